@@ -1,0 +1,35 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { type DestinationStream, type Logger, pino } from 'pino';
+import { version } from '../package.js';
+
+export type { Logger };
+
+/** Fields that every record logged on behalf of one request carries. */
+export interface LogContext {
+  trace_id: string;
+  request_id: string;
+  org_id?: string;
+  user_id?: string;
+}
+
+export const logContext = new AsyncLocalStorage<LogContext>();
+
+/** The root logger. Each part of the daemon takes a child that names it: `log.child({ logger: 'store' })`. */
+export function createLogger(options: { level: string; env: string }, destination?: DestinationStream): Logger {
+  return pino(
+    {
+      level: options.level,
+      base: { component: 'collector', env: options.env, version },
+      timestamp: () => `,"ts":"${new Date().toISOString()}"`,
+      formatters: { level: (level) => ({ level }) },
+      mixin: () => ({ ...logContext.getStore() }),
+    },
+    destination,
+  );
+}
+
+/** An error as log fields. Only its message and stack: Postgres puts whole rows in its other properties. */
+export function errorFields(error: unknown): { exception: string; stack?: string } {
+  if (!(error instanceof Error)) return { exception: String(error) };
+  return { exception: `${error.name}: ${error.message}`, stack: error.stack };
+}
