@@ -11,6 +11,7 @@ import { appendToServerLog, quoteLastLines, serverLogPath } from './server-log.j
 import { enforcedSettings, settingArguments } from './settings.js';
 
 const KEPT_OUTPUT_CHARS = 4096;
+const LAST_OUTPUT_WAIT_MS = 1000;
 
 export interface Installation {
   dataDir: string;
@@ -64,8 +65,13 @@ export async function startPostmaster(
   }).then((how) => (ending = how));
   const lastWords = () => quoteLastLines(output);
   const stop = async () => {
+    // A process that has only just been spawned shows no command line to be found by.
+    child.kill('SIGINT');
     await endServer(serverName);
+    // A program that Postgres started, such as an archive command, may keep the pipe open.
+    const giveUp = setTimeout(() => child.stderr.destroy(), LAST_OUTPUT_WAIT_MS);
     await closed;
+    clearTimeout(giveUp);
   };
 
   try {
