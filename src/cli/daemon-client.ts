@@ -1,0 +1,130 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Command, Option } from 'commander';
+import { codeOf, messageOf, OperatorError } from '../model/errors.js';
+import { type DaemonAnswer, reasonOf } from './daemon-answer.js';
+import { safeText } from './terminal.js';
+
+const DEFAULT_URL = 'http://127.0.0.1:4318';
+const RETRYABLE_STATUSES = [429, 502, 503, 504];
+const CUT_CONNECTION_CODES = ['ECONNRESET', 'EPIPE', 'ETIMEDOUT', 'UND_ERR_SOCKET'];
+const FIRST_BACKOFF_MS = 200;
+const MAX_BACKOFF_MS = 5000;
+
+export interface DaemonOptions {
+  url: string;
+  token?: string;
+}
+
+export function withDaemonOptions(command: Command): Command {
+  return command
+    .addOption(new Option('--url <url>', "the daemon's HTTP address").env('SPANLEDGER_URL').default(DEFAULT_URL))
+    .addOption(new Option('--token <token>', 'a token, if the daemon asks for one').env('SPANLEDGER_TOKEN'));
+}
+
+export interface DaemonRequest {
+  method?: string;
+  contentType?: string;
+  body?: Buffer | string;
+  /** Statuses besides 2xx that the caller deals with. Any other is thrown as an OperatorError. */
+  tolerate?: number[];
+}
+
+export interface DaemonClient {
+  url: string;
+  /** Retries while the daemon is busy or restarting, so the request must be safe to repeat. */
+  request(path: string, request?: DaemonRequest): Promise<DaemonAnswer>;
+}
+
+export interface Patience {
+  /** How long after its first failure a request may still be tried again. */
+  retryForMs?: number;
+  /** Called once for each request that has to wait. */
+  onRetry?: (reason: string) => void;
+}
+
+export function createDaemonClient(options: DaemonOptions, patience: Patience = {}): DaemonClient {
+  const { retryForMs = 60_000, onRetry } = patience;
+  const url = checkedUrl(options.url.trim() || DEFAULT_URL);
+  const authorization = authorizationOf(options.token?.trim());
+  let hasAnswered = false;
+
+  async function attempt(path: string, request: DaemonRequest): Promise<DaemonAnswer | Retry> {
+    const { method, contentType, body, tolerate = [] } = request;
+    let answer: DaemonAnswer;
+    try {
+      const headers = { ...authorization, ...(contentType && { 'content-type': contentType }) };
+      const response = await fetch(url + path, { method, headers, body, redirect: 'manual' });
+      answer = { status: response.status, headers: response.headers, body: Buffer.from(await response.arrayBuffer()) };
+    } catch (error) {
+      return retryAfterFailure(error instanceof Error ? (error.cause ?? error) : error);
+    }
+    hasAnswered = true;
+    if (answer.status < 300 || tolerate.includes(answer.status)) return answer;
+    const reason = `answered ${answer.status}: ${reasonOf(answer).replace(/\.$/, '')}`;
+    if (RETRYABLE_STATUSES.includes(answer.status)) return { reason, afterMs: retryAfterMs(answer.headers) };
+    const advice = [401, 403].includes(answer.status) ? ' Check --token or SPANLEDGER_TOKEN.' : '';
+    throw new OperatorError(`The daemon at ${url} ${reason}.${advice}`);
+  }
+
+  function retryAfterFailure(cause: unknown): Retry {
+    const code = codeOf(cause) ?? '';
+    if (code === 'ECONNREFUSED' && !hasAnswered) {
+      throw new OperatorError(
+        `No daemon is running at ${url}: start one with "spanledger serve", or name another with --url.`,
+      );
+    }
+    const detail = safeText(messageOf(cause)).trim();
+    if (code === 'ECONNREFUSED' || CUT_CONNECTION_CODES.includes(code)) {
+      return { reason: `did not answer (${detail})`, afterMs: 0 };
+    }
+    throw new OperatorError(`Cannot talk to ${url} (${detail}). Check that --url is the daemon's HTTP address.`);
+  }
+
+  async function request(path: string, request: DaemonRequest = {}): Promise<DaemonAnswer> {
+    let deadline: number | undefined;
+    for (let retries = 0; ; retries++) {
+      const outcome = await attempt(path, request);
+      if ('status' in outcome) return outcome;
+      const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** retries, MAX_BACKOFF_MS) * (0.5 + Math.random() / 2);
+      const waitMs = Math.max(outcome.afterMs, backoffMs);
+      const happened = `The daemon at ${url} ${outcome.reason}.`;
+      deadline ??= Date.now() + retryForMs;
+      if (Date.now() + waitMs > deadline) throw new OperatorError(`${happened} Check its log, and try again later.`);
+      if (retries === 0) onRetry?.(happened);
+      await sleep(waitMs);
+    }
+  }
+
+  return { url, request };
+}
+
+interface Retry {
+  reason: string;
+  afterMs: number;
+}
+
+/** Retry-After is in seconds, or a date. */
+function retryAfterMs(headers: Headers): number {
+  const value = headers.get('retry-after') ?? '';
+  return (/^[\d.]+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0;
+}
+
+function checkedUrl(text: string): string {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.username || url?.password) {
+    throw new OperatorError('The URL holds a user name or password. Pass a token with --token.', { exitCode: 2 });
+  }
+  if (!url || !['http:', 'https:'].includes(url.protocol)) {
+    const advice = `Give --url or SPANLEDGER_URL one like ${DEFAULT_URL}.`;
+    throw new OperatorError(`"${safeText(text)}" is not an HTTP address. ${advice}`, { exitCode: 2 });
+  }
+  // A path is kept for a daemon behind a proxy, except the one that SDKs are given.
+  return url.origin + url.pathname.replace(/(\/v1\/traces)?\/*$/, '');
+}
+
+function authorizationOf(token: string | undefined): { authorization?: string } {
+  if (!token) return {};
+  if (/^[ -~]+$/.test(token)) return { authorization: `Bearer ${token}` };
+  const message = 'The token holds characters that a header cannot carry. Check --token or SPANLEDGER_TOKEN.';
+  throw new OperatorError(message, { exitCode: 2 });
+}

@@ -1,0 +1,39 @@
+import { stripVTControlCharacters } from 'node:util';
+
+const REDRAW_MS = 100;
+const CLEAR_LINE = '\r\x1b[K';
+
+/** Someone else's text as one line that cannot move the cursor, recolour the terminal or reorder what follows it. */
+export function safeText(text: string): string {
+  return stripVTControlCharacters(text)
+    .replace(/[\t\n\r\u2028\u2029]+/g, ' ')
+    .replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '');
+}
+
+/** As in "1 span" and "1,200 spans". */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export interface Progress {
+  /** Prints a line that stays, whether or not there is a terminal. */
+  note(text: string): void;
+  stop(): void;
+}
+
+/** Keeps a line of progress up to date on a terminal. Anywhere else only notes are written. */
+export function startProgress(describe: () => string, stream: NodeJS.WriteStream = process.stderr): Progress {
+  const live = stream.isTTY && process.env.TERM !== 'dumb';
+  const clear = live ? CLEAR_LINE : '';
+  // A line that wraps could not be cleared again.
+  const draw = () => stream.write(clear + safeText(describe()).slice(0, (stream.columns || 80) - 1));
+  const timer = live ? setInterval(draw, REDRAW_MS).unref() : undefined;
+  if (live) draw();
+  return {
+    note: (text) => stream.write(`${clear}${safeText(text)}\n`),
+    stop() {
+      clearInterval(timer);
+      if (live) stream.write(clear);
+    },
+  };
+}
