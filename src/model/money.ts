@@ -1,0 +1,26 @@
+/** Whole pico-dollars (10⁻¹² USD), so that sums are exact in any order. */
+export type PicoUsd = bigint;
+
+const DECIMALS = 12;
+
+/** Exact decimal dollars, as Postgres's `numeric` takes them. */
+export function formatUsd(amount: PicoUsd): string {
+  const digits = String(amount < 0n ? -amount : amount).padStart(DECIMALS + 1, '0');
+  return `${amount < 0n ? '-' : ''}${digits.slice(0, -DECIMALS)}.${digits.slice(-DECIMALS)}`;
+}
+
+/** Reads plain decimal dollars, as Postgres's `numeric` gives them. */
+export function parseUsd(decimal: string): PicoUsd {
+  const [whole = '0', fraction = ''] = decimal.split('.');
+  return BigInt(whole + fraction.slice(0, DECIMALS).padEnd(DECIMALS, '0'));
+}
+
+/** Rounds from the number's shortest decimal form, which is what its author wrote. */
+export function usdToPico(dollars: number): PicoUsd {
+  const [mantissa, exponent] = dollars.toExponential().split('e');
+  return BigInt(Math.round(Number(`${mantissa}e${Number(exponent) + DECIMALS}`)));
+}
+
+export function picoToUsd(amount: PicoUsd): number {
+  return Number(formatUsd(amount));
+}

@@ -1,0 +1,172 @@
+import type { PicoUsd } from './money.js';
+import type { Price } from './price.js';
+import { NO_USAGE, type Usage } from './usage.js';
+import type { Attributes } from './value.js';
+
+export const SPAN_TYPES = ['llm_call', 'tool_call', 'agent', 'embedding', 'event', 'other'] as const;
+export type SpanType = (typeof SPAN_TYPES)[number];
+
+export const STATUSES = ['running', 'success', 'error', 'cancelled'] as const;
+export type Status = (typeof STATUSES)[number];
+
+/** In the order of OTLP's numbers. */
+export const SPAN_KINDS = ['unspecified', 'internal', 'server', 'client', 'producer', 'consumer'] as const;
+
+export const OTLP_STATUS = { unset: 0, ok: 1, error: 2 } as const;
+
+/**
+ * Why a span's usage stays out of its trace's totals: a call beneath it is the real one (`wrapper`), another span
+ * records the same response (`twin`), or it is no call and only repeats what calls reported (`summary`).
+ */
+export const UNCOUNTED_REASONS = ['wrapper', 'twin', 'summary'] as const;
+export type UncountedReason = (typeof UNCOUNTED_REASONS)[number];
+
+export interface Attributed {
+  attributes: Attributes;
+  droppedAttributes: number;
+}
+
+export interface EntityRef {
+  schemaUrl: string;
+  type: string;
+  idKeys: string[];
+  descriptionKeys: string[];
+}
+
+/** Shared by the spans that arrived under it, as is a Scope. */
+export interface Resource extends Attributed {
+  schemaUrl: string;
+  entityRefs: EntityRef[];
+}
+
+export interface Scope extends Attributed {
+  name: string;
+  version: string;
+  schemaUrl: string;
+}
+
+export interface SpanEvent extends Attributed {
+  name: string;
+  timeNs: bigint;
+}
+
+export interface SpanLink extends Attributed {
+  traceId: string;
+  spanId: string;
+  traceState: string;
+  flags: number;
+}
+
+export interface Span extends Attributed {
+  // What OTLP carries.
+  traceId: string;
+  id: string;
+  parentId: string | null;
+  name: string;
+  kind: number;
+  startNs: bigint;
+  /** Null while the span is running. */
+  endNs: bigint | null;
+  statusCode: number;
+  statusMessage: string;
+  traceState: string;
+  flags: number;
+  events: SpanEvent[];
+  droppedEvents: number;
+  links: SpanLink[];
+  droppedLinks: number;
+  resource: Resource;
+  scope: Scope;
+
+  // What it means, filled in by `normalise/`.
+  type: SpanType;
+  status: Status;
+  error: string | null;
+  errorClass: string | null;
+  retryable: boolean | null;
+  serviceName: string | null;
+  agentId: string | null;
+  userId: string | null;
+  sessionKey: string | null;
+  runId: string | null;
+  channel: string | null;
+  provider: string | null;
+  /** The model that answered, or else the one asked for. */
+  model: string | null;
+  requestModel: string | null;
+  responseId: string | null;
+  finishReason: string | null;
+  toolName: string | null;
+  toolCallId: string | null;
+  usage: Usage;
+  reportedCost: PicoUsd | null;
+  /** Whether the reported cost outranks the catalogue. */
+  reportedCostTrusted: boolean;
+  /** Whole until `redact/` cuts it to a preview. */
+  input: string | null;
+  output: string | null;
+
+  // Filled in by `redact/`, `pricing/` and `aggregate/`.
+  redactedFields: string[];
+  price: Price | null;
+  uncounted: UncountedReason | null;
+}
+
+export function blankResource(): Resource {
+  return { attributes: new Map(), droppedAttributes: 0, schemaUrl: '', entityRefs: [] };
+}
+
+export function blankScope(): Scope {
+  return { attributes: new Map(), droppedAttributes: 0, name: '', version: '', schemaUrl: '' };
+}
+
+/** Every source starts from this, and each stage fills in its part. One shape keeps the stages fast. */
+export function blankSpan(resource: Resource, scope: Scope): Span {
+  return {
+    traceId: '',
+    id: '',
+    parentId: null,
+    name: '',
+    kind: 0,
+    startNs: 0n,
+    endNs: 0n,
+    statusCode: OTLP_STATUS.unset,
+    statusMessage: '',
+    traceState: '',
+    flags: 0,
+    attributes: new Map(),
+    droppedAttributes: 0,
+    events: [],
+    droppedEvents: 0,
+    links: [],
+    droppedLinks: 0,
+    resource,
+    scope,
+    type: 'other',
+    status: 'success',
+    error: null,
+    errorClass: null,
+    retryable: null,
+    serviceName: null,
+    agentId: null,
+    userId: null,
+    sessionKey: null,
+    runId: null,
+    channel: null,
+    provider: null,
+    model: null,
+    requestModel: null,
+    responseId: null,
+    finishReason: null,
+    toolName: null,
+    toolCallId: null,
+    usage: NO_USAGE,
+    reportedCost: null,
+    reportedCostTrusted: false,
+    input: null,
+    output: null,
+    redactedFields: [],
+    price: null,
+    uncounted: null,
+  };
+}
