@@ -1,0 +1,76 @@
+import { usdToPico } from '../model/money.js';
+import { OTLP_STATUS, SPAN_TYPES, type Span, type SpanType } from '../model/span.js';
+import { type Dialect, type Field, firstOf, onEvent, readSource } from './dialect.js';
+import { readUsage } from './read-usage.js';
+import { createRecogniser, type Reading } from './recognise.js';
+import { asAmount, asText, SpanView } from './span-view.js';
+
+/** Fills in what an OTLP span means. */
+export type Normaliser = (span: Span) => void;
+
+/** Frameworks that put their own name where the provider's belongs. */
+const NOT_PROVIDERS = new Set(['strands-agents', 'gcp.vertex.agent', 'langchain', 'spring_ai', 'unknown', '_other']);
+
+function asProvider(found: unknown): string | undefined {
+  const provider = asText(found)?.toLowerCase();
+  return provider && NOT_PROVIDERS.has(provider) ? undefined : provider;
+}
+
+const asSpanType = (found: unknown): SpanType | undefined => SPAN_TYPES.find((type) => type === found);
+
+/** For a span that does not say what it is. */
+function inferType(model: string | null, toolName: string | null): SpanType {
+  if (model !== null) return /embed/i.test(model) ? 'embedding' : 'llm_call';
+  return toolName === null ? 'other' : 'tool_call';
+}
+
+function readFields(view: SpanView, { sources }: Reading): void {
+  const { span } = view;
+  const text = (field: Field) => firstOf(sources[field], view, asText) ?? null;
+  span.serviceName = asText(span.resource.attributes.get('service.name')) ?? null;
+  span.agentId = text('agentId');
+  span.userId = text('userId');
+  span.sessionKey = text('sessionKey');
+  span.runId = text('runId');
+  span.channel = text('channel');
+  span.requestModel = text('requestModel');
+  span.model = text('model') ?? span.requestModel;
+  span.provider = firstOf(sources.provider, view, asProvider) ?? null;
+  span.type = firstOf(sources.spanType, view, asSpanType) ?? inferType(span.model, text('toolName'));
+  if (span.type === 'tool_call') {
+    span.toolName = text('toolName') ?? (span.name || null);
+    span.toolCallId = text('toolCallId');
+  } else {
+    span.responseId = text('responseId');
+    span.finishReason = text('finishReason');
+  }
+}
+
+function readCost(view: SpanView, { sources }: Reading): void {
+  const trusted = firstOf(sources.trustedCost, view, asAmount);
+  const dollars = trusted ?? firstOf(sources.cost, view, asAmount);
+  view.span.reportedCost = dollars === undefined ? null : usdToPico(dollars);
+  view.span.reportedCostTrusted = trusted !== undefined;
+}
+
+const EXCEPTION_MESSAGE = onEvent('exception', 'exception.message');
+
+function readOutcome(view: SpanView): void {
+  const { span } = view;
+  if (span.statusCode !== OTLP_STATUS.error) return;
+  span.status = 'error';
+  span.error = span.statusMessage || (asText(readSource(EXCEPTION_MESSAGE, view)) ?? view.text('error.type') ?? null);
+}
+
+export function createNormaliser(dialects: Dialect[]): Normaliser {
+  const recognise = createRecogniser(dialects);
+  return (span) => {
+    const view = new SpanView(span);
+    const reading = recognise(span);
+    for (const dialect of reading.dialects) dialect.repair?.(view);
+    readFields(view, reading);
+    span.usage = readUsage(view, reading);
+    readCost(view, reading);
+    readOutcome(view);
+  };
+}

@@ -1,0 +1,81 @@
+import { addTokens, NO_USAGE, type Usage } from '../model/usage.js';
+import { type Dialect, type Field, firstOf, type SentCounts } from './dialect.js';
+import type { Reading } from './recognise.js';
+import { asCount, type SpanView } from './span-view.js';
+
+function ask(
+  dialects: Dialect[],
+  question: 'inputExcludesCache' | 'outputExcludesThinking',
+  sent: SentCounts,
+): boolean {
+  for (const dialect of dialects) {
+    const answer = dialect[question]?.(sent);
+    if (answer !== undefined) return answer;
+  }
+  return false;
+}
+
+/** The numbers themselves outrank what is known of the emitter. */
+function inputExcludesCache(sent: SentCounts, dialects: Dialect[]): boolean {
+  const { input, output, cache, thinking, total } = sent;
+  if (cache === 0) return false;
+  if (cache > input) return true;
+  // A total without the cache proves nothing: many emitters add up whatever they sent.
+  const beyond = total - input - output;
+  if (beyond === cache + thinking || (beyond === cache && cache !== thinking)) return true;
+  return ask(dialects, 'inputExcludesCache', sent);
+}
+
+function outputExcludesThinking(sent: SentCounts, cacheApart: boolean, dialects: Dialect[]): boolean {
+  const { input, output, cache, thinking, total } = sent;
+  if (thinking === 0) return false;
+  if (thinking > output) return true;
+  const beyond = total - input - output;
+  if (beyond === thinking || (cacheApart && beyond === cache + thinking)) return true;
+  if (beyond === 0 || (cacheApart && beyond === cache)) return false;
+  return ask(dialects, 'outputExcludesThinking', sent);
+}
+
+/** Gemini bills thoughts as output, and some emitters show them only as the gap in the total. */
+function unlistedThinking({ model, input, output, total }: SentCounts, apartCache: number): number | undefined {
+  const gap = total - input - output - apartCache;
+  return gap > 0 && input > 0 && /gemini/i.test(model) ? gap : undefined;
+}
+
+/** A span's counts in the one meaning of `Usage`. Provider and model must be read first. */
+export function readUsage(view: SpanView, { sources, dialects }: Reading): Usage {
+  const count = (field: Field) => firstOf(sources[field], view, asCount);
+  const total = count('totalTokens');
+  const output = count('outputTokens');
+  // An embedding has no output, so its total is its input.
+  const input = count('inputTokens') ?? (view.span.type === 'embedding' ? total : undefined);
+  if (input === undefined && output === undefined && view.span.type !== 'llm_call') return NO_USAGE;
+
+  const cacheRead = count('cacheReadTokens');
+  const cacheWrite1h = count('cacheWrite1hTokens');
+  const sentWrite = count('cacheWriteTokens');
+  const cacheWrite = cacheWrite1h ? Math.max(sentWrite ?? 0, cacheWrite1h) : sentWrite;
+  const thinking = count('thinkingTokens');
+  const sent: SentCounts = {
+    view,
+    provider: view.span.provider ?? '',
+    model: view.span.model ?? '',
+    input: input ?? 0,
+    output: output ?? 0,
+    cache: addTokens(cacheRead ?? 0, cacheWrite ?? 0),
+    thinking: thinking ?? 0,
+    total: total ?? 0,
+  };
+  const cacheApart = inputExcludesCache(sent, dialects);
+  const unlisted =
+    thinking === undefined && output !== undefined ? unlistedThinking(sent, cacheApart ? sent.cache : 0) : undefined;
+  const thinkingApart = unlisted ?? (outputExcludesThinking(sent, cacheApart, dialects) ? thinking : undefined);
+  return {
+    input: cacheApart ? addTokens(sent.input, sent.cache) : (input ?? null),
+    output: thinkingApart === undefined ? (output ?? null) : addTokens(sent.output, thinkingApart),
+    cacheRead: cacheRead ?? null,
+    cacheWrite: cacheWrite ?? null,
+    cacheWrite1h: cacheWrite1h ?? null,
+    thinking: thinking ?? unlisted ?? null,
+  };
+}

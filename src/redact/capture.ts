@@ -1,0 +1,38 @@
+import type { Span } from '../model/span.js';
+import { cutToBytes, cutToCharacters } from '../model/text.js';
+import { PREVIEW_CHARACTERS } from '../model/trace.js';
+
+export type CaptureMode = 'normal' | 'verbose';
+
+const VERBOSE_BYTES = 200_000;
+/** Labels are indexed and grouped by, and an index entry has a size limit. The attribute keeps the whole text. */
+const LABEL_CHARACTERS = 256;
+
+export function inputPreview(text: string | null, mode: CaptureMode): string | null {
+  return text === null || mode === 'normal' ? null : cutToBytes(text, VERBOSE_BYTES);
+}
+
+export function outputPreview(text: string | null, mode: CaptureMode): string | null {
+  if (text === null) return null;
+  return mode === 'verbose' ? cutToBytes(text, VERBOSE_BYTES) : cutToCharacters(text, PREVIEW_CHARACTERS);
+}
+
+export function label(text: string | null): string | null {
+  return text === null ? null : cutToCharacters(text, LABEL_CHARACTERS);
+}
+
+/** Cuts a span down to what the capture mode keeps. */
+export function applyCapture(span: Span, mode: CaptureMode): void {
+  span.input = inputPreview(span.input, mode);
+  span.output = outputPreview(span.output, mode);
+  span.serviceName = label(span.serviceName);
+  span.agentId = label(span.agentId);
+  span.userId = label(span.userId);
+  span.sessionKey = label(span.sessionKey);
+  span.runId = label(span.runId);
+  span.channel = label(span.channel);
+  span.provider = label(span.provider);
+  span.model = label(span.model);
+  span.requestModel = label(span.requestModel);
+  span.toolName = label(span.toolName);
+}
