@@ -1,0 +1,100 @@
+import { Readable } from 'node:stream';
+import { type Static, Type } from '@sinclair/typebox';
+import type { FastifyInstance } from 'fastify';
+import { Refusal } from '../model/errors.js';
+import { DEFAULT_ORG, toTraceId } from '../model/ids.js';
+import type { Client } from '../store/database.js';
+import { findTrace, listSpans, type Position, type TraceRow } from '../store/read-traces.js';
+import { spansToOtlpJson } from '../wire/spans-to-json.js';
+import { decodeCursor, encodeCursor } from './cursor.js';
+import type { Reader } from './reader.js';
+import { answers, FreeForm, MaybeText, textFilter } from './schema-parts.js';
+import { SpanJson, spanJson } from './span-json.js';
+import { TraceJson, traceJson } from './trace-json.js';
+
+const Params = Type.Object({
+  id: Type.String({ description: "As hex in either case, as a UUID, or as the sender's own string" }),
+});
+type Params = Static<typeof Params>;
+
+const Answer = Type.Object(
+  { trace: TraceJson, spans: Type.Array(SpanJson), next_cursor: MaybeText },
+  { description: 'The trace and its spans by start time. next_cursor is set if it has more' },
+);
+export type TraceDetail = Static<typeof Answer>;
+
+const OtlpAnswer = Type.Object(
+  { resourceSpans: Type.Array(FreeForm) },
+  { description: 'An OTLP ExportTraceServiceRequest' },
+);
+
+async function traceOrRefusal(client: Client, org: string, id: string): Promise<TraceRow> {
+  const trace = await findTrace(client, org, toTraceId(id));
+  if (!trace) throw new Refusal('validation.not_found', 'There is no trace with that id.');
+  return trace;
+}
+
+export function addTraceDetail(app: FastifyInstance, read: Reader, spansPerAnswer: number): void {
+  const Query = Type.Object({
+    limit: Type.Integer({
+      minimum: 1,
+      maximum: spansPerAnswer,
+      default: spansPerAnswer,
+      description: 'At most limits.spans_per_answer',
+    }),
+    offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
+    cursor: textFilter('The next_cursor of the page before'),
+  });
+  const schema = {
+    summary: 'Read one trace',
+    tags: ['traces'],
+    params: Params,
+    querystring: Query,
+    response: answers(Answer),
+  };
+  app.get<{ Params: Params; Querystring: Static<typeof Query> }>('/v1/traces/:id', { schema }, ({ params, query }) => {
+    const { limit, offset } = query;
+    const after = decodeCursor(query.cursor, 16);
+    return read(async (client): Promise<TraceDetail> => {
+      const trace = await traceOrRefusal(client, DEFAULT_ORG, params.id);
+      const spans = await listSpans(client, trace, { limit: limit + 1, offset, after });
+      const last = spans.length > limit ? spans[limit - 1] : undefined;
+      return {
+        trace: traceJson(trace),
+        spans: spans.slice(0, limit).map(spanJson),
+        next_cursor: last ? encodeCursor(last) : null,
+      };
+    });
+  });
+}
+
+/** One JSON document, written a page at a time, so that a trace of any size is whole and memory stays bounded. */
+async function* exportDocument(read: Reader, trace: TraceRow, limit: number): AsyncGenerator<string> {
+  let after: Position | undefined;
+  let opening = '{"resourceSpans":[';
+  do {
+    const page = { limit, offset: 0, after };
+    const spans = await read((client) => listSpans(client, trace, page));
+    const groups = spansToOtlpJson(spans).resourceSpans.map((group) => JSON.stringify(group));
+    yield opening + (after && groups.length > 0 ? ',' : '') + groups.join(',');
+    opening = '';
+    after = spans[limit - 1];
+  } while (after);
+  yield ']}\n';
+}
+
+export function addTraceExport(app: FastifyInstance, read: Reader, spansPerAnswer: number): void {
+  const schema = {
+    summary: 'Export one trace as OTLP JSON',
+    tags: ['traces'],
+    params: Params,
+    response: answers(OtlpAnswer),
+  };
+  app.get<{ Params: Params }>('/v1/traces/:id/export', { schema }, async ({ params }, reply) => {
+    const trace = await read((client) => traceOrRefusal(client, DEFAULT_ORG, params.id));
+    return reply
+      .type('application/json; charset=utf-8')
+      .header('Content-Disposition', `attachment; filename="trace-${trace.id}.json"`)
+      .send(Readable.from(exportDocument(read, trace, spansPerAnswer), { objectMode: false }));
+  });
+}

@@ -1,0 +1,73 @@
+import { type Static, Type } from '@sinclair/typebox';
+import type { FastifyInstance } from 'fastify';
+import { DEFAULT_ORG, toTraceId } from '../model/ids.js';
+import { STATUSES } from '../model/span.js';
+import { countTraces, listTraces, type TraceFilter } from '../store/read-traces.js';
+import { decodeCursor, encodeCursor } from './cursor.js';
+import { badFilter, timeRange } from './query-check.js';
+import type { Reader } from './reader.js';
+import { answers, Count, choice, MaybeText, textFilter, timeFilter } from './schema-parts.js';
+import { TraceJson, traceJson } from './trace-json.js';
+
+const Query = Type.Object({
+  agent_id: textFilter('The agent of the root span, or of the first span that names one'),
+  user_id: textFilter('The user'),
+  session_key: textFilter('The session or conversation'),
+  run_id: textFilter('The run'),
+  channel: textFilter('The channel'),
+  service_name: textFilter("The resource's service.name"),
+  parent_trace_id: textFilter('Only the children of this trace'),
+  model: textFilter('Traces in which a span has this model'),
+  status: Type.Optional(choice(STATUSES)),
+  from: timeFilter('Started at or after'),
+  to: timeFilter('Started before'),
+  min_cost: Type.Optional(Type.Number({ minimum: 0, description: 'A total_cost of at least this many dollars' })),
+  q: textFilter("Text in the trace's name, ids, models, error or previews, in any letter case"),
+  limit: Type.Integer({ minimum: 1, maximum: 1000, default: 50 }),
+  offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
+  cursor: textFilter('The next_cursor of the page before. Unlike offset, it is not shifted by new traces'),
+});
+
+const Answer = Type.Object(
+  { traces: Type.Array(TraceJson), total: Count, limit: Count, offset: Count, next_cursor: MaybeText },
+  { description: 'A page of traces, and how many match in all' },
+);
+export type TraceList = Static<typeof Answer>;
+
+function filterOf(query: Static<typeof Query>): TraceFilter {
+  const parent = query.parent_trace_id;
+  return {
+    ...query,
+    ...timeRange(query),
+    parent_trace_id: parent && toTraceId(parent),
+    minCost: query.min_cost,
+    search: query.q,
+  };
+}
+
+export function addTraceList(app: FastifyInstance, read: Reader): void {
+  const schema = {
+    summary: 'List traces, newest first',
+    tags: ['traces'],
+    querystring: Query,
+    response: answers(Answer),
+  };
+  app.get<{ Querystring: Static<typeof Query> }>('/v1/traces', { schema }, ({ query }): Promise<TraceList> => {
+    const { limit, offset } = query;
+    const after = decodeCursor(query.cursor, 32);
+    if (after && offset > 0) throw badFilter('Give cursor or offset, not both.');
+    const filter = filterOf(query);
+    return read(async (client) => {
+      // One more than asked for tells whether a next page exists.
+      const rows = await listTraces(client, DEFAULT_ORG, filter, { limit: limit + 1, offset, after });
+      const last = rows.length > limit ? rows[limit - 1] : undefined;
+      return {
+        traces: rows.slice(0, limit).map(traceJson),
+        total: await countTraces(client, DEFAULT_ORG, filter),
+        limit,
+        offset,
+        next_cursor: last ? encodeCursor({ startNs: last.start_time, id: last.id }) : null,
+      };
+    });
+  });
+}

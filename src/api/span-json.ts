@@ -1,0 +1,127 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { picoToUsd } from '../model/money.js';
+import { COST_SOURCES } from '../model/price.js';
+import { SPAN_KINDS, SPAN_TYPES, type Span, STATUSES, UNCOUNTED_REASONS } from '../model/span.js';
+import { durationMs, formatTime } from '../model/time.js';
+import { attributesToJson } from '../model/value.js';
+import { costTerms } from '../pricing/cost.js';
+import { Count, choice, Dollars, FreeForm, MaybeText, nullable, Time } from './schema-parts.js';
+
+const CostTerm = Type.Object({ tokens: nullable(Count), rate_per_million: nullable(Dollars), cost: Dollars });
+
+export const SpanJson = Type.Object({
+  id: Type.String(),
+  trace_id: Type.String(),
+  parent_span_id: MaybeText,
+  span_type: choice(SPAN_TYPES),
+  name: Type.String(),
+  kind: choice(SPAN_KINDS),
+  status: choice(STATUSES),
+  error: MaybeText,
+  error_class: MaybeText,
+  retryable: nullable(Type.Boolean()),
+  start_time: Time,
+  end_time: nullable(Time),
+  duration_ms: nullable(Type.Number()),
+  agent_id: MaybeText,
+  provider: MaybeText,
+  model: MaybeText,
+  request_model: MaybeText,
+  finish_reason: MaybeText,
+  tool_name: MaybeText,
+  tool_call_id: MaybeText,
+  input_tokens: nullable(Count, { description: 'Includes cache reads and writes' }),
+  output_tokens: nullable(Count, { description: 'Includes thinking' }),
+  cache_read_tokens: nullable(Count),
+  cache_creation_tokens: nullable(Count),
+  thinking_tokens: nullable(Count),
+  total_cost: nullable(Dollars),
+  reported_cost: nullable(Dollars, { description: "The emitter's own figure" }),
+  cost_source: nullable(choice(COST_SOURCES)),
+  cost_breakdown: nullable(Type.Record(Type.String(), CostTerm), {
+    description:
+      'The terms that add up to total_cost: input, output, cache_read, cache_creation, cache_creation_1h, or reported',
+  }),
+  priced_as: nullable(Type.String(), { description: 'The configured price or catalogue entry that gave the rates' }),
+  priced_above_input_tokens: nullable(Count, { description: 'The start of the long-context tier, where one applied' }),
+  counted: Type.Boolean({ description: "False where its usage is left out of the trace's totals" }),
+  uncounted_reason: nullable(choice(UNCOUNTED_REASONS)),
+  input_preview: MaybeText,
+  output_preview: MaybeText,
+  trace_state: MaybeText,
+  attributes: FreeForm,
+  resource: FreeForm,
+  scope: Type.Object({ name: Type.String(), version: MaybeText, attributes: FreeForm }),
+  events: Type.Array(Type.Object({ name: Type.String(), time: Time, attributes: FreeForm })),
+  links: Type.Array(
+    Type.Object({ trace_id: Type.String(), span_id: Type.String(), trace_state: MaybeText, attributes: FreeForm }),
+  ),
+  redaction: Type.Object({ applied: Type.Boolean(), fields: Type.Array(Type.String()) }),
+});
+export type SpanJson = Static<typeof SpanJson>;
+
+function costBreakdown({ price, usage }: Span): SpanJson['cost_breakdown'] {
+  if (!price) return null;
+  if (!price.rates) return { reported: { tokens: null, rate_per_million: null, cost: picoToUsd(price.cost) } };
+  const terms = costTerms(usage, price.rates);
+  return Object.fromEntries(
+    terms.map(({ term, tokens, rate, cost }) => [term, { tokens, rate_per_million: rate, cost: picoToUsd(cost) }]),
+  );
+}
+
+export function spanJson(span: Span): SpanJson {
+  const { usage, price, scope } = span;
+  return {
+    id: span.id,
+    trace_id: span.traceId,
+    parent_span_id: span.parentId,
+    span_type: span.type,
+    name: span.name,
+    kind: SPAN_KINDS[span.kind] ?? 'unspecified',
+    status: span.status,
+    error: span.error,
+    error_class: span.errorClass,
+    retryable: span.retryable,
+    start_time: formatTime(span.startNs),
+    end_time: span.endNs === null ? null : formatTime(span.endNs),
+    duration_ms: durationMs(span.startNs, span.endNs),
+    agent_id: span.agentId,
+    provider: span.provider,
+    model: span.model,
+    request_model: span.requestModel,
+    finish_reason: span.finishReason,
+    tool_name: span.toolName,
+    tool_call_id: span.toolCallId,
+    input_tokens: usage.input,
+    output_tokens: usage.output,
+    cache_read_tokens: usage.cacheRead,
+    cache_creation_tokens: usage.cacheWrite,
+    thinking_tokens: usage.thinking,
+    total_cost: price && picoToUsd(price.cost),
+    reported_cost: span.reportedCost === null ? null : picoToUsd(span.reportedCost),
+    cost_source: price?.source ?? null,
+    cost_breakdown: costBreakdown(span),
+    priced_as: price?.rates?.priced_as ?? null,
+    priced_above_input_tokens: price?.rates?.above_input_tokens ?? null,
+    counted: span.uncounted === null,
+    uncounted_reason: span.uncounted,
+    input_preview: span.input,
+    output_preview: span.output,
+    trace_state: span.traceState || null,
+    attributes: attributesToJson(span.attributes),
+    resource: attributesToJson(span.resource.attributes),
+    scope: { name: scope.name, version: scope.version || null, attributes: attributesToJson(scope.attributes) },
+    events: span.events.map((event) => ({
+      name: event.name,
+      time: formatTime(event.timeNs),
+      attributes: attributesToJson(event.attributes),
+    })),
+    links: span.links.map((link) => ({
+      trace_id: link.traceId,
+      span_id: link.spanId,
+      trace_state: link.traceState || null,
+      attributes: attributesToJson(link.attributes),
+    })),
+    redaction: { applied: span.redactedFields.length > 0, fields: span.redactedFields },
+  };
+}

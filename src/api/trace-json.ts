@@ -1,0 +1,59 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { STATUSES } from '../model/span.js';
+import { formatTime } from '../model/time.js';
+import type { TraceRow } from '../store/read-traces.js';
+import { timesOf } from '../store/span-row.js';
+import { Count, choice, Dollars, MaybeText, nullable, Time } from './schema-parts.js';
+
+export const TraceJson = Type.Object({
+  id: Type.String(),
+  external_id: nullable(Type.String(), { description: "The sender's own id, where that was not hex" }),
+  parent_trace_id: MaybeText,
+  name: Type.String(),
+  status: choice(STATUSES),
+  incomplete: Type.Boolean({ description: 'Its root never arrived' }),
+  error: MaybeText,
+  service_name: MaybeText,
+  agent_id: MaybeText,
+  user_id: MaybeText,
+  session_key: MaybeText,
+  run_id: MaybeText,
+  channel: MaybeText,
+  models: Type.Array(Type.String()),
+  start_time: Time,
+  end_time: nullable(Time),
+  duration_ms: nullable(Type.Number()),
+  input_preview: MaybeText,
+  output_preview: MaybeText,
+  span_count: Count,
+  llm_call_count: Count,
+  tool_call_count: Count,
+  error_count: Count,
+  total_input_tokens: Count,
+  total_output_tokens: Count,
+  total_cache_read_tokens: Count,
+  total_cache_creation_tokens: Count,
+  total_thinking_tokens: Count,
+  total_cost: Type.Number({ description: 'US dollars, of the priced calls' }),
+  unpriced_call_count: Type.Integer({ description: 'Calls with usage but no price' }),
+  unmetered_call_count: Type.Integer({ description: 'Calls that reported no usage' }),
+  embedding_tokens: Count,
+  embedding_cost: Dollars,
+  unpriced_embedding_count: Count,
+});
+export type TraceJson = Static<typeof TraceJson>;
+
+const KEYS = Object.keys(TraceJson.properties) as (keyof TraceJson)[];
+
+/** The columns are named as the API names them, so only times and money change form. */
+export function traceJson(row: TraceRow): TraceJson {
+  const { startNs, endNs } = timesOf(row);
+  const json: TraceJson = {
+    ...row,
+    start_time: formatTime(startNs),
+    end_time: endNs === null ? null : formatTime(endNs),
+    total_cost: Number(row.total_cost),
+    embedding_cost: Number(row.embedding_cost),
+  };
+  return Object.fromEntries(KEYS.map((key) => [key, json[key]])) as TraceJson;
+}

@@ -1,0 +1,53 @@
+import { Command } from 'commander';
+import type { Settings } from '../config/settings.js';
+import type { Daemon } from '../daemon.js';
+import { createLogger, errorFields } from '../observe/logger.js';
+import { version } from '../package.js';
+import { reachableHost } from '../receive/listen.js';
+import { settingsOf, withSettingsOption } from './settings-option.js';
+
+function welcome({ url, grpcPort }: Daemon, settings: Settings): string {
+  return `
+  Spanledger ${version} is ready. Ctrl-C stops it.
+
+  Point an OpenTelemetry SDK at it:
+    over HTTP   OTEL_EXPORTER_OTLP_ENDPOINT=${url}
+    over gRPC   OTEL_EXPORTER_OTLP_ENDPOINT=http://${reachableHost(settings.grpc.host)}:${grpcPort}
+
+  See traces and their cost at ${url}/v1/traces
+  They are kept in ${settings.database.url ? 'the database at database.url' : settings.data_dir}
+
+`;
+}
+
+async function serve(settings: Settings): Promise<void> {
+  const root = createLogger(settings.log);
+  const log = root.child({ logger: 'daemon' });
+  // The listeners stay: npm passes Ctrl-C on a second time, which must not cut the drain short.
+  const ending = new Promise<string>((resolve) => {
+    process.on('SIGTERM', resolve).on('SIGINT', resolve);
+    process.on('uncaughtException', (error) => {
+      log.error({ error_class: 'internal.error', ...errorFields(error) }, 'the daemon failed');
+      process.exitCode = 1;
+      resolve('failure');
+    });
+  });
+
+  // Loaded here, so that the other commands start without the daemon's code.
+  const { startDaemon } = await import('../daemon.js');
+  const daemon = await startDaemon(settings, root);
+  // Programs wait for this line, so no log level hides it.
+  const announcer = root.child({ logger: 'daemon' }, { level: 'info' });
+  announcer.info({ grpc_port: daemon.grpcPort, http_port: daemon.httpPort, url: daemon.url }, 'ready');
+  if (process.stdout.isTTY) root.flush(() => process.stderr.write(welcome(daemon, settings)));
+
+  log.info({ reason: await ending }, 'stopping');
+  await daemon.stop();
+  log.info('stopped');
+}
+
+export function serveCommand(): Command {
+  return withSettingsOption(new Command('serve'))
+    .description('run the daemon')
+    .action((_options, command: Command) => serve(settingsOf(command)));
+}

@@ -1,0 +1,81 @@
+import { Refusal } from '../model/errors.js';
+import { logContext } from '../observe/logger.js';
+
+export interface GroupCommitOptions<Job> {
+  /** How many commits may be under way at once. */
+  writers: number;
+  /** A commit takes waiting jobs until it holds this many rows. */
+  maxRows: number;
+  rowsOf(job: Job): number;
+  /** How long a job of this size may take before its sender is told to try again. */
+  deadlineMs(rows: number): number;
+  commit(jobs: Job[]): Promise<void>;
+}
+
+interface Waiter<Job> {
+  job: Job;
+  settle(error?: unknown): void;
+}
+
+/** Jobs that arrive while commits are under way share the next one. When a writer is free, nothing waits. */
+export class GroupCommit<Job> {
+  private readonly waiting = new Set<Waiter<Job>>();
+  private readonly writers = new Set<Promise<void>>();
+
+  constructor(private readonly options: GroupCommitOptions<Job>) {}
+
+  /** Resolves once the job is committed. */
+  submit(job: Job): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const deadlineMs = this.options.deadlineMs(this.options.rowsOf(job));
+      const waiter: Waiter<Job> = {
+        job,
+        settle: (error) => {
+          clearTimeout(timer);
+          if (error) reject(error);
+          else resolve();
+        },
+      };
+      const timer = setTimeout(() => {
+        this.waiting.delete(waiter);
+        reject(
+          new Refusal(
+            'internal.unavailable',
+            `The database did not commit within ${deadlineMs} ms. Try again shortly.`,
+          ),
+        );
+      }, deadlineMs);
+      this.waiting.add(waiter);
+      this.startWriter();
+    });
+  }
+
+  async drain(): Promise<void> {
+    while (this.writers.size > 0) await Promise.all(this.writers);
+  }
+
+  private startWriter(): void {
+    if (this.writers.size >= this.options.writers || this.waiting.size === 0) return;
+    // A commit serves many requests, so it logs under none of their ids.
+    const writer = logContext
+      .exit(() => this.commitNext())
+      .then(() => {
+        this.writers.delete(writer);
+        this.startWriter();
+      });
+    this.writers.add(writer);
+  }
+
+  private async commitNext(): Promise<void> {
+    const group: Waiter<Job>[] = [];
+    let rows = 0;
+    for (const waiter of this.waiting) {
+      rows += this.options.rowsOf(waiter.job);
+      if (rows > this.options.maxRows && group.length > 0) break;
+      this.waiting.delete(waiter);
+      group.push(waiter);
+    }
+    const failure = await this.options.commit(group.map((waiter) => waiter.job)).catch((error: unknown) => error);
+    for (const waiter of group) waiter.settle(failure);
+  }
+}

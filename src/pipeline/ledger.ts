@@ -1,0 +1,107 @@
+import { codeOf, messageOf, Refusal } from '../model/errors.js';
+import type { Rejections } from '../model/rejections.js';
+import type { Span } from '../model/span.js';
+import type { Logger } from '../observe/logger.js';
+import { isRowFault } from '../store/sql-state.js';
+import { GroupCommit } from './group-commit.js';
+import type { OwnedSpans, SpanWriter, Written } from './span-writer.js';
+
+/** Two, so that one batch is encoded while Postgres works on the other. */
+export const WRITERS = 2;
+const MAX_SPANS_PER_COMMIT = 5000;
+/** A huge request gets this much longer, or it would time out on every retry. */
+const EXTRA_MS_PER_SPAN = 0.2;
+const FAILURE_MEMORY_MS = 3000;
+
+/** What became of one request's spans. */
+export interface Receipt {
+  stored: number;
+  duplicates: number;
+  rejections: Rejections;
+}
+
+interface Job extends OwnedSpans {
+  receipt: Receipt;
+}
+
+export interface LedgerOptions {
+  writer: SpanWriter;
+  commitTimeoutMs: number;
+  log: Logger;
+  afterCommit(written: Written): void;
+}
+
+function halves(jobs: Job[]): Job[][] {
+  const single = jobs.flatMap((job) => job.spans.map((span) => ({ ...job, spans: [span] })));
+  const middle = Math.ceil(single.length / 2);
+  return [single.slice(0, middle), single.slice(middle)];
+}
+
+/** Takes spans that are ready to store, and answers when they are committed. */
+export class Ledger {
+  private readonly commits: GroupCommit<Job>;
+  private failedAtMs: number | undefined;
+
+  constructor(private readonly options: LedgerOptions) {
+    this.commits = new GroupCommit({
+      writers: WRITERS,
+      maxRows: MAX_SPANS_PER_COMMIT,
+      rowsOf: (job) => job.spans.length,
+      deadlineMs: (spans) => options.commitTimeoutMs + Math.floor(spans * EXTRA_MS_PER_SPAN),
+      commit: (jobs) => this.commit(jobs),
+    });
+  }
+
+  async record(org: string, spans: Span[], rejections: Rejections): Promise<Receipt> {
+    const receipt = { stored: 0, duplicates: 0, rejections };
+    if (spans.length > 0) await this.commits.submit({ org, spans, receipt });
+    return receipt;
+  }
+
+  /** Only for a while, because a load balancer that has been told so sends nothing that could prove otherwise. */
+  get failedLately(): boolean {
+    return this.failedAtMs !== undefined && performance.now() - this.failedAtMs < FAILURE_MEMORY_MS;
+  }
+
+  drain(): Promise<void> {
+    return this.commits.drain();
+  }
+
+  private async commit(jobs: Job[]): Promise<void> {
+    const { log } = this.options;
+    try {
+      await this.writeApartFromBadRows(jobs);
+      if (this.failedAtMs !== undefined) log.info('the database takes writes again');
+      this.failedAtMs = undefined;
+    } catch (error) {
+      if (this.failedAtMs === undefined) {
+        const fields = { error_class: 'internal.unavailable', error_code: codeOf(error), exception: messageOf(error) };
+        log.error(fields, 'the database takes no writes, so senders are told to try again');
+      }
+      this.failedAtMs = performance.now();
+      throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', {
+        cause: error,
+      });
+    }
+  }
+
+  private async writeApartFromBadRows(jobs: Job[]): Promise<void> {
+    let written: Written;
+    try {
+      written = await this.options.writer.write(jobs);
+    } catch (error) {
+      if (!isRowFault(error)) throw error;
+      const [only] = jobs;
+      if (jobs.length === 1 && only?.spans.length === 1) {
+        only.receipt.rejections.add(`Postgres refused the row (${messageOf(error)})`);
+      } else {
+        for (const half of halves(jobs)) await this.writeApartFromBadRows(half);
+      }
+      return;
+    }
+    for (const { spans, receipt } of jobs) {
+      for (const span of spans) receipt[written.stored.has(span) ? 'stored' : 'duplicates']++;
+    }
+    this.options.afterCommit(written);
+  }
+}

@@ -1,0 +1,45 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { FastifyInstance } from 'fastify';
+import type { Settings } from '../config/settings.js';
+import { logContext } from '../observe/logger.js';
+import { listen, reachableHost } from './listen.js';
+import { newRequestIds } from './request-ids.js';
+
+export interface HttpListener {
+  port: number;
+  url: string;
+  /** Takes no new connections, and gives requests in flight until `deadline` is aborted. */
+  close(deadline: AbortSignal): Promise<void>;
+}
+
+const IDLE_SWEEP_MS = 25;
+
+export async function listenHttp(app: FastifyInstance, { http, limits }: Settings): Promise<HttpListener> {
+  await app.ready();
+  const options = {
+    requestTimeout: limits.request_timeout_ms,
+    headersTimeout: limits.request_timeout_ms,
+    keepAliveTimeout: limits.idle_timeout_ms,
+    connectionsCheckingInterval: Math.min(limits.request_timeout_ms, 5000),
+  };
+  const { servers, port } = await listen('http', http, () =>
+    createServer(options, (request, response) => {
+      const ids = newRequestIds();
+      response.setHeader('X-Trace-Id', ids.trace_id);
+      logContext.run(ids, () => app.routing(request, response));
+    }),
+  );
+
+  async function close(deadline: AbortSignal): Promise<void> {
+    const closed = Promise.all(servers.map((server) => once(server.close(), 'close')));
+    // A connection that was busy at first stays open after its answer, waiting for another request.
+    const sweep = setInterval(() => {
+      for (const server of servers) server[deadline.aborted ? 'closeAllConnections' : 'closeIdleConnections']();
+    }, IDLE_SWEEP_MS);
+    await closed;
+    clearInterval(sweep);
+    await app.close();
+  }
+  return { port, url: `http://${reachableHost(http.host)}:${port}`, close };
+}

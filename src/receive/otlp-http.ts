@@ -1,0 +1,75 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { Refusal } from '../model/errors.js';
+import { DEFAULT_ORG } from '../model/ids.js';
+import type { Encoding } from '../pipeline/intake.js';
+import { messageType } from '../wire/protos.js';
+import type { ReceiverOptions } from './otlp-grpc.js';
+import { exportResponse, SIGNALS } from './otlp-signals.js';
+import { readBody } from './read-body.js';
+import { httpStatusOf, RETRY_AFTER_SECONDS, statusBytes, statusJson, toRefusal } from './status.js';
+
+const MEDIA_TYPES = new Map<string, Encoding>([
+  ['application/x-protobuf', 'protobuf'],
+  ['application/protobuf', 'protobuf'],
+  ['application/json', 'json'],
+]);
+
+function mediaTypeOf(request: FastifyRequest): string {
+  return request.headers['content-type']?.split(';')[0]?.trim().toLowerCase() ?? '';
+}
+
+/** Answers in the request's own content type. As bytes, or Fastify would add a charset to it. */
+function answer(request: FastifyRequest, reply: FastifyReply, json: object, protobuf: () => Uint8Array): FastifyReply {
+  const mediaType = mediaTypeOf(request);
+  if (MEDIA_TYPES.get(mediaType) === 'protobuf') return reply.type(mediaType).send(Buffer.from(protobuf()));
+  return reply.type('application/json').send(Buffer.from(JSON.stringify(json)));
+}
+
+function unsupportedMediaType(): Refusal {
+  return new Refusal(
+    'validation.unsupported_media_type',
+    'Content-Type must be application/x-protobuf or application/json.',
+  );
+}
+
+/** OTLP over HTTP. Give it a Fastify scope of its own: it reads bodies itself, and its errors are OTLP's. */
+export function addOtlpRoutes(
+  app: FastifyInstance,
+  { intake, admission, log }: ReceiverOptions,
+  limitBytes: number,
+): void {
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_request, _body, done) => done(null));
+  app.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
+    const refusal = toRefusal(error.statusCode === 415 ? unsupportedMediaType() : error, log, 'internal.unavailable');
+    if (refusal.retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
+    return answer(request, reply.code(httpStatusOf(refusal)), statusJson(refusal), () => statusBytes(refusal));
+  });
+
+  for (const signal of SIGNALS) {
+    const Response = messageType(signal.responseType);
+    const schema = {
+      summary: `Take an OTLP request of ${signal.noun}s, as protobuf or JSON`,
+      tags: ['ingest'],
+      response: { 200: { description: 'Committed. `partialSuccess` is set if some were rejected.', type: 'object' } },
+    };
+    app.post(signal.path, { schema }, async (request, reply) => {
+      const encoding = MEDIA_TYPES.get(mediaTypeOf(request));
+      if (!encoding) throw unsupportedMediaType();
+      const ticket = admission.enter();
+      try {
+        const receipt = await signal.take(
+          intake,
+          DEFAULT_ORG,
+          await readBody(request.raw, limitBytes, ticket),
+          encoding,
+        );
+        const response = exportResponse(signal, receipt);
+        reply.header('X-Spanledger-Stored', receipt.stored).header('X-Spanledger-Duplicates', receipt.duplicates);
+        return answer(request, reply, response, () => Response.encode(Response.fromObject(response)).finish());
+      } finally {
+        ticket.release();
+      }
+    });
+  }
+}

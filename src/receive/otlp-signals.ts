@@ -1,0 +1,32 @@
+import type { Encoding, Intake } from '../pipeline/intake.js';
+import type { Receipt } from '../pipeline/ledger.js';
+
+/** One kind of OTLP telemetry, as both transports serve it. */
+export interface Signal {
+  path: string;
+  service: string;
+  responseType: string;
+  noun: string;
+  /** The field of its partial success that counts the rejected. */
+  rejectedField: string;
+  take(intake: Intake, org: string, body: Buffer, encoding: Encoding): Promise<Receipt>;
+}
+
+export const SIGNALS: Signal[] = [
+  {
+    path: '/v1/traces',
+    service: 'opentelemetry.proto.collector.trace.v1.TraceService',
+    responseType: 'ExportTraceServiceResponse',
+    noun: 'span',
+    rejectedField: 'rejectedSpans',
+    take: (intake, org, body, encoding) => intake.otlpTraces(org, body, encoding),
+  },
+];
+
+/** The export response, in the shape that both JSON and protobufjs take. */
+export function exportResponse(signal: Signal, { rejections }: Receipt): object {
+  if (rejections.count === 0) return {};
+  return {
+    partialSuccess: { [signal.rejectedField]: String(rejections.count), errorMessage: rejections.explain(signal.noun) },
+  };
+}

@@ -1,0 +1,42 @@
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { from as copyFrom } from 'pg-copy-streams';
+import { CopyWriter } from './copy-writer.js';
+import type { Client } from './database.js';
+
+/** Small enough that Postgres loads one chunk while the next is encoded. */
+const CHUNK_BYTES = 96 * 1024;
+const CHUNK_CAPACITY = 128 * 1024;
+
+export interface CopyTarget<Row> {
+  table: string;
+  columns: readonly string[];
+  /** Writes one field for each column, in their order. */
+  writeRow(writer: CopyWriter, row: Row): void;
+}
+
+function* encode<Row>(target: CopyTarget<Row>, rows: Iterable<Row>): Generator<Buffer> {
+  let writer = new CopyWriter(CHUNK_CAPACITY);
+  writer.header();
+  for (const row of rows) {
+    writer.row(target.columns.length);
+    target.writeRow(writer, row);
+    if (writer.length < CHUNK_BYTES) continue;
+    yield writer.finish();
+    writer = new CopyWriter(CHUNK_CAPACITY);
+  }
+  writer.trailer();
+  yield writer.finish();
+}
+
+/** Streams rows into a table by binary COPY. */
+export async function copyRows<Row>(client: Client, target: CopyTarget<Row>, rows: Iterable<Row>): Promise<void> {
+  const stream = client.query(
+    copyFrom(`COPY ${target.table} (${target.columns.join(', ')}) FROM STDIN (FORMAT binary)`),
+  );
+  // After an error from Postgres the stream has let go of its connection, and would throw on using it to clean up.
+  stream.once('error', () => {
+    stream._destroy = (error, done) => done(error);
+  });
+  await pipeline(Readable.from(encode(target, rows), { highWaterMark: 1 }), stream);
+}

@@ -1,0 +1,18 @@
+import type { Client } from './database.js';
+
+/** Keeps these locks apart from those of other programs in the same database. */
+const NAMESPACE = 0x53504c47;
+
+/** Work that one daemon does at a time. The numbers are shared by daemons of different versions: never reuse one. */
+const LOCKS = { migrations: 1, partitions: 2, totals: 3 } as const;
+
+/** Waits for the lock, and holds it to the end of the transaction. */
+export async function lock(client: Client, name: keyof typeof LOCKS): Promise<void> {
+  await client.query('SELECT pg_advisory_xact_lock($1, $2)', [NAMESPACE, LOCKS[name]]);
+}
+
+export async function tryLock(client: Client, name: keyof typeof LOCKS): Promise<boolean> {
+  const sql = 'SELECT pg_try_advisory_xact_lock($1, $2) AS locked';
+  const { rows } = await client.query<{ locked: boolean }>(sql, [NAMESPACE, LOCKS[name]]);
+  return rows[0]?.locked === true;
+}

@@ -1,0 +1,47 @@
+import type { Settings } from '../config/settings.js';
+import type { Logger } from '../observe/logger.js';
+import { checkDatabase, openPool, type Pool } from './database.js';
+import { runningEmbeddedUrl, startEmbeddedPostgres } from './embedded/server.js';
+import { migrate } from './migrate.js';
+
+export interface Database {
+  url: string;
+  /** The migrations that were applied on opening. */
+  applied: string[];
+  /** Connections for one purpose, so that no purpose can starve another. They close with the database. */
+  pool(size: number): Pool;
+  close(): Promise<void>;
+}
+
+/** Starts the embedded Postgres unless there is a URL, checks the database, and brings its schema up to date. */
+export async function openDatabase(settings: Settings, log: Logger): Promise<Database> {
+  const embedded = settings.database.url ? undefined : await startEmbeddedPostgres({ dataDir: settings.data_dir, log });
+  const url = embedded?.url ?? settings.database.url;
+  const pools: Pool[] = [];
+  const pool = (size: number) => {
+    const opened = openPool(url, size, log);
+    pools.push(opened);
+    return opened;
+  };
+  async function close(): Promise<void> {
+    await Promise.all(pools.splice(0).map((each) => each.end()));
+    await embedded?.stop();
+  }
+  try {
+    const setUp = pool(1);
+    await checkDatabase(setUp, url);
+    const applied = await migrate(setUp);
+    await pools.pop()?.end();
+    if (applied.length > 0) log.info({ migrations: applied }, 'migrated the database');
+    return { url, applied, pool, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** For commands: the same, but where a daemon is running on the data folder, its Postgres is shared. */
+export async function joinDatabase(settings: Settings, log: Logger): Promise<Database> {
+  const url = settings.database.url || (await runningEmbeddedUrl(settings.data_dir)) || '';
+  return openDatabase({ ...settings, database: { ...settings.database, url } }, log);
+}

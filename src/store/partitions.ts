@@ -1,0 +1,60 @@
+import { nsToMs } from '../model/time.js';
+import { type Pool, transaction } from './database.js';
+import { lock } from './locks.js';
+
+const DAY_MS = 86_400_000;
+/** Traces that started outside this window are filed under today, so that odd dates cannot multiply partitions. */
+const WINDOW_DAYS = { back: 14, ahead: 1 };
+const DDL_TIMEOUT_MS = 10_000;
+
+const isoDay = (day: number): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
+
+/** The `trace_day` of a trace that is first seen now. */
+export function traceDay(startNs: bigint, nowMs: number): string {
+  const today = Math.floor(nowMs / DAY_MS);
+  const day = Math.floor(nsToMs(startNs) / DAY_MS);
+  return isoDay(day >= today - WINDOW_DAYS.back && day <= today + WINDOW_DAYS.ahead ? day : today);
+}
+
+export interface Partition {
+  table: string;
+  name: string;
+  /** The first day that it holds, and the first that it does not. */
+  from: string;
+  to: string;
+}
+
+export function spanPartition(day: string): Partition {
+  return {
+    table: 'spans',
+    name: `spans_${day.replaceAll('-', '')}`,
+    from: day,
+    to: isoDay(Date.parse(day) / DAY_MS + 1),
+  };
+}
+
+/** Makes partitions as they are needed, and remembers which exist. */
+export class Partitions {
+  private readonly known = new Set<string>();
+
+  constructor(private readonly pool: Pool) {}
+
+  async ensure({ table, name, from, to }: Partition): Promise<void> {
+    if (this.known.has(name)) return;
+    await transaction(this.pool, { timeoutMs: DDL_TIMEOUT_MS }, async (client) => {
+      await lock(client, 'partitions');
+      const { rowCount } = await client.query('SELECT FROM pg_class WHERE oid = to_regclass($1)', [name]);
+      if (rowCount) return;
+      // Unlike CREATE … PARTITION OF, attaching does not wait for readers and writers of the parent.
+      await client.query(`
+        CREATE TABLE ${name} (LIKE ${table} INCLUDING DEFAULTS INCLUDING CONSTRAINTS);
+        ALTER TABLE ${table} ATTACH PARTITION ${name} FOR VALUES FROM ('${from}') TO ('${to}')`);
+    });
+    this.known.add(name);
+  }
+
+  /** For when another daemon has dropped one. */
+  forget(): void {
+    this.known.clear();
+  }
+}

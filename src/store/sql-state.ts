@@ -1,0 +1,25 @@
+import pg from 'pg';
+
+function stateOf(error: unknown): string {
+  return error instanceof pg.DatabaseError ? (error.code ?? '') : '';
+}
+
+export const isUniqueViolation = (error: unknown): boolean => stateOf(error) === '23505';
+
+export const isTimeout = (error: unknown): boolean => stateOf(error) === '57014';
+
+/** Postgres reports a row without a partition as a check violation that names no constraint. */
+export function isMissingPartition(error: unknown): boolean {
+  return error instanceof pg.DatabaseError && error.code === '23514' && error.constraint === undefined;
+}
+
+/** A deadlock or a serialisation failure: the same work succeeds when tried again. */
+export const isConflict = (error: unknown): boolean => stateOf(error).startsWith('40');
+
+/** The fault is in a row, so trying it again is useless, and its neighbours are fine. */
+export function isRowFault(error: unknown): boolean {
+  return /^(22|23|54|P0)/.test(stateOf(error)) && !isUniqueViolation(error) && !isMissingPartition(error);
+}
+
+/** The fault is in the statement itself, and not in the database's health. */
+export const isStatementFault = (error: unknown): boolean => /^(22|42)/.test(stateOf(error));
