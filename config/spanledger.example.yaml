@@ -1,0 +1,41 @@
+# Every setting is optional, and the values here are the defaults, except for the prices.
+# Use it with: spanledger serve --config spanledger.yaml
+# A variable such as SPANLEDGER_HTTP_PORT beats this file. docs/configuration.md lists every setting.
+
+# The home of the embedded Postgres. A relative path starts at this file's folder.
+data_dir: ~/.local/share/spanledger
+
+database:
+  # Empty: the embedded Postgres. Or any Postgres 15 or later, as postgres://user:password@host:5432/database
+  url: ""
+
+# OTLP over gRPC. localhost is both 127.0.0.1 and ::1, and port 0 is any free one.
+grpc:
+  host: localhost
+  port: 4317
+
+# OTLP over HTTP, and the API.
+http:
+  host: localhost
+  port: 4318
+
+log:
+  level: info # debug, info, warn, error or silent
+
+capture:
+  # true keeps prompts and whole answers. false keeps the first 500 characters of each answer.
+  verbose: false
+
+limits:
+  request_bytes: 67108864 # 64 MiB, after decompression
+
+pricing:
+  # Dollars per million tokens. Your prices beat the bundled catalogue.
+  models:
+    "acme/support-1.5":
+      input_per_million: 2
+      output_per_million: 8
+      cache_read_per_million: 0.5
+  # The name that your spans carry, and the model to price it as.
+  aliases:
+    "gpt4-prod": "azure/gpt-4o"
