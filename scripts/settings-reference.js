@@ -38,9 +38,21 @@ function rowsOf(schema, path) {
   return meaningOf(item) ? [row, [code(itemPath), '', meaningOf(item)]] : [row];
 }
 
+/** Columns are padded as the formatter pads them. */
 export function referenceTable(schema) {
-  const line = (cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|').replace(/\s+/g, ' ')).join(' | ')} |`;
-  return [line(['Setting', 'Default', 'Meaning']), '|---|---|---|', ...rowsOf(schema, '').map(line)].join('\n');
+  const rows = [['Setting', 'Default', 'Meaning'], ...rowsOf(schema, '')].map((cells) =>
+    cells.map((cell) => cell.replaceAll('|', '\\|').replace(/\s+/g, ' ')),
+  );
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((cells) => cells[column].length)));
+  const line = (cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;
+  return rows
+    .toSpliced(
+      1,
+      0,
+      widths.map((width) => '-'.repeat(width)),
+    )
+    .map(line)
+    .join('\n');
 }
 
 export function withReference(page, schema) {

@@ -3,12 +3,17 @@ import { resolve } from 'node:path';
 import { KindGuard, type TSchema } from '@sinclair/typebox';
 import { Value } from '@sinclair/typebox/value';
 import { closest } from 'fastest-levenshtein';
+import { OperatorError } from '../model/errors.js';
 import { isJsonObject, type Json } from '../model/value.js';
 
 export interface Checking {
   /** Where relative paths start. */
   baseDir: string;
   problems: string[];
+}
+
+export function wrongSettings(message: string): OperatorError {
+  return new OperatorError(/[.?]$/.test(message) ? message : `${message}.`, { exitCode: 2 });
 }
 
 export function childPath(path: string, key: string): string {
@@ -19,6 +24,11 @@ export function childPath(path: string, key: string): string {
 /** The schema of a map's values. */
 export function mapItem(schema: TSchema): TSchema | undefined {
   return KindGuard.IsRecord(schema) ? Object.values(schema.patternProperties)[0] : undefined;
+}
+
+/** The schema of what a section or a map holds under `key`. */
+export function childSchema(schema: TSchema, key: string): TSchema | undefined {
+  return KindGuard.IsObject(schema) ? schema.properties[key] : mapItem(schema);
 }
 
 function pathsBeneath(schema: TSchema, path: string): string[] {
@@ -32,18 +42,21 @@ function pathsBeneath(schema: TSchema, path: string): string[] {
 function unknownKey(schema: TSchema, path: string, key: string): string {
   const unknown = path ? `${path}.${key}` : key;
   const known = pathsBeneath(schema, path);
-  const nearest = known.find((each) => each.endsWith(`.${key}`)) ?? closest(unknown, known);
+  const misplaced = known.filter((each) => each.endsWith(`.${key}`));
+  const nearest = closest(unknown.toLowerCase(), misplaced.length > 0 ? misplaced : known);
   if (nearest === unknown) return `${unknown} must be written as nested keys, not as one key with dots`;
   return `${unknown} is not a setting: did you mean ${nearest}?`;
 }
 
-/** Variables are always text, and YAML reads an all-digit token as a number. */
+const DECIMAL = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
+
+/** Variables are always text, and a number or a flag may be quoted. */
 function coerce(schema: TSchema, value: Json): Json {
   if (schema.type === 'string' && typeof value === 'number') return String(value);
   if (schema.type === 'boolean' && /^(1|true|yes|on)$/i.test(String(value))) return true;
   if (schema.type === 'boolean' && /^(0|false|no|off)$/i.test(String(value))) return false;
   const numeric = schema.type === 'integer' || schema.type === 'number';
-  return numeric && typeof value === 'string' && /^\s*-?\d+(\.\d+)?\s*$/.test(value) ? Number(value) : value;
+  return numeric && typeof value === 'string' && DECIMAL.test(value) ? Number(value) : value;
 }
 
 function resolvePath(path: string, baseDir: string): string {
@@ -79,7 +92,10 @@ export function check(schema: TSchema, given: Json | undefined, path: string, ch
   }
   const value = coerce(schema, found);
   if (!Value.Check(schema, value)) {
-    const shown = schema.secret || typeof value === 'object' ? '' : `, not ${JSON.stringify(value)}`;
+    const shown =
+      schema.secret || typeof value === 'object'
+        ? ''
+        : `, not ${typeof value === 'string' ? JSON.stringify(value) : value}`;
     checking.problems.push(`${path} must be ${schema.expected}${shown}`);
     return undefined;
   }

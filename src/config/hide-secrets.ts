@@ -1,6 +1,6 @@
-import { KindGuard, type TSchema } from '@sinclair/typebox';
+import type { TSchema } from '@sinclair/typebox';
 import { isJsonObject, type Json } from '../model/value.js';
-import { mapItem } from './check.js';
+import { childSchema } from './check.js';
 import { type Settings, SettingsSchema } from './settings.js';
 
 const HIDDEN = '[hidden]';
@@ -15,8 +15,9 @@ function hide(schema: TSchema | undefined, value: Json): Json {
   if (!schema) return value;
   if (Array.isArray(value)) return value.map((item) => hide(schema.items, item));
   if (isJsonObject(value)) {
-    const childOf = (key: string) => (KindGuard.IsObject(schema) ? schema.properties[key] : mapItem(schema));
-    return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, hide(childOf(key), child)]));
+    return Object.fromEntries(
+      Object.entries(value).map(([key, child]) => [key, hide(childSchema(schema, key), child)]),
+    );
   }
   if (!schema.secret || value === '') return value;
   return schema.secret === 'url' ? hideInUrl(String(value)) : HIDDEN;

@@ -1,40 +1,16 @@
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import convict from 'convict';
-import { parse, YAMLError } from 'yaml';
-import { codeOf, messageOf, OperatorError } from '../model/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../model/value.js';
-import { decodeText } from '../wire/text-encoding.js';
-import { check } from './check.js';
+import { check, wrongSettings } from './check.js';
+import { readSettingsFile } from './read-file.js';
 import { type Settings, SettingsSchema } from './settings.js';
 import { type Variable, variablesOf } from './variables.js';
 
 type Environment = Record<string, string | undefined>;
 
-function wrongSettings(message: string): OperatorError {
-  return new OperatorError(/[.?]$/.test(message) ? message : `${message}.`, { exitCode: 2 });
-}
-
-/** YAML holds JSON, so one parser reads both. */
-function readSettingsFile(file: string): Json {
-  try {
-    // Editors and DOS leave these behind; YAML would take them for text.
-    const text = decodeText(readFileSync(file)).replace(/\r\n?/g, '\n').replace('\x1a', '');
-    return parse(text, { merge: true, logLevel: 'error' }) as Json;
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT')
-      throw wrongSettings(`The settings file ${file} does not exist: check --config or SPANLEDGER_CONFIG`);
-    // The lines after the first quote the file, which may hold secrets.
-    const reason = messageOf(error).split('\n')[0]?.replace(/:$/, '');
-    throw wrongSettings(
-      `The settings file ${file} ${error instanceof YAMLError ? 'is not valid YAML or JSON' : 'cannot be read'}: ${reason}`,
-    );
-  }
-}
-
 /** Compose files set variables to nothing to mean unset, so an empty one counts only where empty is the default. */
 function nameInUse({ names, schema }: Variable, env: Environment): string | undefined {
-  return names.find((name) => env[name] || (env[name] === '' && schema.default === ''));
+  return names.find((name) => env[name]?.trim() || (env[name] !== undefined && schema.default === ''));
 }
 
 function holderOf(settings: JsonObject, path: string[]): JsonObject {
@@ -66,7 +42,8 @@ function applyVariables(settings: JsonObject, env: Environment, problems: string
   for (const { id, key, holder, name, schema: declared, path } of variables) {
     if (!name) continue;
     const value = layered[id] as Json;
-    const given = Array.isArray(value) ? value.map((item) => String(item).trim()) : value;
+    // An env file saved on Windows leaves a CR at the end of each value.
+    const given = Array.isArray(value) ? value.map((item) => String(item).trim()).filter(Boolean) : env[name]?.trim();
     holder[key] = check(declared, given, `${name} (${path.join('.')})`, { baseDir: process.cwd(), problems }) ?? null;
   }
 }
@@ -89,5 +66,5 @@ export function settingsFrom(given: Json, env: Environment, file?: string): Sett
 
 /** Defaults, then the file, then variables. Throws an error that lists every problem. */
 export function loadSettings(file: string | undefined, env: Environment = process.env): Settings {
-  return settingsFrom(file ? readSettingsFile(file) : null, env, file);
+  return settingsFrom(file ? readSettingsFile(file, SettingsSchema) : null, env, file);
 }

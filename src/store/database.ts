@@ -84,7 +84,9 @@ const MIN_SERVER_VERSION = 15;
 /** The URL without its password or parameters, fit for a message. */
 function describe(url: string): string {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
-  return parsed?.host ? `${parsed.host}${parsed.pathname}` : 'database.url';
+  // A password with a bare / ? or # in it is taken for the port and the path.
+  const isSplitRight = parsed?.host && !`${parsed.pathname}${parsed.search}${parsed.hash}`.includes('@');
+  return isSplitRight ? `${parsed.host}${parsed.pathname}` : 'database.url';
 }
 
 /** Fails with one sentence when the database cannot serve. */
@@ -92,9 +94,17 @@ export async function checkDatabase(pool: Pool, url: string): Promise<void> {
   const refuse = (problem: string, advice: string) =>
     new OperatorError(`The database at ${describe(url)} ${problem}: ${advice}.`);
   const sql = `SELECT current_setting('server_version_num')::int / 10000 AS major, current_setting('server_encoding') AS encoding`;
-  const { rows } = await pool.query<{ major: number; encoding: string }>(sql).catch((error: unknown) => {
-    const advice = 'check that Postgres is running, and check database.url or SPANLEDGER_DATABASE_URL';
-    throw refuse(`cannot be reached (${messageOf(error)})`, advice);
+  // pg throws at once, not through its promise, on a URL that it cannot parse or a certificate file that is missing.
+  const ask = async () => pool.query<{ major: number; encoding: string }>(sql);
+  const { rows } = await ask().catch((error: unknown) => {
+    const setting = 'database.url or SPANLEDGER_DATABASE_URL';
+    if (codeOf(error) === 'ERR_INVALID_URL' || error instanceof URIError) {
+      const advice = 'check its port, and percent-encode any / ? # or % in its password';
+      throw new OperatorError(`The URL in ${setting} is not valid: ${advice}.`, { exitCode: 2 });
+    }
+    if (error instanceof pg.DatabaseError)
+      throw refuse(`refused the connection (${error.message})`, `check ${setting}`);
+    throw refuse(`cannot be reached (${messageOf(error)})`, `check that Postgres is running, and check ${setting}`);
   });
   const { major = 0, encoding } = rows[0] ?? {};
   if (major < MIN_SERVER_VERSION) throw refuse(`is Postgres ${major}`, `use ${MIN_SERVER_VERSION} or later`);

@@ -22,13 +22,13 @@ test('the reference covers nested sections, lists of entries and maps', () => {
     sinks: listOf('Sinks.', sink),
     teams: mapOf('Teams.', section({ role: oneOf('Rights.', ['read', 'write'], 'read') })),
   });
-  expect(referenceTable(schema).split('\n').slice(2)).toEqual([
+  expect(referenceTable(schema).replace(/ +/g, ' ').split('\n').slice(2)).toEqual([
     '| `outer.inner.on` | `false` | a \\| &lt;b> Also set by `ON`. |',
     '| `sinks` | empty | Sinks. |',
     '| `sinks[].name` | required | Its name. |',
     '| `sinks[].retries` | none | Tries. |',
     '| `sinks[].headers` | empty | Headers. |',
-    '| `sinks[].headers.NAME` |  | A value. |',
+    '| `sinks[].headers.NAME` | | A value. |',
     '| `teams` | empty | Teams. |',
     '| `teams.NAME.role` | `read` | Rights. One of `read`, `write`. |',
   ]);

@@ -9,9 +9,12 @@ import { clientOf } from './client.js';
 
 const inherited = Object.entries(process.env).filter(([name]) => !/^(SPANLEDGER|GOCLAW|OTEL)_/.test(name));
 
+export const SPANLEDGER = [process.execPath, packagePath('bin/spanledger.js')];
+export const FREE_PORTS = { SPANLEDGER_GRPC_PORT: '0', SPANLEDGER_HTTP_PORT: '0' };
+
 /** Starts the built command. It is stopped when the test ends, if it has not ended by then. */
-export function spawnCli(args, { env = {}, cwd } = {}) {
-  const child = spawn(process.execPath, [packagePath('bin/spanledger.js'), ...args], {
+export function spawnCli(args, { env = {}, cwd, launcher = SPANLEDGER } = {}) {
+  const child = spawn(launcher[0], [...launcher.slice(1), ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), ...env },
   });
@@ -37,10 +40,12 @@ export function runCli(args, { input, ...options } = {}) {
 }
 
 /** Runs `spanledger serve` on free ports, and waits for its ready line. */
-export async function serve(env, args = []) {
-  const process = spawnCli(['serve', ...args], {
-    env: { SPANLEDGER_GRPC_PORT: '0', SPANLEDGER_HTTP_PORT: '0', ...env },
-  });
+export function serve(env, args = []) {
+  return whenReady(spawnCli(['serve', ...args], { env: { ...FREE_PORTS, ...env } }));
+}
+
+/** A spawned daemon with a client for it, once it has logged its ready line. */
+export async function whenReady(process) {
   const logs = () =>
     process.output.stdout
       .split('\n')

@@ -1,0 +1,83 @@
+import { isUtf8 } from 'node:buffer';
+import { readFileSync } from 'node:fs';
+import type { TSchema } from '@sinclair/typebox';
+import { parseDocument, visit } from 'yaml';
+import { codeOf, messageOf } from '../model/errors.js';
+import { isJsonObject, type Json } from '../model/value.js';
+import { decodeText, detectEncoding } from '../wire/text-encoding.js';
+import { childSchema, wrongSettings } from './check.js';
+
+/** What pasting leaves in a file, and the parser's own message does not name. */
+const PASTING_FAULTS = [
+  { pattern: /^\s*```/, advice: 'is a Markdown fence: remove it' },
+  { pattern: /^\s*\/[/*]/, advice: 'is a comment, which must begin with # here' },
+  { pattern: /^[^#]*\u00a0/, advice: 'holds a no-break space: type a plain one' },
+];
+
+function readText(file: string): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    const problem = codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read (${messageOf(error)})`;
+    throw wrongSettings(`The settings file ${file} ${problem}: check --config or SPANLEDGER_CONFIG`);
+  }
+  // Editors and DOS leave these behind; YAML would take them for text.
+  const text = decodeText(bytes).replace(/\r\n?/g, '\n').replace('\x1a', '');
+  if (detectEncoding(bytes) !== 'utf-8' || isUtf8(bytes)) return text;
+  // The code page cannot be told, and a guess would name another folder or password. In a comment it does no harm.
+  const line = text.split('\n').findIndex((each) => /^(?!\s*#).*\ufffd/.test(each)) + 1;
+  if (line > 0) throw wrongSettings(`Line ${line} of the settings file ${file} is not UTF-8: save the file as UTF-8`);
+  return text;
+}
+
+function pastingFault(text: string): string | undefined {
+  for (const [index, line] of text.split('\n').entries()) {
+    const fault = PASTING_FAULTS.find(({ pattern }) => pattern.test(line));
+    if (fault) return `line ${index + 1} ${fault.advice}`;
+  }
+  return undefined;
+}
+
+/** YAML reads a token such as 007 or 12e4 as a number, which does not print as it was written. */
+function restoreText(schema: TSchema | undefined, value: Json, written: Json | undefined): Json {
+  if (Array.isArray(value) && Array.isArray(written)) {
+    return value.map((item, index) => restoreText(schema?.items, item, written[index]));
+  }
+  if (schema && isJsonObject(value) && isJsonObject(written)) {
+    return Object.fromEntries(
+      Object.entries(value).map(([key, child]) => [key, restoreText(childSchema(schema, key), child, written[key])]),
+    );
+  }
+  return schema?.type === 'string' ? (written ?? value) : value;
+}
+
+function parseSettings(text: string, schema: TSchema): Json {
+  const document = parseDocument(text, { merge: true, logLevel: 'error' });
+  if (document.errors[0]) throw document.errors[0];
+  const asWritten = (onlyKeys: boolean): Json => {
+    visit(document, {
+      Scalar(role, node) {
+        if ((role === 'key' || !onlyKeys) && ['number', 'boolean'].includes(typeof node.value))
+          node.value = node.source;
+      },
+    });
+    return document.toJS();
+  };
+  return restoreText(schema, asWritten(true), asWritten(false));
+}
+
+/** YAML holds JSON, so one parser reads both. */
+export function readSettingsFile(file: string, schema: TSchema): Json {
+  const text = readText(file);
+  const invalid = (reason?: string) => wrongSettings(`The settings file ${file} is not valid YAML or JSON: ${reason}`);
+  let settings: Json;
+  try {
+    settings = parseSettings(text, schema);
+  } catch (error) {
+    // The lines after the first quote the file, which may hold secrets.
+    throw invalid(pastingFault(text) ?? messageOf(error).split('\n')[0]?.replace(/:$/, ''));
+  }
+  if (typeof settings === 'string' && pastingFault(text)) throw invalid(pastingFault(text));
+  return settings;
+}

@@ -1,0 +1,50 @@
+import { expect, test } from 'vitest';
+import { runCli, temporaryFile } from '../support/cli.js';
+
+test('config check accepts good settings', async () => {
+  const file = await temporaryFile('settings.json', '{"http": {"port": 1}}');
+  const result = await runCli(['config', 'check', '--config', file]);
+  expect(result).toEqual({ code: 0, stdout: 'The settings are valid.\n', stderr: '' });
+});
+
+test('config check lists every problem with where it is, and exits 2', async () => {
+  const file = await temporaryFile('settings.yaml', 'http: { prot: 1 }');
+  const result = await runCli(['config', 'check'], { env: { SPANLEDGER_CONFIG: file, SPANLEDGER_GRPC_PORT: 'x' } });
+  expect(result).toMatchObject({ code: 2, stdout: '' });
+  expect(result.stderr.split('\n')).toEqual([
+    `In ${file}, http.prot is not a setting: did you mean http.port?`,
+    'SPANLEDGER_GRPC_PORT (grpc.port) must be a whole number from 0 to 65535, not "x".',
+    '',
+  ]);
+});
+
+test.each([
+  [['config', 'check', '--config', 'missing.yaml'], 'missing.yaml does not exist'],
+  [['config', 'check', '--confg'], 'Did you mean --config?'],
+  [['serv'], 'Did you mean serve?'],
+])('wrong usage exits 2: %j', async (args, cause) => {
+  expect(await runCli(args)).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
+});
+
+test.each([
+  ['postgres://ann:s3@c/ret@localhost:5432/db', 'postgres://ann:[hidden]@localhost:5432/db'],
+  ['postgres://localhost/db?password=secret&user=ann', 'postgres://localhost/db?password=[hidden]&user=ann'],
+])('config print hides the password in %s', async (url, shown) => {
+  const { stdout } = await runCli(['config', 'print', '--json'], { env: { SPANLEDGER_DATABASE_URL: url } });
+  expect(JSON.parse(stdout).database.url).toBe(shown);
+});
+
+test.each(['database: { url: "mysql://ann:hunter2@localhost" }', 'database: { url: "postgres://ann:hunter2@localhost'])(
+  'an error does not quote a secret: %s',
+  async (content) => {
+    const { code, stderr } = await runCli(['config', 'check', '-c', await temporaryFile('settings.yaml', content)]);
+    expect(code).toBe(2);
+    expect(stderr).not.toContain('hunter2');
+  },
+);
+
+test('what config print writes is a settings file', async () => {
+  const { stdout } = await runCli(['config', 'print'], { env: { SPANLEDGER_HTTP_PORT: '1234' } });
+  expect(stdout).toContain('port: 1234');
+  expect((await runCli(['config', 'print', '-c', await temporaryFile('settings.yaml', stdout)])).stdout).toBe(stdout);
+});
