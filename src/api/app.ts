@@ -1,5 +1,6 @@
 import swagger from '@fastify/swagger';
-import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
+import type { TObject } from '@sinclair/typebox';
+import Fastify, { type FastifyInstance, type FastifyReply, type FastifySchema } from 'fastify';
 import { Refusal } from '../model/errors.js';
 import type { Logger } from '../observe/logger.js';
 import { version } from '../package.js';
@@ -16,6 +17,14 @@ function fromFastify(error: Error & { statusCode?: number }): Error {
     error.statusCode === 415 ? 'validation.unsupported_media_type' : 'validation.bad_request',
     error.message,
   );
+}
+
+/** A parameter with a default is always there for the handler, but a caller need not give it. */
+function asCallersSeeIt(schema: FastifySchema): FastifySchema {
+  const query = schema?.querystring as TObject | undefined;
+  if (!query) return schema;
+  const required = query.required?.filter((name) => query.properties[name]?.default === undefined);
+  return { ...schema, querystring: { ...query, required } };
 }
 
 /** The HTTP application, with its error format and its description. Routes are added to it afterwards. */
@@ -51,6 +60,7 @@ export async function createApp(log: Logger): Promise<FastifyInstance> {
   });
 
   await app.register(swagger, {
+    transform: ({ schema, url }) => ({ schema: asCallersSeeIt(schema), url }),
     openapi: {
       openapi: '3.1.0',
       info: { title: 'Spanledger', version, description: 'What your agents did, and what it cost.' },

@@ -6,8 +6,12 @@ export function encodeCursor({ startNs, id }: Position): string {
 }
 
 /** `idLength` is in hex digits, which tells a cursor over traces from one over spans. */
-export function decodeCursor(cursor: string | undefined, idLength: number): Position | undefined {
+export function decodeCursor(
+  { cursor, offset }: { cursor?: string; offset: number },
+  idLength: number,
+): Position | undefined {
   if (cursor === undefined) return undefined;
+  if (offset > 0) throw badFilter('Give cursor or offset, not both.');
   const [, startNs, id] = /^(\d{1,20})\.([0-9a-f]+)$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
   if (startNs === undefined || id?.length !== idLength)
     throw badFilter('cursor must be the next_cursor of an earlier answer from this route.');

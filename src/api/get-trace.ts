@@ -54,7 +54,7 @@ export function addTraceDetail(app: FastifyInstance, read: Reader, spansPerAnswe
   };
   app.get<{ Params: Params; Querystring: Static<typeof Query> }>('/v1/traces/:id', { schema }, ({ params, query }) => {
     const { limit, offset } = query;
-    const after = decodeCursor(query.cursor, 16);
+    const after = decodeCursor(query, 16);
     return read(async (client): Promise<TraceDetail> => {
       const trace = await traceOrRefusal(client, DEFAULT_ORG, params.id);
       const spans = await listSpans(client, trace, { limit: limit + 1, offset, after });
@@ -88,6 +88,7 @@ export function addTraceExport(app: FastifyInstance, read: Reader, spansPerAnswe
     summary: 'Export one trace as OTLP JSON',
     tags: ['traces'],
     params: Params,
+    querystring: Type.Object({}),
     response: answers(OtlpAnswer),
   };
   app.get<{ Params: Params }>('/v1/traces/:id/export', { schema }, async ({ params }, reply) => {

@@ -3,8 +3,9 @@ import type { FastifyInstance } from 'fastify';
 import { DEFAULT_ORG, toTraceId } from '../model/ids.js';
 import { STATUSES } from '../model/span.js';
 import { countTraces, listTraces, type TraceFilter } from '../store/read-traces.js';
+import { timesOf } from '../store/span-row.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
-import { badFilter, timeRange } from './query-check.js';
+import { timeRange } from './query-check.js';
 import type { Reader } from './reader.js';
 import { answers, Count, choice, MaybeText, textFilter, timeFilter } from './schema-parts.js';
 import { TraceJson, traceJson } from './trace-json.js';
@@ -54,8 +55,7 @@ export function addTraceList(app: FastifyInstance, read: Reader): void {
   };
   app.get<{ Querystring: Static<typeof Query> }>('/v1/traces', { schema }, ({ query }): Promise<TraceList> => {
     const { limit, offset } = query;
-    const after = decodeCursor(query.cursor, 32);
-    if (after && offset > 0) throw badFilter('Give cursor or offset, not both.');
+    const after = decodeCursor(query, 32);
     const filter = filterOf(query);
     return read(async (client) => {
       // One more than asked for tells whether a next page exists.
@@ -66,7 +66,7 @@ export function addTraceList(app: FastifyInstance, read: Reader): void {
         total: await countTraces(client, DEFAULT_ORG, filter),
         limit,
         offset,
-        next_cursor: last ? encodeCursor({ startNs: last.start_time, id: last.id }) : null,
+        next_cursor: last ? encodeCursor({ startNs: timesOf(last).startNs, id: last.id }) : null,
       };
     });
   });

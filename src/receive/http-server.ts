@@ -1,10 +1,12 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, type ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
 import type { Settings } from '../config/settings.js';
 import { logContext } from '../observe/logger.js';
 import { listen, reachableHost } from './listen.js';
 import { newRequestIds } from './request-ids.js';
+import { answerToUnreadable } from './unreadable-request.js';
 
 export interface HttpListener {
   port: number;
@@ -23,12 +25,20 @@ export async function listenHttp(app: FastifyInstance, { http, limits }: Setting
     keepAliveTimeout: limits.idle_timeout_ms,
     connectionsCheckingInterval: Math.min(limits.request_timeout_ms, 5000),
   };
+  const latestResponse = new WeakMap<Duplex, ServerResponse>();
+  function onClientError(error: Error, socket: Duplex): void {
+    const latest = latestResponse.get(socket);
+    const midAnswer = latest?.headersSent && !latest.writableFinished;
+    if (socket.writable && !midAnswer) socket.write(answerToUnreadable(error));
+    socket.destroy();
+  }
   const { servers, port } = await listen('http', http, () =>
     createServer(options, (request, response) => {
+      latestResponse.set(request.socket, response);
       const ids = newRequestIds();
       response.setHeader('X-Trace-Id', ids.trace_id);
       logContext.run(ids, () => app.routing(request, response));
-    }),
+    }).on('clientError', onClientError),
   );
 
   async function close(deadline: AbortSignal): Promise<void> {

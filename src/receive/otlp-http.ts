@@ -4,6 +4,7 @@ import { DEFAULT_ORG } from '../model/ids.js';
 import type { Encoding } from '../pipeline/intake.js';
 import { messageType } from '../wire/protos.js';
 import type { ReceiverOptions } from './otlp-grpc.js';
+import { otlpSchema } from './otlp-schema.js';
 import { exportResponse, SIGNALS } from './otlp-signals.js';
 import { readBody } from './read-body.js';
 import { httpStatusOf, RETRY_AFTER_SECONDS, statusBytes, statusJson, toRefusal } from './status.js';
@@ -48,12 +49,8 @@ export function addOtlpRoutes(
 
   for (const signal of SIGNALS) {
     const Response = messageType(signal.responseType);
-    const schema = {
-      summary: `Take an OTLP request of ${signal.noun}s, as protobuf or JSON`,
-      tags: ['ingest'],
-      response: { 200: { description: 'Committed. `partialSuccess` is set if some were rejected.', type: 'object' } },
-    };
-    app.post(signal.path, { schema }, async (request, reply) => {
+    const config = { swaggerTransform: () => ({ url: signal.path, schema: otlpSchema(signal) }) };
+    app.post(signal.path, { config }, async (request, reply) => {
       const encoding = MEDIA_TYPES.get(mediaTypeOf(request));
       if (!encoding) throw unsupportedMediaType();
       const ticket = admission.enter();

@@ -121,9 +121,12 @@ export async function countTraces(client: Client, org: string, filter: TraceFilt
 /** Newest first. */
 export async function listTraces(client: Client, org: string, filter: TraceFilter, page: Page): Promise<TraceRow[]> {
   const where = conditionsOf(org, filter);
-  if (page.after) where.add('(start_time, id) < (?, ?)', timeAndNanos(page.after.startNs)[0], page.after.id);
+  if (page.after) {
+    where.add('(start_time, start_nanos, id) < (?, ?, ?)', ...timeAndNanos(page.after.startNs), page.after.id);
+  }
   const { rows } = await client.query<TraceRow>(
-    `SELECT * FROM traces WHERE ${where.sql} ORDER BY start_time DESC, id DESC LIMIT ${page.limit} OFFSET ${page.offset}`,
+    `SELECT * FROM traces WHERE ${where.sql}
+     ORDER BY start_time DESC, start_nanos DESC, id DESC LIMIT ${page.limit} OFFSET ${page.offset}`,
     where.values,
   );
   return rows;

@@ -1,4 +1,5 @@
 import protobuf from 'protobufjs';
+import { isZeroId } from '../model/ids.js';
 
 /** A value of the wrong kind. The message names the field, never the value, which may be a secret. */
 function wrong(field: protobuf.Field, expected: string): Error {
@@ -33,11 +34,11 @@ const HEX = /^[0-9a-f]*$/i;
 function toBytes(field: protobuf.Field, json: unknown): Buffer {
   const isId = field.name.endsWith('Id');
   if (typeof json === 'string') {
-    if (isId && HEX.test(json) && json.length % 2 === 0) return Buffer.from(json, 'hex');
+    const isHex = HEX.test(json);
+    if (isId && isHex && (json.length % 2 === 0 || isZeroId(json))) return Buffer.from(json, 'hex');
     // Protobuf's own JSON printers write ids as base64, which OTLP forbids and senders do anyway.
     const bytes = BASE64.test(json) ? Buffer.from(json, 'base64') : undefined;
-    const isPadded = json.endsWith('=');
-    if (bytes && (!isId || (isPadded && bytes.length === (field.name === 'traceId' ? 16 : 8)))) return bytes;
+    if (bytes && (!isId || (!isHex && bytes.length === (field.name === 'traceId' ? 16 : 8)))) return bytes;
   }
   throw wrong(field, isId ? `an id of ${field.name === 'traceId' ? 32 : 16} hex digits` : 'base64');
 }

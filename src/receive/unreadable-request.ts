@@ -1,0 +1,25 @@
+import { STATUS_CODES } from 'node:http';
+import { codeOf } from '../model/errors.js';
+import { newRequestIds } from './request-ids.js';
+
+const CAUSES = new Map<string | undefined, [status: number, message: string]>([
+  ['HPE_HEADER_OVERFLOW', [431, 'The URL and headers are too large.']],
+  ['ERR_HTTP_REQUEST_TIMEOUT', [408, 'The request did not arrive within limits.request_timeout_ms.']],
+]);
+const NOT_HTTP = 'The request is not plain HTTP/1.1. This port takes no TLS, and gRPC goes to grpc.port.';
+
+/** The whole HTTP answer to a request that Node's parser gave up on. Node's own has no body and no X-Trace-Id. */
+export function answerToUnreadable(error: Error): string {
+  const [status, message] = CAUSES.get(codeOf(error)) ?? [400, NOT_HTTP];
+  const { trace_id } = newRequestIds();
+  const body = JSON.stringify({ code: 'validation.bad_request', message, trace_id, retryable: status === 408 });
+  return [
+    `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
+    `X-Trace-Id: ${trace_id}`,
+    'Content-Type: application/json',
+    `Content-Length: ${Buffer.byteLength(body)}`,
+    'Connection: close',
+    '',
+    body,
+  ].join('\r\n');
+}
