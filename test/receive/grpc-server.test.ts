@@ -1,8 +1,10 @@
+import { once } from 'node:events';
+import { connect } from 'node:http2';
 import { createRequire } from 'node:module';
 import { protoPath } from 'grpc-health-check';
 import protobuf from 'protobufjs';
 import descriptor from 'protobufjs/ext/descriptor/index.js';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { grpcCall } from '../support/client.js';
 import { daemonForTest, useDaemon } from '../support/daemon.js';
 
@@ -60,3 +62,17 @@ test.each(['v1', 'v1alpha'])(
     expect(root.lookupType('opentelemetry.proto.trace.v1.Span').fieldsById[9].resolvedType.name).toBe('KeyValue');
   },
 );
+
+test('a message that claims gzip and does not decompress gets a status that is not retried', async () => {
+  const session = connect(`http://${daemon.grpcAddress}`);
+  onTestFinished(() => session.destroy());
+  const call = session.request({
+    ':method': 'POST',
+    ':path': `/${TRACE_SERVICE}/Export`,
+    'content-type': 'application/grpc',
+    'grpc-encoding': 'gzip',
+  });
+  call.end(Buffer.from([1, 0, 0, 0, 3, 1, 2, 3]));
+  const [headers] = await once(call, 'response');
+  expect(headers).toMatchObject({ 'grpc-status': '13', 'grpc-message': expect.stringMatching(/decompress/i) });
+});

@@ -9,14 +9,15 @@ import { readRequest } from '../../src/wire/read-request.js';
 import { readSpan } from '../../src/wire/read-span.js';
 import { spansToOtlpJson } from '../../src/wire/spans-to-json.js';
 import { newTraceId, request, span, toProtobuf } from '../support/otlp.js';
-import { requests } from './arbitraries.js';
+import { damaged, misshapen, requests } from './arbitraries.js';
 
 const { limits } = settingsFrom({}, {});
 const Request = messageType('ExportTraceServiceRequest');
 const RUNS = { seed: 4317, numRuns: 200 };
 
 const read = (bytes) => readRequest(bytes, readSpan, limits, new Rejections());
-const readJson = (json) => read(jsonToProtobuf(Buffer.from(JSON.stringify(json)), Request, limits, new Rejections()));
+const readJson = (bytes) => read(jsonToProtobuf(bytes, Request, limits, new Rejections()));
+const toJson = (json) => Buffer.from(JSON.stringify(json));
 
 /** What protobufjs finds in the bytes. A message that is absent equals one that holds only defaults. */
 function decodedByProtobufjs(bytes) {
@@ -38,7 +39,7 @@ test('the reader finds in a request all that protobufjs finds', () => {
 
 test('a request reads the same as JSON and as protobuf', () => {
   const property = fc.property(requests, (json) => {
-    expect(readJson(json)).toEqual(read(toProtobuf(json)));
+    expect(readJson(toJson(json))).toEqual(read(toProtobuf(json)));
   });
   fc.assert(property, RUNS);
 });
@@ -61,4 +62,20 @@ test('unknown fields of every wire type are skipped, and the field of the old sc
   expect(read(Buffer.concat([unknown, field(1, unknown, scopeSpans)]))).toEqual(
     read(toProtobuf(request([sent], { resource: {} }))),
   );
+});
+
+test.each([
+  ['protobuf', damaged(toProtobuf), read],
+  ['JSON', damaged(toJson), readJson],
+  ['JSON of the wrong shape', misshapen, readJson],
+])('damaged input is read or refused, and nothing else is thrown: %s', (_, bodies, decode) => {
+  const property = fc.property(bodies, (bytes) => {
+    try {
+      decode(bytes);
+      return true;
+    } catch (error) {
+      return error.code === 'validation.bad_request';
+    }
+  });
+  fc.assert(property, { ...RUNS, numRuns: 500 });
 });
