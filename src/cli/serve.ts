@@ -1,4 +1,3 @@
-import { writeSync } from 'node:fs';
 import { Command } from 'commander';
 import type { Settings } from '../config/settings.js';
 import type { Daemon } from '../daemon.js';
@@ -21,17 +20,8 @@ function welcome({ url, grpcPort }: Daemon, settings: Settings): string {
 `;
 }
 
-/** Writes at once, so that the welcome note comes after the records before it. */
-function writeToTerminal(line: string): void {
-  try {
-    writeSync(process.stdout.fd, line);
-  } catch {
-    // The terminal was closed, and the daemon still has to stop in good order.
-  }
-}
-
 async function serve(settings: Settings): Promise<void> {
-  const root = createLogger(settings.log, process.stdout.isTTY ? { write: writeToTerminal } : undefined);
+  const root = createLogger(settings.log);
   const log = root.child({ logger: 'daemon' });
   // The listeners stay: npm passes Ctrl-C on a second time, which must not cut the drain short.
   const ending = new Promise<string>((resolve) => {
@@ -50,7 +40,7 @@ async function serve(settings: Settings): Promise<void> {
   // Programs wait for this line, so no log level hides it.
   const announcer = root.child({ logger: 'daemon' }, { level: 'info' });
   announcer.info({ grpc_port: daemon.grpcPort, http_port: daemon.httpPort, url: daemon.url }, 'ready');
-  if (process.stdout.isTTY) writeToTerminal(welcome(daemon, settings));
+  if (process.stdout.isTTY) process.stderr.write(welcome(daemon, settings));
 
   log.info({ reason: await ending }, 'stopping');
   await daemon.stop();

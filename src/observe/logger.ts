@@ -1,4 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { writeSync } from 'node:fs';
+import { Socket } from 'node:net';
 import { type DestinationStream, type Logger, pino } from 'pino';
 import { version } from '../package.js';
 
@@ -14,6 +16,25 @@ export interface LogContext {
 
 export const logContext = new AsyncLocalStorage<LogContext>();
 
+/**
+ * pino's own stream suits a pipe, whose reader may lag. On a closed terminal or a full disk it tries again without
+ * end, so that the process cannot exit, and on a terminal its records would come after text that follows them.
+ */
+function standardOutput(): DestinationStream | undefined {
+  // Not fstatSync: after one on a pipe, Node's loader stops following links and loads some packages twice.
+  const { isTTY, fd } = process.stdout;
+  if (!isTTY && process.stdout instanceof Socket) return undefined;
+  return {
+    write(line) {
+      try {
+        writeSync(fd, line);
+      } catch {
+        // There is nowhere left to say so, and spans matter more than the log.
+      }
+    },
+  };
+}
+
 /** The root logger. Each part of the daemon takes a child that names it: `log.child({ logger: 'store' })`. */
 export function createLogger(options: { level: string; env: string }, destination?: DestinationStream): Logger {
   return pino(
@@ -24,7 +45,7 @@ export function createLogger(options: { level: string; env: string }, destinatio
       formatters: { level: (level) => ({ level }) },
       mixin: () => ({ ...logContext.getStore() }),
     },
-    destination,
+    destination ?? standardOutput(),
   );
 }
 

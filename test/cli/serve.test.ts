@@ -7,8 +7,10 @@ import { expect, test } from 'vitest';
 import { packagePath, version } from '../../src/package.js';
 import { serverNameOf, serverProcesses } from '../../src/store/embedded/processes.js';
 import { FREE_PORTS, SPANLEDGER, serve, spawnCli, temporaryFolder, whenReady } from '../support/cli.js';
+import { clientOf } from '../support/client.js';
 import { databaseForTest } from '../support/daemon.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
+import { closedPort } from '../support/ports.js';
 
 const postgresIn = (dataDir) => serverProcesses(serverNameOf(dataDir));
 const onOwnDatabase = async () => ({ SPANLEDGER_DATABASE_URL: (await databaseForTest()).url });
@@ -112,4 +114,15 @@ test.runIf(hasTerminal)('closing the terminal leaves neither the daemon nor Post
   const commandLine = `/proc/${Number.parseInt(output.stdout, 10)}/cmdline`;
   await expect.poll(() => readFile(commandLine, 'utf8').catch(() => '')).toBe('');
   expect(postgresIn(dataDir)).toEqual([]);
+});
+
+test.runIf(process.platform === 'linux')('a log on a full disk stops neither ingest nor shutdown', async () => {
+  const port = await closedPort();
+  const env = { ...FREE_PORTS, ...(await onOwnDatabase()), SPANLEDGER_HTTP_PORT: String(port) };
+  const launcher = ['sh', '-c', 'exec "$@" > /dev/full', 'sh', ...SPANLEDGER];
+  const { child, ended } = spawnCli(['serve'], { launcher, env });
+  const client = clientOf({ url: `http://127.0.0.1:${port}` });
+  await expect.poll(async () => (await client.post('/v1/traces', request([span(newTraceId())]))).status).toBe(200);
+  child.kill('SIGTERM');
+  expect(await ended).toMatchObject({ code: 0, stderr: '' });
 });
