@@ -1,0 +1,77 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+
+const BIN = fileURLToPath(new URL('../../bin/spanledger.js', import.meta.url));
+const SETTLE_TIMEOUT_MS = 120_000;
+const SETTLE_POLL_MS = 10;
+
+// A trace that is due much later only waits for its root: its totals are up to date.
+const UNSETTLED = `SELECT 1 FROM traces WHERE settle_at < now() + interval '1 minute' ORDER BY settle_at LIMIT 1`;
+// Traces first, as the daemon locks them.
+const DATA_TABLES = `
+  SELECT oid::regclass::text AS name FROM pg_class
+  WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND NOT relispartition
+    AND relname NOT LIKE '%migration%'
+  ORDER BY relname <> 'traces'`;
+
+/** Runs the built command, with none of the caller's own Spanledger settings. */
+export function spawnCommand(args, env = {}) {
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(SPANLEDGER|GOCLAW)_/.test(name));
+  const child = spawn(process.execPath, [BIN, ...args], {
+    env: { ...Object.fromEntries(inherited), ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  let stderr = '';
+  child.stderr.setEncoding('utf8').on('data', (text) => {
+    stderr += text;
+  });
+  return { child, ended: once(child, 'close').then(([code]) => ({ code, stderr: stderr.trim() })) };
+}
+
+function readyLine({ child, ended }) {
+  return new Promise((resolve, reject) => {
+    createInterface({ input: child.stdout }).on('line', (line) => {
+      if (line.includes('"msg":"ready"')) resolve(JSON.parse(line));
+      else if (line.includes('"level":"error"')) console.error(line);
+    });
+    ended.then(({ stderr }) => reject(new Error(`The daemon did not start: ${stderr}`)), reject);
+  });
+}
+
+/** The built daemon as a child process, on free loopback ports. `env` holds settings as variables. */
+export async function startDaemon(database, cleanup, env = {}) {
+  const command = spawnCommand(['serve'], {
+    SPANLEDGER_DATABASE_URL: database.url,
+    SPANLEDGER_GRPC_PORT: '0',
+    SPANLEDGER_HTTP_PORT: '0',
+    ...env,
+  });
+  cleanup.add(() => {
+    command.child.kill('SIGTERM');
+    return command.ended;
+  });
+  const ready = await readyLine(command);
+  return {
+    pid: command.child.pid,
+    url: ready.url,
+    grpcAddress: `127.0.0.1:${ready.grpc_port}`,
+
+    /** Waits until every trace's totals cover its spans. */
+    async settled() {
+      const deadlineMs = Date.now() + SETTLE_TIMEOUT_MS;
+      while ((await database.query(UNSETTLED)).length > 0) {
+        if (Date.now() > deadlineMs) throw new Error(`Totals did not settle within ${SETTLE_TIMEOUT_MS} ms.`);
+        await sleep(SETTLE_POLL_MS);
+      }
+    },
+
+    /** Removes all that the daemon has stored. */
+    async empty() {
+      const tables = await database.query(DATA_TABLES);
+      await database.query(`TRUNCATE ${tables.map(({ name }) => name).join(', ')}`);
+    },
+  };
+}
