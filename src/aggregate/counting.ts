@@ -24,6 +24,11 @@ function detail({ price, usage }: SpanSummary): number {
   return (price ? 8 : 0) + (usage.cacheRead ? 2 : 0) + (usage.cacheWrite ? 2 : 0) + (usage.thinking ? 1 : 0);
 }
 
+/** What two records of one call agree on: its tokens, or its cost where that is all they have. */
+function usageKey({ usage, price }: SpanSummary): string {
+  return hasTokens(usage) ? `${usage.input ?? 0}+${usage.output ?? 0}` : String(price?.cost ?? 0n);
+}
+
 function excludeRepeatedCalls(
   type: SpanType,
   spans: SpanSummary[],
@@ -40,7 +45,7 @@ function excludeRepeatedCalls(
   const kept = new Map<string, SpanSummary>();
   for (const call of calls) {
     if (call.responseId === null || reasons.has(call)) continue;
-    const key = `${call.usage.input ?? 0} ${call.usage.output ?? 0} ${call.responseId}`;
+    const key = `${usageKey(call)} ${call.responseId}`;
     const other = kept.get(key);
     const wins = !other || detail(call) > detail(other);
     if (wins) kept.set(key, call);

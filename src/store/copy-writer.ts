@@ -5,6 +5,7 @@ const EPOCH_2000_MS = 946_684_800_000;
 const EPOCH_2000_US = BigInt(EPOCH_2000_MS) * 1000n;
 const JSONB_VERSION = 1;
 const MONEY_DECIMALS = 12;
+const NUMERIC_NEGATIVE = 0x4000;
 
 /** Writes Postgres's binary COPY format into one growing buffer. Each method writes one field; null is NULL. */
 export class CopyWriter {
@@ -100,13 +101,13 @@ export class CopyWriter {
       this.null();
       return;
     }
-    const decimal = formatUsd(amount).replace('.', '');
+    const decimal = formatUsd(amount < 0n ? -amount : amount).replace('.', '');
     const count = Math.ceil(decimal.length / 4);
     const digits = decimal.padStart(count * 4, '0');
     const at = this.field(8 + count * 2);
     this.view.setInt16(at, count);
     this.view.setInt16(at + 2, count - 1 - MONEY_DECIMALS / 4);
-    this.view.setInt16(at + 4, 0);
+    this.view.setInt16(at + 4, amount < 0n ? NUMERIC_NEGATIVE : 0);
     this.view.setInt16(at + 6, MONEY_DECIMALS);
     for (let i = 0; i < count; i++) this.view.setInt16(at + 8 + i * 2, Number(digits.slice(i * 4, i * 4 + 4)));
   }
