@@ -7,6 +7,8 @@ CREATE TABLE traces (
   trace_day                   date NOT NULL,
   external_id                 text,
   parent_trace_id             uuid,
+  -- What a native sender said of the trace itself: its ids, its opening and its finish.
+  declared                    jsonb,
 
   name                        text NOT NULL,
   status                      text NOT NULL,
@@ -43,9 +45,13 @@ CREATE TABLE traces (
   embedding_tokens            bigint NOT NULL,
   embedding_cost              numeric NOT NULL,
   unpriced_embedding_count    bigint NOT NULL,
+  -- Its usage by hour and model, kept so that new totals can correct hourly usage by the difference.
+  usage_shares                json NOT NULL,
 
   -- When its latest spans arrived.
   received_at                 timestamptz NOT NULL,
+  -- When its totals were last worked out. Live streams follow this.
+  changed_at                  timestamptz NOT NULL,
   -- Counts the changes to its spans since the first batch, so that the aggregator can tell that it missed none.
   revision                    bigint NOT NULL,
   -- When the aggregator must look again: its spans changed, or it stops waiting for its root.
@@ -58,6 +64,8 @@ CREATE INDEX traces_by_start ON traces (org, start_time, id);
 CREATE INDEX traces_by_agent ON traces (agent_id, start_time) WHERE agent_id IS NOT NULL;
 CREATE INDEX traces_by_user ON traces (user_id, start_time) WHERE user_id IS NOT NULL;
 CREATE INDEX traces_by_session ON traces (session_key) WHERE session_key IS NOT NULL;
+CREATE INDEX traces_by_parent ON traces (parent_trace_id) WHERE parent_trace_id IS NOT NULL;
+CREATE INDEX traces_by_change ON traces (changed_at);
 CREATE INDEX traces_to_settle ON traces (settle_at) WHERE settle_at IS NOT NULL;
 
 -- Partitioned by the day on which the span's trace started, not the span's own. A partition key must be part of

@@ -1,12 +1,26 @@
 // The only place that wires the parts together.
 import { settleDueTraces } from './aggregate/aggregator.js';
+import { startUsage } from './aggregate/start-usage.js';
 import { createApp } from './api/app.js';
+import { addAuditRoutes } from './api/audit-logs.js';
+import { addDelegationRoutes } from './api/delegations.js';
 import { addTraceDetail, addTraceExport } from './api/get-trace.js';
 import { addTraceList } from './api/list-traces.js';
+import { addMaintenanceRoutes } from './api/maintenance.js';
 import { addProbes } from './api/probes.js';
 import { createReader } from './api/reader.js';
+import { addTraceStream } from './api/trace-stream.js';
+import { addWebPage } from './api/web-page.js';
+import { createWebSocketRpc } from './api/websocket.js';
+import { createAudit } from './auth/audit.js';
+import { Gate } from './auth/gate.js';
 import type { Settings } from './config/settings.js';
+import { startExport } from './export/start-export.js';
+import type { Host, Reload, Stop } from './host.js';
+import { startRetention } from './maintenance/retention.js';
+import { Announcements } from './observe/announcements.js';
 import type { Logger } from './observe/logger.js';
+import { startObservers } from './observe/start-observers.js';
 import { Admission } from './pipeline/admission.js';
 import { startBackgroundJob } from './pipeline/background-job.js';
 import { Intake } from './pipeline/intake.js';
@@ -16,8 +30,11 @@ import { SpanWriter } from './pipeline/span-writer.js';
 import { createStages } from './pipeline/stages.js';
 import { createGrpcServer, listenGrpc } from './receive/grpc-server.js';
 import { listenHttp } from './receive/http-server.js';
+import { addNativeService } from './receive/native-grpc.js';
 import { addOtlpServices } from './receive/otlp-grpc.js';
 import { addOtlpRoutes } from './receive/otlp-http.js';
+import { otlpSignals } from './receive/otlp-signals.js';
+import { startRuns } from './runs/start-runs.js';
 import { openDatabase } from './store/open-database.js';
 import { loadServices } from './wire/protos.js';
 
@@ -25,6 +42,8 @@ export interface Daemon {
   grpcPort: number;
   httpPort: number;
   url: string;
+  /** Puts new settings in force, all or none. */
+  reload(next: Settings): Promise<void>;
   /** Finishes what is in flight, and stops the embedded Postgres. */
   stop(): Promise<void>;
 }
@@ -35,74 +54,136 @@ const TOTALS_INTERVAL_MS = 500;
 const TOTALS_DELAY_MS = 50;
 const HEALTH_INTERVAL_MS = 2000;
 
-type Stop = (deadline: AbortSignal) => Promise<unknown>;
+type Lifetime = Pick<Host, 'stopping' | 'onStop' | 'onReload'>;
 
-async function assemble(settings: Settings, root: Logger, onStop: (stop: Stop) => void): Promise<Omit<Daemon, 'stop'>> {
-  const logOf = (logger: string) => root.child({ logger });
+/** The database, the write path, and the servers without their routes. */
+async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) {
+  const log = (logger: string) => root.child({ logger });
   const { limits } = settings;
-  const stages = await createStages(settings, logOf('pricing'));
-  const database = await openDatabase(settings, logOf('store'));
-  onStop(() => database.close());
+  const stages = await createStages(settings, log('pricing'));
+  const database = await openDatabase(settings, log('store'));
+  lifetime.onStop(() => database.close());
+  const announcements = new Announcements(log('observe'));
 
-  const jobPool = database.pool(2);
   const rootTimeoutMs = settings.traces.root_timeout_ms;
-  const totals = startBackgroundJob('totalling traces', TOTALS_INTERVAL_MS, logOf('aggregate'), () =>
-    settleDueTraces(jobPool, rootTimeoutMs),
-  );
-  onStop(() => totals.stop());
-
-  const ledger = new Ledger({
-    writer: new SpanWriter(database.pool(WRITERS), rootTimeoutMs),
-    commitTimeoutMs: settings.database.commit_timeout_ms,
-    log: logOf('store'),
-    afterCommit: ({ marked }) => marked && totals.wake(TOTALS_DELAY_MS),
+  const totalsPool = database.pool(1);
+  const totals = startBackgroundJob('totalling traces', TOTALS_INTERVAL_MS, log('aggregate'), async () => {
+    const { totalled, more } = await settleDueTraces(totalsPool, rootTimeoutMs);
+    if (totalled.length > 0) announcements.announce('totalled', totalled);
+    return more;
   });
-  onStop(() => ledger.drain());
-  const whyNotReady = createReadiness(database.pool(1), ledger);
-  const receiver = {
-    intake: new Intake(stages, ledger, limits, logOf('pipeline')),
+  lifetime.onStop(() => totals.stop());
+
+  const writer = new SpanWriter(database.pool(WRITERS + 1), rootTimeoutMs);
+  const ledger = new Ledger({
+    writer,
+    commitTimeoutMs: settings.database.commit_timeout_ms,
+    log: log('store'),
+    afterCommit({ stored, totalled, marked }, durationMs) {
+      if (marked) totals.wake(TOTALS_DELAY_MS);
+      announcements.announce('committed', { durationMs });
+      announcements.announce('spans', stored);
+      announcements.announce('totalled', totalled);
+    },
+  });
+  const intake = new Intake(stages, { ledger, limits, announcements, log: log('pipeline') });
+  lifetime.onReload(async (next) => {
+    const nextStages = await createStages(next, log('pricing'));
+    return () => {
+      intake.stages = nextStages;
+    };
+  });
+
+  const jobs = database.pool(3);
+  const audit = createAudit(jobs, log('auth'));
+  const gate = new Gate(settings, audit);
+  const host: Host = {
+    ...lifetime,
+    settings,
+    log,
+    pool: database.pool,
+    jobs,
+    read: createReader(database.pool(settings.database.query_connections), settings.database.query_timeout_ms),
+    intake,
     admission: new Admission(limits.admission_bytes),
-    log: logOf('receive'),
+    accompany: (companion) => writer.accompany(companion),
+    announcements,
+    app: await createApp(gate, announcements, log('api')),
+    grpc: createGrpcServer(settings),
+    services: loadServices(),
+    gate,
+    audit,
   };
+  return { host, ledger };
+}
 
-  const services = loadServices();
-  const grpcServer = createGrpcServer(settings);
-  addOtlpServices(grpcServer, services, receiver);
-
-  const app = await createApp(logOf('api'));
-  const read = createReader(database.pool(settings.database.query_connections), settings.database.query_timeout_ms);
-  await app.register(async (scope) => addOtlpRoutes(scope, receiver, limits.request_bytes));
-  addTraceList(app, read);
-  addTraceDetail(app, read, limits.spans_per_answer);
-  addTraceExport(app, read, limits.spans_per_answer);
-  addProbes(app, whyNotReady);
-
+async function openDoors(host: Host, whyNotReady: () => Promise<string | undefined>) {
   const listeners: { close: Stop }[] = [];
-  onStop((deadline) => Promise.all(listeners.map((listener) => listener.close(deadline))));
-  const grpc = await listenGrpc(grpcServer, services, settings);
+  host.onStop((deadline) => Promise.all(listeners.map((listener) => listener.close(deadline))));
+  const grpc = await listenGrpc(host);
   listeners.push(grpc);
-  const http = await listenHttp(app, settings);
+  const http = await listenHttp(host, createWebSocketRpc(host));
   listeners.push(http);
 
-  const health = startBackgroundJob('checking health', HEALTH_INTERVAL_MS, logOf('receive'), async () => {
+  const health = startBackgroundJob('checking health', HEALTH_INTERVAL_MS, host.log('receive'), async () => {
     grpc.setServing((await whyNotReady()) === undefined);
     return false;
   });
-  onStop(() => health.stop());
+  host.onStop(() => health.stop());
   return { grpcPort: grpc.port, httpPort: http.port, url: http.url };
+}
+
+async function assemble(settings: Settings, root: Logger, lifetime: Lifetime) {
+  const { host, ledger } = await createHost(settings, root, lifetime);
+  const { forward, status } = await startExport(host);
+  await startObservers(host, status);
+  host.onStop(() => ledger.drain());
+  const { keepLogs } = await startRuns(host);
+  startUsage(host);
+  startRetention(host);
+
+  const signals = otlpSignals(host, keepLogs, forward);
+  addOtlpServices(host, signals);
+  await host.app.register(async (scope) => addOtlpRoutes(scope, host, signals));
+  addNativeService(host);
+  addTraceList(host);
+  addTraceStream(host);
+  addTraceDetail(host);
+  addTraceExport(host);
+  addDelegationRoutes(host);
+  addMaintenanceRoutes(host);
+  addAuditRoutes(host);
+  addWebPage(host);
+  const whyNotReady = createReadiness(host.pool(1), ledger);
+  addProbes(host.app, whyNotReady);
+  return openDoors(host, whyNotReady);
 }
 
 export async function startDaemon(settings: Settings, log: Logger): Promise<Daemon> {
   const stops: Stop[] = [];
+  const reloads: Reload[] = [];
+  const ending = new AbortController();
   let stopping: Promise<void> | undefined;
+
   // The parts stop in the reverse of the order in which they started: doors first, database last.
   async function stopAll(): Promise<void> {
+    ending.abort();
     const deadline = AbortSignal.timeout(DRAIN_MS);
     for (const stop of stops.toReversed()) await stop(deadline);
   }
+
+  async function reload(next: Settings): Promise<void> {
+    const steps = await Promise.all(reloads.map((check) => check(next)));
+    for (const step of steps) step();
+  }
+
   try {
-    const addresses = await assemble(settings, log, (stop) => stops.push(stop));
-    return { ...addresses, stop: () => (stopping ??= stopAll()) };
+    const addresses = await assemble(settings, log, {
+      stopping: ending.signal,
+      onStop: (stop) => stops.push(stop),
+      onReload: (check) => reloads.push(check),
+    });
+    return { ...addresses, reload, stop: () => (stopping ??= stopAll()) };
   } catch (error) {
     await stopAll();
     throw error;

@@ -1,10 +1,11 @@
-import { nsToMs } from '../model/time.js';
+import type { Totalled } from '../model/trace.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { type DueTrace, findDueTraces, unmarkTraces } from '../store/due-traces.js';
+import { type DueTrace, deleteEmptyTrace, findDueTraces } from '../store/due-traces.js';
 import { tryLock } from '../store/locks.js';
 import { type Recount, readSummaries, saveRecounts } from '../store/stored-spans.js';
 import { keyOf, settleTraces, type TraceWrite } from '../store/upsert-traces.js';
-import { summariseTrace } from './summarise-trace.js';
+import { followTotals } from './follow-totals.js';
+import { isTrace, summariseTrace } from './summarise-trace.js';
 
 const MAX_TRACES = 500;
 const MAX_SPANS = 20_000;
@@ -19,42 +20,48 @@ function firstFew(due: DueTrace[]): DueTrace[] {
   });
 }
 
-async function settle(client: Client, traces: DueTrace[], rootTimeoutMs: number): Promise<void> {
+async function settle(client: Client, traces: DueTrace[], rootTimeoutMs: number): Promise<Totalled[]> {
   const spansByTrace = await readSummaries(client, traces);
   const writes: TraceWrite[] = [];
   const recounts: Recount[] = [];
-  const empty: DueTrace[] = [];
+  const totalled: Totalled[] = [];
   for (const due of traces) {
-    const spans = spansByTrace.get(keyOf(due.org, due.id)) ?? [];
-    if (spans.length === 0) {
-      empty.push(due);
+    const { org, id, traceDay, before, receivedAtMs, declared } = due;
+    const spans = spansByTrace.get(keyOf(org, id)) ?? [];
+    if (!isTrace(spans, declared)) {
+      if (await deleteEmptyTrace(client, due)) totalled.push({ org, id, before, after: null, spans });
       continue;
     }
-    const receivedAtMs = nsToMs(due.receivedAtNs);
-    const { trace, uncounted } = summariseTrace(spans, { nowMs: Date.now(), receivedAtMs, rootTimeoutMs });
-    writes.push({ ...due, receivedAtMs, summary: trace });
+    const { trace, uncounted } = summariseTrace(spans, { nowMs: Date.now(), receivedAtMs, rootTimeoutMs }, declared);
+    writes.push({ ...due, summary: trace });
+    totalled.push({ org, id, before, after: trace, spans });
     for (const span of spans) {
       const reason = uncounted.get(span) ?? null;
-      if (reason === span.uncounted) continue;
-      recounts.push({ org: due.org, traceDay: due.traceDay, traceId: due.id, id: span.id, reason });
+      if (reason !== span.uncounted) recounts.push({ org, traceDay, traceId: id, id: span.id, reason });
     }
   }
   // Traces before spans, as the writers lock them.
   await settleTraces(client, writes, Date.now());
   await saveRecounts(client, recounts);
-  await unmarkTraces(client, empty);
+  await followTotals(client, totalled);
+  return totalled;
+}
+
+export interface Settled {
+  totalled: Totalled[];
+  /** Whether more traces are waiting. */
+  more: boolean;
 }
 
 /**
- * Totals the traces that are due, from their stored spans, and says whether more are waiting.
+ * Totals the traces that are due, from their stored spans.
  * One daemon does this at a time, so that older totals never overwrite newer ones.
  */
-export function settleDueTraces(pool: Pool, rootTimeoutMs: number): Promise<boolean> {
+export function settleDueTraces(pool: Pool, rootTimeoutMs: number): Promise<Settled> {
   return transaction(pool, { timeoutMs: TIMEOUT_MS }, async (client) => {
-    if (!(await tryLock(client, 'totals'))) return false;
-    const due = await findDueTraces(client, Date.now(), MAX_TRACES);
+    const due = (await tryLock(client, 'totals')) ? await findDueTraces(client, Date.now(), MAX_TRACES) : [];
     const traces = firstFew(due);
-    if (traces.length > 0) await settle(client, traces, rootTimeoutMs);
-    return due.length === MAX_TRACES || traces.length < due.length;
+    const totalled = traces.length > 0 ? await settle(client, traces, rootTimeoutMs) : [];
+    return { totalled, more: due.length === MAX_TRACES || traces.length < due.length };
   });
 }

@@ -1,3 +1,4 @@
+import type { Declaration, Identity } from '../model/declaration.js';
 import type { UncountedReason } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { nsToMs } from '../model/time.js';
@@ -5,6 +6,7 @@ import { PREVIEW_CHARACTERS, type SpanSummary, type TraceSummary } from '../mode
 import { findUncounted } from './counting.js';
 import { byStart, findParents } from './span-tree.js';
 import { sumTotals } from './totals.js';
+import { usageShares } from './usage-shares.js';
 
 export interface TraceClock {
   nowMs: number;
@@ -19,46 +21,62 @@ export interface Summarised {
   uncounted: Map<SpanSummary, UncountedReason>;
 }
 
-type Identity = 'serviceName' | 'agentId' | 'userId' | 'sessionKey' | 'runId' | 'channel';
-
 function preview(text: string | null | undefined): string | null {
   return text == null ? null : cutToCharacters(text, PREVIEW_CHARACTERS);
 }
 
+const speaks = (span: SpanSummary) => span.type === 'llm_call' || span.type === 'agent';
+
+/** Whether there is anything to summarise. */
+export function isTrace(spans: readonly SpanSummary[], declared: Declaration | undefined): boolean {
+  return spans.length > 0 || declared?.opened !== undefined || declared?.finished !== undefined;
+}
+
+/** The first start, the last end, and the latest of either. `spans` is in start order. */
+function extentOf(spans: SpanSummary[], { opened, finished }: Declaration) {
+  let startNs = spans[0]?.startNs ?? opened?.startNs ?? finished?.endNs ?? 0n;
+  if (opened && opened.startNs < startNs) startNs = opened.startNs;
+  let endNs = finished?.endNs ?? opened?.startNs ?? 0n;
+  for (const span of spans) {
+    const spanEndNs = span.endNs ?? span.startNs;
+    if (spanEndNs > endNs) endNs = spanEndNs;
+  }
+  const lastStartNs = spans.at(-1)?.startNs ?? startNs;
+  return { startNs, endNs, lastActiveNs: endNs > lastStartNs ? endNs : lastStartNs };
+}
+
 /** The one function from a trace's spans to its totals and status. The order of `unordered` makes no difference. */
-export function summariseTrace(unordered: readonly SpanSummary[], clock: TraceClock): Summarised {
+export function summariseTrace(
+  unordered: readonly SpanSummary[],
+  clock: TraceClock,
+  declared: Declaration = {},
+): Summarised {
+  const { opened, finished } = declared;
   const spans = unordered.toSorted(byStart);
   const parents = findParents(spans);
-  const root = spans.find((span) => span.parentId === null);
-  const top = root ?? spans.find((span) => !parents.has(span));
-  const first = spans[0];
-  if (!top || !first) throw new Error('A trace has at least one span.');
-
-  let lastEndNs = 0n;
-  let lastActiveNs = 0n;
-  const models = new Set<string>();
-  for (const span of spans) {
-    const endNs = span.endNs ?? span.startNs;
-    if (endNs > lastEndNs) lastEndNs = endNs;
-    if (span.startNs > lastActiveNs) lastActiveNs = span.startNs;
-    if (span.model !== null) models.add(span.model);
-  }
-  if (lastEndNs > lastActiveNs) lastActiveNs = lastEndNs;
+  // In a trace that was opened by name, calls need no parent, so only an agent's span stands for the whole.
+  const root = spans.find((span) => span.parentId === null && (!opened || span.type === 'agent'));
+  const top = root ?? (opened ? undefined : spans.find((span) => !parents.has(span)));
+  const { startNs, endNs, lastActiveNs } = extentOf(spans, declared);
 
   // A sender whose clock runs ahead must not keep its trace waiting for years.
   const givesUpAtMs = Math.min(nsToMs(lastActiveNs), clock.receivedAtMs) + clock.rootTimeoutMs;
-  const finished = root !== undefined && root.status !== 'running';
-  const waiting = !finished && clock.nowMs < givesUpAtMs;
-  const outcome = top.status === 'running' ? 'success' : top.status;
+  const ended = finished !== undefined || (root !== undefined && root.status !== 'running');
+  const waiting = !ended && clock.nowMs < givesUpAtMs;
+  const outcome = finished ?? top;
 
-  const identity = (key: Identity) => top[key] ?? spans.find((span) => span[key] !== null)?.[key] ?? null;
-  const speaks = (span: SpanSummary) => span.type === 'llm_call' || span.type === 'agent';
+  const identity = (key: Identity) =>
+    opened?.[key] ?? top?.[key] ?? spans.find((span) => span[key] !== null)?.[key] ?? null;
+  const models = new Set<string>();
+  for (const { model } of spans) if (model !== null) models.add(model);
   const uncounted = findUncounted(spans, parents);
   const trace: TraceSummary = {
-    name: top.name,
-    status: waiting ? 'running' : outcome,
-    incomplete: !finished && !waiting,
-    error: waiting ? null : top.error,
+    externalId: declared.externalId ?? null,
+    parentTraceId: declared.parentTraceId ?? null,
+    name: opened?.name || (top ?? spans[0])?.name || '',
+    status: waiting ? 'running' : !outcome || outcome.status === 'running' ? 'success' : outcome.status,
+    incomplete: !ended && !waiting,
+    error: waiting ? null : (outcome?.error ?? null),
     serviceName: identity('serviceName'),
     agentId: identity('agentId'),
     userId: identity('userId'),
@@ -66,11 +84,14 @@ export function summariseTrace(unordered: readonly SpanSummary[], clock: TraceCl
     runId: identity('runId'),
     channel: identity('channel'),
     models: Array.from(models),
-    startNs: first.startNs,
-    endNs: waiting ? null : lastEndNs,
-    inputPreview: preview(top.input ?? spans.find((span) => speaks(span) && span.input !== null)?.input),
-    outputPreview: preview(top.output ?? spans.findLast((span) => speaks(span) && span.output !== null)?.output),
+    startNs,
+    endNs: waiting ? null : endNs,
+    inputPreview: preview(opened?.input ?? top?.input ?? spans.find((span) => speaks(span) && span.input)?.input),
+    outputPreview: preview(
+      finished?.output ?? top?.output ?? spans.findLast((span) => speaks(span) && span.output)?.output,
+    ),
     totals: sumTotals(spans, uncounted),
+    shares: usageShares(spans, uncounted),
     settlesAtMs: waiting ? givesUpAtMs : null,
   };
   return { trace, uncounted };

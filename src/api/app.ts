@@ -1,7 +1,10 @@
 import swagger from '@fastify/swagger';
 import type { TObject } from '@sinclair/typebox';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifySchema } from 'fastify';
+import type { Gate } from '../auth/gate.js';
+import { guardRoutes } from '../auth/guard-routes.js';
 import { Refusal } from '../model/errors.js';
+import type { Announcements } from '../observe/announcements.js';
 import type { Logger } from '../observe/logger.js';
 import { version } from '../package.js';
 import { httpStatusOf, RETRY_AFTER_SECONDS, toRefusal } from '../receive/status.js';
@@ -28,10 +31,11 @@ function asCallersSeeIt(schema: FastifySchema): FastifySchema {
 }
 
 /** The HTTP application, with its error format and its description. Routes are added to it afterwards. */
-export async function createApp(log: Logger): Promise<FastifyInstance> {
+export async function createApp(gate: Gate, announcements: Announcements, log: Logger): Promise<FastifyInstance> {
   function refuse(error: Error, reply: FastifyReply): FastifyReply {
     const refusal = toRefusal(fromFastify(error), log, 'internal.error');
     const { code, message, retryable } = refusal;
+    announcements.announce('refused', refusal);
     if (retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
     return reply
       .code(httpStatusOf(refusal))
@@ -50,6 +54,7 @@ export async function createApp(log: Logger): Promise<FastifyInstance> {
     reply.header('X-Content-Type-Options', 'nosniff');
     done();
   });
+  guardRoutes(app, gate);
   app.setNotFoundHandler((request, reply) => {
     const [url = ''] = request.url.split('?');
     const allowed = METHODS.filter((method) => app.findRoute({ method, url }));
@@ -66,6 +71,10 @@ export async function createApp(log: Logger): Promise<FastifyInstance> {
       info: { title: 'Spanledger', version, description: 'What your agents did, and what it cost.' },
     },
   });
-  app.get('/openapi.json', { schema: { summary: 'This description', tags: ['daemon'] } }, () => app.swagger());
+  app.get(
+    '/openapi.json',
+    { config: { access: 'read' }, schema: { summary: 'This description', tags: ['daemon'] } },
+    () => app.swagger(),
+  );
   return app;
 }

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
+import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
-import { DEFAULT_ORG, toTraceId } from '../model/ids.js';
+import { toTraceId } from '../model/ids.js';
 import type { Client } from '../store/database.js';
 import { findTrace, listSpans, type Position, type TraceRow } from '../store/read-traces.js';
 import { spansToOtlpJson } from '../wire/spans-to-json.js';
@@ -34,7 +34,8 @@ async function traceOrRefusal(client: Client, org: string, id: string): Promise<
   return trace;
 }
 
-export function addTraceDetail(app: FastifyInstance, read: Reader, spansPerAnswer: number): void {
+export function addTraceDetail({ app, read, settings }: Host): void {
+  const spansPerAnswer = settings.limits.spans_per_answer;
   const Query = Type.Object({
     limit: Type.Integer({
       minimum: 1,
@@ -52,20 +53,24 @@ export function addTraceDetail(app: FastifyInstance, read: Reader, spansPerAnswe
     querystring: Query,
     response: answers(Answer),
   };
-  app.get<{ Params: Params; Querystring: Static<typeof Query> }>('/v1/traces/:id', { schema }, ({ params, query }) => {
-    const { limit, offset } = query;
-    const after = decodeCursor(query, 16);
-    return read(async (client): Promise<TraceDetail> => {
-      const trace = await traceOrRefusal(client, DEFAULT_ORG, params.id);
-      const spans = await listSpans(client, trace, { limit: limit + 1, offset, after });
-      const last = spans.length > limit ? spans[limit - 1] : undefined;
-      return {
-        trace: traceJson(trace),
-        spans: spans.slice(0, limit).map(spanJson),
-        next_cursor: last ? encodeCursor(last) : null,
-      };
-    });
-  });
+  app.get<{ Params: Params; Querystring: Static<typeof Query> }>(
+    '/v1/traces/:id',
+    { schema, config: { access: 'read' } },
+    ({ params, query, caller }) => {
+      const { limit, offset } = query;
+      const after = decodeCursor(query, 16);
+      return read(async (client): Promise<TraceDetail> => {
+        const trace = await traceOrRefusal(client, caller.org, params.id);
+        const spans = await listSpans(client, trace, { limit: limit + 1, offset, after });
+        const last = spans.length > limit ? spans[limit - 1] : undefined;
+        return {
+          trace: traceJson(trace),
+          spans: spans.slice(0, limit).map(spanJson),
+          next_cursor: last ? encodeCursor(last) : null,
+        };
+      });
+    },
+  );
 }
 
 /** One JSON document, written a page at a time, so that a trace of any size is whole and memory stays bounded. */
@@ -83,7 +88,8 @@ async function* exportDocument(read: Reader, trace: TraceRow, limit: number): As
   yield ']}\n';
 }
 
-export function addTraceExport(app: FastifyInstance, read: Reader, spansPerAnswer: number): void {
+export function addTraceExport({ app, read, settings }: Host): void {
+  const spansPerAnswer = settings.limits.spans_per_answer;
   const schema = {
     summary: 'Export one trace as OTLP JSON',
     tags: ['traces'],
@@ -91,11 +97,15 @@ export function addTraceExport(app: FastifyInstance, read: Reader, spansPerAnswe
     querystring: Type.Object({}),
     response: answers(OtlpAnswer),
   };
-  app.get<{ Params: Params }>('/v1/traces/:id/export', { schema }, async ({ params }, reply) => {
-    const trace = await read((client) => traceOrRefusal(client, DEFAULT_ORG, params.id));
-    return reply
-      .type('application/json; charset=utf-8')
-      .header('Content-Disposition', `attachment; filename="trace-${trace.id}.json"`)
-      .send(Readable.from(exportDocument(read, trace, spansPerAnswer), { objectMode: false }));
-  });
+  app.get<{ Params: Params }>(
+    '/v1/traces/:id/export',
+    { schema, config: { access: 'read' } },
+    async ({ params, caller }, reply) => {
+      const trace = await read((client) => traceOrRefusal(client, caller.org, params.id));
+      return reply
+        .type('application/json; charset=utf-8')
+        .header('Content-Disposition', `attachment; filename="trace-${trace.id}.json"`)
+        .send(Readable.from(exportDocument(read, trace, spansPerAnswer), { objectMode: false }));
+    },
+  );
 }

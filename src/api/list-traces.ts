@@ -1,12 +1,11 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
-import { DEFAULT_ORG, toTraceId } from '../model/ids.js';
+import type { Host } from '../host.js';
+import { toTraceId } from '../model/ids.js';
 import { STATUSES } from '../model/span.js';
 import { countTraces, listTraces, type TraceFilter } from '../store/read-traces.js';
 import { timesOf } from '../store/span-row.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
 import { timeRange } from './query-check.js';
-import type { Reader } from './reader.js';
 import { answers, Count, choice, MaybeText, textFilter, timeFilter } from './schema-parts.js';
 import { TraceJson, traceJson } from './trace-json.js';
 
@@ -46,28 +45,32 @@ function filterOf(query: Static<typeof Query>): TraceFilter {
   };
 }
 
-export function addTraceList(app: FastifyInstance, read: Reader): void {
+export function addTraceList({ app, read }: Host): void {
   const schema = {
     summary: 'List traces, newest first',
     tags: ['traces'],
     querystring: Query,
     response: answers(Answer),
   };
-  app.get<{ Querystring: Static<typeof Query> }>('/v1/traces', { schema }, ({ query }): Promise<TraceList> => {
-    const { limit, offset } = query;
-    const after = decodeCursor(query, 32);
-    const filter = filterOf(query);
-    return read(async (client) => {
-      // One more than asked for tells whether a next page exists.
-      const rows = await listTraces(client, DEFAULT_ORG, filter, { limit: limit + 1, offset, after });
-      const last = rows.length > limit ? rows[limit - 1] : undefined;
-      return {
-        traces: rows.slice(0, limit).map(traceJson),
-        total: await countTraces(client, DEFAULT_ORG, filter),
-        limit,
-        offset,
-        next_cursor: last ? encodeCursor({ startNs: timesOf(last).startNs, id: last.id }) : null,
-      };
-    });
-  });
+  app.get<{ Querystring: Static<typeof Query> }>(
+    '/v1/traces',
+    { schema, config: { access: 'read' } },
+    ({ query, caller }): Promise<TraceList> => {
+      const { limit, offset } = query;
+      const after = decodeCursor(query, 32);
+      const filter = filterOf(query);
+      return read(async (client) => {
+        // One more than asked for tells whether a next page exists.
+        const rows = await listTraces(client, caller.org, filter, { limit: limit + 1, offset, after });
+        const last = rows.length > limit ? rows[limit - 1] : undefined;
+        return {
+          traces: rows.slice(0, limit).map(traceJson),
+          total: await countTraces(client, caller.org, filter),
+          limit,
+          offset,
+          next_cursor: last ? encodeCursor({ startNs: timesOf(last).startNs, id: last.id }) : null,
+        };
+      });
+    },
+  );
 }

@@ -4,6 +4,7 @@ import { version } from '../package.js';
 import { configCommand } from './config.js';
 import { databaseUrlCommand, migrateCommand } from './database.js';
 import { importCommand } from './import.js';
+import { maintenanceCommands } from './maintenance.js';
 import { serveCommand } from './serve.js';
 
 const program = new Command('spanledger')
@@ -14,6 +15,7 @@ const program = new Command('spanledger')
   .addCommand(configCommand())
   .addCommand(migrateCommand())
   .addCommand(databaseUrlCommand());
+for (const command of maintenanceCommands()) program.addCommand(command);
 
 /** Commander would exit with 1 on wrong usage, which here means that the work failed. */
 function throwInsteadOfExiting(command: Command): void {

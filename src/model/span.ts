@@ -57,6 +57,13 @@ export interface SpanLink extends Attributed {
   flags: number;
 }
 
+/** Content as it was sent. It is not redacted and never stored: only a destination that asks for all content needs it. */
+export interface Withheld {
+  attributes: Attributes;
+  /** All of the span's events, where content was taken from any. */
+  events: SpanEvent[] | null;
+}
+
 export interface Span extends Attributed {
   // What OTLP carries.
   traceId: string;
@@ -105,6 +112,7 @@ export interface Span extends Attributed {
   /** Whole until `redact/` cuts it to a preview. */
   input: string | null;
   output: string | null;
+  withheld: Withheld | null;
 
   // Filled in by `redact/`, `pricing/` and `aggregate/`.
   redactedFields: string[];
@@ -165,6 +173,7 @@ export function blankSpan(resource: Resource, scope: Scope): Span {
     reportedCostTrusted: false,
     input: null,
     output: null,
+    withheld: null,
     redactedFields: [],
     price: null,
     uncounted: null,

@@ -1,4 +1,5 @@
 import type { PicoUsd } from './money.js';
+import type { Price } from './price.js';
 import type { Span, Status } from './span.js';
 
 /** What a trace needs to know of each of its spans. */
@@ -18,13 +19,14 @@ export type SpanSummary = Pick<
   | 'sessionKey'
   | 'runId'
   | 'channel'
+  | 'provider'
   | 'model'
   | 'responseId'
   | 'usage'
   | 'input'
   | 'output'
   | 'uncounted'
-> & { price: { cost: PicoUsd } | null };
+> & { price: Pick<Price, 'cost' | 'rates'> | null };
 
 export interface Totals {
   spanCount: number;
@@ -47,8 +49,28 @@ export interface Totals {
   unpricedEmbeddingCount: number;
 }
 
-/** Everything about a trace that follows from its spans. */
+/** What one trace used of one model in one hour. An unknown provider or model is empty. */
+export interface UsageShare {
+  /** Since 1970. */
+  hour: number;
+  embedding: boolean;
+  provider: string;
+  model: string;
+  calls: number;
+  unpricedCalls: number;
+  input: number;
+  output: number;
+  cacheRead: number;
+  cacheWrite: number;
+  thinking: number;
+  cost: PicoUsd;
+  cacheSaving: PicoUsd;
+}
+
+/** Everything about a trace that follows from its spans and its declaration. */
 export interface TraceSummary {
+  externalId: string | null;
+  parentTraceId: string | null;
   name: string;
   status: Status;
   incomplete: boolean;
@@ -65,6 +87,7 @@ export interface TraceSummary {
   inputPreview: string | null;
   outputPreview: string | null;
   totals: Totals;
+  shares: UsageShare[];
   /** While it waits for its root: when it gives up. */
   settlesAtMs: number | null;
 }
@@ -72,6 +95,24 @@ export interface TraceSummary {
 export interface TraceKey {
   org: string;
   id: string;
+}
+
+/** What a trace adds to hourly usage. */
+export interface Contribution
+  extends Pick<
+    TraceSummary,
+    'status' | 'parentTraceId' | 'serviceName' | 'agentId' | 'userId' | 'channel' | 'startNs' | 'endNs' | 'shares'
+  > {
+  totals: Pick<Totals, 'toolCallCount'>;
+}
+
+/** A trace whose totals have just been worked out. */
+export interface Totalled extends TraceKey {
+  /** Null for a new trace. */
+  before: Contribution | null;
+  /** Null for one whose spans were all withdrawn. */
+  after: TraceSummary | null;
+  spans: readonly SpanSummary[];
 }
 
 /** The length of a preview in normal mode, and of a trace's previews in any mode. */

@@ -1,10 +1,10 @@
 import { codeOf, messageOf, Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
-import type { Span } from '../model/span.js';
 import type { Logger } from '../observe/logger.js';
 import { isRowFault } from '../store/sql-state.js';
 import { GroupCommit } from './group-commit.js';
-import type { OwnedSpans, SpanWriter, Written } from './span-writer.js';
+import type { Revision, SpanWriter, Written } from './span-writer.js';
+import type { Entry } from './traces-in-hand.js';
 
 /** Two, so that one batch is encoded while Postgres works on the other. */
 export const WRITERS = 2;
@@ -20,7 +20,7 @@ export interface Receipt {
   rejections: Rejections;
 }
 
-interface Job extends OwnedSpans {
+interface Job extends Entry {
   receipt: Receipt;
 }
 
@@ -28,11 +28,16 @@ export interface LedgerOptions {
   writer: SpanWriter;
   commitTimeoutMs: number;
   log: Logger;
-  afterCommit(written: Written): void;
+  afterCommit(written: Written, durationMs: number): void;
 }
 
+const rowsOf = ({ spans, declarations }: Entry): number => spans.length + (declarations?.length ?? 0);
+
 function halves(jobs: Job[]): Job[][] {
-  const single = jobs.flatMap((job) => job.spans.map((span) => ({ ...job, spans: [span] })));
+  const single = jobs.flatMap(({ org, receipt, spans, declarations = [] }): Job[] => [
+    ...spans.map((span) => ({ org, receipt, spans: [span] })),
+    ...declarations.map((declaration) => ({ org, receipt, spans: [], declarations: [declaration] })),
+  ]);
   const middle = Math.ceil(single.length / 2);
   return [single.slice(0, middle), single.slice(middle)];
 }
@@ -43,19 +48,24 @@ export class Ledger {
   private failedAtMs: number | undefined;
 
   constructor(private readonly options: LedgerOptions) {
-    this.commits = new GroupCommit({
+    this.commits = new GroupCommit<Job>({
       writers: WRITERS,
       maxRows: MAX_SPANS_PER_COMMIT,
-      rowsOf: (job) => job.spans.length,
+      rowsOf,
       deadlineMs: (spans) => options.commitTimeoutMs + Math.floor(spans * EXTRA_MS_PER_SPAN),
       commit: (jobs) => this.commit(jobs),
     });
   }
 
-  async record(org: string, spans: Span[], rejections: Rejections): Promise<Receipt> {
+  async record(entry: Entry, rejections: Rejections): Promise<Receipt> {
     const receipt = { stored: 0, duplicates: 0, rejections };
-    if (spans.length > 0) await this.commits.submit({ org, spans, receipt });
+    if (rowsOf(entry) > 0) await this.commits.submit({ ...entry, receipt });
     return receipt;
+  }
+
+  async revise(revision: Revision): Promise<void> {
+    const startMs = performance.now();
+    this.options.afterCommit(await this.options.writer.revise(revision), performance.now() - startMs);
   }
 
   /** Only for a while, because a load balancer that has been told so sends nothing that could prove otherwise. */
@@ -86,22 +96,24 @@ export class Ledger {
   }
 
   private async writeApartFromBadRows(jobs: Job[]): Promise<void> {
+    const startMs = performance.now();
     let written: Written;
     try {
       written = await this.options.writer.write(jobs);
     } catch (error) {
       if (!isRowFault(error)) throw error;
       const [only] = jobs;
-      if (jobs.length === 1 && only?.spans.length === 1) {
+      if (jobs.length === 1 && only && rowsOf(only) === 1) {
         only.receipt.rejections.add(`Postgres refused the row (${messageOf(error)})`);
       } else {
         for (const half of halves(jobs)) await this.writeApartFromBadRows(half);
       }
       return;
     }
+    const stored = new Set(written.stored.map(({ span }) => span));
     for (const { spans, receipt } of jobs) {
-      for (const span of spans) receipt[written.stored.has(span) ? 'stored' : 'duplicates']++;
+      for (const span of spans) receipt[stored.has(span) ? 'stored' : 'duplicates']++;
     }
-    this.options.afterCommit(written);
+    this.options.afterCommit(written, performance.now() - startMs);
   }
 }

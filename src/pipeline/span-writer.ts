@@ -1,54 +1,48 @@
-import { summariseTrace } from '../aggregate/summarise-trace.js';
-import type { Span } from '../model/span.js';
+import { followTotals } from '../aggregate/follow-totals.js';
+import type { Totalled } from '../model/trace.js';
 import { copySpans, type PlacedSpan } from '../store/copy-spans.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { Partitions, spanPartition, traceDay } from '../store/partitions.js';
+import { markTraces } from '../store/due-traces.js';
+import { Partitions, spanPartition } from '../store/partitions.js';
 import { isConflict, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
-import { withoutStored } from '../store/stored-spans.js';
-import { addTraces, keyOf, type TraceWrite } from '../store/upsert-traces.js';
+import { deleteSpans, keyOfPlaced, withoutStored } from '../store/stored-spans.js';
+import { addTraces, keyOf, type TracePlace } from '../store/upsert-traces.js';
+import { type Entry, type TraceInHand, tracesInHand } from './traces-in-hand.js';
 
 const MAX_ATTEMPTS = 5;
 const WRITE_TIMEOUT_MS = 30_000;
 
-export interface OwnedSpans {
-  org: string;
-  spans: Span[];
-}
-
 export interface Written {
-  /** The spans that were not in the database before. */
-  stored: Set<Span>;
+  /** The spans that were not in the database before, or only as running. */
+  stored: PlacedSpan[];
+  /** The traces that were new. */
+  totalled: Totalled[];
   /** Whether any trace now waits for the aggregator. */
   marked: boolean;
 }
 
-interface TraceInHand {
-  org: string;
-  id: string;
-  spans: Map<string, Span>;
+/** For spans that are worked out from run events, and so can change when more events arrive. */
+export interface Revision extends Entry {
+  withdrawn: { traceId: string; id: string }[];
+  /** Runs first in the same transaction, perhaps more than once. By throwing, it calls the revision off. */
+  prepare(client: Client): Promise<void>;
 }
 
-/** Of two copies of a span the first stays, unless it is running and the second is finished. */
-function groupByTrace(batches: OwnedSpans[]): Map<string, TraceInHand> {
-  const traces = new Map<string, TraceInHand>();
-  for (const { org, spans } of batches) {
-    for (const span of spans) {
-      const key = keyOf(org, span.traceId);
-      let trace = traces.get(key);
-      if (!trace) {
-        trace = { org, id: span.traceId, spans: new Map() };
-        traces.set(key, trace);
-      }
-      const copy = trace.spans.get(span.id);
-      if (!copy || (copy.status === 'running' && span.status !== 'running')) trace.spans.set(span.id, span);
-    }
+/** Writes more in the transaction that stores these spans. It may be rolled back and run again. */
+export type Companion = (client: Client, stored: PlacedSpan[]) => Promise<void>;
+
+function placeSpans(places: TracePlace[], traces: Map<string, TraceInHand>): PlacedSpan[] {
+  const placed: PlacedSpan[] = [];
+  for (const { org, id, traceDay } of places) {
+    for (const span of traces.get(keyOf(org, id))?.spans ?? []) placed.push({ org, traceDay, span });
   }
-  return traces;
+  return placed;
 }
 
 /** Writes spans and their traces in one transaction, each span once. */
 export class SpanWriter {
   private readonly partitions: Partitions;
+  private readonly companions: Companion[] = [];
 
   constructor(
     private readonly pool: Pool,
@@ -57,19 +51,54 @@ export class SpanWriter {
     this.partitions = new Partitions(pool);
   }
 
-  async write(batches: OwnedSpans[]): Promise<Written> {
-    const traces = groupByTrace(batches);
-    const nowMs = Date.now();
-    const writes = Array.from(traces.values(), (trace) => this.summarise(trace, nowMs));
+  accompany(companion: Companion): void {
+    this.companions.push(companion);
+  }
+
+  write(entries: Entry[]): Promise<Written> {
+    const traces = tracesInHand(entries, Date.now(), this.rootTimeoutMs);
+    return this.attempt(traces, async (client, expectRepeats) => {
+      const places = await addTraces(client, traces.values(), Date.now(), 'stored');
+      const placed = placeSpans(places, traces);
+      const stored = expectRepeats ? await withoutStored(client, placed) : placed;
+      if (stored.length > 0) await copySpans(client, stored);
+      return this.follow(client, traces, places, stored);
+    });
+  }
+
+  /** Unlike `write`, it replaces the stored copies of its spans and declarations. */
+  revise(revision: Revision): Promise<Written> {
+    const { org, withdrawn } = revision;
+    const traces = tracesInHand([revision], Date.now(), this.rootTimeoutMs);
+    const shrunk = Array.from(new Set(withdrawn.map((span) => span.traceId)), (id) => ({ org, id }));
+    return this.attempt(traces, async (client) => {
+      await revision.prepare(client);
+      const marked = await markTraces(client, shrunk, Date.now());
+      const days = new Map(marked.map((trace) => [trace.id, trace.traceDay]));
+      const places = await addTraces(client, traces.values(), Date.now(), 'given');
+      const placed = placeSpans(places, traces);
+      const gone = withdrawn.flatMap((span) => {
+        const traceDay = days.get(span.traceId);
+        return traceDay ? [{ ...span, org, traceDay }] : [];
+      });
+      const finishedBefore = await deleteSpans(client, [...placed.map(keyOfPlaced), ...gone]);
+      if (placed.length > 0) await copySpans(client, placed);
+      const stored = placed.filter(({ span }) => !finishedBefore.has(span.traceId + span.id));
+      return this.follow(client, traces, [...places, ...marked], stored);
+    });
+  }
+
+  private async attempt(
+    traces: Map<string, TraceInHand>,
+    work: (client: Client, expectRepeats: boolean) => Promise<Written>,
+  ): Promise<Written> {
+    const days = new Set(Array.from(traces.values(), (trace) => trace.traceDay));
     // Repeats are rare, so the first attempt does not look for them.
     let expectRepeats = false;
     for (let attempt = 1; ; attempt++) {
       try {
-        for (const day of new Set(writes.map((write) => write.traceDay)))
-          await this.partitions.ensure(spanPartition(day));
-        return await transaction(this.pool, { timeoutMs: WRITE_TIMEOUT_MS }, (client) =>
-          writeTraces(client, traces, writes, expectRepeats),
-        );
+        for (const day of days) await this.partitions.ensure(spanPartition(day));
+        return await transaction(this.pool, { timeoutMs: WRITE_TIMEOUT_MS }, (client) => work(client, expectRepeats));
       } catch (error) {
         if (attempt === MAX_ATTEMPTS) throw error;
         if (isUniqueViolation(error)) expectRepeats = true;
@@ -79,31 +108,19 @@ export class SpanWriter {
     }
   }
 
-  /** Totals from the spans in hand. They are final for a new trace, and ignored for one that is known. */
-  private summarise({ org, id, spans }: TraceInHand, nowMs: number): TraceWrite {
-    const members = Array.from(spans.values());
-    const { trace, uncounted } = summariseTrace(members, {
-      nowMs,
-      receivedAtMs: nowMs,
-      rootTimeoutMs: this.rootTimeoutMs,
-    });
-    for (const span of members) span.uncounted = uncounted.get(span) ?? null;
-    return { org, id, traceDay: traceDay(trace.startNs, nowMs), revision: 0, receivedAtMs: nowMs, summary: trace };
+  private async follow(
+    client: Client,
+    traces: Map<string, TraceInHand>,
+    places: TracePlace[],
+    stored: PlacedSpan[],
+  ): Promise<Written> {
+    const totalled: Totalled[] = [];
+    for (const { org, id, revision } of places) {
+      const trace = revision === 0 ? traces.get(keyOf(org, id)) : undefined;
+      if (trace) totalled.push({ org, id, before: null, after: trace.summary, spans: trace.spans });
+    }
+    await followTotals(client, totalled);
+    if (stored.length > 0) for (const companion of this.companions) await companion(client, stored);
+    return { stored, totalled, marked: totalled.length < places.length };
   }
-}
-
-async function writeTraces(
-  client: Client,
-  traces: Map<string, TraceInHand>,
-  writes: TraceWrite[],
-  expectRepeats: boolean,
-): Promise<Written> {
-  const places = await addTraces(client, writes, Date.now());
-  let placed: PlacedSpan[] = [];
-  for (const { org, id, traceDay } of places) {
-    for (const span of traces.get(keyOf(org, id))?.spans.values() ?? []) placed.push({ org, traceDay, span });
-  }
-  if (expectRepeats) placed = await withoutStored(client, placed);
-  if (placed.length > 0) await copySpans(client, placed);
-  return { stored: new Set(placed.map(({ span }) => span)), marked: places.some((place) => place.revision > 0) };
 }

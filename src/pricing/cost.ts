@@ -53,3 +53,9 @@ export function costTerms(usage: Usage, rates: RateCard): CostTerm[] {
 export function costOf(usage: Usage, rates: RateCard): PicoUsd {
   return costTerms(usage, rates).reduce((sum, { cost }) => sum + cost, 0n);
 }
+
+/** How much more the call would have cost without a cache. Negative where writing it cost more than reading saved. */
+export function cacheSaving(usage: Usage, rates: RateCard): PicoUsd {
+  if (!usage.cacheRead && !usage.cacheWrite) return 0n;
+  return costOf({ ...usage, cacheRead: 0, cacheWrite: 0, cacheWrite1h: 0 }, rates) - costOf(usage, rates);
+}

@@ -1,10 +1,10 @@
 import { createServer, type Socket } from 'node:net';
 import { logVerbosity, Server, ServerCredentials, setLogVerbosity } from '@grpc/grpc-js';
-import type { PackageDefinition } from '@grpc/proto-loader';
 import { loadSync } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
 import { HealthImplementation, protoPath as healthProtoPath } from 'grpc-health-check';
 import type { Settings } from '../config/settings.js';
+import type { Host } from '../host.js';
 import { listen } from './listen.js';
 
 export interface GrpcListener {
@@ -27,11 +27,7 @@ export function createGrpcServer({ limits }: Settings): Server {
 }
 
 /** Adds health and reflection to the server's own services, and listens. */
-export async function listenGrpc(
-  server: Server,
-  services: PackageDefinition,
-  settings: Settings,
-): Promise<GrpcListener> {
+export async function listenGrpc({ grpc: server, services, settings }: Host): Promise<GrpcListener> {
   const serviceNames = ['', ...Object.keys(services).filter((name) => !('format' in (services[name] ?? {})))];
   const health = new HealthImplementation();
   const setServing = (serving: boolean) => {

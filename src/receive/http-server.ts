@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import type { FastifyInstance } from 'fastify';
-import type { Settings } from '../config/settings.js';
+import type { Host, UpgradeHandler } from '../host.js';
 import { logContext } from '../observe/logger.js';
 import { listen, reachableHost } from './listen.js';
 import { newRequestIds } from './request-ids.js';
 import { answerToUnreadable } from './unreadable-request.js';
+import { WebSocketOnlyMessage } from './websocket-only.js';
 
 export interface HttpListener {
   port: number;
@@ -17,9 +17,11 @@ export interface HttpListener {
 
 const IDLE_SWEEP_MS = 25;
 
-export async function listenHttp(app: FastifyInstance, { http, limits }: Settings): Promise<HttpListener> {
+export async function listenHttp({ app, settings }: Host, upgrade: UpgradeHandler): Promise<HttpListener> {
+  const { http, limits } = settings;
   await app.ready();
   const options = {
+    IncomingMessage: WebSocketOnlyMessage,
     requestTimeout: limits.request_timeout_ms,
     headersTimeout: limits.request_timeout_ms,
     keepAliveTimeout: limits.idle_timeout_ms,
@@ -38,7 +40,9 @@ export async function listenHttp(app: FastifyInstance, { http, limits }: Setting
       const ids = newRequestIds();
       response.setHeader('X-Trace-Id', ids.trace_id);
       logContext.run(ids, () => app.routing(request, response));
-    }).on('clientError', onClientError),
+    })
+      .on('clientError', onClientError)
+      .on('upgrade', upgrade),
   );
 
   async function close(deadline: AbortSignal): Promise<void> {

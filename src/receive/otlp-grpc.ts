@@ -1,46 +1,15 @@
-import type { handleUnaryCall, Server, ServiceDefinition } from '@grpc/grpc-js';
-import type { PackageDefinition } from '@grpc/proto-loader';
-import { DEFAULT_ORG } from '../model/ids.js';
-import { type Logger, logContext } from '../observe/logger.js';
-import type { Admission } from '../pipeline/admission.js';
-import type { Intake } from '../pipeline/intake.js';
-import { exportResponse, SIGNALS } from './otlp-signals.js';
-import { newRequestIds } from './request-ids.js';
-import { grpcErrorOf, toRefusal } from './status.js';
+import type { handleUnaryCall, ServiceDefinition } from '@grpc/grpc-js';
+import type { Host } from '../host.js';
+import { answerCall, takingBytes } from './grpc-call.js';
+import { exportResponse, type Signal } from './otlp-signals.js';
 
-export interface ReceiverOptions {
-  intake: Intake;
-  admission: Admission;
-  log: Logger;
-}
-
-/** Hands handlers the request's bytes: decoding is theirs, so that its faults get the right status. */
-function takingBytes(service: ServiceDefinition): ServiceDefinition {
-  const methods = Object.entries(service).map(([name, method]) => [
-    name,
-    { ...method, requestDeserialize: (bytes: Buffer) => bytes },
-  ]);
-  return Object.fromEntries(methods);
-}
-
-export function addOtlpServices(
-  server: Server,
-  services: PackageDefinition,
-  { intake, admission, log }: ReceiverOptions,
-): void {
-  for (const signal of SIGNALS) {
+export function addOtlpServices(host: Host, signals: Signal[]): void {
+  for (const signal of signals) {
     const Export: handleUnaryCall<Buffer, object> = (call, answer) =>
-      logContext.run(newRequestIds(), async () => {
-        const ticket = admission.enter();
-        try {
-          ticket.grow(call.request.length);
-          answer(null, exportResponse(signal, await signal.take(intake, DEFAULT_ORG, call.request, 'protobuf')));
-        } catch (error) {
-          answer(grpcErrorOf(toRefusal(error, log, 'internal.unavailable')));
-        } finally {
-          ticket.release();
-        }
+      answerCall(host, call, answer, 'write', async ({ org }, ticket) => {
+        ticket.grow(call.request.length);
+        return exportResponse(signal, await signal.take(org, call.request, 'protobuf'));
       });
-    server.addService(takingBytes(services[signal.service] as ServiceDefinition), { Export });
+    host.grpc.addService(takingBytes(host.services[signal.service] as ServiceDefinition), { Export });
   }
 }

@@ -1,11 +1,10 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
-import { DEFAULT_ORG } from '../model/ids.js';
 import type { Encoding } from '../pipeline/intake.js';
 import { messageType } from '../wire/protos.js';
-import type { ReceiverOptions } from './otlp-grpc.js';
 import { otlpSchema } from './otlp-schema.js';
-import { exportResponse, SIGNALS } from './otlp-signals.js';
+import { exportResponse, type Signal } from './otlp-signals.js';
 import { readBody } from './read-body.js';
 import { httpStatusOf, RETRY_AFTER_SECONDS, statusBytes, statusJson, toRefusal } from './status.js';
 
@@ -34,30 +33,32 @@ function unsupportedMediaType(): Refusal {
 }
 
 /** OTLP over HTTP. Give it a Fastify scope of its own: it reads bodies itself, and its errors are OTLP's. */
-export function addOtlpRoutes(
-  app: FastifyInstance,
-  { intake, admission, log }: ReceiverOptions,
-  limitBytes: number,
-): void {
+export function addOtlpRoutes(app: FastifyInstance, host: Host, signals: Signal[]): void {
+  const { admission, announcements } = host;
+  const limitBytes = host.settings.limits.request_bytes;
+  const log = host.log('receive');
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
   app.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
     const refusal = toRefusal(error.statusCode === 415 ? unsupportedMediaType() : error, log, 'internal.unavailable');
+    announcements.announce('refused', refusal);
     if (refusal.retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
     return answer(request, reply.code(httpStatusOf(refusal)), statusJson(refusal), () => statusBytes(refusal));
   });
 
-  for (const signal of SIGNALS) {
+  for (const signal of signals) {
     const Response = messageType(signal.responseType);
-    const config = { swaggerTransform: () => ({ url: signal.path, schema: otlpSchema(signal) }) };
+    const config = {
+      access: 'write' as const,
+      swaggerTransform: () => ({ url: signal.path, schema: otlpSchema(signal) }),
+    };
     app.post(signal.path, { config }, async (request, reply) => {
       const encoding = MEDIA_TYPES.get(mediaTypeOf(request));
       if (!encoding) throw unsupportedMediaType();
       const ticket = admission.enter();
       try {
         const receipt = await signal.take(
-          intake,
-          DEFAULT_ORG,
+          request.caller.org,
           await readBody(request.raw, limitBytes, ticket),
           encoding,
         );

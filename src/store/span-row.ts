@@ -69,9 +69,11 @@ export interface SummaryRow extends TimeColumns, UsageColumns {
   session_key: string | null;
   run_id: string | null;
   channel: string | null;
+  provider: string | null;
   model: string | null;
   response_id: string | null;
   total_cost: string | null;
+  rates: RateCard | null;
   uncounted_reason: UncountedReason | null;
   input_preview: string | null;
   output_preview: string | null;
@@ -94,10 +96,11 @@ export function summaryOf(row: SummaryRow): SpanSummary {
     sessionKey: row.session_key,
     runId: row.run_id,
     channel: row.channel,
+    provider: row.provider,
     model: row.model,
     responseId: row.response_id,
     usage: usageOf(row),
-    price: row.total_cost === null ? null : { cost: parseUsd(row.total_cost) },
+    price: row.total_cost === null ? null : { cost: parseUsd(row.total_cost), rates: row.rates },
     uncounted: row.uncounted_reason,
     input: row.input_preview,
     output: row.output_preview,
@@ -110,13 +113,11 @@ export interface SpanRow extends SummaryRow {
   flags: number;
   error_class: string | null;
   retryable: boolean | null;
-  provider: string | null;
   request_model: string | null;
   finish_reason: string | null;
   tool_name: string | null;
   tool_call_id: string | null;
   cost_source: CostSource | null;
-  rates: RateCard | null;
   reported_cost: string | null;
   reported_cost_trusted: boolean;
   attributes: JsonObject;
@@ -163,15 +164,15 @@ export function spansOf(rows: SpanRow[]): Span[] {
       scope: scopeOf(row.scope),
       errorClass: row.error_class,
       retryable: row.retryable,
-      provider: row.provider,
       requestModel: row.request_model,
       finishReason: row.finish_reason,
       toolName: row.tool_name,
       toolCallId: row.tool_call_id,
       reportedCost: row.reported_cost === null ? null : parseUsd(row.reported_cost),
       reportedCostTrusted: row.reported_cost_trusted,
+      withheld: null,
       redactedFields: row.redacted_fields ?? [],
-      price: summary.price && row.cost_source && { ...summary.price, source: row.cost_source, rates: row.rates },
+      price: summary.price && row.cost_source && { ...summary.price, source: row.cost_source },
     };
   });
 }

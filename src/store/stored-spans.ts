@@ -28,12 +28,23 @@ export function keyLists(keys: SpanKey[]): string[][] {
   ];
 }
 
-const keyOfPlaced = ({ org, traceDay, span }: PlacedSpan): SpanKey => ({
+export const keyOfPlaced = ({ org, traceDay, span }: PlacedSpan): SpanKey => ({
   org,
   traceDay,
   traceId: span.traceId,
   id: span.id,
 });
+
+/** Returns the trace id and span id, joined, of each deleted span that was finished. */
+export async function deleteSpans(client: Client, keys: SpanKey[]): Promise<Set<string>> {
+  if (keys.length === 0) return new Set();
+  const { rows } = await client.query<{ trace_id: string; span_id: string; status: string }>(
+    `DELETE FROM spans s USING unnest(${KEY_LISTS}) AS k (${KEY_NAMES}) WHERE ${MATCHES_KEY}
+     RETURNING s.trace_id, s.span_id, s.status`,
+    keyLists(keys),
+  );
+  return new Set(rows.filter((row) => row.status !== 'running').map((row) => row.trace_id + row.span_id));
+}
 
 /**
  * Leaves out the spans that are stored already, and deletes the running selves of those that have now finished.
@@ -48,13 +59,7 @@ export async function withoutStored(client: Client, spans: PlacedSpan[]): Promis
   );
   const storedAsRunning = new Map(rows.map((row) => [spans[row.position - 1], row.running]));
   const finishes = (placed: PlacedSpan) => storedAsRunning.get(placed) === true && placed.span.status !== 'running';
-  const finished = spans.filter(finishes);
-  if (finished.length > 0) {
-    await client.query(
-      `DELETE FROM spans s USING unnest(${KEY_LISTS}) AS k (${KEY_NAMES}) WHERE ${MATCHES_KEY}`,
-      keyLists(finished.map(keyOfPlaced)),
-    );
-  }
+  await deleteSpans(client, spans.filter(finishes).map(keyOfPlaced));
   return spans.filter((placed) => !storedAsRunning.has(placed) || finishes(placed));
 }
 
@@ -66,7 +71,8 @@ export async function readSummaries(client: Client, traces: TracePlace[]): Promi
   const { rows } = await client.query<SummaryRow>(
     `SELECT trace_id, span_id, org, parent_span_id, name, span_type, status, error,
        start_time, start_nanos, end_time, end_nanos, service_name, agent_id, user_id, session_key, run_id, channel,
-       model, response_id, ${USAGE_COLUMNS}, total_cost, uncounted_reason,
+       provider, model, response_id, ${USAGE_COLUMNS}, total_cost, uncounted_reason,
+       CASE WHEN cache_read_tokens > 0 OR cache_creation_tokens > 0 THEN rates END AS rates,
        substr(input_preview, 1, ${PREVIEW_READ}) AS input_preview, substr(output_preview, 1, ${PREVIEW_READ}) AS output_preview
      FROM spans WHERE trace_id = ANY($1) AND trace_day = ANY($2)`,
     [traces.map((trace) => trace.id), Array.from(new Set(traces.map((trace) => trace.traceDay)))],

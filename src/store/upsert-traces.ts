@@ -1,7 +1,9 @@
+import type { Declaration } from '../model/declaration.js';
 import { formatUsd } from '../model/money.js';
 import { durationMs, formatTime } from '../model/time.js';
 import type { TraceKey, TraceSummary } from '../model/trace.js';
 import type { Client } from './database.js';
+import { storeDeclaration, storeShare } from './trace-documents.js';
 
 /** Where a trace's spans are, and how often they have changed. */
 export interface TracePlace extends TraceKey {
@@ -12,13 +14,14 @@ export interface TracePlace extends TraceKey {
 export interface TraceWrite extends TracePlace {
   receivedAtMs: number;
   summary: TraceSummary;
+  declared?: Declaration;
 }
 
 export const keyOf = (org: string, traceId: string): string => traceId + org;
 
 const isoTime = (ms: number): string => new Date(ms).toISOString();
 
-function toRow({ org, id, traceDay, revision, receivedAtMs, summary }: TraceWrite) {
+function toRow({ org, id, traceDay, revision, receivedAtMs, summary, declared }: TraceWrite, changedAt: string) {
   const { totals, startNs, endNs } = summary;
   return {
     id,
@@ -27,6 +30,10 @@ function toRow({ org, id, traceDay, revision, receivedAtMs, summary }: TraceWrit
     revision,
     received_at: isoTime(receivedAtMs),
     settle_at: summary.settlesAtMs === null ? null : isoTime(summary.settlesAtMs),
+    changed_at: changedAt,
+    declared: declared && storeDeclaration(declared),
+    external_id: summary.externalId,
+    parent_trace_id: summary.parentTraceId,
     name: summary.name,
     status: summary.status,
     incomplete: summary.incomplete,
@@ -60,15 +67,16 @@ function toRow({ org, id, traceDay, revision, receivedAtMs, summary }: TraceWrit
     embedding_tokens: totals.embeddingTokens,
     embedding_cost: formatUsd(totals.embeddingCost),
     unpriced_embedding_count: totals.unpricedEmbeddingCount,
+    usage_shares: summary.shares.map(storeShare),
   };
 }
 
 const SUMMARY_COLUMNS = `
-  name status incomplete error service_name agent_id user_id session_key run_id channel models
+  changed_at external_id parent_trace_id name status incomplete error service_name agent_id user_id session_key run_id channel models
   start_time start_nanos end_time end_nanos duration_ms input_preview output_preview
   span_count llm_call_count tool_call_count error_count total_input_tokens total_output_tokens
   total_cache_read_tokens total_cache_creation_tokens total_thinking_tokens total_cost
-  unpriced_call_count unmetered_call_count embedding_tokens embedding_cost unpriced_embedding_count`
+  unpriced_call_count unmetered_call_count embedding_tokens embedding_cost unpriced_embedding_count usage_shares`
   .trim()
   .split(/\s+/);
 
@@ -81,31 +89,42 @@ const UPSERT = `
 const nextLook = (spanCount: string): string =>
   `$2::timestamptz + least(${spanCount} / 25, 1000) * interval '1 millisecond'`;
 
-const ADD = `${UPSERT}
+const add = (loser: string, winner: string): string => `${UPSERT}
+    declared = coalesce(${loser}.declared || ${winner}.declared, t.declared, excluded.declared),
     revision = t.revision + 1,
     received_at = excluded.received_at,
     settle_at = least(t.settle_at, ${nextLook('t.span_count')})
   RETURNING org, id, trace_day AS "traceDay", revision`;
+
+const ADD = { stored: add('excluded', 't'), given: add('t', 'excluded') };
 
 const SETTLE = `${UPSERT}
     ${SUMMARY_COLUMNS.map((column) => `${column} = excluded.${column}`).join(', ')},
     settle_at = CASE WHEN t.revision = excluded.revision THEN excluded.settle_at ELSE ${nextLook('excluded.span_count')} END`;
 
 /** Key order, so that two transactions sharing traces cannot deadlock. */
-function inKeyOrder(traces: TraceWrite[]): string {
-  return JSON.stringify(traces.toSorted((a, b) => (keyOf(a.org, a.id) < keyOf(b.org, b.id) ? -1 : 1)).map(toRow));
+function parameters(traces: Iterable<TraceWrite>, nowMs: number): [rows: string, now: string] {
+  const now = isoTime(nowMs);
+  const sorted = Array.from(traces).sort((a, b) => (keyOf(a.org, a.id) < keyOf(b.org, b.id) ? -1 : 1));
+  return [JSON.stringify(sorted.map((trace) => toRow(trace, now))), now];
 }
 
 /**
  * Inserts the traces that are new, and marks the others for the aggregator. Returns where each one is; a revision
  * above 0 says that it was there before. All stay locked to the end of the transaction.
+ * `prefer` settles a part of a declaration that is both stored and given.
  */
-export async function addTraces(client: Client, traces: TraceWrite[], nowMs: number): Promise<TracePlace[]> {
-  const { rows } = await client.query<TracePlace>(ADD, [inKeyOrder(traces), isoTime(nowMs)]);
+export async function addTraces(
+  client: Client,
+  traces: Iterable<TraceWrite>,
+  nowMs: number,
+  prefer: keyof typeof ADD,
+): Promise<TracePlace[]> {
+  const { rows } = await client.query<TracePlace>(ADD[prefer], parameters(traces, nowMs));
   return rows;
 }
 
 /** Writes new totals. A trace whose revision has moved on since it was read stays marked. */
 export async function settleTraces(client: Client, traces: TraceWrite[], nowMs: number): Promise<void> {
-  await client.query(SETTLE, [inKeyOrder(traces), isoTime(nowMs)]);
+  await client.query(SETTLE, parameters(traces, nowMs));
 }

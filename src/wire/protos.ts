@@ -4,7 +4,12 @@ import protobuf from 'protobufjs';
 import { packagePath } from '../package.js';
 
 const PROTO_DIR = packagePath('proto');
-const SERVICE_FILES = ['opentelemetry/proto/collector/trace/v1/trace_service.proto'];
+const SERVICE_FILES = [
+  'opentelemetry/proto/collector/trace/v1/trace_service.proto',
+  'opentelemetry/proto/collector/logs/v1/logs_service.proto',
+  'spanledger/v1/spanledger.proto',
+  'spanledger/v1/events.proto',
+];
 
 const root = new protobuf.Root();
 root.resolvePath = (_importer, file) => join(PROTO_DIR, file);

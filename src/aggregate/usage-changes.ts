@@ -1,0 +1,4 @@
+import type { Totalled } from '../model/trace.js';
+import type { Client } from '../store/database.js';
+
+export async function recordUsage(_client: Client, _traces: Totalled[]): Promise<void> {}

@@ -1,0 +1,49 @@
+import type { UncountedReason } from '../model/span.js';
+import { hourOf } from '../model/time.js';
+import type { SpanSummary, UsageShare } from '../model/trace.js';
+import { addTokens } from '../model/usage.js';
+import { cacheSaving } from '../pricing/cost.js';
+import { hasUsage } from './counting.js';
+
+/** A trace's counted usage, split by the hour in which each call started and by its model. */
+export function usageShares(spans: SpanSummary[], uncounted: Map<SpanSummary, UncountedReason>): UsageShare[] {
+  const shares = new Map<string, UsageShare>();
+  for (const span of spans) {
+    const { type, usage, price } = span;
+    const isCall = type === 'llm_call' || type === 'embedding';
+    if ((!isCall && !hasUsage(span)) || uncounted.has(span)) continue;
+    const hour = hourOf(span.startNs);
+    const embedding = type === 'embedding';
+    const provider = span.provider ?? '';
+    const model = span.model ?? '';
+    const key = `${hour} ${embedding} ${provider}\0${model}`;
+    let share = shares.get(key);
+    if (!share) {
+      share = { hour, embedding, provider, model, ...NOTHING };
+      shares.set(key, share);
+    }
+    if (isCall) share.calls++;
+    if (!hasUsage(span)) continue;
+    share.input = addTokens(share.input, usage.input);
+    share.output = addTokens(share.output, usage.output);
+    share.cacheRead = addTokens(share.cacheRead, usage.cacheRead);
+    share.cacheWrite = addTokens(share.cacheWrite, usage.cacheWrite);
+    share.thinking = addTokens(share.thinking, usage.thinking);
+    if (price) share.cost += price.cost;
+    else share.unpricedCalls++;
+    if (price?.rates) share.cacheSaving += cacheSaving(usage, price.rates);
+  }
+  return Array.from(shares.values());
+}
+
+const NOTHING = {
+  calls: 0,
+  unpricedCalls: 0,
+  input: 0,
+  output: 0,
+  cacheRead: 0,
+  cacheWrite: 0,
+  thinking: 0,
+  cost: 0n,
+  cacheSaving: 0n,
+};

@@ -1,0 +1,26 @@
+import { section, text, whole } from '../declare.js';
+
+export const storageSettings = {
+  data_dir: text('The home of the embedded Postgres.', '~/.local/share/spanledger', {
+    path: true,
+    minLength: 1,
+    expected: 'a folder',
+  }),
+  database: section({
+    url: text('A Postgres 15 or later to use. Empty: the embedded one.', '', {
+      secret: 'url',
+      pattern: '^$|^postgres(ql)?://',
+      expected: 'empty, or a URL such as postgres://user:password@host:5432/database',
+    }),
+    commit_timeout_ms: whole('How long a sender waits for its commit before it is told to try again.', 4000),
+    query_timeout_ms: whole('How long one API request may keep the database busy.', 15_000),
+    query_connections: whole('Connections for the API. Ingest has its own.', 4, 1, 1000),
+  }),
+  traces: section({
+    root_timeout_ms: whole(
+      'How old its last span must be before a trace without a root settles as incomplete.',
+      600_000,
+    ),
+  }),
+  retention: section({ days: whole('How many days of traces and run events to keep. 0: all.', 0, 0, 36_500) }),
+};

@@ -1,0 +1,24 @@
+import type { Span, Status } from './span.js';
+
+export const IDENTITIES = ['serviceName', 'agentId', 'userId', 'sessionKey', 'runId', 'channel'] as const;
+export type Identity = (typeof IDENTITIES)[number];
+
+export interface Opening extends Pick<Span, Identity | 'name' | 'startNs' | 'input'> {}
+
+export interface Finish extends Pick<Span, 'error' | 'output'> {
+  status: Exclude<Status, 'running'>;
+  endNs: bigint;
+}
+
+/** What a sender says of a trace itself, which OTLP has no way to say. The parts may arrive in any order. */
+export interface Declaration {
+  /** The sender's own id, where that was not hex. */
+  externalId?: string;
+  parentTraceId?: string;
+  opened?: Opening;
+  finished?: Finish;
+}
+
+export interface TraceDeclaration extends Declaration {
+  traceId: string;
+}

@@ -1,0 +1,47 @@
+import type { RefusalCode } from '../model/errors.js';
+import type { RunEvent } from '../model/run-event.js';
+import type { Span } from '../model/span.js';
+import type { Totalled } from '../model/trace.js';
+import type { JsonObject } from '../model/value.js';
+import { errorFields, type Logger, logContext } from './logger.js';
+
+/** What the parts of one daemon tell its observers. Data is announced after its commit, and only the first time. */
+export interface Announced {
+  spans: { org: string; span: Span }[];
+  totalled: Totalled[];
+  events: { org: string; events: RunEvent[] };
+  /** The fate of the items of one request. */
+  received: { signal: 'spans' | 'events' | 'logs' | 'metrics'; stored: number; duplicates: number; rejected: number };
+  /** A whole request was turned down. */
+  refused: { code: RefusalCode };
+  committed: { durationMs: number };
+  /** One of the daemon's own events, for hooks. `org` is null where it concerns the whole daemon. */
+  notice: { name: string; org: string | null; data: JsonObject };
+}
+
+type Listeners = { [Topic in keyof Announced]?: ((announced: Announced[Topic]) => void)[] };
+
+/** Listeners run after the senders have been answered, and their faults stay their own. */
+export class Announcements {
+  private readonly listeners: Listeners = {};
+
+  constructor(private readonly log: Logger) {}
+
+  on<Topic extends keyof Announced>(topic: Topic, listener: (announced: Announced[Topic]) => void): void {
+    this.listeners[topic] = [...(this.listeners[topic] ?? []), listener] as Listeners[Topic];
+  }
+
+  announce<Topic extends keyof Announced>(topic: Topic, announced: Announced[Topic]): void {
+    const listeners = this.listeners[topic];
+    if (!listeners) return;
+    logContext.exit(setImmediate, () => {
+      for (const listener of listeners) {
+        try {
+          listener(announced);
+        } catch (error) {
+          this.log.error({ error_class: 'internal.error', ...errorFields(error) }, `an observer of ${topic} failed`);
+        }
+      }
+    });
+  }
+}

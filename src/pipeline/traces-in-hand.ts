@@ -1,0 +1,69 @@
+import { isTrace, summariseTrace } from '../aggregate/summarise-trace.js';
+import type { Declaration, TraceDeclaration } from '../model/declaration.js';
+import type { Span } from '../model/span.js';
+import { traceDay } from '../store/partitions.js';
+import { keyOf, type TraceWrite } from '../store/upsert-traces.js';
+
+/** What one request brings to the ledger. */
+export interface Entry {
+  org: string;
+  spans: Span[];
+  declarations?: TraceDeclaration[];
+}
+
+/** A trace as far as one commit knows it. Its totals are final if it is new, and ignored if it is known. */
+export interface TraceInHand extends TraceWrite {
+  spans: Span[];
+}
+
+interface Group {
+  org: string;
+  id: string;
+  spans: Map<string, Span>;
+  declared?: Declaration;
+}
+
+/** Of two copies of anything the first stays, unless it is a running span and the second is finished. */
+function groupByTrace(entries: Entry[]): Map<string, Group> {
+  const groups = new Map<string, Group>();
+  function groupOf(org: string, id: string): Group {
+    let group = groups.get(keyOf(org, id));
+    if (!group) {
+      group = { org, id, spans: new Map() };
+      groups.set(keyOf(org, id), group);
+    }
+    return group;
+  }
+  for (const { org, spans, declarations = [] } of entries) {
+    for (const span of spans) {
+      const known = groupOf(org, span.traceId).spans;
+      const copy = known.get(span.id);
+      if (!copy || (copy.status === 'running' && span.status !== 'running')) known.set(span.id, span);
+    }
+    for (const later of declarations) {
+      const group = groupOf(org, later.traceId);
+      const first = group.declared ?? {};
+      group.declared = {
+        externalId: first.externalId ?? later.externalId,
+        parentTraceId: first.parentTraceId ?? later.parentTraceId,
+        opened: first.opened ?? later.opened,
+        finished: first.finished ?? later.finished,
+      };
+    }
+  }
+  return groups;
+}
+
+/** By `keyOf`. */
+export function tracesInHand(entries: Entry[], nowMs: number, rootTimeoutMs: number): Map<string, TraceInHand> {
+  const traces = new Map<string, TraceInHand>();
+  for (const [key, { org, id, declared, spans: byId }] of groupByTrace(entries)) {
+    const spans = Array.from(byId.values());
+    if (!isTrace(spans, declared)) continue;
+    const { trace, uncounted } = summariseTrace(spans, { nowMs, receivedAtMs: nowMs, rootTimeoutMs }, declared);
+    for (const span of spans) span.uncounted = uncounted.get(span) ?? null;
+    const day = traceDay(trace.startNs, nowMs);
+    traces.set(key, { org, id, traceDay: day, revision: 0, receivedAtMs: nowMs, summary: trace, declared, spans });
+  }
+  return traces;
+}
