@@ -4,7 +4,17 @@ import type { Client } from './database.js';
 const NAMESPACE = 0x53504c47;
 
 /** Work that one daemon does at a time. The numbers are shared by daemons of different versions: never reuse one. */
-const LOCKS = { migrations: 1, partitions: 2, totals: 3 } as const;
+const LOCKS = {
+  migrations: 1,
+  partitions: 2,
+  totals: 3,
+  usage: 4,
+  runs: 5,
+  alerts: 6,
+  outbox: 7,
+  retention: 8,
+  audit: 9,
+} as const;
 
 /** Waits for the lock, and holds it to the end of the transaction. */
 export async function lock(client: Client, name: keyof typeof LOCKS): Promise<void> {
