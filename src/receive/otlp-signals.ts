@@ -3,6 +3,7 @@ import type { Host } from '../host.js';
 import type { Encoding } from '../pipeline/intake.js';
 import type { Receipt } from '../pipeline/ledger.js';
 import type { KeepLogs } from '../runs/start-runs.js';
+import { takeLogs, takeMetrics } from './logs-and-metrics.js';
 
 /** One kind of OTLP telemetry, as both transports serve it. */
 export interface Signal {
@@ -15,7 +16,8 @@ export interface Signal {
   take(org: string, body: Buffer, encoding: Encoding): Promise<Receipt>;
 }
 
-export function otlpSignals({ intake }: Host, _keepLogs: KeepLogs, _forward: Forward): Signal[] {
+export function otlpSignals(host: Host, keepLogs: KeepLogs, forward: Forward): Signal[] {
+  const { intake } = host;
   return [
     {
       path: '/v1/traces',
@@ -24,6 +26,22 @@ export function otlpSignals({ intake }: Host, _keepLogs: KeepLogs, _forward: For
       noun: 'span',
       rejectedField: 'rejectedSpans',
       take: (org, body, encoding) => intake.otlpTraces(org, body, encoding),
+    },
+    {
+      path: '/v1/logs',
+      service: 'opentelemetry.proto.collector.logs.v1.LogsService',
+      responseType: 'ExportLogsServiceResponse',
+      noun: 'log record',
+      rejectedField: 'rejectedLogRecords',
+      take: takeLogs(host, keepLogs, forward),
+    },
+    {
+      path: '/v1/metrics',
+      service: 'opentelemetry.proto.collector.metrics.v1.MetricsService',
+      responseType: 'ExportMetricsServiceResponse',
+      noun: 'data point',
+      rejectedField: 'rejectedDataPoints',
+      take: takeMetrics(host, forward),
     },
   ];
 }

@@ -7,6 +7,7 @@ const PROTO_DIR = packagePath('proto');
 const SERVICE_FILES = [
   'opentelemetry/proto/collector/trace/v1/trace_service.proto',
   'opentelemetry/proto/collector/logs/v1/logs_service.proto',
+  'opentelemetry/proto/collector/metrics/v1/metrics_service.proto',
   'spanledger/v1/spanledger.proto',
   'spanledger/v1/events.proto',
 ];

@@ -1,0 +1,41 @@
+import type { Forward } from '../export/start-export.js';
+import type { Host } from '../host.js';
+import { Rejections } from '../model/rejections.js';
+import type { Encoding } from '../pipeline/intake.js';
+import type { Receipt } from '../pipeline/ledger.js';
+import type { KeepLogs } from '../runs/start-runs.js';
+import { countPoints } from '../wire/count-points.js';
+import { jsonToProtobuf } from '../wire/json-to-protobuf.js';
+import { messageType } from '../wire/protos.js';
+import { readRequest } from '../wire/read-request.js';
+
+const LOGS_REQUEST = messageType('ExportLogsServiceRequest');
+const METRICS_REQUEST = messageType('ExportMetricsServiceRequest');
+
+const LOGS_UNWANTED = "only logs of an agent's run are kept, and no exporter has logs among its signals";
+const METRICS_UNWANTED = 'metrics are not kept, and no exporter has metrics among its signals';
+
+export function takeLogs({ settings: { limits }, announcements }: Host, keepLogs: KeepLogs, forward: Forward) {
+  return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
+    const rejections = new Rejections();
+    const request = encoding === 'json' ? jsonToProtobuf(body, LOGS_REQUEST, limits, rejections) : body;
+    const faults = new Rejections();
+    const total = readRequest(request, () => true, limits, faults).length + faults.count + rejections.count;
+    const { stored, duplicates } = await keepLogs(org, request, rejections);
+    const unkept = total - stored - duplicates - rejections.count;
+    if (!(await forward(org, 'logs', request)) && unkept > 0) rejections.add(LOGS_UNWANTED, unkept);
+    announcements.announce('received', { signal: 'logs', stored, duplicates, rejected: rejections.count });
+    return { stored, duplicates, rejections };
+  };
+}
+
+export function takeMetrics({ settings: { limits }, announcements }: Host, forward: Forward) {
+  return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
+    const rejections = new Rejections();
+    const request = encoding === 'json' ? jsonToProtobuf(body, METRICS_REQUEST, limits, rejections) : body;
+    const points = readRequest(request, countPoints, limits, rejections).reduce((sum, count) => sum + count, 0);
+    if (!(await forward(org, 'metrics', request)) && points > 0) rejections.add(METRICS_UNWANTED, points);
+    announcements.announce('received', { signal: 'metrics', stored: 0, duplicates: 0, rejected: rejections.count });
+    return { stored: 0, duplicates: 0, rejections };
+  };
+}
