@@ -47,6 +47,17 @@ async function settle(client: Client, traces: DueTrace[], rootTimeoutMs: number)
   return totalled;
 }
 
+/** Totals every trace that is due by then, in the caller's transaction, which holds the `totals` lock. */
+export async function settleMarked(client: Client, dueByMs: number, rootTimeoutMs: number): Promise<Totalled[]> {
+  const totalled: Totalled[] = [];
+  for (let due = await findDueTraces(client, dueByMs, MAX_TRACES); due.length > 0; ) {
+    const few = firstFew(due);
+    totalled.push(...(await settle(client, few, rootTimeoutMs)));
+    due = due.slice(few.length);
+  }
+  return totalled;
+}
+
 export interface Settled {
   totalled: Totalled[];
   /** Whether more traces are waiting. */

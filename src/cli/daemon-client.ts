@@ -27,6 +27,8 @@ export interface DaemonRequest {
   body?: Buffer | string;
   /** Statuses besides 2xx that the caller deals with. Any other is thrown as an OperatorError. */
   tolerate?: number[];
+  /** Takes a successful answer line by line as it comes. Its `body` is then empty. */
+  onLine?(line: string): void;
 }
 
 export interface DaemonClient {
@@ -54,7 +56,7 @@ export function createDaemonClient(options: DaemonOptions, patience: Patience = 
     try {
       const headers = { ...authorization, ...(contentType && { 'content-type': contentType }) };
       const response = await fetch(url + path, { method, headers, body, redirect: 'manual' });
-      answer = { status: response.status, headers: response.headers, body: Buffer.from(await response.arrayBuffer()) };
+      answer = { status: response.status, headers: response.headers, body: await bodyOf(response, request.onLine) };
     } catch (error) {
       return retryAfterFailure(error instanceof Error ? (error.cause ?? error) : error);
     }
@@ -96,6 +98,17 @@ export function createDaemonClient(options: DaemonOptions, patience: Patience = 
   }
 
   return { url, request };
+}
+
+async function bodyOf(response: Response, onLine?: (line: string) => void): Promise<Buffer> {
+  if (!onLine || !response.ok || !response.body) return Buffer.from(await response.arrayBuffer());
+  let rest = '';
+  for await (const text of response.body.pipeThrough(new TextDecoderStream())) {
+    const lines = (rest + text).split('\n');
+    rest = lines.pop() ?? '';
+    for (const line of lines) onLine(line);
+  }
+  return Buffer.alloc(0);
 }
 
 interface Retry {

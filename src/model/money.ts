@@ -24,3 +24,11 @@ export function usdToPico(dollars: number): PicoUsd {
 export function picoToUsd(amount: PicoUsd): number {
   return Number(formatUsd(amount));
 }
+
+/** For people: cents at least, and four significant digits where a call costs less than that shows. */
+export function showUsd(dollars: number): string {
+  const size = Math.abs(dollars);
+  const decimals = size === 0 ? 2 : Math.min(DECIMALS, Math.max(2, 3 - Math.floor(Math.log10(size))));
+  const digits = size.toLocaleString('en', { minimumFractionDigits: 2, maximumFractionDigits: decimals });
+  return `${dollars < 0 ? '-' : ''}$${digits}`;
+}

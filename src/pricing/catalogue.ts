@@ -25,7 +25,9 @@ export class Catalogue {
     for (const sellersOf of [this.namedSellers, this.makers]) {
       for (const reading of readings) {
         for (const seller of sellersOf.call(this, reading)) {
-          const model = seller?.models.find(({ match }) => matches(match, reading.model, true));
+          const model = seller?.models.find(
+            ({ id, match }) => id.toLowerCase() === reading.model || matches(match, reading.model, true),
+          );
           if (seller && model) return tariffOf(seller.id, model);
         }
       }
