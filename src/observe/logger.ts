@@ -3,6 +3,7 @@ import { writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { type DestinationStream, type Logger, pino } from 'pino';
 import { version } from '../package.js';
+import { Scrubber } from '../redact/scrubber.js';
 
 export type { Logger };
 
@@ -37,6 +38,7 @@ function standardOutput(): DestinationStream | undefined {
 
 /** The root logger. Each part of the daemon takes a child that names it: `log.child({ logger: 'store' })`. */
 export function createLogger(options: { level: string; env: string }, destination?: DestinationStream): Logger {
+  const scrubber = new Scrubber();
   return pino(
     {
       level: options.level,
@@ -44,6 +46,8 @@ export function createLogger(options: { level: string; env: string }, destinatio
       timestamp: () => `,"ts":"${new Date().toISOString()}"`,
       formatters: { level: (level) => ({ level }) },
       mixin: () => ({ ...logContext.getStore() }),
+      // The last guard, for a secret that an error message or a URL brought along.
+      hooks: { streamWrite: (line) => scrubber.text(line) },
     },
     destination ?? standardOutput(),
   );

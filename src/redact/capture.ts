@@ -8,6 +8,11 @@ const VERBOSE_BYTES = 200_000;
 /** Labels are indexed and grouped by, and an index entry has a size limit. The attribute keeps the whole text. */
 const LABEL_CHARACTERS = 256;
 
+/** The most UTF-16 units that a preview holds. */
+export function previewUnits(mode: CaptureMode): number {
+  return mode === 'verbose' ? VERBOSE_BYTES : 2 * PREVIEW_CHARACTERS;
+}
+
 export function inputPreview(text: string | null, mode: CaptureMode): string | null {
   return text === null || mode === 'normal' ? null : cutToBytes(text, VERBOSE_BYTES);
 }

@@ -1,9 +1,30 @@
-import { flag, section } from '../declare.js';
+import { FormatRegistry, Type } from '@sinclair/typebox';
+import { isUsablePattern } from '../../redact/own-patterns.js';
+import { flag, listOf, section, text } from '../declare.js';
+
+FormatRegistry.Set('linear-regex', isUsablePattern);
+
+const pattern = Type.String({
+  description: 'A regular expression, as JavaScript writes them.',
+  format: 'linear-regex',
+  expected:
+    'a valid regular expression that does not match empty text and runs in linear time ' +
+    '(no backreference, lookaround or flag, and no group counted more than 16 times)',
+});
 
 export const privacySettings = {
   capture: section({
     verbose: flag('Keep up to 200 KB of each input and output, not just 500 characters of output.', false, {
       alsoEnv: ['SPANLEDGER_TRACE_VERBOSE', 'GOCLAW_TRACE_VERBOSE'],
     }),
+  }),
+  redaction: section({
+    emails: flag('Also redact e-mail addresses.', false),
+    cards: flag('Also redact payment card numbers.', false),
+    keys: listOf(
+      'Further names whose values are redacted, such as `ssn`.',
+      text('How the name ends.', undefined, { pattern: '[A-Za-z]', expected: 'a name with a letter in it' }),
+    ),
+    patterns: listOf('Regular expressions whose matches are redacted.', pattern),
   }),
 };

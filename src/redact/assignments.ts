@@ -1,0 +1,102 @@
+import { endOfQuoted, findStringsWithin } from './quoted.js';
+import { type Finding, MARKER, nextMatch, type Rule, runStart } from './rule.js';
+import type { Secrecy } from './sensitive-names.js';
+
+/** A sensitive name in text, and how it is joined to the value that starts at `start`. */
+interface Assignment {
+  name: string;
+  secrecy: Secrecy;
+  /** What closes the name, if it is in quotes. */
+  quote: string | undefined;
+  separator: string;
+  inQuery: boolean;
+  start: number;
+}
+
+const NAME_CHARACTER = /[\w.-]/;
+const LONGEST_NAME = 64;
+/** Sensitive in a URL's query only. */
+const QUERY_ENDINGS = 'sig|signature|auth';
+const SECRET_PARAMETER = /^(?:key|sig|auth|pass|[\w-]*signature)$/i;
+
+const OPENING_QUOTE = /(?:[bru]|SecretStr\()?(\\{0,15}["'`])/y;
+const AFTER_A_STRING = /^(?:[,)}\]\s]|$)/;
+const SCHEME = /(?:bearer|basic|token|bot|api-?key|key|negotiate|ntlm)[ \t]{1,8}/iy;
+const SCHEME_WITH_FIELDS = /^(?:digest|oauth|aws4-|signature|sharedkey|sharedaccess)/i;
+const END_OF_HEADER = /[\r\n]|\\{1,15}[nr]|(?<![=\\])\\{0,15}["'`](?![;\w])/g;
+const END_OF_PARAMETER = /[\s"'`<>&#\\)]/g;
+const END_OF_WORD =
+  /[\s`]|<\/|\\{1,15}[nrt]\b|\\{1,15}n|\\{0,15}["'](?!\w)|[&;,][\w.-]{1,64}=|[,;)\]}]{1,4}(?![^\s"'\\])/g;
+const END_OF_LITERAL = /[\s,)\]}\\"']/g;
+const NO_VALUE = /^(?:null|none|nil|undefined|true|false)$/i;
+const NUMBER = /^-?\d[\d.]*$/;
+
+function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(text);
+}
+
+/** As in "invalid token: expired". */
+function isProse({ name, secrecy, separator }: Assignment, value: string): boolean {
+  const plainName = secrecy === 'text' && separator === ':' && /^[A-Za-z][a-z.]*$/.test(name);
+  return plainName && value.length < 16 && !(value.length >= 6 && /\d/.test(value));
+}
+
+function endOfBare(text: string, from: number, { name, quote, inQuery, separator, start }: Assignment): number {
+  if (inQuery) return nextMatch(END_OF_PARAMETER, text, from);
+  if (quote) return nextMatch(END_OF_LITERAL, text, from);
+  const hasFields = /cookie$/i.test(name) ? separator === ':' : SCHEME_WITH_FIELDS.test(text.slice(start, start + 12));
+  return nextMatch(hasFields && /(?:cookie|authorization)$/i.test(name) ? END_OF_HEADER : END_OF_WORD, text, from);
+}
+
+function findBare(text: string, assignment: Assignment, found: Finding[]): number {
+  const { secrecy, quote } = assignment;
+  const start = assignment.start + (matchAt(SCHEME, text, assignment.start)?.[0].length ?? 0);
+  const end = endOfBare(text, text.startsWith(MARKER, start) ? start + MARKER.length : start, assignment);
+  const value = text.slice(start, end);
+  const isCount = secrecy === 'text' && NUMBER.test(value) && (quote !== undefined || value.length < 8);
+  if (!isCount && !NO_VALUE.test(value) && !isProse(assignment, value)) {
+    found.push({ start, end, quote: NUMBER.test(value) ? quote : undefined });
+  }
+  return end;
+}
+
+/** Finds the secret in a value, and returns where the value ends. */
+function findValue(text: string, assignment: Assignment, found: Finding[]): number {
+  const { start, quote } = assignment;
+  const opening = matchAt(OPENING_QUOTE, text, start);
+  if (opening?.[1]) {
+    const inside = start + opening[0].length;
+    // As in input("Password: "), where the quote closes a string.
+    if (!quote && AFTER_A_STRING.test(text.charAt(inside))) return inside;
+    const end = endOfQuoted(text, inside, opening[1]);
+    found.push({ start: inside, end });
+    return end;
+  }
+  const isStructure = /^[[{(][\s[{(]*(?:\\*["']|[\]})])/.test(text.slice(start, start + 80));
+  return isStructure ? findStringsWithin(text, start, found) : findBare(text, assignment, found);
+}
+
+/** Values given to sensitive names: in shells, headers, queries, flags, YAML, code, and JSON that does not parse. */
+export function assignments(endings: string, secrecyOf: (name: string) => Secrecy): Rule {
+  const ending = `(?:${endings}|${QUERY_ENDINGS})`;
+  const joint = String.raw`(\\{0,15}["'])?\]?[ \t]{0,40}(=>|:=|=(?!=)|:(?!:))[ \t]{0,40}`;
+  const pattern = new RegExp(`(${ending})(?:${joint}| (?![\\s-]))`, 'gi');
+  return {
+    hint: String.raw`${ending}[\\"'\] \t:=]`,
+    find(text, found) {
+      pattern.lastIndex = 0;
+      for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+        const [, lastWord = '', quote, separator = ' '] = match;
+        const nameStart = runStart(NAME_CHARACTER, text, match.index, match.index - LONGEST_NAME);
+        const name = text.slice(nameStart, match.index + lastWord.length);
+        if (separator === ' ' && !name.startsWith('--')) continue;
+        const inQuery = separator === '=' && /[?&]/.test(text.charAt(nameStart - 1));
+        const secrecy = inQuery && SECRET_PARAMETER.test(name) ? 'all' : secrecyOf(name);
+        if (secrecy === 'none') continue;
+        const start = pattern.lastIndex;
+        pattern.lastIndex = findValue(text, { name, secrecy, quote, separator, inQuery, start }, found);
+      }
+    },
+  };
+}
