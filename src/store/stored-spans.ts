@@ -15,8 +15,11 @@ export interface SpanKey {
 /** `keyLists` as parameters $1 to $4, and the names that a statement gives them as the rows `k`. */
 export const KEY_LISTS = '$1::uuid[], $2::bytea[], $3::text[], $4::date[]';
 export const KEY_NAMES = 'trace_id, span_id, org, trace_day';
-/** The conditions on `s` alone let Postgres skip partitions and shards. */
-export const MATCHES_KEY = `s.trace_id = ANY($1) AND s.trace_day = ANY($4)
+/**
+ * The first condition lets Postgres skip partitions. One like it on the trace id would be applied to every probe of
+ * the index, which makes the statement quadratic.
+ */
+export const MATCHES_KEY = `s.trace_day = ANY($4)
   AND (s.trace_id, s.span_id, s.org, s.trace_day) = (k.trace_id, k.span_id, k.org, k.trace_day)`;
 
 export function keyLists(keys: SpanKey[]): string[][] {
