@@ -1,1 +1,81 @@
-export const observeSettings = {};
+import { type TProperties, Type } from '@sinclair/typebox';
+import { amount, flag, listOf, mapOf, oneOf, section, text, whole } from '../declare.js';
+
+const MIB = 1024 * 1024;
+const Pattern = Type.String({ minLength: 1 });
+
+const Hook = section({
+  events: Type.Union([Pattern, Type.Array(Pattern, { minItems: 1 })], {
+    description: 'A glob pattern of event names, or a list of them. One that starts with `!` leaves events out.',
+    default: '*',
+    expected: 'a pattern such as "provider:*", or a list of patterns',
+  }),
+  priority: whole('Hooks with a lower number get each event first.', 0, -1_000_000, 1_000_000),
+  module: Type.Optional(text('A module that exports `onEvent(event, data, context)`.', undefined, { path: true })),
+  log: Type.Optional(text('A file to which each event is appended as a line of JSON.', undefined, { path: true })),
+  webhook: Type.Optional(
+    text('A URL to which each event is posted.', undefined, {
+      secret: true,
+      pattern: '^https?://[^\\s/]+\\S*$',
+      expected: 'a URL that starts with http:// or https://',
+    }),
+  ),
+  headers: mapOf("The webhook's headers.", text('The value.', undefined, { secret: true })),
+  statsd: Type.Optional(
+    text('The host:port of a StatsD server.', undefined, {
+      pattern: '^(\\[[0-9a-fA-F:.]+\\]|[^\\s:/]+):\\d{1,5}$',
+      expected: 'a host and port, such as 127.0.0.1:8125',
+    }),
+  ),
+  tags: flag('Whether the StatsD server takes DogStatsD tags.', false),
+  name: Type.Optional(text("Its name in the log and in metrics. Default: the module's file, or its kind.", undefined)),
+  org: Type.Optional(text('Only the events of this organisation.', undefined)),
+  timeout_ms: Type.Optional(whole('Its time limit for one event. Default: 2000, or 5000 for a webhook.', undefined)),
+  queue_bytes: whole('The size of the events that may wait for it. Past that, new ones are dropped.', 64 * MIB),
+});
+
+const share = (description: string, fallback: number) =>
+  Type.Number({ description, default: fallback, minimum: 0, maximum: 1, expected: 'a number from 0 to 1' });
+
+function rule<Properties extends TProperties>(windowMinutes: number, properties: Properties) {
+  return section({
+    enabled: flag('Whether this alert is evaluated.', true),
+    window_minutes: whole('How far back it looks.', windowMinutes, 1, 720),
+    ...properties,
+  });
+}
+
+const Budget = section({
+  name: Type.Optional(text('Its `budget` label. Default: made from the rest.', undefined)),
+  by: oneOf('Each of these has the limit to itself.', ['agent', 'user', 'model']),
+  only: Type.Optional(text('Only this agent, user or model.', undefined)),
+  org: Type.Optional(text('Only in this organisation.', undefined)),
+  limit_usd: amount('The alert fires when more than this was spent in the window.'),
+  window_minutes: whole('How far back it looks.', 1440, 1, 366 * 1440),
+});
+
+export const observeSettings = {
+  hooks: listOf('Observers of events. Each has one of `module`, `log`, `webhook` and `statsd`.', Hook),
+  metrics: section({
+    label_values: whole('Distinct values of one label in one metric. Further ones are counted as `(other)`.', 100),
+    operator_org: text("With several organisations, the one that sees the whole daemon's health.", 'default'),
+  }),
+  alerts: section({
+    interval_ms: whole('How often alerts are evaluated.', 3000, 50, 15_000),
+    min_samples: whole('A rate or a percentile of fewer samples than this raises no alert.', 20),
+    tool_error_rate: rule(5, { threshold: share("The share of one tool's calls that may fail.", 0.05) }),
+    turn_latency: rule(5, { p95_ms: whole('The 95th percentile of turns that is still acceptable.', 60_000) }),
+    truncation_rate: rule(60, { threshold: share('The share of agent runs that may be cut short.', 0.1) }),
+    ward_increase: rule(5, {
+      factor: amount('How many times its usual rate a ward may stop work.', 3),
+      baseline_minutes: whole('The time before the window that gives the usual rate.', 60, 1, 720),
+      min_count: whole('Fewer stops than this in the window raise no alert.', 5),
+    }),
+    redaction_hits: rule(10, { min_minutes: whole('Hits in this many minutes of the window are sustained.', 3) }),
+    evaluation_latency: rule(5, {
+      p95_ms: whole('The 95th percentile of code evaluations that is still acceptable.', 30_000),
+    }),
+    unpriced_model: rule(60, {}),
+    budgets: listOf('Limits on spending. They raise alerts, and refuse nothing.', Budget),
+  }),
+};

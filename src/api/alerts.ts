@@ -1,0 +1,57 @@
+import { type Static, Type } from '@sinclair/typebox';
+import type { Host } from '../host.js';
+import { formatTime } from '../model/time.js';
+import { ALERT_STATES, type AlertRow, listAlerts } from '../store/alerts.js';
+import { answers, choice, nullable, Time, textFilter } from './schema-parts.js';
+
+const AlertJson = Type.Object({
+  id: Type.String({ description: 'The same each time that it fires with these labels' }),
+  name: Type.String(),
+  state: choice(ALERT_STATES),
+  labels: Type.Record(Type.String(), Type.String()),
+  summary: Type.String(),
+  value: Type.Number({ description: 'As last seen while it fired, in the unit of its threshold' }),
+  threshold: Type.Number(),
+  fired_at: Time,
+  resolved_at: nullable(Time),
+});
+export type AlertJson = Static<typeof AlertJson>;
+
+const Query = Type.Object({
+  state: Type.Optional(choice(ALERT_STATES)),
+  name: textFilter('The kind of alert, such as tool_error_rate'),
+  limit: Type.Integer({ minimum: 1, maximum: 1000, default: 1000 }),
+});
+
+const Answer = Type.Object({ alerts: Type.Array(AlertJson) }, { description: 'Firing alerts, then resolved ones' });
+export type AlertList = Static<typeof Answer>;
+
+export function alertJson({ id, name, labels, summary, value, threshold, fired_at, resolved_at }: AlertRow): AlertJson {
+  return {
+    id,
+    name,
+    state: resolved_at === null ? 'firing' : 'resolved',
+    labels,
+    summary,
+    value,
+    threshold,
+    fired_at: formatTime(fired_at),
+    resolved_at: resolved_at === null ? null : formatTime(resolved_at),
+  };
+}
+
+export function addAlertRoute({ app, read }: Host): void {
+  const schema = {
+    summary: 'List the alerts that fire, and those of the last week',
+    tags: ['alerts'],
+    querystring: Query,
+    response: answers(Answer),
+  };
+  app.get<{ Querystring: Static<typeof Query> }>(
+    '/v1/alerts',
+    { schema, config: { access: 'read' } },
+    async ({ query, caller }): Promise<AlertList> => ({
+      alerts: (await read((client) => listAlerts(client, caller.org, query))).map(alertJson),
+    }),
+  );
+}

@@ -1,0 +1,67 @@
+import { type Static, Type } from '@sinclair/typebox';
+import type { Host } from '../host.js';
+import { ROLES } from '../model/caller.js';
+import type { Health } from '../observe/health.js';
+import { version } from '../package.js';
+import { answers, Count, choice, MaybeText, nullable, Time } from './schema-parts.js';
+
+const Fates = Type.Object({ stored: Count, duplicates: Count, rejected: Count });
+
+const Destination = Type.Object({
+  name: Type.String(),
+  endpoint: Type.String(),
+  backlog_items: Count,
+  backlog_bytes: Count,
+  oldest_queued_at: nullable(Time),
+  delivered: Count,
+  refused: Count,
+  dropped: Count,
+  last_error: MaybeText,
+});
+
+const Hook = Type.Object({ name: Type.String(), backlog: Count, delivered: Count, failed: Count, dropped: Count });
+
+const forOperators = (what: string) => ({ description: `${what}. Null for all but the operator's organisation` });
+
+const Answer = Type.Object(
+  {
+    version: Type.String(),
+    started_at: Time,
+    uptime_seconds: Count,
+    capture: choice(['normal', 'verbose']),
+    caller: Type.Object({ name: MaybeText, role: choice(ROLES), org: Type.String() }),
+    totals_lag_ms: nullable(Count, { description: 'Null while the database does not answer' }),
+    received: nullable(
+      Type.Object({ spans: Fates, events: Fates, logs: Fates, metrics: Fates }),
+      forOperators('Items since the start'),
+    ),
+    refused: nullable(Type.Record(Type.String(), Count), forOperators('Requests since the start, by error code')),
+    destinations: nullable(Type.Array(Destination), forOperators('Where telemetry is exported')),
+    hooks: nullable(Type.Array(Hook), forOperators('Events since the start, by hook')),
+  },
+  { description: 'The daemon that answered' },
+);
+export type DaemonStatus = Static<typeof Answer>;
+
+export function addStatusRoute({ app }: Host, health: Health): void {
+  const schema = {
+    summary: 'How this daemon fares, and who the caller is',
+    tags: ['daemon'],
+    response: answers(Answer),
+  };
+  app.get('/v1/status', { schema, config: { access: 'read' } }, async ({ caller }): Promise<DaemonStatus> => {
+    const { totalsLagMs, whole } = await health.reportFor(caller);
+    return {
+      version,
+      started_at: new Date(health.startedAtMs).toISOString(),
+      uptime_seconds: Math.floor((Date.now() - health.startedAtMs) / 1000),
+      capture: health.settings.capture.verbose ? 'verbose' : 'normal',
+      caller: { name: caller.name, role: caller.role, org: caller.org },
+      totals_lag_ms: totalsLagMs,
+      received: whole?.received ?? null,
+      refused: whole?.refused ?? null,
+      destinations: whole?.destinations ?? null,
+      hooks: whole?.hooks ?? null,
+    };
+  });
+}

@@ -1,0 +1,71 @@
+import { type Pool, transaction } from '../../store/database.js';
+import { addSignalCounts, type Signal, type SignalCount } from '../../store/signal-counts.js';
+import { BoundedLabel } from '../bounded-labels.js';
+
+/** A day for the longest window with its baseline, and an hour to spare. */
+export const KEPT_MINUTES = 25 * 60;
+/** A sender's clock may run this far ahead, and what it reports counts as now. */
+const SKEW_MINUTES = 5;
+/** Of one signal in one organisation and minute. */
+const MAX_LABELS = 1000;
+const TIMEOUT_MS = 5000;
+
+export const minuteNow = (): number => Math.floor(Date.now() / 60_000);
+export const minuteOf = (ns: bigint): number => Number(ns / 60_000_000_000n);
+
+/** Rounds up to two significant digits and whole hundredths of a second, so that few rows hold any spread. */
+export function durationStep(durationMs: number): number {
+  let stepMs = 10;
+  while (durationMs > stepMs * 100) stepMs *= 10;
+  return Math.ceil(durationMs / stepMs) * stepMs;
+}
+
+const keyOf = (org: string, signal: Signal, source: string, label: string, minute: number): string =>
+  `${minute}\0${signal}\0${org}\0${source}\0${label}`;
+
+/** What happened in which minute, from when it was committed until it is added to the table. */
+export class MinuteCounts {
+  private pending = new Map<string, SignalCount>();
+  private labels = new Map<string, BoundedLabel>();
+  private labelsMinute = 0;
+
+  add(org: string, signal: Signal, source: string, label: string, happened: number, amount = 1): void {
+    const now = minuteNow();
+    if (happened < now - KEPT_MINUTES || happened > now + SKEW_MINUTES) return;
+    const minute = Math.min(happened, now);
+    const known = this.pending.get(keyOf(org, signal, source, label, minute));
+    if (known) known.amount += amount;
+    else {
+      const bound = (part: string, text: string) => this.boundOf(`${part} ${signal} ${org}`, now).of(text);
+      this.merge({ org, signal, source: bound('source', source), label: bound('label', label), minute, amount });
+    }
+  }
+
+  async flush(pool: Pool): Promise<void> {
+    if (this.pending.size === 0) return;
+    const counts = Array.from(this.pending.values());
+    this.pending = new Map();
+    try {
+      await transaction(pool, { timeoutMs: TIMEOUT_MS }, (client) => addSignalCounts(client, counts));
+    } catch (error) {
+      for (const count of counts) this.merge(count);
+      throw error;
+    }
+  }
+
+  private merge(count: SignalCount): void {
+    const key = keyOf(count.org, count.signal, count.source, count.label, count.minute);
+    const known = this.pending.get(key);
+    if (known) known.amount += count.amount;
+    else this.pending.set(key, count);
+  }
+
+  /** The bounds start afresh each minute, so that a flood of names cannot hide a real one for long. */
+  private boundOf(key: string, now: number): BoundedLabel {
+    if (now !== this.labelsMinute) this.labels = new Map();
+    this.labelsMinute = now;
+    const bound = this.labels.get(key) ?? new BoundedLabel(MAX_LABELS);
+    this.labels.set(key, bound);
+    return bound;
+  }
+}

@@ -1,0 +1,68 @@
+import type { RunEvent } from '../../model/run-event.js';
+import type { Json } from '../../model/value.js';
+import type { Tally } from './tally.js';
+
+/** A year: anything longer is no measurement. */
+const MAX_DURATION_MS = 31_536_000_000;
+
+const textOf = (value: Json | undefined): string => (typeof value === 'string' ? value : '');
+const countOf = ({ data }: RunEvent): number =>
+  Number.isSafeInteger(data.count) ? Math.max(0, Number(data.count)) : 1;
+
+/** Cantrip measures in nanoseconds, and the others in milliseconds. */
+export function measuredMs(source: string, data: RunEvent['data']): number | null {
+  const given = source === 'cantrip' ? data.duration : data.duration_ms;
+  const ms = typeof given === 'number' ? given / (source === 'cantrip' ? 1e6 : 1) : Number.NaN;
+  return ms >= 0 && ms <= MAX_DURATION_MS ? ms : null;
+}
+
+type Reading = (tally: Tally, event: RunEvent) => void;
+
+function timed(read: (tally: Tally, event: RunEvent, durationMs: number) => void): Reading {
+  return (tally, event) => {
+    const durationMs = measuredMs(event.source, event.data);
+    if (durationMs !== null) read(tally, event, durationMs);
+  };
+}
+
+const denial: Reading = (tally, event) => tally.ward(event, event.type);
+const delegationStarted: Reading = ({ metrics }, { source }) => metrics.delegationsStarted.add([source]);
+const delegationEnded =
+  (outcome: (event: RunEvent) => string): Reading =>
+  ({ metrics }, event) =>
+    metrics.delegations.add([event.source, outcome(event)]);
+
+/** Of the other systems only what their spans do not show, so that nothing counts twice. */
+const READINGS = new Map<string, Reading>(
+  Object.entries({
+    'cantrip.turn.stop': timed((tally, event, ms) => tally.turn(event, textOf(event.data.entity_id), ms)),
+    'cantrip.gate.stop': (tally, event) =>
+      tally.tool(event, textOf(event.data.gate_name), measuredMs('cantrip', event.data), event.data.is_error === true),
+    'cantrip.code.eval': timed((tally, event, ms) => tally.evaluation(event, 'code', ms)),
+    'cantrip.bash.eval': timed((tally, event, ms) => tally.evaluation(event, 'bash', ms)),
+    'cantrip.entity.stop': (tally, event) => tally.stop(event, textOf(event.data.reason)),
+    'cantrip.ward.truncate': (tally, event) => tally.ward(event, textOf(event.data.ward)),
+    'cantrip.ward.child_rejected': ({ metrics }, event) =>
+      metrics.childRejections.add([event.source, textOf(event.data.reason)], countOf(event)),
+    'cantrip.redact.hit': (tally, event) => tally.redaction(event, countOf(event)),
+    'cantrip.child.start': delegationStarted,
+    'cantrip.child.stop': delegationEnded(({ data }) => (data.outcome === 'error' ? 'failed' : 'completed')),
+
+    'policy:violation': denial,
+    'approval:denied': denial,
+    'delegate:agent_spawned': delegationStarted,
+    'delegate:agent_resumed': delegationStarted,
+    'delegate:agent_completed': delegationEnded(({ data }) => (data.success === false ? 'failed' : 'completed')),
+    'delegate:agent_cancelled': delegationEnded(() => 'cancelled'),
+    'delegate:error': delegationEnded(() => 'failed'),
+
+    'policy.denied': denial,
+    'tool.denied': denial,
+  } satisfies Record<string, Reading>),
+);
+
+export function tallyEvent(tally: Tally, event: RunEvent): void {
+  tally.metrics.events.add([event.source]);
+  READINGS.get(event.type)?.(tally, event);
+  if (event.redactedFields.length > 0) tally.redaction(event, 1);
+}

@@ -1,0 +1,32 @@
+import type { Host } from '../../host.js';
+import type { Alerting } from '../alerts/start-alerts.js';
+import { type AgentMetrics, createAgentMetrics } from '../metrics/agent-metrics.js';
+import { tallyEvent } from './from-events.js';
+import { tallySpan } from './from-spans.js';
+import { tallyUsage } from './from-totals.js';
+import { Tally } from './tally.js';
+
+/** Counts all that is committed, and gives the way to each organisation's metrics. */
+export function startTallies({ announcements, settings }: Host, alerting: Alerting): (org: string) => AgentMetrics {
+  const tallies = new Map<string, Tally>();
+  function tallyOf(org: string): Tally {
+    let tally = tallies.get(org);
+    if (!tally) {
+      tally = new Tally(org, createAgentMetrics(settings.metrics.label_values), alerting.minutes);
+      tallies.set(org, tally);
+    }
+    return tally;
+  }
+
+  announcements.on('spans', (stored) => {
+    for (const { org, span } of stored) tallySpan(tallyOf(org), span);
+  });
+  announcements.on('events', ({ org, events }) => {
+    for (const event of events) tallyEvent(tallyOf(org), event);
+  });
+  announcements.on('totalled', (traces) => {
+    const budgeted = alerting.budgeted();
+    for (const trace of traces) tallyUsage(tallyOf(trace.org), trace, budgeted);
+  });
+  return (org) => tallyOf(org).metrics;
+}
