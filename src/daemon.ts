@@ -12,8 +12,9 @@ import { createReader } from './api/reader.js';
 import { addTraceStream } from './api/trace-stream.js';
 import { addWebPage } from './api/web-page.js';
 import { createWebSocketRpc } from './api/websocket.js';
-import { createAudit } from './auth/audit.js';
-import { Gate } from './auth/gate.js';
+import { guardGrpc } from './auth/guard-grpc.js';
+import { loadPolicy } from './auth/policy.js';
+import { startAccess } from './auth/start-access.js';
 import type { Settings } from './config/settings.js';
 import { startExport } from './export/start-export.js';
 import type { Host, Reload, Stop } from './host.js';
@@ -60,6 +61,7 @@ type Lifetime = Pick<Host, 'stopping' | 'onStop' | 'onReload'>;
 async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) {
   const log = (logger: string) => root.child({ logger });
   const { limits } = settings;
+  const policy = loadPolicy(settings);
   const stages = await createStages(settings, log('pricing'));
   const database = await openDatabase(settings, log('store'));
   lifetime.onStop(() => database.close());
@@ -95,8 +97,7 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
   });
 
   const jobs = database.pool(3);
-  const audit = createAudit(jobs, log('auth'));
-  const gate = new Gate(settings, audit);
+  const { gate, audit } = startAccess(policy, { ...lifetime, settings, log, jobs, pool: database.pool });
   const host: Host = {
     ...lifetime,
     settings,
@@ -109,7 +110,7 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
     accompany: (companion) => writer.accompany(companion),
     announcements,
     app: await createApp(gate, announcements, log('api')),
-    grpc: createGrpcServer(settings),
+    grpc: createGrpcServer(settings, guardGrpc(gate, announcements, log('receive'))),
     services: loadServices(),
     gate,
     audit,

@@ -65,10 +65,15 @@ export async function createApp(gate: Gate, announcements: Announcements, log: L
   });
 
   await app.register(swagger, {
-    transform: ({ schema, url }) => ({ schema: asCallersSeeIt(schema), url }),
+    transform: ({ schema, url, route }) => ({
+      schema: { ...asCallersSeeIt(schema), ...(route.config?.access === 'open' && { security: [] }) },
+      url,
+    }),
     openapi: {
       openapi: '3.1.0',
       info: { title: 'Spanledger', version, description: 'What your agents did, and what it cost.' },
+      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+      security: [{ token: [] }],
     },
   });
   app.get(

@@ -88,7 +88,7 @@ async function* exportDocument(read: Reader, trace: TraceRow, limit: number): As
   yield ']}\n';
 }
 
-export function addTraceExport({ app, read, settings }: Host): void {
+export function addTraceExport({ app, audit, read, settings }: Host): void {
   const spansPerAnswer = settings.limits.spans_per_answer;
   const schema = {
     summary: 'Export one trace as OTLP JSON',
@@ -102,6 +102,7 @@ export function addTraceExport({ app, read, settings }: Host): void {
     { schema, config: { access: 'read' } },
     async ({ params, caller }, reply) => {
       const trace = await read((client) => traceOrRefusal(client, caller.org, params.id));
+      await audit({ caller, action: 'trace.export', resourceType: 'trace', resourceId: trace.id });
       return reply
         .type('application/json; charset=utf-8')
         .header('Content-Disposition', `attachment; filename="trace-${trace.id}.json"`)

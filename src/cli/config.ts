@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { stringify } from 'yaml';
+import { loadPolicy } from '../auth/policy.js';
 import { hideSecrets } from '../config/hide-secrets.js';
 import { createLogger } from '../observe/logger.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
@@ -10,6 +11,7 @@ export function configCommand(): Command {
     .option('--json', 'print the result as JSON')
     .action(async (options: { json?: boolean }, command: Command) => {
       const settings = settingsOf(command);
+      loadPolicy(settings);
       const { createStages } = await import('../pipeline/stages.js');
       await createStages(settings, createLogger({ ...settings.log, level: 'silent' }));
       console.log(options.json ? JSON.stringify({ valid: true }) : 'The settings are valid.');

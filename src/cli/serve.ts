@@ -1,18 +1,22 @@
 import { Command } from 'commander';
 import type { Settings } from '../config/settings.js';
 import type { Daemon } from '../daemon.js';
-import { createLogger, errorFields } from '../observe/logger.js';
+import { OperatorError } from '../model/errors.js';
+import { createLogger, errorFields, type Logger } from '../observe/logger.js';
 import { version } from '../package.js';
 import { reachableHost } from '../receive/listen.js';
+import { HangUps } from './hang-ups.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
+import { createSystemdNotifier } from './systemd.js';
 
 function welcome({ url, grpcPort }: Daemon, settings: Settings): string {
+  const grpcScheme = settings.grpc.tls.cert_file ? 'https' : 'http';
   return `
   Spanledger ${version} is ready. Ctrl-C stops it.
 
   Point an OpenTelemetry SDK at it:
     over HTTP   OTEL_EXPORTER_OTLP_ENDPOINT=${url}
-    over gRPC   OTEL_EXPORTER_OTLP_ENDPOINT=http://${reachableHost(settings.grpc.host)}:${grpcPort}
+    over gRPC   OTEL_EXPORTER_OTLP_ENDPOINT=${grpcScheme}://${reachableHost(settings.grpc.host)}:${grpcPort}
 
   See traces and their cost at ${url}/v1/traces
   They are kept in ${settings.database.url ? 'the database at database.url' : settings.data_dir}
@@ -20,13 +24,25 @@ function welcome({ url, grpcPort }: Daemon, settings: Settings): string {
 `;
 }
 
-async function serve(settings: Settings): Promise<void> {
+async function reload(daemon: Daemon, load: () => Settings, log: Logger): Promise<void> {
+  try {
+    await daemon.reload(load());
+  } catch (error) {
+    const cause = error instanceof OperatorError ? { exception: error.message } : errorFields(error);
+    log.error({ error_class: 'validation.settings', ...cause }, 'reload failed, and the old settings stay in force');
+  }
+}
+
+async function serve(load: () => Settings): Promise<void> {
+  const settings = load();
   const root = createLogger(settings.log);
   const log = root.child({ logger: 'daemon' });
+  const systemd = createSystemdNotifier(log);
+  const hangUps = new HangUps();
   // The listeners stay: npm passes Ctrl-C on a second time, which must not cut the drain short.
   const ending = new Promise<string>((resolve) => {
-    // Unheard, the SIGHUP of a closed terminal would leave the embedded Postgres running.
-    for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => resolve(signal));
+    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve(signal));
+    void hangUps.terminalClosed.then(() => resolve('terminal closed'));
     process.on('uncaughtException', (error) => {
       log.error({ error_class: 'internal.error', ...errorFields(error) }, 'the daemon failed');
       process.exitCode = 1;
@@ -41,14 +57,21 @@ async function serve(settings: Settings): Promise<void> {
   const announcer = root.child({ logger: 'daemon' }, { level: 'info' });
   announcer.info({ grpc_port: daemon.grpcPort, http_port: daemon.httpPort, url: daemon.url }, 'ready');
   if (process.stdout.isTTY) process.stderr.write(welcome(daemon, settings));
+  systemd.ready();
+  hangUps.start(async () => {
+    systemd.reloading();
+    await reload(daemon, load, log);
+    systemd.ready();
+  });
 
   log.info({ reason: await ending }, 'stopping');
-  await daemon.stop();
+  await hangUps.stop();
+  await Promise.all([systemd.stopping(), daemon.stop()]);
   log.info('stopped');
 }
 
 export function serveCommand(): Command {
   return withSettingsOption(new Command('serve'))
     .description('run the daemon')
-    .action((_options, command: Command) => serve(settingsOf(command)));
+    .action((_options, command: Command) => serve(() => settingsOf(command)));
 }

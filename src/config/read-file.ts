@@ -14,6 +14,9 @@ const PASTING_FAULTS = [
   { pattern: /^[^#]*\u00a0/, advice: 'holds a no-break space: type a plain one' },
 ];
 
+/** The parser quotes a value that begins with *, | or >, and that may be a token. */
+const QUOTED_VALUE = /(?<=alias\)|characters): .*?(?= at line \d|$)/;
+
 function readText(file: string): string {
   let bytes: Buffer;
   try {
@@ -76,7 +79,8 @@ export function readSettingsFile(file: string, schema: TSchema): Json {
     settings = parseSettings(text, schema);
   } catch (error) {
     // The lines after the first quote the file, which may hold secrets.
-    throw invalid(pastingFault(text) ?? messageOf(error).split('\n')[0]?.replace(/:$/, ''));
+    const [reason = ''] = messageOf(error).split('\n');
+    throw invalid(pastingFault(text) ?? reason.replace(/:$/, '').replace(QUOTED_VALUE, ''));
   }
   if (typeof settings === 'string' && pastingFault(text)) throw invalid(pastingFault(text));
   return settings;

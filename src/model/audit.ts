@@ -13,3 +13,6 @@ export interface AuditEntry {
 
 /** Adds to the audit trail. It never fails: a record that cannot be written is logged. */
 export type Audit = (entry: AuditEntry) => Promise<void>;
+
+/** The action of a request that the gate turned away. */
+export const REFUSED = 'request.refused';

@@ -1,9 +1,10 @@
 import type { Metadata, ServiceDefinition, sendUnaryData } from '@grpc/grpc-js';
+import type { Credentials, Gate } from '../auth/gate.js';
 import type { Host } from '../host.js';
 import type { Access, Caller } from '../model/caller.js';
-import { logContext } from '../observe/logger.js';
+import { type LogContext, logContext } from '../observe/logger.js';
 import type { Ticket } from '../pipeline/admission.js';
-import { newRequestIds } from './request-ids.js';
+import { requestIdsOf } from './request-ids.js';
 import { grpcErrorOf, toRefusal } from './status.js';
 
 /** What every kind of gRPC call has. */
@@ -11,6 +12,18 @@ export interface GrpcCall {
   metadata: Metadata;
   getPath(): string;
   getPeer(): string;
+}
+
+function headersOf({ metadata }: GrpcCall) {
+  return (name: string) => metadata.get(name).join(',') || undefined;
+}
+
+export function grpcCredentials(gate: Gate, call: GrpcCall): Credentials {
+  return gate.credentialsIn(headersOf(call), call.getPeer().replace(/:\d+$/, ''), call.getPath());
+}
+
+export function grpcRequestIds(gate: Gate, call: GrpcCall): LogContext {
+  return requestIdsOf(gate, headersOf(call));
 }
 
 /** Hands handlers the request's bytes: decoding is theirs, so that its faults get the right status. */
@@ -30,16 +43,10 @@ export function answerCall<Answer>(
   need: Access,
   work: (caller: Caller, ticket: Ticket) => Promise<Answer>,
 ): void {
-  const header = (name: string) => call.metadata.get(name)[0]?.toString();
-  logContext.run(newRequestIds(), async () => {
+  logContext.run(grpcRequestIds(host.gate, call), async () => {
     const ticket = host.admission.enter();
     try {
-      const credentials = {
-        token: /^bearer\s+(.+)$/i.exec(header('authorization') ?? '')?.[1],
-        resource: call.getPath(),
-        ipAddress: call.getPeer().replace(/:\d+$/, ''),
-        userAgent: header('user-agent') ?? null,
-      };
+      const credentials = grpcCredentials(host.gate, call);
       answer(null, await work(host.gate.admit(credentials, need), ticket));
     } catch (error) {
       const refusal = toRefusal(error, host.log('receive'), 'internal.unavailable');

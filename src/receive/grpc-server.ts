@@ -1,11 +1,13 @@
 import { createServer, type Socket } from 'node:net';
-import { logVerbosity, Server, ServerCredentials, setLogVerbosity } from '@grpc/grpc-js';
+import { createServer as createTlsServer } from 'node:tls';
+import { logVerbosity, Server, ServerCredentials, type ServerInterceptor, setLogVerbosity } from '@grpc/grpc-js';
 import { loadSync } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
 import { HealthImplementation, protoPath as healthProtoPath } from 'grpc-health-check';
 import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
 import { listen } from './listen.js';
+import { keepSecure, tlsOptionsOf } from './secure-listener.js';
 
 export interface GrpcListener {
   port: number;
@@ -14,10 +16,11 @@ export interface GrpcListener {
   close(deadline: AbortSignal): Promise<void>;
 }
 
-export function createGrpcServer({ limits }: Settings): Server {
+export function createGrpcServer({ limits }: Settings, guard: ServerInterceptor): Server {
   // Its own messages are plain text, which would break the log's one JSON object a line.
   if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
   return new Server({
+    interceptors: [guard],
     'grpc.max_receive_message_length': limits.request_bytes,
     'grpc.max_connection_idle_ms': limits.idle_timeout_ms,
     // The default window of 64 KB would stall every batch for several round trips.
@@ -27,7 +30,8 @@ export function createGrpcServer({ limits }: Settings): Server {
 }
 
 /** Adds health and reflection to the server's own services, and listens. */
-export async function listenGrpc({ grpc: server, services, settings }: Host): Promise<GrpcListener> {
+export async function listenGrpc(host: Host): Promise<GrpcListener> {
+  const { grpc: server, services, settings } = host;
   const serviceNames = ['', ...Object.keys(services).filter((name) => !('format' in (services[name] ?? {})))];
   const health = new HealthImplementation();
   const setServing = (serving: boolean) => {
@@ -44,7 +48,12 @@ export async function listenGrpc({ grpc: server, services, settings }: Host): Pr
     sockets.add(socket.on('close', () => sockets.delete(socket)).on('error', () => socket.destroy()));
     injector.injectConnection(socket);
   };
-  const { servers, port } = await listen('grpc', settings.grpc, () => createServer({ noDelay: true }, accept));
+  const tls = tlsOptionsOf(host, 'grpc');
+  const { servers, port } = await listen('grpc', settings.grpc, () =>
+    tls
+      ? keepSecure(host, 'grpc', createTlsServer({ ...tls, noDelay: true, ALPNProtocols: ['h2'] }, accept))
+      : createServer({ noDelay: true }, accept),
+  );
 
   async function close(deadline: AbortSignal): Promise<void> {
     setServing(false);

@@ -1,10 +1,12 @@
 import { once } from 'node:events';
-import { createServer, type ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer as createHttpsServer } from 'node:https';
 import type { Duplex } from 'node:stream';
 import type { Host, UpgradeHandler } from '../host.js';
 import { logContext } from '../observe/logger.js';
 import { listen, reachableHost } from './listen.js';
-import { newRequestIds } from './request-ids.js';
+import { requestIdsOf } from './request-ids.js';
+import { keepSecure, tlsOptionsOf } from './secure-listener.js';
 import { answerToUnreadable } from './unreadable-request.js';
 import { WebSocketOnlyMessage } from './websocket-only.js';
 
@@ -17,7 +19,8 @@ export interface HttpListener {
 
 const IDLE_SWEEP_MS = 25;
 
-export async function listenHttp({ app, settings }: Host, upgrade: UpgradeHandler): Promise<HttpListener> {
+export async function listenHttp(host: Host, upgrade: UpgradeHandler): Promise<HttpListener> {
+  const { app, gate, settings } = host;
   const { http, limits } = settings;
   await app.ready();
   const options = {
@@ -34,16 +37,20 @@ export async function listenHttp({ app, settings }: Host, upgrade: UpgradeHandle
     if (socket.writable && !midAnswer) socket.write(answerToUnreadable(error));
     socket.destroy();
   }
-  const { servers, port } = await listen('http', http, () =>
-    createServer(options, (request, response) => {
-      latestResponse.set(request.socket, response);
-      const ids = newRequestIds();
-      response.setHeader('X-Trace-Id', ids.trace_id);
-      logContext.run(ids, () => app.routing(request, response));
-    })
-      .on('clientError', onClientError)
-      .on('upgrade', upgrade),
-  );
+  const idsOf = ({ headers }: IncomingMessage) => requestIdsOf(gate, (name) => headers[name]?.toString());
+  function onRequest(request: IncomingMessage, response: ServerResponse): void {
+    latestResponse.set(request.socket, response);
+    const ids = idsOf(request);
+    response.setHeader('X-Trace-Id', ids.trace_id);
+    logContext.run(ids, () => app.routing(request, response));
+  }
+  const onUpgrade: UpgradeHandler = (request, ...rest) => logContext.run(idsOf(request), upgrade, request, ...rest);
+  const tls = tlsOptionsOf(host, 'http');
+  const { servers, port } = await listen('http', http, () => {
+    const server = tls ? keepSecure(host, 'http', createHttpsServer({ ...options, ...tls })) : createServer(options);
+    server.on('request', onRequest).on('clientError', onClientError).on('upgrade', onUpgrade);
+    return server;
+  });
 
   async function close(deadline: AbortSignal): Promise<void> {
     const closed = Promise.all(servers.map((server) => once(server.close(), 'close')));
@@ -55,5 +62,5 @@ export async function listenHttp({ app, settings }: Host, upgrade: UpgradeHandle
     clearInterval(sweep);
     await app.close();
   }
-  return { port, url: `http://${reachableHost(http.host)}:${port}`, close };
+  return { port, url: `${tls ? 'https' : 'http'}://${reachableHost(http.host)}:${port}`, close };
 }

@@ -36,8 +36,8 @@ export function toRefusal(
   if (error instanceof Refusal) {
     const fields = { error_class: error.code, retryable: error.retryable };
     // These come in floods, and their cause has been logged once already.
-    if (error.retryable || error.code === 'validation.not_found') log.debug(fields, error.message);
-    else log.warn(fields, error.message);
+    const floods = error.retryable || error.code === 'validation.not_found' || error.code.startsWith('auth.');
+    log[floods ? 'debug' : 'warn'](fields, error.message);
     return error;
   }
   log.error({ error_class: 'internal.error', ...errorFields(error) }, 'a request failed unexpectedly');

@@ -6,7 +6,7 @@ const CAUSES = new Map<string | undefined, [status: number, message: string]>([
   ['HPE_HEADER_OVERFLOW', [431, 'The URL and headers are too large.']],
   ['ERR_HTTP_REQUEST_TIMEOUT', [408, 'The request did not arrive within limits.request_timeout_ms.']],
 ]);
-const NOT_HTTP = 'The request is not plain HTTP/1.1. This port takes no TLS, and gRPC goes to grpc.port.';
+const NOT_HTTP = 'The request is not HTTP/1.1. TLS needs http.tls, and gRPC goes to grpc.port.';
 
 /** The whole HTTP answer to a request that Node's parser gave up on. Node's own has no body and no X-Trace-Id. */
 export function answerToUnreadable(error: Error): string {

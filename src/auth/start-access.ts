@@ -1,0 +1,68 @@
+import { isDeepStrictEqual } from 'node:util';
+import { changedSettings, needingRestart, sameTlsMode } from '../config/changes.js';
+import type { Settings } from '../config/settings.js';
+import type { Host } from '../host.js';
+import { startBackgroundJob } from '../pipeline/background-job.js';
+import { pruneAuditRows } from '../store/audit-logs.js';
+import { createAudit } from './audit.js';
+import { Gate } from './gate.js';
+import { LISTENERS, loadPolicy, type Policy } from './policy.js';
+import { Refusals } from './refusals.js';
+
+const PRUNE_INTERVAL_MS = 600_000;
+
+type Lent = Pick<Host, 'settings' | 'log' | 'pool' | 'jobs' | 'onStop' | 'onReload'>;
+
+/** The listeners stay as they were bound, so it is they that new tokens and certificates must suit. */
+function onBoundListeners(next: Settings, started: Settings): Settings {
+  const bound = structuredClone(next);
+  for (const name of LISTENERS) {
+    const { host, tls } = started[name];
+    bound[name].host = host;
+    if (!sameTlsMode(tls, next[name].tls)) bound[name].tls = tls;
+  }
+  return bound;
+}
+
+/** A file's content can change under a setting that stays the same. */
+function changedFiles(before: Policy, after: Policy): string[] {
+  const renewed = LISTENERS.filter((name) => !isDeepStrictEqual(before.certificates[name], after.certificates[name]));
+  const tokens = isDeepStrictEqual(before.tokens, after.tokens) ? [] : ['auth.tokens'];
+  return [...tokens, ...renewed.map((name) => `${name}.tls`)];
+}
+
+/** The gate and the audit trail, kept up with each reload. */
+export function startAccess(policy: Policy, host: Lent): Pick<Host, 'gate' | 'audit'> {
+  const log = host.log('auth');
+  // Its own, because an export waits for its record, and must not wait for a periodic job too.
+  const pool = host.pool(1);
+  const audit = createAudit(pool, log);
+  const gate = new Gate(policy, new Refusals(pool, log));
+  let settings = host.settings;
+  let recording: Promise<unknown> = Promise.resolve();
+
+  const pruning = startBackgroundJob('pruning the audit trail', PRUNE_INTERVAL_MS, log, async () => {
+    await pruneAuditRows(host.jobs, settings.audit.max_refusals, settings.audit.retention_days);
+    return false;
+  });
+  host.onStop(() => Promise.all([pruning.stop(), gate.refusals.stop(), recording]));
+
+  host.onReload(async (next) => {
+    const nextPolicy = loadPolicy(onBoundListeners(next, host.settings));
+    return () => {
+      const changed = [...new Set([...changedSettings(settings, next), ...changedFiles(gate.policy, nextPolicy)])];
+      const details = { changed, needs_restart: needingRestart(host.settings, next) };
+      if (gate.policy.tokens.length > 0 && nextPolicy.tokens.length === 0)
+        log.warn('the last token is gone, so requests now need none');
+      settings = next;
+      gate.adopt(nextPolicy);
+      pruning.wake();
+      log.info({ changed }, 'settings reloaded');
+      if (details.needs_restart.length > 0)
+        log.warn({ needs_restart: details.needs_restart }, 'some changed settings take effect only after a restart');
+      if (changed.length === 0) return;
+      recording = audit({ caller: null, action: 'settings.change', resourceType: 'settings', details });
+    };
+  });
+  return { gate, audit };
+}
