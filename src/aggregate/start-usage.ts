@@ -1,3 +1,12 @@
+import { addUsageRoutes } from '../api/usage.js';
 import type { Host } from '../host.js';
+import { startBackgroundJob } from '../pipeline/background-job.js';
+import { createSnapshotWorker } from './snapshots.js';
 
-export function startUsage(_host: Host): void {}
+const INTERVAL_MS = 1000;
+
+export function startUsage(host: Host): void {
+  const job = startBackgroundJob('rolling up usage', INTERVAL_MS, host.log('usage'), createSnapshotWorker(host.jobs));
+  host.onStop(() => job.stop());
+  addUsageRoutes(host);
+}

@@ -1,22 +1,26 @@
 import type { UncountedReason } from '../model/span.js';
-import { hourOf } from '../model/time.js';
+import { HOUR_MS } from '../model/time.js';
 import type { SpanSummary, UsageShare } from '../model/trace.js';
 import { addTokens } from '../model/usage.js';
 import { cacheSaving } from '../pricing/cost.js';
 import { hasUsage } from './counting.js';
+import { quarterOf } from './usage-buckets.js';
 
-/** A trace's counted usage, split by the hour in which each call started and by its model. */
+/**
+ * A trace's counted usage, split by the quarter of an hour in which each call started and by its model.
+ * Unpriced calls have shares of their own, so that their tokens can be told apart.
+ */
 export function usageShares(spans: SpanSummary[], uncounted: Map<SpanSummary, UncountedReason>): UsageShare[] {
   const shares = new Map<string, UsageShare>();
   for (const span of spans) {
     const { type, usage, price } = span;
     const isCall = type === 'llm_call' || type === 'embedding';
     if ((!isCall && !hasUsage(span)) || uncounted.has(span)) continue;
-    const hour = hourOf(span.startNs);
+    const hour = quarterOf(span.startNs) / HOUR_MS;
     const embedding = type === 'embedding';
     const provider = span.provider ?? '';
     const model = span.model ?? '';
-    const key = `${hour} ${embedding} ${provider}\0${model}`;
+    const key = `${hour} ${embedding} ${!price && hasUsage(span)} ${provider}\0${model}`;
     let share = shares.get(key);
     if (!share) {
       share = { hour, embedding, provider, model, ...NOTHING };

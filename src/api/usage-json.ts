@@ -1,0 +1,104 @@
+// The answers of the usage routes.
+import { type Static, Type } from '@sinclair/typebox';
+import { Count, Dollars, MaybeText, nullable, Time } from './schema-parts.js';
+
+const counted = (description: string) => Type.Integer({ minimum: 0, description });
+
+const Requests = counted('Traces without a parent trace');
+const Errors = counted('Traces that failed');
+const Users = counted('Distinct users. Never add these up');
+const Cost = Type.Number({ description: 'US dollars, of the priced model calls' });
+
+const common = {
+  avg_duration_ms: nullable(Count, { description: 'Of the traces that have ended' }),
+  input_tokens: Count,
+  output_tokens: Count,
+  cache_read_tokens: Count,
+  cache_create_tokens: Count,
+  thinking_tokens: Count,
+  cache_saving: Type.Number({ description: 'US dollars. Negative where cache writes cost more than reads saved' }),
+  unpriced_call_count: counted('Model calls with usage but no price'),
+  embedding_call_count: Count,
+  embedding_tokens: Count,
+  embedding_cost: Dollars,
+  unpriced_embedding_count: Count,
+};
+
+const figures = {
+  total_cost: Cost,
+  request_count: Requests,
+  error_count: Errors,
+  llm_call_count: Count,
+  tool_call_count: Count,
+  ...common,
+};
+
+const Reported = nullable(Count, { description: 'As last reported by the end of the hour or day' });
+const agentCounts = { memory_docs: Reported, memory_chunks: Reported, kg_entities: Reported, kg_relations: Reported };
+
+export const UsagePoint = Type.Object({ bucket_time: Time, ...figures, unique_users: Users, ...agentCounts });
+export type UsagePoint = Static<typeof UsagePoint>;
+
+export const UsageTimeseries = Type.Object(
+  { points: Type.Array(UsagePoint) },
+  { description: 'The hours or days that have usage, oldest first' },
+);
+export type UsageTimeseries = Static<typeof UsageTimeseries>;
+
+export const UsageRow = Type.Object({ key: nullable(Type.String(), { description: 'Null for unknown' }), ...figures });
+export type UsageRow = Static<typeof UsageRow>;
+
+export const UsageBreakdown = Type.Object({ rows: Type.Array(UsageRow) }, { description: 'Dearest first' });
+export type UsageBreakdown = Static<typeof UsageBreakdown>;
+
+export const UsageTotals = Type.Object({
+  from: Time,
+  to: Time,
+  cost: Cost,
+  requests: Requests,
+  errors: Errors,
+  llm_calls: Count,
+  tool_calls: Count,
+  unique_users: Users,
+  ...common,
+});
+export type UsageTotals = Static<typeof UsageTotals>;
+
+export const UsageSummary = Type.Object(
+  { current: UsageTotals, previous: UsageTotals },
+  { description: 'A period, and the one before it' },
+);
+export type UsageSummary = Static<typeof UsageSummary>;
+
+export const UsageSnapshot = Type.Object({
+  bucket_hour: Time,
+  agent_id: MaybeText,
+  channel: MaybeText,
+  provider: Type.String({ description: 'Empty on a totals row' }),
+  model: Type.String({ description: 'Empty on a totals row' }),
+  ...figures,
+  unique_users: Users,
+  ...agentCounts,
+});
+export type UsageSnapshot = Static<typeof UsageSnapshot>;
+
+export const UsageSnapshots = Type.Object(
+  { rows: Type.Array(UsageSnapshot) },
+  { description: 'Totals rows, and detail rows that split the same calls by model' },
+);
+export type UsageSnapshots = Static<typeof UsageSnapshots>;
+
+export const UnpricedModel = Type.Object({
+  provider: MaybeText,
+  model: MaybeText,
+  call_count: counted('Model calls and embeddings without a price'),
+  embedding_call_count: counted('How many of them are embeddings'),
+  input_tokens: Count,
+  output_tokens: Count,
+  first_seen: Time,
+  last_seen: Type.String({ format: 'date-time', description: 'The start of the quarter of an hour of the last call' }),
+});
+export type UnpricedModel = Static<typeof UnpricedModel>;
+
+export const UnpricedModels = Type.Object({ models: Type.Array(UnpricedModel) }, { description: 'Most called first' });
+export type UnpricedModels = Static<typeof UnpricedModels>;

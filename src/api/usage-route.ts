@@ -1,0 +1,56 @@
+// What the usage routes share: their filters, and the choice between JSON and CSV.
+import { type Static, type TObject, Type } from '@sinclair/typebox';
+import type { Host } from '../host.js';
+import type { Client } from '../store/database.js';
+import { type Cell, prefersCsv, toCsv } from './csv.js';
+import { answers, choice, textFilter } from './schema-parts.js';
+
+export const snapshotFilters = {
+  agent_id: textFilter('The agent of the trace'),
+  channel: textFilter('The channel'),
+  provider: textFilter('Only calls to this provider. Requests, errors and durations belong to none'),
+  model: textFilter('Only calls to this model. Requests, errors and durations belong to none'),
+  format: Type.Optional(choice(['json', 'csv'], { description: 'Overrides the Accept header' })),
+};
+
+export const usageFilters = {
+  ...snapshotFilters,
+  user_id: textFilter('The user'),
+  service_name: textFilter("The resource's service.name"),
+};
+
+export const range = {
+  from: Type.String({ format: 'date-time', description: 'Inclusive, rounded down to a quarter of an hour' }),
+  to: Type.String({ format: 'date-time', description: 'Exclusive, rounded up to a quarter of an hour' }),
+};
+
+export const optionalRange = { from: Type.Optional(range.from), to: Type.Optional(range.to) };
+
+export interface UsageRoute<Query extends TObject, Answer extends TObject> {
+  name: string;
+  summary: string;
+  query: Query;
+  answer: Answer;
+  read(client: Client, org: string, query: Static<Query>): Promise<Static<Answer>>;
+  csvColumns: string[];
+  csvRows(answer: Static<Answer>): Record<string, Cell>[];
+}
+
+export function addUsageRoute<Query extends TObject, Answer extends TObject>(
+  { app, read }: Host,
+  route: UsageRoute<Query, Answer>,
+): void {
+  const content = { 'application/json': { schema: route.answer }, 'text/csv': { schema: Type.String() } };
+  const response = { ...answers(route.answer), 200: { description: route.answer.description, content } };
+  const schema = { summary: route.summary, tags: ['usage'], querystring: route.query, response };
+  app.get(`/v1/usage/${route.name}`, { schema, config: { access: 'read' } }, async (request, reply) => {
+    const query = request.query as Static<Query> & { format?: string };
+    const answer = await read((client) => route.read(client, request.caller.org, query));
+    reply.header('Vary', 'Accept');
+    if (!(query.format ? query.format === 'csv' : prefersCsv(request.headers.accept))) return answer;
+    reply
+      .type('text/csv; charset=utf-8')
+      .header('Content-Disposition', `attachment; filename="usage-${route.name}.csv"`);
+    return toCsv(route.csvColumns, route.csvRows(answer));
+  });
+}

@@ -1,0 +1,126 @@
+import { Type } from '@sinclair/typebox';
+import { widen } from '../aggregate/usage-buckets.js';
+import type { Host } from '../host.js';
+import { formatTime, HOUR_MS } from '../model/time.js';
+import type { Client } from '../store/database.js';
+import { readSnapshots } from '../store/snapshots.js';
+import type { UsageFilter } from '../store/usage-filter.js';
+import { DIMENSION_NAMES, sumUsage, usageBy } from '../store/usage-queries.js';
+import { unpricedModels } from '../store/usage-unpriced.js';
+import { badFilter, timeRange } from './query-check.js';
+import { choice, timeFilter } from './schema-parts.js';
+import * as json from './usage-json.js';
+import { comparedPeriods, PERIODS, periodOf, TimeZone } from './usage-periods.js';
+import { addUsageRoute, optionalRange, range, snapshotFilters, usageFilters } from './usage-route.js';
+import { addUsageTimeseries } from './usage-timeseries.js';
+
+const MAX_SNAPSHOTS = 50_000;
+
+function addBreakdown(host: Host): void {
+  addUsageRoute(host, {
+    name: 'breakdown',
+    summary: 'Usage by provider, model, agent, channel, user or service',
+    query: Type.Object({
+      ...range,
+      group_by: choice(DIMENSION_NAMES, { default: 'provider' }),
+      limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1_000_000, description: 'Only the dearest rows' })),
+      ...usageFilters,
+    }),
+    answer: json.UsageBreakdown,
+    read: async (client, org, query) => ({
+      rows: await usageBy(client, { ...query, org, ...periodOf(query) }, query.group_by, query.limit),
+    }),
+    csvColumns: Object.keys(json.UsageRow.properties),
+    csvRows: ({ rows }) => rows,
+  });
+}
+
+async function readTotals(client: Client, filter: UsageFilter): Promise<json.UsageTotals> {
+  const { total_cost, request_count, error_count, llm_call_count, tool_call_count, ...rest } = await sumUsage(
+    client,
+    filter,
+  );
+  return {
+    from: new Date(filter.fromMs).toISOString(),
+    to: new Date(filter.toMs).toISOString(),
+    cost: total_cost,
+    requests: request_count,
+    errors: error_count,
+    llm_calls: llm_call_count,
+    tool_calls: tool_call_count,
+    ...rest,
+  };
+}
+
+function addSummary(host: Host): void {
+  addUsageRoute(host, {
+    name: 'summary',
+    summary: 'Usage in a period, and in the one before',
+    query: Type.Object({
+      period: Type.Optional(choice(PERIODS, { description: '24h, unless from is given' })),
+      ...optionalRange,
+      tz: TimeZone,
+      ...usageFilters,
+    }),
+    answer: json.UsageSummary,
+    async read(client, org, query) {
+      const { current, previous } = comparedPeriods(query, Date.now());
+      return {
+        current: await readTotals(client, { ...query, org, ...current }),
+        previous: await readTotals(client, { ...query, org, ...previous }),
+      };
+    },
+    csvColumns: ['period', ...Object.keys(json.UsageTotals.properties)],
+    csvRows: (answer) => Object.entries(answer).map(([period, totals]) => ({ period, ...totals })),
+  });
+}
+
+function addUnpriced(host: Host): void {
+  addUsageRoute(host, {
+    name: 'unpriced',
+    summary: 'The models that need a price',
+    query: Type.Object({ ...optionalRange, ...usageFilters }),
+    answer: json.UnpricedModels,
+    async read(client, org, query) {
+      const rows = await unpricedModels(client, { ...query, org, ...periodOf(query) });
+      return {
+        models: rows.map((row) => ({
+          ...row,
+          first_seen: formatTime(row.first_seen),
+          last_seen: formatTime(row.last_seen),
+        })),
+      };
+    },
+    csvColumns: Object.keys(json.UnpricedModel.properties),
+    csvRows: ({ models }) => models,
+  });
+}
+
+function addSnapshots(host: Host): void {
+  addUsageRoute(host, {
+    name: 'snapshots',
+    summary: 'The hourly rows of closed hours',
+    query: Type.Object({
+      from: timeFilter('Inclusive, rounded down to an hour'),
+      to: timeFilter('Exclusive, rounded up to an hour'),
+      ...snapshotFilters,
+    }),
+    answer: json.UsageSnapshots,
+    async read(client, org, query) {
+      const filter = { ...query, org, ...widen(timeRange(query), HOUR_MS) };
+      const rows = await readSnapshots(client, filter, MAX_SNAPSHOTS + 1);
+      if (rows.length > MAX_SNAPSHOTS) throw badFilter(`More than ${MAX_SNAPSHOTS} rows match. Narrow from and to.`);
+      return { rows: rows.map((row) => ({ ...row, bucket_hour: formatTime(row.bucket_hour) })) };
+    },
+    csvColumns: Object.keys(json.UsageSnapshot.properties),
+    csvRows: ({ rows }) => rows,
+  });
+}
+
+export function addUsageRoutes(host: Host): void {
+  addUsageTimeseries(host);
+  addBreakdown(host);
+  addSummary(host);
+  addUnpriced(host);
+  addSnapshots(host);
+}

@@ -1,0 +1,59 @@
+// The columns of the usage journal and its sums, and the SQL that sums them.
+
+export const NAMES = ['agent_id', 'channel', 'user_id', 'service_name', 'provider', 'model'] as const;
+export type Name = (typeof NAMES)[number];
+
+/** The measures that answers and snapshots show as plain sums. */
+const SHOWN = [
+  'request_count',
+  'error_count',
+  'tool_call_count',
+  'llm_call_count',
+  'input_tokens',
+  'output_tokens',
+  'cache_read_tokens',
+  'cache_create_tokens',
+  'thinking_tokens',
+  'total_cost',
+  'cache_saving',
+  'unpriced_call_count',
+  'embedding_call_count',
+  'embedding_tokens',
+  'embedding_cost',
+  'unpriced_embedding_count',
+] as const;
+
+export const MEASURES = [
+  ...SHOWN,
+  'trace_count',
+  'ended_count',
+  'duration_ns',
+  'unpriced_input_tokens',
+  'unpriced_output_tokens',
+] as const;
+export type Measure = (typeof MEASURES)[number];
+
+export const FIGURES = [...SHOWN, 'avg_duration_ms'] as const;
+export type Figures = Record<(typeof SHOWN)[number], number> & { avg_duration_ms: number | null };
+
+export const KEY = `org, bucket_time, ${NAMES.join(', ')}`;
+export const ENTRY = `${KEY}, ${MEASURES.join(', ')}`;
+export const SUMS = MEASURES.map((measure) => `sum(${measure}) AS ${measure}`).join(', ');
+export const ANY_SUM = `(${MEASURES.map((measure) => `sum(${measure}) <> 0`).join(' OR ')})`;
+export const HOUR = `date_bin('1 hour', bucket_time, 'epoch')`;
+
+/** Expressions that are above zero for a sum that has model calls, embeddings, or either in it. */
+export const CALLS = '(llm_call_count + input_tokens + output_tokens + total_cost)';
+export const EMBEDDINGS = 'embedding_call_count';
+export const ANY_CALLS = `(${CALLS} + ${EMBEDDINGS})`;
+
+/** The aggregates that give `FIGURES`. */
+export const SUM_FIGURES = `${SHOWN.map((measure) => `coalesce(sum(${measure}), 0) AS ${measure}`).join(', ')},
+  round(sum(duration_ns) / nullif(sum(ended_count), 0) / 1e6) AS avg_duration_ms`;
+
+/** The smallest view that can answer. */
+export const entriesView = (needsUsers: boolean): string => (needsUsers ? 'usage_entries' : 'usage_total_entries');
+
+/** Sums are exact in the database, and become JSON numbers only on the way out. */
+export const asNumbers = (columns: readonly string[]): string =>
+  columns.map((column) => `${column}::float8 AS ${column}`).join(', ');

@@ -1,0 +1,71 @@
+import { formatUsd } from '../model/money.js';
+import type { Client } from './database.js';
+import { ANY_SUM, ENTRY, HOUR, MEASURES, type Measure, NAMES, type Name, SUMS } from './usage-columns.js';
+
+export interface UsageEntry {
+  org: string;
+  bucketMs: number;
+  names: Record<Name, string>;
+  /** Money is in pico-dollars. */
+  measures: Record<Measure, bigint>;
+}
+
+const MONEY = new Set<Measure>(['total_cost', 'cache_saving', 'embedding_cost']);
+
+function toRow({ org, bucketMs, names, measures }: UsageEntry): (string | number)[] {
+  const amounts = MEASURES.map((measure) => {
+    const amount = measures[measure];
+    return amount === 0n ? 0 : MONEY.has(measure) ? formatUsd(amount) : String(amount);
+  });
+  return [org, bucketMs / 1000, ...NAMES.map((name) => names[name]), ...amounts];
+}
+
+const FROM_LISTS = `
+  SELECT e->>0, to_timestamp((e->>1)::float8), ${NAMES.map((_, index) => `e->>${index + 2}`).join(', ')},
+    ${MEASURES.map((_, index) => `(e->>${index + 2 + NAMES.length})::numeric`).join(', ')}
+  FROM jsonb_array_elements($1) AS e`;
+
+export async function appendUsage(
+  client: Client,
+  entries: UsageEntry[],
+  table: 'usage_journal' | 'recounted_usage' = 'usage_journal',
+): Promise<void> {
+  if (entries.length === 0) return;
+  await client.query(`INSERT INTO ${table} (${ENTRY}) ${FROM_LISTS}`, [JSON.stringify(entries.map(toRow))]);
+}
+
+/** Adds the rows of `source` to a table of sums. */
+export function addTo(table: 'usage_sums' | 'usage_totals', source: string): string {
+  const kept = NAMES.filter((name) => table === 'usage_sums' || name !== 'user_id');
+  const names = NAMES.map((name) => (kept.includes(name) ? name : `''`)).join(', ');
+  return `
+    INSERT INTO ${table} AS s (${ENTRY}, names_digest)
+    SELECT org, bucket_time, ${names}, ${SUMS}, substr(sha256(convert_to(ARRAY[${names}]::text, 'UTF8')), 1, 16)
+    FROM ${source} GROUP BY org, bucket_time, ${kept.join(', ')} HAVING ${ANY_SUM}
+    ON CONFLICT (org, bucket_time, names_digest) DO UPDATE
+    SET ${MEASURES.map((measure) => `${measure} = s.${measure} + excluded.${measure}`).join(', ')}`;
+}
+
+const WRITTEN = `RETURNING ctid AS place, org, bucket_time, ${MEASURES.map((each) => `${each} = 0`).join(' AND ')} AS empty`;
+
+const FOLD = `
+  WITH taken AS (DELETE FROM usage_journal WHERE ctid = ANY (ARRAY(SELECT ctid FROM usage_journal LIMIT $1)) RETURNING *),
+    sums AS (${addTo('usage_sums', 'taken')} ${WRITTEN}),
+    totals AS (${addTo('usage_totals', 'taken')} ${WRITTEN}),
+    marked AS (
+      INSERT INTO usage_stale_hours (org, bucket_hour) SELECT DISTINCT org, ${HOUR} FROM sums ON CONFLICT DO NOTHING)
+  SELECT (SELECT count(*) FROM taken) AS folded,
+    ARRAY(SELECT place::text FROM sums WHERE empty) AS usage_sums,
+    ARRAY(SELECT place::text FROM totals WHERE empty) AS usage_totals`;
+
+/** Moves up to `limit` journal entries into the sums, and returns how many. The caller holds the `usage` lock. */
+export async function foldJournal(client: Client, limit: number): Promise<number> {
+  // Far cheaper to plan than the fold, which an idle daemon would otherwise plan every second.
+  if ((await client.query('SELECT FROM usage_journal LIMIT 1')).rowCount === 0) return 0;
+  const { rows } = await client.query<{ folded: number; usage_sums: string[]; usage_totals: string[] }>(FOLD, [limit]);
+  for (const table of ['usage_sums', 'usage_totals'] as const) {
+    const emptied = rows[0]?.[table] ?? [];
+    if (emptied.length > 0) await client.query(`DELETE FROM ${table} WHERE ctid = ANY ($1::tid[])`, [emptied]);
+  }
+  return rows[0]?.folded ?? 0;
+}
