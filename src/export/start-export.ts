@@ -1,7 +1,24 @@
+import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
+import type { Rejections } from '../model/rejections.js';
+import { formatTime } from '../model/time.js';
+import { startBackgroundJob } from '../pipeline/background-job.js';
+import type { NewRow } from '../store/outbox.js';
+import { readBacklogs } from '../store/outbox-upkeep.js';
+import type { Exporters } from './exporters.js';
+import { Tally } from './tally.js';
+import { trimOutbox } from './upkeep.js';
 
-/** Queues a whole OTLP request for the destinations that ask for its signal. False where none does. */
-export type Forward = (org: string, signal: 'logs' | 'metrics', request: Buffer) => Promise<boolean>;
+/**
+ * Queues an OTLP request for the destinations that ask for its signal, and gives it back without the items that it
+ * added to `rejections`. Undefined where no destination asks.
+ */
+export type Forward = (
+  org: string,
+  signal: 'logs' | 'metrics',
+  request: Buffer,
+  rejections: Rejections,
+) => Promise<Buffer | undefined>;
 
 /** As the API shows it. */
 export interface DestinationStatus {
@@ -24,6 +41,83 @@ export interface Exports {
   status(): Promise<DestinationStatus[]>;
 }
 
-export async function startExport(_host: Host): Promise<Exports> {
-  return { forward: async () => false, status: async () => [] };
+const CONNECTIONS = 3;
+const UPKEEP_INTERVAL_MS = 10_000;
+/** Measuring a backlog reads all its rows, so it is done only when this share of the cap has been added. */
+const SHARE_BETWEEN_CHECKS = 1 / 32;
+/** Long enough for the rows that called for a check to be committed. */
+const CHECK_DELAY_MS = 250;
+
+export async function startExport(host: Host): Promise<Exports> {
+  const pool = host.pool(CONNECTIONS);
+  const tallies = new Map<string, Tally>();
+  let { outbox } = host.settings;
+  let retiring: Promise<unknown> = Promise.resolve();
+  let uncheckedBytes = 0;
+
+  function tallyOf(destination: string): Tally {
+    const tally = tallies.get(destination) ?? new Tally(host, destination);
+    tallies.set(destination, tally);
+    return tally;
+  }
+
+  function onRows(rows: NewRow[]): void {
+    for (const row of rows) uncheckedBytes += row.request.length;
+    if (uncheckedBytes < outbox.max_bytes * SHARE_BETWEEN_CHECKS) return;
+    uncheckedBytes = 0;
+    upkeep.wake(CHECK_DELAY_MS);
+  }
+
+  async function prepare(settings: Settings): Promise<Exporters | undefined> {
+    if (settings.exporters.length === 0) return undefined;
+    return (await import('./exporters.js')).Exporters.prepare(settings, { host, pool, tallyOf, onRows });
+  }
+
+  let exporters = await prepare(host.settings);
+  exporters?.start();
+  const upkeep = startBackgroundJob('trimming the outbox', UPKEEP_INTERVAL_MS, host.log('export'), async () => {
+    const configured = exporters?.destinations.map(({ name }) => name) ?? [];
+    const drops = await trimOutbox(host.jobs, outbox, configured);
+    for (const { destination, items, reason } of drops) tallyOf(destination).drop(items, reason);
+    return false;
+  });
+
+  host.accompany(async (client, stored) => exporters?.queueSpans(client, stored));
+  host.announcements.on('spans', (stored) => exporters?.spansCommitted(stored.length));
+  host.onReload(async (settings) => {
+    const next = await prepare(settings);
+    return () => {
+      retiring = Promise.all([retiring, exporters?.stop()]);
+      exporters = next;
+      outbox = settings.outbox;
+      next?.start();
+      upkeep.wake();
+    };
+  });
+  host.onStop(() => Promise.all([retiring, exporters?.stop(), upkeep.stop()]));
+
+  async function status(): Promise<DestinationStatus[]> {
+    const destinations = exporters?.destinations ?? [];
+    const backlogs = destinations.length > 0 ? await host.read(readBacklogs) : [];
+    return destinations.map(({ name, endpoint }) => {
+      const backlog = backlogs.find(({ destination }) => destination === name);
+      const { delivered, refused, dropped, lastError } = tallyOf(name);
+      return {
+        name,
+        endpoint,
+        backlog_items: backlog?.items ?? 0,
+        backlog_bytes: backlog?.bytes ?? 0,
+        oldest_queued_at: backlog ? formatTime(backlog.oldest) : null,
+        delivered,
+        refused,
+        dropped,
+        last_error: lastError,
+      };
+    });
+  }
+
+  return {
+    forward: async (org, signal, request, rejections) => exporters?.forward({ org, signal, request, rejections }),
+    status,
+  };
 }

@@ -21,9 +21,11 @@ export function takeLogs({ settings: { limits }, announcements }: Host, keepLogs
     const request = encoding === 'json' ? jsonToProtobuf(body, LOGS_REQUEST, limits, rejections) : body;
     const faults = new Rejections();
     const total = readRequest(request, () => true, limits, faults).length + faults.count + rejections.count;
-    const { stored, duplicates } = await keepLogs(org, request, rejections);
+    // First, so that a record that has come back from an exporter is not kept a second time.
+    const forwarded = await forward(org, 'logs', request, rejections);
+    const { stored, duplicates } = await keepLogs(org, forwarded ?? request, rejections);
     const unkept = total - stored - duplicates - rejections.count;
-    if (!(await forward(org, 'logs', request)) && unkept > 0) rejections.add(LOGS_UNWANTED, unkept);
+    if (!forwarded && unkept > 0) rejections.add(LOGS_UNWANTED, unkept);
     announcements.announce('received', { signal: 'logs', stored, duplicates, rejected: rejections.count });
     return { stored, duplicates, rejections };
   };
@@ -33,8 +35,10 @@ export function takeMetrics({ settings: { limits }, announcements }: Host, forwa
   return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
     const rejections = new Rejections();
     const request = encoding === 'json' ? jsonToProtobuf(body, METRICS_REQUEST, limits, rejections) : body;
-    const points = readRequest(request, countPoints, limits, rejections).reduce((sum, count) => sum + count, 0);
-    if (!(await forward(org, 'metrics', request)) && points > 0) rejections.add(METRICS_UNWANTED, points);
+    if (!(await forward(org, 'metrics', request, rejections))) {
+      const points = readRequest(request, countPoints, limits, rejections).reduce((sum, count) => sum + count, 0);
+      if (points > 0) rejections.add(METRICS_UNWANTED, points);
+    }
     announcements.announce('received', { signal: 'metrics', stored: 0, duplicates: 0, rejected: rejections.count });
     return { stored: 0, duplicates: 0, rejections };
   };

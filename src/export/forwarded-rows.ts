@@ -1,0 +1,119 @@
+import type { Rejections } from '../model/rejections.js';
+import type { Resource, Scope } from '../model/span.js';
+import type { Stages } from '../pipeline/stages.js';
+import type { Redactor } from '../redact/redactor.js';
+import type { NewRow } from '../store/outbox.js';
+import { type Item, packRequest } from '../wire/envelope.js';
+import type { WireLimits } from '../wire/limits.js';
+import { type MessageTree, readTree, writeTree } from '../wire/message-tree.js';
+import { messageType } from '../wire/protos.js';
+import { type ItemReader, readRequest } from '../wire/read-request.js';
+import { resourceHead, scopeHead } from '../wire/write-common.js';
+import { rowsFor } from './batches.js';
+import type { Destination } from './destination.js';
+import { limitLogContent } from './log-content.js';
+import type { Content } from './outgoing-span.js';
+import { redactedCopy } from './redacted-copy.js';
+
+const ITEM_TYPES = { logs: messageType('LogRecord'), metrics: messageType('Metric') };
+/** The ledgers that have forwarded a resource's items. Spans need no such mark: one that comes back is a duplicate. */
+const VIA = 'spanledger.via';
+
+export interface Arrival {
+  org: string;
+  signal: 'logs' | 'metrics';
+  request: Buffer;
+  rejections: Rejections;
+}
+
+interface Forwarder {
+  stages: Stages;
+  limits: WireLimits;
+  ledgerId: string;
+}
+
+interface Opened {
+  resource: Resource;
+  scope: Scope;
+  bytes: Buffer;
+  tree: MessageTree;
+}
+
+function redactTree(tree: MessageTree, redactor: Redactor): void {
+  for (const [field, text] of tree.texts) tree.texts.set(field, redactor.text(text));
+  for (const [field, value] of tree.values) {
+    tree.values.set(field, redactedCopy(new Map([['body', value]]), redactor).get('body') ?? null);
+  }
+  for (const attributes of tree.attributes.values()) redactor.attributes(attributes, 'attributes', []);
+  for (const [, child] of tree.children) redactTree(child, redactor);
+}
+
+function viaOf({ attributes }: Resource): string[] {
+  const via = attributes.get(VIA);
+  return typeof via === 'string' ? via.split(',') : [];
+}
+
+/** Items under heads that are each encoded once. */
+function itemsOf(opened: Opened[], head: { resource(of: Resource): Buffer; scope(of: Scope): Buffer }): Item[] {
+  const items: Item[] = [];
+  for (const [index, { resource, scope, bytes }] of opened.entries()) {
+    const [before, item] = [opened[index - 1], items[index - 1]];
+    items.push({
+      resource: item && before?.resource === resource ? item.resource : head.resource(resource),
+      scope: item && before?.scope === scope ? item.scope : head.scope(scope),
+      bytes,
+    });
+  }
+  return items;
+}
+
+function outgoingHeads(redactor: Redactor, ledgerId: string) {
+  const redacted = <Head extends Resource | Scope>(head: Head): Head => ({
+    ...head,
+    schemaUrl: redactor.text(head.schemaUrl),
+    attributes: redactedCopy(head.attributes, redactor),
+  });
+  return {
+    resource(resource: Resource) {
+      const outgoing = redacted(resource);
+      outgoing.attributes.set(VIA, [...viaOf(resource), ledgerId].join(','));
+      return resourceHead(outgoing);
+    },
+    scope: (scope: Scope) =>
+      scopeHead({ ...redacted(scope), name: redactor.text(scope.name), version: redactor.text(scope.version) }),
+  };
+}
+
+/** The outbox rows for a request of logs or metrics, and the request without the items that were rejected. */
+export function forwardedRows(
+  { org, signal, request, rejections }: Arrival,
+  destinations: Destination[],
+  { stages: { redactor, normalise, capture }, limits, ledgerId }: Forwarder,
+): { rows: NewRow[]; accepted: Buffer } {
+  const open: ItemReader<Opened> = (bytes, resource, scope) => {
+    if (viaOf(resource).includes(ledgerId)) throw new Error('it was forwarded from here, and an exporter leads back');
+    const tree = readTree(bytes, ITEM_TYPES[signal], limits);
+    redactTree(tree, redactor);
+    return { resource, scope, bytes, tree };
+  };
+  const rejectedBefore = rejections.count;
+  const opened = readRequest(request, open, limits, rejections);
+
+  function encode(content: Content): Item[] {
+    // As with spans, a preview holds no prompt that the capture mode would not keep.
+    const asPreview = content === 'preview' && capture === 'verbose';
+    const limited = (each: Opened) =>
+      signal === 'metrics' || content === 'full' ? each.tree : limitLogContent(each.tree, each, normalise, asPreview);
+    const outgoing = opened.map((each) => ({ ...each, bytes: writeTree(limited(each)) }));
+    return itemsOf(outgoing, outgoingHeads(redactor, ledgerId));
+  }
+  const levels = new Set(destinations.map(({ content }) => content));
+  const encoded = new Map(Array.from(levels, (content) => [content, encode(content)]));
+  return {
+    rows: destinations.flatMap((each) => rowsFor(each, signal, org, encoded.get(each.content) ?? [])),
+    accepted:
+      rejections.count === rejectedBefore
+        ? request
+        : packRequest(itemsOf(opened, { resource: resourceHead, scope: scopeHead })),
+  };
+}

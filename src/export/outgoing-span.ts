@@ -1,0 +1,116 @@
+import { picoToUsd } from '../model/money.js';
+import { OTLP_STATUS, type Span, type SpanType } from '../model/span.js';
+import { cutToCharacters } from '../model/text.js';
+import { PREVIEW_CHARACTERS } from '../model/trace.js';
+import type { Attributes, Value } from '../model/value.js';
+import type { Redactor } from '../redact/redactor.js';
+import { redactedCopy } from './redacted-copy.js';
+
+export type Content = 'none' | 'preview' | 'full';
+
+const OPERATION = 'gen_ai.operation.name';
+/** The operations that make a span's type evident. The first is written where the span has none. */
+const OPERATIONS: Partial<Record<SpanType, Value[]>> = {
+  llm_call: ['chat', 'generate_content', 'text_completion'],
+  tool_call: ['execute_tool'],
+  agent: ['invoke_agent', 'invoke_workflow'],
+  embedding: ['embeddings'],
+};
+
+const COUNTS = [
+  ['input', 'gen_ai.usage.input_tokens'],
+  ['output', 'gen_ai.usage.output_tokens'],
+  ['cacheRead', 'gen_ai.usage.cache_read.input_tokens'],
+  ['cacheWrite', 'gen_ai.usage.cache_creation.input_tokens'],
+  ['thinking', 'gen_ai.usage.reasoning.output_tokens'],
+  ['cacheWrite1h', 'spanledger.usage.cache_creation_1h_tokens'],
+] as const;
+
+/** A field, our attribute for it, and the standard ones that make ours needless, best first. */
+const LABELS = [
+  ['agentId', 'spanledger.agent_id', ['gen_ai.agent.id', 'gen_ai.agent.name']],
+  ['userId', 'spanledger.user_id', ['user.id', 'enduser.id']],
+  ['sessionKey', 'spanledger.session_key', ['gen_ai.conversation.id', 'session.id']],
+  ['runId', 'spanledger.run_id', []],
+  ['channel', 'spanledger.channel', []],
+  ['errorClass', 'spanledger.error_class', []],
+] as const;
+
+function addMissing(attributes: Attributes, key: string, value: Value | undefined): void {
+  if (value !== null && value !== undefined && !attributes.has(key)) attributes.set(key, value);
+}
+
+function addMeaning(attributes: Attributes, span: Span): void {
+  const operations = OPERATIONS[span.type];
+  addMissing(attributes, OPERATION, operations?.[0]);
+  const isOrdinary = span.type === 'other' && !attributes.has(OPERATION) && !span.model && !span.toolName;
+  if (!isOrdinary && !operations?.includes(attributes.get(OPERATION) ?? null)) {
+    attributes.set('spanledger.span_type', span.type);
+  }
+  const asked = span.requestModel ?? span.model;
+  addMissing(attributes, 'gen_ai.provider.name', span.provider);
+  addMissing(attributes, 'gen_ai.request.model', asked);
+  if (span.model !== asked) addMissing(attributes, 'gen_ai.response.model', span.model);
+  addMissing(attributes, 'gen_ai.response.id', span.responseId);
+  if (span.finishReason) addMissing(attributes, 'gen_ai.response.finish_reasons', [span.finishReason]);
+  addMissing(attributes, 'gen_ai.tool.name', span.toolName);
+  addMissing(attributes, 'gen_ai.tool.call.id', span.toolCallId);
+  for (const [field, key, standardKeys] of LABELS) {
+    const label = span[field];
+    if (label === null) continue;
+    const standard = standardKeys.find((each) => attributes.has(each));
+    if (!standard || attributes.get(standard) !== label) attributes.set(key, label);
+  }
+  if (span.status === 'cancelled') attributes.set('spanledger.status', 'cancelled');
+}
+
+function addUsageAndCost(attributes: Attributes, { usage, price, reportedCost }: Span): void {
+  let hasUsage = false;
+  for (const [field, key] of COUNTS) {
+    const count = usage[field];
+    if (count === null) continue;
+    attributes.set(key, BigInt(Math.trunc(count)));
+    hasUsage = true;
+  }
+  if (hasUsage) attributes.set('spanledger.usage.normalised', true);
+  if (!price) return;
+  const cost = picoToUsd(price.cost);
+  attributes.set('gen_ai.usage.cost', cost).set('spanledger.cost', cost).set('spanledger.cost_source', price.source);
+  // Ours may just have taken its place.
+  if (reportedCost !== null && reportedCost !== price.cost) {
+    attributes.set('spanledger.reported_cost', picoToUsd(reportedCost));
+  }
+}
+
+function setPreview(attributes: Attributes, key: string, text: string | null, content: Content): void {
+  // One from a Spanledger upstream must not carry more than this destination may have.
+  if (text === null || content === 'none') attributes.delete(key);
+  else attributes.set(key, content === 'full' ? text : cutToCharacters(text, PREVIEW_CHARACTERS));
+}
+
+/**
+ * A stored span as others get it: all that it came with, and what was worked out about it, as attributes.
+ * With `full`, its previews are whole and what was withheld is put back, redacted. The given span is not changed.
+ */
+export function outgoingSpan(span: Span, content: Content, redactor: Redactor): Span {
+  const attributes = new Map(span.attributes);
+  const outgoing: Span = { ...span, attributes, withheld: null };
+  if (content === 'full' && span.withheld) {
+    for (const [key, value] of redactedCopy(span.withheld.attributes, redactor)) attributes.set(key, value);
+    outgoing.events =
+      span.withheld.events?.map((event) => ({
+        ...event,
+        name: redactor.text(event.name),
+        attributes: redactedCopy(event.attributes, redactor),
+      })) ?? span.events;
+  }
+  addMeaning(attributes, span);
+  addUsageAndCost(attributes, span);
+  setPreview(attributes, 'spanledger.input_preview', span.input, content);
+  setPreview(attributes, 'spanledger.output_preview', span.output, content);
+  if (span.status === 'error' && span.statusCode === OTLP_STATUS.unset) {
+    outgoing.statusCode = OTLP_STATUS.error;
+    outgoing.statusMessage ||= span.error ?? '';
+  }
+  return outgoing;
+}

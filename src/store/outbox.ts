@@ -1,0 +1,91 @@
+import type { Client } from './database.js';
+
+/** What one destination has waiting of one signal. */
+export interface Queue {
+  destination: string;
+  signal: 'traces' | 'logs' | 'metrics';
+}
+
+export interface NewRow extends Queue {
+  org: string;
+  items: number;
+  request: Buffer;
+}
+
+export interface WaitingRow {
+  id: number;
+  items: number;
+  bytes: number;
+  ageMs: number;
+}
+
+const ROWS_PER_INSERT = 1000;
+const IN_QUEUE = 'destination = $1 AND signal = $2';
+const THESE_ROWS = `${IN_QUEUE} AND id = ANY($3::bigint[])`;
+const AFTER_DELAY = `now() + $4 * interval '1 millisecond'`;
+
+/** One parameter for each request, not an array of them, because only so does `pg` send bytes as they are. */
+export async function addRows(client: Client, rows: NewRow[]): Promise<void> {
+  for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
+    const values: unknown[] = [];
+    const tuples = rows.slice(start, start + ROWS_PER_INSERT).map((row) => {
+      const fields = [row.destination, row.signal, row.org, row.items, row.request];
+      return `(${fields.map((field) => `$${values.push(field)}`).join(', ')})`;
+    });
+    await client.query(`INSERT INTO outbox (destination, signal, org, items, request) VALUES ${tuples}`, values);
+  }
+}
+
+/** The oldest rows that are free to send, up to the first that takes them past `items`. */
+export async function waitingRows(client: Client, queue: Queue, items: number): Promise<WaitingRow[]> {
+  const { rows } = await client.query<WaitingRow>(
+    `SELECT id, items, bytes, (extract(epoch FROM clock_timestamp() - queued_at) * 1000)::float8 AS "ageMs"
+    FROM (
+      SELECT id, items, octet_length(request) AS bytes, queued_at, sum(items) OVER (ORDER BY id) - items AS before
+      FROM outbox WHERE ${IN_QUEUE} AND available_at <= now()
+      ORDER BY id LIMIT $3
+    ) AS head
+    WHERE before <= $3 ORDER BY id`,
+    [queue.destination, queue.signal, items],
+  );
+  return rows;
+}
+
+/** Leases those of the rows that no other sender has taken meanwhile, and gives their requests by id. */
+export async function claimRows(client: Client, queue: Queue, ids: number[], leaseMs: number) {
+  const { rows } = await client.query<{ id: number; request: string }>(
+    `UPDATE outbox SET leased = true, available_at = ${AFTER_DELAY}
+    WHERE ${IN_QUEUE} AND id = ANY(ARRAY(
+      SELECT id FROM outbox WHERE ${THESE_ROWS} AND available_at <= now() FOR UPDATE SKIP LOCKED
+    ))
+    RETURNING id, request`,
+    [queue.destination, queue.signal, ids, leaseMs],
+  );
+  return new Map(rows.map(({ id, request }) => [id, Buffer.from(request, 'hex')]));
+}
+
+export async function renewLeases(client: Client, queue: Queue, ids: number[], leaseMs: number): Promise<void> {
+  const sql = `UPDATE outbox SET available_at = ${AFTER_DELAY} WHERE ${THESE_ROWS} AND leased`;
+  await client.query(sql, [queue.destination, queue.signal, ids, leaseMs]);
+}
+
+export async function postponeRows(client: Client, queue: Queue, ids: number[], delayMs: number): Promise<void> {
+  const sql = `UPDATE outbox SET leased = false, available_at = ${AFTER_DELAY} WHERE ${THESE_ROWS}`;
+  await client.query(sql, [queue.destination, queue.signal, ids, delayMs]);
+}
+
+export async function removeRows(client: Client, queue: Queue, ids: number[]): Promise<void> {
+  await client.query(`DELETE FROM outbox WHERE ${THESE_ROWS}`, [queue.destination, queue.signal, ids]);
+}
+
+/** Puts what is left of a partly delivered batch in the place of its rows. */
+export async function replaceRows(
+  client: Client,
+  queue: Queue,
+  [first, ...others]: number[],
+  rest: Pick<NewRow, 'items' | 'request'>,
+): Promise<void> {
+  const sql = `UPDATE outbox SET items = $4, request = $5 WHERE ${THESE_ROWS}`;
+  await client.query(sql, [queue.destination, queue.signal, [first], rest.items, rest.request]);
+  await removeRows(client, queue, others);
+}

@@ -1,0 +1,139 @@
+import { BYTES, FIXED32, FIXED64, tag, VARINT } from './proto-cursor.js';
+
+/** Below this length a loop beats the call into Node's UTF-8 encoder, and the length fits one byte. */
+const SHORT_TEXT = 48;
+const MAX_VARINT_BYTES = 10;
+
+export function varintBytes(value: number): number {
+  return value < 0x80 ? 1 : Math.ceil((32 - Math.clz32(value)) / 7);
+}
+
+/**
+ * Writes protobuf fields into one growing buffer, default values too.
+ * protobufjs makes an object for every field that it writes, which the ingest transaction cannot afford.
+ */
+export class ProtoWriter {
+  private buffer: Buffer;
+  private at = 0;
+
+  constructor(capacity = 256) {
+    this.buffer = Buffer.allocUnsafe(capacity);
+  }
+
+  get length(): number {
+    return this.at;
+  }
+
+  /** What has been written, not copied. */
+  finish(): Buffer {
+    return this.buffer.subarray(0, this.at);
+  }
+
+  /** Begins a nested message. Give the result to `close`. */
+  open(field: number): number {
+    this.start(field, BYTES, 1);
+    return ++this.at;
+  }
+
+  close(body: number): void {
+    const length = this.at - body;
+    // One byte was left for the length. A longer one moves the body up.
+    const extra = varintBytes(length) - 1;
+    if (extra > 0) {
+      this.reserve(extra);
+      this.buffer.copyWithin(body + extra, body, this.at);
+    }
+    this.at = body - 1;
+    this.varint(length);
+    this.at += length;
+  }
+
+  /** Begins a nested message whose length is known, and which needs no `close`. */
+  announce(field: number, length: number): void {
+    this.start(field, BYTES, MAX_VARINT_BYTES + length);
+    this.varint(length);
+  }
+
+  /** Fields that are encoded already. */
+  raw(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.buffer.set(bytes, this.at);
+    this.at += bytes.length;
+  }
+
+  bytes(field: number, bytes: Uint8Array): void {
+    this.announce(field, bytes.length);
+    this.raw(bytes);
+  }
+
+  hex(field: number, hex: string): void {
+    this.announce(field, hex.length >> 1);
+    this.at += this.buffer.write(hex, this.at, 'hex');
+  }
+
+  text(field: number, text: string): void {
+    if (text.length < SHORT_TEXT && this.ascii(field, text)) return;
+    this.announce(field, Buffer.byteLength(text));
+    this.at += this.buffer.write(text, this.at);
+  }
+
+  uint32(field: number, value: number): void {
+    this.start(field, VARINT, MAX_VARINT_BYTES);
+    this.varint(value);
+  }
+
+  int64(field: number, value: bigint): void {
+    this.start(field, VARINT, MAX_VARINT_BYTES);
+    let rest = value < 0n ? BigInt.asUintN(64, value) : value;
+    for (; rest > 0xffff_ffffn; rest >>= 7n) this.buffer[this.at++] = Number(rest & 0x7fn) | 0x80;
+    this.varint(Number(rest));
+  }
+
+  fixed32(field: number, value: number): void {
+    this.start(field, FIXED32, 4);
+    this.at = this.buffer.writeUInt32LE(value >>> 0, this.at);
+  }
+
+  fixed64(field: number, value: bigint): void {
+    this.start(field, FIXED64, 8);
+    this.at = this.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), this.at);
+  }
+
+  double(field: number, value: number): void {
+    this.start(field, FIXED64, 8);
+    this.at = this.buffer.writeDoubleLE(value, this.at);
+  }
+
+  /** Writes nothing, and says so, if the text is not ASCII. */
+  private ascii(field: number, text: string): boolean {
+    const before = this.at;
+    this.announce(field, text.length);
+    const { buffer, at } = this;
+    let seen = 0;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      seen |= code;
+      buffer[at + i] = code;
+    }
+    this.at = seen < 0x80 ? at + text.length : before;
+    return seen < 0x80;
+  }
+
+  private start(field: number, wireType: number, bodyBytes: number): void {
+    this.reserve(MAX_VARINT_BYTES + bodyBytes);
+    this.varint(tag(field, wireType));
+  }
+
+  private varint(value: number): void {
+    let rest = value;
+    for (; rest > 0x7f; rest >>>= 7) this.buffer[this.at++] = (rest & 0x7f) | 0x80;
+    this.buffer[this.at++] = rest;
+  }
+
+  private reserve(bytes: number): void {
+    if (this.at + bytes <= this.buffer.length) return;
+    const grown = Buffer.allocUnsafe(Math.max(this.buffer.length * 2, this.at + bytes));
+    this.buffer.copy(grown, 0, 0, this.at);
+    this.buffer = grown;
+  }
+}

@@ -1,0 +1,76 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { settingsFrom } from '../../src/config/load.js';
+import { resolveDestinations } from '../../src/export/destination.js';
+import { spanRows } from '../../src/export/span-rows.js';
+import { Rejections } from '../../src/model/rejections.js';
+import { createRedactor } from '../../src/redact/redactor.js';
+import { packRequest, unpackRequest } from '../../src/wire/envelope.js';
+import { ProtoWriter } from '../../src/wire/proto-writer.js';
+import { messageType } from '../../src/wire/protos.js';
+import { readRequest } from '../../src/wire/read-request.js';
+import { readSpan } from '../../src/wire/read-span.js';
+import { resourceHead, scopeHead } from '../../src/wire/write-common.js';
+import { writeSpan } from '../../src/wire/write-span.js';
+import { newTraceId, request, span, toProtobuf } from '../support/otlp.js';
+import { requests } from '../wire/arbitraries.js';
+
+const settings = settingsFrom({ exporters: [{ endpoint: 'localhost:1' }] }, {});
+const Request = messageType('ExportTraceServiceRequest');
+const read = (json) => readRequest(toProtobuf(json), readSpan, settings.limits, new Rejections());
+
+function itemOf(each) {
+  const writer = new ProtoWriter(1);
+  writeSpan(writer, each);
+  return { resource: resourceHead(each.resource), scope: scopeHead(each.scope), bytes: writer.finish() };
+}
+
+/** Each span as protobufjs finds it, with its origin. A message that is absent equals one with only defaults. */
+function byProtobufjs(bytes) {
+  const plain = (name, message) =>
+    messageType(name).toObject(message ?? messageType(name).create(), { longs: String, bytes: String, defaults: true });
+  return Request.decode(bytes).resourceSpans.flatMap((outer) =>
+    outer.scopeSpans.flatMap((inner) =>
+      inner.spans.map((each) => ({
+        ...plain('Span', each),
+        status: plain('trace.v1.Status', each.status),
+        origin: [plain('Resource', outer.resource), outer.schemaUrl, plain('InstrumentationScope', inner.scope), inner.schemaUrl],
+      })),
+    ),
+  );
+}
+
+test('the encoder writes all that protobufjs writes, and a request survives being taken apart', () => {
+  const property = fc.property(requests, (json) => {
+    const ours = packRequest(read(json).map(itemOf));
+    expect(byProtobufjs(ours)).toEqual(byProtobufjs(toProtobuf(json)));
+    expect(packRequest(unpackRequest(ours))).toEqual(ours);
+  });
+  fc.assert(property, { seed: 4317, numRuns: 300 });
+});
+
+test('values are written whole at every length where a length prefix grows', () => {
+  const lengths = [128, 16_384, 2_097_152].flatMap((edge) => [-12, -5, -4, -3, -2, -1, 0].map((by) => edge + by));
+  for (const length of [47, 48, ...lengths]) {
+    const json = request([span(newTraceId(), { attributes: { a: 'x'.repeat(length), b: ['é'.repeat(length % 999)] } })]);
+    expect(byProtobufjs(packRequest(read(json).map(itemOf)))).toEqual(byProtobufjs(toProtobuf(json)));
+  }
+});
+
+const rowsOf = (spans) =>
+  spanRows(
+    spans.map((each) => ({ org: 'default', span: each })),
+    resolveDestinations(settings),
+    createRedactor(settings),
+  );
+
+test('a span that is still running is not queued', () => {
+  const [finished, other] = read(request([span(newTraceId()), span(newTraceId())]));
+  expect(rowsOf([finished, { ...other, endNs: null, status: 'running' }])).toMatchObject([{ items: 1 }]);
+});
+
+test('large spans make smaller batches, which a gRPC server takes', () => {
+  const attributes = { text: 'x'.repeat(1_000_000) };
+  const spans = read(request(Array.from({ length: 7 }, () => span(newTraceId(), { attributes }))));
+  expect(rowsOf(spans).map(({ items }) => items)).toEqual([3, 3, 1]);
+});
