@@ -107,7 +107,8 @@ test('each destination gets as much content as it asks for, and none gets a secr
   });
   await daemon.export(request([span(newTraceId(), { attributes })]));
   await Promise.all(backends.map((backend) => backend.received(1)));
-  const found = ({ requests }) => ['QUESTION', 'ANSWER', 'END', secret].filter((text) => requests[0].bytes.includes(text));
+  const found = ({ requests }) =>
+    ['QUESTION', 'ANSWER', 'END', secret].filter((text) => requests[0].bytes.includes(text));
   expect(backends.map(found)).toEqual([[], ['ANSWER'], ['QUESTION', 'ANSWER', 'END']]);
 });
 

@@ -11,7 +11,11 @@ test.each([
   [{ endpoint: 'localhost' }, 'https://localhost:4317', 'localhost:4317'],
   [{ endpoint: '[::1]', protocol: 'http' }, 'https://[::1]:4318', '[::1]:4318'],
   [{ endpoint: 'http://localhost/' }, 'http://localhost', 'localhost:80'],
-  [{ endpoint: 'https://me:pw@localhost/otlp/v1/traces/?key=1', insecure: true }, 'https://localhost/otlp', 'localhost:443'],
+  [
+    { endpoint: 'https://me:pw@localhost/otlp/v1/traces/?key=1', insecure: true },
+    'https://localhost/otlp',
+    'localhost:443',
+  ],
 ])('%o is read as %s', (exporter, endpoint, name) => {
   expect(resolve([exporter])).toMatchObject([{ endpoint, name }]);
 });

@@ -34,7 +34,12 @@ function byProtobufjs(bytes) {
       inner.spans.map((each) => ({
         ...plain('Span', each),
         status: plain('trace.v1.Status', each.status),
-        origin: [plain('Resource', outer.resource), outer.schemaUrl, plain('InstrumentationScope', inner.scope), inner.schemaUrl],
+        origin: [
+          plain('Resource', outer.resource),
+          outer.schemaUrl,
+          plain('InstrumentationScope', inner.scope),
+          inner.schemaUrl,
+        ],
       })),
     ),
   );
@@ -52,7 +57,9 @@ test('the encoder writes all that protobufjs writes, and a request survives bein
 test('values are written whole at every length where a length prefix grows', () => {
   const lengths = [128, 16_384, 2_097_152].flatMap((edge) => [-12, -5, -4, -3, -2, -1, 0].map((by) => edge + by));
   for (const length of [47, 48, ...lengths]) {
-    const json = request([span(newTraceId(), { attributes: { a: 'x'.repeat(length), b: ['é'.repeat(length % 999)] } })]);
+    const json = request([
+      span(newTraceId(), { attributes: { a: 'x'.repeat(length), b: ['é'.repeat(length % 999)] } }),
+    ]);
     expect(byProtobufjs(packRequest(read(json).map(itemOf)))).toEqual(byProtobufjs(toProtobuf(json)));
   }
 });

@@ -28,7 +28,9 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
   test('a backend that is down gets everything when it is back, and holds no other up', async () => {
     const port = await closedPort();
     const healthy = await startBackend(protocol);
-    const daemon = await daemonForTest({ exporters: [exporterAt(port, protocol, { name: 'down' }), healthy.exporter()] });
+    const daemon = await daemonForTest({
+      exporters: [exporterAt(port, protocol, { name: 'down' }), healthy.exporter()],
+    });
     const names = numbered('s', 250);
     await daemon.export(spansNamed(names));
     await healthy.received(250);
@@ -78,7 +80,8 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
   });
 
   test('a batch that is too large is split, and only the span that never fits is lost', async () => {
-    const answer = ({ items }) => (items.length > 3 || items.some(({ name }) => name === 'huge') ? TOO_LARGE : undefined);
+    const answer = ({ items }) =>
+      items.length > 3 || items.some(({ name }) => name === 'huge') ? TOO_LARGE : undefined;
     const { backend, daemon, logged } = await exportingTo(protocol, answer);
     await daemon.export(spansNamed(numbered('s', 12), 'huge'));
     await drained(daemon.database);

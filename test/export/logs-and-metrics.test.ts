@@ -35,7 +35,9 @@ describe('where nothing keeps or forwards them', () => {
 
   test.each(signals)('an empty request of %s succeeds, and garbage is a 400', async (signal) => {
     expect(await post(daemon, signal, {})).toEqual({});
-    const garbage = await daemon.post(`/v1/${signal}`, Buffer.from([10, 99]), { 'content-type': 'application/protobuf' });
+    const garbage = await daemon.post(`/v1/${signal}`, Buffer.from([10, 99]), {
+      'content-type': 'application/protobuf',
+    });
     expect(garbage.status).toBe(400);
   });
 });
@@ -89,10 +91,11 @@ test("an SDK's sums and histograms arrive with their values", async () => {
   meter.createHistogram('wait', { advice: { explicitBucketBoundaries: [10] } }).record(25);
   meter.createHistogram('size').record(8);
   await provider.shutdown();
-  expect(await backend.received(3)).toMatchObject([
+  const byName = (await backend.received(3)).toSorted((a, b) => a.name.localeCompare(b.name));
+  expect(byName).toMatchObject([
     { sum: { isMonotonic: true, dataPoints: [{ asDouble: 3, attributes: keyValues({ route: 'chat' }) }] } },
-    { histogram: { dataPoints: [{ count: '1', sum: 25, max: 25, explicitBounds: [10], bucketCounts: ['0', '1'] }] } },
     { exponentialHistogram: { dataPoints: [{ sum: 8, min: 8, scale: 20, positive: { bucketCounts: ['1'] } }] } },
+    { histogram: { dataPoints: [{ count: '1', sum: 25, max: 25, explicitBounds: [10], bucketCounts: ['0', '1'] }] } },
   ]);
 });
 
@@ -111,7 +114,9 @@ test('logs and metrics that come back, even by way of another daemon, go round n
   const relay = await daemonForTest({ exporters: [exporterAt(port, 'grpc', { signals })] });
   const daemon = await daemonForTest({
     grpc: { port },
-    exporters: [port, relay.grpcPort].map((to) => exporterAt(to, 'grpc', { signals })).concat(witness.exporter({ signals })),
+    exporters: [port, relay.grpcPort]
+      .map((to) => exporterAt(to, 'grpc', { signals }))
+      .concat(witness.exporter({ signals })),
   });
   await post(daemon, 'logs', logs(line('a')));
   await post(daemon, 'metrics', gauge({ asInt: '1' }));
