@@ -125,8 +125,7 @@ CREATE TABLE spans (
   input_preview            text,
   output_preview           text,
   attributes               jsonb NOT NULL,
-  resource                 json NOT NULL,
-  scope                    json NOT NULL,
+  origin_id                uuid NOT NULL,
   events                   json,
   links                    json,
   -- The rest of what OTLP carried, such as trace state and the value types that JSON cannot tell apart.
@@ -135,3 +134,14 @@ CREATE TABLE spans (
 
   PRIMARY KEY (trace_id, span_id, org, trace_day)
 ) PARTITION BY RANGE (trace_day);
+
+-- The resources and scopes that spans came from, by a hash of the two. Each day has its own, and they go with it.
+CREATE TABLE origins (
+  trace_day date NOT NULL,
+  id        uuid NOT NULL,
+  org       text COLLATE "C" NOT NULL,
+  resource  json NOT NULL,
+  scope     json NOT NULL,
+
+  PRIMARY KEY (trace_day, id, org)
+);

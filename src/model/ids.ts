@@ -7,7 +7,7 @@ const UUID = /^[0-9a-f]{8}-?[0-9a-f]{4}-?[0-9a-f]{4}-?[0-9a-f]{4}-?[0-9a-f]{12}$
 const SPAN_HEX = /^[0-9a-f]{16}$/i;
 
 export function isZeroId(hex: string): boolean {
-  return /^0*$/.test(hex);
+  return !(hex.charCodeAt(0) > 0x30) && /^0*$/.test(hex);
 }
 
 function uuidHex(id: string): string | undefined {

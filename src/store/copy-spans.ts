@@ -1,10 +1,10 @@
 import type { RateCard } from '../model/price.js';
-import type { Resource, Scope, Span } from '../model/span.js';
-import { type Attributes, valueToJson } from '../model/value.js';
+import type { Span } from '../model/span.js';
 import { type CopyTarget, copyRows } from './copy.js';
 import type { CopyWriter } from './copy-writer.js';
 import type { Client } from './database.js';
-import { storeEvent, storeLink, storeOtlp, storeResource, storeScope } from './span-documents.js';
+import { encodeOrigin, saveOrigins } from './origins.js';
+import { storeEvent, storeLink, storeOtlp } from './span-documents.js';
 
 export interface PlacedSpan {
   org: string;
@@ -12,29 +12,15 @@ export interface PlacedSpan {
   span: Span;
 }
 
-/** Serialises once what many spans share. */
-function sharedJson<Shared extends object>(store: (shared: Shared) => unknown): (shared: Shared) => string {
-  const cache = new WeakMap<Shared, string>();
-  return (shared) => {
-    let json = cache.get(shared);
-    if (json === undefined) {
-      json = JSON.stringify(store(shared));
-      cache.set(shared, json);
-    }
-    return json;
-  };
-}
+const ratesTexts = new WeakMap<RateCard, string>();
 
-const resourceJson = sharedJson<Resource>(storeResource);
-const scopeJson = sharedJson<Scope>(storeScope);
-const ratesJson = sharedJson<RateCard>((rates) => rates);
-
-function attributesJson(attributes: Attributes): string {
-  let json = '';
-  for (const [key, value] of attributes) {
-    json += `${json ? ',' : ''}${JSON.stringify(key)}:${JSON.stringify(valueToJson(value))}`;
+function ratesJson(rates: RateCard): string {
+  let json = ratesTexts.get(rates);
+  if (json === undefined) {
+    json = JSON.stringify(rates);
+    ratesTexts.set(rates, json);
   }
-  return `{${json}}`;
+  return json;
 }
 
 function listJson<Item>(items: Item[], store: (item: Item) => unknown): string | null {
@@ -49,7 +35,7 @@ const COLUMNS = `
   provider model request_model response_id finish_reason tool_name tool_call_id
   input_tokens output_tokens cache_read_tokens cache_creation_tokens cache_creation_1h_tokens thinking_tokens
   total_cost cost_source rates reported_cost reported_cost_trusted uncounted_reason
-  input_preview output_preview attributes resource scope events links otlp redacted_fields`;
+  input_preview output_preview attributes origin_id events links otlp redacted_fields`;
 
 function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
   const { usage, price } = span;
@@ -106,9 +92,8 @@ function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
   const otlp = storeOtlp(span);
   out.text(span.input);
   out.text(span.output);
-  out.jsonb(attributesJson(span.attributes));
-  out.text(resourceJson(span.resource));
-  out.text(scopeJson(span.scope));
+  out.attributes(span.attributes);
+  out.hex(encodeOrigin(span).id);
   out.text(listJson(span.events, storeEvent));
   out.text(listJson(span.links, storeLink));
   out.text(otlp && JSON.stringify(otlp));
@@ -117,6 +102,7 @@ function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
 
 const SPANS: CopyTarget<PlacedSpan> = { table: 'spans', columns: COLUMNS.trim().split(/\s+/), writeRow };
 
-export function copySpans(client: Client, spans: PlacedSpan[]): Promise<void> {
-  return copyRows(client, SPANS, spans);
+export async function copySpans(client: Client, spans: PlacedSpan[]): Promise<void> {
+  await saveOrigins(client, spans);
+  await copyRows(client, SPANS, spans);
 }

@@ -1,4 +1,6 @@
-import { formatUsd, type PicoUsd } from '../model/money.js';
+import type { PicoUsd } from '../model/money.js';
+import { type Attributes, valueToJson } from '../model/value.js';
+import { ByteWriter } from './byte-writer.js';
 
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 const EPOCH_2000_MS = 946_684_800_000;
@@ -6,21 +8,15 @@ const EPOCH_2000_US = BigInt(EPOCH_2000_MS) * 1000n;
 const JSONB_VERSION = 1;
 const MONEY_DECIMALS = 12;
 const NUMERIC_NEGATIVE = 0x4000;
+const NULL = -1;
+const [OPEN_BRACE, CLOSE_BRACE, COLON, COMMA] = [0x7b, 0x7d, 0x3a, 0x2c];
 
-/** Writes Postgres's binary COPY format into one growing buffer. Each method writes one field; null is NULL. */
-export class CopyWriter {
-  private buffer: Buffer;
-  private view: DataView;
-  private at = 0;
+/** The value of a hex digit in either case. */
+const nibble = (code: number): number => (code & 0xf) + (code >> 6) * 9;
 
-  constructor(capacity = 64 * 1024) {
-    this.buffer = Buffer.allocUnsafeSlow(capacity);
-    this.view = new DataView(this.buffer.buffer);
-  }
-
-  get length(): number {
-    return this.at;
-  }
+/** Writes Postgres's binary COPY format. Each method writes one field; null is NULL. */
+export class CopyWriter extends ByteWriter {
+  private lastDay = { text: '', number: 0 };
 
   header(): void {
     this.reserve(HEADER.length);
@@ -38,39 +34,55 @@ export class CopyWriter {
     this.row(-1);
   }
 
-  /** What has been written. The writer must not be used afterwards. */
-  finish(): Buffer {
-    return this.buffer.subarray(0, this.at);
-  }
-
   /** For `text` and `json`. */
   text(value: string | null): void {
-    if (value === null) this.null();
-    else this.utf8(value, 0);
+    const start = this.field(NULL);
+    if (value === null) return;
+    this.utf8(value);
+    this.close(start);
   }
 
   jsonb(json: string): void {
-    const at = this.utf8(json, 1);
-    this.buffer[at] = JSONB_VERSION;
+    const start = this.field(NULL);
+    this.byte(JSONB_VERSION);
+    this.utf8(json);
+    this.close(start);
+  }
+
+  /** A `jsonb` of `attributesToJson`, without building that or its text. */
+  attributes(attributes: Attributes): void {
+    const start = this.field(NULL);
+    this.byte(JSONB_VERSION);
+    this.byte(OPEN_BRACE);
+    attributes.forEach((value, key) => {
+      this.quoted(key);
+      this.byte(COLON);
+      if (typeof value === 'string') this.quoted(value);
+      else this.utf8(JSON.stringify(valueToJson(value)));
+      this.byte(COMMA);
+    });
+    if (attributes.size > 0) this.at--;
+    this.byte(CLOSE_BRACE);
+    this.close(start);
   }
 
   /** For `uuid` and `bytea`. */
   hex(value: string | null): void {
-    if (value === null) {
-      this.null();
-    } else {
-      const at = this.field(value.length / 2);
-      this.buffer.write(value, at, 'hex');
+    let at = this.field(value === null ? NULL : value.length >> 1);
+    if (value === null) return;
+    const { buffer } = this;
+    for (let index = 0; index < value.length; index += 2) {
+      buffer[at++] = (nibble(value.charCodeAt(index)) << 4) | nibble(value.charCodeAt(index + 1));
     }
   }
 
   boolean(value: boolean | null): void {
-    const at = this.field(value === null ? -1 : 1);
+    const at = this.field(value === null ? NULL : 1);
     if (value !== null) this.buffer[at] = Number(value);
   }
 
   smallint(value: number | null): void {
-    const at = this.field(value === null ? -1 : 2);
+    const at = this.field(value === null ? NULL : 2);
     if (value !== null) this.view.setInt16(at, value);
   }
 
@@ -80,62 +92,56 @@ export class CopyWriter {
   }
 
   bigint(value: number | null): void {
-    const at = this.field(value === null ? -1 : 8);
+    const at = this.field(value === null ? NULL : 8);
     if (value === null) return;
     this.view.setInt32(at, Math.floor(value / 2 ** 32));
     this.view.setUint32(at + 4, value >>> 0);
   }
 
   timestamp(ns: bigint | null): void {
-    const at = this.field(ns === null ? -1 : 8);
+    const at = this.field(ns === null ? NULL : 8);
     if (ns !== null) this.view.setBigInt64(at, ns / 1000n - EPOCH_2000_US);
   }
 
   date(day: string): void {
-    this.integer((Date.parse(day) - EPOCH_2000_MS) / 86_400_000);
+    if (day !== this.lastDay.text) this.lastDay = { text: day, number: (Date.parse(day) - EPOCH_2000_MS) / 86_400_000 };
+    this.integer(this.lastDay.number);
   }
 
   /** A `numeric` of dollars: digits in base 10,000, after their count, the first one's weight, a sign and a scale. */
   money(amount: PicoUsd | null): void {
     if (amount === null) {
-      this.null();
+      this.field(NULL);
       return;
     }
-    const decimal = formatUsd(amount < 0n ? -amount : amount).replace('.', '');
+    const decimal = String(amount < 0n ? -amount : amount);
     const count = Math.ceil(decimal.length / 4);
-    const digits = decimal.padStart(count * 4, '0');
     const at = this.field(8 + count * 2);
     this.view.setInt16(at, count);
     this.view.setInt16(at + 2, count - 1 - MONEY_DECIMALS / 4);
     this.view.setInt16(at + 4, amount < 0n ? NUMERIC_NEGATIVE : 0);
     this.view.setInt16(at + 6, MONEY_DECIMALS);
-    for (let i = 0; i < count; i++) this.view.setInt16(at + 8 + i * 2, Number(digits.slice(i * 4, i * 4 + 4)));
-  }
-
-  private null(): void {
-    this.field(-1);
+    for (let group = 0, index = decimal.length - count * 4; group < count; group++) {
+      let digits = 0;
+      for (const end = index + 4; index < end; index++) {
+        if (index >= 0) digits = digits * 10 + (decimal.charCodeAt(index) & 0xf);
+      }
+      this.view.setInt16(at + 8 + group * 2, digits);
+    }
   }
 
   /** Writes a field's length, steps over its body, and returns where that begins. */
   private field(length: number): number {
-    const size = 4 + Math.max(length, 0);
+    const size = length === NULL ? 4 : 4 + length;
     this.reserve(size);
-    this.view.setInt32(this.at, length);
-    const body = this.at + 4;
-    this.at += size;
-    return body;
+    const { at } = this;
+    this.view.setInt32(at, length);
+    this.at = at + size;
+    return at + 4;
   }
 
-  private utf8(value: string, prefixBytes: number): number {
-    this.reserve(4 + prefixBytes + (value.length > 4096 ? Buffer.byteLength(value) : value.length * 3));
-    return this.field(prefixBytes + this.buffer.write(value, this.at + 4 + prefixBytes));
-  }
-
-  private reserve(bytes: number): void {
-    if (this.at + bytes <= this.buffer.length) return;
-    const grown = Buffer.allocUnsafeSlow(Math.max(this.buffer.length * 2, this.at + bytes));
-    this.buffer.copy(grown, 0, 0, this.at);
-    this.buffer = grown;
-    this.view = new DataView(grown.buffer);
+  /** Fills in the length of a field whose body began there. */
+  private close(start: number): void {
+    this.view.setInt32(start - 4, this.at - start);
   }
 }

@@ -1,6 +1,7 @@
 import type { Span, Status } from '../model/span.js';
 import { formatTime } from '../model/time.js';
 import type { Client } from './database.js';
+import { readOrigins } from './origins.js';
 import { type SpanRow, spansOf, type TimeColumns } from './span-row.js';
 
 /** A row of `traces`. */
@@ -152,5 +153,6 @@ export async function listSpans(client: Client, trace: TraceRow, page: Page): Pr
     `SELECT * FROM spans WHERE ${where.sql} ORDER BY start_time, start_nanos, span_id LIMIT ${page.limit} OFFSET ${page.offset}`,
     where.values,
   );
-  return spansOf(rows);
+  const originIds = rows.map((row) => row.origin_id);
+  return spansOf(rows, await readOrigins(client, trace.org, trace.trace_day, originIds));
 }

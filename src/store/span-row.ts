@@ -1,20 +1,11 @@
 import { parseUsd } from '../model/money.js';
 import type { CostSource, RateCard } from '../model/price.js';
-import type { Resource, Scope, Span, SpanType, Status, UncountedReason } from '../model/span.js';
+import type { Span, SpanType, Status, UncountedReason } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
 import type { Usage } from '../model/usage.js';
 import type { JsonObject } from '../model/value.js';
-import {
-  restoreEvent,
-  restoreLink,
-  restoreResource,
-  restoreScope,
-  type StoredEvent,
-  type StoredLink,
-  type StoredOtlp,
-  type StoredResource,
-  type StoredScope,
-} from './span-documents.js';
+import type { Origin } from './origins.js';
+import { restoreEvent, restoreLink, type StoredEvent, type StoredLink, type StoredOtlp } from './span-documents.js';
 import { restoreAttributes } from './stored-attributes.js';
 
 export interface TimeColumns {
@@ -121,28 +112,14 @@ export interface SpanRow extends SummaryRow {
   reported_cost: string | null;
   reported_cost_trusted: boolean;
   attributes: JsonObject;
-  resource: StoredResource;
-  scope: StoredScope;
+  origin_id: string;
   events: StoredEvent[] | null;
   links: StoredLink[] | null;
   otlp: StoredOtlp | null;
   redacted_fields: string[] | null;
 }
 
-/** Restores equal documents as one object, as they were when they arrived. */
-function shared<Stored, Restored>(restore: (stored: Stored) => Restored): (stored: Stored) => Restored {
-  const seen = new Map<string, Restored>();
-  return (stored) => {
-    const key = JSON.stringify(stored);
-    const restored = seen.get(key) ?? restore(stored);
-    seen.set(key, restored);
-    return restored;
-  };
-}
-
-export function spansOf(rows: SpanRow[]): Span[] {
-  const resourceOf = shared<StoredResource, Resource>(restoreResource);
-  const scopeOf = shared<StoredScope, Scope>(restoreScope);
+export function spansOf(rows: SpanRow[], originOf: (id: string) => Origin): Span[] {
   return rows.map((row) => {
     const summary = summaryOf(row);
     const otlp = row.otlp ?? {};
@@ -160,8 +137,7 @@ export function spansOf(rows: SpanRow[]): Span[] {
       droppedEvents: otlp.dropped_events_count ?? 0,
       links: row.links?.map(restoreLink) ?? [],
       droppedLinks: otlp.dropped_links_count ?? 0,
-      resource: resourceOf(row.resource),
-      scope: scopeOf(row.scope),
+      ...originOf(row.origin_id),
       errorClass: row.error_class,
       retryable: row.retryable,
       requestModel: row.request_model,

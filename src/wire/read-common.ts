@@ -53,7 +53,7 @@ export function readAttribute(cursor: ProtoCursor, limits: WireLimits, into: Att
   let key = '';
   let value: Value = null;
   for (let field = cursor.next(); field; field = cursor.next()) {
-    if (field === tag(1, BYTES)) key = cursor.text();
+    if (field === tag(1, BYTES)) key = cursor.key();
     else if (field === tag(2, BYTES)) value = readValue(cursor, limits, depth);
     else cursor.skip(field);
   }

@@ -65,10 +65,10 @@ export const readSpan: ItemReader<Span> = (bytes, resource, scope, limits) => {
   let parentId = '';
   for (let field = cursor.next(); field; field = cursor.next()) {
     if (field === tag(9, BYTES)) readAttribute(cursor, limits, span.attributes);
-    else if (field === tag(1, BYTES)) span.traceId = cursor.hex();
+    else if (field === tag(1, BYTES)) span.traceId = cursor.sharedHex();
     else if (field === tag(2, BYTES)) span.id = cursor.hex();
     else if (field === tag(3, BYTES)) span.traceState = cursor.text();
-    else if (field === tag(4, BYTES)) parentId = cursor.hex();
+    else if (field === tag(4, BYTES)) parentId = cursor.sharedHex();
     else if (field === tag(5, BYTES)) span.name = cursor.text();
     else if (field === tag(6, VARINT)) span.kind = cursor.int32();
     else if (field === tag(7, FIXED64)) span.startNs = cursor.fixed64();
