@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import pg from 'pg';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { attributesToJson } from '../../src/model/value.js';
 import { copyRows } from '../../src/store/copy.js';
 import { createDatabase } from '../support/database.js';
 
@@ -85,6 +86,20 @@ test('any amount of money arrives to the pico-dollar', async () => {
   const amounts = fc.sample(amount, { seed: 12, numRuns: 2000 });
   const printed = await roundTrip('numeric', 'money', amounts);
   expect(printed.map((dollars) => BigInt(dollars.replace('.', '')))).toEqual(amounts);
+});
+
+test('any text and any attributes arrive as the plain encoders would write them', async () => {
+  const unit = fc.oneof(fc.constantFrom('a', 'Z', '"', '\\', '\n', '\x1f', '\x7f', 'é', '語', '🦉'), fc.constant('e'));
+  const text = fc.string({ unit, maxLength: 120, size: 'max' });
+  const plain = fc.string({ maxLength: 120, size: 'max' });
+  const texts = fc.sample(fc.oneof(text, plain), { seed: 13, numRuns: 1000 });
+  expect(await roundTrip('text', 'text', texts)).toEqual(texts);
+
+  const value = fc.oneof(text, plain, fc.bigInt(), fc.double(), fc.boolean(), fc.array(text), fc.constant(null));
+  const entries = fc.sample(fc.array(fc.tuple(fc.oneof(text, plain), value)), { seed: 14, numRuns: 500 });
+  const maps = entries.map((pairs) => new Map(pairs));
+  const expected = maps.map((map) => JSON.stringify(attributesToJson(map)));
+  expect(await roundTrip('jsonb', 'attributes', maps)).toEqual(await roundTrip('jsonb', 'jsonb', expected));
 });
 
 test('rows that fill many chunks all arrive, and no rows is no error', async () => {
