@@ -36,3 +36,11 @@ export interface RunEvent {
   data: JsonObject;
   redactedFields: string[];
 }
+
+export interface RunKey {
+  org: string;
+  runId: string;
+}
+
+/** Neither part can hold a NUL. */
+export const keyOfRun = ({ org, runId }: RunKey): string => `${org}\0${runId}`;

@@ -5,6 +5,7 @@ import { lock } from './locks.js';
 const DAY_MS = 86_400_000;
 /** Traces that started outside this window are filed under today, so that odd dates cannot multiply partitions. */
 const WINDOW_DAYS = { back: 14, ahead: 1 };
+const RUN_WINDOW_DAYS = 365;
 const DDL_TIMEOUT_MS = 10_000;
 
 const isoDay = (day: number): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
@@ -30,6 +31,22 @@ export function spanPartition(day: string): Partition {
     name: `spans_${day.replaceAll('-', '')}`,
     from: day,
     to: isoDay(Date.parse(day) / DAY_MS + 1),
+  };
+}
+
+/** The `run_month` of a run that is first seen now. One that started over a year ago, or lies ahead, gets this month. */
+export function runMonth(startNs: bigint, nowMs: number): string {
+  const startMs = nsToMs(startNs);
+  const filedMs = startMs >= nowMs - RUN_WINDOW_DAYS * DAY_MS && startMs <= nowMs ? startMs : nowMs;
+  return `${new Date(filedMs).toISOString().slice(0, 7)}-01`;
+}
+
+export function eventPartition(month: string): Partition {
+  return {
+    table: 'run_events',
+    name: `run_events_${month.slice(0, 7).replace('-', '')}`,
+    from: month,
+    to: `${isoDay(Date.parse(month) / DAY_MS + 31).slice(0, 7)}-01`,
   };
 }
 

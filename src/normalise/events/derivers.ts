@@ -1,0 +1,8 @@
+import type { EventSource } from '../../model/run-event.js';
+import { arkloop } from './arkloop.js';
+import type { Deriver } from './draft.js';
+
+/** The events of a source that is not listed are stored and played back, and make no spans. */
+export const derivers: Partial<Record<EventSource, Deriver>> = {
+  arkloop,
+};

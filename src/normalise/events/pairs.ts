@@ -1,0 +1,79 @@
+import type { RunEvent } from '../../model/run-event.js';
+import type { Span } from '../../model/span.js';
+
+/** The events that opened and closed one operation. Either may be missing; `first` is the earlier of those there. */
+export interface Pair {
+  first: RunEvent;
+  open?: RunEvent;
+  close?: RunEvent;
+}
+
+export interface Pairing {
+  opens: readonly string[];
+  closes: readonly string[];
+  /** Only events with the same key pair up. */
+  keyOf(event: RunEvent): string;
+  /** How long a closing event says that the operation took. */
+  durationOf?(close: RunEvent): bigint | null;
+}
+
+/** Operations that never close pile up, and looking through all of them each time would be quadratic. */
+export const MAX_CANDIDATES = 256;
+
+/** The index of the one that started nearest to the time. */
+export function nearest<Item>(items: Item[], startOf: (item: Item) => bigint, timeNs: bigint): number {
+  let best = { index: -1, distance: 0n };
+  for (const [index, item] of items.entries()) {
+    const offset = startOf(item) - timeNs;
+    const distance = offset < 0n ? -offset : offset;
+    if (best.index < 0 || distance < best.distance) best = { index, distance };
+  }
+  return best.index;
+}
+
+/** Of several open operations, an event closes the one that its duration points to, or else the oldest. */
+export function pairUp(events: RunEvent[], { opens, closes, keyOf, durationOf }: Pairing): Pair[] {
+  const pairs: Pair[] = [];
+  const waitingByKey = new Map<string, Pair[]>();
+  for (const event of events) {
+    const isOpening = opens.includes(event.type);
+    if (!isOpening && !closes.includes(event.type)) continue;
+    const key = keyOf(event);
+    const waiting = waitingByKey.get(key) ?? [];
+    waitingByKey.set(key, waiting);
+    if (isOpening) {
+      const pair = { first: event, open: event };
+      pairs.push(pair);
+      waiting.push(pair);
+      continue;
+    }
+    const durationNs = waiting.length > MAX_CANDIDATES ? null : (durationOf?.(event) ?? null);
+    const index = durationNs === null ? 0 : nearest(waiting, (pair) => pair.first.timeNs, event.timeNs - durationNs);
+    const [pair] = waiting.splice(index, 1);
+    if (pair) pair.close = event;
+    else pairs.push({ first: event, close: event });
+  }
+  return pairs;
+}
+
+type Course = Pick<Span, 'startNs' | 'endNs' | 'status' | 'redactedFields'>;
+
+/**
+ * A pair's times, with the duration that was measured where there is one. Without a close it is running, or cancelled
+ * if what it was part of ended at `abandonedNs`.
+ */
+export function courseOf({ first, close }: Pair, durationNs: bigint | null, abandonedNs: bigint | null): Course {
+  const redactedFields = [...first.redactedFields, ...(close?.redactedFields ?? [])];
+  const startNs = first.timeNs;
+  if (close) {
+    const measured = durationNs !== null && durationNs <= close.timeNs;
+    return {
+      startNs: measured ? close.timeNs - durationNs : startNs,
+      endNs: close.timeNs,
+      status: 'success',
+      redactedFields,
+    };
+  }
+  if (abandonedNs === null || abandonedNs < startNs) return { startNs, endNs: null, status: 'running', redactedFields };
+  return { startNs, endNs: abandonedNs, status: 'cancelled', redactedFields };
+}

@@ -1,0 +1,62 @@
+import { type Static, Type } from '@sinclair/typebox';
+import type { FastifyInstance } from 'fastify';
+import { answers, Count, FreeForm } from '../api/schema-parts.js';
+import type { Host } from '../host.js';
+import { Refusal } from '../model/errors.js';
+import type { EventReceipt, EventRecorder } from '../runs/event-recorder.js';
+import { decodeText } from '../wire/text-encoding.js';
+import { parseEvents } from './events-text.js';
+import { readBody } from './read-body.js';
+
+const PATH = '/v1/events';
+const ERRORS_IN_A_MESSAGE = 5;
+
+const Answer = Type.Object(
+  {
+    stored: Count,
+    duplicates: Count,
+    ignored: Count,
+    rejected: Count,
+    errors: Type.Array(Type.Object({ line: Count, message: Type.String() })),
+  },
+  { description: 'What became of the events, with the first thousand broken lines' },
+);
+export type EventsAnswer = Static<typeof Answer>;
+
+const schema = {
+  summary: 'Record run events: one, an array, or JSON lines',
+  tags: ['runs'],
+  consumes: ['application/json', 'application/x-ndjson'],
+  body: Type.Union([FreeForm, Type.Array(FreeForm)]),
+  response: answers(Answer),
+};
+
+function nothingReadable({ errors, rejected }: EventReceipt): Refusal {
+  const shown = errors.slice(0, ERRORS_IN_A_MESSAGE).map(({ line, message }) => `Line ${line}: ${message}`);
+  if (rejected > shown.length) shown.push(`${rejected - shown.length} more were rejected.`);
+  return new Refusal('validation.bad_request', `No event could be read. ${shown.join(' ')}`);
+}
+
+/** Give it a Fastify scope of its own: it reads bodies itself, and tells their form by content. */
+export function addEventRoute(app: FastifyInstance, host: Host, recorder: EventRecorder): void {
+  const { limits } = host.settings;
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_request, _body, done) => done(null));
+  const config = { access: 'write' as const, swaggerTransform: () => ({ url: PATH, schema }) };
+  app.post(PATH, { config }, async (request, reply): Promise<EventsAnswer> => {
+    const ticket = host.admission.enter();
+    try {
+      const body = await readBody(request.raw, limits.request_bytes, ticket);
+      if (body[0] === 0x1f && body[1] === 0x8b) {
+        throw new Refusal('validation.bad_request', 'The body is gzipped. Send it with Content-Encoding: gzip.');
+      }
+      const receipt = await recorder.recordItems(request.caller.org, parseEvents(decodeText(body), limits));
+      const { stored, duplicates, ignored, rejected } = receipt;
+      if (rejected > 0 && stored + duplicates + ignored === 0) throw nothingReadable(receipt);
+      reply.header('X-Spanledger-Stored', stored).header('X-Spanledger-Duplicates', duplicates);
+      return receipt;
+    } finally {
+      ticket.release();
+    }
+  });
+}

@@ -1,0 +1,55 @@
+import { createHash } from 'node:crypto';
+import type { Settings } from '../config/settings.js';
+import { EVENT_SOURCES, type EventSource, type RunEvent } from '../model/run-event.js';
+import type { Json } from '../model/value.js';
+import { derivers } from '../normalise/events/derivers.js';
+import type { Derived, SpanDraft } from '../normalise/events/draft.js';
+import { inFixedOrder } from '../normalise/events/order.js';
+import type { RunSpan } from '../store/run-spans.js';
+
+export interface DerivedSpan extends RunSpan {
+  source: EventSource;
+  draft: SpanDraft;
+  declaration: NonNullable<Derived['declarations']>[number] | undefined;
+}
+
+export interface Derivation {
+  /** By trace id and span id, joined. */
+  spans: Map<string, DerivedSpan>;
+  parentRunId: string | null;
+  outline: Json;
+}
+
+function digestOf(value: unknown): string {
+  const text = JSON.stringify(value, (_key, inner) => (typeof inner === 'bigint' ? String(inner) : inner));
+  return createHash('sha256').update(text).digest('hex').slice(0, 32);
+}
+
+/** All the spans that a run's events give, whatever their order. */
+export async function deriveRun(
+  runId: string,
+  events: RunEvent[],
+  settings: Settings['sources'],
+  outlineOf: (runId: string) => Promise<Json>,
+): Promise<Derivation> {
+  const derivation: Derivation = { spans: new Map(), parentRunId: null, outline: null };
+  for (const source of EVENT_SOURCES) {
+    const deriver = derivers[source];
+    const own = events.filter((event) => event.source === source);
+    if (!deriver || own.length === 0) continue;
+    const ordered = inFixedOrder(own, deriver.usualOrder);
+    const parentRunId = deriver.parentOf?.(ordered) ?? null;
+    const parentOutline = parentRunId === null ? null : await outlineOf(parentRunId);
+    const { spans, declarations = [], outline = null } = deriver.derive(ordered, { runId, settings, parentOutline });
+    derivation.parentRunId ??= parentRunId;
+    derivation.outline ??= outline;
+    const declared = new Map(declarations.map((declaration) => [declaration.traceId, declaration]));
+    for (const draft of spans) {
+      const { traceId, id } = draft;
+      const declaration = declared.get(traceId);
+      const digest = digestOf([draft, declaration]);
+      derivation.spans.set(traceId + id, { runId, traceId, id, digest, source, draft, declaration });
+    }
+  }
+  return derivation;
+}

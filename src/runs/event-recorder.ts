@@ -1,0 +1,117 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Host } from '../host.js';
+import { codeOf, messageOf, Refusal } from '../model/errors.js';
+import type { RunEvent } from '../model/run-event.js';
+import { readEvent } from '../normalise/events/read-event.js';
+import { GroupCommit } from '../pipeline/group-commit.js';
+import { type JsonItem, parseLine } from '../receive/events-text.js';
+import { protectEvent } from '../redact/events.js';
+import { type EventBatch, EventWriter } from './event-writer.js';
+
+const WRITERS = 2;
+const MAX_EVENTS_PER_COMMIT = 5000;
+const MAX_ERRORS_LISTED = 1000;
+/** Other requests get a turn after this many. */
+const EVENTS_AT_A_STRETCH = 500;
+
+export interface EventCounts {
+  stored: number;
+  duplicates: number;
+}
+
+/** What became of the lines of one request or file. */
+export interface EventReceipt extends EventCounts {
+  /** Log lines that name no event. */
+  ignored: number;
+  rejected: number;
+  errors: { line: number; message: string }[];
+}
+
+interface Job extends EventBatch {
+  counts: EventCounts;
+}
+
+/** The road that every run event takes. Its methods resolve after the commit, or throw a retryable refusal. */
+export class EventRecorder {
+  private readonly writer: EventWriter;
+  private readonly commits: GroupCommit<Job>;
+  private failing = false;
+
+  constructor(private readonly host: Host) {
+    this.writer = new EventWriter(host.pool(WRITERS));
+    this.commits = new GroupCommit<Job>({
+      writers: WRITERS,
+      maxRows: MAX_EVENTS_PER_COMMIT,
+      rowsOf: (job) => job.events.length,
+      deadlineMs: (events) => host.settings.database.commit_timeout_ms + Math.floor(events / 5),
+      commit: (jobs) => this.commit(jobs),
+    });
+  }
+
+  /** Redacts, cuts and stores events that are in the model already. Announcing `received` is left to the caller. */
+  async record(org: string, given: RunEvent[]): Promise<EventCounts> {
+    const counts = { stored: 0, duplicates: 0 };
+    const events: RunEvent[] = [];
+    for (const event of given) {
+      if (events.push(protectEvent(event, this.host.intake.stages)) % EVENTS_AT_A_STRETCH === 0) await nextTurn();
+    }
+    if (events.length > 0) await this.commits.submit({ org, events, counts });
+    return counts;
+  }
+
+  /** One JSON event to a line. Blank lines are passed over, and a broken one costs no other. */
+  recordLines(org: string, lines: string[], firstLine = 1): Promise<EventReceipt> {
+    return this.recordItems(
+      org,
+      lines.flatMap((text, index) => parseLine(text, firstLine + index)),
+    );
+  }
+
+  async recordItems(org: string, items: Iterable<JsonItem>): Promise<EventReceipt> {
+    const { settings, announcements } = this.host;
+    const receipt: EventReceipt = { stored: 0, duplicates: 0, ignored: 0, rejected: 0, errors: [] };
+    const events: RunEvent[] = [];
+    let seen = 0;
+    for (const item of items) {
+      const reading = 'problem' in item ? item : readEvent(item.value, settings.limits);
+      if ('event' in reading) events.push(reading.event);
+      else if ('ignored' in reading) receipt.ignored++;
+      else if (++receipt.rejected <= MAX_ERRORS_LISTED)
+        receipt.errors.push({ line: item.line, message: reading.problem });
+      if (++seen % EVENTS_AT_A_STRETCH === 0) await nextTurn();
+    }
+    const counts = await this.record(org, events);
+    const { rejected, errors } = receipt;
+    announcements.announce('received', { signal: 'events', ...counts, rejected });
+    if (errors[0]) {
+      const fields = { error_class: 'validation.bad_event', rejected_events: rejected };
+      this.host.log('receive').warn(fields, `line ${errors[0].line} was rejected: ${errors[0].message}`);
+    }
+    return { ...receipt, ...counts };
+  }
+
+  drain(): Promise<void> {
+    return this.commits.drain();
+  }
+
+  private async commit(jobs: Job[]): Promise<void> {
+    const startMs = performance.now();
+    const fresh = await this.writer.write(jobs).catch((error: unknown) => this.refuse(error));
+    this.failing = false;
+    this.host.announcements.announce('committed', { durationMs: performance.now() - startMs });
+    for (const job of jobs) {
+      const events = job.events.filter((event) => fresh.has(event));
+      job.counts.stored = events.length;
+      job.counts.duplicates = job.events.length - events.length;
+      if (events.length > 0) this.host.announcements.announce('events', { org: job.org, events });
+    }
+  }
+
+  private refuse(cause: unknown): never {
+    const fields = { error_class: 'internal.unavailable', error_code: codeOf(cause), exception: messageOf(cause) };
+    if (!this.failing)
+      this.host.log('store').error(fields, 'the database takes no events, so senders are told to try again');
+    this.failing = true;
+    throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', { cause });
+  }
+}
