@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { temporaryFile } from '../support/cli.js';
 import { daemonForTest } from '../support/daemon.js';
@@ -13,7 +15,7 @@ function setVariables(variables) {
 describe.each(PROTOCOLS)('over %s', (protocol) => {
   test('a span arrives with its own ids, times, resource, scope, events, links and value types', async () => {
     const backend = await startBackend(protocol);
-    const daemon = await daemonForTest({ exporters: [backend.exporter({ compression: 'gzip' })] });
+    const daemon = await daemonForTest({ exporters: [backend.exporter()] });
     const attributes = {
       whole: { doubleValue: 1 },
       large: { intValue: '9223372036854775807' },
@@ -36,6 +38,26 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     await daemon.export(body);
     await backend.received(1);
     expect(backend.requests[0].body).toEqual(decode('traces', toProtobuf(body)).body);
+  });
+
+  test('gzip makes a request smaller on the wire', async () => {
+    const backend = await startBackend(protocol);
+    let wireBytes = 0;
+    const tap = createServer((socket) => {
+      const onward = connect(backend.port, '127.0.0.1');
+      for (const each of [socket, onward]) each.on('error', () => {});
+      socket.on('data', (chunk) => (wireBytes += chunk.length));
+      socket.pipe(onward).pipe(socket);
+    });
+    await once(tap.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void tap.close());
+    const exporter = backend.exporter({ endpoint: `127.0.0.1:${tap.address().port}`, compression: 'gzip' });
+    const note = 'so '.repeat(10_000);
+    await (await daemonForTest({ exporters: [exporter] })).export(
+      request([span(newTraceId(), { attributes: { note } })]),
+    );
+    expect(attributesOf((await backend.received(1))[0])).toEqual({ note: { stringValue: note } });
+    expect(wireBytes).toBeLessThan(3000);
   });
 
   test('headers come from the settings, variables and files, and never from OTEL_ variables', async () => {
