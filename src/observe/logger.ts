@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { type DestinationStream, type Logger, pino } from 'pino';
+import { codeOf } from '../model/errors.js';
 import { version } from '../package.js';
 import { Scrubber } from '../redact/scrubber.js';
 
@@ -53,8 +54,14 @@ export function createLogger(options: { level: string; env: string }, destinatio
   );
 }
 
+/** Parsers quote the text that they failed on, and so does Postgres in a data exception (SQLSTATE class 22). */
+function quotesItsInput(error: Error): boolean {
+  return error instanceof SyntaxError || /^22\w{3}$/.test(codeOf(error) ?? '');
+}
+
 /** An error as log fields. Only its message and stack: Postgres puts whole rows in its other properties. */
 export function errorFields(error: unknown): { exception: string; stack?: string } {
   if (!(error instanceof Error)) return { exception: String(error) };
-  return { exception: `${error.name}: ${error.message}`, stack: error.stack };
+  const message = quotesItsInput(error) ? error.message.replace(/["'].*/s, '…') : error.message;
+  return { exception: `${error.name}: ${message}`, stack: error.stack?.replace(error.message, () => message) };
 }

@@ -16,17 +16,26 @@ interface Assignment {
 const NAME_CHARACTER = /[\w.-]/;
 const LONGEST_NAME = 64;
 /** Sensitive in a URL's query only. */
-const QUERY_ENDINGS = 'sig|signature|auth';
+const QUERY_ENDINGS = ['sig', 'signature', 'auth'];
 const SECRET_PARAMETER = /^(?:key|sig|auth|pass|[\w-]*signature)$/i;
+
+const QUOTE = String.raw`\\{0,15}["']`;
+/** As in `{"name": "Cookie", "value": "…"}`. */
+const VALUE_LABEL = String.raw`,\s{0,40}${QUOTE}value${QUOTE}`;
+/** A comma joins only a pair, such as `('cookie', '…')`. */
+const SEPARATOR = String.raw`=>|:=|=(?!=)|:(?!:)|,(?<=\(b?["'][\w-]{1,64}["'],)(?= ?b?["'])`;
+const JOINT = String.raw`(?:(${QUOTE})(?:${VALUE_LABEL})?)?\]?[ \t]{0,40}(${SEPARATOR})[ \t]{0,40}`;
+
+const AFTER_A_NAME = [...`\\"' :=]`, ...[...'0123456789'].flatMap((digit) => [digit, `_${digit}`])];
 
 const OPENING_QUOTE = /(?:[bru]|SecretStr\()?(\\{0,15}["'`])/y;
 const AFTER_A_STRING = /^(?:[,)}\]\s]|$)/;
 const SCHEME = /(?:bearer|basic|token|bot|api-?key|key|negotiate|ntlm)[ \t]{1,8}/iy;
 const SCHEME_WITH_FIELDS = /^(?:digest|oauth|aws4-|signature|sharedkey|sharedaccess)/i;
-const END_OF_HEADER = /[\r\n]|\\{1,15}[nr]|(?<![=\\])\\{0,15}["'`](?![;\w])/g;
+/** A header's fields may have quoted values. Any other quote closes the string that the header stands in. */
+const END_OF_HEADER = /=\\{0,15}"[^"\s]{1,2048}"(?=[;,\s"'\\]|$)|([\r\n]|\\{1,15}[nr]|\\{0,15}["'`](?!\w))/g;
 const END_OF_PARAMETER = /[\s"'`<>&#\\)]/g;
-const END_OF_WORD =
-  /[\s`]|<\/|\\{1,15}[nrt]\b|\\{1,15}n|\\{0,15}["'](?!\w)|[&;,][\w.-]{1,64}=|[,;)\]}]{1,4}(?![^\s"'\\])/g;
+const END_OF_WORD = /[\s`]|<\/|\\{1,15}[nr]|\\{0,15}["'](?!\w)|[&;,][\w.-]{1,64}=|[,;)\]}]{1,4}(?![^\s"'\\])/g;
 const END_OF_LITERAL = /[\s,)\]}\\"']/g;
 const NO_VALUE = /^(?:null|none|nil|undefined|true|false)$/i;
 const NUMBER = /^-?\d[\d.]*$/;
@@ -42,11 +51,18 @@ function isProse({ name, secrecy, separator }: Assignment, value: string): boole
   return plainName && value.length < 16 && !(value.length >= 6 && /\d/.test(value));
 }
 
+function endOfHeader(text: string, from: number): number {
+  let match = matchAt(END_OF_HEADER, text, from);
+  while (match && !match[1]) match = END_OF_HEADER.exec(text);
+  return match?.index ?? text.length;
+}
+
 function endOfBare(text: string, from: number, { name, quote, inQuery, separator, start }: Assignment): number {
   if (inQuery) return nextMatch(END_OF_PARAMETER, text, from);
   if (quote) return nextMatch(END_OF_LITERAL, text, from);
   const hasFields = /cookie$/i.test(name) ? separator === ':' : SCHEME_WITH_FIELDS.test(text.slice(start, start + 12));
-  return nextMatch(hasFields && /(?:cookie|authorization)$/i.test(name) ? END_OF_HEADER : END_OF_WORD, text, from);
+  const isHeader = hasFields && /(?:cookie|authorization)$/i.test(name);
+  return isHeader ? endOfHeader(text, from) : nextMatch(END_OF_WORD, text, from);
 }
 
 function findBare(text: string, assignment: Assignment, found: Finding[]): number {
@@ -78,12 +94,11 @@ function findValue(text: string, assignment: Assignment, found: Finding[]): numb
 }
 
 /** Values given to sensitive names: in shells, headers, queries, flags, YAML, code, and JSON that does not parse. */
-export function assignments(endings: string, secrecyOf: (name: string) => Secrecy): Rule {
-  const ending = `(?:${endings}|${QUERY_ENDINGS})`;
-  const joint = String.raw`(\\{0,15}["'])?\]?[ \t]{0,40}(=>|:=|=(?!=)|:(?!:))[ \t]{0,40}`;
-  const pattern = new RegExp(`(${ending})(?:${joint}| (?![\\s-]))`, 'gi');
+export function assignments(nameEndings: string[], secrecyOf: (name: string) => Secrecy): Rule {
+  const endings = [...nameEndings, ...QUERY_ENDINGS];
+  const pattern = new RegExp(`((?:${endings.join('|')})(?:_?\\d{1,3})?)(?:${JOINT}| (?![\\s-]))`, 'gi');
   return {
-    hint: String.raw`${ending}[\\"'\] \t:=]`,
+    hints: endings.flatMap((ending) => AFTER_A_NAME.map((after) => ending + after)),
     find(text, found) {
       pattern.lastIndex = 0;
       for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
@@ -92,7 +107,8 @@ export function assignments(endings: string, secrecyOf: (name: string) => Secrec
         const name = text.slice(nameStart, match.index + lastWord.length);
         if (separator === ' ' && !name.startsWith('--')) continue;
         const inQuery = separator === '=' && /[?&]/.test(text.charAt(nameStart - 1));
-        const secrecy = inQuery && SECRET_PARAMETER.test(name) ? 'all' : secrecyOf(name);
+        const isSecretHere = inQuery ? SECRET_PARAMETER.test(name) : name === 'KEY' && separator === '=';
+        const secrecy = isSecretHere ? 'all' : secrecyOf(name);
         if (secrecy === 'none') continue;
         const start = pattern.lastIndex;
         pattern.lastIndex = findValue(text, { name, secrecy, quote, separator, inQuery, start }, found);

@@ -1,6 +1,7 @@
 import type { Span } from '../model/span.js';
 import { cutToBytes, cutToCharacters } from '../model/text.js';
 import { PREVIEW_CHARACTERS } from '../model/trace.js';
+import { MARKER } from './rule.js';
 
 export type CaptureMode = 'normal' | 'verbose';
 
@@ -13,17 +14,26 @@ export function previewUnits(mode: CaptureMode): number {
   return mode === 'verbose' ? VERBOSE_BYTES : 2 * PREVIEW_CHARACTERS;
 }
 
+/** A marker is kept whole or not at all, so that it is never taken for the start of a secret. */
+function withoutHalfMarker(cut: string, whole: string): string {
+  if (cut.length === whole.length) return cut;
+  const from = Math.max(0, cut.length - MARKER.length + 1);
+  const start = whole.slice(from, cut.length + MARKER.length - 1).indexOf(MARKER);
+  return start < 0 ? cut : cut.slice(0, from + start);
+}
+
 export function inputPreview(text: string | null, mode: CaptureMode): string | null {
-  return text === null || mode === 'normal' ? null : cutToBytes(text, VERBOSE_BYTES);
+  return text === null || mode === 'normal' ? null : outputPreview(text, mode);
 }
 
 export function outputPreview(text: string | null, mode: CaptureMode): string | null {
   if (text === null) return null;
-  return mode === 'verbose' ? cutToBytes(text, VERBOSE_BYTES) : cutToCharacters(text, PREVIEW_CHARACTERS);
+  const cut = mode === 'verbose' ? cutToBytes(text, VERBOSE_BYTES) : cutToCharacters(text, PREVIEW_CHARACTERS);
+  return withoutHalfMarker(cut, text);
 }
 
 export function label(text: string | null): string | null {
-  return text === null ? null : cutToCharacters(text, LABEL_CHARACTERS);
+  return text === null ? null : withoutHalfMarker(cutToCharacters(text, LABEL_CHARACTERS), text);
 }
 
 /** Cuts a span down to what the capture mode keeps. */

@@ -3,13 +3,13 @@ import { atLeast, nextMatch, patternRule, type Rule, runStart } from './rule.js'
 const PROSE_AFTER_BEARER = /^(?:authentication|authorization|credentials?|tokens?)\.?$/i;
 
 const bearer = patternRule(
-  'bearer',
+  ['bearer'],
   new RegExp(`bearer(?:[ \\t]{1,8}|%20)(${atLeast(8, '[\\w.~+/=%|:-]')})`, 'gi'),
   (token) => !PROSE_AFTER_BEARER.test(token),
 );
 
 const basic = patternRule(
-  'basic[ %]',
+  ['basic ', 'basic%20'],
   new RegExp(`basic(?: |%20)(${atLeast(4, '[A-Za-z0-9+/]')}={0,2})`, 'gi'),
   (pair) => {
     const decoded = Buffer.from(pair.slice(0, 400), 'base64').toString();
@@ -20,10 +20,10 @@ const basic = patternRule(
 // Passwords come with `@` and `/` unescaped. Each try ends within four slashes, which keeps the search linear.
 const IN_URL = String.raw`[^\s"'\\/]`;
 const PASSWORD = String.raw`(?!\d{1,5}[/?#])(?:${IN_URL}{0,256}/){0,3}?${IN_URL}{1,2048}`;
-const urlPassword = patternRule('@', new RegExp(String.raw`:\\?/\\?/[^\s"'\\/:?#[]{0,256}:(${PASSWORD})(?=@)`, 'g'));
-const urlToken = patternRule('@', /:\/\/([A-Za-z0-9]{32,256})(?=@)/g);
+const urlPassword = patternRule(['@'], new RegExp(String.raw`:\\?/\\?/[^\s"'\\/:?#[]{0,256}:(${PASSWORD})(?=@)`, 'g'));
+const urlToken = patternRule(['@'], /:\/\/([A-Za-z0-9]{32,256})(?=@)/g);
 const curlPassword = patternRule(
-  ' -u | --user',
+  [' -u ', ' --user'],
   / (?:-u |--user[ =])["']?[\w.@-]{1,64}:(?!\d{1,5}\b|\/\/)([^\s"'\\]+)/g,
 );
 
@@ -33,7 +33,7 @@ const KEY_CHARACTER = /[A-Za-z0-9+/=\r\n\\]/;
 
 /** PEM and PGP blocks, of which either end may have been cut off. */
 const privateKey: Rule = {
-  hint: 'PRIVATE KEY',
+  hints: ['PRIVATE KEY'],
   find(text, found) {
     const edges = [...text.matchAll(KEY_EDGE)];
     let done = 0;

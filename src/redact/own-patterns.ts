@@ -40,15 +40,17 @@ export function isUsablePattern(source: string): boolean {
   }
 }
 
-export function ownPattern(source: string): Rule {
-  const pattern = compile(source);
+export function ownPatterns(sources: string[]): Rule {
+  const patterns = sources.map(compile);
   return {
-    hint: '',
+    hints: patterns.length > 0 ? [''] : [],
     find(text, found) {
-      pattern.lastIndex = 0;
-      for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
-        if (match[0] === '') pattern.lastIndex++;
-        else found.push({ start: match.index, end: pattern.lastIndex });
+      for (const pattern of patterns) {
+        pattern.lastIndex = 0;
+        for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+          if (match[0] === '') pattern.lastIndex++;
+          else found.push({ start: match.index, end: pattern.lastIndex });
+        }
       }
     },
   };

@@ -5,7 +5,7 @@ const MAILBOX_CHARACTER = /[\p{L}\p{N}._%+-]/u;
 
 /** Searches from the `@`, as a search from each letter would take quadratic time. */
 export const emailAddresses: Rule = {
-  hint: '@|%40',
+  hints: ['@', '%40'],
   find(text, found) {
     let done = 0;
     for (const { index, 0: domain } of text.matchAll(DOMAIN)) {
@@ -26,7 +26,7 @@ function passesLuhn(written: string): boolean {
 const CARD = String.raw`[2-6]\d{3}(?:\d{9,15}|(?:[ -]\d{4}){3}|[ -]\d{6}[ -]\d{4,5})`;
 
 export const cardNumbers = patternRule(
-  String.raw`\d{4}[ -]?\d{4}`,
+  [...'23456'],
   new RegExp(String.raw`${WORD_START}(?<!\d\.|[\da-f]{4}-)${CARD}(?![A-Za-z0-9]|[.-]\d)`, 'g'),
   passesLuhn,
 );

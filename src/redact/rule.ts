@@ -9,15 +9,15 @@ export interface Finding {
 
 /** One kind of secret. `find` takes time linear in the text. */
 export interface Rule {
-  /** A pattern that matches, in any letter case, every text in which `find` finds something. */
-  hint: string;
+  /** One of these occurs, in some letter case, in every text in which `find` finds something. */
+  hints: string[];
   find(text: string, found: Finding[]): void;
 }
 
 /** A rule whose secret is the pattern's first group, which must end the match, or else the whole match. */
-export function patternRule(hint: string, pattern: RegExp, confirm?: (secret: string) => boolean): Rule {
+export function patternRule(hints: string[], pattern: RegExp, confirm?: (secret: string) => boolean): Rule {
   return {
-    hint,
+    hints,
     find(text, found) {
       pattern.lastIndex = 0;
       for (let match = pattern.exec(text); match; match = pattern.exec(text)) {

@@ -1,11 +1,12 @@
 import { assignments } from './assignments.js';
 import { credentials } from './credentials.js';
+import { createHintSearch } from './hint-search.js';
 import { isJsonText, scrubJsonText } from './json-text.js';
-import { ownPattern } from './own-patterns.js';
+import { ownPatterns } from './own-patterns.js';
 import { cardNumbers, emailAddresses } from './personal-data.js';
 import { remembering } from './remember.js';
 import { type Finding, MARKER, patternRule, type Rule } from './rule.js';
-import { createNameJudge, endingOf, NAME_ENDINGS, type Secrecy } from './sensitive-names.js';
+import { createNameJudge, lastWordOf, NAME_ENDINGS, type Secrecy } from './sensitive-names.js';
 import { tokenFormats } from './token-formats.js';
 
 /** The `redaction` settings. */
@@ -21,10 +22,10 @@ const DEEPEST_JSON = 6;
 /** Taking one secret out can bare another. A text that still changes after this many passes is dropped whole. */
 const MOST_PASSES = 5;
 /** JSON can spell any letter of a secret as an escape. */
-const ESCAPE_HINT = String.raw`\\u00[2-7]|\\/`;
+const ESCAPE_HINTS = ['\\/', ...[...'234567'].map((digit) => `\\u00${digit}`)];
 
 /** Markers count as findings, so that a finding which touches one joins it and never rewrites a part of it. */
-const markers = patternRule('', /\[REDACTED\]/g);
+const markers = patternRule([MARKER], /\[REDACTED\]/g);
 
 function replaceFindings(text: string, found: Finding[]): string {
   let replaced = '';
@@ -40,22 +41,21 @@ function replaceFindings(text: string, found: Finding[]): string {
 /** Takes the secrets out of one text. */
 export class Scrubber {
   readonly secrecyOf: (name: string) => Secrecy;
-  private readonly rules: { hint: RegExp; rule: Rule }[];
-  private readonly anyHint: RegExp;
+  private readonly rules: Rule[];
+  private readonly hintsIn: (text: string) => number;
 
   constructor(private readonly further: FurtherRules = {}) {
     const { emails, cards, keys = [], patterns = [] } = further;
     this.secrecyOf = remembering(createNameJudge(keys));
-    const rules = [
+    this.rules = [
       ...tokenFormats,
       ...credentials,
-      assignments([NAME_ENDINGS, ...keys.map(endingOf)].join('|'), this.secrecyOf),
+      assignments([...NAME_ENDINGS, ...keys.map(lastWordOf)], this.secrecyOf),
       ...(emails ? [emailAddresses] : []),
       ...(cards ? [cardNumbers] : []),
-      ...patterns.map(ownPattern),
+      ownPatterns(patterns),
     ];
-    this.rules = rules.map((rule) => ({ hint: new RegExp(rule.hint, 'i'), rule }));
-    this.anyHint = new RegExp([...rules.map((rule) => rule.hint), ESCAPE_HINT].join('|'), 'i');
+    this.hintsIn = createHintSearch([...this.rules.map((rule) => rule.hints), ESCAPE_HINTS]);
   }
 
   /** Nothing tells how much of a text these need to see. */
@@ -64,7 +64,8 @@ export class Scrubber {
   }
 
   text(text: string, depth = 0): string {
-    if (!this.anyHint.test(text)) return text;
+    let hinted = this.hintsIn(text);
+    if (hinted === 0) return text;
     if (depth < DEEPEST_JSON && isJsonText(text)) {
       return scrubJsonText(text, {
         text: (inner) => this.text(inner, depth + 1),
@@ -75,9 +76,10 @@ export class Scrubber {
     }
     let current = text;
     for (let pass = 0; pass < MOST_PASSES; pass++) {
-      const next = this.onePass(current);
+      const next = this.onePass(current, hinted);
       if (next === current) return current;
       current = next;
+      hinted = this.hintsIn(current);
     }
     return MARKER;
   }
@@ -94,9 +96,11 @@ export class Scrubber {
     return found.length > 0;
   }
 
-  private onePass(text: string): string {
+  private onePass(text: string, hinted: number): string {
     const found: Finding[] = [];
-    for (const { hint, rule } of this.rules) if (hint.test(text)) rule.find(text, found);
+    this.rules.forEach((rule, index) => {
+      if (hinted & (1 << index)) rule.find(text, found);
+    });
     if (found.length === 0) return text;
     markers.find(text, found);
     return replaceFindings(text, found);

@@ -12,10 +12,13 @@ const HARMLESS_TOKEN =
   /(?:^|_)(?:per|first|last|max|min|num|input|output|prompt|completion|total|[be]os|pad|unk|stop|next|page|continuation|progress)_token$/;
 /** `PWD` alone is the shell's working directory. */
 const SHORT_PASSWORD = /(?:_pwd|(?:db|database|smtp|mail|redis|user|admin)_pass)$/;
-const SECRET_VARIABLE = /^[A-Z0-9_]*_(?:KEY|PASS|PAT)$/;
+const SECRET_VARIABLE = /^[A-Z0-9_]*_(?:KEY|PASS|PAT|TOKEN)_?\d*$/;
 
 /** How every sensitive name ends. */
-export const NAME_ENDINGS = `${SECRET_ENDINGS}|keys?|key_base|token|credentials?|secrets|passwords|jwt|pwd|pass|_pat`;
+export const NAME_ENDINGS = (
+  'password passwords passwd passphrase pwd pass secret secrets authorization cookie cookies ' +
+  'key keys key_base keybase token credential credentials jwt _pat'
+).split(' ');
 
 const LONGEST_NAME = 128;
 
@@ -34,17 +37,17 @@ export function createNameJudge(own: string[]): (name: string) => Secrecy {
   return (whole) => {
     const name = whole.slice(-LONGEST_NAME);
     const words = wordsOf(name);
-    const joined = words.replaceAll('_', '');
+    const joined = words.replace(/_|\d+$/g, '');
     if (ownEndings.some((ending) => `_${words}`.endsWith(ending))) return 'all';
     if (SECRET_NAME.test(joined) || SHORT_PASSWORD.test(words) || /^[Pp]wd$/.test(name)) return 'all';
+    if (HARMLESS_TOKEN.test(words)) return 'none';
     if (SECRET_VARIABLE.test(name.slice(name.lastIndexOf('.') + 1))) return 'all';
-    return SECRET_TEXT_NAME.test(joined) && !HARMLESS_TOKEN.test(words) ? 'text' : 'none';
+    return SECRET_TEXT_NAME.test(joined) ? 'text' : 'none';
   };
 }
 
-/** A pattern for how one of the user's names ends. */
-export function endingOf(name: string): string {
-  return wordsOf(name).replaceAll('_', '[_. -]?');
+export function lastWordOf(name: string): string {
+  return wordsOf(name).split('_').at(-1) ?? '';
 }
 
 /** What lies under a sensitive name is secret, whatever its own name. */

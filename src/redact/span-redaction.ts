@@ -67,8 +67,8 @@ export class SpanRedaction {
     if (this.scrubber.hasOwnPatterns) return this.text(text, field, touched);
     for (let read = kept + 2 * LOOKAHEAD; read < text.length; read *= 4) {
       const head = this.text(text.slice(0, read), field, touched);
-      // A little more than is kept, for the cut to see where the last character ends.
-      if (head.length >= kept + LOOKAHEAD) return head.slice(0, kept + 8);
+      // A little more than is kept, for the cut to see where the last character or marker ends.
+      if (head.length >= kept + LOOKAHEAD) return head.slice(0, kept + 16);
     }
     return this.text(text, field, touched);
   }
