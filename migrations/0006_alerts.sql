@@ -4,7 +4,7 @@ CREATE TABLE signal_counts (
   -- Since 1970, by the sender's clock.
   minute integer NOT NULL,
   org    text COLLATE "C" NOT NULL,
-  -- The system that it came from or, for a model's usage, the provider.
+  -- The system that it came from. Empty for spending.
   source text COLLATE "C" NOT NULL,
   -- A tool, ward, agent, user or model, or a duration in milliseconds.
   label  text COLLATE "C" NOT NULL,

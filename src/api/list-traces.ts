@@ -9,7 +9,7 @@ import { timeRange } from './query-check.js';
 import { answers, Count, choice, MaybeText, textFilter, timeFilter } from './schema-parts.js';
 import { TraceJson, traceJson } from './trace-json.js';
 
-const Query = Type.Object({
+export const TraceFilters = Type.Object({
   agent_id: textFilter('The agent of the root span, or of the first span that names one'),
   user_id: textFilter('The user'),
   session_key: textFilter('The session or conversation'),
@@ -23,6 +23,10 @@ const Query = Type.Object({
   to: timeFilter('Started before'),
   min_cost: Type.Optional(Type.Number({ minimum: 0, description: 'A total_cost of at least this many dollars' })),
   q: textFilter("Text in the trace's name, ids, models, error or previews, in any letter case"),
+});
+
+const Query = Type.Object({
+  ...TraceFilters.properties,
   limit: Type.Integer({ minimum: 1, maximum: 1000, default: 50 }),
   offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
   cursor: textFilter('The next_cursor of the page before. Unlike offset, it is not shifted by new traces'),
@@ -34,7 +38,7 @@ const Answer = Type.Object(
 );
 export type TraceList = Static<typeof Answer>;
 
-function filterOf(query: Static<typeof Query>): TraceFilter {
+export function filterOf(query: Static<typeof TraceFilters>): TraceFilter {
   const parent = query.parent_trace_id;
   return {
     ...query,

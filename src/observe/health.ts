@@ -66,7 +66,9 @@ export class Health {
 
   /** The counts of the whole daemon would tell one organisation how busy the others are. */
   private seesAll(org: string): boolean {
-    return org === this.settings.metrics.operator_org;
+    const { auth, metrics } = this.settings;
+    const isAlone = !auth.token && !auth.token_file && auth.tokens.every((token) => token.org === org);
+    return isAlone || org === metrics.operator_org;
   }
 }
 

@@ -133,6 +133,17 @@ export async function listTraces(client: Client, org: string, filter: TraceFilte
   return rows;
 }
 
+/** Those of the given traces that pass the filter, oldest first. */
+export async function pickTraces(client: Client, org: string, filter: TraceFilter, ids: string[]): Promise<TraceRow[]> {
+  const where = conditionsOf(org, filter);
+  where.add('id = ANY(?::uuid[])', ids);
+  const { rows } = await client.query<TraceRow>(
+    `SELECT * FROM traces WHERE ${where.sql} ORDER BY start_time, start_nanos, id`,
+    where.values,
+  );
+  return rows;
+}
+
 export async function findTrace(client: Client, org: string, id: string): Promise<TraceRow | undefined> {
   const { rows } = await client.query<TraceRow>('SELECT * FROM traces WHERE id = $1 AND org = $2', [id, org]);
   return rows[0];

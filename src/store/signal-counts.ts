@@ -9,7 +9,7 @@ const SIGNALS = [
   'truncations',
   'ward_stops',
   'redaction_hits',
-  'unpriced_calls',
+  'spend_by_org',
   'spend_by_agent',
   'spend_by_user',
   'spend_by_model',

@@ -2,7 +2,6 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { settingsFrom } from '../../src/config/load.js';
 import { newTraceId, request, span } from './otlp.js';
 
 /** A folder for the running test, with ways to write a hook and to read JSON lines. */
@@ -63,8 +62,6 @@ export async function sendEvents(daemon, events) {
   const response = await daemon.post('/v1/events', events);
   expect(response.ok, await response.text()).toBe(true);
 }
-
-export const reloadWith = (daemon, settings) => daemon.reload(settingsFrom(settings, {}));
 
 /** The samples of /metrics, by their name and labels as written. */
 export async function scrape({ url }, token?) {

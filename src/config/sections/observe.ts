@@ -47,7 +47,7 @@ function rule<Properties extends TProperties>(windowMinutes: number, properties:
 
 const Budget = section({
   name: Type.Optional(text('Its `budget` label. Default: made from the rest.', undefined)),
-  by: oneOf('Each of these has the limit to itself.', ['agent', 'user', 'model']),
+  by: oneOf('Each of these has the limit to itself.', ['agent', 'user', 'model', 'org']),
   only: Type.Optional(text('Only this agent, user or model.', undefined)),
   org: Type.Optional(text('Only in this organisation.', undefined)),
   limit_usd: amount('The alert fires when more than this was spent in the window.'),

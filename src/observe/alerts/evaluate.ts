@@ -11,6 +11,7 @@ import { tryLock } from '../../store/locks.js';
 import { deleteSignalCounts } from '../../store/signal-counts.js';
 import { KEPT_MINUTES, minuteNow } from './minute-counts.js';
 import { type AlertSettings, checkRules } from './rules.js';
+import { checkSpending } from './spending.js';
 
 const TIMEOUT_MS = 10_000;
 const RESOLVED_KEPT_MS = 7 * 86_400_000;
@@ -41,7 +42,10 @@ export function evaluateAlerts(pool: Pool, settings: AlertSettings): Promise<Ale
     if (!(await tryLock(client, 'alerts'))) return [];
     const now = new Date();
     const minute = minuteNow();
-    const firing = identify(await checkRules(client, settings, minute));
+    const firing = identify([
+      ...(await checkRules(client, settings, minute)),
+      ...(await checkSpending(client, settings, minute)),
+    ]);
     const fired = await fireAlerts(client, firing, now);
     const resolved = await resolveOtherAlerts(client, firing, now);
     await deleteResolvedAlerts(client, new Date(now.getTime() - RESOLVED_KEPT_MS));

@@ -1,3 +1,4 @@
+import { QUARTER_MS } from '../../aggregate/usage-buckets.js';
 import { type Pool, transaction } from '../../store/database.js';
 import { addSignalCounts, type Signal, type SignalCount } from '../../store/signal-counts.js';
 import { BoundedLabel } from '../bounded-labels.js';
@@ -10,7 +11,9 @@ const SKEW_MINUTES = 5;
 const MAX_LABELS = 1000;
 const TIMEOUT_MS = 5000;
 
-export const minuteNow = (): number => Math.floor(Date.now() / 60_000);
+export const MINUTE_MS = 60_000;
+export const QUARTER_MINUTES = QUARTER_MS / MINUTE_MS;
+export const minuteNow = (): number => Math.floor(Date.now() / MINUTE_MS);
 export const minuteOf = (ns: bigint): number => Number(ns / 60_000_000_000n);
 
 /** Rounds up to two significant digits and whole hundredths of a second, so that few rows hold any spread. */

@@ -5,8 +5,8 @@ import { type Signal, type SignalKey, type SignalSum, sumSignal } from '../../st
 import { durationStep } from './minute-counts.js';
 
 export type AlertSettings = Settings['alerts'];
-type RuleName = Exclude<keyof AlertSettings, 'interval_ms' | 'min_samples' | 'budgets'>;
-export type Finding = Omit<Breach, 'name'>;
+type RuleName = Exclude<keyof AlertSettings, 'interval_ms' | 'min_samples' | 'unpriced_model' | 'budgets'>;
+type Finding = Omit<Breach, 'name'>;
 
 /** What a rule sees. */
 interface View {
@@ -96,14 +96,6 @@ const RULES: Record<RuleName, (view: View) => Promise<Finding[]>> = {
 
   evaluation_latency: (view) =>
     p95Above(view, 'evaluation_ms', 'code evaluations', view.settings.evaluation_latency.p95_ms),
-
-  async unpriced_model({ sum }) {
-    const unpriced = (await sum('unpriced_calls')).filter(({ amount }) => amount > 0);
-    return unpriced.map(({ org, source: provider, label: model, amount: value }) => {
-      const summary = `${model || 'A model without a name'} had ${value} unpriced ${value === 1 ? 'call' : 'calls'}`;
-      return { org, labels: { provider, model }, summary, value, threshold: 0 };
-    });
-  },
 };
 
 export function describeWindow(minutes: number): string {

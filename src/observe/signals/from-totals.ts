@@ -1,8 +1,8 @@
 import type { Contribution, Totalled, UsageShare } from '../../model/trace.js';
-import { minuteOf } from '../alerts/minute-counts.js';
+import { minuteOf, QUARTER_MINUTES } from '../alerts/minute-counts.js';
 import type { Tally } from './tally.js';
 
-export type Spender = 'agent' | 'user' | 'model';
+export type Spender = 'agent' | 'user' | 'model' | 'org';
 
 const TOKEN_TYPES = [
   ['input', 'input'],
@@ -12,13 +12,13 @@ const TOKEN_TYPES = [
   ['thinking', 'thinking'],
 ] as const;
 
-/** A share knows only its hour. The trace's latest call of that model tells the minute. */
+/** A share knows only its quarter of an hour. The trace's latest call of that model tells the minute. */
 function minuteOfShare({ hour, model }: UsageShare, { spans }: Totalled): number {
   let latest = hour * 60;
   for (const span of spans) {
     if ((span.model ?? '') !== model) continue;
     const minute = minuteOf(span.startNs);
-    if (minute > latest && minute < (hour + 1) * 60) latest = minute;
+    if (minute > latest && minute < hour * 60 + QUARTER_MINUTES) latest = minute;
   }
   return latest;
 }
@@ -38,17 +38,12 @@ export function tallyUsage({ org, metrics, minutes }: Tally, trace: Totalled, bu
         if (share[field] === 0) continue;
         metrics.tokens.add([agent, provider, model, share.embedding ? 'embedding' : type], sign * share[field]);
       }
-      if (unpricedCalls === 0 && budgeted.size === 0) continue;
+      if (unpricedCalls > 0) metrics.unpricedCalls.add([provider, model], sign * unpricedCalls);
+      if (cost === 0 || budgeted.size === 0) continue;
 
       const minute = minuteOfShare(share, trace);
-      if (unpricedCalls > 0) {
-        metrics.unpricedCalls.add([provider, model], sign * unpricedCalls);
-        minutes.add(org, 'unpriced_calls', provider, model, minute, sign * unpricedCalls);
-      }
-      for (const by of budgeted) {
-        const spender = by === 'model' ? model : by === 'agent' ? side?.agentId : side?.userId;
-        if (spender && cost !== 0) minutes.add(org, `spend_by_${by}`, '', spender, minute, cost);
-      }
+      const spenders = { agent: side?.agentId, user: side?.userId, model, org: '' };
+      for (const by of budgeted) minutes.add(org, `spend_by_${by}`, '', spenders[by] ?? '', minute, cost);
     }
   }
   add(trace.before, -1);
