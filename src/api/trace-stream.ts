@@ -1,3 +1,49 @@
+import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
+import { TraceFeed } from '../observe/trace-feed.js';
+import type { TraceRow } from '../store/read-traces.js';
+import { EventStream, type Frame } from './event-stream.js';
+import { filterOf, TraceFilters } from './list-traces.js';
+import { answers } from './schema-parts.js';
+import { traceJson } from './trace-json.js';
 
-export function addTraceStream(_host: Host): void {}
+const MAX_WAITING_TRACES = 2000;
+
+const Answer = {
+  description: 'Server-sent events named `trace`, each with a trace as the list gives it',
+  content: { 'text/event-stream': { schema: Type.String() } },
+};
+
+/** The feed waits for no reader, so each has a short queue, and is cut off when that is full. */
+function senderTo(stream: EventStream): (traces: TraceRow[]) => Promise<void> {
+  const waiting: Frame[] = [];
+  let sending = false;
+  return async (traces) => {
+    if (waiting.length >= MAX_WAITING_TRACES) return stream.end();
+    waiting.push(...traces.map((trace) => ({ event: 'trace', data: traceJson(trace) })));
+    if (sending) return;
+    sending = true;
+    while (waiting.length > 0) await stream.send(waiting.splice(0, 100));
+    sending = false;
+  };
+}
+
+export function addTraceStream(host: Host): void {
+  const feed = new TraceFeed(host);
+  const schema = {
+    summary: 'Follow traces as they appear and change',
+    tags: ['traces'],
+    querystring: TraceFilters,
+    response: { ...answers(Type.String()), 200: Answer },
+  };
+  host.app.get<{ Querystring: Static<typeof TraceFilters> }>(
+    '/v1/traces/stream',
+    { schema, config: { access: 'read' } },
+    async ({ query, caller }, reply) => {
+      await feed.add(caller.org, filterOf(query), () => {
+        const stream = new EventStream(reply, host.stopping);
+        return { gone: stream.closed, send: senderTo(stream) };
+      });
+    },
+  );
+}

@@ -15,15 +15,21 @@ const OVERLAP_MS = 5000;
 const REMEMBERED_MS = 30_000;
 const TRACES_PER_QUERY = 200;
 
-export interface TraceListener {
+interface TraceReader {
+  gone: AbortSignal;
+  /** Is not waited for. */
+  send(traces: TraceRow[]): unknown;
+}
+
+interface TraceListener extends TraceReader {
   org: string;
   filter: TraceFilter;
-  gone: AbortSignal;
-  /** From now on it misses nothing. */
+}
+
+interface Joiner {
+  org: string;
   begin(): void;
-  /** It could not begin. */
   fail(error: unknown): void;
-  send(traces: TraceRow[]): void;
 }
 
 function groupsOf(listeners: TraceListener[]): TraceListener[][] {
@@ -39,7 +45,7 @@ function groupsOf(listeners: TraceListener[]): TraceListener[][] {
 
 /** Finds the traces that any daemon added or changed, with one poll for all listeners and none without. */
 export class TraceFeed {
-  private joining: TraceListener[] = [];
+  private readonly joining: Joiner[] = [];
   private listening: TraceListener[] = [];
   private readonly seen = new Map<string, { version: number; atMs: number }>();
   private polling: Promise<void> | undefined;
@@ -53,9 +59,16 @@ export class TraceFeed {
     host.onStop(async () => this.polling);
   }
 
-  add(listener: TraceListener): void {
-    this.joining.push(listener);
-    this.polling ??= logContext.exit(() => this.run());
+  /** Calls `open` at the moment from which nothing is missed, or rejects if the database does not answer. */
+  add(org: string, filter: TraceFilter, open: () => TraceReader): Promise<void> {
+    return new Promise((resolve, fail) => {
+      const begin = () => {
+        this.listening.push({ org, filter, ...open() });
+        resolve();
+      };
+      this.joining.push({ org, begin, fail });
+      this.polling ??= logContext.exit(() => this.run());
+    });
   }
 
   private async run(): Promise<void> {
@@ -67,7 +80,6 @@ export class TraceFeed {
       const joined = this.joining.splice(0);
       try {
         await this.poll(joined, startMs);
-        this.listening.push(...joined);
         for (const listener of joined) listener.begin();
       } catch (error) {
         this.host.log('api').debug({ exception: messageOf(error) }, 'looking for changed traces failed');
@@ -81,7 +93,7 @@ export class TraceFeed {
     this.polling = undefined;
   }
 
-  private async poll(joined: TraceListener[], nowMs: number): Promise<void> {
+  private async poll(joined: Joiner[], nowMs: number): Promise<void> {
     const { read } = this.host;
     const orgs = Array.from(new Set([...joined, ...this.listening].map(({ org }) => org)));
     const sinceMs = this.polledAtMs - OVERLAP_MS - this.slowestCommitMs;
