@@ -8,22 +8,26 @@ import { floorTo } from './usage-buckets.js';
 /** An hour is built at five past the next, which leaves its last spans time to arrive. */
 const GRACE_MS = 5 * 60_000;
 const MAX_ENTRIES = 50_000;
-const MAX_HOURS = 100;
-/** While usage keeps changing, a stale hour waits this long, so that an import does not rebuild it at every fold. */
-const BUSY_WAIT_MS = 5000;
 const ROUND_TIMEOUT_MS = 120_000;
+/** A fold of this many entries means heavy ingest, such as an import, which would make the same hours stale again. */
+const BUSY_ENTRIES = 1000;
+const WHEN_BUSY = { staleForMs: 5000, limit: 10 };
+const WHEN_QUIET = { staleForMs: 0, limit: 100 };
 
 /**
- * Folds the journal, and builds stale hours that start before `beforeMs`. Returns whether more is waiting.
+ * Folds the journal, and builds stale hours that start before `beforeMs`. Returns whether to go on at once.
+ * With `staleForMs` it builds the hours that have waited so long, however busy ingest is.
  * The caller holds the `usage` lock.
  */
-export async function rollUp(client: Client, beforeMs: number, busyWaitMs = 0): Promise<boolean> {
+export async function rollUp(client: Client, beforeMs: number, staleForMs?: number): Promise<boolean> {
   const folded = await foldJournal(client, MAX_ENTRIES);
   // A fold that was cut short may have taken half of a correction.
   if (folded === MAX_ENTRIES) return true;
-  const hours = await takeStaleHours(client, { beforeMs, staleForMs: folded > 0 ? busyWaitMs : 0, limit: MAX_HOURS });
+  const usual = folded >= BUSY_ENTRIES ? WHEN_BUSY : WHEN_QUIET;
+  const pace = staleForMs === undefined ? usual : { ...WHEN_QUIET, staleForMs };
+  const hours = await takeStaleHours(client, { beforeMs, ...pace });
   await buildSnapshots(client, hours);
-  return hours.length === MAX_HOURS;
+  return hours.length === WHEN_QUIET.limit;
 }
 
 /**
@@ -37,7 +41,7 @@ export function createSnapshotWorker(pool: Pool, now: () => number = () => Date.
     const more = await transaction(pool, { timeoutMs: ROUND_TIMEOUT_MS }, async (client) => {
       if (!(await tryLock(client, 'usage'))) return undefined;
       if (beforeMs !== lastBeforeMs) await markReportedHours(client);
-      return rollUp(client, beforeMs, BUSY_WAIT_MS);
+      return rollUp(client, beforeMs);
     });
     if (more !== undefined) lastBeforeMs = beforeMs;
     return more === true;

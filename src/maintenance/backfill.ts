@@ -62,7 +62,9 @@ export async function backfill(job: BackfillJob): Promise<{ hours: number }> {
     await markReportedHours(client);
     return markHours(client, { ...scope, toMs: beforeMs });
   });
+  // Hours that go stale from now on are left to the daemons, so that steady ingest cannot keep this running.
+  const markedAtMs = performance.now();
   let more = true;
-  while (more) more = await withLock((client) => rollUp(client, beforeMs));
+  while (more) more = await withLock((client) => rollUp(client, beforeMs, performance.now() - markedAtMs));
   return { hours };
 }
