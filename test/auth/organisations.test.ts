@@ -4,6 +4,7 @@ import { chat, newTraceId, request, span } from '../support/otlp.js';
 import { startWithRouteTable } from '../support/route-table.js';
 
 const id = newTraceId();
+const runId = newTraceId();
 const at = Date.now() - 3_600_000;
 const INPUT_TOKENS = { acme: 7_654_000, globex: 1000 };
 /** Acme's name, its tokens, or their cost: 7,654,000 × $2.50 + 100 × $10 a million. Also summed with Globex's. */
@@ -24,16 +25,21 @@ async function sendAs(org) {
     'gen_ai.agent.id': `${org}-agent`,
     'user.id': `${org}-user`,
   });
+  const agent = { 'gen_ai.operation.name': 'invoke_agent', 'gen_ai.agent.id': `${org}-agent` };
   const resource = { 'service.name': `${org}-service` };
-  await sender.export(request([span(id, { name: `${org}-root`, at })], { resource }));
+  await sender.export(request([span(id, { name: `${org}-root`, at, attributes: agent })], { resource }));
   await sender.exportGrpc(request([span(id, { id: 'call', parent: 'root', at, attributes })], { resource }));
+  const event = { event_id: id, run_id: runId, seq: 1, ts: new Date(at), type: 'run.started', data: { note: org } };
+  expect(await (await sender.post('/v1/events', event)).json()).toMatchObject({ rejected: 0 });
   await clientAs(daemon, org, 'admin').get(`/v1/traces/${id}/export`);
 }
 
 /** What each reading route says to the organisation's admin. A stream's text goes on growing. */
 function readEverything(org) {
   const routes = daemon.routes.filter(({ method, access }) => method === 'GET' && access !== 'open');
-  const paths = routes.flatMap(({ url }) => [url.replace(/:\w+/g, id), `${url.replace(/:\w+/g, id)}?${RANGE}`]);
+  const paths = routes
+    .map(({ url }) => url.replace(/:\w+/g, url.startsWith('/v1/runs') ? runId : id))
+    .flatMap((path) => [path, `${path}?${RANGE}`]);
   return Promise.all(
     paths.map(async (path) => {
       const response = await open(daemon.url + path, { headers: bearer(secretOf(org, 'admin')) });
