@@ -10,7 +10,7 @@ for (const kind of ['handles', 'requests', 'resources'])
 
 /** Prometheus's text format. */
 export function expose(metrics: Exposed[], withProcess: boolean): Promise<string> {
-  const registry = Registry.merge(withProcess ? [processMetrics] : []);
+  const registry = withProcess ? Registry.merge([processMetrics]) : new Registry();
   // A registry asks no more of a metric than its name and `get`.
   for (const metric of metrics) registry.registerMetric({ name: metric.name, get: () => metric } as unknown as Metric);
   return registry.metrics();

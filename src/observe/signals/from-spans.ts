@@ -9,7 +9,7 @@ const DERIVED = new Map(EVENT_SOURCES.map((source) => [`spanledger.${source}`, s
 export const isSent = (span: Span): boolean => !DERIVED.has(span.scope.name);
 
 export function sourceOf({ scope }: Span): string {
-  return DERIVED.get(scope.name) ?? (scope.name === 'spanledger.native' ? 'native' : 'otlp');
+  return DERIVED.get(scope.name) ?? (scope.name === 'spanledger.v1' ? 'native' : 'otlp');
 }
 
 /** A running span is stored again when it ends, and counts then. */
