@@ -1,5 +1,5 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { auditVerboseTraces } from '../auth/verbose-views.js';
+import { auditViews } from '../auth/audit-views.js';
 import type { Host } from '../host.js';
 import { formatTime } from '../model/time.js';
 import { type AuditFilter, listAuditRows } from '../store/audit-logs.js';
@@ -57,7 +57,7 @@ function filterOf(query: Query): AuditFilter {
 
 export function addAuditRoutes(host: Host): void {
   const { app, gate, read } = host;
-  auditVerboseTraces(host);
+  auditViews(host);
   const schema = {
     summary: 'Read the audit trail, newest first',
     tags: ['daemon'],

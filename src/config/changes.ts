@@ -9,7 +9,6 @@ const RELOADED = [
   'pricing',
   'capture',
   'redaction',
-  'dialects',
   'alerts',
   'auth',
   'trust',

@@ -61,17 +61,27 @@ test('an export is recorded, and found by each filter', async () => {
   expect(await trail('since=yesterday')).toMatchObject({ code: 'validation.bad_filter' });
 });
 
-test('a view is recorded if the answer holds verbose content, whatever the mode is now', async () => {
-  const own = await daemonForTest({ auth, capture: { verbose: true } });
-  const content = chat({ 'gen_ai.input.messages': 'What is my balance?' });
-  const verbose = await storeTrace(own, content);
-  await reloadWith(own, { auth });
-  const normal = await storeTrace(own, content);
-  for (const path of [`/${verbose}`, `/${normal}`, `?q=${normal}`, '']) {
-    await clientAs(own, 'acme', 'viewer').get(`/v1/traces${path}`);
+test('a view is recorded if the answer holds verbose content, though the mode is normal now', async () => {
+  const [input, longOutput, normal] = await Promise.all([1, 2, 3].map(() => storeTrace(daemon)));
+  const set = (table, column, text, id) =>
+    daemon.database.query(`UPDATE ${table} SET ${column} = $1 WHERE ${table === 'spans' ? 'trace_id' : 'id'} = $2`, [
+      text,
+      id,
+    ]);
+  await set('traces', 'input_preview', 'What is my balance?', input);
+  await set('spans', 'output_preview', 'x'.repeat(501), longOutput);
+  await set('spans', 'output_preview', '😀'.repeat(500), normal);
+  for (const path of [`/${input}`, `/${longOutput}`, `/${normal}`, `?q=${normal}`, '']) {
+    await clientAs(daemon, 'acme', 'viewer').get(`/v1/traces${path}`);
   }
-  const view = { resource_type: 'trace', resource_id: verbose, user_id: 'acme-viewer' };
-  expect((await trail('action=trace.view_verbose', own)).data).toMatchObject([view, view]);
+  const views = (await trail('action=trace.view_verbose&user_id=acme-viewer')).data;
+  expect(views.map(({ resource_id }) => resource_id)).toEqual([input, longOutput, input]);
+});
+
+test('a CSV download is recorded as an export', async () => {
+  const headers = bearer(secretOf('acme', 'viewer'));
+  for (const format of ['json', 'csv']) await send(`${daemon.url}/v1/usage/snapshots?format=${format}`, { headers });
+  expect((await trail('action=csv.export')).data).toMatchObject([{ resource_id: '/v1/usage/snapshots' }]);
 });
 
 test('a flood is counted in full in a few rows and log records, and hides no token', async () => {

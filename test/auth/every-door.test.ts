@@ -53,7 +53,7 @@ test('every route lets in its roles, and answers the others with 403', async () 
     for (const role of ROLES) {
       const { statusCode } = await answerTo(route, bearer(secretOf('acme', role)));
       const what = `${role}: ${route.method} ${route.url}`;
-      if (rolesOf(route).includes(role)) expect([401, 403], what).not.toContain(statusCode);
+      if (rolesOf(route).includes(role)) expect([401, 403, 500], what).not.toContain(statusCode);
       else expect(statusCode, what).toBe(403);
     }
   }

@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { auditVerboseAnswer, auditVerboseStream } from '../../src/auth/audit-views.js';
+import { isVerboseEvent } from '../../src/auth/verbose-content.js';
+import { logContext } from '../../src/observe/logger.js';
+
+const caller = { org: 'acme', name: 'ops' };
+const event = (data) => ({ runId: 'run', type: 'tool:post', data, redactedFields: [] });
+
+function recorder() {
+  const entries = [];
+  return { entries, audit: async (entry) => void entries.push({ ...entry, traceId: logContext.getStore()?.trace_id }) };
+}
+
+test('delegations count as verbose where their spans gave more than normal capture keeps', async () => {
+  const { entries, audit } = recorder();
+  const records = [
+    { id: 'task', origin: 'spans', task: 'Look it up', result: null },
+    { id: 'long', origin: 'spans', task: null, result: 'x'.repeat(501) },
+    { id: 'short', origin: 'spans', task: null, result: 'Done' },
+    { id: 'recorded', origin: 'recorded', task: 'Look it up', result: null },
+  ];
+  for (const answer of [{ records }, ...records.slice(1)]) await auditVerboseAnswer(audit, caller, answer);
+  expect(entries).toMatchObject([
+    { action: 'delegation.view_verbose', details: { ids: ['task', 'long'] } },
+    { action: 'delegation.view_verbose', resourceId: 'long' },
+  ]);
+});
+
+test("a stream is recorded once, at its first verbose event, under its own request's trace id", async () => {
+  const { entries, audit } = recorder();
+  const entry = { caller, resourceType: 'run', resourceId: 'run' };
+  const beforeSending = logContext.run({ trace_id: 'abc' }, auditVerboseStream, audit, entry, isVerboseEvent);
+  await beforeSending([event({ result: 'Done', duration_ms: 5 })]);
+  expect(entries).toEqual([]);
+  await beforeSending([event({ arguments: { path: 'notes.txt' } })]);
+  await beforeSending([event({ result: 'x'.repeat(501) })]);
+  expect(entries).toMatchObject([{ action: 'run.view_verbose', resourceId: 'run', traceId: 'abc' }]);
+});
