@@ -1,4 +1,93 @@
-import type { Totalled } from '../model/trace.js';
+import { DELEGATED_BY, type DelegationStatus } from '../model/delegation.js';
+import { toTraceId } from '../model/ids.js';
+import type { Span, Status } from '../model/span.js';
+import { durationMs } from '../model/time.js';
+import type { SpanSummary, Totalled, TraceSummary } from '../model/trace.js';
+import { asText } from '../normalise/span-view.js';
+import { label } from '../redact/capture.js';
 import type { Client } from '../store/database.js';
+import type { OwnedDelegation } from '../store/delegation-row.js';
+import { type AgentSpanDetail, detailKey, readAgentSpans } from '../store/delegation-spans.js';
+import { deleteLostDelegations, saveFoundDelegations } from '../store/delegation-writes.js';
+import { findHandovers, type Handover, mayHaveHandovers } from './find-handovers.js';
 
-export async function recordDelegations(_client: Client, _traces: Totalled[]): Promise<void> {}
+const STATUS_OF: Record<Status, DelegationStatus> = {
+  running: 'running',
+  success: 'completed',
+  error: 'failed',
+  cancelled: 'cancelled',
+};
+
+interface Candidate extends Handover {
+  org: string;
+  traceId: string;
+  /** The span's. */
+  id: string;
+  trace: TraceSummary;
+}
+
+/** A new trace is totalled from whole spans. One that is totalled again has only their summaries. */
+const isWhole = (span: SpanSummary): span is Span => 'attributes' in span;
+
+function detailOf({ input, output, attributes }: Span): AgentSpanDetail {
+  return { input, output, delegatedBy: asText(attributes.get(DELEGATED_BY)) ?? null };
+}
+
+function outlives(span: SpanSummary, above: SpanSummary): boolean {
+  return above.endNs !== null && (span.endNs === null || span.endNs > above.endNs);
+}
+
+function toRecord(candidate: Candidate, detail: AgentSpanDetail | undefined): OwnedDelegation[] {
+  const { org, traceId, trace, span, source } = candidate;
+  const sourceAgentId = label(source ? source.agentId : (detail?.delegatedBy ?? null));
+  const targetAgentId = label(candidate.agentId);
+  if (!detail || !sourceAgentId || !targetAgentId) return [];
+  // A cancelled run may never finish its spans.
+  const outcome = !source || (span.status === 'running' && trace.status === 'cancelled') ? trace : span;
+  const record: OwnedDelegation = {
+    org,
+    id: toTraceId(`delegation:${traceId}:${span.id}`),
+    foundIn: traceId,
+    sourceAgentId,
+    targetAgentId,
+    teamId: null,
+    teamTaskId: null,
+    userId: span.userId ?? trace.userId,
+    traceId: source ? traceId : trace.parentTraceId,
+    childTraceId: source ? null : traceId,
+    spanId: span.id,
+    mode: source && outlives(span, source.span) ? 'async' : 'sync',
+    status: STATUS_OF[outcome.status],
+    task: detail.input ?? (source ? null : trace.inputPreview),
+    result: detail.output ?? (source ? null : trace.outputPreview),
+    error: outcome.error,
+    iterations: null,
+    durationMs: durationMs(span.startNs, outcome.endNs),
+    metadata: {},
+    createdNs: span.startNs,
+    completedNs: outcome.endNs,
+  };
+  return [record];
+}
+
+/** Keeps the delegations that these traces' spans show, and no others, whatever they showed before. */
+export async function recordDelegations(client: Client, traces: Totalled[]): Promise<void> {
+  const candidates: Candidate[] = [];
+  for (const { org, id: traceId, after: trace, spans } of traces) {
+    if (!trace || !mayHaveHandovers(spans, trace)) continue;
+    for (const handover of findHandovers(spans, trace)) {
+      candidates.push({ ...handover, org, traceId, id: handover.span.id, trace });
+    }
+  }
+  const stored = await readAgentSpans(
+    client,
+    candidates.filter(({ span }) => !isWhole(span)),
+  );
+  const records = candidates.flatMap((each) =>
+    toRecord(each, isWhole(each.span) ? detailOf(each.span) : stored.get(detailKey(each))),
+  );
+  await saveFoundDelegations(client, records);
+  // New traces have nothing to lose, so a commit of spans never pays for this.
+  const retotalled = traces.filter((trace) => trace.before !== null);
+  await deleteLostDelegations(client, retotalled, records);
+}

@@ -1,3 +1,89 @@
+import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
+import { DELEGATION_STATUSES, DELEGATIONS_PER_PAGE } from '../model/delegation.js';
+import { Refusal } from '../model/errors.js';
+import { toTraceId } from '../model/ids.js';
+import { formatTime } from '../model/time.js';
+import { findDelegation, listDelegations } from '../store/delegation-reads.js';
+import { DelegationJson, delegationJson } from './delegation-json.js';
+import { timeRange } from './query-check.js';
+import type { Reader } from './reader.js';
+import { answers, Count, choice, textFilter, timeFilter } from './schema-parts.js';
 
-export function addDelegationRoutes(_host: Host): void {}
+export const DelegationFilters = Type.Object({
+  source_agent_id: textFilter('The agent that handed the task over'),
+  target_agent_id: textFilter('The agent that took it'),
+  team_id: textFilter('The team'),
+  user_id: textFilter('The user'),
+  trace_id: textFilter("The source's trace or the target's"),
+  status: Type.Optional(choice(DELEGATION_STATUSES)),
+  from: timeFilter('Created at or after'),
+  to: timeFilter('Created before'),
+  limit: Type.Integer({ minimum: 1, ...DELEGATIONS_PER_PAGE }),
+  offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
+});
+export type DelegationFilters = Static<typeof DelegationFilters>;
+
+export const DelegationId = Type.Object({
+  id: Type.String({ description: "The record's id, as the API shows it or as its sender gave it" }),
+});
+export type DelegationId = Static<typeof DelegationId>;
+
+const List = Type.Object(
+  { records: Type.Array(DelegationJson), total: Count },
+  { description: 'A page of delegations, and how many match in all' },
+);
+export type DelegationList = Static<typeof List>;
+
+/** One more than is shown tells whether a result goes on. */
+const toRead = (resultCodePoints: number | undefined) => resultCodePoints && resultCodePoints + 1;
+
+export async function readDelegationList(
+  read: Reader,
+  org: string,
+  filters: DelegationFilters,
+  resultCodePoints?: number,
+): Promise<DelegationList> {
+  const { fromNs, toNs } = timeRange(filters);
+  const [fromTime, toTime] = [fromNs, toNs].map((ns) => (ns === undefined ? undefined : formatTime(ns)));
+  const query = { ...filters, trace_id: filters.trace_id && toTraceId(filters.trace_id), fromTime, toTime };
+  const { records, total } = await read((client) => listDelegations(client, org, query, toRead(resultCodePoints)));
+  return { records: records.map((record) => delegationJson(record, resultCodePoints)), total };
+}
+
+export async function readOneDelegation(read: Reader, org: string, id: string, resultCodePoints?: number) {
+  const record = await read((client) => findDelegation(client, org, toTraceId(id), toRead(resultCodePoints)));
+  if (!record) throw new Refusal('validation.not_found', 'There is no delegation with that id.');
+  return delegationJson(record, resultCodePoints);
+}
+
+export function addDelegationRoutes({ app, read }: Host): void {
+  const tags = ['delegations'];
+  app.get<{ Querystring: DelegationFilters }>(
+    '/v1/delegations',
+    {
+      schema: {
+        summary: 'List delegations, newest first',
+        tags,
+        querystring: DelegationFilters,
+        response: answers(List),
+      },
+      config: { access: 'read' },
+    },
+    ({ query, caller }) => readDelegationList(read, caller.org, query),
+  );
+  app.get<{ Params: DelegationId }>(
+    '/v1/delegations/:id',
+    {
+      schema: {
+        summary: 'Read one delegation',
+        tags,
+        params: DelegationId,
+        querystring: Type.Object({}),
+        response: answers(DelegationJson),
+      },
+      config: { access: 'read' },
+    },
+    ({ params, caller }) => readOneDelegation(read, caller.org, params.id),
+  );
+}

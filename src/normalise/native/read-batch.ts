@@ -1,0 +1,57 @@
+import type { TraceDeclaration } from '../../model/declaration.js';
+import { messageOf, Refusal } from '../../model/errors.js';
+import type { Rejections } from '../../model/rejections.js';
+import { blankResource, blankScope, type Span } from '../../model/span.js';
+import { msToNs } from '../../model/time.js';
+import { pastLimit, type WireLimits } from '../../wire/limits.js';
+import { BYTES, ProtoCursor, tag } from '../../wire/proto-cursor.js';
+import { refusing } from './fields.js';
+import { RequestIds } from './ids.js';
+import { type Batch, readSpan } from './read-span.js';
+
+/** It is stored with every span, so a long one would multiply the request. */
+const MAX_SERVICE_NAME = 1024;
+
+function split(bytes: Buffer, limits: WireLimits) {
+  const cursor = new ProtoCursor(bytes);
+  const members: Buffer[] = [];
+  let serviceName = '';
+  for (let field = cursor.next(); field; field = cursor.next()) {
+    if (field === tag(1, BYTES)) members.push(cursor.bytes());
+    else if (field === tag(2, BYTES)) serviceName = cursor.text();
+    else if (field >>> 3 === 1) throw new Error('field 1 is not a list of spans');
+    else cursor.skip(field);
+    if (members.length > limits.spans_per_request) {
+      const problem = pastLimit('The request', 'spans_per_request', limits);
+      throw new Refusal('policy.too_large', `${problem}. Send smaller batches.`);
+    }
+  }
+  if (serviceName.length > MAX_SERVICE_NAME) throw new Error(`service_name is over ${MAX_SERVICE_NAME} characters`);
+  return { members, serviceName: serviceName || null };
+}
+
+export interface SpanBatch {
+  spans: Span[];
+  declarations: TraceDeclaration[];
+}
+
+/** A bad span is rejected alone. Broken framing, which leaves no way to find the next span, refuses the request. */
+export const readBatch = refusing(
+  'EmitSpansRequest',
+  (bytes: Buffer, limits: WireLimits, rejections: Rejections): SpanBatch => {
+    const { members, serviceName } = split(bytes, limits);
+    const resource = blankResource();
+    if (serviceName !== null) resource.attributes.set('service.name', serviceName);
+    const scope = { ...blankScope(), name: 'spanledger.v1' };
+    const batch: Batch = { resource, scope, serviceName, ids: new RequestIds(), limits, nowNs: msToNs(Date.now()) };
+    const spans: Span[] = [];
+    for (const member of members) {
+      try {
+        spans.push(readSpan(member, batch));
+      } catch (error) {
+        rejections.add(messageOf(error));
+      }
+    }
+    return { spans, declarations: batch.ids.declarations };
+  },
+);

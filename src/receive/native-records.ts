@@ -1,0 +1,53 @@
+// The native calls that are not about spans, and so do not pass through the ledger.
+import type { Host } from '../host.js';
+import { messageOf, Refusal } from '../model/errors.js';
+import { delegationMessage, readDelegation, readDelegationQuery } from '../normalise/native/delegation-messages.js';
+import { readAgentCounts } from '../normalise/native/read-agent-counts.js';
+import { protectDelegation, protectId } from '../redact/delegations.js';
+import { saveAgentCounts } from '../store/agent-counts.js';
+import { type Client, transaction } from '../store/database.js';
+import { listDelegations } from '../store/delegation-reads.js';
+import { saveRecordedDelegation } from '../store/delegation-writes.js';
+import { findTrace } from '../store/read-traces.js';
+import { isRowFault, isStatementFault } from '../store/sql-state.js';
+import type { Method } from './native-stream.js';
+
+const CONNECTIONS = 2;
+
+export function recordMethods(host: Host) {
+  const { intake, read, settings } = host;
+  const { limits } = settings;
+  const pool = host.pool(CONNECTIONS);
+
+  function write(work: (client: Client) => Promise<void>): Promise<void> {
+    return transaction(pool, { timeoutMs: settings.database.commit_timeout_ms }, work).catch((cause: unknown) => {
+      if (isRowFault(cause)) throw new Refusal('validation.bad_request', `Postgres refused it: ${messageOf(cause)}.`);
+      if (isStatementFault(cause)) throw cause;
+      throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', { cause });
+    });
+  }
+
+  return {
+    async recordDelegation(org, bytes) {
+      const record = protectDelegation(readDelegation(bytes, limits), intake.stages.redactor);
+      await write(async (client) => {
+        if (record.traceId) record.userId ??= (await findTrace(client, org, record.traceId))?.user_id ?? null;
+        await saveRecordedDelegation(client, { ...record, org });
+      });
+      return { id: record.id };
+    },
+
+    async listDelegations(org, bytes) {
+      const query = readDelegationQuery(bytes, limits);
+      const { records, total } = await read((client) => listDelegations(client, org, query));
+      return { records: records.map(delegationMessage), total };
+    },
+
+    async reportAgentCounts(org, bytes) {
+      const counts = readAgentCounts(bytes, limits);
+      const agentId = protectId(counts.agentId, intake.stages.redactor);
+      await write((client) => saveAgentCounts(client, org, { ...counts, agentId }));
+      return {};
+    },
+  } satisfies Record<string, Method>;
+}

@@ -1,0 +1,81 @@
+import type { handleBidiStreamingCall, ServerDuplexStream, sendUnaryData } from '@grpc/grpc-js';
+import type { Host } from '../host.js';
+import { Refusal } from '../model/errors.js';
+import { answerCall } from './grpc-call.js';
+import { grpcErrorOf } from './status.js';
+
+/** Answers one request of the native service. */
+export type Method = (org: string, request: Buffer) => Promise<object>;
+
+type Stream = ServerDuplexStream<Buffer, object>;
+type Outcome = Parameters<sendUnaryData<object>>;
+type Failure = Outcome[0];
+
+/** How far a stream may run ahead of its answers. Requests within it share commits. */
+const WINDOW_BYTES = 4 * 1024 * 1024;
+const MIN_REQUEST_BYTES = 16 * 1024;
+
+/** Returns what closes the stream, once the requests that it has taken are answered. */
+function answerInOrder(host: Host, call: Stream, method: Method): (failure: Failure) => void {
+  let answered: Promise<unknown> = Promise.resolve();
+  let unansweredBytes = 0;
+  let taking = true;
+
+  function end(failure: Failure): void {
+    taking = false;
+    if (call.writableEnded) return;
+    if (failure) call.emit('error', failure);
+    else call.end();
+  }
+
+  function close(failure: Failure): void {
+    taking = false;
+    answered = answered.then(() => end(failure));
+  }
+
+  // Each request is admitted like a call of its own, so a token that is withdrawn stops working mid-stream.
+  function take(request: Buffer): void {
+    if (!taking) return;
+    const weight = Math.max(request.length, MIN_REQUEST_BYTES);
+    unansweredBytes += weight;
+    if (unansweredBytes >= WINDOW_BYTES) call.pause();
+    const outcome = new Promise<Outcome>((resolve) => {
+      const answer: sendUnaryData<object> = (...given) => resolve(given);
+      answerCall(host, call, answer, 'write', ({ org }, ticket) => {
+        ticket.grow(request.length);
+        return method(org, request);
+      });
+    });
+    answered = answered.then(async () => {
+      const [failure, response] = await outcome;
+      if (failure || !response || call.writableEnded) return end(failure);
+      await new Promise((resolve) => call.write(response, resolve));
+      unansweredBytes -= weight;
+      if (unansweredBytes < WINDOW_BYTES) call.resume();
+    });
+  }
+
+  // A stranger is turned away before the first request.
+  const open: sendUnaryData<null> = (failure) => {
+    if (failure) end(failure);
+    else call.on('data', take).on('end', () => close(null));
+  };
+  answerCall(host, call, open, 'write', async () => null);
+  return close;
+}
+
+/** Serves `method` on a stream: one answer for each request, in order. */
+export function createStreamAnswerer(host: Host, method: Method): handleBidiStreamingCall<Buffer, object> {
+  const closers = new Set<(failure: Failure) => void>();
+  const stopping = () =>
+    grpcErrorOf(new Refusal('internal.unavailable', 'The daemon is stopping. Send what is unanswered again.'));
+  host.stopping.addEventListener('abort', () => {
+    for (const close of closers) close(stopping());
+  });
+  return (call) => {
+    const close = answerInOrder(host, call, method);
+    closers.add(close);
+    call.on('close', () => closers.delete(close));
+    if (host.stopping.aborted) close(stopping());
+  };
+}
