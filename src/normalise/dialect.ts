@@ -1,11 +1,11 @@
-import type { Resource, Scope, SpanType } from '../model/span.js';
-import { dig, type SpanView } from './span-view.js';
+import type { Resource, Scope, Span } from '../model/span.js';
+import type { SpanView } from './span-view.js';
 
 /** Where a value may be: an attribute's name, or a function that finds it. */
 export type Source = string | ((view: SpanView) => unknown);
 
-/** An attribute's name, or with a final `*` the start of one. */
-export type KeyPattern = string;
+/** An attribute's name, the start of one with a final `*`, or an expression. */
+export type KeyPattern = string | RegExp;
 
 export const FIELDS = [
   'spanType',
@@ -32,6 +32,11 @@ export const FIELDS = [
   'cost',
   /** A cost that the sender states on purpose, or knows better: it outranks the catalogue. */
   'trustedCost',
+  /** For an outcome that the OTLP status does not show. */
+  'status',
+  'error',
+  /** True where the output is made of prompts or documents, as a template's or a retriever's is. */
+  'echoesInput',
   'systemInstructions',
   'input',
   'output',
@@ -60,8 +65,12 @@ export interface Dialect extends Partial<Record<Field, Source[]>> {
   name: string;
   /** A span wears the dialect if it has one of these attributes, */
   markers?: KeyPattern[];
-  /** or if it comes from here. */
+  /** if it comes from here, */
   origin?(scope: Scope, resource: Resource): boolean;
+  /** or if it passes this test, which runs on every span and must be cheap. */
+  wornBy?(span: Span): boolean;
+  /** True where this dialect's counts need no conversion, and no other's are to be read. */
+  countsAreFinal?(view: SpanView): boolean;
   /** Undefined leaves the question to the next dialect. */
   inputExcludesCache?(counts: SentCounts): boolean | undefined;
   outputExcludesThinking?(counts: SentCounts): boolean | undefined;
@@ -69,57 +78,12 @@ export interface Dialect extends Partial<Record<Field, Source[]>> {
   content?: KeyPattern[];
   /** The same for names so plain that they mean content only where the dialect is worn. */
   plainContent?: KeyPattern[];
+  /** JSON in which content may sit among settings and counts. Only those stay. */
+  mixedContent?: KeyPattern[];
+  /** Embedding vectors, which are not even withheld. */
+  vectors?: KeyPattern[];
   /** Span events whose attributes are all content. */
   contentEvents?: KeyPattern[];
   /** Mends what the emitter gets wrong, before anything is read. */
   repair?(view: SpanView): void;
-}
-
-export const everywhere = (): boolean => true;
-
-/** A value inside an attribute that holds JSON. */
-export function inJson(key: string, ...path: (string | number)[]): Source {
-  return (view) => dig(view.json(key), ...path);
-}
-
-/** Structure that was flattened into numbered attributes. */
-export function flattened(prefix: string): Source {
-  return (view) => view.unflatten(prefix);
-}
-
-export function onResource(key: string): Source {
-  return (view) => view.span.resource.attributes.get(key);
-}
-
-/** An attribute of the latest span event of this name that has it. */
-export function onEvent(name: string, key: string): Source {
-  return (view) =>
-    view.span.events.findLast((event) => event.name === name && event.attributes.has(key))?.attributes.get(key);
-}
-
-export function readSource(source: Source, view: SpanView): unknown {
-  return typeof source === 'string' ? view.get(source) : source(view);
-}
-
-/** The span type that a value stands for, in any letter case. `otherwise` is for values that the table lacks. */
-export function typeFrom(source: Source, types: Record<string, SpanType>, otherwise?: SpanType): Source {
-  const table = new Map(Object.entries(types).map(([name, type]) => [name.toLowerCase(), type]));
-  return (view) => {
-    const value = readSource(source, view);
-    return typeof value === 'string' ? (table.get(value.toLowerCase()) ?? otherwise) : undefined;
-  };
-}
-
-/** The first source that `convert` accepts. */
-export function firstOf<Result>(
-  sources: Source[],
-  view: SpanView,
-  convert: (found: unknown) => Result | undefined,
-): Result | undefined {
-  for (const source of sources) {
-    const found = readSource(source, view);
-    const result = found === undefined || found === null ? undefined : convert(found);
-    if (result !== undefined) return result;
-  }
-  return undefined;
 }

@@ -1,7 +1,8 @@
 import type { Settings } from '../config/settings.js';
+import { configuredDialect } from './dialects/configured.js';
 import { DIALECTS } from './dialects/index.js';
 import { createNormaliser, type Normaliser } from './normaliser.js';
 
-export function normaliserFor(_settings: Settings): Normaliser {
-  return createNormaliser(DIALECTS);
+export function normaliserFor(settings: Settings): Normaliser {
+  return createNormaliser([configuredDialect(settings.dialect), ...DIALECTS], settings.capture.verbose);
 }

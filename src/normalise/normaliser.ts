@@ -1,8 +1,10 @@
 import { usdToPico } from '../model/money.js';
 import { OTLP_STATUS, SPAN_TYPES, type Span, type SpanType } from '../model/span.js';
-import { type Dialect, type Field, firstOf, onEvent, readSource } from './dialect.js';
+import { takeContent } from './content/take-content.js';
+import type { Dialect, Field } from './dialect.js';
 import { readUsage } from './read-usage.js';
 import { createRecogniser, type Reading } from './recognise.js';
+import { firstOf } from './sources.js';
 import { asAmount, asText, SpanView } from './span-view.js';
 
 /** Fills in what an OTLP span means. */
@@ -53,16 +55,18 @@ function readCost(view: SpanView, { sources }: Reading): void {
   view.span.reportedCostTrusted = trusted !== undefined;
 }
 
-const EXCEPTION_MESSAGE = onEvent('exception', 'exception.message');
+const asOutcome = (found: unknown) => (found === 'error' || found === 'cancelled' ? found : undefined);
 
-function readOutcome(view: SpanView): void {
+function readOutcome(view: SpanView, { sources }: Reading): void {
   const { span } = view;
-  if (span.statusCode !== OTLP_STATUS.error) return;
-  span.status = 'error';
-  span.error = span.statusMessage || (asText(readSource(EXCEPTION_MESSAGE, view)) ?? view.text('error.type') ?? null);
+  const failed = span.statusCode === OTLP_STATUS.error;
+  span.status = firstOf(sources.status, view, asOutcome) ?? (failed ? 'error' : span.status);
+  if (failed || span.status === 'error')
+    span.error = span.statusMessage || (firstOf(sources.error, view, asText) ?? null);
 }
 
-export function createNormaliser(dialects: Dialect[]): Normaliser {
+/** Unless `verbose`, input is not read, and of the output only what does not repeat the input. */
+export function createNormaliser(dialects: Dialect[], verbose = false): Normaliser {
   const recognise = createRecogniser(dialects);
   return (span) => {
     const view = new SpanView(span);
@@ -71,6 +75,7 @@ export function createNormaliser(dialects: Dialect[]): Normaliser {
     readFields(view, reading);
     span.usage = readUsage(view, reading);
     readCost(view, reading);
-    readOutcome(view);
+    readOutcome(view, reading);
+    takeContent(view, reading, verbose);
   };
 }

@@ -1,6 +1,7 @@
 import { addTokens, NO_USAGE, type Usage } from '../model/usage.js';
-import { type Dialect, type Field, firstOf, type SentCounts } from './dialect.js';
+import type { Dialect, Field, SentCounts } from './dialect.js';
 import type { Reading } from './recognise.js';
+import { firstOf } from './sources.js';
 import { asCount, type SpanView } from './span-view.js';
 
 function ask(
@@ -42,8 +43,21 @@ function unlistedThinking({ model, input, output, total }: SentCounts, apartCach
   return gap > 0 && input > 0 && /gemini/i.test(model) ? gap : undefined;
 }
 
+function finalUsage(view: SpanView, dialect: Dialect): Usage {
+  const count = (field: Field) => firstOf(dialect[field] ?? [], view, asCount) ?? null;
+  return {
+    input: count('inputTokens'),
+    output: count('outputTokens'),
+    cacheRead: count('cacheReadTokens'),
+    cacheWrite: count('cacheWriteTokens'),
+    cacheWrite1h: count('cacheWrite1hTokens'),
+    thinking: count('thinkingTokens'),
+  };
+}
+
 /** A span's counts in the one meaning of `Usage`. Provider and model must be read first. */
 export function readUsage(view: SpanView, { sources, dialects }: Reading): Usage {
+  for (const dialect of dialects) if (dialect.countsAreFinal?.(view)) return finalUsage(view, dialect);
   const count = (field: Field) => firstOf(sources[field], view, asCount);
   const total = count('totalTokens');
   const output = count('outputTokens');

@@ -1,11 +1,14 @@
 import type { Scope, Span } from '../model/span.js';
 import { type Dialect, FIELDS, type Field, type KeyPattern, type Source } from './dialect.js';
 
+/** What an attribute holds. */
+export type Holding = 'metadata' | 'content' | 'mixed' | 'vector';
+
 /** The dialects that a span wears, merged. */
 export interface Reading {
   dialects: Dialect[];
   sources: Record<Field, Source[]>;
-  isContent(key: string): boolean;
+  holdingOf(key: string): Holding;
   isContentEvent(name: string): boolean;
 }
 
@@ -27,7 +30,10 @@ function remembering<Key extends string | number, Result>(compute: (key: Key) =>
 }
 
 function matchesAny(patterns: KeyPattern[] = [], key: string): boolean {
-  return patterns.some((pattern) => (pattern.endsWith('*') ? key.startsWith(pattern.slice(0, -1)) : key === pattern));
+  return patterns.some((pattern) => {
+    if (typeof pattern !== 'string') return pattern.test(key);
+    return pattern.endsWith('*') ? key.startsWith(pattern.slice(0, -1)) : key === pattern;
+  });
 }
 
 function merge(worn: Dialect[], all: Dialect[]): Reading {
@@ -35,12 +41,18 @@ function merge(worn: Dialect[], all: Dialect[]): Reading {
     ...all.flatMap((dialect) => dialect.content ?? []),
     ...worn.flatMap((dialect) => dialect.plainContent ?? []),
   ];
+  const mixed = all.flatMap((dialect) => dialect.mixedContent ?? []);
+  const vectors = all.flatMap((dialect) => dialect.vectors ?? []);
   const contentEvents = all.flatMap((dialect) => dialect.contentEvents ?? []);
   const sources = FIELDS.map((field) => [field, worn.flatMap((dialect) => dialect[field] ?? [])]);
   return {
     dialects: worn,
     sources: Object.fromEntries(sources) as Record<Field, Source[]>,
-    isContent: remembering((key: string) => matchesAny(content, key)),
+    holdingOf: remembering((key: string): Holding => {
+      if (matchesAny(vectors, key)) return 'vector';
+      if (matchesAny(content, key)) return 'content';
+      return matchesAny(mixed, key) ? 'mixed' : 'metadata';
+    }),
     isContentEvent: (name) => matchesAny(contentEvents, name),
   };
 }
@@ -57,6 +69,7 @@ export function createRecogniser(dialects: Dialect[]): (span: Span) => Reading {
       dialects,
     ),
   );
+  const tests = dialects.flatMap(({ wornBy }, index) => (wornBy ? [{ wornBy, bit: 1 << index }] : []));
   // A Scope object belongs to one resource.
   const bitsOfScope = new WeakMap<Scope, number>();
 
@@ -67,6 +80,7 @@ export function createRecogniser(dialects: Dialect[]): (span: Span) => Reading {
       bitsOfScope.set(span.scope, bits);
     }
     for (const key of span.attributes.keys()) bits |= bitsOfKey(key);
+    for (const { wornBy, bit } of tests) if (wornBy(span)) bits |= bit;
     return readingOf(bits);
   };
 }

@@ -22,6 +22,12 @@ export function parseEmbedded(text: string): Json {
   }
 }
 
+/** A value as JSON, whether it was sent as structure, as text or as the bytes of text. */
+export function embeddedJson(value: Value): Json {
+  if (value instanceof Uint8Array) return parseEmbedded(Buffer.from(value).toString());
+  return typeof value === 'string' ? parseEmbedded(value) : valueToJson(value);
+}
+
 /** Short text for a field. JSON escapes can spell a NUL or half a pair, so this cleans as the wire reader does. */
 export function asText(found: unknown): string | undefined {
   if (typeof found === 'string') return storableText(found) || undefined;
@@ -74,7 +80,7 @@ export class SpanView {
   json(key: string): Json | undefined {
     const value = this.get(key);
     if (value === undefined) return undefined;
-    if (typeof value !== 'string') return valueToJson(value);
+    if (typeof value !== 'string') return embeddedJson(value);
     this.parsed ??= new Map();
     if (!this.parsed.has(key)) this.parsed.set(key, parseEmbedded(value));
     return this.parsed.get(key);

@@ -1,6 +1,5 @@
-import { type Dialect, everywhere, onResource, typeFrom } from '../dialect.js';
-
-const usage = (...names: string[]) => names.map((name) => `gen_ai.usage.${name}`);
+import type { Dialect } from '../dialect.js';
+import { everywhere, onEvent, typeFrom, usage } from '../sources.js';
 
 /** OpenTelemetry's GenAI conventions, old and new, and the near-spellings that emitters invent beside them. */
 export const genAi: Dialect = {
@@ -18,22 +17,39 @@ export const genAi: Dialect = {
       invoke_workflow: 'agent',
       create_agent: 'other',
       retrieval: 'other',
+      // Not standard, and no call even where they name a model.
+      agent_step: 'other',
+      execute_event_loop_cycle: 'other',
+      execute_task: 'other',
+      framework: 'other',
+      rerank: 'other',
+      vectordb: 'other',
     }),
   ],
   provider: ['gen_ai.provider.name', 'gen_ai.system'],
   model: ['gen_ai.response.model'],
   requestModel: ['gen_ai.request.model'],
   responseId: ['gen_ai.response.id'],
-  finishReason: ['gen_ai.response.finish_reasons', 'gen_ai.response.finish_reason'],
+  finishReason: [
+    'gen_ai.response.finish_reasons',
+    'gen_ai.response.finish_reason',
+    'gen_ai.completion.0.finish_reason',
+    onEvent('finish_reason', 'gen_ai.choice'),
+  ],
   toolName: ['gen_ai.tool.name'],
-  toolCallId: ['gen_ai.tool.call.id'],
-  agentId: ['gen_ai.agent.id', 'gen_ai.agent.name', onResource('gen_ai.agent.id'), onResource('gen_ai.agent.name')],
-  userId: ['user.id', 'enduser.id', onResource('user.id')],
-  sessionKey: ['gen_ai.conversation.id', 'session.id', onResource('session.id')],
+  toolCallId: ['gen_ai.tool.call.id', 'gen_ai.tool.call_id'],
+  agentId: ['gen_ai.agent.id', 'gen_ai.agent.name'],
+  sessionKey: ['gen_ai.conversation.id'],
   inputTokens: usage('input_tokens', 'prompt_tokens'),
   outputTokens: usage('output_tokens', 'completion_tokens'),
   totalTokens: usage('total_tokens'),
-  cacheReadTokens: usage('cache_read.input_tokens', 'cache_read_input_tokens', 'cache_read_tokens'),
+  cacheReadTokens: usage(
+    'cache_read.input_tokens',
+    'cache_read_input_tokens',
+    'cache_read_tokens',
+    'input_tokens.cached',
+    'cached_tokens',
+  ),
   cacheWriteTokens: usage(
     'cache_write.input_tokens',
     'cache_creation.input_tokens',
@@ -42,6 +58,8 @@ export const genAi: Dialect = {
     'cache_write_tokens',
     'cache_creation_tokens',
   ),
-  thinkingTokens: usage('reasoning.output_tokens', 'reasoning_tokens'),
+  cacheWrite1hTokens: usage('cache_creation.ephemeral_1h_input_tokens', 'cache_creation_1h_tokens'),
+  thinkingTokens: usage('reasoning.output_tokens', 'reasoning_tokens', 'output_tokens.reasoning'),
   cost: usage('cost'),
+  error: [onEvent('exception.message', 'exception'), 'error.message', 'error.type'],
 };

@@ -1,6 +1,45 @@
 import type { Dialect } from '../dialect.js';
+import { claudeCode } from './claude-code.js';
+import { codex } from './codex.js';
+import { geminiCli } from './gemini-cli.js';
 import { genAi } from './gen-ai.js';
+import { genAiContent } from './gen-ai-content.js';
+import { goClaw } from './goclaw.js';
+import { googleAdk } from './google-adk.js';
+import { langfuse } from './langfuse.js';
+import { langSmith } from './langsmith.js';
+import { liteLlm } from './litellm.js';
+import { mlflow } from './mlflow.js';
 import { openInference } from './open-inference.js';
+import { openLit } from './openlit.js';
+import { openLlmetry } from './openllmetry.js';
+import { plainNames } from './plain-names.js';
+import { pydanticAi } from './pydantic-ai.js';
+import { spanledger } from './spanledger.js';
+import { springAi } from './spring-ai.js';
+import { strands } from './strands.js';
+import { vercelAi } from './vercel-ai.js';
 
 /** The more particular first: many emitters also write the standard attributes, less exactly. */
-export const DIALECTS: Dialect[] = [openInference, genAi];
+export const DIALECTS: Dialect[] = [
+  spanledger,
+  goClaw,
+  langfuse,
+  openInference,
+  vercelAi,
+  langSmith,
+  mlflow,
+  liteLlm,
+  claudeCode,
+  codex,
+  geminiCli,
+  googleAdk,
+  strands,
+  pydanticAi,
+  openLlmetry,
+  openLit,
+  springAi,
+  genAi,
+  genAiContent,
+  plainNames,
+];

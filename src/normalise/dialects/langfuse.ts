@@ -1,0 +1,73 @@
+import { isJsonObject } from '../../model/value.js';
+import type { Dialect, Source } from '../dialect.js';
+import { firstOf, inJson, isOneOf, sumOf, typeFrom, under } from '../sources.js';
+import { asAmount, asCount } from '../span-view.js';
+
+const USAGE = 'langfuse.observation.usage_details';
+const flat = (...names: string[]) => names.map((name) => inJson(USAGE, name));
+const nested = (name: string, ...sides: string[]) => sides.map((side) => inJson(USAGE, `${side}_tokens_details`, name));
+const metadata = (name: string) => [`langfuse.observation.metadata.${name}`, `langfuse.trace.metadata.${name}`];
+
+const READS = flat('input_cached_tokens', 'input_cache_read', 'cache_read_input_tokens');
+const UNTIMED_WRITES = flat('input_cache_creation', 'cache_creation_input_tokens');
+const TIMED_WRITES = [sumOf(...flat('input_cache_creation_5m', 'input_cache_creation_1h'))];
+const THINKING = flat('output_reasoning_tokens', 'output_reasoning');
+
+/** The plain key is what the keys with a lifetime leave over, unless it is just their sum. */
+const writes: Source = (view) => {
+  const untimed = firstOf(UNTIMED_WRITES, view, asCount);
+  const timed = firstOf(TIMED_WRITES, view, asCount);
+  return timed === undefined || timed === untimed ? untimed : timed + (untimed ?? 0);
+};
+
+const cost: Source = (view) => {
+  const details = view.json('langfuse.observation.cost_details');
+  if (!isJsonObject(details)) return undefined;
+  const amounts = Object.values(details).flatMap((amount) => asAmount(amount) ?? []);
+  return details.total ?? (amounts.length > 0 ? amounts.reduce((sum, amount) => sum + amount) : undefined);
+};
+
+export const langfuse: Dialect = {
+  name: 'langfuse',
+  markers: ['langfuse.*'],
+  spanType: [
+    typeFrom(
+      'langfuse.observation.type',
+      { generation: 'llm_call', embedding: 'embedding', tool: 'tool_call', agent: 'agent', event: 'event' },
+      'other',
+    ),
+  ],
+  provider: metadata('ls_provider'),
+  model: ['langfuse.observation.model.name', 'langfuse.observation.model'],
+  agentId: metadata('agent_id'),
+  userId: ['langfuse.user.id'],
+  sessionKey: ['langfuse.session.id'],
+  runId: metadata('run_id'),
+  channel: metadata('channel'),
+  inputTokens: flat('input', 'input_tokens', 'prompt_tokens', 'promptTokens'),
+  outputTokens: flat('output', 'output_tokens', 'completion_tokens', 'completionTokens'),
+  totalTokens: flat('total', 'total_tokens', 'totalTokens'),
+  cacheReadTokens: [...READS, ...nested('cached_tokens', 'prompt', 'input')],
+  cacheWriteTokens: [writes],
+  cacheWrite1hTokens: [
+    ...flat('input_cache_creation_1h'),
+    inJson(USAGE, 'cache_creation', 'ephemeral_1h_input_tokens'),
+  ],
+  thinkingTokens: [...THINKING, ...nested('reasoning_tokens', 'completion', 'output')],
+  trustedCost: [cost],
+  // Flat keys do not overlap, but some senders break that rule, and then their total shows it.
+  inputExcludesCache({ view, input, output, thinking, total }) {
+    if (view.get(USAGE) === undefined) return undefined;
+    const isFlat = firstOf([...READS, writes], view, asCount) !== undefined;
+    return isFlat && total !== input + output && total !== input + output + thinking;
+  },
+  outputExcludesThinking: ({ view }) =>
+    view.get(USAGE) === undefined ? undefined : firstOf(THINKING, view, asCount) !== undefined,
+  status: [(view) => isOneOf('langfuse.observation.level', 'error')(view) && 'error'],
+  error: ['langfuse.observation.status_message'],
+  echoesInput: [isOneOf('langfuse.observation.type', 'retriever', 'guardrail')],
+  input: under('langfuse', 'observation.input', 'trace.input'),
+  output: under('langfuse', 'observation.output', 'trace.output'),
+  content: [/^langfuse\.(observation|trace)\.(input|output|metadata\.(tools|functions|system|instructions))(\.|$)/],
+  mixedContent: ['langfuse.observation.model.parameters'],
+};

@@ -1,0 +1,50 @@
+import type { Dialect, Source } from '../dialect.js';
+import { firstOf, inDict, inJson, isOneOf, typeFrom, under, when } from '../sources.js';
+import { asCount } from '../span-view.js';
+
+const metadata = (...names: string[]) => under('langsmith.metadata', ...names);
+
+/** The Python SDK prints each side's details as a dict, and the JS SDK sends all usage as JSON. */
+function details(side: 'input' | 'output', ...names: string[]) {
+  return names.flatMap((name) => [
+    inDict(`gen_ai.usage.${side}_token_details`, name),
+    inDict('langsmith.usage_metadata', `${side}_token_details`, name),
+  ]);
+}
+
+const WRITES = ['cache_creation', 'ephemeral_5m_input_tokens', 'ephemeral_1h_input_tokens'].map((name) =>
+  details('input', name),
+);
+
+/** The writes come as one count, by lifetime, or both. */
+const writes: Source = (view) => {
+  const [all, short, long] = WRITES.map((sources) => firstOf(sources, view, asCount));
+  return all || (short ?? 0) + (long ?? 0) || all;
+};
+
+export const langSmith: Dialect = {
+  name: 'langsmith',
+  markers: ['langsmith.*', 'gen_ai.usage.input_token_details', 'gen_ai.usage.output_token_details'],
+  // Its gen_ai.operation.name says `chat` for prompts and `embeddings` for retrievers.
+  spanType: [typeFrom('langsmith.span.kind', { llm: 'llm_call', tool: 'tool_call', embedding: 'embedding' }, 'other')],
+  // Its gen_ai.system is a guess from the model's name.
+  provider: metadata('ls_provider'),
+  requestModel: ['gen_ai.request.model', ...metadata('ls_model_name')],
+  toolName: ['gen_ai.tool.name', when(isOneOf('langsmith.span.kind', 'tool'), 'langsmith.trace.name')],
+  agentId: metadata('agent_id', 'agent_name'),
+  userId: metadata('user_id'),
+  // langsmith.trace.session_id is the project, not a conversation.
+  sessionKey: metadata('session_id', 'thread_id', 'conversation_id'),
+  runId: metadata('run_id'),
+  channel: metadata('channel'),
+  inputTokens: [inJson('langsmith.usage_metadata', 'input_tokens')],
+  outputTokens: [inJson('langsmith.usage_metadata', 'output_tokens')],
+  totalTokens: [inJson('langsmith.usage_metadata', 'total_tokens')],
+  cacheReadTokens: details('input', 'cache_read', 'priority_cache_read', 'flex_cache_read'),
+  cacheWriteTokens: [writes],
+  cacheWrite1hTokens: details('input', 'ephemeral_1h_input_tokens'),
+  thinkingTokens: details('output', 'reasoning', 'priority_reasoning', 'flex_reasoning'),
+  echoesInput: [isOneOf('langsmith.span.kind', 'prompt', 'retriever')],
+  content: ['gen_ai.serialized.doc', 'gen_ai.request.extra_body'],
+  mixedContent: [...metadata('ls_invocation_params')],
+};

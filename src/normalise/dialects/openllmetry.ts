@@ -1,0 +1,38 @@
+import type { Dialect } from '../dialect.js';
+import { isOneOf, typeFrom, under, when } from '../sources.js';
+
+const association = (...names: string[]) => under('traceloop.association.properties', ...names);
+const nameOf = (kind: string) => when(isOneOf('traceloop.span.kind', kind), 'traceloop.entity.name');
+
+/** OpenLLMetry, by Traceloop. */
+export const openLlmetry: Dialect = {
+  name: 'openllmetry',
+  markers: ['traceloop.*', 'llm.request.type', 'llm.usage.*'],
+  origin: ({ name }) => /^(@traceloop\/|traceloop\.|opentelemetry\.instrumentation\.bedrock)/.test(name),
+  spanType: [
+    typeFrom('llm.request.type', { chat: 'llm_call', completion: 'llm_call', embedding: 'embedding', rerank: 'other' }),
+    typeFrom('traceloop.span.kind', { workflow: 'agent', agent: 'agent', tool: 'tool_call', task: 'other' }),
+  ],
+  finishReason: ['llm.response.finish_reason', 'llm.response.stop_reason'],
+  toolName: ['gen_ai.tool.name', nameOf('tool')],
+  agentId: ['gen_ai.agent.id', 'gen_ai.agent.name', nameOf('agent'), 'traceloop.workflow.name'],
+  userId: [...association('user_id'), 'llm.user'],
+  sessionKey: association('session_id', 'thread_id', 'chat_id'),
+  runId: association('run_id'),
+  channel: association('channel'),
+  totalTokens: ['llm.usage.total_tokens'],
+  thinkingTokens: ['llm.usage.reasoning_tokens'],
+  inputExcludesCache({ view, provider }) {
+    const scope = view.span.scope.name;
+    if (scope === '@traceloop/instrumentation-anthropic' || /instrumentation.bedrock/.test(scope)) return true;
+    // A framework's instrumentation reports the framework's counts, which hold the cache.
+    return (/^aws|bedrock/.test(provider) && !/instrumentation/.test(scope)) || undefined;
+  },
+  input: ['traceloop.entity.input'],
+  output: ['traceloop.entity.output'],
+  content: [
+    ...under('traceloop', 'entity.input', 'entity.output', 'prompt.template', 'prompt.template_variables*'),
+    'llm.request.functions*',
+    /^crewai\.(agent\.(goal|backstory|tools)|task\.(description|expected_output|output|tools)|crew\.(agents|tasks|result|tasks_output))$/,
+  ],
+};

@@ -1,0 +1,38 @@
+import type { Dialect } from '../dialect.js';
+import { isOneOf, reply, usage, when } from '../sources.js';
+import type { SpanView } from '../span-view.js';
+
+const isNormalised = (view: SpanView) => String(view.get('spanledger.usage.normalised')) === 'true';
+const normalised = (key: string) => when(isNormalised, key);
+
+/** What Spanledger itself exports, so that one daemon can feed another. */
+export const spanledger: Dialect = {
+  name: 'spanledger',
+  markers: ['spanledger.*'],
+  spanType: ['spanledger.span_type'],
+  agentId: ['spanledger.agent_id'],
+  userId: ['spanledger.user_id'],
+  sessionKey: ['spanledger.session_key'],
+  runId: ['spanledger.run_id'],
+  channel: ['spanledger.channel'],
+  status: ['spanledger.status'],
+  countsAreFinal: isNormalised,
+  inputTokens: usage('input_tokens').map(normalised),
+  outputTokens: usage('output_tokens').map(normalised),
+  cacheReadTokens: usage('cache_read.input_tokens').map(normalised),
+  cacheWriteTokens: usage('cache_creation.input_tokens').map(normalised),
+  cacheWrite1hTokens: ['spanledger.usage.cache_creation_1h_tokens'],
+  thinkingTokens: usage('reasoning.output_tokens').map(normalised),
+  cost: ['spanledger.cost'],
+  trustedCost: [when(isOneOf('spanledger.cost_source', 'reported'), 'spanledger.cost')],
+  input: ['spanledger.input_preview'],
+  output: [
+    // Beside an input it comes from verbose capture, where a chain's output may repeat the prompt.
+    when(
+      (view) => view.span.type !== 'other' || !view.get('spanledger.input_preview'),
+      reply('spanledger.output_preview'),
+    ),
+    'spanledger.output_preview',
+  ],
+  content: ['spanledger.input_preview', 'spanledger.output_preview'],
+};
