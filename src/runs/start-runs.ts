@@ -1,3 +1,5 @@
+import { addRunEvents } from '../api/run-events.js';
+import { addRunList } from '../api/runs.js';
 import type { Host } from '../host.js';
 import type { Rejections } from '../model/rejections.js';
 import { startBackgroundJob } from '../pipeline/background-job.js';
@@ -33,6 +35,8 @@ export async function startRuns(host: Host): Promise<{ keepLogs: KeepLogs }> {
   const recorder = new EventRecorder(host);
   host.onStop(() => recorder.drain());
   addEventService(host, recorder);
+  addRunList(host);
+  addRunEvents(host);
   await host.app.register(async (scope) => addEventRoute(scope, host, recorder));
   return { keepLogs: async () => ({ stored: 0, duplicates: 0, ignored: 0 }) };
 }

@@ -57,9 +57,9 @@ export async function markRuns(client: Client, runs: RunPlace[]): Promise<void> 
   );
 }
 
-export async function findRun(client: Client, { org, runId }: RunKey): Promise<RunPlace | undefined> {
-  const sql = `SELECT ${PLACE_COLUMNS} FROM runs WHERE org = $1 AND run_id = $2`;
-  return (await client.query<RunPlace>(sql, [org, runId])).rows[0];
+export async function findRuns(client: Client, runs: RunKey[]): Promise<RunPlace[]> {
+  const sql = `SELECT ${PLACE_COLUMNS} FROM runs WHERE (org, run_id) IN (SELECT * FROM unnest($1::text[], $2::text[]))`;
+  return (await client.query<RunPlace>(sql, runKeyLists(runs))).rows;
 }
 
 /** Fixes the order of the run's stream up to `lastSeq`. Call it before showing a reader those events. */

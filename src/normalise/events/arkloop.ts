@@ -2,7 +2,7 @@ import { toSpanId, toTraceId } from '../../model/ids.js';
 import type { RunEvent } from '../../model/run-event.js';
 import type { Status } from '../../model/span.js';
 import { arkloopModelCalls } from './arkloop-calls.js';
-import { type Deriver, pointSpan, type SpanDraft, type StopReason } from './draft.js';
+import { type Deriver, externalIdOf, pointSpan, type SpanDraft, type StopReason } from './draft.js';
 import { attributesOf, contentOf, millisecondsOf, objectOf, textOf } from './fields.js';
 import { courseOf, pairUp } from './pairs.js';
 
@@ -122,7 +122,7 @@ export const arkloop: Deriver = {
       }));
     const spans = [root, ...calls, ...toolCalls(events, root), ...moments].map((span) => ({ ...span, agentId }));
     const parentRunId = named('parent_run_id');
-    const externalId = traceId === runId.replaceAll('-', '').toLowerCase() ? named('trace_id') : runId;
+    const externalId = externalIdOf(runId, traceId) ?? named('trace_id');
     const parentTraceId = parentRunId === null ? undefined : toTraceId(parentRunId);
     return { spans, declarations: [{ traceId, externalId: externalId ?? undefined, parentTraceId }] };
   },

@@ -40,6 +40,11 @@ export interface Deriver {
 /** How an agent's span says why it stopped, whatever its source. */
 export type StopReason = 'done' | 'truncated' | 'error' | 'cancelled';
 
+/** The sender's own id for a trace, where that is not the trace id already. */
+export function externalIdOf(sent: string | null, traceId: string): string | undefined {
+  return sent === null || sent.replaceAll('-', '').toLowerCase() === traceId ? undefined : sent;
+}
+
 /** The id of the span that an event opens. */
 export const spanIdOf = (event: RunEvent): string => toSpanId(`${event.runId} ${event.id}`);
 

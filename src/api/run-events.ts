@@ -1,0 +1,143 @@
+import { type Static, Type } from '@sinclair/typebox';
+import type { Host } from '../host.js';
+import { messageOf, Refusal } from '../model/errors.js';
+import { type RunKey, VISIBILITIES, type Visibility } from '../model/run-event.js';
+import { formatTime } from '../model/time.js';
+import type { JsonObject } from '../model/value.js';
+import { protectId } from '../redact/events.js';
+import { RunWatch } from '../runs/run-watch.js';
+import { type Pool, transaction } from '../store/database.js';
+import { readEvents, type StoredEvent } from '../store/run-events.js';
+import { findRuns, type RunPlace, sealStream } from '../store/runs.js';
+import { EventStream, type Frame } from './event-stream.js';
+import { badFilter } from './query-check.js';
+import { choice, ErrorBody } from './schema-parts.js';
+
+const EVENTS_PER_READ = 200;
+/** Long enough for one look to take in several commits. */
+const WAKE_DELAY_MS = 10;
+
+const Params = Type.Object({
+  run_id: Type.String({ description: 'An Amplifier session_id, an Arkloop run_id or a Cantrip trace_id' }),
+});
+
+const Query = Type.Object({
+  after_seq: Type.Optional(
+    Type.Integer({
+      minimum: 0,
+      maximum: Number.MAX_SAFE_INTEGER,
+      description: 'Only later events. Last-Event-ID outranks it',
+    }),
+  ),
+  follow: Type.Boolean({ default: false, description: 'Stay open for new events' }),
+  visibility: Type.Optional(choice(VISIBILITIES, { description: 'Only what this audience may see' })),
+});
+
+/** The `data` of a frame. */
+export interface RunEventJson {
+  event_id: string;
+  run_id: string;
+  seq: number;
+  ts: string;
+  type: string;
+  data: JsonObject;
+  source: string;
+  sender_seq?: number;
+  visibility?: Visibility;
+  turn_id?: string;
+  span_id?: string;
+  parent_span_id?: string;
+  tool_name?: string;
+  error_class?: string;
+  redaction?: { applied: true; fields: string[] };
+}
+
+function frameOf(event: StoredEvent): Frame {
+  const { streamSeq, type, redactedFields } = event;
+  const data: RunEventJson = {
+    event_id: event.id.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'),
+    run_id: event.runId,
+    seq: streamSeq,
+    ts: formatTime(event.timeNs),
+    type,
+    data: event.data,
+    source: event.source,
+    sender_seq: event.seq ?? undefined,
+    visibility: event.visibility ?? undefined,
+    turn_id: event.turnId ?? undefined,
+    span_id: event.spanId ?? undefined,
+    parent_span_id: event.parentSpanId ?? undefined,
+    tool_name: event.toolName ?? undefined,
+    error_class: event.errorClass ?? undefined,
+    redaction: redactedFields.length > 0 ? { applied: true, fields: redactedFields } : undefined,
+  };
+  return { id: streamSeq, event: type, data };
+}
+
+/** Each audience sees what the narrower ones do. An event that names none is for developers. */
+function isFor(audience: Visibility, { visibility }: StoredEvent): boolean {
+  return VISIBILITIES.indexOf(visibility ?? 'developer') <= VISIBILITIES.indexOf(audience);
+}
+
+function lastEventId(header: string | string[] | undefined): number | undefined {
+  if (!header) return undefined;
+  if (/^\d+$/.test(String(header)) && Number.isSafeInteger(Number(header))) return Number(header);
+  throw badFilter('Last-Event-ID must be the id of a frame from this route.');
+}
+
+async function seal(pool: Pool, timeoutMs: number, run: RunPlace): Promise<void> {
+  if (run.streamedSeq < run.lastSeq) await transaction(pool, { timeoutMs }, (client) => sealStream(client, run));
+}
+
+export function addRunEvents(host: Host): void {
+  const { app, read, settings } = host;
+  const log = host.log('api');
+  const pool = host.pool(2);
+  const watch = new RunWatch(pool, log);
+  host.announcements.on('events', () => watch.job.wake(WAKE_DELAY_MS));
+  host.onStop(() => watch.job.stop());
+  const findRun = async (key: RunKey) => (await read((client) => findRuns(client, [key])))[0];
+
+  async function play(stream: EventStream, first: RunPlace, query: Static<typeof Query>): Promise<void> {
+    const { follow, visibility = 'internal' } = query;
+    let afterSeq = query.after_seq ?? -1;
+    for (let run: RunPlace | undefined = first; run; run = await findRun(first)) {
+      const reach = run;
+      await seal(pool, settings.database.query_timeout_ms, reach);
+      while (afterSeq < reach.lastSeq && !stream.closed.aborted) {
+        const events = await read((client) => readEvents(client, reach, afterSeq, EVENTS_PER_READ));
+        await stream.send(events.filter((event) => isFor(visibility, event)).map(frameOf));
+        afterSeq = events.at(-1)?.streamSeq ?? reach.lastSeq;
+      }
+      if (follow) await watch.grown(first, afterSeq, stream.closed);
+      if (!follow || stream.closed.aborted) return;
+    }
+  }
+
+  const frames = { description: "The run's events", content: { 'text/event-stream': { schema: Type.String() } } };
+  const schema = {
+    summary: "Play a run's events back, and follow them live",
+    tags: ['runs'],
+    params: Params,
+    querystring: Query,
+    response: { 200: frames, '4xx': ErrorBody, '5xx': ErrorBody },
+  };
+  app.get<{ Params: Static<typeof Params>; Querystring: Static<typeof Query> }>(
+    '/v1/runs/:run_id/events',
+    { schema, config: { access: 'read' } },
+    async ({ params, query, headers, caller }, reply) => {
+      // A browser that reconnects asks for the same URL again, so its header is the newer of the two.
+      const after_seq = lastEventId(headers['last-event-id']) ?? query.after_seq;
+      const run = await findRun({ org: caller.org, runId: protectId(params.run_id, host.intake.stages.redactor) });
+      if (!run) throw new Refusal('validation.not_found', 'No event of this run has arrived. /v1/runs lists the runs.');
+      const stream = new EventStream(reply, host.stopping);
+      try {
+        await play(stream, run, { ...query, after_seq });
+        stream.end();
+      } catch (error) {
+        log.warn({ exception: messageOf(error) }, "a run's stream broke off, and its reader may resume it");
+        reply.raw.destroy();
+      }
+    },
+  );
+}

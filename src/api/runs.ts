@@ -1,0 +1,65 @@
+import { type Static, Type } from '@sinclair/typebox';
+import type { Host } from '../host.js';
+import { EVENT_SOURCES } from '../model/run-event.js';
+import { formatTime } from '../model/time.js';
+import { countRuns, listRuns, type RunPage, type RunRow } from '../store/run-list.js';
+import { badFilter, timeRange } from './query-check.js';
+import { answers, Count, choice, MaybeText, Time, textFilter, timeFilter } from './schema-parts.js';
+
+const Query = Type.Object({
+  source: Type.Optional(choice(EVENT_SOURCES)),
+  from: timeFilter('First event at or after'),
+  to: timeFilter('First event before'),
+  limit: Type.Integer({ minimum: 1, maximum: 1000, default: 50 }),
+  offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
+  cursor: textFilter('The next_cursor of the page before'),
+});
+
+const RunJson = Type.Object({
+  run_id: Type.String(),
+  source: choice(EVENT_SOURCES),
+  parent_run_id: MaybeText,
+  start_time: Time,
+  last_event_time: Time,
+  event_count: Count,
+});
+export type RunJson = Static<typeof RunJson>;
+
+const Answer = Type.Object(
+  { runs: Type.Array(RunJson), total: Count, limit: Count, offset: Count, next_cursor: MaybeText },
+  { description: 'A page of runs, and how many match in all' },
+);
+export type RunList = Static<typeof Answer>;
+
+function runJson({ start_time, last_time, ...rest }: RunRow): RunJson {
+  return { ...rest, start_time: formatTime(start_time), last_event_time: formatTime(last_time) };
+}
+
+const cursorAfter = (run: RunRow): string => Buffer.from(`${run.start_time}:${run.run_id}`).toString('base64url');
+
+function positionOf({ cursor, offset }: Static<typeof Query>): RunPage['after'] {
+  if (cursor === undefined) return undefined;
+  const [, startNs, runId] = /^(\d{1,20}):([^\0]+)$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
+  if (startNs !== undefined && runId !== undefined && offset === 0) return { startNs: BigInt(startNs), runId };
+  throw badFilter('cursor must be the next_cursor of an earlier page of runs, and goes without offset.');
+}
+
+export function addRunList({ app, read }: Host): void {
+  const schema = { summary: 'List runs, newest first', tags: ['runs'], querystring: Query, response: answers(Answer) };
+  app.get<{ Querystring: Static<typeof Query> }>(
+    '/v1/runs',
+    { schema, config: { access: 'read' } },
+    ({ query, caller }): Promise<RunList> => {
+      const { source, limit, offset } = query;
+      const filter = { org: caller.org, source, ...timeRange(query) };
+      const page = { limit: limit + 1, offset, after: positionOf(query) };
+      return read(async (client) => {
+        const rows = await listRuns(client, filter, page);
+        const runs = rows.slice(0, limit);
+        const last = rows.length > limit ? runs.at(-1) : undefined;
+        const total = await countRuns(client, filter);
+        return { runs: runs.map(runJson), total, limit, offset, next_cursor: last ? cursorAfter(last) : null };
+      });
+    },
+  );
+}

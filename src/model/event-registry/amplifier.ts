@@ -1,0 +1,35 @@
+import { entries, NO_SPAN } from './entry.js';
+
+export const amplifierEvents = entries({
+  'Starts a turn, which is a trace': ['prompt:submit'],
+  'Ends the turn': ['prompt:complete', 'orchestrator:complete'],
+  'Ends whatever is still open': ['session:end'],
+  'Marks the turn as cancelled': ['cancel:completed'],
+  'Starts a model call': ['provider:request', 'llm:request'],
+  'Ends a model call, with its usage': ['provider:response', 'llm:response'],
+  'Ends a model call as failed': ['provider:error'],
+  'Gives a model call its output; the usage in it is a repeat': ['content_block:end'],
+  'Starts a tool call': ['tool:pre'],
+  'Ends a tool call': ['tool:post', 'tool:error'],
+  'Starts or ends a `plan` span': ['plan:start', 'plan:end'],
+  'Starts or ends a `context:compact` span': ['context:pre_compact', 'context:post_compact'],
+  'An `event` span': [
+    'artifact:read',
+    'artifact:write',
+    'approval:required',
+    'approval:granted',
+    'context:compaction',
+    'provider:retry',
+    'provider:throttle',
+    'cancel:requested',
+  ],
+  'A failed `event` span, in the class `policy`': ['policy:violation', 'approval:denied'],
+  'Names the parent of a sub-session': ['session:fork'],
+  "An `event` span that ties a sub-session's trace to this turn": ['delegate:agent_spawned', 'delegate:agent_resumed'],
+  'An `event` span that tells how a sub-session ended': [
+    'delegate:agent_completed',
+    'delegate:agent_cancelled',
+    'delegate:error',
+  ],
+  [NO_SPAN]: ['session:start', 'session:resume'],
+});
