@@ -1,6 +1,7 @@
 import type { Signal } from '../../store/signal-counts.js';
 import { durationStep, type MinuteCounts, minuteOf } from '../alerts/minute-counts.js';
 import type { AgentMetrics } from '../metrics/agent-metrics.js';
+import { HandoverCounter } from './from-handovers.js';
 
 /** The names that systems have for a run that a limit cut short. */
 const TRUNCATIONS = new Set([
@@ -21,11 +22,15 @@ export interface Origin {
 
 /** Counts what one organisation's agents do, whatever reported it: for metrics, and by the minute for alerts. */
 export class Tally {
+  readonly handovers: HandoverCounter;
+
   constructor(
     readonly org: string,
     readonly metrics: AgentMetrics,
     readonly minutes: MinuteCounts,
-  ) {}
+  ) {
+ this.handovers = new HandoverCounter(metrics);
+}
 
   turn(origin: Origin, agent: string, durationMs: number): void {
     this.metrics.turns.observe([origin.source, agent], durationMs);
