@@ -1,21 +1,9 @@
 import { expect, test } from 'vitest';
 import { createLogger, errorFields } from '../../src/observe/logger.js';
 import { daemonForTest, databaseForTest } from '../support/daemon.js';
+import { everythingKept } from '../support/everything-kept.js';
 import { chat, keyValues, nanos, newTraceId, request, span, spanId } from '../support/otlp.js';
 import { KEY, KEY_BODY, privateKey, TOKENS } from './secrets.js';
-
-/** Every row of every table as text, and the log. */
-async function everythingKept(daemon) {
-  await daemon.settled();
-  const tables = await daemon.database.query(
-    `SELECT format('%I.%I', schemaname, tablename) AS name FROM pg_tables
-     WHERE schemaname NOT IN ('pg_catalog', 'information_schema')`,
-  );
-  const selects = tables.map(({ name }) => `SELECT whole::text AS line FROM ${name} whole`);
-  const rows = (await daemon.database.query(selects.join(' UNION ALL '))).map(({ line }) => line).join('\n');
-  const bytes = Array.from(rows.matchAll(/\\x([0-9a-f]+)/g), ([, hex]) => Buffer.from(hex, 'hex').toString('latin1'));
-  return [rows, ...bytes, JSON.stringify(daemon.logs)].join('\n');
-}
 
 const event = (name, attributes) => ({ name, timeUnixNano: nanos(Date.now()), attributes: keyValues(attributes) });
 

@@ -20,10 +20,10 @@ export function startTallies({ announcements, settings }: Host, alerting: Alerti
 
   announcements.on('spans', (stored) => {
     for (const { org, span } of stored) {
- const tally = tallyOf(org);
- tallySpan(tally, span);
- tally.handovers.stored(span);
-}
+      const tally = tallyOf(org);
+      tallySpan(tally, span);
+      tally.handovers.stored(span);
+    }
   });
   announcements.on('events', ({ org, events }) => {
     for (const event of events) tallyEvent(tallyOf(org), event);
@@ -31,10 +31,10 @@ export function startTallies({ announcements, settings }: Host, alerting: Alerti
   announcements.on('totalled', (traces) => {
     const budgeted = alerting.budgeted();
     for (const trace of traces) {
- const tally = tallyOf(trace.org);
- tallyUsage(tally, trace, budgeted);
- tally.handovers.totalled(trace);
-}
+      const tally = tallyOf(trace.org);
+      tallyUsage(tally, trace, budgeted);
+      tally.handovers.totalled(trace);
+    }
   });
   return (org) => tallyOf(org).metrics;
 }

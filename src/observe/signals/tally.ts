@@ -29,8 +29,8 @@ export class Tally {
     readonly metrics: AgentMetrics,
     readonly minutes: MinuteCounts,
   ) {
- this.handovers = new HandoverCounter(metrics);
-}
+    this.handovers = new HandoverCounter(metrics);
+  }
 
   turn(origin: Origin, agent: string, durationMs: number): void {
     this.metrics.turns.observe([origin.source, agent], durationMs);
