@@ -10,7 +10,7 @@ export interface DaemonAnswer {
 
 interface JsonBody {
   message?: unknown;
-  partialSuccess?: { rejectedSpans?: unknown; errorMessage?: unknown };
+  partialSuccess?: Record<string, unknown>;
 }
 
 /** Why a request failed: the message of a google.rpc.Status or an API error, or else the name of the status. */
@@ -27,7 +27,8 @@ export function rejectionOf(answer: DaemonAnswer): { count: number; reason: stri
     return { count: typeof count === 'string' ? 0 : count.value, reason: protobufValue(partial, 2).toString() };
   }
   const partial = jsonOf(answer)?.partialSuccess;
-  return { count: Number(partial?.rejectedSpans) || 0, reason: String(partial?.errorMessage ?? '') };
+  const count = partial?.rejectedSpans ?? partial?.rejectedLogRecords ?? partial?.rejectedDataPoints;
+  return { count: Number(count) || 0, reason: String(partial?.errorMessage ?? '') };
 }
 
 function isProtobuf({ headers }: DaemonAnswer): boolean {

@@ -1,13 +1,18 @@
-import type { Problem } from '../receive/files/records.js';
-import type { SpanCounts, Tally } from './import-sender.js';
+import { metrics, type Problem, type RecordKind, traces } from '../receive/files/records.js';
+import type { Counts, Tally } from './import-sender.js';
 import { counted } from './terminal.js';
 
 /** A file of the wrong sort has a problem on every line. Past this many they are only counted. */
 const MAX_LISTED_PROBLEMS = 1000;
 
+function total(all: Partial<Counts>[]): Counts {
+  const sum = (key: keyof Counts) => all.reduce((count, each) => count + (each[key] ?? 0), 0);
+  return { stored: sum('stored'), duplicates: sum('duplicates'), ignored: sum('ignored'), rejected: sum('rejected') };
+}
+
 /** What became of one file. Problems are told through `note` as they are found. */
 export class FileReport implements Tally {
-  readonly counts: SpanCounts = { stored: 0, duplicates: 0, rejected: 0 };
+  readonly counts = new Map<RecordKind, Counts>();
   readonly problems: { file: string; line: number | null; byte: number | null; message: string }[] = [];
   problemCount = 0;
 
@@ -17,7 +22,13 @@ export class FileReport implements Tally {
   ) {}
 
   get isEmpty(): boolean {
-    return this.problemCount + this.counts.stored + this.counts.duplicates === 0;
+    return this.problemCount + this.counts.size === 0;
+  }
+
+  count(kind: RecordKind, more: Partial<Counts>): void {
+    const counts = total([this.counts.get(kind) ?? {}, more]);
+    // Forwarded logs and metrics are not counted, so only of spans do zeros mean that there were none.
+    if (kind !== traces || Object.values(counts).some(Boolean)) this.counts.set(kind, counts);
   }
 
   report({ problem, place }: Problem): void {
@@ -33,23 +44,32 @@ export class FileReport implements Tally {
 }
 
 export function resultOf(reports: FileReport[]) {
-  const sum = (count: (report: FileReport) => number) => reports.reduce((total, report) => total + count(report), 0);
+  const files = reports.map(({ file, counts, problemCount }) => ({
+    file,
+    ...total(Array.from(counts.values())),
+    problem_count: problemCount,
+  }));
   return {
-    stored: sum(({ counts }) => counts.stored),
-    duplicates: sum(({ counts }) => counts.duplicates),
-    rejected: sum(({ counts }) => counts.rejected),
-    problem_count: sum((report) => report.problemCount),
-    files: reports.map(({ file, counts, problemCount }) => ({ file, ...counts, problem_count: problemCount })),
+    ...total(files),
+    problem_count: files.reduce((count, file) => count + file.problem_count, 0),
+    files,
     problems: reports.flatMap(({ problems }) =>
       problems.toSorted((a, b) => (a.line ?? a.byte ?? 0) - (b.line ?? b.byte ?? 0)),
     ),
   };
 }
 
-/** As in "18 spans stored, 4 already there, 1 rejected". */
-export function describeCounts({ stored, duplicates, rejected }: SpanCounts): string {
-  const parts = [`${counted(stored, 'span')} stored`];
-  if (duplicates > 0) parts.push(`${duplicates.toLocaleString('en')} already there`);
-  if (rejected > 0) parts.push(`${rejected.toLocaleString('en')} rejected`);
-  return parts.join(', ');
+/** As in "18 spans stored, 4 already there, 1 rejected; 30 events stored". */
+export function describeCounts(reports: FileReport[]): string {
+  const kinds = new Set(reports.flatMap((report) => Array.from(report.counts.keys())));
+  const described = Array.from(kinds.size > 0 ? kinds : [traces], (kind) => {
+    const { stored, duplicates, ignored, rejected } = total(reports.flatMap(({ counts }) => counts.get(kind) ?? []));
+    if (kind === metrics) return rejected > 0 ? `${counted(rejected, kind.noun)} rejected` : 'Metrics forwarded';
+    const parts = [`${counted(stored, kind.noun)} stored`];
+    if (duplicates > 0) parts.push(`${duplicates.toLocaleString('en')} already there`);
+    if (rejected > 0) parts.push(`${rejected.toLocaleString('en')} rejected`);
+    if (ignored > 0) parts.push(`${counted(ignored, 'line')} without an event passed over`);
+    return parts.join(', ');
+  });
+  return described.join('; ');
 }

@@ -1,60 +1,80 @@
 import { OperatorError } from '../model/errors.js';
-import { type FileRecord, type Finding, MIB, type Problem, requestBody } from '../receive/files/records.js';
+import type { EventsAnswer } from '../receive/events-http.js';
+import {
+  events,
+  type FileRecord,
+  type Finding,
+  logs,
+  MIB,
+  type Problem,
+  type RecordKind,
+  requestBody,
+  traces,
+} from '../receive/files/records.js';
 import { reasonOf, rejectionOf } from './daemon-answer.js';
 import type { DaemonClient } from './daemon-client.js';
 import { counted } from './terminal.js';
 
 const BATCH_BYTES = MIB;
+/** As many as the daemon lists errors for. */
+const BATCH_EVENTS = 1000;
 const MAX_IN_FLIGHT = 4;
+/** The daemon counts the lines of the request, which are not the file's. */
+const LINE_OF_REQUEST = /^No event could be read\. Line 1: /;
 const CONTENT_TYPES = { json: 'application/json', protobuf: 'application/x-protobuf' };
 
-export interface SpanCounts {
+export interface Counts {
   stored: number;
   duplicates: number;
+  /** Log lines that name no event. */
+  ignored: number;
   rejected: number;
 }
 
 /** Where the fate of one file's records is written down. */
 export interface Tally {
-  counts: SpanCounts;
+  count(kind: RecordKind, more: Partial<Counts>): void;
   report(problem: Problem): void;
 }
 
 interface Batch extends Pick<FileRecord, 'kind' | 'encoding'> {
-  route: string;
   records: FileRecord[];
   bytes: number;
   tally: Tally;
 }
 
+function extentOf(records: FileRecord[]): string {
+  const [first, last] = [records[0]?.place, records.at(-1)?.place];
+  return first && last && 'line' in first && 'line' in last && last.line > first.line
+    ? `Up to line ${last.line}: `
+    : '';
+}
+
 /** Sends records to the daemon in batches, a few at a time, and traces what it turns down to the record at fault. */
 export class ImportSender {
   private readonly inFlight = new Set<Promise<void>>();
+  /** A run is played back as its events arrived, so their batches go one after another. */
+  private lastOfRuns: Promise<void> | undefined;
   private failure?: unknown;
 
   constructor(private readonly client: DaemonClient) {}
 
   /** Resolves once all of a file is on its way; `finish` waits for the answers. */
   async sendFile(findings: AsyncIterable<Finding>, tally: Tally): Promise<void> {
-    const batches = new Map<string, Batch>();
+    const batches = new Map<RecordKind, Batch>();
     for await (const finding of findings) {
       if ('problem' in finding) {
         tally.report(finding);
         continue;
       }
-      const { kind, encoding, entries, place } = finding;
-      const { route } = kind;
-      if (!route) {
-        tally.report({ problem: `These are OTLP ${kind.name}, which cannot be imported.`, place });
-        continue;
-      }
-      const batch = batches.get(route) ?? { kind, encoding, route, records: [], bytes: 0, tally };
-      batches.set(route, batch);
+      const { kind, encoding, entries } = finding;
+      const batch = batches.get(kind) ?? { kind, encoding, records: [], bytes: 0, tally };
+      batches.set(kind, batch);
       // A copy, so that a small record does not keep alive the whole stretch of file that it was read in.
       batch.records.push({ ...finding, entries: Buffer.from(entries) });
       batch.bytes += entries.length;
-      if (batch.bytes < BATCH_BYTES) continue;
-      batches.delete(route);
+      if (batch.bytes < BATCH_BYTES && (kind !== events || batch.records.length < BATCH_EVENTS)) continue;
+      batches.delete(kind);
       await this.dispatch(batch);
     }
     for (const batch of batches.values()) await this.dispatch(batch);
@@ -65,50 +85,70 @@ export class ImportSender {
     if (this.failure) throw this.failure;
   }
 
+  /** Waits until the daemon has turned the events that were sent into spans. False if it is still at work. */
+  async spansDerived(): Promise<boolean> {
+    if (!this.lastOfRuns) return true;
+    const request = { method: 'POST', contentType: CONTENT_TYPES.json, body: '[]' };
+    const { headers } = await this.client.request(`${events.route}?wait=true`, request);
+    return headers.get('X-Spanledger-Settled') !== 'false';
+  }
+
   private async dispatch(batch: Batch): Promise<void> {
     if (this.inFlight.size >= MAX_IN_FLIGHT) await Promise.race(this.inFlight);
     if (this.failure) return this.finish();
-    const delivery: Promise<void> = this.deliver(batch, batch.records, batch.tally.counts)
+    const isOfRuns = batch.kind === events || batch.kind === logs;
+    const delivery: Promise<void> = Promise.resolve(isOfRuns && this.lastOfRuns)
+      .then(() => (this.failure ? undefined : this.deliver(batch, batch.records)))
       .catch((error: unknown) => {
         this.failure ??= error;
       })
       .finally(() => this.inFlight.delete(delivery));
     this.inFlight.add(delivery);
+    if (isOfRuns) this.lastOfRuns = delivery;
   }
 
-  /** `counts` is left out when the records are already counted, and are sent again only to find a line. */
-  private async deliver(batch: Batch, records: FileRecord[], counts?: SpanCounts): Promise<void> {
-    const answer = await this.client.request(batch.route, {
+  /** `isCounted` is set when the records are sent again only to find a line. */
+  private async deliver(batch: Batch, records: FileRecord[], isCounted = false): Promise<void> {
+    const { kind, tally } = batch;
+    const answer = await this.client.request(kind.route, {
       method: 'POST',
       contentType: CONTENT_TYPES[batch.encoding],
       body: requestBody(batch, records),
       tolerate: [400, 413],
     });
-    const refused = answer.status >= 400;
-    const rejection = refused ? undefined : rejectionOf(answer);
-    if (rejection && counts) {
-      counts.stored += this.countIn(answer.headers, 'X-Spanledger-Stored');
-      counts.duplicates += this.countIn(answer.headers, 'X-Spanledger-Duplicates');
-      counts.rejected += rejection.count;
+    const place = records[0]?.place;
+    if (answer.status >= 400) {
+      if (records.length > 1) return this.deliverInHalves(batch, records, isCounted);
+      const reason = reasonOf(answer).replace(LINE_OF_REQUEST, '');
+      if (kind === events) tally.count(kind, { rejected: 1 });
+      return tally.report({ problem: kind === events ? reason : `The daemon refused this record: ${reason}`, place });
     }
-    if (rejection?.count === 0) return;
 
-    if (records.length === 1) {
-      const problem = rejection
-        ? `${counted(rejection.count, 'span')} rejected: ${rejection.reason}`
-        : `The daemon refused this record: ${reasonOf(answer)}`;
-      return batch.tally.report({ problem, place: records[0]?.place });
+    const stored = this.countIn(answer.headers, 'X-Spanledger-Stored');
+    const duplicates = this.countIn(answer.headers, 'X-Spanledger-Duplicates');
+    if (kind === events) {
+      const { ignored, rejected, errors } = JSON.parse(answer.body.toString()) as EventsAnswer;
+      tally.count(kind, { stored, duplicates, ignored, rejected });
+      for (const { line, message } of errors) tally.report({ problem: message, place: records[line - 1]?.place });
+      return;
     }
+    const { count, reason } = rejectionOf(answer);
+    if (!isCounted) tally.count(kind, { stored, duplicates, rejected: count });
+    if (count === 0) return;
+    // Only spans may be sent again: logs and metrics would be forwarded twice.
+    if (kind === traces && records.length > 1) return this.deliverInHalves(batch, records, true);
+    tally.report({ problem: `${extentOf(records)}${reason || `${counted(count, kind.noun)} rejected`}`, place });
+  }
+
+  private async deliverInHalves(batch: Batch, records: FileRecord[], isCounted: boolean): Promise<void> {
     const middle = Math.ceil(records.length / 2);
-    for (const half of [records.slice(0, middle), records.slice(middle)]) {
-      await this.deliver(batch, half, refused ? counts : undefined);
-    }
+    for (const half of [records.slice(0, middle), records.slice(middle)]) await this.deliver(batch, half, isCounted);
   }
 
   private countIn(headers: Headers, name: string): number {
     if (headers.has(name)) return Number(headers.get(name));
     throw new OperatorError(
-      `The server at ${this.client.url} took the spans but is not a Spanledger daemon: it sent no ${name}. Check --url.`,
+      `The server at ${this.client.url} took the data but is not a Spanledger daemon: it sent no ${name}. Check --url.`,
     );
   }
 }

@@ -13,7 +13,9 @@ const STANDARD_INPUT = '-';
 
 export function importCommand(): Command {
   return withDaemonOptions(new Command('import'))
-    .description('Send OTLP files to a running daemon. Safe to repeat: every span is stored once')
+    .description(
+      'Send files of OTLP or run events to a running daemon. Safe to repeat: every span and event is stored once',
+    )
     .argument('[files...]', 'JSON, JSON lines or protobuf, gzipped or not; - is standard input')
     .option('--json', 'print the result as JSON')
     .action(async (files: string[], options: DaemonOptions & { json?: boolean }) => {
@@ -38,7 +40,7 @@ async function importFiles(paths: string[], options: DaemonOptions): Promise<Fil
   });
   const sender = new ImportSender(client);
   let reading = () => '';
-  const progress = startProgress(() => `${describeCounts(resultOf(reports))}${reading()}`);
+  const progress = startProgress(() => `${describeCounts(reports)}${reading()}`);
   try {
     for (const path of paths) {
       const report = new FileReport(path === STANDARD_INPUT ? 'stdin' : path, progress.note);
@@ -56,6 +58,8 @@ async function importFiles(paths: string[], options: DaemonOptions): Promise<Fil
       }
     }
     await sender.finish();
+    reading = () => ' · working out traces';
+    if (!(await sender.spansDerived())) progress.note('The events are stored, and their traces will follow shortly.');
     return reports;
   } finally {
     progress.stop();
@@ -71,7 +75,7 @@ function summarise(reports: FileReport[]): string {
   const result = resultOf(reports);
   const empty = reports
     .filter((report) => report.isEmpty)
-    .map(({ file }) => `${safeText(file)} is empty: it holds no spans.`);
+    .map(({ file }) => `${safeText(file)} is empty: it holds no spans or events.`);
   const problems = result.problem_count > 0 ? `; ${counted(result.problem_count, 'problem')}` : '';
-  return [...empty, `${describeCounts(result)}${problems}.`].join('\n');
+  return [...empty, `${describeCounts(reports)}${problems}.`].join('\n');
 }

@@ -4,6 +4,7 @@ import { answers, Count, FreeForm } from '../api/schema-parts.js';
 import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
 import type { EventReceipt, EventRecorder } from '../runs/event-recorder.js';
+import { tracesSettled } from '../runs/traces-settled.js';
 import { decodeText } from '../wire/text-encoding.js';
 import { parseEvents } from './events-text.js';
 import { readBody } from './read-body.js';
@@ -23,10 +24,17 @@ const Answer = Type.Object(
 );
 export type EventsAnswer = Static<typeof Answer>;
 
+const Query = Type.Object({
+  wait: Type.Optional(
+    Type.Boolean({ description: 'Answer once the traces show all events so far, or after 30 seconds' }),
+  ),
+});
+
 const schema = {
   summary: 'Record run events: one, an array, or JSON lines',
   tags: ['runs'],
   consumes: ['application/json', 'application/x-ndjson'],
+  querystring: Query,
   body: Type.Union([FreeForm, Type.Array(FreeForm)]),
   response: answers(Answer),
 };
@@ -43,20 +51,26 @@ export function addEventRoute(app: FastifyInstance, host: Host, recorder: EventR
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
   const config = { access: 'write' as const, swaggerTransform: () => ({ url: PATH, schema }) };
-  app.post(PATH, { config }, async (request, reply): Promise<EventsAnswer> => {
-    const ticket = host.admission.enter();
-    try {
-      const body = await readBody(request.raw, limits.request_bytes, ticket);
-      if (body[0] === 0x1f && body[1] === 0x8b) {
-        throw new Refusal('validation.bad_request', 'The body is gzipped. Send it with Content-Encoding: gzip.');
+  app.post<{ Querystring: Static<typeof Query> }>(
+    PATH,
+    { config, schema: { querystring: Query } },
+    async (request, reply): Promise<EventsAnswer> => {
+      const ticket = host.admission.enter();
+      try {
+        const body = await readBody(request.raw, limits.request_bytes, ticket);
+        if (body[0] === 0x1f && body[1] === 0x8b) {
+          throw new Refusal('validation.bad_request', 'The body is gzipped. Send it with Content-Encoding: gzip.');
+        }
+        const receipt = await recorder.recordItems(request.caller.org, parseEvents(decodeText(body), limits));
+        const { stored, duplicates, ignored, rejected } = receipt;
+        if (rejected > 0 && stored + duplicates + ignored === 0) throw nothingReadable(receipt);
+        ticket.release();
+        if (request.query.wait) reply.header('X-Spanledger-Settled', await tracesSettled(host, request.caller.org));
+        reply.header('X-Spanledger-Stored', stored).header('X-Spanledger-Duplicates', duplicates);
+        return receipt;
+      } finally {
+        ticket.release();
       }
-      const receipt = await recorder.recordItems(request.caller.org, parseEvents(decodeText(body), limits));
-      const { stored, duplicates, ignored, rejected } = receipt;
-      if (rejected > 0 && stored + duplicates + ignored === 0) throw nothingReadable(receipt);
-      reply.header('X-Spanledger-Stored', stored).header('X-Spanledger-Duplicates', duplicates);
-      return receipt;
-    } finally {
-      ticket.release();
-    }
-  });
+    },
+  );
 }

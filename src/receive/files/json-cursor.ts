@@ -1,15 +1,18 @@
 import type { ByteWindow } from './byte-window.js';
-import { type Problem, recordKinds } from './records.js';
+import { otlpKinds, type Problem } from './records.js';
 import { isSpace, type Member, NEWLINE, scanJson } from './scan-json.js';
 
 /** No request holds another, and in a string these quotes would be escaped, so this always begins one. */
-const REQUEST_START = `\\{\\s{0,200}"(?:${recordKinds.flatMap((kind) => kind.lists[0]).join('|')})"`;
+const REQUEST_START = `\\{\\s{0,200}"(?:${otlpKinds.flatMap((kind) => kind.lists[0]).join('|')})"`;
 /** A line that is not indented and does not carry on from the one above. */
 const FRESH_LINE = '(?<=\\n)[^\\s}\\],"]';
 const AT_REQUEST = new RegExp(`^${REQUEST_START}`);
-const NEXT_RECORD = new RegExp(`${REQUEST_START}|${FRESH_LINE}`, 'g');
 const LOOKAHEAD_BYTES = 256;
 const SEARCH_BYTES = 4096;
+
+/** The next item of an indented array begins no further in than the broken one did. */
+const nextRecord = (indent: number) =>
+  new RegExp(`${REQUEST_START}|${FRESH_LINE}|(?<=\\n[ \\t]{0,${Math.min(indent, LOOKAHEAD_BYTES)}})\\{`, 'g');
 
 /** JSON that cannot be read, `at` bytes ahead of the cursor. Not an Error: a bad file may have one on every line. */
 export class JsonFault {
@@ -24,6 +27,9 @@ export const CUT_SHORT = new JsonFault('the record ends before its brackets are 
 /** A position in clean JSON text, which knows its line and finds its feet again after a fault. */
 export class JsonCursor {
   line = 1;
+  /** How much white space has been taken since the line began, or 0 once anything else has. */
+  indent = 0;
+  private isLineBlank = true;
   /** The line of the last byte taken that was not white space. */
   private filledLine = 1;
 
@@ -34,8 +40,11 @@ export class JsonCursor {
     let filled = taken.length;
     while (isSpace(taken[filled - 1])) filled--;
     this.line += countLines(taken, filled);
-    if (filled > 0) this.filledLine = this.line;
-    for (let at = filled; at < taken.length; at++) if (taken[at] === NEWLINE) this.line++;
+    if (filled > 0) [this.filledLine, this.isLineBlank, this.indent] = [this.line, false, 0];
+    for (let at = filled; at < taken.length; at++) {
+      if (taken[at] === NEWLINE) [this.line, this.isLineBlank, this.indent] = [this.line + 1, true, 0];
+      else if (this.isLineBlank) this.indent++;
+    }
     return taken;
   }
 
@@ -70,10 +79,10 @@ export class JsonCursor {
   }
 
   /** Moves on to the record after the one that began at `start`, and says what was wrong with that one. */
-  async recover(fault: JsonFault, start: { line: number; offset: number }): Promise<Problem> {
+  async recover(fault: JsonFault, start: { line: number; offset: number; indent: number }): Promise<Problem> {
     const faultOffset = this.window.offset + fault.at;
     const faultLine = this.line + countLines(this.window.bytes, fault.at);
-    await this.skipToRecord(this.window.offset === start.offset ? 1 : 0);
+    await this.skipToRecord(nextRecord(start.indent), this.window.offset === start.offset ? 1 : 0);
     // A record that is cut short runs on into the next, and shows its fault only there.
     const cut = fault === CUT_SHORT || faultOffset >= this.window.offset;
     const extent = this.filledLine > start.line ? ` The record takes lines ${start.line} to ${this.filledLine}.` : '';
@@ -83,11 +92,11 @@ export class JsonCursor {
     };
   }
 
-  private async skipToRecord(firstIndex: number): Promise<void> {
+  private async skipToRecord(recordStart: RegExp, firstIndex: number): Promise<void> {
     for (let from = firstIndex; ; from = 1) {
       const more = await this.window.fill(SEARCH_BYTES);
-      NEXT_RECORD.lastIndex = from;
-      const found = NEXT_RECORD.exec(this.window.bytes.toString('latin1', 0, SEARCH_BYTES));
+      recordStart.lastIndex = from;
+      const found = recordStart.exec(this.window.bytes.toString('latin1', 0, SEARCH_BYTES));
       this.take(found?.index ?? (more ? SEARCH_BYTES - LOOKAHEAD_BYTES : SEARCH_BYTES));
       if (found || !more) return;
     }

@@ -1,15 +1,18 @@
 import type { ByteWindow } from './byte-window.js';
 import { JsonCursor, JsonFault } from './json-cursor.js';
-import { type Finding, kindOfKey, type ReadLimits } from './records.js';
+import { events, type Finding, kindOfKey, type ReadLimits } from './records.js';
 import { CLOSE_LIST, COMMA, isSpace, OPEN_LIST, OPEN_OBJECT } from './scan-json.js';
-import { splitRequest, takeUnsplit } from './split-json.js';
+import { type Other, splitRequest, takeUnsplit } from './split-json.js';
 
-const NOT_OTLP = 'This is JSON, but not an OTLP request: it has no "resourceSpans" list.';
+const UNKNOWN_JSON =
+  'This is JSON, but not an OTLP request or a run event: it has no "resourceSpans" list, and no "event" or "type".';
+/** The last two mark Amplifier's plain log lines, which the daemon passes over. */
+const EVENT_KEYS = ['event', 'type', 'schema', 'lvl'];
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 /** Besides commas: the end-of-file mark of DOS, and the record separator of JSON text sequences. */
 const SEPARATORS = [COMMA, 0x1a, 0x1e];
 
-/** Requests one after another, on a line each or on many, bare or in arrays. */
+/** Requests and events one after another, on a line each or on many, bare or in arrays. */
 export async function* readJson(window: ByteWindow, limits: ReadLimits): AsyncGenerator<Finding> {
   let reportedLine = 0;
   for await (const finding of readAll(new JsonCursor(window), limits)) {
@@ -27,7 +30,7 @@ async function* readAll(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<
   let openArrays = 0;
   let unclosedLine: number | undefined;
   for (let byte = await cursor.peek(); byte !== undefined; byte = await cursor.peek()) {
-    const start = { line: cursor.line, offset: window.offset };
+    const start = { line: cursor.line, offset: window.offset, indent: cursor.indent };
     if (SEPARATORS.includes(byte)) cursor.take(1);
     else if (byte === BYTE_ORDER_MARK[0] && (await isAtMark(window))) cursor.take(BYTE_ORDER_MARK.length);
     else if (byte === OPEN_LIST) {
@@ -39,9 +42,14 @@ async function* readAll(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<
       cursor.take(1);
     } else {
       try {
-        if (byte !== OPEN_OBJECT) await takeUnsplit(cursor, limits);
-        const isRequest = byte === OPEN_OBJECT && (yield* readRequest(cursor, limits));
-        if (!isRequest) yield { problem: NOT_OTLP, place: { line: start.line } };
+        const place = { line: start.line };
+        const other: Other | undefined =
+          byte === OPEN_OBJECT
+            ? yield* readRequest(cursor, limits)
+            : { keys: [], bytes: await takeUnsplit(cursor, limits) };
+        if (other?.keys.some((key) => EVENT_KEYS.includes(key))) {
+          yield { kind: events, encoding: 'json', entries: other.bytes, place };
+        } else if (other) yield { problem: UNKNOWN_JSON, place };
       } catch (error) {
         if (!(error instanceof JsonFault)) throw error;
         yield await cursor.recover(error, start);
@@ -61,15 +69,18 @@ async function isAtMark(window: ByteWindow): Promise<boolean> {
   return window.bytes.subarray(0, BYTE_ORDER_MARK.length).equals(BYTE_ORDER_MARK);
 }
 
-/** Reads the object at the cursor. Returns whether it was a request. */
-async function* readRequest(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<Finding, boolean> {
+/** Reads the object at the cursor. One that is no request is returned. */
+async function* readRequest(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<Finding, Other | undefined> {
   const place = { line: cursor.line };
   const request = await cursor.takeValue(limits.recordBytes);
   if (!request) return yield* splitRequest(cursor, limits);
   // An empty request is written as {}.
   let isRequest = request.members.length === 0;
+  const keys: string[] = [];
   for (const { keyStart, keyEnd, valueStart, valueEnd } of request.members) {
-    const kind = kindOfKey(JSON.parse(request.bytes.toString('utf8', keyStart, keyEnd)) as string);
+    const key = JSON.parse(request.bytes.toString('utf8', keyStart, keyEnd)) as string;
+    keys.push(key);
+    const kind = kindOfKey(key);
     if (!kind) continue;
     const value = request.bytes.subarray(valueStart, valueEnd);
     if (value[0] !== OPEN_LIST) {
@@ -80,5 +91,5 @@ async function* readRequest(cursor: JsonCursor, limits: ReadLimits): AsyncGenera
     const entries = value.subarray(1, -1);
     if (!entries.every(isSpace)) yield { kind, encoding: 'json', entries, place };
   }
-  return isRequest;
+  return isRequest ? undefined : { keys, bytes: request.bytes };
 }

@@ -1,8 +1,10 @@
 import type { ByteWindow } from './byte-window.js';
+import { detectSignal } from './detect-signal.js';
 import { HeldPieces, type Wrap } from './held-pieces.js';
 import { type Field, LENGTH_DELIMITED, lengthDelimited, MAX_HEADER_BYTES, readField } from './protobuf-fields.js';
 import { type FileRecord, type Finding, MIB, type ReadLimits, traces } from './records.js';
 
+/** The signal is told later, from what a record holds. */
 const SHAPE = { kind: traces, encoding: 'protobuf' } as const;
 /** The field numbers of resource_spans, of scope_spans (1000 before OTLP 0.19) and of spans. */
 const LISTS = [[1], [2, 1000], [2]];
@@ -29,10 +31,12 @@ export async function* readProtobuf(window: ByteWindow, limits: ReadLimits, end?
     while (end === undefined ? await window.fill(1) : window.offset < end) {
       const place = { byte: window.offset };
       const field = await peekField(window, end ?? Number.POSITIVE_INFINITY);
-      if (isListItem(field, 0) && field.end > limits.recordBytes) yield* splitResource(window, field, limits);
-      else {
+      if (isListItem(field, 0) && field.end > limits.recordBytes) {
+        for await (const piece of splitResource(window, field, limits))
+          yield { ...piece, kind: detectSignal(piece.entries) };
+      } else {
         const entries = await takeField(window, field, limits);
-        if (isListItem(field, 0)) yield { ...SHAPE, entries, place };
+        if (isListItem(field, 0)) yield { ...SHAPE, kind: detectSignal(entries), entries, place };
       }
     }
   } catch (error) {

@@ -10,8 +10,7 @@ import { defaultLimits, type Finding } from './records.js';
 
 /** A file may be gzipped again on its way, but not without end. */
 const MAX_GZIP_LAYERS = 3;
-const UNKNOWN_FORMAT =
-  'This is neither OTLP JSON nor OTLP protobuf. Unpack it first if it is packed, other than by gzip.';
+const UNKNOWN_FORMAT = 'This is neither JSON nor OTLP protobuf. Unpack it first if it is packed, other than by gzip.';
 const READ_FAILURES: Record<string, string> = {
   ENOENT: 'There is no such file.',
   EISDIR: 'This is a folder. Name the files in it instead.',

@@ -1,13 +1,18 @@
 export interface RecordKind {
   name: string;
-  /** Where the daemon takes it. Without a route it is recognised, and reported as not importable. */
-  route?: string;
+  /** What the daemon counts of it. */
+  noun: string;
+  route: string;
+}
+
+export interface OtlpKind extends RecordKind {
   /** The JSON keys of its nested lists, outermost first, each in every spelling. Large requests are split there. */
   lists: [resources: [string, ...string[]], scopes: string[], items: string[]];
 }
 
-export const traces: RecordKind = {
+export const traces: OtlpKind = {
   name: 'traces',
+  noun: 'span',
   route: '/v1/traces',
   lists: [
     ['resourceSpans', 'resource_spans'],
@@ -16,31 +21,40 @@ export const traces: RecordKind = {
   ],
 };
 
-export const recordKinds: RecordKind[] = [
-  traces,
-  {
-    name: 'logs',
-    lists: [
-      ['resourceLogs', 'resource_logs'],
-      ['scopeLogs', 'scope_logs'],
-      ['logRecords', 'log_records'],
-    ],
-  },
-  { name: 'metrics', lists: [['resourceMetrics', 'resource_metrics'], ['scopeMetrics', 'scope_metrics'], ['metrics']] },
-];
+export const logs: OtlpKind = {
+  name: 'logs',
+  noun: 'log record',
+  route: '/v1/logs',
+  lists: [
+    ['resourceLogs', 'resource_logs'],
+    ['scopeLogs', 'scope_logs'],
+    ['logRecords', 'log_records'],
+  ],
+};
 
-export function kindOfKey(key: string): RecordKind | undefined {
-  return recordKinds.find((kind) => kind.lists[0].includes(key));
+export const metrics: OtlpKind = {
+  name: 'metrics',
+  noun: 'data point',
+  route: '/v1/metrics',
+  lists: [['resourceMetrics', 'resource_metrics'], ['scopeMetrics', 'scope_metrics'], ['metrics']],
+};
+
+export const events: RecordKind = { name: 'events', noun: 'event', route: '/v1/events' };
+
+export const otlpKinds = [traces, logs, metrics];
+
+export function kindOfKey(key: string): OtlpKind | undefined {
+  return otlpKinds.find((kind) => kind.lists[0].includes(key));
 }
 
 /** Lines count from 1. Protobuf has none, so it gives an offset from 0 into the uncompressed bytes. */
 export type Place = { line: number } | { byte: number };
 
-/** A request of a file, or part of a large one, in the sender's own bytes. */
+/** An event or a request of a file, or part of a large request, in the sender's own bytes. */
 export interface FileRecord {
-  kind: RecordKind;
+  kind: RecordKind | OtlpKind;
   encoding: 'json' | 'protobuf';
-  /** Entries of the outermost list: JSON values with commas between them, or protobuf fields. */
+  /** An event, or entries of a request's outermost list: JSON values with commas between them, or protobuf fields. */
   entries: Buffer;
   place: Place;
 }
@@ -73,6 +87,7 @@ export const defaultLimits: ReadLimits = {
 };
 
 const COMMA = Buffer.from(',');
+const NEWLINE = Buffer.from('\n');
 
 export function joinEntries(encoding: FileRecord['encoding'], entries: Buffer[]): Buffer {
   return Buffer.concat(encoding === 'json' ? entries.flatMap((entry) => [COMMA, entry]).slice(1) : entries);
@@ -84,8 +99,14 @@ export function jsonObject(members: Buffer[], key: string, entries: Buffer): Buf
   return Buffer.concat([Buffer.from('{'), ...before, Buffer.from(`"${key}":[`), entries, Buffer.from(']}')]);
 }
 
+/** No JSON string holds a raw line break, so all of them are white space. */
+function onOneLine(json: Buffer): Buffer {
+  return json.includes(NEWLINE) ? Buffer.from(json.toString('latin1').replaceAll('\n', ' '), 'latin1') : json;
+}
+
 /** One request body that holds records of the same kind and encoding. */
 export function requestBody({ kind, encoding }: Pick<FileRecord, 'kind' | 'encoding'>, records: FileRecord[]): Buffer {
+  if (!('lists' in kind)) return Buffer.concat(records.flatMap((record) => [onOneLine(record.entries), NEWLINE]));
   const entries = joinEntries(
     encoding,
     records.map((record) => record.entries),

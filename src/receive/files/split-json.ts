@@ -1,28 +1,46 @@
 import { HeldPieces, type Wrap } from './held-pieces.js';
 import { CUT_SHORT, type JsonCursor, JsonFault } from './json-cursor.js';
-import { type FileRecord, jsonObject, kindOfKey, MIB, type ReadLimits, type RecordKind } from './records.js';
+import { type FileRecord, joinEntries, jsonObject, kindOfKey, MIB, type OtlpKind, type ReadLimits } from './records.js';
 import { CLOSE_LIST, CLOSE_OBJECT, COLON, COMMA, OPEN_LIST, OPEN_OBJECT, QUOTE, unexpected } from './scan-json.js';
 
-/** Reads a request that is too large to hold, as smaller ones. Returns whether it was a request at all. */
-export async function* splitRequest(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<FileRecord, boolean> {
-  let isRequest = false;
+/** A JSON object that is no OTLP request. */
+export interface Other {
+  keys: string[];
+  bytes: Buffer;
+}
+
+const tooLarge = ({ valueBytes }: ReadLimits) => new JsonFault(`one value is over ${valueBytes / MIB} MiB`);
+
+/** Reads a request that is too large to hold, as smaller ones. An object that is no request is returned whole. */
+export async function* splitRequest(
+  cursor: JsonCursor,
+  limits: ReadLimits,
+): AsyncGenerator<FileRecord, Other | undefined> {
+  let other: { keys: string[]; members: Buffer[]; bytes: number } | undefined = { keys: [], members: [], bytes: 0 };
   for await (const key of keys(cursor, limits)) {
     const kind = kindOfKey(key);
     if (!kind || (await peekValue(cursor)) !== OPEN_LIST) {
-      await takeWhole(cursor, limits);
+      const member = await takeMember(cursor, key, limits);
+      if (!other) continue;
+      other.keys.push(key);
+      other.members.push(member);
+      other.bytes += member.length;
+      if (other.bytes > limits.valueBytes) throw tooLarge(limits);
       continue;
     }
-    isRequest = true;
+    other = undefined;
     for await (const place of items(cursor, CLOSE_LIST)) {
       const entries = await takeUnlessLarge(cursor, limits);
       if (entries) yield { kind, encoding: 'json', entries, place };
       else yield* splitResource(cursor, kind, limits);
     }
   }
-  return isRequest;
+  if (!other) return undefined;
+  const bytes = Buffer.concat([Buffer.from('{'), joinEntries('json', other.members), Buffer.from('}')]);
+  return { keys: other.keys, bytes };
 }
 
-function splitResource(cursor: JsonCursor, kind: RecordKind, limits: ReadLimits): AsyncGenerator<FileRecord> {
+function splitResource(cursor: JsonCursor, kind: OtlpKind, limits: ReadLimits): AsyncGenerator<FileRecord> {
   const pieces = new HeldPieces({ kind, encoding: 'json' }, limits);
   let described = false;
 
@@ -30,7 +48,7 @@ function splitResource(cursor: JsonCursor, kind: RecordKind, limits: ReadLimits)
     const others: Buffer[] = [];
     for await (const key of keys(cursor, limits)) {
       if (!kind.lists[depth].includes(key) || (await peekValue(cursor)) !== OPEN_LIST) {
-        others.push(Buffer.concat([Buffer.from(`${JSON.stringify(key)}:`), await takeWhole(cursor, limits)]));
+        others.push(await takeMember(cursor, key, limits));
         described ||= key === 'resource';
         continue;
       }
@@ -88,14 +106,18 @@ async function takeUnlessLarge(cursor: JsonCursor, limits: ReadLimits): Promise<
   return (await cursor.takeValue(limits.pieceBytes))?.bytes;
 }
 
+async function takeMember(cursor: JsonCursor, key: string, limits: ReadLimits): Promise<Buffer> {
+  return Buffer.concat([Buffer.from(`${JSON.stringify(key)}:`), await takeWhole(cursor, limits)]);
+}
+
 async function takeWhole(cursor: JsonCursor, limits: ReadLimits): Promise<Buffer> {
   await peekValue(cursor);
   return takeUnsplit(cursor, limits);
 }
 
-export async function takeUnsplit(cursor: JsonCursor, { recordBytes, valueBytes }: ReadLimits): Promise<Buffer> {
+export async function takeUnsplit(cursor: JsonCursor, limits: ReadLimits): Promise<Buffer> {
   // The smaller limit first, so that the window grows only for a value that needs it.
-  const value = (await cursor.takeValue(recordBytes)) ?? (await cursor.takeValue(valueBytes));
-  if (!value) throw new JsonFault(`one value is over ${valueBytes / MIB} MiB`);
+  const value = (await cursor.takeValue(limits.recordBytes)) ?? (await cursor.takeValue(limits.valueBytes));
+  if (!value) throw tooLarge(limits);
   return value.bytes;
 }

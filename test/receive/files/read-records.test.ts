@@ -83,7 +83,7 @@ test.each([
   ['a picture', Buffer.from('89504e470d0a1a0a0000000d49484452', 'hex')],
   ['a zip file', Buffer.from(`PK\x03\x04${line(0)}`)],
 ])('%s is one problem', async (_, bytes) => {
-  expect((await read(bytes)).problems).toEqual([{ problem: expect.stringContaining('neither OTLP JSON nor') }]);
+  expect((await read(bytes)).problems).toEqual([{ problem: expect.stringContaining('neither JSON nor') }]);
 });
 
 test('records come before the file has been read to its end', async () => {
