@@ -1,8 +1,10 @@
 import { Readable } from 'node:stream';
 import { type Static, Type } from '@sinclair/typebox';
+import { outgoingSpan } from '../export/outgoing-span.js';
 import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
+import type { Redactor } from '../redact/redactor.js';
 import type { Client } from '../store/database.js';
 import { findTrace, listSpans, type Position, type TraceRow } from '../store/read-traces.js';
 import { spansToOtlpJson } from '../wire/spans-to-json.js';
@@ -74,13 +76,19 @@ export function addTraceDetail({ app, read, settings }: Host): void {
 }
 
 /** One JSON document, written a page at a time, so that a trace of any size is whole and memory stays bounded. */
-async function* exportDocument(read: Reader, trace: TraceRow, limit: number): AsyncGenerator<string> {
+async function* exportDocument(
+  read: Reader,
+  trace: TraceRow,
+  limit: number,
+  redactor: Redactor,
+): AsyncGenerator<string> {
   let after: Position | undefined;
   let opening = '{"resourceSpans":[';
   do {
     const page = { limit, offset: 0, after };
     const spans = await read((client) => listSpans(client, trace, page));
-    const groups = spansToOtlpJson(spans).resourceSpans.map((group) => JSON.stringify(group));
+    const outgoing = spans.map((span) => outgoingSpan(span, 'full', redactor));
+    const groups = spansToOtlpJson(outgoing).resourceSpans.map((group) => JSON.stringify(group));
     yield opening + (after && groups.length > 0 ? ',' : '') + groups.join(',');
     opening = '';
     after = spans[limit - 1];
@@ -88,7 +96,7 @@ async function* exportDocument(read: Reader, trace: TraceRow, limit: number): As
   yield ']}\n';
 }
 
-export function addTraceExport({ app, audit, read, settings }: Host): void {
+export function addTraceExport({ app, audit, intake, read, settings }: Host): void {
   const spansPerAnswer = settings.limits.spans_per_answer;
   const schema = {
     summary: 'Export one trace as OTLP JSON',
@@ -106,7 +114,9 @@ export function addTraceExport({ app, audit, read, settings }: Host): void {
       return reply
         .type('application/json; charset=utf-8')
         .header('Content-Disposition', `attachment; filename="trace-${trace.id}.json"`)
-        .send(Readable.from(exportDocument(read, trace, spansPerAnswer), { objectMode: false }));
+        .send(
+          Readable.from(exportDocument(read, trace, spansPerAnswer, intake.stages.redactor), { objectMode: false }),
+        );
     },
   );
 }

@@ -3,6 +3,10 @@ import { OTLP_STATUS, type Span, type SpanType } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { PREVIEW_CHARACTERS } from '../model/trace.js';
 import type { Attributes, Value } from '../model/value.js';
+import { classifyFailure } from '../normalise/classify-failure.js';
+import { plainNames } from '../normalise/dialects/plain-names.js';
+import { firstOf } from '../normalise/sources.js';
+import { asText, SpanView } from '../normalise/span-view.js';
 import type { Redactor } from '../redact/redactor.js';
 import { redactedCopy } from './redacted-copy.js';
 
@@ -33,11 +37,32 @@ const LABELS = [
   ['sessionKey', 'spanledger.session_key', ['gen_ai.conversation.id', 'session.id']],
   ['runId', 'spanledger.run_id', []],
   ['channel', 'spanledger.channel', []],
-  ['errorClass', 'spanledger.error_class', []],
 ] as const;
 
 function addMissing(attributes: Attributes, key: string, value: Value | undefined): void {
   if (value !== null && value !== undefined && !attributes.has(key)) attributes.set(key, value);
+}
+
+/** What a reader would work out from an ordinary span is not written on it, so that it stays as it was sent. */
+function addLabels(attributes: Attributes, span: Span, isOrdinary: boolean): void {
+  for (const [field, key, standardKeys] of LABELS) {
+    const label = span[field];
+    if (label === null) continue;
+    const standard = standardKeys.find((each) => attributes.has(each));
+    if (standard && attributes.get(standard) === label) continue;
+    if (isOrdinary && !standard && firstOf(plainNames[field] ?? [], new SpanView(span), asText) === label) continue;
+    attributes.set(key, label);
+  }
+}
+
+function addOutcome(attributes: Attributes, span: Span, isOrdinary: boolean): void {
+  if (span.status === 'cancelled' || span.status === 'running') attributes.set('spanledger.status', span.status);
+  if (span.errorClass === null) return;
+  const evident: Span = { ...span, errorClass: null, retryable: null };
+  classifyFailure(evident);
+  if (isOrdinary && evident.errorClass === span.errorClass && evident.retryable === span.retryable) return;
+  attributes.set('spanledger.error_class', span.errorClass);
+  if (span.retryable !== null) attributes.set('spanledger.retryable', span.retryable);
 }
 
 function addMeaning(attributes: Attributes, span: Span): void {
@@ -55,13 +80,8 @@ function addMeaning(attributes: Attributes, span: Span): void {
   if (span.finishReason) addMissing(attributes, 'gen_ai.response.finish_reasons', [span.finishReason]);
   addMissing(attributes, 'gen_ai.tool.name', span.toolName);
   addMissing(attributes, 'gen_ai.tool.call.id', span.toolCallId);
-  for (const [field, key, standardKeys] of LABELS) {
-    const label = span[field];
-    if (label === null) continue;
-    const standard = standardKeys.find((each) => attributes.has(each));
-    if (!standard || attributes.get(standard) !== label) attributes.set(key, label);
-  }
-  if (span.status === 'cancelled') attributes.set('spanledger.status', 'cancelled');
+  addLabels(attributes, span, isOrdinary);
+  addOutcome(attributes, span, isOrdinary);
 }
 
 function addUsageAndCost(attributes: Attributes, { usage, price, reportedCost }: Span): void {

@@ -11,7 +11,17 @@ import { asAmount, asText, SpanView } from './span-view.js';
 export type Normaliser = (span: Span) => void;
 
 /** Frameworks that put their own name where the provider's belongs. */
-const NOT_PROVIDERS = new Set(['strands-agents', 'gcp.vertex.agent', 'langchain', 'spring_ai', 'unknown', '_other']);
+const NOT_PROVIDERS = new Set([
+  'strands-agents',
+  'gcp.vertex.agent',
+  'langchain',
+  'llama_index',
+  'crewai',
+  'pydantic_ai',
+  'spring_ai',
+  'unknown',
+  '_other',
+]);
 
 function asProvider(found: unknown): string | undefined {
   const provider = asText(found)?.toLowerCase();
@@ -19,6 +29,12 @@ function asProvider(found: unknown): string | undefined {
 }
 
 const asSpanType = (found: unknown): SpanType | undefined => SPAN_TYPES.find((type) => type === found);
+
+/** Some emitters write their list of reasons as JSON, or as Python prints it. */
+function asFinishReason(found: unknown): string | undefined {
+  const text = asText(found);
+  return text && /^[[(]/.test(text) ? /\w[\w.-]*/.exec(text)?.[0] : text;
+}
 
 /** For a span that does not say what it is. */
 function inferType(model: string | null, toolName: string | null): SpanType {
@@ -44,23 +60,26 @@ function readFields(view: SpanView, { sources }: Reading): void {
     span.toolCallId = text('toolCallId');
   } else {
     span.responseId = text('responseId');
-    span.finishReason = text('finishReason');
+    span.finishReason = firstOf(sources.finishReason, view, asFinishReason) ?? null;
   }
 }
 
 function readCost(view: SpanView, { sources }: Reading): void {
   const trusted = firstOf(sources.trustedCost, view, asAmount);
-  const dollars = trusted ?? firstOf(sources.cost, view, asAmount);
+  // Zero is what emitters write when they do not know.
+  const dollars = trusted || (firstOf(sources.cost, view, asAmount) ?? trusted);
   view.span.reportedCost = dollars === undefined ? null : usdToPico(dollars);
-  view.span.reportedCostTrusted = trusted !== undefined;
+  view.span.reportedCostTrusted = trusted !== undefined && dollars === trusted;
 }
 
-const asOutcome = (found: unknown) => (found === 'error' || found === 'cancelled' ? found : undefined);
+const asOutcome = (found: unknown) =>
+  found === 'error' || found === 'cancelled' || found === 'running' ? found : undefined;
 
 function readOutcome(view: SpanView, { sources }: Reading): void {
   const { span } = view;
   const failed = span.statusCode === OTLP_STATUS.error;
   span.status = firstOf(sources.status, view, asOutcome) ?? (failed ? 'error' : span.status);
+  if (span.status === 'running') span.endNs = null;
   if (failed || span.status === 'error')
     span.error = span.statusMessage || (firstOf(sources.error, view, asText) ?? null);
 }

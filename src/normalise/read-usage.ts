@@ -37,10 +37,10 @@ function outputExcludesThinking(sent: SentCounts, cacheApart: boolean, dialects:
   return ask(dialects, 'outputExcludesThinking', sent);
 }
 
-/** Gemini bills thoughts as output, and some emitters show them only as the gap in the total. */
+/** Gemini and Grok bill thoughts as output, and some emitters show them only as the gap in the total. */
 function unlistedThinking({ model, input, output, total }: SentCounts, apartCache: number): number | undefined {
   const gap = total - input - output - apartCache;
-  return gap > 0 && input > 0 && /gemini/i.test(model) ? gap : undefined;
+  return gap > 0 && input > 0 && /gemini|grok/i.test(model) ? gap : undefined;
 }
 
 function finalUsage(view: SpanView, dialect: Dialect): Usage {

@@ -39,6 +39,20 @@ export function inJson(key: string, ...path: (string | number)[]): Source {
   return (view) => dig(view.json(key), ...path);
 }
 
+const FINISH_REASON_PATHS = [
+  [0, 'finish_reason'],
+  ['choices', 0, 'finish_reason'],
+  ['candidates', 0, 'finish_reason'],
+  ['stop_reason'],
+  ['stopReason'],
+  ['generations', 0, 0, 'generation_info', 'finish_reason'],
+];
+
+/** Where the providers' replies say why they ended, for a model call that records its reply under `key`. */
+export function finishReasonsIn(key: string): Source[] {
+  return FINISH_REASON_PATHS.map((path) => when((view) => view.span.type === 'llm_call', inJson(key, ...path)));
+}
+
 /** A number inside an attribute that holds JSON, or a dict as Python prints it. */
 export function inDict(key: string, ...path: string[]): Source {
   // A printed dict may hold objects that no parser reads, so the number is found by its own name.

@@ -52,9 +52,9 @@ export const claudeCode: Dialect = {
     when(isOneOf('tool_name', 'read'), onEvent('content', 'tool.output')),
     when(isTool, 'new_context'),
   ],
-  content: ['user_prompt', 'response.model_output'],
+  content: ['user_prompt', 'response.model_output', 'full_command', 'tool_input', 'tool_parameters', 'new_context'],
   plainContent: [
-    /^(full_command|bash_command|bash_argv0|file_path|tool_input|tool_parameters|new_context|tools|hook_definitions)$/,
+    /^(bash_command|bash_argv0|file_path|tools|hook_definitions)$/,
     /^(system_prompt_preview|user_system_prompt|system_reminders|response\.thinking_output)$/,
   ],
   contentEvents: ['tool.output'],

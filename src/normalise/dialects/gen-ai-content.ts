@@ -4,7 +4,7 @@ import type { Dialect, Source } from '../dialect.js';
 import { everywhere, flattened, isOneOf, onEvent, under } from '../sources.js';
 import { embeddedJson } from '../span-view.js';
 
-const MESSAGE_EVENT = /^gen_ai\.(system|user|assistant|tool)\.message$/;
+const MESSAGE_EVENT = /^gen_ai\.(system|user|assistant|tool)s?\.message$/;
 
 const onSpanOrEvent = (key: string): Source[] => [key, onEvent(key)];
 
@@ -53,7 +53,8 @@ export const genAiContent: Dialect = {
     /^gen_ai\.tool\.(call\.)?(arguments|args|input|output|result|parameters|definitions|description|json_schema)(\.|$)/,
     /^gen_ai\.request\.(messages|prompt|input|instructions|system|tools|available_tools|structured_output_schema)(\.|$)/,
     /^gen_ai\.response\.(text|tool_calls|reasoning)(\.|$)/,
-    /^gen_ai\.(agent|task|workflow)\.(input|output|instructions?|tools|goal|backstory)(\.|$)/,
+    /^gen_ai\.(agent|task|workflow)\.(input|(expected_|actual_)?output|instructions?|tools|goal|backstory)(\.|$)/,
+    /^gen_ai\.agent\.(task|context|params|schema|tool_results)$/,
     /^gen_ai\.retrieval\.(query|documents)(\.|$)/,
     ...under(
       'gen_ai',

@@ -1,5 +1,18 @@
-import type { Dialect } from '../dialect.js';
-import { everywhere, onEvent, typeFrom, usage } from '../sources.js';
+import type { SpanType } from '../../model/span.js';
+import type { Dialect, Source } from '../dialect.js';
+import { everywhere, finishReasonsIn, onEvent, typeFrom, usage } from '../sources.js';
+
+/** Operations that emitters invent. A step of a framework is no call, even where it names a model and sums up usage. */
+const INVENTED: [RegExp, SpanType][] = [
+  [/embed/, 'embedding'],
+  [/^(agent|workflow)$/, 'agent'],
+  [/agent|workflow|task|crew|chain|graph|memory|step|cycle|handoff|framework|rerank|retriev|vectordb/, 'other'],
+];
+
+const inventedOperation: Source = (view) => {
+  const operation = view.text('gen_ai.operation.name');
+  return operation && INVENTED.find(([pattern]) => pattern.test(operation))?.[1];
+};
 
 /** OpenTelemetry's GenAI conventions, old and new, and the near-spellings that emitters invent beside them. */
 export const genAi: Dialect = {
@@ -11,20 +24,13 @@ export const genAi: Dialect = {
       generate_content: 'llm_call',
       text_completion: 'llm_call',
       embeddings: 'embedding',
-      embedding: 'embedding',
       execute_tool: 'tool_call',
       invoke_agent: 'agent',
       invoke_workflow: 'agent',
       create_agent: 'other',
       retrieval: 'other',
-      // Not standard, and no call even where they name a model.
-      agent_step: 'other',
-      execute_event_loop_cycle: 'other',
-      execute_task: 'other',
-      framework: 'other',
-      rerank: 'other',
-      vectordb: 'other',
     }),
+    inventedOperation,
   ],
   provider: ['gen_ai.provider.name', 'gen_ai.system'],
   model: ['gen_ai.response.model'],
@@ -35,6 +41,7 @@ export const genAi: Dialect = {
     'gen_ai.response.finish_reason',
     'gen_ai.completion.0.finish_reason',
     onEvent('finish_reason', 'gen_ai.choice'),
+    ...finishReasonsIn('gen_ai.output.messages'),
   ],
   toolName: ['gen_ai.tool.name'],
   toolCallId: ['gen_ai.tool.call.id', 'gen_ai.tool.call_id'],
@@ -57,6 +64,7 @@ export const genAi: Dialect = {
     'cache_write_input_tokens',
     'cache_write_tokens',
     'cache_creation_tokens',
+    'input_tokens.cache_write',
   ),
   cacheWrite1hTokens: usage('cache_creation.ephemeral_1h_input_tokens', 'cache_creation_1h_tokens'),
   thinkingTokens: usage('reasoning.output_tokens', 'reasoning_tokens', 'output_tokens.reasoning'),

@@ -14,6 +14,7 @@ const SIGNS_OF_AN_END = [
 
 function isOnlyAStart(view: SpanView): boolean {
   const { startNs, endNs, statusCode } = view.span;
+  if (!view.get('goclaw.span_id')) return false;
   if (statusCode === OTLP_STATUS.error || view.get('goclaw.span_type') === 'event') return false;
   return (endNs ?? 0n) <= startNs && !SIGNS_OF_AN_END.some((key) => view.get(key));
 }
@@ -28,15 +29,12 @@ export const goClaw: Dialect = {
     const spanId = view.text('goclaw.span_id');
     if (traceId) span.traceId = toTraceId(traceId);
     if (spanId) span.id = toSpanId(spanId);
-    if (spanId && isOnlyAStart(view)) {
-      span.status = 'running';
-      span.endNs = null;
-    }
   },
   spanType: ['goclaw.span_type'],
   toolName: ['goclaw.tool.name'],
   toolCallId: ['goclaw.tool.call_id'],
   agentId: ['goclaw.agent_id'],
+  status: [(view) => isOnlyAStart(view) && 'running'],
   cost: ['goclaw.llm.cost_usd'],
   input: ['goclaw.input_preview'],
   output: [reply('goclaw.output_preview')],

@@ -1,6 +1,7 @@
 import type { Dialect, Source } from '../dialect.js';
-import { firstOf, inDict, inJson, isOneOf, typeFrom, under, when } from '../sources.js';
+import { finishReasonsIn, firstOf, inDict, inJson, isOneOf, typeFrom, under, when } from '../sources.js';
 import { asCount } from '../span-view.js';
+import { anthropicReply } from './anthropic-reply.js';
 
 const metadata = (...names: string[]) => under('langsmith.metadata', ...names);
 
@@ -30,6 +31,7 @@ export const langSmith: Dialect = {
   // Its gen_ai.system is a guess from the model's name.
   provider: metadata('ls_provider'),
   requestModel: ['gen_ai.request.model', ...metadata('ls_model_name')],
+  finishReason: ['gen_ai.response.finish_reasons', ...finishReasonsIn('gen_ai.completion')],
   toolName: ['gen_ai.tool.name', when(isOneOf('langsmith.span.kind', 'tool'), 'langsmith.trace.name')],
   agentId: metadata('agent_id', 'agent_name'),
   userId: metadata('user_id'),
@@ -44,6 +46,8 @@ export const langSmith: Dialect = {
   cacheWriteTokens: [writes],
   cacheWrite1hTokens: details('input', 'ephemeral_1h_input_tokens'),
   thinkingTokens: details('output', 'reasoning', 'priority_reasoning', 'flex_reasoning'),
+  // Its wrapper of Anthropic's client left the cache out until March 2026.
+  inputExcludesCache: anthropicReply('gen_ai.completion').inputExcludesCache,
   echoesInput: [isOneOf('langsmith.span.kind', 'prompt', 'retriever')],
   content: ['gen_ai.serialized.doc', 'gen_ai.request.extra_body'],
   mixedContent: [...metadata('ls_invocation_params')],

@@ -14,14 +14,18 @@ const CALL_TYPES: [RegExp, SpanType][] = [
 
 const callType: Source = (view) => {
   const type = view.text('llm.request.type') ?? view.text('gen_ai.operation.name') ?? '';
+  // The proxy copies the model onto every span of a request, those of its database too.
+  if (!type && view.span.name !== 'litellm_request' && view.get('gen_ai.usage.input_tokens') === undefined) {
+    return view.get('gen_ai.system') === undefined ? 'other' : undefined;
+  }
   return CALL_TYPES.find(([pattern]) => pattern.test(type))?.[1];
 };
 
 export const liteLlm: Dialect = {
   name: 'litellm',
-  markers: ['litellm.*', 'hidden_params'],
+  markers: ['litellm.*', 'hidden_params', 'gen_ai.cost.*'],
   origin: (scope) => scope.name === 'litellm',
-  wornBy: (span) => span.name === 'litellm_request',
+  wornBy: (span) => span.name === 'litellm_request' || span.name === 'Received Proxy Server Request',
   spanType: [callType],
   provider: [
     'gen_ai.provider.name',

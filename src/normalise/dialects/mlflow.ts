@@ -1,5 +1,8 @@
 import type { Dialect } from '../dialect.js';
-import { inJson, isOneOf, sumOf, typeFrom, under, when } from '../sources.js';
+import { finishReasonsIn, inJson, isOneOf, sumOf, typeFrom, under, when } from '../sources.js';
+import { anthropicReply } from './anthropic-reply.js';
+
+const REPLY = anthropicReply('mlflow.spanOutputs');
 
 const tokens = (name: string) => [inJson('mlflow.chat.tokenUsage', name)];
 const cost = (name: string) => inJson('mlflow.llm.cost', name);
@@ -20,13 +23,17 @@ export const mlflow: Dialect = {
   provider: decoded('mlflow.llm.provider'),
   model: decoded('mlflow.llm.model'),
   requestModel: decoded('gen_ai.request.model', 'model'),
+  finishReason: finishReasonsIn('mlflow.spanOutputs'),
   userId: decoded('mlflow.trace.user', 'user.id'),
   sessionKey: decoded('mlflow.trace.session', 'session.id'),
   inputTokens: tokens('input_tokens'),
   outputTokens: tokens('output_tokens'),
   totalTokens: tokens('total_tokens'),
-  cacheReadTokens: tokens('cache_read_input_tokens'),
-  cacheWriteTokens: tokens('cache_creation_input_tokens'),
+  cacheReadTokens: [...tokens('cache_read_input_tokens'), ...REPLY.cacheReadTokens],
+  cacheWriteTokens: [...tokens('cache_creation_input_tokens'), ...REPLY.cacheWriteTokens],
+  cacheWrite1hTokens: REPLY.cacheWrite1hTokens,
+  // Its Anthropic counts left the cache out until April 2026.
+  inputExcludesCache: REPLY.inputExcludesCache,
   cost: [cost('total_cost'), sumOf(cost('input_cost'), cost('output_cost'))],
   echoesInput: [isOneOf('mlflow.spanType', 'retriever', 'reranker', 'memory', 'guardrail')],
   input: ['mlflow.spanInputs'],

@@ -1,17 +1,31 @@
-import type { Dialect } from '../dialect.js';
-import { flattened, inJson, isOneOf, sumOf, typeFrom, when } from '../sources.js';
+import type { Dialect, SentCounts } from '../dialect.js';
+import { finishReasonsIn, flattened, inJson, isOneOf, sumOf, typeFrom, when } from '../sources.js';
 import type { SpanView } from '../span-view.js';
+import { anthropicReply } from './anthropic-reply.js';
 
-const EXCLUSIVE_SCOPES = /openinference.instrumentation.(bedrock|claude_agent_sdk)/;
+const REPLY = anthropicReply('output.value');
 
 const isModelCall = (view: SpanView) => view.span.type === 'llm_call';
+
+function inputExcludesCache(sent: SentCounts): boolean | undefined {
+  const { view, provider } = sent;
+  const { scope, name } = view.span;
+  if (view.count('llm.token_count.prompt') === undefined) return undefined;
+  const proven = REPLY.inputExcludesCache(sent);
+  if (proven !== undefined) return proven;
+  const library = /openinference.instrumentation.(.+)/.exec(scope.name)?.[1];
+  if (library) return /^(bedrock|claude_agent_sdk)/.test(library);
+  if (name.startsWith('bedrock.converse')) return true;
+  // A framework that writes these names itself has a dialect of its own, or else passes Bedrock's counts on.
+  return (/^aws|bedrock/.test(provider) && !/litellm|^(ai|gen_ai|pydantic-ai)$/.test(scope.name)) || undefined;
+}
 
 export const openInference: Dialect = {
   name: 'openinference',
   markers: ['openinference.span.kind', 'llm.token_count.*', 'llm.model_name'],
   spanType: [
     typeFrom(
-      'openinference.span.kind',
+      when((view) => view.get('openinference.span.kind') !== 'UNKNOWN', 'openinference.span.kind'),
       { LLM: 'llm_call', TOOL: 'tool_call', AGENT: 'agent', EMBEDDING: 'embedding' },
       'other',
     ),
@@ -19,7 +33,7 @@ export const openInference: Dialect = {
   provider: ['llm.provider', 'llm.system'],
   model: ['llm.response.model_name', 'llm.model_name', 'embedding.model_name'],
   requestModel: ['llm.request.model_name', 'gen_ai.request.model', inJson('llm.invocation_parameters', 'model')],
-  finishReason: ['llm.finish_reason'],
+  finishReason: ['llm.finish_reason', 'gen_ai.response.finish_reasons', ...finishReasonsIn('output.value')],
   toolName: ['tool.name'],
   toolCallId: ['tool.id', 'tool_call.id'],
   agentId: ['agent.name'],
@@ -27,14 +41,12 @@ export const openInference: Dialect = {
   inputTokens: ['llm.token_count.prompt'],
   outputTokens: ['llm.token_count.completion'],
   totalTokens: ['llm.token_count.total'],
-  cacheReadTokens: ['llm.token_count.prompt_details.cache_read'],
-  cacheWriteTokens: ['llm.token_count.prompt_details.cache_write'],
+  cacheReadTokens: ['llm.token_count.prompt_details.cache_read', ...REPLY.cacheReadTokens],
+  cacheWriteTokens: ['llm.token_count.prompt_details.cache_write', ...REPLY.cacheWriteTokens],
+  cacheWrite1hTokens: REPLY.cacheWrite1hTokens,
   thinkingTokens: ['llm.token_count.completion_details.reasoning'],
   cost: ['llm.cost.total', sumOf('llm.cost.prompt', 'llm.cost.completion')],
-  inputExcludesCache({ view }) {
-    if (view.count('llm.token_count.prompt') === undefined) return undefined;
-    return EXCLUSIVE_SCOPES.test(view.span.scope.name) || view.span.name.startsWith('bedrock.converse');
-  },
+  inputExcludesCache,
   echoesInput: [isOneOf('openinference.span.kind', 'prompt', 'retriever', 'reranker', 'guardrail')],
   input: [
     when(isModelCall, flattened('llm.input_messages')),

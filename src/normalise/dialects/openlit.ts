@@ -1,19 +1,27 @@
 import type { Dialect, SentCounts } from '../dialect.js';
 
+const OWN_TOTAL = 'gen_ai.client.token.usage';
+
 /** The instrumentation that made the span, or else its provider: OpenLIT's LiteLLM spans also say `anthropic`. */
-function library({ view, provider }: SentCounts): string {
-  return /instrumentation[.-](.+)/.exec(view.span.scope.name)?.[1] ?? provider;
+function library({ view, provider }: SentCounts): string | undefined {
+  const { name } = view.span.scope;
+  // OpenLIT's resource is also on the spans of other instrumentations in the process.
+  if (/^(opentelemetry|openinference)\.|^@(?!openlit)/.test(name) && view.get(OWN_TOTAL) === undefined)
+    return undefined;
+  return /instrumentation[.-](.+)/.exec(name)?.[1] ?? provider;
 }
 
 export const openLit: Dialect = {
   name: 'openlit',
-  markers: ['openlit.*', 'gen_ai.client.token.usage'],
+  markers: ['openlit.*', OWN_TOTAL],
   origin: (scope, resource) =>
     /^@?openlit/.test(scope.name) || resource.attributes.get('telemetry.sdk.name') === 'openlit',
   userId: ['user.id', 'gen_ai.request.user'],
   sessionKey: ['gen_ai.session.id'],
-  inputExcludesCache: (sent) => library(sent).startsWith('anthropic'),
-  outputExcludesThinking: (sent) => /google.ai|gemini|gen_?ai/.test(library(sent)),
+  inputExcludesCache: (sent) => /^anthropic|bedrock/.test(library(sent) ?? ''),
+  outputExcludesThinking: (sent) => /google.ai|gemini|gen_?ai/.test(library(sent) ?? ''),
   input: ['gen_ai.input.messages', 'gen_ai.tool.call.arguments', 'gen_ai.tool.args', 'gen_ai.content.prompt'],
   output: ['gen_ai.content.completion'],
+  // For several frameworks, an agent's description is its instructions.
+  plainContent: ['gen_ai.agent.description', 'gen_ai.task.description'],
 };

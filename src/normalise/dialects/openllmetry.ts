@@ -33,6 +33,9 @@ export const openLlmetry: Dialect = {
   content: [
     ...under('traceloop', 'entity.input', 'entity.output', 'prompt.template', 'prompt.template_variables*'),
     'llm.request.functions*',
+    'pinecone.query.queries',
     /^crewai\.(agent\.(goal|backstory|tools)|task\.(description|expected_output|output|tools)|crew\.(agents|tasks|result|tasks_output))$/,
   ],
+  // For several frameworks, an agent's description is its instructions.
+  plainContent: ['gen_ai.agent.description'],
 };

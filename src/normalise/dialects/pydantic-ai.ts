@@ -9,6 +9,9 @@ const counts = (...names: string[]) => [...usage(...names), ...aggregated(...nam
 /** These hold a whole exchange, with the reply last. */
 const TRANSCRIPTS = ['pydantic_ai.all_messages', 'all_messages_events', 'events'];
 
+/** In one that cannot be parsed, the reply cannot be told from the prompt. */
+const wholeTranscript = (key: string) => when((view) => Array.isArray(view.json(key)), key);
+
 function beforeReply(key: string): Source {
   return (view) => {
     const messages = view.json(key);
@@ -45,9 +48,26 @@ export const pydanticAi: Dialect = {
   cost: ['operation.cost'],
   inputExcludesCache: () => false,
   outputExcludesThinking: () => false,
-  input: ['gen_ai.input.messages', 'tool_arguments', ...TRANSCRIPTS.map(beforeReply), 'request_data'],
-  output: ['gen_ai.output.messages', 'tool_response', reply('final_result'), ...TRANSCRIPTS, 'response_data'],
+  input: ['gen_ai.input.messages', 'tool_arguments', ...TRANSCRIPTS.map(beforeReply), 'request_data', 'input'],
+  output: [
+    'gen_ai.output.messages',
+    'tool_response',
+    reply('final_result'),
+    ...TRANSCRIPTS.map(wholeTranscript),
+    'response_data',
+    'output',
+  ],
   content: ['pydantic_ai.all_messages', 'all_messages_events', 'final_result', 'tool_arguments', 'tool_response'],
-  plainContent: ['events', 'all_messages', 'prompt', 'request_data', 'response_data'],
+  plainContent: [
+    'events',
+    'all_messages',
+    'prompt',
+    'request_data',
+    'response_data',
+    'input',
+    'raw_input',
+    'output',
+    'response',
+  ],
   mixedContent: ['model_request_parameters'],
 };

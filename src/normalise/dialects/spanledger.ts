@@ -23,8 +23,9 @@ export const spanledger: Dialect = {
   cacheWriteTokens: usage('cache_creation.input_tokens').map(normalised),
   cacheWrite1hTokens: ['spanledger.usage.cache_creation_1h_tokens'],
   thinkingTokens: usage('reasoning.output_tokens').map(normalised),
-  cost: ['spanledger.cost'],
-  trustedCost: [when(isOneOf('spanledger.cost_source', 'reported'), 'spanledger.cost')],
+  cost: ['spanledger.reported_cost', 'spanledger.cost'],
+  // A price that was configured upstream is stated on purpose too.
+  trustedCost: [when(isOneOf('spanledger.cost_source', 'reported', 'config'), 'spanledger.cost')],
   input: ['spanledger.input_preview'],
   output: [
     // Beside an input it comes from verbose capture, where a chain's output may repeat the prompt.
