@@ -4,7 +4,9 @@ import { startUsage } from './aggregate/start-usage.js';
 import { createApp } from './api/app.js';
 import { addAuditRoutes } from './api/audit-logs.js';
 import { addDelegationRoutes } from './api/delegations.js';
+import { addDemoRemoval } from './api/demo.js';
 import { addTraceDetail, addTraceExport } from './api/get-trace.js';
+import { prepareGrpcNotice } from './api/grpc-notice.js';
 import { addTraceList } from './api/list-traces.js';
 import { addMaintenanceRoutes } from './api/maintenance.js';
 import { addProbes } from './api/probes.js';
@@ -121,7 +123,9 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
 async function openDoors(host: Host, whyNotReady: () => Promise<string | undefined>) {
   const listeners: { close: Stop }[] = [];
   host.onStop((deadline) => Promise.all(listeners.map((listener) => listener.close(deadline))));
+  const tellGrpcPort = prepareGrpcNotice(host);
   const grpc = await listenGrpc(host);
+  tellGrpcPort(grpc.port);
   listeners.push(grpc);
   const http = await listenHttp(host, createWebSocketRpc(host));
   listeners.push(http);
@@ -153,6 +157,7 @@ async function assemble(settings: Settings, root: Logger, lifetime: Lifetime) {
   addTraceExport(host);
   addDelegationRoutes(host);
   addMaintenanceRoutes(host);
+  addDemoRemoval(host);
   addAuditRoutes(host);
   addWebPage(host);
   const whyNotReady = createReadiness(host.pool(1), ledger);

@@ -3,6 +3,7 @@ import { codeOf, OperatorError } from '../model/errors.js';
 import { version } from '../package.js';
 import { configCommand } from './config.js';
 import { databaseUrlCommand, migrateCommand } from './database.js';
+import { demoCommand } from './demo.js';
 import { importCommand } from './import.js';
 import { maintenanceCommands } from './maintenance.js';
 import { serveCommand } from './serve.js';
@@ -11,6 +12,7 @@ const program = new Command('spanledger')
   .description('A ledger for AI-agent telemetry: every span once, every dollar explained.')
   .version(version)
   .addCommand(serveCommand())
+  .addCommand(demoCommand())
   .addCommand(importCommand())
   .addCommand(configCommand())
   .addCommand(migrateCommand())

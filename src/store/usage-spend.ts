@@ -1,4 +1,5 @@
 import { floorTo, QUARTER_MS } from '../aggregate/usage-buckets.js';
+import { DEMO_SERVICE } from '../model/demo.js';
 import { type PicoUsd, parseUsd } from '../model/money.js';
 import type { Client } from './database.js';
 import { entriesView } from './usage-columns.js';
@@ -23,7 +24,7 @@ export interface Spend {
   unpricedCalls: number;
 }
 
-/** What has been spent since a time, dearest first. It is as fresh as trace totals. */
+/** What has been spent since a time, dearest first, without demo data. It is as fresh as trace totals. */
 export async function readSpend(client: Client, { org, sinceMs, groupBy }: SpendQuery): Promise<Spend[]> {
   // Naming the organisations, even all of them, lets the key of the sums find the time.
   const { rows } = await client.query<Omit<Spend, 'cost'> & { cost: string }>(
@@ -36,11 +37,11 @@ export async function readSpend(client: Client, { org, sinceMs, groupBy }: Spend
        sum(unpriced_call_count + unpriced_embedding_count)::bigint AS "unpricedCalls"
      FROM ${entriesView(groupBy === 'user')}
      WHERE org = ANY (coalesce($1, ARRAY(SELECT org FROM summed UNION SELECT org FROM usage_journal)))
-       AND bucket_time >= $2
+       AND bucket_time >= $2 AND service_name <> $3
      GROUP BY 1, 2
      HAVING sum(total_cost + embedding_cost + unpriced_call_count + unpriced_embedding_count) > 0
      ORDER BY cost DESC, org, key`,
-    [org === null ? null : [org], new Date(floorTo(sinceMs, QUARTER_MS))],
+    [org === null ? null : [org], new Date(floorTo(sinceMs, QUARTER_MS)), DEMO_SERVICE],
   );
   return rows.map((row) => ({ ...row, cost: parseUsd(row.cost) }));
 }

@@ -1,4 +1,5 @@
 import type { Host } from '../../host.js';
+import { DEMO_SERVICE } from '../../model/demo.js';
 import type { Alerting } from '../alerts/start-alerts.js';
 import { type AgentMetrics, createAgentMetrics } from '../metrics/agent-metrics.js';
 import { tallyEvent } from './from-events.js';
@@ -6,7 +7,10 @@ import { tallySpan } from './from-spans.js';
 import { tallyUsage } from './from-totals.js';
 import { Tally } from './tally.js';
 
-/** Counts all that is committed, and gives the way to each organisation's metrics. */
+/**
+ * Counts all that is committed, and gives the way to each organisation's metrics.
+ * Demo data is left out: a made-up day that arrives in a second would raise alerts, here and in Prometheus.
+ */
 export function startTallies({ announcements, settings }: Host, alerting: Alerting): (org: string) => AgentMetrics {
   const tallies = new Map<string, Tally>();
   function tallyOf(org: string): Tally {
@@ -21,6 +25,10 @@ export function startTallies({ announcements, settings }: Host, alerting: Alerti
   announcements.on('spans', (stored) => {
     for (const { org, span } of stored) {
       const tally = tallyOf(org);
+      if (span.serviceName === DEMO_SERVICE) {
+        tally.metrics.spans.add([]);
+        continue;
+      }
       tallySpan(tally, span);
       tally.handovers.stored(span);
     }
@@ -31,6 +39,7 @@ export function startTallies({ announcements, settings }: Host, alerting: Alerti
   announcements.on('totalled', (traces) => {
     const budgeted = alerting.budgeted();
     for (const trace of traces) {
+      if ((trace.after ?? trace.before)?.serviceName === DEMO_SERVICE) continue;
       const tally = tallyOf(trace.org);
       tallyUsage(tally, trace, budgeted);
       tally.handovers.totalled(trace);
