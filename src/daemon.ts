@@ -1,5 +1,6 @@
 // The only place that wires the parts together.
 import { settleDueTraces } from './aggregate/aggregator.js';
+import { RecentSpans } from './aggregate/recent-spans.js';
 import { startUsage } from './aggregate/start-usage.js';
 import { createApp } from './api/app.js';
 import { addAuditRoutes } from './api/audit-logs.js';
@@ -70,15 +71,16 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
   const announcements = new Announcements(log('observe'));
 
   const rootTimeoutMs = settings.traces.root_timeout_ms;
+  const recent = new RecentSpans();
   const totalsPool = database.pool(1);
   const totals = startBackgroundJob('totalling traces', TOTALS_INTERVAL_MS, log('aggregate'), async () => {
-    const { totalled, more } = await settleDueTraces(totalsPool, rootTimeoutMs);
+    const { totalled, more } = await settleDueTraces(totalsPool, rootTimeoutMs, recent);
     if (totalled.length > 0) announcements.announce('totalled', totalled);
     return more;
   });
   lifetime.onStop(() => totals.stop());
 
-  const writer = new SpanWriter(database.pool(WRITERS + 1), rootTimeoutMs);
+  const writer = new SpanWriter(database.pool(WRITERS + 1), rootTimeoutMs, recent);
   const ledger = new Ledger({
     writer,
     commitTimeoutMs: settings.database.commit_timeout_ms,

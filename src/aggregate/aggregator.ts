@@ -3,8 +3,10 @@ import { type Client, type Pool, transaction } from '../store/database.js';
 import { type DueTrace, deleteEmptyTrace, findDueTraces } from '../store/due-traces.js';
 import { tryLock } from '../store/locks.js';
 import { type Recount, readSummaries, saveRecounts } from '../store/stored-spans.js';
-import { keyOf, settleTraces, type TraceWrite } from '../store/upsert-traces.js';
+import type { TraceWrite } from '../store/trace-columns.js';
+import { keyOf, settleTraces } from '../store/upsert-traces.js';
 import { followTotals } from './follow-totals.js';
+import type { RecentSpans } from './recent-spans.js';
 import { isTrace, summariseTrace } from './summarise-trace.js';
 
 const MAX_TRACES = 500;
@@ -20,20 +22,29 @@ function firstFew(due: DueTrace[]): DueTrace[] {
   });
 }
 
-async function settle(client: Client, traces: DueTrace[], rootTimeoutMs: number): Promise<Totalled[]> {
-  const spansByTrace = await readSummaries(client, traces);
+async function settle(
+  client: Client,
+  traces: DueTrace[],
+  rootTimeoutMs: number,
+  recent?: RecentSpans,
+): Promise<Totalled[]> {
+  const inMemory = traces.map((trace) => recent?.take(trace));
+  const stored = await readSummaries(
+    client,
+    traces.filter((_, index) => !inMemory[index]),
+  );
   const writes: TraceWrite[] = [];
   const recounts: Recount[] = [];
   const totalled: Totalled[] = [];
-  for (const due of traces) {
+  for (const [index, due] of traces.entries()) {
     const { org, id, traceDay, before, receivedAtMs, declared } = due;
-    const spans = spansByTrace.get(keyOf(org, id)) ?? [];
+    const spans = inMemory[index] ?? stored.get(keyOf(org, id)) ?? [];
     if (!isTrace(spans, declared)) {
       if (await deleteEmptyTrace(client, due)) totalled.push({ org, id, before, after: null, spans });
       continue;
     }
     const { trace, uncounted } = summariseTrace(spans, { nowMs: Date.now(), receivedAtMs, rootTimeoutMs }, declared);
-    writes.push({ ...due, summary: trace });
+    writes.push({ org, id, traceDay, revision: due.revision, receivedAtMs, summary: trace });
     totalled.push({ org, id, before, after: trace, spans });
     for (const span of spans) {
       const reason = uncounted.get(span) ?? null;
@@ -68,11 +79,11 @@ export interface Settled {
  * Totals the traces that are due, from their stored spans.
  * One daemon does this at a time, so that older totals never overwrite newer ones.
  */
-export function settleDueTraces(pool: Pool, rootTimeoutMs: number): Promise<Settled> {
+export function settleDueTraces(pool: Pool, rootTimeoutMs: number, recent?: RecentSpans): Promise<Settled> {
   return transaction(pool, { timeoutMs: TIMEOUT_MS }, async (client) => {
     const due = (await tryLock(client, 'totals')) ? await findDueTraces(client, Date.now(), MAX_TRACES) : [];
     const traces = firstFew(due);
-    const totalled = traces.length > 0 ? await settle(client, traces, rootTimeoutMs) : [];
+    const totalled = traces.length > 0 ? await settle(client, traces, rootTimeoutMs, recent) : [];
     return { totalled, more: due.length === MAX_TRACES || traces.length < due.length };
   });
 }

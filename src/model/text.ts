@@ -4,6 +4,11 @@ export function storableText(text: string): string {
   return whole.includes('\0') ? whole.replaceAll('\0', '\uFFFD') : whole;
 }
 
+/** A slice keeps alive the whole text that it was cut from. This does not. */
+export function ownCopy(text: string): string {
+  return Buffer.from(text, 'utf16le').toString('utf16le');
+}
+
 const graphemes = new Intl.Segmenter();
 // Longer than any real emoji sequence or stack of accents.
 const LONGEST_GRAPHEME = 64;
@@ -11,9 +16,9 @@ const LONGEST_GRAPHEME = 64;
 /** Cuts at `end`, or just before it if that would part a letter from its accent or halve an emoji. */
 function cutBetweenCharacters(text: string, end: number): string {
   // Nothing below U+0300 joins with its neighbour.
-  if (text.charCodeAt(end - 1) < 0x300 && text.charCodeAt(end) < 0x300) return text.slice(0, end);
+  if (text.charCodeAt(end - 1) < 0x300 && text.charCodeAt(end) < 0x300) return ownCopy(text.slice(0, end));
   const start = graphemes.segment(text.slice(0, end + 2)).containing(end)?.index ?? end;
-  return text.slice(0, end - start <= LONGEST_GRAPHEME ? start : end);
+  return ownCopy(text.slice(0, end - start <= LONGEST_GRAPHEME ? start : end));
 }
 
 /** At most `limit` code points of the text. */

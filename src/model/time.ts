@@ -9,12 +9,6 @@ export function nsToMs(ns: bigint): number {
 }
 
 export const HOUR_MS = 3_600_000;
-const NS_PER_HOUR = 3_600_000_000_000n;
-
-/** Whole hours since 1970. */
-export function hourOf(ns: bigint): number {
-  return Number(ns / NS_PER_HOUR);
-}
 
 /** Never negative: clocks do step backwards. */
 export function durationMs(startNs: bigint, endNs: bigint | null): number | null {

@@ -49,9 +49,9 @@ export interface Totals {
   unpricedEmbeddingCount: number;
 }
 
-/** What one trace used of one model in one hour. An unknown provider or model is empty. */
+/** What one trace used of one model in a quarter of an hour. An unknown provider or model is empty. */
 export interface UsageShare {
-  /** Since 1970. */
+  /** Since 1970, in steps of a quarter. */
   hour: number;
   embedding: boolean;
   provider: string;

@@ -1,4 +1,6 @@
+import { messageOf } from '../model/errors.js';
 import { Rejections } from '../model/rejections.js';
+import type { Resource, Scope, Span } from '../model/span.js';
 import { classifyFailure } from '../normalise/classify-failure.js';
 import type { Announcements } from '../observe/announcements.js';
 import type { Logger } from '../observe/logger.js';
@@ -13,6 +15,7 @@ import type { Ledger, Receipt } from './ledger.js';
 import type { Revision } from './span-writer.js';
 import type { Stages } from './stages.js';
 import type { Entry } from './traces-in-hand.js';
+import { Turns } from './turns.js';
 
 export type Encoding = 'protobuf' | 'json';
 
@@ -25,48 +28,70 @@ export interface IntakeOptions {
   log: Logger;
 }
 
+const unread = (bytes: Buffer, resource: Resource, scope: Scope) => ({ bytes, resource, scope });
+
+function prepareSpan(span: Span, { redactor, capture, price }: Stages): void {
+  if (span.status === 'error') classifyFailure(span);
+  redactor.span(span);
+  applyCapture(span, capture);
+  span.price = price(span);
+}
+
 /** The road that every span takes, whichever door it came through. */
 export class Intake {
+  private readonly turns = new Turns();
+
   constructor(
     /** Replaced when the settings are reloaded. */
     public stages: Stages,
     private readonly options: IntakeOptions,
   ) {}
 
-  otlpTraces(org: string, body: Buffer, encoding: Encoding): Promise<Receipt> {
+  async otlpTraces(org: string, body: Buffer, encoding: Encoding): Promise<Receipt> {
     const { limits } = this.options;
+    const { stages } = this;
     const rejections = new Rejections();
     const bytes = encoding === 'json' ? jsonToProtobuf(body, TRACE_REQUEST, limits, rejections) : body;
-    const spans = readRequest(bytes, readSpan, limits, rejections);
-    for (const span of spans) this.stages.normalise(span);
-    return this.record({ org, spans }, rejections);
+    const spans: Span[] = [];
+    await this.turns.each(readRequest(bytes, unread, limits, rejections), (item) => {
+      let span: Span;
+      try {
+        span = readSpan(item.bytes, item.resource, item.scope, limits);
+      } catch (error) {
+        return rejections.add(messageOf(error));
+      }
+      stages.normalise(span);
+      prepareSpan(span, stages);
+      spans.push(span);
+    });
+    return this.commit({ org, spans }, rejections);
   }
 
   /** For spans that are in the model already. Resolves once they are committed. */
   async record(entry: Entry, rejections = new Rejections()): Promise<Receipt> {
+    await this.prepare(entry);
+    return this.commit(entry, rejections);
+  }
+
+  async revise(revision: Revision): Promise<void> {
+    await this.prepare(revision);
+    await this.options.ledger.revise(revision);
+  }
+
+  private async prepare({ spans, declarations = [] }: Entry): Promise<void> {
+    const { stages } = this;
+    await this.turns.each(spans, (span) => prepareSpan(span, stages));
+    for (const declaration of declarations) protectDeclaration(declaration, stages.redactor, stages.capture);
+  }
+
+  private async commit(entry: Entry, rejections: Rejections): Promise<Receipt> {
     const { ledger, announcements, log } = this.options;
-    const receipt = await ledger.record(this.prepared(entry), rejections);
+    const receipt = await ledger.record(entry, rejections);
     const { stored, duplicates } = receipt;
     announcements.announce('received', { signal: 'spans', stored, duplicates, rejected: rejections.count });
     if (rejections.count > 0) {
       log.warn({ error_class: 'validation.bad_span', rejected_spans: rejections.count }, rejections.explain('span'));
     }
     return receipt;
-  }
-
-  revise(revision: Revision): Promise<void> {
-    return this.options.ledger.revise(this.prepared(revision));
-  }
-
-  private prepared<Given extends Entry>(entry: Given): Given {
-    const { redactor, capture, price } = this.stages;
-    for (const span of entry.spans) {
-      if (span.status === 'error') classifyFailure(span);
-      redactor.span(span);
-      applyCapture(span, capture);
-      span.price = price(span);
-    }
-    for (const declaration of entry.declarations ?? []) protectDeclaration(declaration, redactor, capture);
-    return entry;
   }
 }

@@ -1,4 +1,5 @@
 import { followTotals } from '../aggregate/follow-totals.js';
+import type { Addition, RecentSpans } from '../aggregate/recent-spans.js';
 import type { Totalled } from '../model/trace.js';
 import { copySpans, type PlacedSpan } from '../store/copy-spans.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
@@ -6,7 +7,8 @@ import { markTraces } from '../store/due-traces.js';
 import { Partitions, spanPartition } from '../store/partitions.js';
 import { isConflict, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
 import { deleteSpans, keyOfPlaced, withoutStored } from '../store/stored-spans.js';
-import { addTraces, keyOf, type TracePlace } from '../store/upsert-traces.js';
+import type { TracePlace } from '../store/trace-columns.js';
+import { addTraces, keyOf } from '../store/upsert-traces.js';
 import { type Entry, type TraceInHand, tracesInHand } from './traces-in-hand.js';
 
 const MAX_ATTEMPTS = 5;
@@ -39,6 +41,13 @@ function placeSpans(places: TracePlace[], traces: Map<string, TraceInHand>): Pla
   return placed;
 }
 
+function additionsOf(places: TracePlace[], traces: Map<string, TraceInHand>): Addition[] {
+  return places.map(({ org, id, revision }) => {
+    const trace = traces.get(keyOf(org, id));
+    return { org, id, revision, spans: trace?.spans ?? [], waitsForRoot: trace?.summary.status === 'running' };
+  });
+}
+
 /** Writes spans and their traces in one transaction, each span once. */
 export class SpanWriter {
   private readonly partitions: Partitions;
@@ -47,6 +56,7 @@ export class SpanWriter {
   constructor(
     private readonly pool: Pool,
     private readonly rootTimeoutMs: number,
+    private readonly recent?: RecentSpans,
   ) {
     this.partitions = new Partitions(pool);
   }
@@ -55,15 +65,21 @@ export class SpanWriter {
     this.companions.push(companion);
   }
 
-  write(entries: Entry[]): Promise<Written> {
+  async write(entries: Entry[]): Promise<Written> {
     const traces = tracesInHand(entries, Date.now(), this.rootTimeoutMs);
-    return this.attempt(traces, async (client, expectRepeats) => {
-      const places = await addTraces(client, traces.values(), Date.now(), 'stored');
+    let additions: Addition[] = [];
+    let changedAtMs = 0;
+    const written = await this.attempt(traces, async (client, expectRepeats) => {
+      changedAtMs = Date.now();
+      const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
+      additions = expectRepeats ? [] : additionsOf(places, traces);
       const placed = placeSpans(places, traces);
       const stored = expectRepeats ? await withoutStored(client, placed) : placed;
       if (stored.length > 0) await copySpans(client, stored);
       return this.follow(client, traces, places, stored);
     });
+    this.recent?.committed(additions, changedAtMs);
+    return written;
   }
 
   /** Unlike `write`, it replaces the stored copies of its spans and declarations. */

@@ -2,7 +2,8 @@ import { isTrace, summariseTrace } from '../aggregate/summarise-trace.js';
 import type { Declaration, TraceDeclaration } from '../model/declaration.js';
 import type { Span } from '../model/span.js';
 import { traceDay } from '../store/partitions.js';
-import { keyOf, type TraceWrite } from '../store/upsert-traces.js';
+import type { TraceWrite } from '../store/trace-columns.js';
+import { keyOf } from '../store/upsert-traces.js';
 
 /** What one request brings to the ledger. */
 export interface Entry {

@@ -1,3 +1,5 @@
+import { ownCopy } from '../model/text.js';
+
 const MOST_REMEMBERED = 4096;
 const LONGEST_REMEMBERED = 128;
 
@@ -9,8 +11,7 @@ export function remembering<Verdict>(judge: (text: string) => Verdict): (text: s
     let verdict = verdicts.get(text);
     if (verdict === undefined) {
       if (verdicts.size >= MOST_REMEMBERED) verdicts.clear();
-      // A slice would keep alive the whole text that it was cut from.
-      const copy = Buffer.from(text, 'utf16le').toString('utf16le');
+      const copy = ownCopy(text);
       verdict = judge(copy);
       verdicts.set(copy, verdict);
     }

@@ -56,9 +56,9 @@ function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
   out.boolean(span.retryable);
 
   out.timestamp(span.startNs);
-  out.smallint(Number(span.startNs % 1000n));
+  out.nanos(span.startNs);
   out.timestamp(span.endNs);
-  out.smallint(span.endNs === null ? null : Number(span.endNs % 1000n));
+  out.nanos(span.endNs);
 
   out.text(span.serviceName);
   out.text(span.agentId);

@@ -34,6 +34,16 @@ export class CopyWriter extends ByteWriter {
     this.row(-1);
   }
 
+  /** Begins an array of one dimension, whose items are written like fields. */
+  array(itemTypeId: number, length: number): void {
+    this.reserve(20);
+    // Dimensions, whether there may be nulls, the type, the length and the first index.
+    for (const word of [1, 1, itemTypeId, length, 1]) {
+      this.view.setInt32(this.at, word);
+      this.at += 4;
+    }
+  }
+
   /** For `text` and `json`. */
   text(value: string | null): void {
     const start = this.field(NULL);
@@ -42,8 +52,9 @@ export class CopyWriter extends ByteWriter {
     this.close(start);
   }
 
-  jsonb(json: string): void {
+  jsonb(json: string | null): void {
     const start = this.field(NULL);
+    if (json === null) return;
     this.byte(JSONB_VERSION);
     this.utf8(json);
     this.close(start);
@@ -103,24 +114,39 @@ export class CopyWriter extends ByteWriter {
     if (ns !== null) this.view.setBigInt64(at, ns / 1000n - EPOCH_2000_US);
   }
 
+  /** The three digits of a time that a `timestamptz` has no room for. */
+  nanos(ns: bigint | null): void {
+    this.smallint(ns === null ? null : Number(ns % 1000n));
+  }
+
+  double(value: number | null): void {
+    const at = this.field(value === null ? NULL : 8);
+    if (value !== null) this.view.setFloat64(at, value);
+  }
+
   date(day: string): void {
     if (day !== this.lastDay.text) this.lastDay = { text: day, number: (Date.parse(day) - EPOCH_2000_MS) / 86_400_000 };
     this.integer(this.lastDay.number);
   }
 
-  /** A `numeric` of dollars: digits in base 10,000, after their count, the first one's weight, a sign and a scale. */
+  /** A `numeric` of dollars. */
   money(amount: PicoUsd | null): void {
+    this.numeric(amount, MONEY_DECIMALS);
+  }
+
+  /** Digits in base 10,000, after their count, the first one's weight, a sign and a scale. */
+  numeric(amount: bigint | null, decimals: 0 | typeof MONEY_DECIMALS = 0): void {
     if (amount === null) {
       this.field(NULL);
       return;
     }
-    const decimal = String(amount < 0n ? -amount : amount);
+    const decimal = amount === 0n ? '' : String(amount < 0n ? -amount : amount);
     const count = Math.ceil(decimal.length / 4);
     const at = this.field(8 + count * 2);
     this.view.setInt16(at, count);
-    this.view.setInt16(at + 2, count - 1 - MONEY_DECIMALS / 4);
+    this.view.setInt16(at + 2, count - 1 - decimals / 4);
     this.view.setInt16(at + 4, amount < 0n ? NUMERIC_NEGATIVE : 0);
-    this.view.setInt16(at + 6, MONEY_DECIMALS);
+    this.view.setInt16(at + 6, decimals);
     for (let group = 0, index = decimal.length - count * 4; group < count; group++) {
       let digits = 0;
       for (const end = index + 4; index < end; index++) {

@@ -10,11 +10,22 @@ const CONNECT_TIMEOUT_MS = 3000;
 /** How long past its own time limit a server may stay silent before its connection is cut. */
 const SILENCE_GRACE_MS = 1000;
 
+let lastMinute: { text: string; ns: bigint | undefined } = { text: '', ns: undefined };
+
+/** The rows of one answer mostly share their minute, and reading a date is slow. */
+function parseStoredTime(text: string): bigint | undefined {
+  if (text[16] !== ':' || !text.endsWith('+00')) return parseTime(text);
+  const minute = text.slice(0, 16);
+  if (minute !== lastMinute.text) lastMinute = { text: minute, ns: parseTime(minute) };
+  const micros = Math.round(Number(text.slice(17, -3)) * 1e6);
+  return lastMinute.ns === undefined ? undefined : lastMinute.ns + BigInt(micros * 1000);
+}
+
 const { builtins } = pg.types;
 /** How columns arrive. `numeric` stays a string, so that money stays exact. */
 const types = new pg.TypeOverrides();
 types.setTypeParser(builtins.INT8, Number);
-types.setTypeParser(builtins.TIMESTAMPTZ, parseTime);
+types.setTypeParser(builtins.TIMESTAMPTZ, parseStoredTime);
 types.setTypeParser(builtins.DATE, String);
 types.setTypeParser(builtins.UUID, (uuid) => uuid.replaceAll('-', ''));
 types.setTypeParser(builtins.BYTEA, (bytes) => bytes.slice('\\x'.length));

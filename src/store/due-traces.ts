@@ -3,11 +3,12 @@ import { nsToMs } from '../model/time.js';
 import type { Contribution, TraceKey } from '../model/trace.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from './contributions.js';
 import type { Client } from './database.js';
+import type { TracePlace } from './trace-columns.js';
 import { restoreDeclaration, type StoredDeclaration } from './trace-documents.js';
-import type { TracePlace } from './upsert-traces.js';
 
 export interface DueTrace extends TracePlace {
   receivedAtMs: number;
+  changedAtMs: number;
   spanCount: number;
   declared: Declaration | undefined;
   before: Contribution;
@@ -15,6 +16,7 @@ export interface DueTrace extends TracePlace {
 
 interface DueRow extends TracePlace, ContributionRow {
   received_at: bigint;
+  changed_at: bigint;
   span_count: number;
   declared: StoredDeclaration | null;
 }
@@ -22,7 +24,7 @@ interface DueRow extends TracePlace, ContributionRow {
 /** The traces whose `settle_at` has come, the longest waiting first. */
 export async function findDueTraces(client: Client, nowMs: number, limit: number): Promise<DueTrace[]> {
   const { rows } = await client.query<DueRow>(
-    `SELECT org, id, trace_day AS "traceDay", revision, received_at, span_count, declared, ${CONTRIBUTION_COLUMNS}
+    `SELECT org, id, trace_day AS "traceDay", revision, received_at, changed_at, span_count, declared, ${CONTRIBUTION_COLUMNS}
      FROM traces WHERE settle_at <= $1 ORDER BY settle_at LIMIT $2`,
     [new Date(nowMs), limit],
   );
@@ -32,6 +34,7 @@ export async function findDueTraces(client: Client, nowMs: number, limit: number
     traceDay: row.traceDay,
     revision: row.revision,
     receivedAtMs: nsToMs(row.received_at),
+    changedAtMs: nsToMs(row.changed_at),
     spanCount: row.span_count,
     declared: row.declared ? restoreDeclaration(row.declared) : undefined,
     before: contributionOf(row),

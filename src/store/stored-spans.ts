@@ -3,7 +3,8 @@ import { PREVIEW_CHARACTERS, type SpanSummary } from '../model/trace.js';
 import type { PlacedSpan } from './copy-spans.js';
 import type { Client } from './database.js';
 import { type SummaryRow, summaryOf, USAGE_COLUMNS } from './span-row.js';
-import { keyOf, type TracePlace } from './upsert-traces.js';
+import type { TracePlace } from './trace-columns.js';
+import { keyOf } from './upsert-traces.js';
 
 export interface SpanKey {
   org: string;
@@ -71,6 +72,7 @@ const PREVIEW_READ = PREVIEW_CHARACTERS + 2;
 
 /** The spans of each trace, by `keyOf`, with as much as their totals need. */
 export async function readSummaries(client: Client, traces: TracePlace[]): Promise<Map<string, SpanSummary[]>> {
+  if (traces.length === 0) return new Map();
   const { rows } = await client.query<SummaryRow>(
     `SELECT trace_id, span_id, org, parent_span_id, name, span_type, status, error,
        start_time, start_nanos, end_time, end_nanos, service_name, agent_id, user_id, session_key, run_id, channel,

@@ -1,5 +1,6 @@
-import { formatUsd } from '../model/money.js';
+import { msToNs } from '../model/time.js';
 import type { Client } from './database.js';
+import { type ArrayColumn, rowArrays } from './row-arrays.js';
 import { ANY_SUM, ENTRY, HOUR, MEASURES, type Measure, NAMES, type Name, SUMS } from './usage-columns.js';
 
 export interface UsageEntry {
@@ -12,18 +13,22 @@ export interface UsageEntry {
 
 const MONEY = new Set<Measure>(['total_cost', 'cache_saving', 'embedding_cost']);
 
-function toRow({ org, bucketMs, names, measures }: UsageEntry): (string | number)[] {
-  const amounts = MEASURES.map((measure) => {
-    const amount = measures[measure];
-    return amount === 0n ? 0 : MONEY.has(measure) ? formatUsd(amount) : String(amount);
-  });
-  return [org, bucketMs / 1000, ...NAMES.map((name) => names[name]), ...amounts];
+type Column = ArrayColumn<UsageEntry>;
+
+function measureColumn(measure: Measure): Column {
+  if (measure.endsWith('_count')) return ['bigint', (out, { measures }) => out.bigint(Number(measures[measure]))];
+  if (MONEY.has(measure)) return ['numeric', (out, { measures }) => out.money(measures[measure])];
+  return ['numeric', (out, { measures }) => out.numeric(measures[measure])];
 }
 
-const FROM_LISTS = `
-  SELECT e->>0, to_timestamp((e->>1)::float8), ${NAMES.map((_, index) => `e->>${index + 2}`).join(', ')},
-    ${MEASURES.map((_, index) => `(e->>${index + 2 + NAMES.length})::numeric`).join(', ')}
-  FROM jsonb_array_elements($1) AS e`;
+const nameColumn = (name: Name): Column => ['text', (out, { names }) => out.text(names[name])];
+
+const ENTRIES = rowArrays<UsageEntry>({
+  org: ['text', (out, { org }) => out.text(org)],
+  bucket_time: ['timestamptz', (out, { bucketMs }) => out.timestamp(msToNs(bucketMs))],
+  ...Object.fromEntries(NAMES.map((name) => [name, nameColumn(name)])),
+  ...Object.fromEntries(MEASURES.map((measure) => [measure, measureColumn(measure)])),
+});
 
 export async function appendUsage(
   client: Client,
@@ -31,7 +36,7 @@ export async function appendUsage(
   table: 'usage_journal' | 'recounted_usage' = 'usage_journal',
 ): Promise<void> {
   if (entries.length === 0) return;
-  await client.query(`INSERT INTO ${table} (${ENTRY}) ${FROM_LISTS}`, [JSON.stringify(entries.map(toRow))]);
+  await client.query(`INSERT INTO ${table} (${ENTRY}) SELECT * FROM ${ENTRIES.source}`, ENTRIES.values(entries));
 }
 
 /** Adds the rows of `source` to a table of sums. */

@@ -39,3 +39,23 @@ test('more traces than one pass takes are all settled', async () => {
   const totals = await daemon.database.query('SELECT count(*), sum(total_cost)::float8 AS cost FROM traces');
   expect(totals).toEqual([{ count: '1200', cost: 4.2 }]); // 1200 × $0.0035
 });
+
+test('spans that another daemon added in between are in the totals', async () => {
+  const database = await databaseForTest();
+  const [one, other] = [await daemonForTest({}, database), await daemonForTest({}, database)];
+  const id = newTraceId();
+  const call = (name) => request([span(id, { id: name, parent: 'root', attributes: chat() })]);
+  const holder = new pg.Client(database.url);
+  await holder.connect();
+  try {
+    await holder.query('BEGIN');
+    await lock(holder, 'totals');
+    await one.export(call('first'));
+    await other.export(call('second'));
+    await one.export(request([span(id)]));
+    await other.stop();
+  } finally {
+    await holder.end();
+  }
+  expect(await one.trace(id)).toMatchObject({ span_count: 3, total_cost: 0.007 });
+});

@@ -1,0 +1,83 @@
+// Most traces that come in two requests are whole within moments. Their spans are kept here, so that the aggregator
+// need not read back what this daemon has just written. The database decides whether what is kept is still true.
+import { ownCopy } from '../model/text.js';
+import type { SpanSummary, TraceKey } from '../model/trace.js';
+import type { DueTrace } from '../store/due-traces.js';
+import { keyOf } from '../store/upsert-traces.js';
+
+const MOST_SPANS = 8000;
+/** Longer previews, as verbose mode has, are not worth their memory. */
+const LONGEST_TEXTS = 2000;
+const EXPECT_LATE_SPANS_MS = 5000;
+
+/** The spans that one commit added to a trace. */
+export interface Addition extends TraceKey {
+  revision: number;
+  spans: readonly SpanSummary[];
+  /** Going by these spans alone. */
+  waitsForRoot: boolean;
+}
+
+interface Kept {
+  createdAtMs: number;
+  revision: number;
+  spans: SpanSummary[];
+}
+
+/** A running span will be replaced, not added to. */
+function isKeepable({ status, name, error, input, output }: SpanSummary): boolean {
+  const texts = name.length + (error?.length ?? 0) + (input?.length ?? 0) + (output?.length ?? 0);
+  return status !== 'running' && texts <= LONGEST_TEXTS;
+}
+
+/** Lets go of the attributes. */
+function summaryOf(span: SpanSummary): SpanSummary {
+  const { id, parentId, name, type, status, error, startNs, endNs, serviceName, agentId, userId, sessionKey } = span;
+  const { runId, channel, provider, model, responseId, usage, price, uncounted, input } = span;
+  const output = span.output && ownCopy(span.output);
+  // biome-ignore format: a plain copy
+  return {
+    id, parentId, name, type, status, error, startNs, endNs, serviceName, agentId, userId, sessionKey,
+    runId, channel, provider, model, responseId, usage, price, uncounted, input, output,
+  };
+}
+
+export class RecentSpans {
+  /** Oldest first. */
+  private readonly traces = new Map<string, Kept>();
+  private spanCount = 0;
+  /** Traces that look whole are kept only while senders are seen to add to such traces. */
+  private lateSpansAtMs = Number.NEGATIVE_INFINITY;
+
+  /** `changedAtMs` is the `changed_at` that the commit gave its new traces. */
+  committed(additions: Addition[], changedAtMs: number): void {
+    for (const { org, id, revision, spans, waitsForRoot } of additions) {
+      if (revision === 0 && !waitsForRoot && changedAtMs - this.lateSpansAtMs > EXPECT_LATE_SPANS_MS) continue;
+      const key = keyOf(org, id);
+      const before = this.remove(key);
+      const kept = revision === 0 ? { createdAtMs: changedAtMs, revision: -1, spans: [] } : before;
+      // Spans without a root that join an older trace may have come after it.
+      if (revision === 1 && waitsForRoot) this.lateSpansAtMs = changedAtMs;
+      if (kept?.revision !== revision - 1 || spans.length > MOST_SPANS || !spans.every(isKeepable)) continue;
+      this.traces.set(key, { ...kept, revision, spans: kept.spans.concat(spans.map(summaryOf)) });
+      this.spanCount += kept.spans.length + spans.length;
+    }
+    for (const key of this.traces.keys()) {
+      if (this.spanCount <= MOST_SPANS) break;
+      this.remove(key);
+    }
+  }
+
+  /** All of a trace's spans, if nobody else has added to it, repriced it or totalled it since it was created. */
+  take({ org, id, revision, changedAtMs }: DueTrace): SpanSummary[] | undefined {
+    const kept = this.remove(keyOf(org, id));
+    return kept?.revision === revision && kept.createdAtMs === changedAtMs ? kept.spans : undefined;
+  }
+
+  private remove(key: string): Kept | undefined {
+    const kept = this.traces.get(key);
+    this.traces.delete(key);
+    this.spanCount -= kept?.spans.length ?? 0;
+    return kept;
+  }
+}

@@ -1,0 +1,45 @@
+// Rows as the parameters of one statement, for where COPY cannot be used: a binary array for each column.
+// Postgres reads these several times faster than JSON.
+import { CopyWriter } from './copy-writer.js';
+
+const TYPE_IDS = {
+  boolean: 16,
+  bigint: 20,
+  smallint: 21,
+  text: 25,
+  json: 114,
+  float8: 701,
+  date: 1082,
+  timestamptz: 1184,
+  numeric: 1700,
+  uuid: 2950,
+  jsonb: 3802,
+} as const;
+
+export type ArrayColumn<Row> = [type: keyof typeof TYPE_IDS, write: (out: CopyWriter, row: Row) => void];
+
+export interface RowArrays<Row> {
+  names: string[];
+  /** For a FROM clause. It takes the first parameters, one for each column. */
+  source: string;
+  values(rows: readonly Row[]): Buffer[];
+}
+
+export function rowArrays<Row>(columns: Record<string, ArrayColumn<Row>>): RowArrays<Row> {
+  const names = Object.keys(columns);
+  const list = Object.values(columns);
+  return {
+    names,
+    source: `unnest(${list.map(([type], index) => `$${index + 1}::${type}[]`).join(', ')}) AS given (${names.join(', ')})`,
+    values(rows) {
+      const out = new CopyWriter(list.length * (20 + 24 * rows.length));
+      const ends = list.map(([type, write]) => {
+        out.array(TYPE_IDS[type], rows.length);
+        for (const row of rows) write(out, row);
+        return out.length;
+      });
+      const bytes = out.finish();
+      return ends.map((end, index) => bytes.subarray(ends[index - 1] ?? 0, end));
+    },
+  };
+}
