@@ -1,5 +1,7 @@
 import type { Settings } from '../config/settings.js';
 import type { RunEvent } from '../model/run-event.js';
+import type { Json } from '../model/value.js';
+import { compareOutlines } from '../normalise/events/amplifier-family.js';
 import { toSpan } from '../normalise/events/draft.js';
 import { errorFields, type Logger } from '../observe/logger.js';
 import type { Intake } from '../pipeline/intake.js';
@@ -65,15 +67,19 @@ async function write(lockHolder: Client, intake: Intake, org: string, changes: C
 /** Works out the spans of some runs of one organisation, and writes those that changed. */
 async function derive(client: Client, org: string, runs: DerivedRun[], deriving: Deriving): Promise<void> {
   const changes: Changes[] = [];
+  const outlines = new Map<string, Json>();
+  async function outlineOf(runId: string): Promise<Json> {
+    if (!outlines.has(runId)) outlines.set(runId, await readOutline(client, { org, runId }));
+    return outlines.get(runId) ?? null;
+  }
   for (const run of runs) {
-    const outlineOf = (runId: string) => readOutline(client, { org, runId });
     const { spans, parentRunId, outline } = await deriveRun(
       run.runId,
       await readRun(client, run),
       deriving.settings,
       outlineOf,
     );
-    run.outlineChanged ||= JSON.stringify(outline) !== JSON.stringify(run.outline);
+    run.outlineChange ??= compareOutlines(run.outline, outline);
     Object.assign(run, { parentRunId, outline });
     const withdrawn: RunSpan[] = [];
     for (const before of await readRunSpans(client, run)) {
@@ -110,7 +116,7 @@ export function deriveDueRuns(deriving: Deriving): Promise<boolean> {
     for (const run of due) {
       events += run.eventCount;
       if (events > MAX_EVENTS && runs.length > 0) break;
-      runs.push({ ...run, restMs: run.eventCount * REST_MS_PER_EVENT, outlineChanged: false });
+      runs.push({ ...run, restMs: run.eventCount * REST_MS_PER_EVENT });
     }
     for (const org of new Set(runs.map((run) => run.org))) {
       await deriveApartFromBadRuns(

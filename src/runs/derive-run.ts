@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Settings } from '../config/settings.js';
 import { EVENT_SOURCES, type EventSource, type RunEvent } from '../model/run-event.js';
 import type { Json } from '../model/value.js';
@@ -6,6 +7,9 @@ import { derivers } from '../normalise/events/derivers.js';
 import type { Derived, SpanDraft } from '../normalise/events/draft.js';
 import { inFixedOrder } from '../normalise/events/order.js';
 import type { RunSpan } from '../store/run-spans.js';
+
+/** Requests get a turn after this many. */
+const SPANS_AT_A_STRETCH = 1000;
 
 export interface DerivedSpan extends RunSpan {
   source: EventSource;
@@ -49,6 +53,7 @@ export async function deriveRun(
       const declaration = declared.get(traceId);
       const digest = digestOf([draft, declaration]);
       derivation.spans.set(traceId + id, { runId, traceId, id, digest, source, draft, declaration });
+      if (derivation.spans.size % SPANS_AT_A_STRETCH === 0) await nextTurn();
     }
   }
   return derivation;

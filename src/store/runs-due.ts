@@ -25,19 +25,35 @@ export async function readOutline(client: Client, { org, runId }: RunKey): Promi
 
 export interface DerivedRun extends DueRun {
   restMs: number;
-  outlineChanged: boolean;
+  /** If its outline is new, the children that this concerns: by name, and by having an event from then on. */
+  outlineChange?: { children: string[]; fromMs: number | null };
 }
 
-/** Unmarks the runs that have not grown since they were read, and marks the children of those with a new outline. */
+function concernedChildren(runs: DerivedRun[]) {
+  const named = runs.flatMap(
+    ({ org, outlineChange }) => outlineChange?.children.map((runId) => ({ org, runId })) ?? [],
+  );
+  const parents = runs.filter(({ outlineChange }) => typeof outlineChange?.fromMs === 'number');
+  return [
+    ...runKeyLists(named),
+    ...runKeyLists(parents),
+    parents.map((run) => new Date(run.outlineChange?.fromMs ?? 0)),
+  ];
+}
+
+const CONCERNED_CHILDREN = `
+  SELECT * FROM unnest($1::text[], $2::text[]) UNION ALL
+  SELECT c.org, c.run_id FROM runs c JOIN unnest($3::text[], $4::text[], $5::timestamptz[]) AS p (org, run_id, since)
+    ON (c.org, c.parent_run_id) = (p.org, p.run_id) AND c.last_time >= p.since`;
+
+/** Unmarks the runs that have not grown since they were read, and marks the children that a new outline concerns. */
 export async function settleRuns(client: Client, runs: DerivedRun[]): Promise<void> {
-  const parents = runKeyLists(runs.filter((run) => run.outlineChanged));
-  const keys = (first: number) => `(SELECT * FROM unnest($${first}::text[], $${first + 1}::text[]))`;
+  const children = concernedChildren(runs);
   // In key order, as the writers lock them.
   await client.query(
-    `SELECT FROM runs WHERE (org, run_id) IN (
-       ${keys(1)} UNION ALL SELECT org, run_id FROM runs WHERE (org, parent_run_id) IN ${keys(3)}
-     ) ORDER BY org, run_id FOR UPDATE`,
-    [...runKeyLists(runs), ...parents],
+    `SELECT FROM runs WHERE (org, run_id) IN (${CONCERNED_CHILDREN} UNION ALL SELECT * FROM unnest($6::text[], $7::text[]))
+     ORDER BY org, run_id FOR UPDATE`,
+    [...children, ...runKeyLists(runs)],
   );
   await client.query(
     `UPDATE runs r SET parent_run_id = k.parent_run_id, outline = coalesce(k.outline, r.outline),
@@ -51,11 +67,11 @@ export async function settleRuns(client: Client, runs: DerivedRun[]): Promise<vo
       runs.map((run) => run.eventCount),
       runs.map((run) => run.restMs),
       runs.map((run) => run.parentRunId),
-      runs.map((run) => (run.outlineChanged ? JSON.stringify(run.outline) : null)),
+      runs.map((run) => (run.outlineChange ? JSON.stringify(run.outline) : null)),
     ],
   );
   await client.query(
-    `UPDATE runs SET derive_at = coalesce(derive_at, greatest(now(), rest_until)) WHERE (org, parent_run_id) IN ${keys(1)}`,
-    parents,
+    `UPDATE runs SET derive_at = coalesce(derive_at, greatest(now(), rest_until)) WHERE (org, run_id) IN (${CONCERNED_CHILDREN})`,
+    children,
   );
 }

@@ -34,6 +34,16 @@ export async function tracesOfRun(daemon, runId) {
   return Promise.all(body.traces.toReversed().map((trace) => daemon.read(trace.id)));
 }
 
+/** The events in the text of a stream. */
+export const eventsIn = (text) => Array.from(text.matchAll(/^data: (.*)\n\n/gm), ([, json]) => JSON.parse(json));
+
+/** A run's events as they are played back. */
+export async function playBack({ url }, runId, query = '', headers = {}) {
+  const response = await fetch(`${url}/v1/runs/${encodeURIComponent(runId)}/events?${query}`, { headers });
+  expect(response.status).toBe(200);
+  return eventsIn(await response.text());
+}
+
 const settings = settingsFrom({ sources: { cantrip: { model: 'openai/gpt-4o' } } }, {});
 const redactor = createRedactor(settings);
 

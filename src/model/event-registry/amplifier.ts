@@ -3,7 +3,7 @@ import { entries, NO_SPAN } from './entry.js';
 export const amplifierEvents = entries({
   'Starts a turn, which is a trace': ['prompt:submit'],
   'Ends the turn': ['prompt:complete', 'orchestrator:complete'],
-  'Ends whatever is still open': ['session:end'],
+  'Ends whatever is still open': ['session:end', 'session:resume'],
   'Marks the turn as cancelled': ['cancel:completed'],
   'Starts a model call': ['provider:request', 'llm:request'],
   'Ends a model call, with its usage': ['provider:response', 'llm:response'],
@@ -31,5 +31,5 @@ export const amplifierEvents = entries({
     'delegate:agent_cancelled',
     'delegate:error',
   ],
-  [NO_SPAN]: ['session:start', 'session:resume'],
+  [NO_SPAN]: ['session:start'],
 });

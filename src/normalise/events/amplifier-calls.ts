@@ -14,6 +14,8 @@ export interface Call {
   texts: string[];
 }
 
+const ANSWERS = ['llm:response', 'provider:response', 'provider:error'];
+
 export const durationOf = ({ data }: RunEvent) => millisecondsOf(data.latency_ms) ?? millisecondsOf(data.duration_ms);
 export const isFailure = ({ type, data }: RunEvent) => type.endsWith(':error') || data.status === 'error';
 
@@ -41,7 +43,7 @@ export class CallMatcher {
   take(event: RunEvent, turn: Turn, key: string | null): void {
     const { type, data } = event;
     if (type === 'provider:request' || type === 'llm:request') this.request(event, turn, key);
-    else if (/^(provider|llm):(response|error)$/.test(type)) this.answer(event, turn, key);
+    else if (ANSWERS.includes(type)) this.answer(event, turn, key);
     else if (TURN_ENDINGS.includes(type)) this.announced = [];
     else if (type === 'session:resume') this.open.length = 0;
     else if (type === 'content_block:end' && this.lastAnswered?.turn === turn) {

@@ -36,11 +36,45 @@ export function outlineOf(turns: Turn[]): Outline {
   return outline;
 }
 
-/** The parent's turn that handed this work over, or else the one that was under way when it began. */
-export function originOf(parentOutline: Json, runId: string, startNs: bigint): { traceId?: string; agent?: string } {
-  const { turns = [], handoffs = [] } = (parentOutline ?? {}) as Partial<Outline>;
+const marksIn = (outline: Json): Outline => ({ turns: [], handoffs: [], ...(outline as Partial<Outline> | null) });
+
+/** Finds the parent's turn that handed some work over, or else the one that was under way when it began. */
+export function originsOf(
+  parentOutline: Json,
+  runId: string,
+): (startNs: bigint) => { traceId?: string; agent?: string } {
+  const { turns, handoffs } = marksIn(parentOutline);
   const own = handoffs.filter(({ child }) => child === runId);
   const marks = own.length > 0 ? own : turns;
-  const mark = marks.findLast(({ atMs }) => atMs <= nsToMs(startNs)) ?? marks[0];
-  return { traceId: mark?.traceId, agent: own[0]?.agent ?? undefined };
+  return (startNs) => {
+    const startMs = nsToMs(startNs);
+    const mark = marks.findLast(({ atMs }) => atMs <= startMs) ?? marks[0];
+    return { traceId: mark?.traceId, agent: own[0]?.agent ?? undefined };
+  };
+}
+
+/** The sub-sessions whose origin may have moved: those that are named, and those that were still at work then. */
+export interface OutlineChange {
+  children: string[];
+  fromMs: number | null;
+}
+
+/** The marks of either list that the other lacks. */
+function differing<Each extends Mark>(before: Each[], after: Each[]): Each[] {
+  const [old, now] = [before, after].map((marks) => new Set(marks.map((mark) => JSON.stringify(mark))));
+  return [
+    ...before.filter((mark) => !now?.has(JSON.stringify(mark))),
+    ...after.filter((mark) => !old?.has(JSON.stringify(mark))),
+  ];
+}
+
+/** Without this, each new turn of a long session would have all its earlier sub-sessions worked out again. */
+export function compareOutlines(old: Json, now: Json): OutlineChange | undefined {
+  const [before, after] = [marksIn(old), marksIn(now)];
+  const turns = differing(before.turns, after.turns);
+  const children = differing(before.handoffs, after.handoffs).map(({ child }) => child);
+  if (turns.length === 0) return children.length > 0 ? { children, fromMs: null } : undefined;
+  // The first turn also stands for all the time before it.
+  if (before.turns[0]?.traceId !== after.turns[0]?.traceId) return { children, fromMs: 0 };
+  return { children, fromMs: turns.reduce((earliest, { atMs }) => Math.min(earliest, atMs), Number.POSITIVE_INFINITY) };
 }

@@ -40,7 +40,8 @@ export function fail(span: SpanDraft, { type, data, errorClass }: RunEvent): voi
   const given = data.error ?? objectOf(data.result).error;
   const error = objectOf(given);
   const kind = textOf(data.kind) ?? textOf(error.type);
-  const retryable = data.retryable ?? error.retryable;
+  const isPassing = kind === 'transport' || countOf(data.retry_after_ms) !== null;
+  const retryable = data.retryable ?? error.retryable ?? (isPassing || null);
   span.status = 'error';
   span.error = textOf(error.message ?? error.msg ?? given) ?? textOf(data.message ?? data.reason) ?? kind ?? type;
   span.errorClass = errorClass ?? POLICY_CLASSES.get(type) ?? null;
@@ -111,11 +112,11 @@ function toolCall(pair: Pair, traceId: string, abandonedNs: bigint | null): Piec
 /** All of a turn's spans but its root and its model calls. `idOf` gives an event's own span id, if it has one. */
 export function otherPieces(events: RunEvent[], root: SpanDraft, idOf: (event: RunEvent) => string | null): Piece[] {
   const { traceId, endNs } = root;
-  const keyOf = (event: RunEvent) => textOf(event.data.tool_call_id) ?? event.toolName ?? '';
   const tools = pairUp(events, {
     opens: ['tool:pre'],
     closes: ['tool:post', 'tool:error'],
-    keyOf: (event) => idOf(event) ?? keyOf(event),
+    keyOf: (event) => event.toolName ?? '',
+    idOf: (event) => idOf(event) ?? textOf(event.data.tool_call_id),
   });
   // A failure can be told by tool:error and again by tool:post.
   const firstTold = new Map<string, Piece>();
@@ -128,7 +129,7 @@ export function otherPieces(events: RunEvent[], root: SpanDraft, idOf: (event: R
     return told ? [] : [piece];
   });
   for (const { name, type, opens, closes } of STRETCHES) {
-    for (const pair of pairUp(events, { opens, closes, keyOf: (event) => idOf(event) ?? '' })) {
+    for (const pair of pairUp(events, { opens, closes, keyOf: () => '', idOf })) {
       const course = courseOf(pair, pair.close ? durationOf(pair.close) : null, endNs);
       const attributes = allAttributes(merged(eventsOf(pair)));
       pieces.push({

@@ -1,7 +1,7 @@
 import { toSpanId } from '../../model/ids.js';
 import type { RunEvent } from '../../model/run-event.js';
 import { type Call, CallMatcher, isFailure } from './amplifier-calls.js';
-import { agentInId, DEFAULT_AGENT, originOf, outlineOf, parentOf } from './amplifier-family.js';
+import { agentInId, DEFAULT_AGENT, originsOf, outlineOf, parentOf } from './amplifier-family.js';
 import { fail, modelCall, otherPieces, type Piece } from './amplifier-spans.js';
 import { splitIntoTurns, TURN_ENDINGS, type Turn, withoutEchoes } from './amplifier-turns.js';
 import { type Derived, type Deriver, externalIdOf, type SpanDraft, type StopReason } from './draft.js';
@@ -131,13 +131,14 @@ export const amplifier: Deriver = {
 
   derive(all, { runId, parentOutline }) {
     const events = withoutEchoes(all);
-    const turns = splitIntoTurns(events, runId);
     const parentId = parentOf(events);
+    const turns = splitIntoTurns(events, parentId !== null);
+    const originAt = originsOf(parentOutline, runId);
     const derived: Required<Derived> = { spans: [], declarations: [], outline: outlineOf(turns) };
     for (const [turn, calls] of callsByTurn(events, turns)) {
       const root = rootOf(turn, calls);
       const { traceId, startNs, endNs } = root.span;
-      const origin = originOf(parentOutline, runId, startNs);
+      const origin = originAt(startNs);
       const agentId = origin.agent ?? agentInId(runId) ?? DEFAULT_AGENT;
       root.span.name = agentId;
       if (parentId !== null) {

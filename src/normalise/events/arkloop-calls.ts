@@ -32,11 +32,18 @@ function spendingOf(data: JsonObject): Pick<SpanDraft, 'usage' | 'reportedCost'>
 
 /** A span for each model turn. The totals on the `terminal` event go to the root, and only if no turn has usage. */
 export function arkloopModelCalls(events: RunEvent[], root: SpanDraft, terminal: RunEvent | undefined): SpanDraft[] {
-  const keyOf = (event: RunEvent) => textOf(event.data.llm_call_id) ?? '';
-  const pairs = pairUp(events, { opens: ['llm.request'], closes: ['llm.turn.completed'], keyOf });
+  const idOf = (event: RunEvent) => textOf(event.data.llm_call_id);
+  const pairs = pairUp(events, {
+    opens: ['llm.request'],
+    closes: ['llm.turn.completed'],
+    keyOf: () => '',
+    idOf,
+    // A run asks one thing at a time, so an answer is to the latest attempt.
+    durationOf: () => 0n,
+  });
   const pairOf = new Map(pairs.map((pair) => [pair.first, pair]));
   const calls: SpanDraft[] = [];
-  const completed = new Set<string>();
+  const completed = new Set<string | null>();
   let route: JsonObject = {};
   for (const event of events) {
     const { type, data } = event;
@@ -50,8 +57,8 @@ export function arkloopModelCalls(events: RunEvent[], root: SpanDraft, terminal:
       const error = textOf(data.message) ?? textOf(objectOf(data.error).message) ?? event.errorClass ?? type;
       const failure = { status: 'error', endNs: event.timeNs, error, errorClass: event.errorClass } as const;
       if (latest.status !== 'error') Object.assign(latest, failure);
-    } else if (pair && (pair.open || !completed.has(keyOf(event)))) {
-      if (keyOf(event)) completed.add(keyOf(event));
+    } else if (pair && (pair.open || !completed.has(idOf(event)))) {
+      if (idOf(event) !== null) completed.add(idOf(event));
       const answer = pair.close?.data;
       const model =
         textOf(answer?.model) ?? textOf(data.model) ?? textOf(objectOf(data.payload).model) ?? textOf(route.model);

@@ -12,6 +12,8 @@ const ENDINGS = new Map<string, { status: Status; finishReason: StopReason }>([
   ['run.cancelled', { status: 'cancelled', finishReason: 'cancelled' }],
   ['run.interrupted', { status: 'cancelled', finishReason: 'cancelled' }],
 ]);
+/** The error classes of a run that used up its steps. */
+const OUT_OF_STEPS = /(iterations|continuation_budget|continuation_limit)_exceeded$/;
 const DENIALS = ['tool.denied', 'policy.denied'];
 const MOMENTS = [
   'run.cancel_requested',
@@ -48,7 +50,8 @@ function toolCalls(events: RunEvent[], root: SpanDraft): SpanDraft[] {
   const pairs = pairUp(events, {
     opens: ['tool.call'],
     closes: ['tool.result', ...DENIALS],
-    keyOf: (event) => callIdOf(event) ?? event.toolName ?? '',
+    keyOf: (event) => event.toolName ?? '',
+    idOf: callIdOf,
   });
   // A denial is told up to three times: by the policy, by the tool, and as the tool's result.
   const told = new Set<string>();
@@ -112,6 +115,7 @@ export const arkloop: Deriver = {
       ...ending,
       ...(last?.type === 'run.failed' ? failureOf(last) : {}),
     };
+    if (ending && OUT_OF_STEPS.test(last.errorClass ?? '')) root.finishReason = 'truncated';
     const calls = arkloopModelCalls(events, root, ending && last);
     root.output = calls.findLast((call) => call.output)?.output ?? root.output;
     const moments = events

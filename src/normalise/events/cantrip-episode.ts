@@ -1,3 +1,4 @@
+import { toSpanId } from '../../model/ids.js';
 import type { RunEvent } from '../../model/run-event.js';
 import { NO_USAGE } from '../../model/usage.js';
 import { pointSpan, type SpanDraft } from './draft.js';
@@ -57,6 +58,8 @@ function agentSpan(events: RunEvent[], first: RunEvent, stop: RunEvent | undefin
   return {
     ...pointSpan(first, traceId, null),
     ...course,
+    // Its first event may also open a turn or a gate, which takes that event's id.
+    id: toSpanId(`entity ${first.runId} ${first.id}`),
     name: textOf(events.find(({ data }) => textOf(data.entity_id))?.data.entity_id) ?? 'cantrip',
     type: 'agent',
     status: reason === 'error' || reason === 'cancelled' ? reason : course.status,

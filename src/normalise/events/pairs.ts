@@ -13,6 +13,8 @@ export interface Pairing {
   closes: readonly string[];
   /** Only events with the same key pair up. */
   keyOf(event: RunEvent): string;
+  /** The operation's own id, which outranks the key. One of its two events may lack it. */
+  idOf?(event: RunEvent): string | null;
   /** How long a closing event says that the operation took. */
   durationOf?(close: RunEvent): bigint | null;
 }
@@ -31,17 +33,30 @@ export function nearest<Item>(items: Item[], startOf: (item: Item) => bigint, ti
   return best.index;
 }
 
+/** Where some events lack an id, one whose id has no partner falls back on its key, so that it can meet them. */
+function keysOf(events: RunEvent[], { opens, keyOf, idOf }: Pairing): (event: RunEvent) => string {
+  if (!idOf) return keyOf;
+  const opened = new Set(events.filter(({ type }) => opens.includes(type)).map(idOf));
+  const closed = new Set(events.filter(({ type }) => !opens.includes(type)).map(idOf));
+  return (event) => {
+    const id = idOf(event);
+    const partners = opens.includes(event.type) ? closed : opened;
+    return id !== null && (partners.has(id) || !partners.has(null)) ? `id ${id}` : `key ${keyOf(event)}`;
+  };
+}
+
 /** Of several open operations, an event closes the one that its duration points to, or else the oldest. */
-export function pairUp(events: RunEvent[], { opens, closes, keyOf, durationOf }: Pairing): Pair[] {
+export function pairUp(all: RunEvent[], pairing: Pairing): Pair[] {
+  const { opens, closes, durationOf } = pairing;
+  const events = all.filter(({ type }) => opens.includes(type) || closes.includes(type));
+  const keyOf = keysOf(events, pairing);
   const pairs: Pair[] = [];
   const waitingByKey = new Map<string, Pair[]>();
   for (const event of events) {
-    const isOpening = opens.includes(event.type);
-    if (!isOpening && !closes.includes(event.type)) continue;
     const key = keyOf(event);
     const waiting = waitingByKey.get(key) ?? [];
     waitingByKey.set(key, waiting);
-    if (isOpening) {
+    if (opens.includes(event.type)) {
       const pair = { first: event, open: event };
       pairs.push(pair);
       waiting.push(pair);

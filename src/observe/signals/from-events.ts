@@ -6,6 +6,9 @@ import type { Tally } from './tally.js';
 const MAX_DURATION_MS = 31_536_000_000;
 
 const textOf = (value: Json | undefined): string => (typeof value === 'string' ? value : '');
+/** An Elixir atom, with or without its colon. */
+const atomOf = (value: Json | undefined): string =>
+  String(typeof value === 'boolean' ? value : textOf(value)).replace(/^:/, '');
 const countOf = ({ data }: RunEvent): number =>
   Number.isSafeInteger(data.count) ? Math.max(0, Number(data.count)) : 1;
 
@@ -37,16 +40,21 @@ const READINGS = new Map<string, Reading>(
   Object.entries({
     'cantrip.turn.stop': timed((tally, event, ms) => tally.turn(event, textOf(event.data.entity_id), ms)),
     'cantrip.gate.stop': (tally, event) =>
-      tally.tool(event, textOf(event.data.gate_name), measuredMs('cantrip', event.data), event.data.is_error === true),
+      tally.tool(
+        event,
+        textOf(event.data.gate_name),
+        measuredMs('cantrip', event.data),
+        atomOf(event.data.is_error) === 'true',
+      ),
     'cantrip.code.eval': timed((tally, event, ms) => tally.evaluation(event, 'code', ms)),
     'cantrip.bash.eval': timed((tally, event, ms) => tally.evaluation(event, 'bash', ms)),
     'cantrip.entity.stop': (tally, event) => tally.stop(event, textOf(event.data.reason)),
-    'cantrip.ward.truncate': (tally, event) => tally.ward(event, textOf(event.data.ward)),
+    'cantrip.ward.truncate': (tally, event) => tally.ward(event, atomOf(event.data.ward)),
     'cantrip.ward.child_rejected': ({ metrics }, event) =>
-      metrics.childRejections.add([event.source, textOf(event.data.reason)], countOf(event)),
+      metrics.childRejections.add([event.source, atomOf(event.data.reason)], countOf(event)),
     'cantrip.redact.hit': (tally, event) => tally.redaction(event, countOf(event)),
     'cantrip.child.start': delegationStarted,
-    'cantrip.child.stop': delegationEnded(({ data }) => (data.outcome === 'error' ? 'failed' : 'completed')),
+    'cantrip.child.stop': delegationEnded(({ data }) => (atomOf(data.outcome) === 'error' ? 'failed' : 'completed')),
 
     'policy:violation': denial,
     'approval:denied': denial,
