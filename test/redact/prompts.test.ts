@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { ANSWER, ECHOES, EXCHANGES, TOOL_CALLS, VECTOR } from '../normalise/exchanges.js';
+import { sendSpan } from '../normalise/one-span.js';
 import { daemonForTest } from '../support/daemon.js';
 import { everythingKept } from '../support/everything-kept.js';
 import { chat, keyValues, nanos, newTraceId, request, span } from '../support/otlp.js';
@@ -51,4 +53,17 @@ test('in normal mode no prompt of any emitter is in the database or the log', as
   const kept = await everythingKept(daemon);
   expect(kept).toContain('landmark');
   expect([...new Set(kept.match(/planted:[\w.:]+/g))]).toEqual([]);
+});
+
+test.each([
+  [false, []],
+  [true, ['planted']],
+])('with verbose %s, whole exchanges leave %j of their prompts, and never a vector', async (verbose, left) => {
+  const daemon = await daemonForTest({ capture: { verbose } });
+  for (const [, attributes, fields] of [...EXCHANGES, ...TOOL_CALLS, ...ECHOES])
+    await sendSpan(daemon, attributes, fields);
+  const kept = await everythingKept(daemon);
+  expect(kept).toContain(ANSWER);
+  expect(kept).not.toContain(String(VECTOR[0]));
+  expect([...new Set(kept.match(/planted/g))]).toEqual(left);
 });
