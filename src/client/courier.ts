@@ -1,0 +1,107 @@
+import type { Parcel, ParcelBuffer } from './buffer.js';
+import type { Answer } from './connection.js';
+import { decodeResponse, encodeRequest, type Method } from './protocol.js';
+import type { Warnings } from './warnings.js';
+
+/** Why some parcels must be sent again. */
+export type Setback = { outcome: 'retry' | 'unreachable'; reason: string };
+
+/** Within what any gRPC proxy takes by default. */
+const BATCH_BYTES = 2 * 1024 * 1024;
+const BATCHES_IN_FLIGHT = 4;
+/** Calls in flight together share the daemon's commits. */
+const CALLS_IN_FLIGHT = 100;
+
+export interface CourierOptions {
+  spans: ParcelBuffer;
+  calls: ParcelBuffer;
+  serviceName: string | undefined;
+  warnings: Warnings;
+  send(method: Method, message: Uint8Array): Promise<Answer>;
+  onProgress(): void;
+}
+
+function inBatches(spans: Parcel[]): Parcel[][] {
+  const batches: Parcel[][] = [];
+  let room = 0;
+  for (const span of spans) {
+    if (span.bytes.length > room) {
+      batches.push([]);
+      room = BATCH_BYTES;
+    }
+    batches.at(-1)?.push(span);
+    room -= span.bytes.length;
+  }
+  return batches;
+}
+
+/** Starts no more after a setback. */
+async function sendEach<Item>(items: Item[], inFlight: number, send: (item: Item) => Promise<Setback | undefined>) {
+  const waiting = items.values();
+  let setback: Setback | undefined;
+  async function work(): Promise<void> {
+    for (const item of waiting) {
+      if (setback) return;
+      setback = (await send(item)) ?? setback;
+    }
+  }
+  await Promise.all(items.slice(0, inFlight).map(work));
+  return setback;
+}
+
+function rejectionsIn(bytes: Buffer) {
+  try {
+    return decodeResponse<{ rejectedSpans: number; errorMessage: string }>('EmitSpans', bytes);
+  } catch {
+    // The status said that it was committed.
+    return {};
+  }
+}
+
+/** Takes what is in the buffers to the daemon, once. */
+export class Courier {
+  private readonly batchHead: Uint8Array;
+
+  constructor(private readonly options: CourierOptions) {
+    this.batchHead = encodeRequest('EmitSpans', { serviceName: options.serviceName });
+  }
+
+  /** Any order would do. In this one, whoever watches a trace sees it finish with all its spans. */
+  async deliver(withSpans: boolean): Promise<Setback | undefined> {
+    const calls = this.options.calls.list();
+    const openings = calls.filter(({ method }) => method === 'CreateTrace');
+    const others = calls.filter(({ method }) => method !== 'CreateTrace');
+    const batches = withSpans ? inBatches(this.options.spans.list()) : [];
+    return (
+      (await sendEach(openings, CALLS_IN_FLIGHT, (call) => this.sendCall(call))) ??
+      (await sendEach(batches, BATCHES_IN_FLIGHT, (batch) => this.sendSpans(batch))) ??
+      (await sendEach(others, CALLS_IN_FLIGHT, (call) => this.sendCall(call)))
+    );
+  }
+
+  private async sendCall(call: Parcel): Promise<Setback | undefined> {
+    return this.settle(this.options.calls, [call], await this.options.send(call.method, call.bytes));
+  }
+
+  private async sendSpans(batch: Parcel[]): Promise<Setback | undefined> {
+    // Protobuf messages that are laid end to end read as one.
+    const message = Buffer.concat([this.batchHead, ...batch.map(({ bytes }) => bytes)]);
+    const answer = await this.options.send('EmitSpans', message);
+    if (answer.outcome !== 'too_large' || batch.length === 1) return this.settle(this.options.spans, batch, answer);
+    const middle = batch.length >> 1;
+    return (await this.sendSpans(batch.slice(0, middle))) ?? this.sendSpans(batch.slice(middle));
+  }
+
+  private settle(buffer: ParcelBuffer, parcels: Parcel[], answer: Answer): Setback | undefined {
+    const { outcome } = answer;
+    if (outcome === 'retry' || outcome === 'unreachable') return { outcome, reason: answer.reason };
+    const method = parcels[0]?.method;
+    const { rejectedSpans = 0, errorMessage } =
+      outcome === 'ok' && method === 'EmitSpans' ? rejectionsIn(answer.bytes) : {};
+    const dropped = buffer.remove(parcels, outcome === 'ok' ? rejectedSpans : parcels.length);
+    const reason = outcome === 'ok' ? errorMessage : answer.reason;
+    if (dropped > 0) this.options.warnings.add('refused', `The daemon refused ${method}: ${reason}`, dropped);
+    this.options.onProgress();
+    return undefined;
+  }
+}
