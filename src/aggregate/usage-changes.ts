@@ -1,15 +1,19 @@
-import { HOUR_MS } from '../model/time.js';
+import { HOUR_MS, hourOf } from '../model/time.js';
 import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import type { Client } from '../store/database.js';
 import { MEASURES } from '../store/usage-columns.js';
 import { appendUsage, type UsageEntry } from '../store/usage-journal.js';
+import { noteExpired } from './expired-usage.js';
 import { quarterOf } from './usage-buckets.js';
 
 type Measures = UsageEntry['measures'];
 type Sign = 1 | -1;
 
 export interface UsageChange extends Pick<Totalled, 'org' | 'before'> {
+  id?: string;
   after: Contribution | null;
+  /** Usage holds the trace up to here already, from before retention removed it. */
+  countedToNs?: bigint;
 }
 
 const NOTHING = Object.fromEntries(MEASURES.map((measure) => [measure, 0n])) as Measures;
@@ -52,7 +56,7 @@ function addShare(sum: Measures, share: UsageShare, sign: Sign): void {
 export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
   const entries = new Map<string, UsageEntry>();
 
-  function add(org: string, trace: Contribution, sign: Sign): void {
+  function add(org: string, trace: Contribution, sign: Sign, countedToNs: bigint | undefined): void {
     const agent_id = trace.agentId ?? '';
     const channel = trace.channel ?? '';
     const user_id = trace.userId ?? '';
@@ -69,18 +73,22 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
       }
       return entry.measures;
     }
-    addTrace(sumAt(quarterOf(trace.startNs), '', ''), trace, sign);
-    for (const share of trace.shares) addShare(sumAt(share.hour * HOUR_MS, share.provider, share.model), share, sign);
+    const isRepeat = countedToNs !== undefined && trace.startNs <= countedToNs;
+    if (!isRepeat) addTrace(sumAt(quarterOf(trace.startNs), '', ''), trace, sign);
+    for (const share of trace.shares) {
+      if (isRepeat && share.hour <= hourOf(countedToNs)) continue;
+      addShare(sumAt(share.hour * HOUR_MS, share.provider, share.model), share, sign);
+    }
   }
 
-  for (const { org, before, after } of changes) {
-    if (before) add(org, before, -1);
-    if (after) add(org, after, 1);
+  for (const { org, before, after, countedToNs } of changes) {
+    if (before) add(org, before, -1, countedToNs);
+    if (after) add(org, after, 1, countedToNs);
   }
   return Array.from(entries.values()).filter(({ measures }) => MEASURES.some((measure) => measures[measure] !== 0n));
 }
 
 /** Runs in the transaction that stores the traces' totals, so that usage never differs from them. */
-export function recordUsage(client: Client, changes: UsageChange[]): Promise<void> {
-  return appendUsage(client, usageDifferences(changes));
+export async function recordUsage(client: Client, changes: UsageChange[]): Promise<void> {
+  await appendUsage(client, usageDifferences(await noteExpired(client, changes)));
 }

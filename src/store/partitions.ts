@@ -1,5 +1,5 @@
 import { nsToMs } from '../model/time.js';
-import { type Pool, transaction } from './database.js';
+import { type Client, type Pool, transaction } from './database.js';
 import { lock } from './locks.js';
 
 const DAY_MS = 86_400_000;
@@ -7,6 +7,8 @@ const DAY_MS = 86_400_000;
 const WINDOW_DAYS = { back: 14, ahead: 1 };
 const RUN_WINDOW_DAYS = 365;
 const DDL_TIMEOUT_MS = 10_000;
+/** Writers queue behind a drop that waits for a reader, so it must not wait long. */
+const DROP_LOCK_TIMEOUT_MS = 300;
 
 const isoDay = (day: number): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
 
@@ -48,6 +50,42 @@ export function eventPartition(month: string): Partition {
     from: month,
     to: `${isoDay(Date.parse(month) / DAY_MS + 31).slice(0, 7)}-01`,
   };
+}
+
+/** The partitions that lie wholly before a time, oldest first. */
+export async function partitionsBefore(
+  client: Client,
+  table: 'spans' | 'run_events',
+  time: Date,
+): Promise<Partition[]> {
+  const { rows } = await client.query<{ name: string }>(
+    'SELECT relname AS name FROM pg_inherits JOIN pg_class ON oid = inhrelid WHERE inhparent = $1::regclass ORDER BY 1',
+    [table],
+  );
+  return rows.flatMap(({ name }) => {
+    const [, year, month, day = '01'] = /_(\d{4})(\d\d)(\d\d)?$/.exec(name) ?? [];
+    if (!year) return [];
+    const partition = (table === 'spans' ? spanPartition : eventPartition)(`${year}-${month}-${day}`);
+    return partition.name === name && Date.parse(partition.to) <= time.getTime() ? [partition] : [];
+  });
+}
+
+interface DropSteps {
+  /** Removes what goes with the partition. It runs before ingest is held up, and is undone if the drop is. */
+  first(): Promise<unknown>;
+  /** Asked when nothing can be written to the table any more. */
+  isInUse(): Promise<boolean>;
+}
+
+/** Returns whether it was dropped. Commit at once: the table stays locked until then. */
+export async function dropPartition(client: Client, { table, name }: Partition, steps: DropSteps): Promise<boolean> {
+  await client.query(`SET LOCAL lock_timeout = ${DROP_LOCK_TIMEOUT_MS}; SAVEPOINT before_drop`);
+  await steps.first();
+  await lock(client, 'partitions');
+  await client.query(`LOCK ONLY ${table} IN ACCESS EXCLUSIVE MODE`);
+  const isInUse = await steps.isInUse();
+  await client.query(isInUse ? 'ROLLBACK TO before_drop' : `DROP TABLE IF EXISTS ${name}`);
+  return !isInUse;
 }
 
 /** Makes partitions as they are needed, and remembers which exist. */

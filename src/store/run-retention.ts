@@ -1,51 +1,47 @@
-import { type Client, type Pool, transaction } from './database.js';
-import { lock } from './locks.js';
-import { eventPartition } from './partitions.js';
+import type { RunKey } from '../model/run-event.js';
+import type { Client } from './database.js';
+import { dropPartition, eventPartition } from './partitions.js';
+import { runKeyLists } from './runs.js';
+import { type Expiry, orgsOf } from './trace-retention.js';
 
-const TIMEOUT_MS = 120_000;
-const RUNS_AT_ONCE = 500;
+const MAX_RUNS = 200;
 
-const deleteRuns = (condition: string, alsoFrom: string[]) => `
-  WITH gone AS (
-    DELETE FROM runs WHERE (org, run_id) IN (SELECT org, run_id FROM runs WHERE ${condition} FOR UPDATE SKIP LOCKED)
-    RETURNING org, run_id
-  ), ${alsoFrom.map((table) => `${table}_gone AS (DELETE FROM ${table} t USING gone g WHERE (t.org, t.run_id) = (g.org, g.run_id))`)}
-  SELECT count(*) AS runs FROM gone`;
+/**
+ * A run goes only once its events have become spans. `rest_until` follows the arrival of its latest events, and so
+ * also catches a run that is dated in the future.
+ */
+const IS_OLD = 'derive_at IS NULL AND coalesce(rest_until < $2, true) AND least(last_time, rest_until) < $1';
 
-async function count(client: Client, sql: string, parameter: string | Date): Promise<number> {
-  return (await client.query<{ runs: number }>(sql, [parameter])).rows[0]?.runs ?? 0;
-}
-
-/** Drops a month's partition with its runs, unless one of them has an event at or after the cutoff. */
-async function dropMonth(client: Client, month: string, cutoff: Date): Promise<number> {
-  const isInUse = async () =>
-    (await client.query('SELECT FROM runs WHERE run_month = $1 AND last_time >= $2 LIMIT 1', [month, cutoff])).rowCount;
-  if (await isInUse()) return 0;
-  await lock(client, 'partitions');
-  // Writers wait behind this lock, so it must not wait long itself.
-  await client.query(`SET LOCAL lock_timeout = 500; LOCK runs, ONLY run_events IN ACCESS EXCLUSIVE MODE`);
-  if (await isInUse()) return 0;
-  await client.query(`DROP TABLE IF EXISTS ${eventPartition(month).name}`);
-  return count(client, deleteRuns('run_month = $1', ['run_spans']), month);
-}
-
-/** Removes the runs whose last event is before the cutoff, by whole partitions where it can. Returns how many. */
-export async function dropRunsBefore(pool: Pool, cutoffMs: number): Promise<number> {
-  const cutoff = new Date(cutoffMs);
-  const step = (work: (client: Client) => Promise<number>) => transaction(pool, { timeoutMs: TIMEOUT_MS }, work);
-  const { rows } = await pool.query<{ month: string }>(
-    `SELECT to_date(right(inhrelid::regclass::text, 6), 'YYYYMM') AS month
-     FROM pg_inherits WHERE inhparent = 'run_events'::regclass`,
+/** Removes a batch of old runs, with their events, and returns how many. */
+export async function removeOldRuns(client: Client, { cutoff, quietSince }: Expiry): Promise<number> {
+  const { rows: removed } = await client.query<RunKey>(
+    `DELETE FROM runs WHERE (org, run_id) IN (
+       SELECT org, run_id FROM runs WHERE ${IS_OLD} AND org = ANY($3) AND (start_time < $1 OR start_time > $2)
+       LIMIT ${MAX_RUNS} FOR UPDATE SKIP LOCKED)
+     RETURNING org, run_id AS "runId"`,
+    [cutoff, quietSince, await orgsOf(client, 'runs')],
   );
-  let dropped = 0;
-  for (const { month } of rows) {
-    if (Date.parse(eventPartition(month).to) <= cutoffMs)
-      dropped += await step((client) => dropMonth(client, month, cutoff));
+  for (const table of removed.length > 0 ? ['run_spans', 'run_events'] : []) {
+    const sql = `DELETE FROM ${table} WHERE (org, run_id) IN (SELECT * FROM unnest($1::text[], $2::text[]))`;
+    await client.query(sql, runKeyLists(removed));
   }
-  const someRuns = deleteRuns(`last_time < $1 LIMIT ${RUNS_AT_ONCE}`, ['run_spans', 'run_events']);
-  for (;;) {
-    const runs = await step((client) => count(client, someRuns, cutoff));
-    dropped += runs;
-    if (runs < RUNS_AT_ONCE) return dropped;
+  return removed.length;
+}
+
+/** Drops a month's events with their runs, and returns how many runs; or undefined if one of them is not old. */
+export async function dropMonth(client: Client, month: string, expiry: Expiry): Promise<number | undefined> {
+  const sql = `SELECT FROM runs WHERE run_month = $3 AND NOT (${IS_OLD}) LIMIT 1`;
+  const isInUse = async () => (await client.query(sql, [expiry.cutoff, expiry.quietSince, month])).rowCount === 1;
+  if (await isInUse()) return undefined;
+  let runs = 0;
+  async function first(): Promise<void> {
+    const { rows } = await client.query<{ runs: number }>(
+      `WITH gone AS (DELETE FROM runs WHERE run_month = $3 AND ${IS_OLD} RETURNING org, run_id),
+         spans_gone AS (DELETE FROM run_spans s USING gone g WHERE (s.org, s.run_id) = (g.org, g.run_id))
+       SELECT count(*) AS runs FROM gone`,
+      [expiry.cutoff, expiry.quietSince, month],
+    );
+    runs = rows[0]?.runs ?? 0;
   }
+  return (await dropPartition(client, eventPartition(month), { first, isInUse })) ? runs : undefined;
 }
