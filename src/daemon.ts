@@ -102,6 +102,8 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
 
   const jobs = database.pool(3);
   const { gate, audit } = startAccess(policy, { ...lifetime, settings, log, jobs, pool: database.pool });
+  const admission = new Admission(limits.admission_bytes);
+  const doorway = { ...lifetime, settings, log, gate, admission, announcements };
   const host: Host = {
     ...lifetime,
     settings,
@@ -110,11 +112,11 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
     jobs,
     read: createReader(database.pool(settings.database.query_connections), settings.database.query_timeout_ms),
     intake,
-    admission: new Admission(limits.admission_bytes),
+    admission,
     accompany: (companion) => writer.accompany(companion),
     announcements,
     app: await createApp(gate, announcements, log('api')),
-    grpc: createGrpcServer(settings, guardGrpc(gate, announcements, log('receive'))),
+    grpc: createGrpcServer(doorway, guardGrpc(gate, announcements, log('receive'))),
     services: loadServices(),
     gate,
     audit,

@@ -21,6 +21,8 @@ interface Waiter<Job> {
 export class GroupCommit<Job> {
   private readonly waiting = new Set<Waiter<Job>>();
   private readonly writers = new Set<Promise<void>>();
+  /** Those whose deadline passed while their commit was under way. */
+  private readonly overdue = new Set<Waiter<Job>>();
 
   constructor(private readonly options: GroupCommitOptions<Job>) {}
 
@@ -32,22 +34,27 @@ export class GroupCommit<Job> {
         job,
         settle: (error) => {
           clearTimeout(timer);
+          this.overdue.delete(waiter);
           if (error) reject(error);
           else resolve();
         },
       };
       const timer = setTimeout(() => {
-        this.waiting.delete(waiter);
+        if (!this.waiting.delete(waiter)) this.overdue.add(waiter);
         reject(
           new Refusal(
             'internal.unavailable',
-            `The database did not commit within ${deadlineMs} ms. Try again shortly.`,
+            `The database did not commit within ${deadlineMs} ms (database.commit_timeout_ms). Try again shortly.`,
           ),
         );
       }, deadlineMs);
       this.waiting.add(waiter);
       this.startWriter();
     });
+  }
+
+  get isOverdue(): boolean {
+    return this.overdue.size > 0;
   }
 
   async drain(): Promise<void> {

@@ -1,7 +1,7 @@
 import { codeOf, messageOf, Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
 import type { Logger } from '../observe/logger.js';
-import { isRowFault } from '../store/sql-state.js';
+import { isOutOfDisk, isRowFault } from '../store/sql-state.js';
 import { GroupCommit } from './group-commit.js';
 import type { Revision, SpanWriter, Written } from './span-writer.js';
 import type { Entry } from './traces-in-hand.js';
@@ -45,7 +45,7 @@ function halves(jobs: Job[]): Job[][] {
 /** Takes spans that are ready to store, and answers when they are committed. */
 export class Ledger {
   private readonly commits: GroupCommit<Job>;
-  private failedAtMs: number | undefined;
+  private failure: { atMs: number; outOfDisk: boolean } | undefined;
 
   constructor(private readonly options: LedgerOptions) {
     this.commits = new GroupCommit<Job>({
@@ -70,7 +70,17 @@ export class Ledger {
 
   /** Only for a while, because a load balancer that has been told so sends nothing that could prove otherwise. */
   get failedLately(): boolean {
-    return this.failedAtMs !== undefined && performance.now() - this.failedAtMs < FAILURE_MEMORY_MS;
+    return this.failure !== undefined && performance.now() - this.failure.atMs < FAILURE_MEMORY_MS;
+  }
+
+  /** Whether the latest commit failed for want of disk, however long ago. */
+  get ranOutOfDisk(): boolean {
+    return this.failure?.outOfDisk === true;
+  }
+
+  /** Whether a commit is still under way whose senders have been told to try again. */
+  get isStalled(): boolean {
+    return this.commits.isOverdue;
   }
 
   drain(): Promise<void> {
@@ -81,14 +91,14 @@ export class Ledger {
     const { log } = this.options;
     try {
       await this.writeApartFromBadRows(jobs);
-      if (this.failedAtMs !== undefined) log.info('the database takes writes again');
-      this.failedAtMs = undefined;
+      if (this.failure) log.info('the database takes writes again');
+      this.failure = undefined;
     } catch (error) {
-      if (this.failedAtMs === undefined) {
+      if (!this.failure) {
         const fields = { error_class: 'internal.unavailable', error_code: codeOf(error), exception: messageOf(error) };
         log.error(fields, 'the database takes no writes, so senders are told to try again');
       }
-      this.failedAtMs = performance.now();
+      this.failure = { atMs: performance.now(), outOfDisk: isOutOfDisk(error) };
       throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', {
         cause: error,
       });

@@ -1,6 +1,6 @@
 import { messageOf } from '../model/errors.js';
 import type { Pool } from '../store/database.js';
-import { probeWrite } from '../store/probe.js';
+import { probeDisk, probeWrite } from '../store/probe.js';
 import type { Ledger } from './ledger.js';
 
 const PROBE_TIMEOUT_MS = 1000;
@@ -12,7 +12,9 @@ export function createReadiness(pool: Pool, ledger: Ledger): () => Promise<strin
   async function probe(): Promise<string | undefined> {
     try {
       await probeWrite(pool, PROBE_TIMEOUT_MS);
-      // A full disk passes the probe, and shows only in real commits.
+      if (ledger.ranOutOfDisk) await probeDisk(pool, PROBE_TIMEOUT_MS);
+      // Some faults pass the probe, and show only in real commits.
+      if (ledger.isStalled) return 'A commit is taking longer than database.commit_timeout_ms.';
       return ledger.failedLately ? 'The latest commit failed. The log has the cause.' : undefined;
     } catch (error) {
       return `The database takes no writes: ${messageOf(error)}.`;

@@ -1,13 +1,23 @@
 import { createServer, type Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
-import { logVerbosity, Server, ServerCredentials, type ServerInterceptor, setLogVerbosity } from '@grpc/grpc-js';
+import {
+  logVerbosity,
+  Server,
+  ServerCredentials,
+  ServerInterceptingCall,
+  type ServerInterceptingCallInterface,
+  type ServerInterceptor,
+  setLogVerbosity,
+} from '@grpc/grpc-js';
 import { loadSync } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
 import { HealthImplementation, protoPath as healthProtoPath } from 'grpc-health-check';
-import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
+import { Refusal } from '../model/errors.js';
+import { admitGrpc, type Doorway } from './grpc-admission.js';
 import { listen } from './listen.js';
 import { keepSecure, tlsOptionsOf } from './secure-listener.js';
+import { grpcErrorOf } from './status.js';
 
 export interface GrpcListener {
   port: number;
@@ -16,15 +26,35 @@ export interface GrpcListener {
   close(deadline: AbortSignal): Promise<void>;
 }
 
-export function createGrpcServer({ limits }: Settings, guard: ServerInterceptor): Server {
+/** How long a peer may take to close its side, once ours is closed. */
+const LINGER_MS = 250;
+
+/** Watchers of health and users of reflection never end their calls, which would hold up a stop. */
+function endWatchers(stopping: AbortSignal): ServerInterceptor {
+  const watchers = new Set<ServerInterceptingCallInterface>();
+  const status = grpcErrorOf(new Refusal('internal.unavailable', 'The daemon is stopping.'));
+  // A moment later, so that they hear NOT_SERVING first.
+  stopping.addEventListener('abort', () =>
+    setTimeout(() => {
+      for (const call of watchers) call.sendStatus(status);
+    }, LINGER_MS).unref(),
+  );
+  return ({ path, responseStream }, call) => {
+    if (!responseStream || !path.startsWith('/grpc.')) return new ServerInterceptingCall(call);
+    watchers.add(call);
+    return new ServerInterceptingCall(call, { start: (listen) => listen({ onCancel: () => watchers.delete(call) }) });
+  };
+}
+
+export function createGrpcServer(doorway: Doorway & Pick<Host, 'stopping'>, guard: ServerInterceptor): Server {
+  const { limits } = doorway.settings;
   // Its own messages are plain text, which would break the log's one JSON object a line.
   if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
   return new Server({
-    interceptors: [guard],
-    'grpc.max_receive_message_length': limits.request_bytes,
+    interceptors: [admitGrpc(doorway), guard, endWatchers(doorway.stopping)],
     'grpc.max_connection_idle_ms': limits.idle_timeout_ms,
-    // The default window of 64 KB would stall every batch for several round trips.
-    'grpc-node.flow_control_window': 4 * 1024 * 1024,
+    // Finds a peer that has vanished with a stream open.
+    'grpc.keepalive_time_ms': limits.idle_timeout_ms,
     'grpc.enable_channelz': 0,
   });
 }
@@ -46,6 +76,7 @@ export async function listenGrpc(host: Host): Promise<GrpcListener> {
   const sockets = new Set<Socket>();
   const accept = (socket: Socket) => {
     sockets.add(socket.on('close', () => sockets.delete(socket)).on('error', () => socket.destroy()));
+    socket.on('finish', () => setTimeout(() => socket.destroy(), LINGER_MS).unref());
     injector.injectConnection(socket);
   };
   const tls = tlsOptionsOf(host, 'grpc');

@@ -1,44 +1,36 @@
 import type { IncomingMessage } from 'node:http';
-import type { Transform } from 'node:stream';
+import type { Readable, Transform } from 'node:stream';
 import { createGunzip, createInflate } from 'node:zlib';
 import { messageOf, Refusal } from '../model/errors.js';
 import type { Ticket } from '../pipeline/admission.js';
 
-function decompressorFor(request: IncomingMessage): Transform | undefined {
-  const encoding = request.headers['content-encoding']?.trim().toLowerCase() || 'identity';
+export const tooLarge = (limitBytes: number): Refusal =>
+  new Refusal('policy.too_large', `The request exceeds limits.request_bytes (${limitBytes}). Send smaller batches.`);
+
+const notInflating = (error: unknown): Refusal =>
+  new Refusal('validation.bad_request', `The body does not decompress: ${messageOf(error)}.`);
+
+function decompressorFor(encoding: string): Transform | undefined {
   if (encoding === 'gzip' || encoding === 'x-gzip') return createGunzip({ chunkSize: 64 * 1024 });
-  if (encoding === 'deflate') return createInflate({ chunkSize: 64 * 1024 });
-  if (encoding === 'identity' || encoding === 'none') return undefined;
-  throw new Refusal(
-    'validation.unsupported_media_type',
-    'That Content-Encoding is not supported. Send gzip, or no compression.',
-  );
+  return encoding === 'deflate' ? createInflate({ chunkSize: 64 * 1024 }) : undefined;
 }
 
-/** Reads and decompresses a body, claiming room as it grows, and stops at the first byte past the limit. */
-export function readBody(request: IncomingMessage, limitBytes: number, ticket: Ticket): Promise<Buffer> {
-  const tooLarge = () =>
-    new Refusal('policy.too_large', `The request exceeds limits.request_bytes (${limitBytes}). Send smaller batches.`);
-  return new Promise((resolve, reject) => {
-    const decompressor = decompressorFor(request);
-    if (!decompressor && Number(request.headers['content-length']) > limitBytes) throw tooLarge();
-    const source = decompressor ? request.pipe(decompressor) : request;
+/** Claims room as the bytes come, and stops at the first one past the limit. */
+function collect(source: Readable, limitBytes: number, ticket: Ticket, explain: (error: Error) => Refusal) {
+  return new Promise<Buffer>((resolve, reject) => {
     let chunks: Buffer[] = [];
     let size = 0;
 
     function fail(error: unknown): void {
       chunks = [];
-      source.off('data', collect);
-      decompressor?.destroy();
-      // The rest is read and dropped, because a sender that is cut off while writing never sees the answer.
-      request.unpipe().resume();
+      source.off('data', take);
       reject(error);
     }
 
-    function collect(chunk: Buffer): void {
+    function take(chunk: Buffer): void {
       try {
         size += chunk.length;
-        if (size > limitBytes) throw tooLarge();
+        if (size > limitBytes) throw tooLarge(limitBytes);
         ticket.grow(chunk.length);
         chunks.push(chunk);
       } catch (error) {
@@ -46,12 +38,42 @@ export function readBody(request: IncomingMessage, limitBytes: number, ticket: T
       }
     }
 
-    source.on('data', collect).on('end', () => resolve(Buffer.concat(chunks.splice(0))));
-    request.on('error', () =>
-      fail(new Refusal('validation.bad_request', 'The connection closed before the whole body had arrived.')),
-    );
-    decompressor?.on('error', (error) =>
-      fail(new Refusal('validation.bad_request', `The body does not decompress: ${messageOf(error)}.`)),
-    );
+    source.on('data', take).on('end', () => resolve(Buffer.concat(chunks.splice(0))));
+    source.on('error', (error) => fail(error instanceof Refusal ? error : explain(error)));
   });
+}
+
+/** Decompresses a gRPC message. */
+export async function inflate(body: Buffer, encoding: string, limitBytes: number, ticket: Ticket): Promise<Buffer> {
+  const decompressor = decompressorFor(encoding);
+  if (!decompressor) {
+    // gRPC answers an encoding that the server lacks with UNIMPLEMENTED.
+    const code = encoding === 'identity' ? 'validation.bad_request' : 'validation.method_not_allowed';
+    throw new Refusal(code, 'The message is compressed, and its grpc-encoding is neither gzip nor deflate.');
+  }
+  return collect(decompressor.end(body), limitBytes, ticket, notInflating).finally(() => decompressor.destroy());
+}
+
+/** Reads and decompresses an HTTP body. */
+export async function readBody(request: IncomingMessage, limitBytes: number, ticket: Ticket): Promise<Buffer> {
+  const encoding = request.headers['content-encoding']?.trim().toLowerCase() || 'identity';
+  const decompressor = decompressorFor(encoding);
+  const cutOff = () =>
+    new Refusal('validation.bad_request', 'The connection closed before the whole body had arrived.');
+  try {
+    if (!decompressor && encoding !== 'identity' && encoding !== 'none') {
+      const message = 'That Content-Encoding is not supported. Send gzip, or no compression.';
+      throw new Refusal('validation.unsupported_media_type', message);
+    }
+    const declaredBytes = Number(request.headers['content-length'] ?? 0);
+    if (!decompressor && declaredBytes > limitBytes) throw tooLarge(limitBytes);
+    ticket.expect(declaredBytes);
+    if (!decompressor) return await collect(request, limitBytes, ticket, cutOff);
+    request.on('error', () => decompressor.destroy(cutOff()));
+    return await collect(request.pipe(decompressor), limitBytes, ticket, notInflating);
+  } finally {
+    decompressor?.destroy();
+    // The rest is read and dropped, because a sender that is cut off while writing never sees the answer.
+    request.unpipe().resume();
+  }
 }

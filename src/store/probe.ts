@@ -6,3 +6,11 @@ export function probeWrite(pool: Pool, timeoutMs: number): Promise<void> {
     await client.query('LOCK TABLE traces, ONLY spans IN ROW EXCLUSIVE MODE; DELETE FROM traces WHERE false');
   });
 }
+
+/** Fails unless the disk has room for about a megabyte. */
+export function probeDisk(pool: Pool, timeoutMs: number): Promise<void> {
+  return transaction(pool, { timeoutMs }, async (client) => {
+    await client.query(`
+      CREATE TEMPORARY TABLE disk_probe ON COMMIT DROP AS SELECT repeat('x', 1000) FROM generate_series(1, 1000)`);
+  });
+}

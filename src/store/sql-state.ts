@@ -8,6 +8,8 @@ export const isUniqueViolation = (error: unknown): boolean => stateOf(error) ===
 
 export const isTimeout = (error: unknown): boolean => stateOf(error) === '57014';
 
+export const isOutOfDisk = (error: unknown): boolean => stateOf(error) === '53100';
+
 export const isLockTimeout = (error: unknown): boolean => stateOf(error) === '55P03';
 
 /** Postgres reports a row without a partition as a check violation that names no constraint. */

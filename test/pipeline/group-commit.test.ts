@@ -77,8 +77,8 @@ test('at the deadline senders are told to try again, and what still waited is ne
   submit('a', 'b');
   await vi.advanceTimersByTimeAsync(1000);
   await end(0);
-  expect(outcomes.a.message).toMatch(/within 1000 ms. Try again/);
-  expect(outcomes.b.message).toMatch(/within 1000 ms. Try again/);
+  expect(outcomes.a.message).toMatch(/within 1000 ms \(database.commit_timeout_ms\). Try again/);
+  expect(outcomes.b.message).toMatch(/within 1000 ms \(database.commit_timeout_ms\). Try again/);
   expect(groups()).toEqual([['a']]);
 });
 

@@ -74,5 +74,5 @@ test('a message that claims gzip and does not decompress gets a status that is n
   });
   call.end(Buffer.from([1, 0, 0, 0, 3, 1, 2, 3]));
   const [headers] = await once(call, 'response');
-  expect(headers).toMatchObject({ 'grpc-status': '13', 'grpc-message': expect.stringMatching(/decompress/i) });
+  expect(headers).toMatchObject({ 'grpc-status': '3', 'grpc-message': expect.stringMatching(/decompress/i) });
 });
