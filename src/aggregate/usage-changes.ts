@@ -1,4 +1,4 @@
-import { HOUR_MS, hourOf } from '../model/time.js';
+import { HOUR_MS, nsToMs } from '../model/time.js';
 import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import type { Client } from '../store/database.js';
 import { MEASURES } from '../store/usage-columns.js';
@@ -76,7 +76,7 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
     const isRepeat = countedToNs !== undefined && trace.startNs <= countedToNs;
     if (!isRepeat) addTrace(sumAt(quarterOf(trace.startNs), '', ''), trace, sign);
     for (const share of trace.shares) {
-      if (isRepeat && share.hour <= hourOf(countedToNs)) continue;
+      if (isRepeat && share.hour * HOUR_MS <= nsToMs(countedToNs)) continue;
       addShare(sumAt(share.hour * HOUR_MS, share.provider, share.model), share, sign);
     }
   }
