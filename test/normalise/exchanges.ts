@@ -53,6 +53,11 @@ export const EXCHANGES = [
     {},
   ],
   [
+    'an early OpenLLMetry',
+    { 'llm.request.type': 'chat', ...numbered('llm.prompts', MESSAGES), ...numbered('llm.completions', [REPLY]) },
+    {},
+  ],
+  [
     'OpenLIT',
     chat({ 'gen_ai.agent.description': SYSTEM }),
     {
@@ -233,6 +238,15 @@ export const ECHOES = [
   ['a state of an unknown shape', agent(json({ topic: QUESTION })), {}],
   ['a step that hands its input on', agent(QUESTION), {}],
   ['a transcript that was cut short', chat({ 'pydantic_ai.all_messages': CUT_SHORT.slice(14) }), {}],
+  [
+    "an agent's state from a verbose daemon",
+    under('spanledger', {
+      span_type: 'agent',
+      input_preview: QUESTION,
+      output_preview: `system: ${SYSTEM}\n\nuser: ${QUESTION}`,
+    }),
+    {},
+  ],
   ['a template', { 'openinference.span.kind': 'PROMPT', 'output.value': SYSTEM }, {}],
   ['a retriever', { 'langsmith.span.kind': 'retriever', 'gen_ai.completion': 'planted document' }, {}],
   [

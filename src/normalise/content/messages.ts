@@ -29,7 +29,22 @@ const ENVELOPES: [keys: string[], role: Role | undefined][] = [
   [['system', 'instructions', 'system_instruction', 'systemInstruction'], 'system'],
   [['messages', 'contents', 'new_message', 'prompt', 'prompts', 'input', 'inputs'], 'user'],
   [['choices', 'candidates', 'generations'], 'assistant'],
-  [['message', 'output', 'outputs', 'answer', 'final_output', 'result', 'response', 'content', 'update'], undefined],
+  [
+    [
+      'message',
+      'output',
+      'outputs',
+      'answer',
+      'reply',
+      'completion',
+      'final_output',
+      'result',
+      'response',
+      'content',
+      'update',
+    ],
+    undefined,
+  ],
 ];
 
 function roleOf(name: Json | undefined): Role | undefined {

@@ -1,5 +1,5 @@
 import type { Dialect } from '../dialect.js';
-import { isOneOf, typeFrom, under, when } from '../sources.js';
+import { flattened, isOneOf, typeFrom, under, when } from '../sources.js';
 
 const association = (...names: string[]) => under('traceloop.association.properties', ...names);
 const nameOf = (kind: string) => when(isOneOf('traceloop.span.kind', kind), 'traceloop.entity.name');
@@ -28,11 +28,12 @@ export const openLlmetry: Dialect = {
     // A framework's instrumentation reports the framework's counts, which hold the cache.
     return (/^aws|bedrock/.test(provider) && !/instrumentation/.test(scope)) || undefined;
   },
-  input: ['traceloop.entity.input'],
-  output: ['traceloop.entity.output'],
+  input: ['traceloop.entity.input', flattened('llm.prompts')],
+  output: ['traceloop.entity.output', flattened('llm.completions')],
   content: [
     ...under('traceloop', 'entity.input', 'entity.output', 'prompt.template', 'prompt.template_variables*'),
     'llm.request.functions*',
+    'llm.completions.*',
     'pinecone.query.queries',
     /^crewai\.(agent\.(goal|backstory|tools)|task\.(description|expected_output|output|tools)|crew\.(agents|tasks|result|tasks_output))$/,
   ],

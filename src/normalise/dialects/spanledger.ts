@@ -28,9 +28,9 @@ export const spanledger: Dialect = {
   trustedCost: [when(isOneOf('spanledger.cost_source', 'reported', 'config'), 'spanledger.cost')],
   input: ['spanledger.input_preview'],
   output: [
-    // Beside an input it comes from verbose capture, where a chain's output may repeat the prompt.
+    // Beside an input it comes from verbose capture, where a chain's or an agent's output may repeat the prompt.
     when(
-      (view) => view.span.type !== 'other' || !view.get('spanledger.input_preview'),
+      (view) => !['other', 'agent'].includes(view.span.type) || !view.get('spanledger.input_preview'),
       reply('spanledger.output_preview'),
     ),
     'spanledger.output_preview',
