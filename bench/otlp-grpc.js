@@ -21,11 +21,11 @@ export function encodeOtlp(batch) {
 /** A transport: `encode` runs before the clock starts, and `connect` returns what sends one encoded request. */
 export const otlpGrpc = {
   encode: encodeOtlp,
-  connect({ grpcAddress }, cleanup) {
+  connect({ grpcAddress }, cleanup, method = EXPORT) {
     const client = new Client(grpcAddress, credentials.createInsecure());
     cleanup.add(() => client.close());
     const asIs = (bytes) => bytes;
     const call = promisify(client.makeUnaryRequest.bind(client));
-    return (request) => call(EXPORT, asIs, asIs, request);
+    return (request) => call(method, asIs, asIs, request);
   },
 };

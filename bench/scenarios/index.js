@@ -1,3 +1,4 @@
+import { native } from './native.js';
 import { reference } from './reference.js';
 import { standard } from './standard.js';
 
@@ -9,4 +10,4 @@ import { standard } from './standard.js';
  *   the timed work, which returns its milliseconds, and a check that throws unless everything is stored.
  * - `peakBytes()`, where there is a process whose memory matters.
  */
-export const SCENARIOS = [reference, standard];
+export const SCENARIOS = [reference, standard, native];
