@@ -3,12 +3,13 @@ import { toTraceId } from '../model/ids.js';
 import type { Span, Status } from '../model/span.js';
 import { durationMs } from '../model/time.js';
 import type { SpanSummary, Totalled, TraceSummary } from '../model/trace.js';
+import { NATIVE_SCOPE } from '../normalise/native/read-batch.js';
 import { asText } from '../normalise/span-view.js';
 import { label } from '../redact/capture.js';
 import type { Client } from '../store/database.js';
 import type { OwnedDelegation } from '../store/delegation-row.js';
 import { type AgentSpanDetail, detailKey, readAgentSpans } from '../store/delegation-spans.js';
-import { deleteLostDelegations, saveFoundDelegations } from '../store/delegation-writes.js';
+import { deleteLostDelegations, fillInUsers, saveFoundDelegations } from '../store/delegation-writes.js';
 import { findHandovers, type Handover, mayHaveHandovers } from './find-handovers.js';
 
 const STATUS_OF: Record<Status, DelegationStatus> = {
@@ -70,6 +71,17 @@ function toRecord(candidate: Candidate, detail: AgentSpanDetail | undefined): Ow
   return [record];
 }
 
+/** All but the first commit of an OTLP trace, which is the hot path. */
+function mayHaveRecords({ before, spans: [span] }: Totalled): boolean {
+  return before !== null || !span || (isWhole(span) && span.scope.name === NATIVE_SCOPE);
+}
+
+function usersOf(traces: Totalled[]) {
+  return traces
+    .filter(mayHaveRecords)
+    .flatMap(({ org, id, after }) => (after?.userId ? [{ org, id, userId: after.userId }] : []));
+}
+
 /** Keeps the delegations that these traces' spans show, and no others, whatever they showed before. */
 export async function recordDelegations(client: Client, traces: Totalled[]): Promise<void> {
   const candidates: Candidate[] = [];
@@ -90,4 +102,5 @@ export async function recordDelegations(client: Client, traces: Totalled[]): Pro
   // New traces have nothing to lose, so a commit of spans never pays for this.
   const retotalled = traces.filter((trace) => trace.before !== null);
   await deleteLostDelegations(client, retotalled, records);
+  await fillInUsers(client, usersOf(traces));
 }

@@ -1,7 +1,9 @@
 // The RPC's frames and methods, which are those of GoClaw's gateway.
 import type { Static, TSchema } from '@sinclair/typebox';
+import { auditVerboseAnswer } from '../auth/audit-views.js';
 import type { Credentials } from '../auth/gate.js';
 import type { Host } from '../host.js';
+import type { Caller } from '../model/caller.js';
 import { Refusal } from '../model/errors.js';
 import { isJsonObject, type JsonObject } from '../model/value.js';
 import { logContext } from '../observe/logger.js';
@@ -89,8 +91,17 @@ export class RpcSession {
     if (!this.admitted) throw new Refusal('auth.unauthenticated', 'The first request must be connect.');
 
     // Asked each time, because a token can be withdrawn while the socket is open.
-    const { gate, read } = this.host;
-    const { org } = gate.admit(this.admitted, 'read');
+    return this.read(this.host.gate.admit(this.admitted, 'read'), method, params);
+  }
+
+  private async read(caller: Caller, method: string, params: JsonObject): Promise<object> {
+    const answer = await this.delegations(caller.org, method, params);
+    await auditVerboseAnswer(this.host.audit, caller, answer);
+    return answer;
+  }
+
+  private delegations(org: string, method: string, params: JsonObject) {
+    const { read } = this.host;
     if (method === 'delegations.list') {
       return readDelegationList(read, org, checked(DelegationFilters, params), LIST_RESULT_CODE_POINTS);
     }

@@ -17,9 +17,9 @@ function traceMethods({ intake, settings: { limits } }: Host) {
     return { traceId: declaration.traceId };
   }
 
-  const create: Method = (org, bytes) => declare(org, readOpening(bytes, limits));
-  const finish: Method = (org, bytes) => declare(org, readFinish(bytes, limits));
-  const emit: Method = async (org, bytes) => {
+  const create: Method = ({ org }, bytes) => declare(org, readOpening(bytes, limits));
+  const finish: Method = ({ org }, bytes) => declare(org, readFinish(bytes, limits));
+  const emit: Method = async ({ org }, bytes) => {
     const rejections = new Rejections();
     const { stored, duplicates } = await intake.record({ org, ...readBatch(bytes, limits, rejections) }, rejections);
     return {
@@ -36,9 +36,9 @@ export function addNativeService(host: Host): void {
   const unary =
     (need: Access, method: Method): handleUnaryCall<Buffer, object> =>
     (call, answer) =>
-      answerCall(host, call, answer, need, ({ org }, ticket) => {
+      answerCall(host, call, answer, need, (caller, ticket) => {
         ticket.grow(call.request.length);
-        return method(org, call.request);
+        return method(caller, call.request);
       });
 
   const traces = traceMethods(host);

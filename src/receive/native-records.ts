@@ -1,4 +1,6 @@
 // The native calls that are not about spans, and so do not pass through the ledger.
+import { delegationJson } from '../api/delegation-json.js';
+import { auditVerboseAnswer } from '../auth/audit-views.js';
 import type { Host } from '../host.js';
 import { messageOf, Refusal } from '../model/errors.js';
 import { delegationMessage, readDelegation, readDelegationQuery } from '../normalise/native/delegation-messages.js';
@@ -8,11 +10,19 @@ import { saveAgentCounts } from '../store/agent-counts.js';
 import { type Client, transaction } from '../store/database.js';
 import { listDelegations } from '../store/delegation-reads.js';
 import { saveRecordedDelegation } from '../store/delegation-writes.js';
+import { markTraces } from '../store/due-traces.js';
 import { findTrace } from '../store/read-traces.js';
 import { isRowFault, isStatementFault } from '../store/sql-state.js';
 import type { Method } from './native-stream.js';
 
 const CONNECTIONS = 2;
+
+async function userOfTrace(client: Client, org: string, id: string): Promise<string | null> {
+  const userId = (await findTrace(client, org, id))?.user_id ?? null;
+  // Its user may be in totals that are being written now. The next ones will pass it on to the record.
+  if (userId === null) await markTraces(client, [{ org, id }], Date.now());
+  return userId;
+}
 
 export function recordMethods(host: Host) {
   const { intake, read, settings } = host;
@@ -28,22 +38,23 @@ export function recordMethods(host: Host) {
   }
 
   return {
-    async recordDelegation(org, bytes) {
+    async recordDelegation({ org }, bytes) {
       const record = protectDelegation(readDelegation(bytes, limits), intake.stages.redactor);
       await write(async (client) => {
-        if (record.traceId) record.userId ??= (await findTrace(client, org, record.traceId))?.user_id ?? null;
+        if (record.traceId) record.userId ??= await userOfTrace(client, org, record.traceId);
         await saveRecordedDelegation(client, { ...record, org });
       });
       return { id: record.id };
     },
 
-    async listDelegations(org, bytes) {
+    async listDelegations(caller, bytes) {
       const query = readDelegationQuery(bytes, limits);
-      const { records, total } = await read((client) => listDelegations(client, org, query));
+      const { records, total } = await read((client) => listDelegations(client, caller.org, query));
+      await auditVerboseAnswer(host.audit, caller, { records: records.map((record) => delegationJson(record)) });
       return { records: records.map(delegationMessage), total };
     },
 
-    async reportAgentCounts(org, bytes) {
+    async reportAgentCounts({ org }, bytes) {
       const counts = readAgentCounts(bytes, limits);
       const agentId = protectId(counts.agentId, intake.stages.redactor);
       await write((client) => saveAgentCounts(client, org, { ...counts, agentId }));

@@ -1,11 +1,12 @@
 import type { handleBidiStreamingCall, ServerDuplexStream, sendUnaryData } from '@grpc/grpc-js';
 import type { Host } from '../host.js';
+import type { Caller } from '../model/caller.js';
 import { Refusal } from '../model/errors.js';
 import { answerCall } from './grpc-call.js';
 import { grpcErrorOf } from './status.js';
 
 /** Answers one request of the native service. */
-export type Method = (org: string, request: Buffer) => Promise<object>;
+export type Method = (caller: Caller, request: Buffer) => Promise<object>;
 
 type Stream = ServerDuplexStream<Buffer, object>;
 type Outcome = Parameters<sendUnaryData<object>>;
@@ -41,9 +42,9 @@ function answerInOrder(host: Host, call: Stream, method: Method): (failure: Fail
     if (unansweredBytes >= WINDOW_BYTES) call.pause();
     const outcome = new Promise<Outcome>((resolve) => {
       const answer: sendUnaryData<object> = (...given) => resolve(given);
-      answerCall(host, call, answer, 'write', ({ org }, ticket) => {
+      answerCall(host, call, answer, 'write', (caller, ticket) => {
         ticket.grow(request.length);
-        return method(org, request);
+        return method(caller, request);
       });
     });
     answered = answered.then(async () => {

@@ -32,6 +32,17 @@ export async function saveFoundDelegations(client: Client, records: OwnedDelegat
   }
 }
 
+/** Gives their traces' users to the records that were sent without one, before their traces were known. */
+export async function fillInUsers(client: Client, traces: (TraceKey & { userId: string })[]): Promise<void> {
+  if (traces.length === 0) return;
+  await client.query(
+    `UPDATE delegation_history d SET user_id = t.user_id
+     FROM unnest($1::uuid[], $2::text[], $3::text[]) AS t (id, org, user_id)
+     WHERE d.trace_id = ANY($1) AND (d.trace_id, d.org) = (t.id, t.org) AND d.user_id IS NULL AND d.found_in IS NULL`,
+    (['id', 'org', 'userId'] as const).map((key) => traces.map((trace) => trace[key])),
+  );
+}
+
 /** Deletes what was found in these traces earlier and is not among `kept`. */
 export async function deleteLostDelegations(client: Client, traces: TraceKey[], kept: OwnedDelegation[]) {
   if (traces.length === 0) return;

@@ -7,16 +7,28 @@ import {
 import { toTraceId } from '../../model/ids.js';
 import { msToNs } from '../../model/time.js';
 import type { WireLimits } from '../../wire/limits.js';
-import { amount, choice, count, nested, readMessage, refusing, required, text, textMap, time } from './fields.js';
+import {
+  amount,
+  choice,
+  count,
+  nested,
+  optionalId,
+  readMessage,
+  refusing,
+  required,
+  text,
+  textMap,
+  time,
+} from './fields.js';
 import { nativeSpanId } from './ids.js';
 
 const DELEGATION = {
-  id: text(1),
+  id: optionalId(1),
   source_agent_id: text(2),
   target_agent_id: text(3),
-  trace_id: text(4),
-  child_trace_id: text(5),
-  span_id: text(6),
+  trace_id: optionalId(4),
+  child_trace_id: optionalId(5),
+  span_id: optionalId(6),
   user_id: text(7),
   team_id: text(8),
   team_task_id: text(9),

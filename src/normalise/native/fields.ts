@@ -2,6 +2,7 @@
 import { messageOf, Refusal } from '../../model/errors.js';
 import { pastLimit, type WireLimits } from '../../wire/limits.js';
 import { BYTES, FIXED64, ProtoCursor, tag, VARINT } from '../../wire/proto-cursor.js';
+import { unlessNil } from './ids.js';
 
 const MAX_COUNT = BigInt(Number.MAX_SAFE_INTEGER);
 
@@ -45,6 +46,10 @@ interface Field<Value> {
 }
 
 export const text = (number: number): Field<string> => ({ tag: tag(number, BYTES), read: readText });
+export const optionalId = (number: number): Field<string> => ({
+  tag: tag(number, BYTES),
+  read: (cursor, name, limits) => unlessNil(readText(cursor, name, limits)),
+});
 export const count = (number: number): Field<number> => ({ tag: tag(number, VARINT), read: readCount });
 export const amount = (number: number): Field<number> => ({ tag: tag(number, FIXED64), read: readAmount });
 export const nested = (number: number): Field<Buffer> => ({ tag: tag(number, BYTES), read: (at) => at.bytes() });

@@ -3,6 +3,13 @@ import { toSpanId, toTraceId } from '../../model/ids.js';
 
 const UUID = /^[0-9a-f]{8}-?[0-9a-f]{4}-?([0-9a-f])[0-9a-f]{3}-?[0-9a-f]{4}-?[0-9a-f]{12}$/i;
 
+const NIL = /^(?:0{16}|0{32}|0{8}(?:-0{4}){3}-0{12})$/;
+
+/** For an id that may be left out. In Go and Rust one that is not set prints as zeros. */
+export function unlessNil(id: string | null): string | null {
+  return id !== null && id.charCodeAt(0) === 0x30 && NIL.test(id) ? null : id;
+}
+
 /** Only UUID versions 4 and 7 end in random bytes. Version 1 ends the same way on one machine, so it is hashed. */
 export function nativeSpanId(id: string): string {
   const version = id.length < 32 ? undefined : UUID.exec(id)?.[1];

@@ -9,6 +9,8 @@ import { refusing } from './fields.js';
 import { RequestIds } from './ids.js';
 import { type Batch, readSpan } from './read-span.js';
 
+export const NATIVE_SCOPE = 'spanledger.v1';
+
 /** It is stored with every span, so a long one would multiply the request. */
 const MAX_SERVICE_NAME = 1024;
 
@@ -42,7 +44,7 @@ export const readBatch = refusing(
     const { members, serviceName } = split(bytes, limits);
     const resource = blankResource();
     if (serviceName !== null) resource.attributes.set('service.name', serviceName);
-    const scope = { ...blankScope(), name: 'spanledger.v1' };
+    const scope = { ...blankScope(), name: NATIVE_SCOPE };
     const batch: Batch = { resource, scope, serviceName, ids: new RequestIds(), limits, nowNs: msToNs(Date.now()) };
     const spans: Span[] = [];
     for (const member of members) {

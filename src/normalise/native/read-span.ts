@@ -4,7 +4,7 @@ import type { WireLimits } from '../../wire/limits.js';
 import { BYTES, FIXED64, ProtoCursor, tag, VARINT } from '../../wire/proto-cursor.js';
 import { readAttribute } from '../../wire/read-common.js';
 import { readAmount, readChoice, readText, required } from './fields.js';
-import type { RequestIds } from './ids.js';
+import { type RequestIds, unlessNil } from './ids.js';
 import { addOtlpView } from './otlp-view.js';
 import { readUsage } from './read-usage.js';
 
@@ -51,7 +51,7 @@ export function readSpan(bytes: Buffer, batch: Batch): Span {
   for (let field = cursor.next(); field; field = cursor.next()) {
     if (field === tag(1, BYTES)) traceId = text('trace_id');
     else if (field === tag(2, BYTES)) spanId = text('span_id');
-    else if (field === tag(3, BYTES)) parentId = text('parent_span_id');
+    else if (field === tag(3, BYTES)) parentId = unlessNil(text('parent_span_id'));
     else if (field === tag(4, VARINT)) span.type = readChoice(cursor, 'type', TYPES) ?? 'other';
     else if (field === tag(5, BYTES)) span.name = text('name') ?? '';
     else if (field === tag(6, FIXED64)) span.startNs = cursor.fixed64();

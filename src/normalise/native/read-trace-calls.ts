@@ -3,12 +3,12 @@ import { toTraceId } from '../../model/ids.js';
 import { STATUSES } from '../../model/span.js';
 import { msToNs } from '../../model/time.js';
 import type { WireLimits } from '../../wire/limits.js';
-import { choice, readMessage, refusing, required, text, time } from './fields.js';
+import { choice, optionalId, readMessage, refusing, required, text, time } from './fields.js';
 import { nameTrace } from './ids.js';
 
 const OPENING = {
   trace_id: text(1),
-  parent_trace_id: text(2),
+  parent_trace_id: optionalId(2),
   name: text(3),
   start_time_unix_nano: time(4),
   input: text(5),
