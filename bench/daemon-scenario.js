@@ -25,7 +25,7 @@ async function checkStored(database, { traceIds, spanCount, cost, embeddingCost 
 }
 
 /** The kernel's high-water mark of resident memory. Undefined where there is no /proc. */
-async function peakBytesOf(pid) {
+export async function peakBytesOf(pid) {
   const status = await readFile(`/proc/${pid}/status`, 'utf8').catch(() => '');
   const kib = /^VmHWM:\s*(\d+)/m.exec(status)?.[1];
   return kib && Number(kib) * 1024;
