@@ -25,10 +25,22 @@ export interface DaemonRequest {
   method?: string;
   contentType?: string;
   body?: Buffer | string;
-  /** Statuses besides 2xx that the caller deals with. Any other is thrown as an OperatorError. */
+  /** Statuses besides 2xx that the caller deals with. Any other is thrown as a DaemonRefusal. */
   tolerate?: number[];
   /** Takes a successful answer line by line as it comes. Its `body` is then empty. */
   onLine?(line: string): void;
+  signal?: AbortSignal;
+}
+
+/** The daemon answered, and will not do what was asked. */
+export class DaemonRefusal extends OperatorError {
+  constructor(
+    readonly status: number,
+    message: string,
+    exitCode: 1 | 2,
+  ) {
+    super(message, { exitCode });
+  }
 }
 
 export interface DaemonClient {
@@ -51,13 +63,14 @@ export function createDaemonClient(options: DaemonOptions, patience: Patience = 
   let hasAnswered = false;
 
   async function attempt(path: string, request: DaemonRequest): Promise<DaemonAnswer | Retry> {
-    const { method, contentType, body, tolerate = [] } = request;
+    const { method, contentType, body, signal, tolerate = [] } = request;
     let answer: DaemonAnswer;
     try {
       const headers = { ...authorization, ...(contentType && { 'content-type': contentType }) };
-      const response = await fetch(url + path, { method, headers, body, redirect: 'manual' });
+      const response = await fetch(url + path, { method, headers, body, signal, redirect: 'manual' });
       answer = { status: response.status, headers: response.headers, body: await bodyOf(response, request.onLine) };
     } catch (error) {
+      if (error instanceof OperatorError) throw error;
       return retryAfterFailure(error instanceof Error ? (error.cause ?? error) : error);
     }
     hasAnswered = true;
@@ -65,7 +78,9 @@ export function createDaemonClient(options: DaemonOptions, patience: Patience = 
     const reason = `answered ${answer.status}: ${reasonOf(answer).replace(/\.$/, '')}`;
     if (RETRYABLE_STATUSES.includes(answer.status)) return { reason, afterMs: retryAfterMs(answer.headers) };
     const advice = [401, 403].includes(answer.status) ? ' Check --token or SPANLEDGER_TOKEN.' : '';
-    throw new OperatorError(`The daemon at ${url} ${reason}.${advice}`);
+    // A request without a body can be wrong only in what was typed.
+    const exitCode = answer.status === 400 && body === undefined ? 2 : 1;
+    throw new DaemonRefusal(answer.status, `The daemon at ${url} ${reason}.${advice}`, exitCode);
   }
 
   function retryAfterFailure(cause: unknown): Retry {

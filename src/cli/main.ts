@@ -1,23 +1,43 @@
 import { Command, CommanderError } from 'commander';
 import { codeOf, OperatorError } from '../model/errors.js';
 import { version } from '../package.js';
-import { configCommand } from './config.js';
-import { databaseUrlCommand, migrateCommand } from './database.js';
-import { demoCommand } from './demo.js';
-import { importCommand } from './import.js';
-import { maintenanceCommands } from './maintenance.js';
-import { serveCommand } from './serve.js';
 
-const program = new Command('spanledger')
-  .description('A ledger for AI-agent telemetry: every span once, every dollar explained.')
-  .version(version)
-  .addCommand(serveCommand())
-  .addCommand(demoCommand())
-  .addCommand(importCommand())
-  .addCommand(configCommand())
-  .addCommand(migrateCommand())
-  .addCommand(databaseUrlCommand());
-for (const command of maintenanceCommands()) program.addCommand(command);
+type Load = () => Promise<Command>;
+
+/** Only the command that was asked for is loaded, so that none waits for another's code. */
+const COMMANDS: [name: string, summary: string, load: Load][] = [
+  ['serve', 'run the daemon', async () => (await import('./serve.js')).serveCommand()],
+  ['demo', 'send a day of made-up traffic, or remove it', async () => (await import('./demo.js')).demoCommand()],
+  ['import', 'send files to a running daemon', async () => (await import('./import.js')).importCommand()],
+  ['traces', 'list traces, newest first', async () => (await import('./traces.js')).tracesCommand()],
+  ['trace', 'show one trace as a tree, with times and cost', async () => (await import('./trace.js')).traceCommand()],
+  ['usage', 'show what was used, and what it cost', async () => (await import('./usage.js')).usageCommand()],
+  ['tail', 'print traces as they arrive', async () => (await import('./tail.js')).tailCommand()],
+  ['reprice', 'price stored spans again', async () => (await import('./maintenance.js')).repriceCommand()],
+  ['backfill', 'build the usage of past hours again', async () => (await import('./maintenance.js')).backfillCommand()],
+  ['config', 'check or print the settings', async () => (await import('./config.js')).configCommand()],
+  ['migrate', "bring the database's schema up to date", async () => (await import('./database.js')).migrateCommand()],
+  [
+    'database-url',
+    "print the embedded Postgres's URL",
+    async () => (await import('./database.js')).databaseUrlCommand(),
+  ],
+];
+
+const FIRST_STEPS = `
+To begin, run "spanledger serve", and in another terminal "spanledger demo".`;
+
+async function createProgram(args: string[]): Promise<Command> {
+  const wanted = args.find((arg) => !arg.startsWith('-') && arg !== 'help');
+  const program = new Command('spanledger')
+    .description('A ledger for AI-agent telemetry: every span once, every dollar explained.')
+    .version(version)
+    .addHelpText('after', FIRST_STEPS);
+  for (const [name, summary, load] of COMMANDS) {
+    program.addCommand((name === wanted ? await load() : new Command(name)).summary(summary));
+  }
+  return program;
+}
 
 /** Commander would exit with 1 on wrong usage, which here means that the work failed. */
 function throwInsteadOfExiting(command: Command): void {
@@ -31,6 +51,7 @@ process.stdout.on('error', (error) => {
 });
 
 try {
+  const program = await createProgram(process.argv.slice(2));
   throwInsteadOfExiting(program);
   await program.parseAsync();
 } catch (error) {

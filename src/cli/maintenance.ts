@@ -70,13 +70,15 @@ function showRepricing(result: TaskResult<'reprice'>): string {
   return [...formatTable([{ title: 'MODEL' }, ...numbers], rows), '', summary].join('\n');
 }
 
-export function maintenanceCommands(): Command[] {
-  return [
-    taskCommand('reprice', 'trace', showRepricing)
-      .description('price stored spans again, and correct their totals and usage')
-      .option('--dry-run', 'show the difference, and change nothing'),
-    taskCommand('backfill', 'hour', ({ hours }) => `Built the snapshots of ${counted(hours, 'hour')}.`).description(
-      'build the usage snapshots of past hours from the stored traces',
-    ),
-  ];
+export function repriceCommand(): Command {
+  return taskCommand('reprice', 'trace', showRepricing)
+    .description('price stored spans again, and correct their totals and usage')
+    .option('--dry-run', 'show the difference, and change nothing');
+}
+
+export function backfillCommand(): Command {
+  const show = ({ hours }: TaskResult<'backfill'>) => `Built the snapshots of ${counted(hours, 'hour')}.`;
+  return taskCommand('backfill', 'hour', show).description(
+    'build the usage snapshots of past hours from the stored traces',
+  );
 }

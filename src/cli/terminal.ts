@@ -7,7 +7,15 @@ const CLEAR_LINE = '\r\x1b[K';
 export function safeText(text: string): string {
   return stripVTControlCharacters(text)
     .replace(/[\t\n\r\u2028\u2029]+/g, ' ')
-    .replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '');
+    .replace(/[\p{Cc}\p{Bidi_Control}]/gu, '');
+}
+
+/** JSON that reads back the same, with the controls that JSON itself lets through written as escapes. */
+export function safeJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(
+    /[\u007f-\u009f\u2028\u2029\p{Bidi_Control}]/gu,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 /** As in "1 span" and "1,200 spans". */

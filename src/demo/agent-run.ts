@@ -50,6 +50,7 @@ export class AgentRun {
       'user.id': session.userId,
       channel: session.channel,
     });
+    if (!parent) span.updateName(session.name);
     this.hear(question, tokensIn(ask));
     if (mishap === 'rate_limit') this.failCall(span, RATE_LIMIT, 1);
     for (const [index, tools] of steps.entries()) {

@@ -1,7 +1,8 @@
 import { billing, moderator, support, triage } from './agents.js';
 import { type Conversation, delegate, type Turn, turn, use } from './script.js';
 
-const helpDesk = (...turns: Turn[]): Conversation => ({
+const helpDesk = (name: string, ...turns: Turn[]): Conversation => ({
+  name,
   agent: support,
   channels: ['web', 'web', 'whatsapp', 'telegram'],
   users: 'customer',
@@ -13,6 +14,7 @@ const searchHelp = (query: string, result: string) =>
 
 export const trackParcel = (order: number) =>
   helpDesk(
+    'Track a parcel',
     turn(
       `Where is my order ${order}? It should have come yesterday.`,
       [
@@ -30,6 +32,7 @@ export const trackParcel = (order: number) =>
 
 export const refund = (order: number) =>
   helpDesk(
+    'Refund a payment',
     turn(
       `I was charged twice for order ${order}. Please refund one of the payments.`,
       [
@@ -54,6 +57,7 @@ export const refund = (order: number) =>
 
 export const returnBoots = (order: number) =>
   helpDesk(
+    'Exchange an item',
     turn(
       'Can I return boots that I have worn once indoors?',
       [[searchHelp('return worn footwear', 'Footwear tried indoors may be returned within 60 days, in its box.')]],
@@ -75,6 +79,7 @@ export const returnBoots = (order: number) =>
 
 export const chooseBag = () =>
   helpDesk(
+    'Recommend a product',
     turn(
       'Which sleeping bag is warm enough for -5 °C and weighs under a kilo?',
       [
@@ -92,6 +97,7 @@ export const chooseBag = () =>
 
 export const shipAbroad = () =>
   helpDesk(
+    'Answer a question',
     turn(
       '日本への配送はできますか？',
       [[searchHelp('shipping to Japan', 'Japan: 5 to 8 working days, $24. Gas canisters cannot be flown.')]],
@@ -99,7 +105,8 @@ export const shipAbroad = () =>
     ),
   );
 
-const inbox = (agent: Conversation['agent'], channel: string, only: Turn): Conversation => ({
+const inbox = (name: string, agent: Conversation['agent'], channel: string, only: Turn): Conversation => ({
+  name,
   agent,
   channels: [channel],
   users: 'customer',
@@ -108,6 +115,7 @@ const inbox = (agent: Conversation['agent'], channel: string, only: Turn): Conve
 
 export const sortComplaint = (order: number) =>
   inbox(
+    'Sort an email',
     triage,
     'email',
     turn(
@@ -119,6 +127,7 @@ export const sortComplaint = (order: number) =>
 
 export const sortQuestion = (order: number) =>
   inbox(
+    'Sort an email',
     triage,
     'email',
     turn(
@@ -130,6 +139,7 @@ export const sortQuestion = (order: number) =>
 
 export const checkReview = () =>
   inbox(
+    'Check a review',
     moderator,
     'api',
     turn(

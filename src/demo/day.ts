@@ -42,6 +42,8 @@ const IN_OFFICE_HOURS = [
   staff.debugStaging,
 ];
 
+const IN_THE_EVENING = [...AT_ANY_HOUR, staff.fixTest, staff.explainReturns];
+
 const MISHAPS: (Mishap | undefined)[] = [
   ...share<Mishap>(2, 'rate_limit'),
   ...share<Mishap>(2, 'tool_timeout'),
@@ -61,7 +63,7 @@ function plotOf(minuteOfDay: number): { write: Write; mishap?: Mishap } | undefi
   const rate = SESSIONS_AN_HOUR[hour] ?? 0;
   // Evenly spread, so that no hour is empty. Starts are scattered within their minute.
   if (((minuteOfDay + 7) * rate) % 60 >= rate) return undefined;
-  const write = dice.pick(hour >= 8 && hour < 19 ? IN_OFFICE_HOURS : AT_ANY_HOUR);
+  const write = dice.pick(hour < 7 ? AT_ANY_HOUR : hour < 18 ? IN_OFFICE_HOURS : IN_THE_EVENING);
   return { write, mishap: dice.pick<Mishap | undefined>(isOutage(minuteOfDay) ? ['overload', 'rate_limit'] : MISHAPS) };
 }
 

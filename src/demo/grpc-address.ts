@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { createSecureContext } from 'node:tls';
 import { type ChannelCredentials, Client, credentials, status } from '@grpc/grpc-js';
 import { service as health } from 'grpc-health-check';
 import { messageOf, OperatorError } from '../model/errors.js';
@@ -12,19 +13,17 @@ export const NAME_THE_PORT = 'Name the gRPC address with --grpc-url.';
 const portOf = (url: URL) => Number(url.port || (url.protocol === 'https:' ? 443 : 80));
 export const addressOf = (url: URL) => `${url.hostname}:${portOf(url)}`;
 
-function pemIn(variable: string): Buffer | null {
-  const path = process.env[variable];
-  try {
-    return path ? readFileSync(path) : null;
-  } catch (error) {
-    throw new OperatorError(`Cannot read the file in ${variable} (${messageOf(error)}).`, { exitCode: 2 });
-  }
-}
-
 export function credentialsFor(url: URL): ChannelCredentials {
   if (url.protocol !== 'https:') return credentials.createInsecure();
-  const [key, certificate] = ['KEY', 'CERTIFICATE'].map((part) => pemIn(`SPANLEDGER_CLIENT_${part}`));
-  return key && certificate ? credentials.createSsl(null, key, certificate) : credentials.createSsl();
+  const { SPANLEDGER_CLIENT_KEY: keyFile, SPANLEDGER_CLIENT_CERTIFICATE: certificateFile } = process.env;
+  try {
+    const [key, cert] = [keyFile, certificateFile].map((path) => (path ? readFileSync(path) : undefined));
+    // Node's own authorities, as over HTTP. gRPC's default would follow a variable of its own.
+    return credentials.createFromSecureContext(createSecureContext({ key, cert }));
+  } catch (error) {
+    const files = 'SPANLEDGER_CLIENT_CERTIFICATE and SPANLEDGER_CLIENT_KEY';
+    throw new OperatorError(`Cannot use the files in ${files} (${messageOf(error)}).`, { exitCode: 2 });
+  }
 }
 
 /** Asks the health check, which takes no token, for a service that only the right daemon has. */
@@ -43,7 +42,7 @@ function whyNot(url: URL, service: string): Promise<string | undefined> {
       (error) => {
         client.close();
         const isOther = error?.code === status.NOT_FOUND || error?.code === status.UNIMPLEMENTED;
-        resolve(isOther ? 'another server answers there' : error?.details);
+        resolve(isOther ? 'another server answers there' : error?.details.replace(/\.? Resolution note: $/, ''));
       },
     );
   });

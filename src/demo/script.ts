@@ -25,6 +25,8 @@ export interface Turn {
 }
 
 export interface Conversation {
+  /** Of its traces. */
+  name: string;
   agent: Agent;
   channels: string[];
   /** Whose ids its users have. A schedule has no user. */

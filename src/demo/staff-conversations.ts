@@ -6,6 +6,7 @@ const query = (sql: string, result: string) => use('run_sql', { sql }, result, 2
 const browse = (url: string, result: string) => use('fetch_page', { url }, result, 1200, { tokens: 7500 });
 
 export const fixTest = (): Conversation => ({
+  name: 'Fix a failing test',
   agent: coder,
   channels: ['cli', 'cli', 'slack'],
   users: 'staff',
@@ -37,6 +38,7 @@ export const fixTest = (): Conversation => ({
 
 /** A tool prints a password, for the daemon to redact. */
 export const debugStaging = (): Conversation => ({
+  name: 'Debug staging',
   agent: coder,
   channels: ['cli'],
   users: 'staff',
@@ -58,6 +60,7 @@ export const debugStaging = (): Conversation => ({
 });
 
 export const explainReturns = (): Conversation => ({
+  name: 'Explain a trend',
   agent: analyst,
   channels: ['slack', 'web'],
   users: 'staff',
@@ -97,6 +100,7 @@ export const explainReturns = (): Conversation => ({
 });
 
 export const checkStock = (): Conversation => ({
+  name: 'Report low stock',
   agent: analyst,
   channels: ['cron'],
   users: null,

@@ -1,0 +1,135 @@
+// A trace's spans as a tree with time bars and cost.
+import type { SpanJson } from '../api/span-json.js';
+import type { SpanType } from '../model/span.js';
+import { nsToMs, parseTime } from '../model/time.js';
+import { timeBar } from './bars.js';
+import { NONE, type Spending, showColumnUsd, showCost, showDuration, showTokens } from './figures.js';
+import { paint, paragraph, screenWidth, type Tint } from './screen.js';
+import { type Branch, DEEPEST_INDENT, inTreeOrder } from './span-order.js';
+import { type Cell, type Column, layOut, type Tinted } from './table.js';
+import { safeText } from './terminal.js';
+import { cutToWidth, widthOf, wrapToWidth } from './text-width.js';
+
+type Node = Branch<SpanJson>;
+
+const TINTS: Record<SpanType, Tint> = {
+  agent: 'magenta',
+  llm_call: 'blue',
+  tool_call: 'green',
+  embedding: 'cyan',
+  event: 'yellow',
+  other: 'dim',
+};
+
+const DETACHED = { missing: 'its parent has not arrived', loop: 'its parents form a loop' };
+
+const hasUsage = (span: SpanJson) => (span.input_tokens ?? 0) + (span.output_tokens ?? 0) > 0;
+const isCall = (span: SpanJson) => span.span_type === 'llm_call' || span.span_type === 'embedding';
+const isLeftOut = (span: SpanJson) => !span.counted && (hasUsage(span) || span.total_cost !== null);
+
+function ownSpending(span: SpanJson): Spending {
+  const unknown = span.total_cost === null;
+  const calls = Number(isCall(span) || hasUsage(span) || !unknown);
+  const unpriced = Number(unknown && hasUsage(span));
+  return { cost: span.total_cost ?? 0, calls, unpriced, unmetered: unknown ? calls - unpriced : 0 };
+}
+
+/** What the counted model calls beneath each span cost. Like a trace's total, it leaves embeddings out. */
+function spendingBeneath(nodes: Node[]): Map<Node, Spending> {
+  const sums = new Map<Node, Spending>();
+  for (const node of nodes.toReversed()) {
+    if (!node.parent) continue;
+    const { span, parent } = node;
+    const sum = sums.get(parent) ?? { cost: 0, calls: 0, unpriced: 0, unmetered: 0 };
+    const own = span.counted && span.span_type !== 'embedding' ? ownSpending(span) : undefined;
+    for (const key of ['cost', 'calls', 'unpriced', 'unmetered'] as const) {
+      sum[key] += (own?.[key] ?? 0) + (sums.get(node)?.[key] ?? 0);
+    }
+    sums.set(parent, sum);
+  }
+  return sums;
+}
+
+function costOf({ span }: Node, beneath: Spending | undefined): Cell {
+  const own = ownSpending(span);
+  if (isLeftOut(span))
+    return { text: `(${span.total_cost === null ? 'unpriced' : showColumnUsd(own.cost)})`, tint: 'dim' };
+  if (own.calls > own.unmetered || !beneath?.calls) return own.calls > 0 ? showCost(own) : '';
+  const { text, tint = 'dim' } = showCost(beneath);
+  return { text: `Σ ${text}`, tint };
+}
+
+function nameOf({ span, lead, depth }: Node): Tinted {
+  const name = safeText(span.name);
+  const detail = safeText((isCall(span) ? span.model : span.tool_name) ?? '');
+  const isNamed = name.includes(detail) || (span.request_model !== null && name.includes(span.request_model));
+  const label = isNamed ? name : `${name} ${detail}`.trim();
+  const text = `${lead}${depth > DEEPEST_INDENT ? `[${depth}] ` : ''}${label || span.id}`;
+  return { text, tint: span.status === 'error' ? 'red' : span.span_type === 'agent' ? 'bold' : undefined };
+}
+
+function timelineOf(spans: SpanJson[]): (span: SpanJson) => Cell {
+  const msOf = (time: string) => {
+    const ns = parseTime(time) ?? 0n;
+    return nsToMs(ns) + Number(ns % 1_000_000n) / 1e6;
+  };
+  const firstMs = spans.reduce((first, span) => Math.min(first, msOf(span.start_time)), Number.POSITIVE_INFINITY);
+  const offsetOf = (span: SpanJson) => msOf(span.start_time) - firstMs;
+  const lengthMs = spans.reduce((last, span) => Math.max(last, offsetOf(span) + (span.duration_ms ?? 0)), 0) || 1;
+  return (span) => (width) => {
+    const from = offsetOf(span) / lengthMs;
+    const to = span.duration_ms === null ? 1 : from + span.duration_ms / lengthMs;
+    return { text: timeBar(from, to, width), tint: span.status === 'error' ? 'red' : TINTS[span.span_type] };
+  };
+}
+
+/** The lines beneath a span's own: why it failed and, if asked for, what was said. */
+function remarksOn(node: Node, hasChildren: boolean, withContent: boolean, room: number): string[] {
+  const { span, detached } = node;
+  const indent = cutToWidth(node.underLead + (hasChildren ? '│ ' : '  '), room - 10);
+  const width = room - widthOf(indent);
+  const brief = (text: string, tint: Tint) => [indent + paint(cutToWidth(safeText(text), width), tint)];
+  const whole = (label: string, text: string, tint: Tint) =>
+    `${label} ${text}`
+      .split('\n')
+      .flatMap((line) => wrapToWidth(safeText(line), width))
+      .map((line) => (indent + paint(line, tint)).trimEnd());
+  const error = span.error ?? 'failed';
+  return [
+    detached ? brief(`(${DETACHED[detached]})`, 'yellow') : [],
+    span.status === 'cancelled' ? brief('cancelled', 'yellow') : [],
+    span.status !== 'error' ? [] : withContent ? whole('✗', error, 'red') : brief(`✗ ${error}`, 'red'),
+    withContent && span.input_preview ? whole('in:', span.input_preview, 'dim') : [],
+    withContent && span.output_preview ? whole('out:', span.output_preview, 'dim') : [],
+  ].flat();
+}
+
+export function showSpanTree(spans: SpanJson[], withContent: boolean): string[] {
+  const room = screenWidth();
+  const nodes = inTreeOrder(spans);
+  const beneath = spendingBeneath(nodes);
+  const barOf = timelineOf(spans);
+  const tokens = (count: number | null) => (count === null ? '' : showTokens(count));
+  const rows = nodes.map((node): Cell[] => {
+    const { span } = node;
+    const duration = span.duration_ms === null ? { ...NONE, text: 'running' } : showDuration(span.duration_ms);
+    const counts = [span.input_tokens, span.cache_read_tokens, span.output_tokens].map(tokens);
+    return [nameOf(node), barOf(span), duration, ...counts, costOf(node, beneath.get(node))];
+  });
+  const columns: Column[] = [
+    { title: 'SPAN', least: 28 },
+    { title: 'TIMELINE', width: 40, least: 14, spare: 1 },
+    { title: 'DURATION', right: true },
+    { title: 'IN', right: true, spare: 2 },
+    { title: 'CACHED', right: true, spare: 4 },
+    { title: 'OUT', right: true, spare: 3 },
+    { title: 'COST', right: true },
+  ];
+  const { heading, line } = layOut(columns, rows, room);
+  const lines = nodes.flatMap((node, index) => [
+    line(rows[index] ?? []),
+    ...remarksOn(node, beneath.has(node), withContent, room),
+  ]);
+  const legend = 'A cost in brackets is not counted, because another span records the same call.';
+  return [heading, ...lines, ...(spans.some(isLeftOut) ? ['', ...paragraph(legend, 'dim')] : [])];
+}

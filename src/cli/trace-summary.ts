@@ -1,0 +1,76 @@
+// What stands above a trace's tree.
+import type { TraceJson } from '../api/trace-json.js';
+import { showUsd } from '../model/money.js';
+import { showCost, showCount, showDuration } from './figures.js';
+import { paint, paragraph, screenWidth, type Tint } from './screen.js';
+import { counted, safeText } from './terminal.js';
+import { wrapToWidth } from './text-width.js';
+import { wallClock } from './time-zone.js';
+import { spendingOf, statusOf } from './trace-rows.js';
+
+const LABEL_WIDTH = 9;
+
+const listOf = (parts: (string | number | false | null)[], between = ' · ') => parts.filter(Boolean).join(between);
+const named = (label: string, value: string | null) => value && `${label} ${value}`;
+
+function countWith(count: number, noun: string, parts: Record<string, number>): string {
+  const within = Object.entries(parts).map(([name, part]) => part > 0 && `${showCount(part)} ${name}`);
+  return `${showCount(count)} ${noun}${within.some(Boolean) ? ` (${listOf(within, ', ')})` : ''}`;
+}
+
+function tokensOf(trace: TraceJson): string {
+  if (trace.total_input_tokens + trace.total_output_tokens === 0) return '';
+  const cache = { cached: trace.total_cache_read_tokens, 'written to cache': trace.total_cache_creation_tokens };
+  return listOf([
+    countWith(trace.total_input_tokens, 'in', cache),
+    countWith(trace.total_output_tokens, 'out', { thinking: trace.total_thinking_tokens }),
+  ]);
+}
+
+function costOf(trace: TraceJson): string {
+  const spending = spendingOf(trace);
+  const { unpriced_embedding_count: unpriced, embedding_cost: cost } = trace;
+  const embeddings = showCost({ cost, calls: 1, unpriced, unmetered: 0 }, showUsd).text;
+  return listOf([
+    (spending.calls > 0 || spending.cost > 0) && showCost(spending, showUsd).text,
+    spending.unpriced && `${counted(spending.unpriced, 'call')} without a price`,
+    spending.unmetered && `${counted(spending.unmetered, 'call')} reported no usage`,
+    trace.embedding_tokens + unpriced + cost > 0 && `embeddings ${embeddings}`,
+  ]);
+}
+
+export function showTraceSummary(trace: TraceJson, tz: string): string[] {
+  const status = statusOf(trace);
+  const took = trace.duration_ms !== null && `took ${showDuration(trace.duration_ms)}`;
+  const { agent_id, user_id, channel, service_name, session_key, run_id, parent_trace_id } = trace;
+  const facts: [label: string, text: string, tint?: Tint][] = [
+    ['Trace', listOf([trace.id, named('sent as', trace.external_id), named('child of', parent_trace_id)])],
+    ['Status', listOf([status.text, trace.incomplete && 'its root never arrived', trace.error]), status.tint],
+    ['Started', listOf([`${wallClock(trace.start_time, tz)} ${tz}`, took])],
+    ['Agent', agent_id ?? ''],
+    ['User', user_id ?? ''],
+    ['Source', listOf([service_name, named('channel', channel)])],
+    ['Session', listOf([session_key, named('run', run_id)])],
+    [
+      'Work',
+      listOf([
+        counted(trace.span_count, 'span'),
+        trace.llm_call_count && counted(trace.llm_call_count, 'model call'),
+        trace.tool_call_count && counted(trace.tool_call_count, 'tool call'),
+        trace.error_count && counted(trace.error_count, 'error'),
+      ]),
+    ],
+    ['Tokens', tokensOf(trace)],
+    ['Cost', costOf(trace), 'bold'],
+    ['Input', trace.input_preview ?? ''],
+    ['Output', trace.output_preview ?? ''],
+  ];
+  const lines = facts
+    .filter(([, text]) => text)
+    .flatMap(([label, text, tint]) =>
+      wrapToWidth(safeText(text), screenWidth() - LABEL_WIDTH).map(
+        (line, index) => paint((index === 0 ? label : '').padEnd(LABEL_WIDTH), 'dim') + paint(line, tint),
+      ),
+    );
+  return [...paragraph(safeText(trace.name), 'bold'), ...lines];
+}

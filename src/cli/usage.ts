@@ -1,0 +1,108 @@
+import { Command, Option } from 'commander';
+import type { UnpricedModels, UsageBreakdown, UsageSummary, UsageTimeseries } from '../api/usage-json.js';
+import { OperatorError } from '../model/errors.js';
+import { HOUR_MS } from '../model/time.js';
+import type { Dimension } from '../store/usage-queries.js';
+import { type FilterName, filtersOf, withFilters } from './filters.js';
+import {
+  createRead,
+  printJson,
+  type Query,
+  type RangeOptions,
+  type Read,
+  type ReadingOptions,
+  rangeOf,
+  wholeNumberFrom,
+  withReadingOptions,
+} from './reading.js';
+import { paragraph, print } from './screen.js';
+import { isIdle, showPeriod, showTotals, showTrend, showUnpriced } from './usage-summary.js';
+import { STEPS, type Step, showBreakdown, showSeries } from './usage-tables.js';
+
+interface Options extends ReadingOptions, RangeOptions {
+  period?: string;
+  groupBy?: Dimension | Step;
+  limit?: number;
+}
+
+const FILTERS: FilterName[] = ['agent_id', 'user_id', 'channel', 'service_name', 'provider', 'model'];
+const DIMENSIONS: Dimension[] = ['model', 'provider', 'agent', 'user', 'channel', 'service', 'embedding_model'];
+const OVERVIEW_ROWS = 8;
+const LONGEST_HOURLY_TREND_MS = 49 * HOUR_MS;
+
+const HELP = `
+Without a range it covers the last 24 hours. Ranges widen to whole quarters of
+an hour. A cost with a + leaves out calls whose model has no price.
+
+Examples:
+  spanledger usage
+  spanledger usage --since 7d --by user --limit 10
+  spanledger usage --since 30d --by day --tz local --agent support
+  spanledger usage --from 2026-03-01 --to 2026-04-01 --by model --json`;
+
+const isStep = (by: string): by is Step => STEPS.some((step) => step === by);
+
+function readGrouped(read: Read, query: Query, by: Dimension | Step, { tz, limit }: Options) {
+  return isStep(by)
+    ? read<UsageTimeseries>('/v1/usage/timeseries', { ...query, group_by: by, tz })
+    : read<UsageBreakdown>('/v1/usage/breakdown', { ...query, group_by: by, limit });
+}
+
+async function groupedSection(read: Read, query: Query, by: Dimension | Step, options: Options): Promise<string[]> {
+  const { limit, tz } = options;
+  // One more than is shown tells whether any are left out.
+  const answer = await readGrouped(read, query, by, { ...options, limit: limit && Math.min(limit + 1, 1_000_000) });
+  if ('points' in answer) return showSeries(by as Step, answer.points, tz);
+  if (answer.rows.length === 0) return [];
+  const more =
+    answer.rows.length > (limit ?? answer.rows.length)
+      ? paragraph(`The ${limit} dearest. For all: --by ${by}`, 'dim')
+      : [];
+  return [...showBreakdown(by, answer.rows.slice(0, limit)), ...more];
+}
+
+function overview(read: Read, query: Query, summary: UsageSummary, options: Options): Promise<string[]>[] {
+  const { tz, limit = OVERVIEW_ROWS } = options;
+  const step =
+    Date.parse(summary.current.to) - Date.parse(summary.current.from) > LONGEST_HOURLY_TREND_MS ? 'day' : 'hour';
+  const series = read<UsageTimeseries>('/v1/usage/timeseries', { ...query, group_by: step, tz });
+  return [
+    Promise.resolve(showTotals(summary, Boolean(query.model || query.provider))),
+    series.then(({ points }) => showTrend(step, points, tz)),
+    groupedSection(read, query, 'model', { ...options, limit }),
+    groupedSection(read, query, 'agent', { ...options, limit }),
+  ];
+}
+
+async function showUsage(options: Options, filters: Query): Promise<void> {
+  const { period, groupBy, tz } = options;
+  const range = rangeOf(options);
+  if (range.to && !range.from) throw new OperatorError('--to needs --from.', { exitCode: 2 });
+  const read = createRead(options);
+  const summary = await read<UsageSummary>('/v1/usage/summary', { ...filters, ...range, period, tz });
+  // The daemon's own bounds, so that every table covers the same time as the totals.
+  const query = { ...filters, from: summary.current.from, to: summary.current.to };
+  if (options.json) return printJson(groupBy ? await readGrouped(read, query, groupBy, options) : summary);
+
+  const when = showPeriod(summary.current, tz);
+  if (isIdle(summary.current)) return print(paragraph(`No usage from ${when}. --since looks further back.`));
+  const sections = await Promise.all([
+    paragraph(`Usage from ${when}`, 'bold'),
+    ...(groupBy ? [groupedSection(read, query, groupBy, options)] : overview(read, query, summary, options)),
+    read<UnpricedModels>('/v1/usage/unpriced', query).then(({ models }) => showUnpriced(models)),
+  ]);
+  print(sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ['', ...lines] : lines)));
+}
+
+export function usageCommand(): Command {
+  const by = new Option('--by, --group-by <what>', 'one table: by a name, or over time');
+  const period = new Option('--period <period>', 'a period that ends now').choices(['today', '24h', '7d', '30d']);
+  const command = new Command('usage')
+    .description('Show requests, tokens and cost, against the period before.')
+    .addOption(by.choices([...DIMENSIONS, ...STEPS]))
+    .option('-n, --limit <count>', 'only the dearest rows of a table by name', wholeNumberFrom(1))
+    .addOption(period.conflicts(['from', 'to']));
+  return withReadingOptions(withFilters(command, FILTERS))
+    .addHelpText('after', HELP)
+    .action((options: Options) => showUsage(options, filtersOf(command, FILTERS)));
+}
