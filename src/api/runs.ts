@@ -2,12 +2,14 @@ import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
 import { EVENT_SOURCES } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
+import { protectId } from '../redact/events.js';
 import { countRuns, listRuns, type RunPage, type RunRow } from '../store/run-list.js';
 import { badFilter, timeRange } from './query-check.js';
 import { answers, Count, choice, MaybeText, Time, textFilter, timeFilter } from './schema-parts.js';
 
 const Query = Type.Object({
   source: Type.Optional(choice(EVENT_SOURCES)),
+  run_id: textFilter('Only this run'),
   from: timeFilter('First event at or after'),
   to: timeFilter('First event before'),
   limit: Type.Integer({ minimum: 1, maximum: 1000, default: 50 }),
@@ -44,14 +46,15 @@ function positionOf({ cursor, offset }: Static<typeof Query>): RunPage['after'] 
   throw badFilter('cursor must be the next_cursor of an earlier page of runs, and goes without offset.');
 }
 
-export function addRunList({ app, read }: Host): void {
+export function addRunList({ app, intake, read }: Host): void {
   const schema = { summary: 'List runs, newest first', tags: ['runs'], querystring: Query, response: answers(Answer) };
   app.get<{ Querystring: Static<typeof Query> }>(
     '/v1/runs',
     { schema, config: { access: 'read' } },
     ({ query, caller }): Promise<RunList> => {
       const { source, limit, offset } = query;
-      const filter = { org: caller.org, source, ...timeRange(query) };
+      const runId = query.run_id && protectId(query.run_id, intake.stages.redactor);
+      const filter = { org: caller.org, source, runId, ...timeRange(query) };
       const page = { limit: limit + 1, offset, after: positionOf(query) };
       return read(async (client) => {
         const rows = await listRuns(client, filter, page);

@@ -14,15 +14,16 @@ export interface RunRow {
 export interface RunFilter {
   org: string;
   source?: string;
+  runId?: string;
   fromNs?: bigint;
   toNs?: bigint;
 }
 
-const MATCHING = `runs WHERE org = $1 AND ($2::text IS NULL OR source = $2)
+const MATCHING = `runs WHERE org = $1 AND ($2::text IS NULL OR source = $2) AND ($5::text IS NULL OR run_id = $5)
   AND start_time >= coalesce($3::timestamptz, '-infinity') AND start_time < coalesce($4::timestamptz, 'infinity')`;
 
 const time = (ns: bigint | undefined) => (ns === undefined ? null : formatTime(ns));
-const parameters = ({ org, source, fromNs, toNs }: RunFilter) => [org, source, time(fromNs), time(toNs)];
+const parameters = ({ org, source, fromNs, toNs, runId }: RunFilter) => [org, source, time(fromNs), time(toNs), runId];
 
 export interface RunPage {
   limit: number;
@@ -38,8 +39,8 @@ export async function listRuns(
 ): Promise<RunRow[]> {
   const { rows } = await client.query<RunRow>(
     `SELECT run_id, source, parent_run_id, start_time, last_time, event_count FROM ${MATCHING}
-       AND ($5::timestamptz IS NULL OR (start_time, run_id) < ($5, $6))
-     ORDER BY start_time DESC, run_id DESC LIMIT $7 OFFSET $8`,
+       AND ($6::timestamptz IS NULL OR (start_time, run_id) < ($6, $7))
+     ORDER BY start_time DESC, run_id DESC LIMIT $8 OFFSET $9`,
     [...parameters(filter), time(after?.startNs), after?.runId, limit, offset],
   );
   return rows;

@@ -114,7 +114,7 @@ test('an unknown run is not found', async () => {
   expect((await daemon.get('/v1/runs/unheard-of/events')).status).toBe(404);
 });
 
-test('runs are listed newest first, by source and in pages', async () => {
+test('runs are listed newest first, by source or id, and in pages', async () => {
   const own = await daemonForTest();
   await postEvents(own, [...arkloopSample('old'), ...amplifierLog('new', [['session:start']], { startMs: 5 })]);
   const { body } = await own.get('/v1/runs?limit=1');
@@ -122,6 +122,8 @@ test('runs are listed newest first, by source and in pages', async () => {
   const old = { runs: [{ run_id: 'old', event_count: 13, last_event_time: at(1200) }], next_cursor: null };
   expect((await own.get(`/v1/runs?cursor=${body.next_cursor}`)).body).toMatchObject(old);
   expect((await own.get('/v1/runs?source=arkloop')).body).toMatchObject(old);
+  expect((await own.get('/v1/runs?run_id=old')).body).toMatchObject({ ...old, total: 1 });
+  expect((await own.get('/v1/runs?run_id=ol')).body).toMatchObject({ runs: [], total: 0 });
 });
 
 /** A server with one stream, whose times are short enough to wait for. */
