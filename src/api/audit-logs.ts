@@ -45,6 +45,8 @@ const Answer = Type.Object(
   { description: 'A page of the audit trail, and how many entries match in all' },
 );
 
+export type AuditList = Static<typeof Answer>;
+
 function filterOf(query: Query): AuditFilter {
   const either = (name: keyof typeof OTHER_NAMES) => {
     const other = OTHER_NAMES[name];
@@ -67,7 +69,7 @@ export function addAuditRoutes(host: Host): void {
   app.get<{ Querystring: Query }>(
     '/v1/audit-logs',
     { schema, config: { access: 'admin' } },
-    async ({ query, caller }): Promise<Static<typeof Answer>> => {
+    async ({ query, caller }): Promise<AuditList> => {
       const filter = filterOf(query);
       // If this fails the rows are kept and tried again, and what is stored can still be read.
       await gate.refusals.flush().catch(() => {});

@@ -18,7 +18,7 @@ function welcome({ url, grpcPort }: Daemon, settings: Settings): string {
     over HTTP   OTEL_EXPORTER_OTLP_ENDPOINT=${url}
     over gRPC   OTEL_EXPORTER_OTLP_ENDPOINT=${grpcScheme}://${reachableHost(settings.grpc.host)}:${grpcPort}
 
-  See traces and their cost at ${url}/v1/traces
+  See traces and their cost at ${url}
   They are kept in ${settings.database.url ? 'the database at database.url' : settings.data_dir}
 
 `;

@@ -1,0 +1,90 @@
+import type { DelegationJson } from '../../api/delegation-json.js';
+import type { DelegationList } from '../../api/delegations.js';
+import { DELEGATION_STATUSES } from '../../model/delegation.js';
+import { useList } from '../data/use-list.js';
+import { plural } from '../format/numbers.js';
+import { duration } from '../format/time.js';
+import { type Field, FilterBar } from '../parts/filter-bar.js';
+import { ChoiceFilter } from '../parts/filter-inputs.js';
+import { Moment } from '../parts/moment.js';
+import { OffsetPager } from '../parts/pager.js';
+import { PeriodFilter } from '../parts/period-filter.js';
+import { Empty, WhenLoaded } from '../parts/states.js';
+import { StatusMark } from '../parts/status-mark.js';
+import { type Column, Table } from '../parts/table.js';
+import { ViewHeading } from '../parts/view-heading.js';
+import { changedLink, go, type Route } from '../shell/route.js';
+import { DelegationPanel, handoverOf } from './delegation-panel.js';
+
+const REMARK_CHARACTERS = 200;
+const FIELDS: Field[] = [
+  { name: 'source_agent_id', label: 'From agent' },
+  { name: 'target_agent_id', label: 'To agent' },
+  { name: 'user_id', label: 'User' },
+  { name: 'team_id', label: 'Team' },
+  { name: 'trace_id', label: 'Trace' },
+];
+const PARAMETERS = ['status', 'offset', ...FIELDS.map(({ name }) => name)];
+
+function columnsFor(linkTo: (id: string) => string): Column<DelegationJson>[] {
+  const handover = (record: DelegationJson) => (
+    <div class="name-cell">
+      <a class="row-link" href={linkTo(record.id)}>
+        {handoverOf(record)}
+      </a>
+      <span class={`remark wide-only ${record.error ? 'bad' : 'muted'}`}>
+        {(record.error ?? record.task ?? record.result)?.slice(0, REMARK_CHARACTERS)}
+      </span>
+    </div>
+  );
+  return [
+    { title: 'Status', class: 'status', cell: ({ status }) => <StatusMark status={status} /> },
+    { title: 'Handover', class: 'fill', cell: handover },
+    { title: 'Started', class: 'muted wide-only', cell: (record) => <Moment time={record.created_at} /> },
+    { title: 'Duration', class: 'number', cell: (record) => duration(record.duration_ms) },
+  ];
+}
+
+function NoDelegations() {
+  return (
+    <Empty title="No delegations yet">
+      <p>One appears when an agent hands work to another: it is found in their spans, or recorded by the client.</p>
+    </Empty>
+  );
+}
+
+export function DelegationsView({ query }: Pick<Route, 'query'>) {
+  const { list, isFiltered } = useList<DelegationList>('v1/delegations', query, PARAMETERS);
+  const linkTo = (id: string | null) => changedLink({ open: id, offset: query.offset });
+  return (
+    <div class="view">
+      <ViewHeading title="Delegations" note={list.value && plural(list.value.total, 'delegation')} />
+      <FilterBar view="delegations" fields={FIELDS}>
+        <ChoiceFilter name="status" label="Status" choices={DELEGATION_STATUSES} />
+        <PeriodFilter />
+      </FilterBar>
+      <div class="split">
+        <div class="card">
+          <WhenLoaded loaded={list}>
+            {({ records, total }) => {
+              if (records.length === 0) return isFiltered ? <Empty title="No delegation matches" /> : <NoDelegations />;
+              return (
+                <>
+                  <Table
+                    label="Delegations"
+                    columns={columnsFor(linkTo)}
+                    rows={records}
+                    keyOf={({ id }) => id}
+                    classOf={({ id }) => (id === query.open ? 'chosen' : undefined)}
+                  />
+                  <OffsetPager total={total} offset={query.offset} />
+                </>
+              );
+            }}
+          </WhenLoaded>
+        </div>
+        {query.open && <DelegationPanel id={query.open} close={() => go(linkTo(null))} />}
+      </div>
+    </div>
+  );
+}

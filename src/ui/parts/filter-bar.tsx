@@ -1,0 +1,55 @@
+import type { ComponentChildren } from 'preact';
+import { useState } from 'preact/hooks';
+import { changedLink, go, listLink, useRoute, type View } from '../shell/route.js';
+import { TextFilter } from './filter-inputs.js';
+import { Icon } from './icon.js';
+
+export interface Field {
+  name: string;
+  label: string;
+  type?: 'number';
+  suggestions?: (string | null)[];
+}
+
+interface FilterBarProps {
+  view: View;
+  /** Behind a button, and shown as chips once they are set. */
+  fields?: Field[];
+  /** The controls that are always there. */
+  children: ComponentChildren;
+}
+
+export function FilterBar({ view, fields = [], children }: FilterBarProps) {
+  const { query } = useRoute();
+  const [isOpen, setOpen] = useState(false);
+  return (
+    <search class="filter-bar">
+      <div class="controls">
+        {children}
+        {fields.length > 0 && (
+          <button type="button" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+            <Icon name="filter" />
+            Filters
+          </button>
+        )}
+        {fields
+          .filter(({ name }) => query[name])
+          .map(({ name, label }) => (
+            <button key={name} type="button" class="chip" onClick={() => go(changedLink({ [name]: null }))}>
+              <span class="unseen">Remove the filter </span>
+              {label}: <b class="label">{query[name]}</b>
+              <Icon name="close" />
+            </button>
+          ))}
+        {Object.keys(query).length > 0 && <a href={listLink(view)}>Reset</a>}
+      </div>
+      {isOpen && (
+        <div class="fields card">
+          {fields.map((field) => (
+            <TextFilter key={field.name} {...field} />
+          ))}
+        </div>
+      )}
+    </search>
+  );
+}

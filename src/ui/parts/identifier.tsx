@@ -1,0 +1,10 @@
+import { CopyButton } from './copy-button.js';
+
+export function Identifier({ text }: { text: string }) {
+  return (
+    <span class="identifier">
+      <code>{text}</code>
+      <CopyButton text={text} label="Copy the id" />
+    </span>
+  );
+}

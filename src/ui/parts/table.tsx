@@ -1,0 +1,53 @@
+import type { ComponentChildren, TargetedMouseEvent } from 'preact';
+
+export interface Column<Row> {
+  title: string;
+  /** Classes of its cells: `number`, `fill` (takes the spare width), `wrap`, `wide-only`, `widest-only`. */
+  class?: string;
+  cell(row: Row): ComponentChildren;
+}
+
+interface TableProps<Row> {
+  label: string;
+  columns: Column<Row>[];
+  rows: Row[];
+  keyOf(row: Row): string;
+  classOf?(row: Row): string | undefined;
+}
+
+/** A click anywhere in a row follows its `.row-link`, unless it hit another control or selected text. */
+function followRowLink({ target, currentTarget, ctrlKey, metaKey }: TargetedMouseEvent<HTMLElement>): void {
+  const link = currentTarget.querySelector<HTMLAnchorElement>('.row-link');
+  if (!link || (target as Element).closest('a, button') || getSelection()?.type === 'Range') return;
+  if (ctrlKey || metaKey) window.open(link.href);
+  else link.click();
+}
+
+export function Table<Row>({ label, columns, rows, keyOf, classOf }: TableProps<Row>) {
+  return (
+    <div class="table">
+      <table aria-label={label}>
+        <thead>
+          <tr>
+            {columns.map((column) => (
+              <th key={column.title} scope="col" class={column.class}>
+                {column.title}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map((row) => (
+            <tr key={keyOf(row)} class={classOf?.(row)} onClick={followRowLink}>
+              {columns.map((column) => (
+                <td key={column.title} class={column.class}>
+                  {column.cell(row)}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}

@@ -1,0 +1,51 @@
+import type { RunEventJson } from '../../api/run-events.js';
+import { duration, msBetween } from '../format/time.js';
+
+const REMARK_CHARACTERS = 200;
+const COLOURS: [RegExp, string][] = [
+  [/error|fail|denied|violation|exception/, 'failed'],
+  [/tool|gate/, 'tool_call'],
+  [/llm|provider|content_block|message/, 'llm_call'],
+  [/session|prompt|run|orchestrator|entity|delegate/, 'agent'],
+];
+
+export const eventRowId = ({ seq }: RunEventJson): string => `event-${seq}`;
+
+/** The plain values of its data, which say most at a glance. */
+function remarkOn({ data }: RunEventJson): string {
+  const plain = Object.entries(data).filter(([, value]) => typeof value !== 'object');
+  return plain
+    .map(([name, value]) => `${name}: ${String(value).slice(0, REMARK_CHARACTERS)}`)
+    .join(' · ')
+    .slice(0, REMARK_CHARACTERS);
+}
+
+interface EventRowProps {
+  event: RunEventJson;
+  runStart: string;
+  topPx: number;
+  isChosen: boolean;
+  choose(event: RunEventJson): void;
+}
+
+export function EventRow({ event, runStart, topPx, isChosen, choose }: EventRowProps) {
+  const colour = event.error_class ? 'failed' : COLOURS.find(([pattern]) => pattern.test(event.type))?.[1];
+  return (
+    // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the list holds the focus and takes the keys
+    <div
+      id={eventRowId(event)}
+      role="option"
+      class="list-row event-row"
+      style={{ top: `${topPx}px` }}
+      aria-selected={isChosen}
+      onClick={() => choose(event)}
+    >
+      <span class="number muted">{duration(msBetween(runStart, event.ts))}</span>
+      <span class="with-swatch">
+        <i class={`swatch ${colour ?? 'other'}`} />
+        <span class="clipped">{event.type}</span>
+      </span>
+      <span class="clipped muted">{remarkOn(event)}</span>
+    </div>
+  );
+}

@@ -1,0 +1,67 @@
+import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
+import type { DaemonStatus } from '../../api/status.js';
+import { access } from '../data/access.js';
+import { asFailure } from '../data/request.js';
+import { useAnswer } from '../data/use-answer.js';
+import { useWatched } from '../data/watched.js';
+import { DelegationsView } from '../delegations/delegations-view.js';
+import { Empty, Failed } from '../parts/states.js';
+import { RunView } from '../runs/run-view.js';
+import { RunsView } from '../runs/runs-view.js';
+import { StatusView } from '../status/status-view.js';
+import { TraceView } from '../trace/trace-view.js';
+import { TracesView } from '../traces/traces-view.js';
+import { UsageView } from '../usage/usage-view.js';
+import { DaemonStatusContext } from './daemon-status.js';
+import { listLink, type Route, useRoute } from './route.js';
+import { useShortcuts } from './shortcuts.js';
+import { TokenPrompt } from './token-prompt.js';
+import { TopBar } from './top-bar.js';
+
+const STATUS_EVERY_MS = 60_000;
+
+function CurrentView({ view, id, query }: Route) {
+  const [error, reset] = useErrorBoundary();
+  if (error) return <Failed failure={asFailure(error)} retry={reset} />;
+  switch (view) {
+    case 'traces':
+      return id ? <TraceView id={id} spanId={query.span} /> : <TracesView query={query} />;
+    case 'usage':
+      return <UsageView query={query} />;
+    case 'runs':
+      return id ? <RunView id={id} /> : <RunsView query={query} />;
+    case 'delegations':
+      return <DelegationsView query={query} />;
+    case 'status':
+      return <StatusView query={query} />;
+    default:
+      return (
+        <Empty title="There is no such page">
+          <a href={listLink('traces')}>Go to the traces</a>
+        </Empty>
+      );
+  }
+}
+
+function SignedIn() {
+  const route = useRoute();
+  const status = useAnswer<DaemonStatus>('v1/status', {}, STATUS_EVERY_MS);
+  const main = useRef<HTMLElement>(null);
+  const place = `${route.view}/${route.id ?? ''}`;
+  useShortcuts();
+  // As after loading a page: the keyboard scrolls the new view, and Tab starts at its top.
+  useLayoutEffect(() => main.current?.focus(), [place]);
+  return (
+    <DaemonStatusContext.Provider value={status.value}>
+      <TopBar view={route.view} />
+      <main key={place} ref={main} tabIndex={-1}>
+        <CurrentView {...route} />
+      </main>
+    </DaemonStatusContext.Provider>
+  );
+}
+
+export function App() {
+  const { asking, problem } = useWatched(access);
+  return asking ? <TokenPrompt problem={problem} /> : <SignedIn />;
+}

@@ -1,0 +1,52 @@
+// The view and its filters live after the `#`, so the page works under any path, and proxies do not log them.
+import { type Query, queryString } from '../data/query.js';
+import { useWatched, Watched } from '../data/watched.js';
+
+export type View = 'traces' | 'usage' | 'runs' | 'delegations' | 'status';
+
+export interface Route {
+  view: string;
+  id: string | undefined;
+  query: Record<string, string | undefined>;
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+function readRoute(): Route {
+  const [, view, id, search] = /^#?\/?([^/?]*)\/?([^?]*)\??(.*)$/.exec(location.hash || location.search) ?? [];
+  return {
+    view: view || 'traces',
+    id: id ? decoded(id) : undefined,
+    query: Object.fromEntries(new URLSearchParams(search)),
+  };
+}
+
+const route = new Watched(readRoute());
+window.addEventListener('hashchange', () => route.set(readRoute()));
+
+export const useRoute = (): Route => useWatched(route);
+
+export const listLink = (view: View, query: Query = {}): string => `#/${view}${queryString(query)}`;
+
+export const itemLink = (view: View, id: string, query: Query = {}): string =>
+  `#/${view}/${encodeURIComponent(id)}${queryString(query)}`;
+
+/** The present view with some parameters changed, back on its first page unless they say otherwise. */
+export function changedLink(changes: Query): string {
+  const { view, id, query } = route.value;
+  const next = { ...query, cursor: null, offset: null, ...changes };
+  return `#/${view}${id ? `/${encodeURIComponent(id)}` : ''}${queryString(next)}`;
+}
+
+/** `replace` is for small steps, such as typing, that the Back button should not retrace. */
+export function go(link: string, how: 'push' | 'replace' = 'push'): void {
+  if (link === location.hash) return;
+  history[how === 'push' ? 'pushState' : 'replaceState'](null, '', link);
+  route.set(readRoute());
+}

@@ -1,0 +1,59 @@
+import type { AlertList } from '../../api/alerts.js';
+import { signOut } from '../data/access.js';
+import { useAnswer } from '../data/use-answer.js';
+import { useWatched } from '../data/watched.js';
+import { plural } from '../format/numbers.js';
+import { IconButton } from '../parts/icon.js';
+import { useDaemonStatus } from './daemon-status.js';
+import { listLink, type View } from './route.js';
+import { switchTheme, theme } from './theme.js';
+
+const ALERTS_EVERY_MS = 30_000;
+const VIEWS: [View, string][] = [
+  ['traces', 'Traces'],
+  ['usage', 'Usage'],
+  ['runs', 'Runs'],
+  ['delegations', 'Delegations'],
+  ['status', 'Status'],
+];
+
+function FiringCount() {
+  const firing = useAnswer<AlertList>('v1/alerts', { state: 'firing' }, ALERTS_EVERY_MS).value?.alerts.length;
+  if (!firing) return null;
+  return (
+    <span class="tag bad" title={`${plural(firing, 'alert')} firing`}>
+      {firing}
+      <span class="unseen"> firing</span>
+    </span>
+  );
+}
+
+export function TopBar({ view }: { view: string }) {
+  const caller = useDaemonStatus()?.caller;
+  const isDark = useWatched(theme) === 'dark';
+  return (
+    <header class="top-bar">
+      <a class="brand" href={listLink('traces')} aria-label="Spanledger">
+        <img src="assets/icon.svg" alt="" width="20" height="20" />
+        <span class="wide-only">Spanledger</span>
+      </a>
+      <nav aria-label="Views">
+        {VIEWS.map(([name, label]) => (
+          <a key={name} href={listLink(name)} aria-current={name === view ? 'page' : undefined}>
+            {label}
+            {name === 'status' && <FiringCount />}
+          </a>
+        ))}
+      </nav>
+      {caller?.name && (
+        <>
+          <span class="muted clipped wide-only">
+            {caller.name} · {caller.role} of {caller.org}
+          </span>
+          <IconButton icon="leave" label="Sign out" onClick={() => signOut()} />
+        </>
+      )}
+      <IconButton icon={isDark ? 'sun' : 'moon'} label={isDark ? 'Light theme' : 'Dark theme'} onClick={switchTheme} />
+    </header>
+  );
+}

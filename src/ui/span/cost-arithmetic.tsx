@@ -1,0 +1,56 @@
+import type { SpanJson } from '../../api/span-json.js';
+import { count, exactDollars } from '../format/numbers.js';
+
+const TERM_NAMES: Record<string, string> = {
+  input: 'Input',
+  output: 'Output',
+  cache_read: 'Cache read',
+  cache_creation: 'Cache write',
+  cache_creation_1h: 'Cache write, 1 h',
+};
+
+type Terms = NonNullable<SpanJson['cost_breakdown']>;
+
+/** Padded to the same number of decimals, so that they add up by eye. */
+function aligned(costs: number[]): string[] {
+  const texts = costs.map(exactDollars);
+  const decimals = (text: string) => text.length - text.indexOf('.');
+  const most = Math.max(...texts.map(decimals));
+  return texts.map((text) => text + '0'.repeat(most - decimals(text)));
+}
+
+export function CostArithmetic({ terms, total }: { terms: Terms; total: number }) {
+  const rows = Object.entries(terms);
+  const isCached = rows.some(([term]) => term.startsWith('cache'));
+  const costs = aligned([...rows.map(([, { cost }]) => cost), total]);
+  return (
+    <table class="arithmetic" aria-label="The arithmetic of its cost">
+      <thead>
+        <tr>
+          <th scope="col">Term</th>
+          <th scope="col">Tokens</th>
+          <th scope="col">Per million</th>
+          <th scope="col">Cost</th>
+        </tr>
+      </thead>
+      <tbody>
+        {rows.map(([term, { tokens, rate_per_million: rate }], at) => (
+          <tr key={term}>
+            <th scope="row">{term === 'input' && isCached ? 'Uncached input' : (TERM_NAMES[term] ?? term)}</th>
+            <td>{count(tokens)}</td>
+            <td>{rate === null ? <span class="warn">no rate</span> : `× ${exactDollars(rate)}`}</td>
+            <td>{costs[at]}</td>
+          </tr>
+        ))}
+      </tbody>
+      <tfoot>
+        <tr>
+          <th scope="row" colSpan={3}>
+            Total
+          </th>
+          <td>{costs.at(-1)}</td>
+        </tr>
+      </tfoot>
+    </table>
+  );
+}

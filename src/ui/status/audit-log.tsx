@@ -1,0 +1,69 @@
+import type { AuditList } from '../../api/audit-logs.js';
+import { useList } from '../data/use-list.js';
+import { count } from '../format/numbers.js';
+import { Card } from '../parts/card.js';
+import { type Field, FilterBar } from '../parts/filter-bar.js';
+import { Label } from '../parts/label.js';
+import { LongText } from '../parts/long-text.js';
+import { Moment } from '../parts/moment.js';
+import { OffsetPager } from '../parts/pager.js';
+import { PeriodFilter } from '../parts/period-filter.js';
+import { WhenLoaded } from '../parts/states.js';
+import { type Column, Table } from '../parts/table.js';
+import { changedLink, itemLink, type Route } from '../shell/route.js';
+
+type Entry = AuditList['data'][number];
+
+const FIELDS: Field[] = [
+  { name: 'action', label: 'Action' },
+  { name: 'user_id', label: 'Token' },
+  { name: 'resource_type', label: 'Resource type' },
+  { name: 'resource_id', label: 'Resource id' },
+];
+const PARAMETERS = ['offset', ...FIELDS.map(({ name }) => name)];
+
+function Resource({ entry: { resource_type: type, resource_id: id, details } }: { entry: Entry }) {
+  const remarks = Object.entries(details).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
+  return (
+    <>
+      {type} {type === 'trace' && id ? <a href={itemLink('traces', id)}>{id}</a> : id}{' '}
+      <span class="muted">
+        <LongText text={remarks.join(' · ')} limit={60} />
+      </span>
+    </>
+  );
+}
+
+const COLUMNS: Column<Entry>[] = [
+  { title: 'Time', class: 'muted', cell: ({ ts }) => <Moment time={ts} /> },
+  { title: 'Action', cell: (entry) => <Label text={entry.action} link={(action) => changedLink({ action })} /> },
+  { title: 'Token', cell: (entry) => <Label text={entry.user_id} link={(user_id) => changedLink({ user_id })} /> },
+  { title: 'Resource', class: 'fill wrap wide-only', cell: (entry) => <Resource entry={entry} /> },
+  { title: 'Address', class: 'muted widest-only', cell: (entry) => <Label text={entry.ip_address} /> },
+  { title: 'Times', class: 'number wide-only', cell: (entry) => count(entry.count) },
+];
+
+export function AuditLog({ query }: Pick<Route, 'query'>) {
+  const { list, isFiltered } = useList<AuditList>('v1/audit-logs', query, PARAMETERS);
+  return (
+    <Card title="Audit log">
+      <div class="padded">
+        <FilterBar view="status" fields={FIELDS}>
+          <PeriodFilter />
+        </FilterBar>
+      </div>
+      <WhenLoaded loaded={list} rows={3}>
+        {({ data, total }) =>
+          data.length === 0 ? (
+            <p class="none">{isFiltered ? 'No entry matches.' : 'Nothing has been recorded yet.'}</p>
+          ) : (
+            <>
+              <Table label="Audit log" columns={COLUMNS} rows={data} keyOf={({ id }) => id} />
+              <OffsetPager total={total} offset={query.offset} />
+            </>
+          )
+        }
+      </WhenLoaded>
+    </Card>
+  );
+}

@@ -1,0 +1,63 @@
+import type { DaemonStatus } from '../../api/status.js';
+import { bytes, count, UNKNOWN } from '../format/numbers.js';
+import { duration } from '../format/time.js';
+import { Card } from '../parts/card.js';
+import { Label } from '../parts/label.js';
+import { type Column, Table } from '../parts/table.js';
+import { Losses } from './losses.js';
+
+type Destination = NonNullable<DaemonStatus['destinations']>[number];
+type Hook = NonNullable<DaemonStatus['hooks']>[number];
+
+const DESTINATION_COLUMNS: Column<Destination>[] = [
+  {
+    title: 'Destination',
+    class: 'fill wrap',
+    cell: ({ name, endpoint, last_error }) => (
+      <>
+        <b>{name}</b> <span class="muted">{endpoint}</span>
+        {last_error && <div class="bad">{last_error}</div>}
+      </>
+    ),
+  },
+  { title: 'Backlog', class: 'number strong', cell: (row) => count(row.backlog_items) },
+  { title: 'Size', class: 'number wide-only', cell: (row) => bytes(row.backlog_bytes) },
+  {
+    title: 'Oldest',
+    class: 'number wide-only',
+    cell: ({ oldest_queued_at: at }) => (at ? duration(Math.max(Date.now() - Date.parse(at), 0)) : UNKNOWN),
+  },
+  { title: 'Delivered', class: 'number wide-only', cell: (row) => count(row.delivered) },
+  { title: 'Refused', class: 'number', cell: (row) => <Losses of={row.refused} /> },
+  { title: 'Dropped', class: 'number', cell: (row) => <Losses of={row.dropped} /> },
+];
+
+const HOOK_COLUMNS: Column<Hook>[] = [
+  { title: 'Hook', class: 'fill', cell: ({ name }) => <Label text={name} /> },
+  { title: 'Backlog', class: 'number', cell: (row) => count(row.backlog) },
+  { title: 'Delivered', class: 'number wide-only', cell: (row) => count(row.delivered) },
+  { title: 'Failed', class: 'number', cell: (row) => <Losses of={row.failed} /> },
+  { title: 'Dropped', class: 'number', cell: (row) => <Losses of={row.dropped} /> },
+];
+
+export function Destinations({ destinations }: { destinations: Destination[] }) {
+  return (
+    <Card title="Destinations">
+      {destinations.length === 0 ? (
+        <p class="none">
+          Nothing is passed on. <code>exporters</code> in the settings names OTLP backends that get a copy.
+        </p>
+      ) : (
+        <Table label="Destinations" columns={DESTINATION_COLUMNS} rows={destinations} keyOf={({ name }) => name} />
+      )}
+    </Card>
+  );
+}
+
+export function Hooks({ hooks }: { hooks: Hook[] }) {
+  return (
+    <Card title="Hooks">
+      <Table label="Hooks" columns={HOOK_COLUMNS} rows={hooks} keyOf={({ name }) => name} />
+    </Card>
+  );
+}

@@ -1,0 +1,68 @@
+import type { DaemonStatus } from '../../api/status.js';
+import { useAnswer } from '../data/use-answer.js';
+import { duration } from '../format/time.js';
+import { Facts } from '../parts/facts.js';
+import { WhenLoaded } from '../parts/states.js';
+import { ViewHeading } from '../parts/view-heading.js';
+import type { Route } from '../shell/route.js';
+import { Alerts } from './alerts.js';
+import { AuditLog } from './audit-log.js';
+import { Destinations, Hooks } from './deliveries.js';
+import { Received, Refused } from './intake.js';
+
+const EVERY_MS = 5000;
+
+function Daemon({ status }: { status: DaemonStatus }) {
+  const { totals_lag_ms: lagMs, caller } = status;
+  return (
+    <>
+      <Facts
+        layout="strip"
+        facts={[
+          ['Version', status.version],
+          ['Up for', duration(status.uptime_seconds * 1000)],
+          ['Capture', status.capture],
+          ['Totals', lagMs !== null && (lagMs === 0 ? 'up to date' : `${duration(lagMs)} behind`)],
+          ['Organisation', caller.org],
+          ['Access', caller.name ? `${caller.name}, ${caller.role}` : 'without tokens'],
+        ]}
+      />
+      {lagMs === null && (
+        <p class="notice bad" role="alert">
+          The database does not answer. Until it does, senders are told to keep their data and try again.
+        </p>
+      )}
+    </>
+  );
+}
+
+export function StatusView({ query }: Pick<Route, 'query'>) {
+  const loaded = useAnswer<DaemonStatus>('v1/status', {}, EVERY_MS);
+  return (
+    <div class="view">
+      <ViewHeading title="Status" />
+      <WhenLoaded loaded={loaded}>
+        {(status) => (
+          <>
+            <Daemon status={status} />
+            <Alerts />
+            {status.destinations && <Destinations destinations={status.destinations} />}
+            {status.received && status.refused ? (
+              <div class="pairs">
+                <Received received={status.received} />
+                <Refused refused={status.refused} />
+              </div>
+            ) : (
+              <p class="notice">
+                Backlogs and refusals cover every organisation, so only that of <code>metrics.operator_org</code> sees
+                them.
+              </p>
+            )}
+            {status.hooks && status.hooks.length > 0 && <Hooks hooks={status.hooks} />}
+            {status.caller.role === 'admin' && <AuditLog query={query} />}
+          </>
+        )}
+      </WhenLoaded>
+    </div>
+  );
+}

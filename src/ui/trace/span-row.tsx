@@ -1,0 +1,91 @@
+import { count, dollars, plural } from '../format/numbers.js';
+import { duration } from '../format/time.js';
+import { Cost } from '../parts/cost.js';
+import { Icon } from '../parts/icon.js';
+import { SpanCost } from '../span/span-cost.js';
+import { hasUsage, type SpanNode } from './span-tree.js';
+import { SPAN_TYPE_NAMES } from './span-types.js';
+import { asPercent, shareOf, type TimeWindow } from './time-window.js';
+
+export const spanRowId = ({ span }: SpanNode): string => `span-${span.id}`;
+
+function Bar({ node: { span, startMs, endMs }, shown }: { node: SpanNode; shown: TimeWindow }) {
+  const [start, end] = [shareOf(shown, startMs), shareOf(shown, endMs)];
+  if (end < 0 || start > 1) return null;
+  const left = Math.max(start, 0);
+  const style = { '--start': asPercent(left), width: asPercent(Math.min(end, 1) - left) };
+  return <i class={`bar ${span.span_type} ${span.status}`} style={style} />;
+}
+
+/** A call shows its own cost, and any other span the sum of the calls beneath it. */
+function RowCost({ node: { span, cost, unpricedCount } }: { node: SpanNode }) {
+  const isCall = span.span_type === 'llm_call' || span.span_type === 'embedding';
+  const hasOwn = hasUsage(span) || span.total_cost !== null;
+  const hasSum = cost > 0 || unpricedCount > 0;
+  if (hasOwn && (span.counted || isCall || !hasSum)) return <SpanCost span={span} />;
+  if (!hasSum) return null;
+  return (
+    <span class="muted" title={`The calls beneath it: ${dollars(cost)}`}>
+      {cost > 0 && 'Σ '}
+      <Cost cost={cost} unpriced={unpricedCount} isMetered />
+    </span>
+  );
+}
+
+interface SpanRowProps {
+  node: SpanNode;
+  topPx: number;
+  shown: TimeWindow;
+  isChosen: boolean;
+  isCollapsed: boolean;
+  isMatch: boolean;
+  choose(node: SpanNode): void;
+  toggle(node: SpanNode): void;
+  zoomTo(node: SpanNode): void;
+}
+
+export function SpanRow({ node, topPx, shown, isChosen, isCollapsed, isMatch, choose, toggle, zoomTo }: SpanRowProps) {
+  const { span } = node;
+  const hasChildren = node.children.length > 0;
+  const subject = span.model ?? span.tool_name;
+  const remark = span.error ?? (subject && !span.name.includes(subject) ? subject : null);
+  const onTwisty = ({ target }: MouseEvent) => hasChildren && (target as Element).closest('.twisty');
+  return (
+    // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the tree holds the focus and takes the keys
+    <div
+      id={spanRowId(node)}
+      role="treeitem"
+      class={`list-row span-row ${isMatch ? 'match' : ''}`}
+      style={{ top: `${topPx}px`, '--depth': node.depth }}
+      aria-level={node.depth + 1}
+      aria-posinset={node.position}
+      aria-setsize={node.siblingCount}
+      aria-selected={isChosen}
+      aria-expanded={hasChildren ? !isCollapsed : undefined}
+      onClick={(event) => (onTwisty(event) ? toggle(node) : choose(node))}
+      onDblClick={(event) => onTwisty(event) || zoomTo(node)}
+    >
+      <div class="span-name" title={remark ? `${span.name}\n${remark}` : span.name}>
+        <span class="twisty">{hasChildren && <Icon name={isCollapsed ? 'right' : 'down'} />}</span>
+        <i class={`swatch ${span.span_type}`} />
+        <span class="unseen">{`${SPAN_TYPE_NAMES[span.span_type]}, ${span.status}: `}</span>
+        {span.status === 'error' && (
+          <span class="bad">
+            <Icon name="warning" />
+          </span>
+        )}
+        <span class="clipped">{span.name || span.id}</span>
+        {isCollapsed && <span class="tag">{count(node.descendantCount)}</span>}
+        {isCollapsed && node.errorsBeneath > 0 && <span class="tag bad">{plural(node.errorsBeneath, 'error')}</span>}
+        {remark && <span class={`remark ${span.error ? 'bad' : 'muted'}`}>{remark}</span>}
+      </div>
+      <div class="track">
+        <Bar node={node} shown={shown} />
+      </div>
+      <div class="number muted">{span.end_time === null ? 'running' : duration(span.duration_ms)}</div>
+      <div class="number">
+        <RowCost node={node} />
+      </div>
+    </div>
+  );
+}

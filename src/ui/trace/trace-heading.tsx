@@ -1,0 +1,54 @@
+import type { TraceJson } from '../../api/trace-json.js';
+import { count, percent } from '../format/numbers.js';
+import { duration } from '../format/time.js';
+import { Cost } from '../parts/cost.js';
+import { DownloadButton } from '../parts/download-button.js';
+import { type Fact, Facts } from '../parts/facts.js';
+import { Label } from '../parts/label.js';
+import { Moment } from '../parts/moment.js';
+import { StatusMark } from '../parts/status-mark.js';
+import { ViewHeading } from '../parts/view-heading.js';
+import { listLink } from '../shell/route.js';
+import { TraceCost } from '../traces/trace-cost.js';
+import { RelatedLinks } from './related-links.js';
+
+function factsOf(trace: TraceJson): Fact[] {
+  const { total_input_tokens: input, total_output_tokens: output, total_cache_read_tokens: cached } = trace;
+  const embeddings = <Cost cost={trace.embedding_cost} unpriced={trace.unpriced_embedding_count} isMetered />;
+  const filterBy = (name: 'agent_id' | 'user_id' | 'channel' | 'service_name') =>
+    trace[name] && <Label text={trace[name]} link={(value) => listLink('traces', { [name]: value })} />;
+  return [
+    ['Cost', <TraceCost key="cost" trace={trace} />],
+    ['Embeddings', (trace.embedding_tokens > 0 || trace.embedding_cost > 0) && embeddings],
+    ['Duration', duration(trace.duration_ms)],
+    ['Tokens', input + output > 0 && `${count(input)} in · ${count(output)} out`],
+    ['From cache', cached > 0 && input > 0 && percent(cached / input)],
+    ['Model calls', count(trace.llm_call_count)],
+    ['Tool calls', count(trace.tool_call_count)],
+    ['Started', <Moment key="start" time={trace.start_time} />],
+    ['Agent', filterBy('agent_id')],
+    ['User', filterBy('user_id')],
+    ['Channel', filterBy('channel')],
+    ['Service', filterBy('service_name')],
+  ];
+}
+
+export function TraceHeading({ trace }: { trace: TraceJson }) {
+  return (
+    <>
+      <ViewHeading title={trace.name || trace.id} note={<StatusMark status={trace.status} />}>
+        <RelatedLinks trace={trace} />
+        <DownloadButton
+          label="Export"
+          title="Save the whole trace as OTLP JSON"
+          path={`v1/traces/${trace.id}/export`}
+          fileName={`trace-${trace.id}.json`}
+        />
+      </ViewHeading>
+      <Facts facts={factsOf(trace)} layout="strip" />
+      {trace.incomplete && (
+        <p class="notice warn">Its root span never arrived, so the topmost span stands in for it.</p>
+      )}
+    </>
+  );
+}

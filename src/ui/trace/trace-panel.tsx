@@ -1,0 +1,100 @@
+import { useMemo } from 'preact/hooks';
+import type { TraceJson } from '../../api/trace-json.js';
+import { count, plural, shortCount } from '../format/numbers.js';
+import { Cost } from '../parts/cost.js';
+import { Facts } from '../parts/facts.js';
+import { Identifier } from '../parts/identifier.js';
+import { Label } from '../parts/label.js';
+import { LongText } from '../parts/long-text.js';
+import { Panel, PanelSection } from '../parts/panel.js';
+import { type Column, Table } from '../parts/table.js';
+import { Conversation } from '../span/conversation.js';
+import { SpanLinks } from '../span/span-links.js';
+import { hasUsage, isUnpriced, type SpanNode, type SpanTree } from './span-tree.js';
+
+interface ModelShare {
+  model: string;
+  calls: number;
+  tokens: number;
+  cost: number;
+  unpriced: number;
+}
+
+const COLUMNS: Column<ModelShare>[] = [
+  { title: 'Model', class: 'fill', cell: ({ model }) => <Label text={model} /> },
+  { title: 'Calls', class: 'number', cell: ({ calls }) => count(calls) },
+  { title: 'Tokens', class: 'number', cell: ({ tokens }) => shortCount(tokens) },
+  { title: 'Cost', class: 'number', cell: ({ cost, unpriced }) => <Cost cost={cost} unpriced={unpriced} isMetered /> },
+];
+
+function digestOf({ nodes }: SpanTree) {
+  const calls = nodes.filter(
+    ({ span }) => span.counted && span.span_type !== 'embedding' && (hasUsage(span) || span.total_cost !== null),
+  );
+  const shares = new Map<string, ModelShare>();
+  for (const { span } of calls) {
+    const model = span.model ?? '';
+    const share = shares.get(model) ?? { model, calls: 0, tokens: 0, cost: 0, unpriced: 0 };
+    share.calls += 1;
+    share.tokens += (span.input_tokens ?? 0) + (span.output_tokens ?? 0);
+    share.cost += span.total_cost ?? 0;
+    share.unpriced += isUnpriced(span) ? 1 : 0;
+    shares.set(model, share);
+  }
+  return {
+    shares: Array.from(shares.values()).sort((a, b) => b.cost - a.cost),
+    dearest: calls.toSorted((a, b) => (b.span.total_cost ?? 0) - (a.span.total_cost ?? 0)),
+    failed: nodes.filter(({ span }) => span.status === 'error'),
+  };
+}
+
+interface TracePanelProps {
+  trace: TraceJson;
+  tree: SpanTree;
+  choose(node: SpanNode): void;
+}
+
+/** Shown while no span is chosen. */
+export function TracePanel({ trace, tree, choose }: TracePanelProps) {
+  const { shares, dearest, failed } = useMemo(() => digestOf(tree), [tree]);
+  return (
+    <Panel label="Trace" title="This trace">
+      <div class="stack padded">
+        {trace.error && (
+          <p class="notice bad">
+            <LongText text={trace.error} />
+          </p>
+        )}
+        <Facts
+          facts={[
+            ['Id', <Identifier key="id" text={trace.id} />],
+            ['Sender’s id', trace.external_id],
+            ['Session', trace.session_key],
+            ['Run', trace.run_id],
+          ]}
+        />
+        {trace.unmetered_call_count > 0 && (
+          <p class="notice warn">{plural(trace.unmetered_call_count, 'model call')} reported no usage.</p>
+        )}
+      </div>
+      {failed.length > 0 && (
+        <PanelSection title="Failed spans" note={count(failed.length)}>
+          <SpanLinks nodes={failed} choose={choose} />
+        </PanelSection>
+      )}
+      {shares.length > 0 && (
+        <>
+          <PanelSection title="Cost by model">
+            <Table label="Cost by model" columns={COLUMNS} rows={shares} keyOf={({ model }) => model} />
+          </PanelSection>
+          <PanelSection title="Dearest calls">
+            <SpanLinks nodes={dearest} choose={choose} />
+          </PanelSection>
+        </>
+      )}
+      <PanelSection title="Input and output">
+        <Conversation input={trace.input_preview} output={trace.output_preview} />
+      </PanelSection>
+    </Panel>
+  );
+}

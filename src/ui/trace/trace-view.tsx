@@ -1,0 +1,73 @@
+import { useEffect, useMemo, useState } from 'preact/hooks';
+import type { TraceDetail } from '../../api/get-trace.js';
+import { count } from '../format/numbers.js';
+import { WhenLoaded } from '../parts/states.js';
+import { changedLink, go } from '../shell/route.js';
+import { SpanPanel } from '../span/span-panel.js';
+import { buildTree, type SpanNode } from './span-tree.js';
+import { TraceHeading } from './trace-heading.js';
+import { TracePanel } from './trace-panel.js';
+import { useTrace } from './use-trace.js';
+import { Waterfall } from './waterfall.js';
+
+/** Browsers limit how often the address may change, and a held arrow key would pass that limit. */
+const ADDRESS_DELAY_MS = 100;
+
+function useChosenSpan(inAddress: string | undefined) {
+  const [chosen, setChosen] = useState(inAddress);
+  useEffect(() => setChosen(inAddress), [inAddress]);
+  useEffect(() => {
+    if (chosen === inAddress) return;
+    const timer = setTimeout(() => go(changedLink({ span: chosen }), 'replace'), ADDRESS_DELAY_MS);
+    return () => clearTimeout(timer);
+  }, [chosen, inAddress]);
+  return [chosen, setChosen] as const;
+}
+
+function Spans({ detail: { trace, spans }, spanId }: { detail: TraceDetail; spanId: string | undefined }) {
+  const tree = useMemo(() => buildTree(spans), [spans]);
+  const [chosenId, setChosenId] = useChosenSpan(spanId);
+  const chosen = tree.byId.get(chosenId ?? '');
+  const choose = (node: SpanNode | undefined) => setChosenId(node?.span.id);
+
+  function close() {
+    choose(undefined);
+    document.querySelector<HTMLElement>('[role=tree]')?.focus();
+  }
+
+  return (
+    <div class="split">
+      <Waterfall tree={tree} chosen={chosen} choose={choose} />
+      {chosen ? (
+        <SpanPanel key={chosenId} node={chosen} tree={tree} choose={choose} close={close} />
+      ) : (
+        <TracePanel trace={trace} tree={tree} choose={choose} />
+      )}
+    </div>
+  );
+}
+
+export function TraceView({ id, spanId }: { id: string; spanId: string | undefined }) {
+  const { loaded, isPaging, loadMore } = useTrace(id);
+  return (
+    <div class="view full-height">
+      <WhenLoaded loaded={loaded} rows={14}>
+        {(detail) => (
+          <>
+            <TraceHeading trace={detail.trace} />
+            {detail.next_cursor && (
+              <p class="notice" role="status">
+                These are the first {count(detail.spans.length)} of {count(detail.trace.span_count)} spans. The totals
+                above cover them all.{' '}
+                <button type="button" class="link" disabled={isPaging} onClick={loadMore}>
+                  {isPaging ? 'Loading more…' : 'Load more'}
+                </button>
+              </p>
+            )}
+            <Spans detail={detail} spanId={spanId} />
+          </>
+        )}
+      </WhenLoaded>
+    </div>
+  );
+}

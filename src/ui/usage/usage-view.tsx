@@ -1,0 +1,95 @@
+import { pick, queryString } from '../data/query.js';
+import { useLoad } from '../data/use-load.js';
+import { plural } from '../format/numbers.js';
+import { dayAndMinute, timeZone } from '../format/time.js';
+import { DownloadButton } from '../parts/download-button.js';
+import { FilterBar } from '../parts/filter-bar.js';
+import { PeriodFilter } from '../parts/period-filter.js';
+import { WhenLoaded } from '../parts/states.js';
+import { ViewHeading } from '../parts/view-heading.js';
+import type { Route } from '../shell/route.js';
+import { Breakdown, DIMENSIONS } from './breakdown.js';
+import { loadUsage, USAGE_EVERY_MS, type Usage } from './load-usage.js';
+import { MeasureCard } from './measure-card.js';
+import { MEASURES } from './measures.js';
+import { NoUsage } from './no-usage.js';
+import { Activity, Caching } from './side-figures.js';
+import { UnpricedModels } from './unpriced-models.js';
+
+const FILTERS = DIMENSIONS.map(({ name }) => name);
+
+function Figures({ usage }: { usage: Usage }) {
+  const { current, scope } = usage;
+  const isByCall = Boolean(scope.model || scope.provider);
+  return (
+    <>
+      {current.unpriced_call_count > 0 && (
+        <p class="notice warn">
+          The cost leaves out {plural(current.unpriced_call_count, 'call')} without a price.{' '}
+          <button
+            type="button"
+            class="link"
+            onClick={() => document.querySelector('section[aria-label="Unpriced models"]')?.scrollIntoView()}
+          >
+            See the models
+          </button>
+        </p>
+      )}
+      {isByCall && <p class="notice">Requests and errors belong to no model or provider, so they are not shown.</p>}
+      <div class="pairs">
+        {MEASURES.filter(({ isByTrace }) => !(isByTrace && isByCall)).map((measure) => (
+          <MeasureCard key={measure.title} measure={measure} usage={usage} />
+        ))}
+        <Caching totals={current} />
+        <Activity totals={current} />
+        {DIMENSIONS.map((dimension) => (
+          <Breakdown key={dimension.name} dimension={dimension} usage={usage} />
+        ))}
+      </div>
+      {usage.unpriced.length > 0 && <UnpricedModels usage={usage} />}
+    </>
+  );
+}
+
+export function UsageView({ query }: Pick<Route, 'query'>) {
+  const when = pick(query, query.from || query.to ? ['from', 'to'] : ['period']);
+  const filters = pick(query, FILTERS);
+  const loaded = useLoad(
+    queryString({ ...when, ...filters }),
+    (signal) => loadUsage(when, filters, signal),
+    USAGE_EVERY_MS,
+  );
+  const usage = loaded.value;
+  const period = usage && [usage.current.from, usage.current.to].map((time) => dayAndMinute(Date.parse(time)));
+  return (
+    <div class="view">
+      <ViewHeading title="Usage" note={period && `${period.join(' to ')} (${timeZone})`}>
+        {usage && (
+          <>
+            <ul class="legend wide-only">
+              <li>
+                <i class="swatch dashed" />
+                The period before
+              </li>
+            </ul>
+            <DownloadButton
+              label="CSV"
+              title={`Save these figures, by ${usage.step}`}
+              path="v1/usage/timeseries"
+              query={{ ...usage.scope, group_by: usage.step, tz: timeZone, format: 'csv' }}
+              fileName="usage.csv"
+            />
+          </>
+        )}
+      </ViewHeading>
+      <FilterBar view="usage" fields={DIMENSIONS.map(({ name, label }) => ({ name, label }))}>
+        <PeriodFilter fallback="24h" periods={['24h', '7d', '30d']} />
+      </FilterBar>
+      <WhenLoaded loaded={loaded} rows={10}>
+        {(value) =>
+          value.buckets.some(({ point }) => point) ? <Figures usage={value} /> : <NoUsage filters={filters} />
+        }
+      </WhenLoaded>
+    </div>
+  );
+}
