@@ -17,9 +17,10 @@ const [priced, unpriced, hostile, tangled] = [
 ];
 const HOSTILE = 'a\x1b[31mb\x1b]0;title\x07c\x9b2J\u202ed\u200f\r\ne 日本語の長い名前 👩‍👩‍👧';
 const CONTROLS = /[^\P{Cc}\n]|\p{Bidi_Control}/u;
+const PLAIN_SCREEN = { NO_COLOR: '', FORCE_COLOR: '', COLUMNS: '' };
 const MARCH = ['--from', '2026-03-02', '--to', '2026-03-04'];
 
-const run = (args, env = {}) => runCli(args, { env: { SPANLEDGER_URL: daemon.url, ...env } });
+const run = (args, env = {}) => runCli(args, { env: { ...PLAIN_SCREEN, SPANLEDGER_URL: daemon.url, ...env } });
 
 async function output(args, env?) {
   const { code, stdout, stderr } = await run(args, env);

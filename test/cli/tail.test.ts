@@ -6,7 +6,7 @@ import { finishTrace } from '../support/observe.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
 
 async function tail({ url }, ...args) {
-  const process = spawnCli(['tail', '--url', url, ...args]);
+  const process = spawnCli(['tail', '--url', url, ...args], { env: { FORCE_COLOR: '0', COLUMNS: '' } });
   await expect.poll(() => process.output.stderr).toContain('Waiting for traces');
   const lines = () => process.output.stdout.split('\n').slice(0, -1);
   return { ...process, lines, names: () => lines().map((line) => JSON.parse(line).name) };
