@@ -10,6 +10,7 @@ const RELOADED = [
   'capture',
   'redaction',
   'alerts',
+  'sources',
   'auth',
   'trust',
   'audit',

@@ -3,12 +3,17 @@ import { amplifierEvents } from './event-registry/amplifier.js';
 import { arkloopEvents } from './event-registry/arkloop.js';
 import { cantripEvents } from './event-registry/cantrip.js';
 import type { UnderstoodEvent } from './event-registry/entry.js';
+import { claudeCodeEvents, codexEvents, geminiCliEvents, genAiEvents } from './event-registry/log-events.js';
 import type { EventSource } from './run-event.js';
 
 export const UNDERSTOOD_EVENTS: Partial<Record<EventSource, UnderstoodEvent[]>> = {
   amplifier: amplifierEvents,
   arkloop: arkloopEvents,
   cantrip: cantripEvents,
+  'claude-code': claudeCodeEvents,
+  codex: codexEvents,
+  'gemini-cli': geminiCliEvents,
+  'gen-ai': genAiEvents,
 };
 
 /** The daemon's own events, which hooks see, and when each is emitted. */

@@ -7,6 +7,7 @@ export const EVENT_SOURCES = [
   'claude-code',
   'codex',
   'gemini-cli',
+  'gen-ai',
   'other',
 ] as const;
 export type EventSource = (typeof EVENT_SOURCES)[number];

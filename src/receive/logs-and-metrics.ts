@@ -3,10 +3,11 @@ import type { Host } from '../host.js';
 import { Rejections } from '../model/rejections.js';
 import type { Encoding } from '../pipeline/intake.js';
 import type { Receipt } from '../pipeline/ledger.js';
-import type { KeepLogs } from '../runs/start-runs.js';
+import type { KeepLogs } from '../runs/keep-logs.js';
 import { countPoints } from '../wire/count-points.js';
 import { jsonToProtobuf } from '../wire/json-to-protobuf.js';
 import { messageType } from '../wire/protos.js';
+import { readLogRecord } from '../wire/read-log-record.js';
 import { readRequest } from '../wire/read-request.js';
 
 const LOGS_REQUEST = messageType('ExportLogsServiceRequest');
@@ -19,12 +20,11 @@ export function takeLogs({ settings: { limits }, announcements }: Host, keepLogs
   return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
     const rejections = new Rejections();
     const request = encoding === 'json' ? jsonToProtobuf(body, LOGS_REQUEST, limits, rejections) : body;
-    const faults = new Rejections();
-    const total = readRequest(request, () => true, limits, faults).length + faults.count + rejections.count;
     // First, so that a record that has come back from an exporter is not kept a second time.
     const forwarded = await forward(org, 'logs', request, rejections);
-    const { stored, duplicates } = await keepLogs(org, forwarded ?? request, rejections);
-    const unkept = total - stored - duplicates - rejections.count;
+    const records = readRequest(forwarded ?? request, readLogRecord, limits, rejections);
+    const { stored, duplicates } = await keepLogs(org, records);
+    const unkept = records.length - stored - duplicates;
     if (!forwarded && unkept > 0) rejections.add(LOGS_UNWANTED, unkept);
     announcements.announce('received', { signal: 'logs', stored, duplicates, rejected: rejections.count });
     return { stored, duplicates, rejections };

@@ -2,7 +2,7 @@ import type { Forward } from '../export/start-export.js';
 import type { Host } from '../host.js';
 import type { Encoding } from '../pipeline/intake.js';
 import type { Receipt } from '../pipeline/ledger.js';
-import type { KeepLogs } from '../runs/start-runs.js';
+import type { KeepLogs } from '../runs/keep-logs.js';
 import { takeLogs, takeMetrics } from './logs-and-metrics.js';
 
 /** One kind of OTLP telemetry, as both transports serve it. */

@@ -11,6 +11,7 @@ import { readEvents } from '../store/run-events.js';
 import { deleteRunSpans, type RunSpan, readRunSpans, saveRunSpans } from '../store/run-spans.js';
 import { type DerivedRun, type DueRun, findDueRuns, readOutline, settleRuns } from '../store/runs-due.js';
 import { isRowFault } from '../store/sql-state.js';
+import { sentSpansOf } from './agent-spans.js';
 import { type DerivedSpan, deriveRun } from './derive-run.js';
 
 const MAX_RUNS = 200;
@@ -73,11 +74,13 @@ async function derive(client: Client, org: string, runs: DerivedRun[], deriving:
     return outlines.get(runId) ?? null;
   }
   for (const run of runs) {
+    const events = await readRun(client, run);
     const { spans, parentRunId, outline } = await deriveRun(
       run.runId,
-      await readRun(client, run),
+      events,
       deriving.settings,
       outlineOf,
+      await sentSpansOf(client, run, events),
     );
     run.outlineChange ??= compareOutlines(run.outline, outline);
     Object.assign(run, { parentRunId, outline });

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Settings } from '../config/settings.js';
 import { EVENT_SOURCES, type EventSource, type RunEvent } from '../model/run-event.js';
+import type { SentSpan } from '../model/sent-span.js';
 import type { Json } from '../model/value.js';
 import { derivers } from '../normalise/events/derivers.js';
 import type { Derived, SpanDraft } from '../normalise/events/draft.js';
@@ -35,6 +36,7 @@ export async function deriveRun(
   events: RunEvent[],
   settings: Settings['sources'],
   outlineOf: (runId: string) => Promise<Json>,
+  sentSpans: SentSpan[] = [],
 ): Promise<Derivation> {
   const derivation: Derivation = { spans: new Map(), parentRunId: null, outline: null };
   for (const source of EVENT_SOURCES) {
@@ -44,7 +46,8 @@ export async function deriveRun(
     const ordered = inFixedOrder(own, deriver.usualOrder);
     const parentRunId = deriver.parentOf?.(ordered) ?? null;
     const parentOutline = parentRunId === null ? null : await outlineOf(parentRunId);
-    const { spans, declarations = [], outline = null } = deriver.derive(ordered, { runId, settings, parentOutline });
+    const context = { runId, settings, parentOutline, sentSpans };
+    const { spans, declarations = [], outline = null } = deriver.derive(ordered, context);
     derivation.parentRunId ??= parentRunId;
     derivation.outline ??= outline;
     const declared = new Map(declarations.map((declaration) => [declaration.traceId, declaration]));

@@ -4,8 +4,8 @@ import { dueTimes, type Work } from '../store/work-in-hand.js';
 
 const PATIENCE_MS = 30_000;
 const POLL_MS = 40;
-/** Each comes twice, because what was marked during a pass, or by it, is left for the next. */
-const STEPS: Work[] = ['runs', 'runs', 'traces', 'traces'];
+/** Runs and traces come twice, because what was marked during a pass, or by it, is left for the next. */
+const STEPS: Work[] = ['news', 'runs', 'runs', 'content', 'traces', 'traces'];
 
 /**
  * Waits until the organisation's traces show the events that are committed now, whichever daemon works them out.

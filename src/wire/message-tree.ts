@@ -17,7 +17,7 @@ export interface MessageTree {
 }
 
 /** Reads an AnyValue as the value of an attribute without a key, under the same limits. */
-function readAnyValue(bytes: Buffer, limits: WireLimits): Value {
+export function readAnyValue(bytes: Buffer, limits: WireLimits): Value {
   const writer = new ProtoWriter();
   const keyValue = writer.open(1);
   writer.bytes(2, bytes);

@@ -1,7 +1,11 @@
-import { section, text } from '../declare.js';
+import { listOf, section, text } from '../declare.js';
 
 export const runEventSettings = {
   sources: section({
+    files: listOf(
+      'Globs of growing JSON-lines files of run events, to follow.',
+      text('A glob.', undefined, { path: true, minLength: 1 }),
+    ),
     cantrip: section({
       model: text("The model that prices Cantrip's usage, which names none: `model` or `provider/model`.", ''),
     }),

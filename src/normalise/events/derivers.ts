@@ -1,4 +1,5 @@
 import type { EventSource } from '../../model/run-event.js';
+import { codingAgents } from '../logs/agent-spans.js';
 import { amplifier } from './amplifier.js';
 import { arkloop } from './arkloop.js';
 import { cantrip } from './cantrip.js';
@@ -9,4 +10,5 @@ export const derivers: Partial<Record<EventSource, Deriver>> = {
   amplifier,
   arkloop,
   cantrip,
+  ...codingAgents,
 };

@@ -2,6 +2,7 @@ import type { Settings } from '../../config/settings.js';
 import type { TraceDeclaration } from '../../model/declaration.js';
 import { toSpanId } from '../../model/ids.js';
 import type { EventSource, RunEvent } from '../../model/run-event.js';
+import type { SentSpan } from '../../model/sent-span.js';
 import { blankResource, blankScope, blankSpan, OTLP_STATUS, SPAN_KINDS, type Span } from '../../model/span.js';
 import { isJsonObject, type Json, type JsonObject, type Value } from '../../model/value.js';
 
@@ -25,6 +26,8 @@ export interface RunContext {
   settings: Settings['sources'];
   /** The outline of the run that `parentOf` named, once that has one. */
   parentOutline: Json;
+  /** The spans that a coding agent sent beside these events, in start order. */
+  sentSpans: SentSpan[];
 }
 
 /** Turns one source's events into spans. */
