@@ -110,6 +110,29 @@ const STRANDS = { scope: 'strands.telemetry.tracer' };
 
 /** A name, the attributes, what must be read from them, and the span's other fields. */
 export const CALLS = [
+  [
+    "Anthropic's client",
+    call('anthropic', SONNET, {
+      ...dotted(8000),
+      ...under('anthropic', {
+        'usage.cache_creation.ephemeral_1h_input_tokens': 400,
+        'message.stop_reason': 'end_turn',
+      }),
+    }),
+    { ...CLAUDE_1H, finish_reason: 'end_turn' },
+    { scope: 'com.anthropic.sdk.python' },
+  ],
+  [
+    'Pydantic AI with one-hour writes',
+    call('anthropic', SONNET, { ...dotted(8000), ...usage({ 'details.ephemeral_1h_input_tokens': 400 }) }),
+    CLAUDE_1H,
+    { scope: 'pydantic-ai' },
+  ],
+  [
+    "OpenInference with LangChain's result",
+    inference(SONNET, inferredCache(8000), { 'output.value': json({ llm_output: { usage: ANTHROPIC_USAGE } }) }),
+    CLAUDE_1H,
+  ],
   ['GenAI', call('anthropic', SONNET, dotted(8000)), { ...CLAUDE, provider: 'anthropic', cost_source: 'catalogue' }],
   [
     'GenAI with cache_write',

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { useDaemon } from '../support/daemon.js';
 import { chat } from '../support/otlp.js';
 import { CALLS } from './calls.js';
-import { event, sendSpan, sendTrace, under, usage } from './one-span.js';
+import { event, json, sendSpan, sendTrace, under, usage } from './one-span.js';
 
 const daemon = useDaemon();
 
@@ -32,6 +32,21 @@ test.each([
     { id: 'b', parent: 'root', attributes: real },
   ]);
   expect(trace).toMatchObject({ llm_call_count: 1, total_input_tokens: 1000, total_cost: 0.0035 });
+});
+
+test("a LangChain call is one call with the client's own span beside it", async () => {
+  const ofLangChain = {
+    'openinference.span.kind': 'LLM',
+    'llm.model_name': 'gpt-4o',
+    ...under('llm.token_count', { prompt: 1000, completion: 100 }),
+    'output.value': json({ generations: [], llm_output: { id: 'reply-1' } }),
+  };
+  const { trace } = await sendTrace(daemon, [
+    {},
+    { id: 'a', parent: 'root', attributes: ofLangChain },
+    { id: 'b', parent: 'root', attributes: chat({ 'gen_ai.response.id': 'reply-1' }) },
+  ]);
+  expect(trace).toMatchObject({ llm_call_count: 1, total_cost: 0.0035 });
 });
 
 test('a Codex response that is both a span and an event is one call, priced by the event', async () => {

@@ -39,6 +39,17 @@ test("only verbose mode shows a model's thinking, and the arguments of the tools
   ]);
 });
 
+test("Pydantic AI's embedded texts and vectors leave the attributes", async () => {
+  const kept = { 'gen_ai.operation.name': 'embeddings', inputs_count: 1 };
+  const attributes = { ...kept, inputs: json([QUESTION]), embeddings: json([[0.25, -0.5]]) };
+  const span = await sendSpan(normal, attributes, { scope: 'pydantic-ai' });
+  expect([span.attributes, span.input_preview, span.output_preview]).toEqual([kept, null, null]);
+  expect(await previews(verbose, attributes, { scope: 'pydantic-ai' })).toEqual([
+    expect.stringContaining(QUESTION),
+    null,
+  ]);
+});
+
 test("a model's structured answer is kept as it was written", async () => {
   expect(await previews(normal, chat({ 'gen_ai.completion': '{"degrees": 18}' }))).toEqual([null, '{"degrees": 18}']);
 });

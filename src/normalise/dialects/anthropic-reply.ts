@@ -15,7 +15,9 @@ export function anthropicReply(key: string): CacheCounts {
     return (view) => {
       const text = view.span.type === 'llm_call' && view.get(key);
       const hasBlock = typeof text === 'string' && text.includes('"cache_creation_input_tokens"');
-      return hasBlock ? dig(view.json(key), 'usage', ...path) : undefined;
+      if (!hasBlock) return undefined;
+      // LangChain keeps the reply's own fields in `llm_output`.
+      return dig(dig(view.json(key), 'llm_output') ?? view.json(key), 'usage', ...path);
     };
   }
   const uncached = count('input_tokens');

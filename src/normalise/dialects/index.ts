@@ -1,4 +1,5 @@
 import type { Dialect } from '../dialect.js';
+import { anthropicClient } from './anthropic-client.js';
 import { claudeCode } from './claude-code.js';
 import { codex } from './codex.js';
 import { geminiCli } from './gemini-cli.js';
@@ -39,6 +40,7 @@ export const DIALECTS: Dialect[] = [
   openLlmetry,
   openLit,
   springAi,
+  anthropicClient,
   genAi,
   genAiContent,
   plainNames,

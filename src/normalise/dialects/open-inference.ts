@@ -33,6 +33,8 @@ export const openInference: Dialect = {
   provider: ['llm.provider', 'llm.system'],
   model: ['llm.response.model_name', 'llm.model_name', 'embedding.model_name'],
   requestModel: ['llm.request.model_name', 'gen_ai.request.model', inJson('llm.invocation_parameters', 'model')],
+  // LangChain's calls are no parents of the client's own spans, so only the id shows that two are one.
+  responseId: [when(isModelCall, inJson('output.value', 'llm_output', 'id'))],
   finishReason: ['llm.finish_reason', 'gen_ai.response.finish_reasons', ...finishReasonsIn('output.value')],
   toolName: ['tool.name'],
   toolCallId: ['tool.id', 'tool_call.id'],
