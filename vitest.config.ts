@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: ['test/interop/**'],
     globalSetup: 'test/support/global-setup.ts',
     // Generous, because tests wait on conditions and a busy machine must not fail them.
     testTimeout: 60_000,
