@@ -6,6 +6,7 @@ const DAY_MS = 86_400_000;
 /** Traces that started outside this window are filed under today, so that odd dates cannot multiply partitions. */
 const WINDOW_DAYS = { back: 14, ahead: 1 };
 const RUN_WINDOW_DAYS = 365;
+const RECHECK_MS = 2000;
 const DDL_TIMEOUT_MS = 10_000;
 /** Writers queue behind a drop that waits for a reader, so it must not wait long. */
 const DROP_LOCK_TIMEOUT_MS = 300;
@@ -90,12 +91,13 @@ export async function dropPartition(client: Client, { table, name }: Partition, 
 
 /** Makes partitions as they are needed, and remembers which exist. */
 export class Partitions {
-  private readonly known = new Set<string>();
+  /** Until when each is known to exist. */
+  private readonly known = new Map<string, number>();
 
   constructor(private readonly pool: Pool) {}
 
   async ensure({ table, name, from, to }: Partition): Promise<void> {
-    if (this.known.has(name)) return;
+    if (Date.now() < (this.known.get(name) ?? 0)) return;
     await transaction(this.pool, { timeoutMs: DDL_TIMEOUT_MS }, async (client) => {
       await lock(client, 'partitions');
       const { rowCount } = await client.query('SELECT FROM pg_class WHERE oid = to_regclass($1)', [name]);
@@ -105,7 +107,8 @@ export class Partitions {
         CREATE TABLE ${name} (LIKE ${table} INCLUDING DEFAULTS INCLUDING CONSTRAINTS);
         ALTER TABLE ${table} ATTACH PARTITION ${name} FOR VALUES FROM ('${from}') TO ('${to}')`);
     });
-    this.known.add(name);
+    // Retention may drop it a day after its end. A trace that is opened without spans would not find that out.
+    this.known.set(name, Math.max(Date.parse(to) + DAY_MS, Date.now() + RECHECK_MS));
   }
 
   /** For when another daemon has dropped one. */
