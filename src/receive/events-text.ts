@@ -15,9 +15,13 @@ function unpadded(text: string): string {
   return text.slice(start, end);
 }
 
+/** NaN and Infinity are not JSON, but Python writes them. Strings are matched only to be passed over. */
+const NOT_FINITE = /("[^"\\]*(?:\\.[^"\\]*)*"?)|NaN|-?Infinity/g;
+
 function parse(text: string): Json | undefined {
   try {
-    return JSON.parse(text);
+    const mayHoldOne = text.includes('NaN') || text.includes('Infinity');
+    return JSON.parse(mayHoldOne ? text.replace(NOT_FINITE, (_all, string?: string) => string ?? 'null') : text);
   } catch {
     return undefined;
   }

@@ -113,3 +113,11 @@ test('a long file is played back in its own order, and a late broken line has it
   const rows = await daemon.database.query('SELECT data FROM run_events WHERE run_id = $1 ORDER BY seq', [session_id]);
   expect(rows.map(({ data }) => data.index)).toEqual(events.map(({ index }) => index));
 });
+
+test("Python's NaN and Infinity are read as null, and stay as they are in text", async () => {
+  const id = newTraceId();
+  const line = `{"ts":"${at(0)}","event":"tick","session_id":"${id}","a":NaN,"b":[-Infinity],"c":"a \\"NaN\\""}`;
+  expect(await run([], line)).toMatchObject({ code: 0, stdout: '1 event stored.\n' });
+  const rows = await daemon.database.query('SELECT data FROM run_events WHERE run_id = $1', [id]);
+  expect(rows).toEqual([{ data: { a: null, b: [null], c: 'a "NaN"' } }]);
+});
