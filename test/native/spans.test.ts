@@ -218,3 +218,11 @@ test("an agent's counts reach its snapshots, and a late report corrects its hour
     [0, 2, 7, 4],
   ]);
 });
+
+test("an agent's UUID filters the traces, and a page holds 50", async () => {
+  const stub = nativeStub(daemon);
+  const agent_id = randomUUID();
+  await Promise.all(Array.from({ length: 51 }, () => stub.CreateTrace({ trace_id: randomUUID(), agent_id })));
+  const { body } = await daemon.get(`/v1/traces?agent_id=${agent_id}&status=running`);
+  expect([body.traces.length, body.total]).toEqual([50, 51]);
+});
