@@ -27,11 +27,11 @@ export function duration(ms: number | null): string {
   if (rounded < 1000) return `${rounded} ms`;
   if (rounded < 60_000) return `${rounded / 1000} s`;
   const seconds = Math.round(ms / 1000);
-  if (seconds < 3600) return `${Math.floor(seconds / 60)} m ${seconds % 60} s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)}m ${seconds % 60}s`;
   const minutes = Math.round(seconds / 60);
-  if (minutes < 1440) return `${Math.floor(minutes / 60)} h ${minutes % 60} m`;
+  if (minutes < 1440) return `${Math.floor(minutes / 60)}h ${minutes % 60}m`;
   const hours = Math.round(minutes / 60);
-  return `${Math.floor(hours / 24)} d ${hours % 24} h`;
+  return `${Math.floor(hours / 24)}d ${hours % 24}h`;
 }
 
 const belowMs = (time: string): number => Number(`0.${/\.\d{3}(\d+)/.exec(time)?.[1] ?? 0}`);

@@ -4,6 +4,8 @@ import { changedLink, go, listLink, useRoute, type View } from '../shell/route.j
 import { TextFilter } from './filter-inputs.js';
 import { Icon } from './icon.js';
 
+const NO_FILTERS = ['cursor', 'offset', 'open'];
+
 export interface Field {
   name: string;
   label: string;
@@ -22,6 +24,7 @@ interface FilterBarProps {
 export function FilterBar({ view, fields = [], children }: FilterBarProps) {
   const { query } = useRoute();
   const [isOpen, setOpen] = useState(false);
+  const isFiltered = Object.entries(query).some(([name, value]) => value && !NO_FILTERS.includes(name));
   return (
     <search class="filter-bar">
       <div class="controls">
@@ -41,7 +44,7 @@ export function FilterBar({ view, fields = [], children }: FilterBarProps) {
               <Icon name="close" />
             </button>
           ))}
-        {Object.keys(query).length > 0 && <a href={listLink(view)}>Reset</a>}
+        {isFiltered && <a href={listLink(view)}>Reset</a>}
       </div>
       {isOpen && (
         <div class="fields card">

@@ -1,5 +1,5 @@
 // Controls that each hold one parameter of the address.
-import { useEffect, useId, useRef, useState } from 'preact/hooks';
+import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { changedLink, go, useRoute } from '../shell/route.js';
 import type { Field } from './filter-bar.js';
 
@@ -10,8 +10,8 @@ function useTyped(name: string) {
   const applied = useRoute().query[name] ?? '';
   const [draft, setDraft] = useState(applied);
   const timer = useRef<number | undefined>(undefined);
-  useEffect(() => setDraft((text) => (text.trim() === applied ? text : applied)), [applied]);
-  useEffect(() => () => clearTimeout(timer.current), []);
+  useLayoutEffect(() => setDraft((text) => (text.trim() === applied ? text : applied)), [applied]);
+  useLayoutEffect(() => () => clearTimeout(timer.current), []);
 
   function onInput({ currentTarget: { value } }: { currentTarget: HTMLInputElement }) {
     setDraft(value);

@@ -1,5 +1,4 @@
 import { useState } from 'preact/hooks';
-import { plural } from '../format/numbers.js';
 
 const MARKER = '[REDACTED]';
 
@@ -15,7 +14,7 @@ export function LongText({ text, limit = 1200 }: { text: string; limit?: number 
       </bdi>
       {isLong && (
         <button type="button" class="link" onClick={() => setWhole(!isWhole)}>
-          {isWhole ? 'Show less' : `Show all ${plural(text.length, 'character')}`}
+          {isWhole ? 'Show less' : 'Show all'}
         </button>
       )}
     </span>

@@ -1,4 +1,6 @@
 import type { ComponentChildren, TargetedMouseEvent } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { idLeft } from '../shell/route.js';
 
 export interface Column<Row> {
   title: string;
@@ -24,6 +26,12 @@ function followRowLink({ target, currentTarget, ctrlKey, metaKey }: TargetedMous
 }
 
 export function Table<Row>({ label, columns, rows, keyOf, classOf }: TableProps<Row>) {
+  const body = useRef<HTMLTableSectionElement>(null);
+  // Coming back to a list, the reader carries on at the row that they opened.
+  useLayoutEffect(() => {
+    const opened = body.current?.rows[rows.findIndex((row) => keyOf(row) === idLeft())];
+    if (document.activeElement?.matches('main')) opened?.querySelector<HTMLElement>('.row-link')?.focus();
+  }, []);
   return (
     <div class="table">
       <table aria-label={label}>
@@ -36,7 +44,7 @@ export function Table<Row>({ label, columns, rows, keyOf, classOf }: TableProps<
             ))}
           </tr>
         </thead>
-        <tbody>
+        <tbody ref={body}>
           {rows.map((row) => (
             <tr key={keyOf(row)} class={classOf?.(row)} onClick={followRowLink}>
               {columns.map((column) => (

@@ -13,7 +13,7 @@ export const eventRowId = ({ seq }: RunEventJson): string => `event-${seq}`;
 
 /** The plain values of its data, which say most at a glance. */
 function remarkOn({ data }: RunEventJson): string {
-  const plain = Object.entries(data).filter(([, value]) => typeof value !== 'object');
+  const plain = Object.entries(data).filter(([name, value]) => typeof value !== 'object' && name !== 'lvl');
   return plain
     .map(([name, value]) => `${name}: ${String(value).slice(0, REMARK_CHARACTERS)}`)
     .join(' · ')
@@ -40,7 +40,7 @@ export function EventRow({ event, runStart, topPx, isChosen, choose }: EventRowP
       aria-selected={isChosen}
       onClick={() => choose(event)}
     >
-      <span class="number muted">{duration(msBetween(runStart, event.ts))}</span>
+      <span class="number muted">{duration(Math.round(msBetween(runStart, event.ts)))}</span>
       <span class="with-swatch">
         <i class={`swatch ${colour ?? 'other'}`} />
         <span class="clipped">{event.type}</span>

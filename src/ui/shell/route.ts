@@ -28,7 +28,16 @@ function readRoute(): Route {
 }
 
 const route = new Watched(readRoute());
-window.addEventListener('hashchange', () => route.set(readRoute()));
+let before = route.value;
+
+function followAddress(): void {
+  before = route.value;
+  route.set(readRoute());
+}
+window.addEventListener('hashchange', followAddress);
+
+/** The id of the trace or run that the reader has just left. */
+export const idLeft = (): string | undefined => before.id;
 
 export const useRoute = (): Route => useWatched(route);
 
@@ -48,5 +57,5 @@ export function changedLink(changes: Query): string {
 export function go(link: string, how: 'push' | 'replace' = 'push'): void {
   if (link === location.hash) return;
   history[how === 'push' ? 'pushState' : 'replaceState'](null, '', link);
-  route.set(readRoute());
+  followAddress();
 }

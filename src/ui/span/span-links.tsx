@@ -1,4 +1,5 @@
 import { count } from '../format/numbers.js';
+import { duration } from '../format/time.js';
 import type { SpanNode } from '../trace/span-tree.js';
 import { SpanCost } from './span-cost.js';
 
@@ -13,7 +14,9 @@ export function SpanLinks({ nodes, choose }: { nodes: SpanNode[]; choose(node: S
           <button type="button" onClick={() => choose(node)}>
             <i class={`swatch ${node.span.span_type}`} />
             <span class="clipped">{node.span.name || node.span.id}</span>
-            <span class="remark bad">{node.span.error}</span>
+            <span class={`remark ${node.span.error ? 'bad' : 'muted'}`}>
+              {node.span.error ?? `at ${duration(node.startMs)}`}
+            </span>
             {!node.span.error && <SpanCost span={node.span} />}
           </button>
         </li>

@@ -22,8 +22,13 @@ const FIELDS: Field[] = [
 ];
 const PARAMETERS = ['offset', ...FIELDS.map(({ name }) => name)];
 
+function textOf(value: unknown): string {
+  if (Array.isArray(value)) return value.map(textOf).join(', ');
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
+
 function Resource({ entry: { resource_type: type, resource_id: id, details } }: { entry: Entry }) {
-  const remarks = Object.entries(details).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
+  const remarks = Object.entries(details).map(([name, value]) => `${name}: ${textOf(value)}`);
   return (
     <>
       {type} {type === 'trace' && id ? <a href={itemLink('traces', id)}>{id}</a> : id}{' '}

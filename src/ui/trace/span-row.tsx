@@ -7,6 +7,9 @@ import { hasUsage, type SpanNode } from './span-tree.js';
 import { SPAN_TYPE_NAMES } from './span-types.js';
 import { asPercent, shareOf, type TimeWindow } from './time-window.js';
 
+/** The share of the track that must be free beside a bar for its error to be written there. */
+const ROOM_FOR_ERROR = 0.25;
+
 export const spanRowId = ({ span }: SpanNode): string => `span-${span.id}`;
 
 function Bar({ node: { span, startMs, endMs }, shown }: { node: SpanNode; shown: TimeWindow }) {
@@ -14,7 +17,21 @@ function Bar({ node: { span, startMs, endMs }, shown }: { node: SpanNode; shown:
   if (end < 0 || start > 1) return null;
   const left = Math.max(start, 0);
   const style = { '--start': asPercent(left), width: asPercent(Math.min(end, 1) - left) };
-  return <i class={`bar ${span.span_type} ${span.status}`} style={style} />;
+  const [before, after] = [left, 1 - Math.min(end, 1)];
+  const room =
+    before > after
+      ? { right: asPercent(1 - before), maxWidth: asPercent(before) }
+      : { left: asPercent(1 - after), maxWidth: asPercent(after) };
+  return (
+    <>
+      <i class={`bar ${span.span_type} ${span.status}`} style={style} />
+      {span.error && Math.max(before, after) >= ROOM_FOR_ERROR && (
+        <span class="bar-error clipped bad" style={room}>
+          {span.error}
+        </span>
+      )}
+    </>
+  );
 }
 
 /** A call shows its own cost, and any other span the sum of the calls beneath it. */
@@ -48,7 +65,7 @@ export function SpanRow({ node, topPx, shown, isChosen, isCollapsed, isMatch, ch
   const { span } = node;
   const hasChildren = node.children.length > 0;
   const subject = span.model ?? span.tool_name;
-  const remark = span.error ?? (subject && !span.name.includes(subject) ? subject : null);
+  const remark = subject && !span.name.includes(subject) ? subject : null;
   const onTwisty = ({ target }: MouseEvent) => hasChildren && (target as Element).closest('.twisty');
   return (
     // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the tree holds the focus and takes the keys
@@ -65,7 +82,7 @@ export function SpanRow({ node, topPx, shown, isChosen, isCollapsed, isMatch, ch
       onClick={(event) => (onTwisty(event) ? toggle(node) : choose(node))}
       onDblClick={(event) => onTwisty(event) || zoomTo(node)}
     >
-      <div class="span-name" title={remark ? `${span.name}\n${remark}` : span.name}>
+      <div class="span-name" title={[span.name, remark, span.error].filter(Boolean).join('\n')}>
         <span class="twisty">{hasChildren && <Icon name={isCollapsed ? 'right' : 'down'} />}</span>
         <i class={`swatch ${span.span_type}`} />
         <span class="unseen">{`${SPAN_TYPE_NAMES[span.span_type]}, ${span.status}: `}</span>
@@ -77,7 +94,7 @@ export function SpanRow({ node, topPx, shown, isChosen, isCollapsed, isMatch, ch
         <span class="clipped">{span.name || span.id}</span>
         {isCollapsed && <span class="tag">{count(node.descendantCount)}</span>}
         {isCollapsed && node.errorsBeneath > 0 && <span class="tag bad">{plural(node.errorsBeneath, 'error')}</span>}
-        {remark && <span class={`remark ${span.error ? 'bad' : 'muted'}`}>{remark}</span>}
+        {remark && <span class="remark muted">{remark}</span>}
       </div>
       <div class="track">
         <Bar node={node} shown={shown} />

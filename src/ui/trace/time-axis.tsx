@@ -4,7 +4,7 @@ import { duration } from '../format/time.js';
 import { useSize } from '../parts/use-size.js';
 import { asPercent, shareOf, type TimeWindow, ticksOf } from './time-window.js';
 
-const TICK_PX = 64;
+const TICK_PX = 56;
 
 /** The first tick says where the window starts, and the others how far they are from it. */
 export function TimeAxis({ shown, spanCount }: { shown: TimeWindow; spanCount: number }) {

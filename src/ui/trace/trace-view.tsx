@@ -1,4 +1,4 @@
-import { useEffect, useMemo, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { TraceDetail } from '../../api/get-trace.js';
 import { count } from '../format/numbers.js';
 import { WhenLoaded } from '../parts/states.js';
@@ -15,8 +15,8 @@ const ADDRESS_DELAY_MS = 100;
 
 function useChosenSpan(inAddress: string | undefined) {
   const [chosen, setChosen] = useState(inAddress);
-  useEffect(() => setChosen(inAddress), [inAddress]);
-  useEffect(() => {
+  useLayoutEffect(() => setChosen(inAddress), [inAddress]);
+  useLayoutEffect(() => {
     if (chosen === inAddress) return;
     const timer = setTimeout(() => go(changedLink({ span: chosen }), 'replace'), ADDRESS_DELAY_MS);
     return () => clearTimeout(timer);

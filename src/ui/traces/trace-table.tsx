@@ -23,6 +23,10 @@ function NameCell({ trace }: { trace: TraceJson }) {
         <span class="tag bad wide-only">{plural(trace.error_count, 'error')}</span>
       )}
       <span class={`remark wide-only ${trace.error ? 'bad' : 'muted'}`}>{remark?.slice(0, PREVIEW_CHARACTERS)}</span>
+      <span class="second-line narrow-only muted clipped">
+        <Moment time={trace.start_time} />
+        {trace.user_id && ` · ${trace.user_id}`}
+      </span>
     </div>
   );
 }

@@ -22,7 +22,7 @@ interface Plotted {
 
 /** Bars for the period and a dashed line for the one before, over the bars' numbers. */
 export function plotOptions({ measure, tickOf, pointed }: Plotted): Omit<uPlot.Options, 'width'> {
-  const [muted, line, colour] = ['--muted', '--line', measure.colour].map(colourOf);
+  const [text, muted, line, colour] = ['--text', '--muted', '--line', measure.colour].map(colourOf);
   const axis = { stroke: muted, font: `11px ${getComputedStyle(document.body).fontFamily}`, ticks: { show: false } };
   const leastTop = measure.isWhole ? 2 : 0.01;
   return {
@@ -48,7 +48,7 @@ export function plotOptions({ measure, tickOf, pointed }: Plotted): Omit<uPlot.O
     series: [
       {},
       { fill: colour, width: 0, points: { show: false }, paths: uPlot.paths.bars?.({ size: [0.72, 40, 1] }) },
-      { stroke: muted, width: 1.25, dash: [4, 3], points: { show: false } },
+      { stroke: text, width: 1, dash: [4, 3], points: { show: false } },
     ],
     hooks: { setCursor: [({ cursor }) => pointed(cursor.idx ?? undefined)] },
   };

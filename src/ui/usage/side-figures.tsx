@@ -15,7 +15,9 @@ export function Caching({ totals }: { totals: UsageTotals }) {
         <b class={`figure ${saving > 0 ? 'good' : ''}`}>{dollars(Math.abs(saving))}</b>{' '}
         <span class="muted">
           {read + written === 0 && 'No call used a prompt cache'}
-          {read + written > 0 && without > 0 && `${percent(saving / without)} of the ${dollars(without)} without it`}
+          {read + written > 0 &&
+            without > 0 &&
+            `${percent(saving / without)} ${saving < 0 ? 'on top of' : 'off'} an uncached ${dollars(without)}`}
         </span>
       </p>
       <Facts
@@ -45,7 +47,7 @@ export function Activity({ totals }: { totals: UsageTotals }) {
       <Facts
         layout="strip"
         facts={[
-          ['Cost a request', requests > 0 && dollars(cost / requests)],
+          ['Cost per request', requests > 0 && dollars(cost / requests)],
           ['Mean duration', totals.avg_duration_ms !== null && duration(totals.avg_duration_ms)],
           ['Tool calls', requests > 0 && count(totals.tool_calls)],
           ['Users', count(totals.unique_users)],

@@ -66,12 +66,14 @@ export function UsageView({ query }: Pick<Route, 'query'>) {
       <ViewHeading title="Usage" note={period && `${period.join(' to ')} (${timeZone})`}>
         {usage && (
           <>
-            <ul class="legend wide-only">
-              <li>
-                <i class="swatch dashed" />
-                The period before
-              </li>
-            </ul>
+            {usage.bucketsBefore.some(({ point }) => point) && (
+              <ul class="legend wide-only">
+                <li>
+                  <i class="swatch dashed" />
+                  The period before
+                </li>
+              </ul>
+            )}
             <DownloadButton
               label="CSV"
               title={`Save these figures, by ${usage.step}`}
