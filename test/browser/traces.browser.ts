@@ -1,0 +1,85 @@
+import { expect, test } from 'vitest';
+import { button, expectUsable, link, textOf, traceNames, useBrowser } from '../support/browser.js';
+import { daemonForTest } from '../support/daemon.js';
+import { finishTrace, times } from '../support/observe.js';
+import { chat, newTraceId, request, span } from '../support/otlp.js';
+
+const open = useBrowser();
+
+test('an empty daemon says how to send to it, and its first trace appears by itself', async () => {
+  const daemon = await daemonForTest();
+  const page = await open(daemon.url);
+  await textOf(page.getByRole('main')).toContain(`OTEL_EXPORTER_OTLP_ENDPOINT=${daemon.url}`);
+  await textOf(page.getByRole('main')).toContain(`spanledger demo --url ${daemon.url}`);
+  await expectUsable(page);
+  await button(page, 'Live').waitFor();
+  await finishTrace(daemon, 'first');
+  await traceNames(page).toEqual(['first']);
+  await finishTrace(daemon, 'second');
+  await traceNames(page).toEqual(['second', 'first']);
+});
+
+test('a trace leaves the running ones when it ends', async () => {
+  const daemon = await daemonForTest();
+  const id = newTraceId();
+  await daemon.export(request([span(id, { id: 'step', parent: 'root' })]));
+  const page = await open(`${daemon.url}/#/traces?status=running`);
+  await traceNames(page).toEqual(['step']);
+  await daemon.export(request([span(id)]));
+  await textOf(page.getByRole('main')).toContain('No trace matches');
+});
+
+test('filters are held in the address, through a reload and the Back button', async () => {
+  const daemon = await daemonForTest();
+  const by = (user, more) => span(newTraceId(), { attributes: chat({ 'user.id': user }), ...more });
+  await daemon.export(
+    request([
+      by('a&b', { name: 'refund', status: { code: 2 } }),
+      by('a&b', { name: 'order', at: Date.now() - 2 * 3_600_000 }),
+      by('other', { name: 'refund elsewhere', at: Date.now() - 1000 }),
+    ]),
+  );
+  const page = await open(daemon.url);
+  await button(page, 'Filters').click();
+  await page.getByLabel('User', { exact: true }).fill('a&b');
+  await traceNames(page).toEqual(['refund', 'order']);
+  await page.getByLabel('Period').selectOption('1h');
+  await traceNames(page).toEqual(['refund']);
+  expect(new URL(page.url()).hash).toBe('#/traces?user_id=a%26b&period=1h');
+  await page.reload();
+  await traceNames(page).toEqual(['refund']);
+  await page.goBack();
+  await traceNames(page).toEqual(['refund', 'order']);
+  await link(page, 'Reset').click();
+  await page.getByLabel('Search traces').fill('ELSEWHERE');
+  await traceNames(page).toEqual(['refund elsewhere']);
+});
+
+test('older traces are a page away, and the keyboard comes back to the row that it opened', async () => {
+  const daemon = await daemonForTest();
+  await daemon.export(request(times(53, (n) => span(newTraceId(), { name: `t${n}`, at: 1e12 - n }))));
+  const page = await open(daemon.url);
+  await link(page, 'Older').click();
+  await traceNames(page).toEqual(['t50', 't51', 't52']);
+  for (const key of ['j', 'ArrowDown', 'Enter']) await page.keyboard.press(key);
+  await textOf(page.getByRole('heading', { level: 1 })).toBe('t51');
+  await page.goBack();
+  await textOf(page.locator(':focus')).toBe('t51');
+});
+
+test('a bad filter, an unknown trace and a daemon that has gone are each explained', async () => {
+  const daemon = await daemonForTest();
+  await finishTrace(daemon, 'kept');
+  const page = await open(`${daemon.url}/#/traces?min_cost=much`, { expectedErrors: /Failed to load resource/ });
+  await textOf(page.getByRole('alert')).toContain('min_cost');
+  await expectUsable(page);
+  await page.goto(`${daemon.url}/#/traces/%`);
+  await textOf(page.getByRole('alert')).toContain('There is no trace with that id.');
+  await link(page, 'Traces').click();
+  await button(page, 'Live').waitFor();
+  await daemon.stop();
+  await button(page, 'Reconnecting').waitFor();
+  await traceNames(page).toEqual(['kept']);
+  await link(page, 'Usage').click();
+  await textOf(page.getByRole('alert')).toContain('The daemon does not answer');
+});
