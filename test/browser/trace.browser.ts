@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
+import { createClient } from '../../src/client/index.js';
 import {
   button,
   cellsOf,
@@ -113,6 +114,18 @@ test('a trace leads to its session, exports itself, and shows spans that come la
   await row(page, 'late').waitFor();
   await link(page, '2 traces in session').click();
   await traceNames(page).toEqual(['later', 'earlier']);
+});
+
+test('a trace and its child lead to each other', async () => {
+  const id = await sendTrace('asks');
+  const client = createClient({ endpoint: daemon.grpcAddress });
+  await (await client.createTrace({ name: 'answers', parentTraceId: id })).finish();
+  await client.close();
+  const page = await open(`${daemon.url}/#/traces/${id}`);
+  await link(page, '1 child trace').click();
+  await link(page, 'answers').click();
+  await link(page, 'Parent trace').click();
+  await textOf(page.getByRole('heading', { level: 1 })).toBe('asks');
 });
 
 test('in verbose mode, a call’s messages are a conversation', async () => {

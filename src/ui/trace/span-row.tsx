@@ -12,7 +12,13 @@ const ROOM_FOR_ERROR = 0.25;
 
 export const spanRowId = ({ span }: SpanNode): string => `span-${span.id}`;
 
-function Bar({ node: { span, startMs, endMs }, shown }: { node: SpanNode; shown: TimeWindow }) {
+function hasRoom({ startMs, endMs }: SpanNode, shown: TimeWindow): boolean {
+  const free = Math.max(shareOf(shown, startMs), 1 - shareOf(shown, endMs));
+  return free >= ROOM_FOR_ERROR && free <= 1;
+}
+
+function Bar({ node, shown }: { node: SpanNode; shown: TimeWindow }) {
+  const { span, startMs, endMs } = node;
   const [start, end] = [shareOf(shown, startMs), shareOf(shown, endMs)];
   if (end < 0 || start > 1) return null;
   const left = Math.max(start, 0);
@@ -25,7 +31,7 @@ function Bar({ node: { span, startMs, endMs }, shown }: { node: SpanNode; shown:
   return (
     <>
       <i class={`bar ${span.span_type} ${span.status}`} style={style} />
-      {span.error && Math.max(before, after) >= ROOM_FOR_ERROR && (
+      {span.error && hasRoom(node, shown) && (
         <span class="bar-error clipped bad" style={room}>
           {span.error}
         </span>
@@ -94,6 +100,7 @@ export function SpanRow({ node, topPx, shown, isChosen, isCollapsed, isMatch, ch
         <span class="clipped">{span.name || span.id}</span>
         {isCollapsed && <span class="tag">{count(node.descendantCount)}</span>}
         {isCollapsed && node.errorsBeneath > 0 && <span class="tag bad">{plural(node.errorsBeneath, 'error')}</span>}
+        {span.error && !hasRoom(node, shown) && <span class="remark bad">{span.error}</span>}
         {remark && <span class="remark muted">{remark}</span>}
       </div>
       <div class="track">

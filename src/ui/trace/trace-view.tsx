@@ -47,6 +47,12 @@ function Spans({ detail: { trace, spans }, spanId }: { detail: TraceDetail; span
   );
 }
 
+/** The totals of a large trace may lag behind its spans. */
+function partOf({ trace, spans }: TraceDetail): string {
+  const ofAll = trace.span_count > spans.length ? ` of ${count(trace.span_count)}` : '';
+  return `These are the first ${count(spans.length)}${ofAll} spans, and the sums below cover only them.`;
+}
+
 export function TraceView({ id, spanId }: { id: string; spanId: string | undefined }) {
   const { loaded, isPaging, loadMore } = useTrace(id);
   return (
@@ -57,8 +63,7 @@ export function TraceView({ id, spanId }: { id: string; spanId: string | undefin
             <TraceHeading trace={detail.trace} />
             {detail.next_cursor && (
               <p class="notice" role="status">
-                These are the first {count(detail.spans.length)} of {count(detail.trace.span_count)} spans. The totals
-                above cover them all.{' '}
+                {partOf(detail)}{' '}
                 <button type="button" class="link" disabled={isPaging} onClick={loadMore}>
                   {isPaging ? 'Loading more…' : 'Load more'}
                 </button>
