@@ -5,8 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 const BIN = fileURLToPath(new URL('../../bin/spanledger.js', import.meta.url));
-const SETTLE_TIMEOUT_MS = 120_000;
-const SETTLE_POLL_MS = 10;
+const TIMEOUT_MS = 120_000;
+const POLL_MS = 10;
 
 // A trace that is due much later only waits for its root: its totals are up to date.
 const UNSETTLED = `SELECT 1 FROM traces WHERE settle_at < now() + interval '1 minute' ORDER BY settle_at LIMIT 1`;
@@ -14,8 +14,32 @@ const UNSETTLED = `SELECT 1 FROM traces WHERE settle_at < now() + interval '1 mi
 const DATA_TABLES = `
   SELECT oid::regclass::text AS name FROM pg_class
   WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND NOT relispartition
-    AND relname NOT LIKE '%migration%'
+    AND relname NOT LIKE '%migration%' AND relname <> 'ledger_identity'
   ORDER BY relname <> 'traces'`;
+// The daemon's jobs lock tables in many orders. Giving way well within their deadlock_timeout spares them, and a
+// short one of our own moves autovacuum aside.
+const GIVE_WAY = `SET LOCAL deadlock_timeout = '20ms'; SET LOCAL lock_timeout = '100ms'`;
+const GAVE_WAY = ['40P01', '55P03'];
+
+/** Waits until `condition` gives true. `what` completes "Gave up waiting for". */
+export async function waitFor(what, condition, { pollMs = POLL_MS, timeoutMs = TIMEOUT_MS } = {}) {
+  const deadlineMs = Date.now() + timeoutMs;
+  while (!(await condition())) {
+    if (Date.now() > deadlineMs) throw new Error(`Gave up waiting for ${what} after ${timeoutMs} ms.`);
+    await sleep(pollMs);
+  }
+}
+
+async function tryToEmpty(database) {
+  const tables = await database.query(DATA_TABLES);
+  try {
+    await database.query(`${GIVE_WAY}; TRUNCATE ${tables.map(({ name }) => name).join(', ')}`);
+    return true;
+  } catch (error) {
+    if (GAVE_WAY.includes(error.code)) return false;
+    throw error;
+  }
+}
 
 /** Runs the built command, with none of the caller's own Spanledger settings. */
 export function spawnCommand(args, env = {}) {
@@ -49,29 +73,22 @@ export async function startDaemon(database, cleanup, env = {}) {
     SPANLEDGER_HTTP_PORT: '0',
     ...env,
   });
-  cleanup.add(() => {
+  function stop() {
     command.child.kill('SIGTERM');
     return command.ended;
-  });
+  }
+  cleanup.add(stop);
   const ready = await readyLine(command);
   return {
     pid: command.child.pid,
     url: ready.url,
     grpcAddress: `127.0.0.1:${ready.grpc_port}`,
+    stop,
 
     /** Waits until every trace's totals cover its spans. */
-    async settled() {
-      const deadlineMs = Date.now() + SETTLE_TIMEOUT_MS;
-      while ((await database.query(UNSETTLED)).length > 0) {
-        if (Date.now() > deadlineMs) throw new Error(`Totals did not settle within ${SETTLE_TIMEOUT_MS} ms.`);
-        await sleep(SETTLE_POLL_MS);
-      }
-    },
+    settled: () => waitFor('totals to settle', async () => (await database.query(UNSETTLED)).length === 0),
 
     /** Removes all that the daemon has stored. */
-    async empty() {
-      const tables = await database.query(DATA_TABLES);
-      await database.query(`TRUNCATE ${tables.map(({ name }) => name).join(', ')}`);
-    },
+    empty: () => waitFor('the tables to be free', () => tryToEmpty(database)),
   };
 }
