@@ -2,6 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import type { Host } from '../host.js';
 import type { Audit } from '../model/audit.js';
 import type { Caller } from '../model/caller.js';
+import { RecentViews } from './recent-views.js';
 import { isVerbose, type Shown } from './verbose-content.js';
 
 /** The parts of an answer that can hold content. A single delegation is the answer itself. */
@@ -11,6 +12,9 @@ interface Answer extends Shown {
   traces?: Shown[];
   records?: Shown[];
 }
+
+/** One for each daemon's trail, shared by all its doors. */
+const recentViews = new WeakMap<Audit, RecentViews>();
 
 function verbosePartsOf(answer: Answer): [resourceType: string, parts: Shown[]] {
   const { trace, spans, traces, records } = answer;
@@ -24,8 +28,9 @@ export async function auditVerboseAnswer(audit: Audit, caller: Caller, answer: A
   const [resourceType, parts] = verbosePartsOf(answer);
   const ids = parts.flatMap(({ id }) => id ?? []);
   if (ids.length === 0) return;
-  const which = ids.length === 1 ? { resourceId: ids[0] } : { details: { ids } };
-  await audit({ caller, action: `${resourceType}.view_verbose`, resourceType, ...which });
+  const views = recentViews.get(audit) ?? new RecentViews(audit);
+  recentViews.set(audit, views);
+  await views.record({ caller, resourceType, ids, isList: Array.isArray(answer.traces ?? answer.records) });
 }
 
 /** Gives a function to await before each batch of a stream. The first batch with verbose content is recorded. */

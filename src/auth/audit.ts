@@ -18,7 +18,7 @@ function bounded(text: string | null | undefined): string | null {
 /** `source` is where the request came from, which is known even where its caller is not. */
 export function auditRow(entry: AuditEntry, source: Pick<Caller, 'ipAddress' | 'userAgent'> | null): AuditRow {
   return {
-    id: randomUUID(),
+    id: entry.id ?? randomUUID(),
     ts: msToNs(Date.now()),
     org: entry.caller?.org ?? null,
     user_id: entry.caller?.name ?? null,

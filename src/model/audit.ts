@@ -2,6 +2,8 @@ import type { Caller } from './caller.js';
 import type { JsonObject } from './value.js';
 
 export interface AuditEntry {
+  /** Given again, it revises that entry's resource and details. */
+  id?: string;
   /** Null for what the daemon does by itself. */
   caller: Caller | null;
   /** As `trace.export` or `maintenance.reprice`. */

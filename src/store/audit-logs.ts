@@ -33,11 +33,12 @@ export interface AuditFilter {
 const WRITE_TIMEOUT_MS = 5000;
 const PRUNE_TIMEOUT_MS = 60_000;
 
-/** A row that is there already takes the new count, so writing one twice does no harm. */
+/** A row that is there already takes the new count, resource and details, so writing one twice does no harm. */
 export async function writeAuditRows(pool: Pool, rows: AuditRow[]): Promise<void> {
   const sql = `
     INSERT INTO audit_logs SELECT * FROM json_populate_recordset(NULL::audit_logs, $1)
-    ON CONFLICT (id) DO UPDATE SET count = excluded.count`;
+    ON CONFLICT (id) DO UPDATE
+    SET count = excluded.count, resource_id = excluded.resource_id, details = excluded.details`;
   const json = JSON.stringify(rows.map((row) => ({ ...row, ts: formatTime(row.ts) })));
   await transaction(pool, { timeoutMs: WRITE_TIMEOUT_MS }, (client) => client.query(sql, [json]));
 }

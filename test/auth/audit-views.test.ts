@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { auditVerboseAnswer, auditVerboseStream } from '../../src/auth/audit-views.js';
 import { isVerboseEvent } from '../../src/auth/verbose-content.js';
 import { logContext } from '../../src/observe/logger.js';
@@ -35,4 +35,23 @@ test("a stream is recorded once, at its first verbose event, under its own reque
   await beforeSending([event({ arguments: { path: 'notes.txt' } })]);
   await beforeSending([event({ result: 'x'.repeat(501) })]);
   expect(entries).toMatchObject([{ action: 'run.view_verbose', resourceId: 'run', traceId: 'abc' }]);
+});
+
+test('a repeated view is recorded anew after ten minutes, from another address, and when its entry is full', async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const { entries, audit } = recorder();
+  const entryCountAfter = async (ids, who = caller) => {
+    await auditVerboseAnswer(audit, who, { traces: ids.map((id) => ({ id, input_preview: 'Hello' })) });
+    return new Set(entries.map(({ id }) => id)).size;
+  };
+  expect(await entryCountAfter(['a'])).toBe(1);
+  vi.advanceTimersByTime(599_000);
+  expect(await entryCountAfter(['a'])).toBe(1);
+  expect(entries).toHaveLength(1);
+  vi.advanceTimersByTime(1000);
+  expect(await entryCountAfter(['a'])).toBe(2);
+  expect(await entryCountAfter(['a'], { ...caller, ipAddress: '203.0.113.9' })).toBe(3);
+  expect(await entryCountAfter(Array.from({ length: 999 }, (_, index) => String(index)))).toBe(3);
+  expect(await entryCountAfter(['a', 'b'])).toBe(4);
 });

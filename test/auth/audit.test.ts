@@ -78,6 +78,24 @@ test('a view is recorded if the answer holds verbose content, though the mode is
   expect(views.map(({ resource_id }) => resource_id)).toEqual([input, longOutput, input]);
 });
 
+test('a list that is asked for again and again is one entry, which gains each trace that it shows', async () => {
+  const own = await daemonForTest({ auth, capture: { verbose: true } });
+  const asked = chat({
+    'gen_ai.input.messages': '[{"role":"user","parts":[{"type":"text","content":"My balance?"}]}]',
+  });
+  const ids = [];
+  for (let round = 0; round < 3; round++) {
+    ids.push(await storeTrace(own, asked));
+    await Promise.all([1, 2, 3].map(() => clientAs(own, 'acme', 'viewer').get('/v1/traces')));
+  }
+  for (const role of ['viewer', 'viewer', 'admin']) await clientAs(own, 'acme', role).get(`/v1/traces/${ids[0]}`);
+  expect((await trail('action=trace.view_verbose', own)).data).toMatchObject([
+    { user_id: 'acme-admin', resource_id: ids[0] },
+    { user_id: 'acme-viewer', resource_id: ids[0] },
+    { user_id: 'acme-viewer', resource_id: null, details: { ids } },
+  ]);
+});
+
 test('a CSV download is recorded as an export', async () => {
   const headers = bearer(secretOf('acme', 'viewer'));
   for (const format of ['json', 'csv']) await send(`${daemon.url}/v1/usage/snapshots?format=${format}`, { headers });
