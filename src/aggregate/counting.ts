@@ -21,12 +21,42 @@ function climb(from: SpanSummary[], parents: Parents, visit: (ancestor: SpanSumm
 
 /** Of two records of one call, the one with a price wins, and then the one that knows the cache. */
 function detail({ price, usage }: SpanSummary): number {
-  return (price ? 8 : 0) + (usage.cacheRead ? 2 : 0) + (usage.cacheWrite ? 2 : 0) + (usage.thinking ? 1 : 0);
+  const cache = (usage.cacheRead ? 2 : 0) + (usage.cacheWrite ? 2 : 0) + (usage.cacheWrite1h ? 2 : 0);
+  return (price ? 8 : 0) + cache + (usage.thinking ? 1 : 0);
 }
 
 /** What two records of one call agree on: its tokens, or its cost where that is all they have. */
 function usageKey({ usage, price }: SpanSummary): string {
   return hasTokens(usage) ? `${usage.input ?? 0}+${usage.output ?? 0}` : String(price?.cost ?? 0n);
+}
+
+const encloses = (outer: SpanSummary, inner: SpanSummary): boolean =>
+  outer.startNs < inner.startNs && outer.endNs !== null && inner.endNs !== null && inner.endNs <= outer.endNs;
+
+/**
+ * An instrumentation may wrap a client without becoming the parent of the client's own span. Its span then encloses
+ * that one in time, with the same input, and with the same response id, or none and the same usage.
+ */
+function excludeWrappersBeside(calls: SpanSummary[], reasons: Map<SpanSummary, UncountedReason>): void {
+  const open = new Map<string, SpanSummary[]>();
+  for (const call of calls) {
+    if (reasons.has(call) || !call.usage.input) continue;
+    const withoutId = `${call.model} ${usageKey(call)}`;
+    const key = call.responseId === null ? withoutId : `${call.usage.input} ${call.responseId}`;
+    if (call.responseId !== null) {
+      const holder = [open.get(key), open.get(withoutId)].find((earlier) => {
+        // Later calls start later still, so one that has ended encloses none of them.
+        while (earlier?.length && (earlier.at(-1)?.endNs ?? 0n) < call.startNs) earlier.pop();
+        const outer = earlier?.at(-1);
+        return outer && encloses(outer, call);
+      });
+      const outer = holder?.pop();
+      if (outer) reasons.set(outer, 'wrapper');
+    }
+    const earlier = open.get(key);
+    if (earlier) earlier.push(call);
+    else open.set(key, [call]);
+  }
 }
 
 function excludeRepeatedCalls(
@@ -51,6 +81,8 @@ function excludeRepeatedCalls(
     if (wins) kept.set(key, call);
     if (other) reasons.set(wins ? other : call, 'twin');
   }
+  const overlap = calls.some((call, index) => (calls[index - 1]?.endNs ?? 0n) > call.startNs);
+  if (overlap && kept.size > 0) excludeWrappersBeside(calls, reasons);
 }
 
 /** The spans whose usage must stay out of the totals, and why. `spans` is in start order. */

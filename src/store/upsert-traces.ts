@@ -16,11 +16,16 @@ const UPSERT = `
 /** A large trace costs more to total, so it waits longer and takes in more changes at once. */
 const nextLook = (spanCount: string): string => `${NOW} + least(${spanCount} / 25, 1000) * interval '1 millisecond'`;
 
+/** Totalling a growing trace each second would be quadratic, so a large one waits for a pause, but not for ever. */
+const WHEN_QUIET = `least(
+  ${NOW} + least(t.span_count / 10, 500) * interval '1 millisecond',
+  t.changed_at + t.span_count / 2 * interval '1 millisecond')`;
+
 const add = (loser: string, winner: string): string => `${UPSERT}
     declared = coalesce(${loser}.declared || ${winner}.declared, t.declared, excluded.declared),
     revision = t.revision + 1,
     received_at = excluded.received_at,
-    settle_at = least(t.settle_at, ${nextLook('t.span_count')})
+    settle_at = CASE WHEN t.span_count < 2000 THEN least(t.settle_at, ${nextLook('t.span_count')}) ELSE ${WHEN_QUIET} END
   RETURNING org, id, trace_day AS "traceDay", revision`;
 
 const ADD = { stored: add('excluded', 't'), given: add('t', 'excluded') };

@@ -123,6 +123,21 @@ describe.each([
   });
 });
 
+test.each([
+  ['no response id', chat(), 100, 0.0035],
+  ['the same response id and another output count', answer('r1', tokens(1000, 101)), 100, 0.0035],
+  ['another response id', answer('r2'), 100, 0.007],
+  ['no response id and an earlier end', chat(), 20, 0.007],
+])('a call that starts before one beside it, with %s', async (_, attributes, ms, total_cost) => {
+  const at = Date.now();
+  const spans = [
+    { at },
+    { id: 'outer', parent: 'root', at, ms, attributes },
+    { id: 'inner', parent: 'root', at: at + 10, ms: 50, attributes: answer('r1') },
+  ];
+  expect((await deliver(daemon, [spans])).trace).toMatchObject({ total_cost });
+});
+
 test('a wrapper keeps its own numbers', async () => {
   const { spans } = await deliver(daemon, [spansOf({ outer: chat(), 'outer/inner': chat(tokens(1, 1)) })]);
   expect(spans[0]).toMatchObject({ name: 'outer', counted: false, input_tokens: 1000, total_cost: 0.0035 });

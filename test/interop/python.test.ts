@@ -24,13 +24,9 @@ testSdk({ language: 'python', ...python('sdk.py') });
 
 testBills('OpenInference', { ...clientsUnder('openinference.instrumentation'), makes: isOneRequest, gapsAlone: {} });
 
-/** The emitter's span and the client's lie side by side, and do not agree on both response id and usage. */
-const STREAM_COUNTED_TWICE = { calls: 2, input: 24800, output: 300, read: 4200, written: 2600, cost: 0.06951 };
-
 testBills('OpenLLMetry', {
   ...clientsUnder('opentelemetry.instrumentation'),
   makes: isOneRequest,
-  gaps: { ...NO_CACHE_LIFETIME, 'messages streamed': { ...STREAM_COUNTED_TWICE, output: 301, cost: 0.069525 } },
   // It adds the output token of a stream's first event to the total of its last.
   gapsAlone: { ...NO_CACHE_LIFETIME, 'messages streamed': { output: 151, cost: 0.03477 } },
 });
@@ -59,6 +55,5 @@ testBills('the OpenAI Agents SDK under OpenInference', {
 testBills('LangChain under OpenInference', {
   ...python('langchain_models.py'),
   makes: (call) => isOneRequest(call) && call.api !== 'embeddings',
-  gaps: { 'messages streamed': STREAM_COUNTED_TWICE },
   gapsAlone: {},
 });
