@@ -145,3 +145,13 @@ CREATE TABLE origins (
 
   PRIMARY KEY (trace_day, id, org)
 );
+
+-- How many traces started in each hour, so that a list's total need not count them. Always sum its rows: they are
+-- differences, which are appended with the traces and merged later.
+CREATE TABLE trace_counts (
+  org        text COLLATE "C" NOT NULL,
+  start_hour timestamptz NOT NULL,
+  traces     bigint NOT NULL
+);
+
+CREATE INDEX trace_counts_by_hour ON trace_counts (org, start_hour);

@@ -70,6 +70,24 @@ CREATE TABLE usage_stale_hours (
   PRIMARY KEY (org, bucket_hour)
 );
 
+-- Each organisation's users, numbered from 0.
+CREATE TABLE usage_user_numbers (
+  org       text COLLATE "C" NOT NULL,
+  user_hash bigint NOT NULL,
+  number    bigint NOT NULL,
+  PRIMARY KEY (org, user_hash),
+  UNIQUE (org, number)
+);
+
+-- Who had traces in each quarter, as a bit for each number. It is built with the hour's snapshots.
+CREATE TABLE usage_user_bitmaps (
+  org         text COLLATE "C" NOT NULL,
+  bucket_time timestamptz NOT NULL,
+  block       integer NOT NULL,
+  users       bit(4096) NOT NULL,
+  PRIMARY KEY (org, bucket_time, block)
+);
+
 -- A totals row has an empty provider and model; its detail rows split the same calls by model.
 -- An hour is only ever replaced whole, by one daemon at a time.
 CREATE TABLE usage_snapshots (

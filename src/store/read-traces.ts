@@ -1,8 +1,9 @@
 import type { Span, Status } from '../model/span.js';
-import { formatTime } from '../model/time.js';
+import { formatTime, HOUR_MS, msToNs, nsToMs } from '../model/time.js';
 import type { Client } from './database.js';
 import { readOrigins } from './origins.js';
 import { type SpanRow, spansOf, type TimeColumns } from './span-row.js';
+import { sumTraceCounts } from './trace-counts.js';
 
 /** A row of `traces`. */
 export interface TraceRow extends TimeColumns {
@@ -110,13 +111,29 @@ function conditionsOf(org: string, filter: TraceFilter): Conditions {
   return where;
 }
 
-export async function countTraces(client: Client, org: string, filter: TraceFilter): Promise<number> {
+async function countRows(client: Client, org: string, filter: TraceFilter): Promise<number> {
   const where = conditionsOf(org, filter);
   const { rows } = await client.query<{ count: number }>(
     `SELECT count(*) FROM traces WHERE ${where.sql}`,
     where.values,
   );
   return rows[0]?.count ?? 0;
+}
+
+/** Fewer than this are counted one by one, which is as quick, and right even where someone has deleted rows by hand. */
+const MANY_TRACES = 5000;
+
+export async function countTraces(client: Client, org: string, filter: TraceFilter): Promise<number> {
+  const { fromNs, toNs } = filter;
+  const isTimeAlone = conditionsOf(org, filter).sql === conditionsOf(org, { fromNs, toNs }).sql;
+  if (!isTimeAlone) return countRows(client, org, filter);
+  const fromMs = fromNs === undefined ? -Infinity : (Math.floor(nsToMs(fromNs) / HOUR_MS) + 1) * HOUR_MS;
+  const toMs = toNs === undefined ? Infinity : Math.floor(nsToMs(toNs) / HOUR_MS) * HOUR_MS;
+  const inWholeHours = await sumTraceCounts(client, org, fromMs, toMs);
+  if (inWholeHours < MANY_TRACES) return countRows(client, org, filter);
+  const before = fromNs === undefined ? 0 : await countRows(client, org, { fromNs, toNs: msToNs(fromMs) });
+  const after = toNs === undefined ? 0 : await countRows(client, org, { fromNs: msToNs(toMs), toNs });
+  return before + inWholeHours + after;
 }
 
 /** Newest first. */

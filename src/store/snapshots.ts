@@ -2,6 +2,7 @@ import type { Client } from './database.js';
 import { AGENT_COUNTS, type AgentCounts, lastCounts } from './usage-agent-counts.js';
 import { asNumbers, CALLS, FIGURES, type Figures, MEASURES, SUM_FIGURES, SUMS } from './usage-columns.js';
 import { select, type UsageFilter } from './usage-filter.js';
+import { buildUserBitmaps } from './usage-users.js';
 
 export interface OrgHour {
   org: string;
@@ -88,7 +89,7 @@ const CLEAR = `DELETE FROM usage_snapshots s USING ${HOURS} h WHERE s.org = h.or
 export async function buildSnapshots(client: Client, hours: OrgHour[]): Promise<void> {
   if (hours.length === 0) return;
   const values = [hours.map((hour) => hour.org), hours.map((hour) => hour.seconds)];
-  for (const sql of [CLEAR, BUILD_TOTALS, BUILD_DETAILS]) await client.query(sql, values);
+  for (const sql of [CLEAR, BUILD_TOTALS, BUILD_DETAILS, ...buildUserBitmaps(HOURS)]) await client.query(sql, values);
 }
 
 export interface SnapshotRow extends Figures, AgentCounts {

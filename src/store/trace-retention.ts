@@ -1,6 +1,7 @@
 import type { TraceKey } from '../model/trace.js';
 import type { Client } from './database.js';
 import { type ExpiredTrace, isAmongKeys, keyParameters, saveExpired } from './expired-traces.js';
+import { recordTraceCounts } from './trace-counts.js';
 
 const MAX_TRACES = 1000;
 const MAX_SPANS = 20_000;
@@ -48,6 +49,7 @@ async function findOldTraces(client: Client, { cutoff, quietSince }: Expiry): Pr
 export interface RemovedTrace extends ExpiredTrace {
   traceDay: string;
   spanCount: number;
+  startNs: bigint;
 }
 
 /** Removes a batch of old traces. The spans of those that are filed under the cutoff's day or before wait for its drop. */
@@ -57,11 +59,15 @@ export async function removeOldTraces(client: Client, expiry: Expiry): Promise<R
   // The condition again, for a trace that has received spans since it was found.
   const { rows: removed } = await client.query<RemovedTrace>(
     `DELETE FROM traces t WHERE ${isAmongKeys('id')} AND ${isOld('$3', '$4')}
-     RETURNING org, id, trace_day AS "traceDay", span_count AS "spanCount",
+     RETURNING org, id, trace_day AS "traceDay", span_count AS "spanCount", start_time AS "startNs",
        greatest(start_time, end_time)::text AS "endTime"`,
     [...keyParameters(found), expiry.cutoff, expiry.quietSince],
   );
   await saveExpired(client, removed);
+  await recordTraceCounts(
+    client,
+    removed.map((trace) => ({ org: trace.org, before: trace, after: null })),
+  );
   await client.query(`DELETE FROM delegation_history t WHERE ${isAmongKeys('found_in')}`, keyParameters(removed));
 
   const cutoffDay = expiry.cutoff.toISOString().slice(0, 10);

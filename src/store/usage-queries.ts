@@ -11,25 +11,9 @@ import {
   SUM_FIGURES,
 } from './usage-columns.js';
 import { select, type UsageFilter } from './usage-filter.js';
+import { usersBy } from './usage-users.js';
 
 type WithUsers = Figures & { unique_users: number };
-
-/**
- * The distinct users for each value of `key`. One whose traces a correction has moved elsewhere sums to nothing.
- * A trace has no model, so the users of a model are those who called it.
- */
-function usersBy(key: string, filter: UsageFilter, where: string): string {
-  const presence = (filter.provider ?? filter.model) === undefined ? 'trace_count' : ANY_CALLS;
-  const from = (table: string, hash: string) =>
-    `SELECT bucket_time, ${hash} AS user_hash, ${presence} AS presence FROM ${table}
-     WHERE ${where} AND ${presence} <> 0 AND user_id <> ''`;
-  return `
-    SELECT key, count(*) AS unique_users FROM (
-      SELECT ${key} AS key
-      FROM (${from('usage_sums', 'user_hash')} UNION ALL ${from('usage_journal', 'hashtextextended(user_id, 0)')}) e
-      GROUP BY 1, user_hash HAVING sum(presence) > 0
-    ) u GROUP BY key`;
-}
 
 export async function sumUsage(client: Client, filter: UsageFilter): Promise<WithUsers> {
   const { entries, where, values } = select(filter);
