@@ -29,6 +29,8 @@ export interface GrpcListener {
 /** How long a peer may take to close its side, once ours is closed. */
 const LINGER_MS = 250;
 
+const closeOf = (socket: Socket) => new Promise((resolve) => socket.on('close', resolve));
+
 /** Watchers of health and users of reflection never end their calls, which would hold up a stop. */
 function endWatchers(stopping: AbortSignal): ServerInterceptor {
   const watchers = new Set<ServerInterceptingCallInterface>();
@@ -91,7 +93,8 @@ export async function listenGrpc(host: Host): Promise<GrpcListener> {
     for (const each of servers) each.close();
     await new Promise((resolve) => {
       deadline.addEventListener('abort', resolve);
-      server.tryShutdown(resolve);
+      // Newer Nodes mark each session closed at once, and grpc-js then waits for no call. The sockets tell the truth.
+      server.tryShutdown(() => void Promise.all([...sockets].map(closeOf)).then(resolve));
     });
     server.forceShutdown();
     for (const socket of sockets) socket.destroy();

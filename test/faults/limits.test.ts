@@ -176,3 +176,18 @@ test('connections that were never used, and watchers of health, do not hold up a
   await daemon.stop();
   expect(await watch.status).toEqual([14, 'The daemon is stopping.']);
 });
+
+test('a gRPC export that is under way at a stop is finished and acknowledged', async () => {
+  const daemon = await daemonForTest();
+  const message = framed(toProtobuf(oneSpan()));
+  const call = openCall(daemon, EXPORT);
+  await new Promise((resolve) => call.write(message.subarray(0, 10), resolve));
+  await new Promise((resolve) => call.session.ping(resolve));
+  const told = once(call.session, 'goaway');
+  const stopped = daemon.stop();
+  await told;
+  call.end(message.subarray(10));
+  expect((await call.status)[0]).toBe(0);
+  await stopped;
+  expect(await daemon.database.query('SELECT 1 FROM spans')).toHaveLength(1);
+});
