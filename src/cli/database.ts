@@ -1,19 +1,29 @@
 import { Command } from 'commander';
 import { OperatorError } from '../model/errors.js';
 import { createLogger } from '../observe/logger.js';
+import type { Distribution } from '../store/citus.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
+
+function describeDistribution({ distributed, shards, workers }: Distribution): string {
+  const where =
+    workers === 0 ? 'the coordinator, and none on a worker' : `${workers} worker${workers === 1 ? '' : 's'}`;
+  const what = distributed.length > 0 ? `Distributed ${distributed.join(', ')}` : 'The tables are distributed already';
+  return `${what}: ${shards} shards each, on ${where}.`;
+}
 
 export function migrateCommand(): Command {
   return withSettingsOption(new Command('migrate'))
-    .description("bring the database's schema up to date, as serve does at start")
+    .description("bring the database's schema up to date, and on Citus distribute its tables")
     .option('--json', 'print the result as JSON')
     .action(async (options: { json?: boolean }, command: Command) => {
       const settings = settingsOf(command);
       const { joinDatabase } = await import('../store/open-database.js');
-      const { applied, close } = await joinDatabase(settings, createLogger({ ...settings.log, level: 'silent' }));
+      const log = createLogger({ ...settings.log, level: 'silent' });
+      const { applied, citus, close } = await joinDatabase(settings, log, { moveRows: true });
       await close();
-      if (options.json) console.log(JSON.stringify({ applied }));
-      else console.log(applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.');
+      if (options.json) return console.log(JSON.stringify({ applied, citus }));
+      console.log(applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.');
+      if (citus) console.log(describeDistribution(citus));
     });
 }
 

@@ -3,6 +3,7 @@ import { floorTo, widen } from '../aggregate/usage-buckets.js';
 import { usageDifferences } from '../aggregate/usage-changes.js';
 import type { Settings } from '../config/settings.js';
 import { HOUR_MS } from '../model/time.js';
+import { hasCitus } from '../store/citus.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { lock } from '../store/locks.js';
 import { markReportedHours } from '../store/snapshots.js';
@@ -27,8 +28,8 @@ export interface BackfillJob {
   progress(done: number, total: number): void;
 }
 
-async function recount(client: Client, scope: Scope, job: BackfillJob): Promise<void> {
-  const total = await beginRecount(client, scope);
+async function recount(client: Client, scope: Scope, job: BackfillJob, onCitus: boolean): Promise<void> {
+  const total = await beginRecount(client, scope, onCitus);
   let done = 0;
   for await (const batch of readContributions(client, scope)) {
     job.signal.throwIfAborted();
@@ -56,7 +57,8 @@ export async function backfill(job: BackfillJob): Promise<{ hours: number }> {
       return work(client);
     });
 
-  await transaction(pool, { timeoutMs: 0 }, (client) => recount(client, scope, job));
+  const onCitus = await hasCitus(pool);
+  await transaction(pool, { timeoutMs: 0 }, (client) => recount(client, scope, job, onCitus));
   const hours = await withLock(async (client) => {
     await rebuildTotals(client, scope);
     await markReportedHours(client);

@@ -1,5 +1,6 @@
 import type { Settings } from '../config/settings.js';
 import type { Logger } from '../observe/logger.js';
+import { type Distribution, distribute } from './citus.js';
 import { checkDatabase, openPool, type Pool } from './database.js';
 import { runningEmbeddedUrl, startEmbeddedPostgres } from './embedded/server.js';
 import { migrate } from './migrate.js';
@@ -8,13 +9,31 @@ export interface Database {
   url: string;
   /** The migrations that were applied on opening. */
   applied: string[];
+  /** Undefined without Citus. */
+  citus: Distribution | undefined;
   /** Connections for one purpose, so that no purpose can starve another. They close with the database. */
   pool(size: number): Pool;
   close(): Promise<void>;
 }
 
+interface OpenOptions {
+  /** On Citus, also distributes tables that have rows. */
+  moveRows?: boolean;
+}
+
+function logDistribution({ distributed, undistributed, shards, workers }: Distribution, log: Logger): void {
+  if (distributed.length > 0) log.info({ tables: distributed, shards, workers }, 'distributed the tables');
+  if (undistributed.length > 0) {
+    log.warn({ tables: undistributed }, 'these tables are on the Citus coordinator alone: run spanledger migrate');
+  }
+}
+
 /** Starts the embedded Postgres unless there is a URL, checks the database, and brings its schema up to date. */
-export async function openDatabase(settings: Settings, log: Logger): Promise<Database> {
+export async function openDatabase(
+  settings: Settings,
+  log: Logger,
+  { moveRows = false }: OpenOptions = {},
+): Promise<Database> {
   const embedded = settings.database.url ? undefined : await startEmbeddedPostgres({ dataDir: settings.data_dir, log });
   const url = embedded?.url ?? settings.database.url;
   const pools: Pool[] = [];
@@ -31,9 +50,11 @@ export async function openDatabase(settings: Settings, log: Logger): Promise<Dat
     const setUp = pool(1);
     await checkDatabase(setUp, url);
     const applied = await migrate(setUp);
-    await pools.pop()?.end();
     if (applied.length > 0) log.info({ migrations: applied }, 'migrated the database');
-    return { url, applied, pool, close };
+    const citus = await distribute(setUp, { moveRows });
+    if (citus) logDistribution(citus, log);
+    await pools.pop()?.end();
+    return { url, applied, citus, pool, close };
   } catch (error) {
     await close();
     throw error;
@@ -41,7 +62,7 @@ export async function openDatabase(settings: Settings, log: Logger): Promise<Dat
 }
 
 /** For commands: the same, but where a daemon is running on the data folder, its Postgres is shared. */
-export async function joinDatabase(settings: Settings, log: Logger): Promise<Database> {
+export async function joinDatabase(settings: Settings, log: Logger, options?: OpenOptions): Promise<Database> {
   const url = settings.database.url || (await runningEmbeddedUrl(settings.data_dir)) || '';
-  return openDatabase({ ...settings, database: { ...settings.database, url } }, log);
+  return openDatabase({ ...settings, database: { ...settings.database, url } }, log, options);
 }

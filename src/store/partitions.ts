@@ -103,9 +103,9 @@ export class Partitions {
       const { rowCount } = await client.query('SELECT FROM pg_class WHERE oid = to_regclass($1)', [name]);
       if (rowCount) return;
       // Unlike CREATE … PARTITION OF, attaching does not wait for readers and writers of the parent.
-      await client.query(`
-        CREATE TABLE ${name} (LIKE ${table} INCLUDING DEFAULTS INCLUDING CONSTRAINTS);
-        ALTER TABLE ${table} ATTACH PARTITION ${name} FOR VALUES FROM ('${from}') TO ('${to}')`);
+      await client.query(`CREATE TABLE ${name} (LIKE ${table} INCLUDING DEFAULTS INCLUDING CONSTRAINTS)`);
+      // By itself, because Citus sends its workers the whole text that an ALTER TABLE came in.
+      await client.query(`ALTER TABLE ${table} ATTACH PARTITION ${name} FOR VALUES FROM ('${from}') TO ('${to}')`);
     });
     // Retention may drop it a day after its end. A trace that is opened without spans would not find that out.
     this.known.set(name, Math.max(Date.parse(to) + DAY_MS, Date.now() + RECHECK_MS));

@@ -1,7 +1,14 @@
 import pg from 'pg';
 
+/** Citus passes on a worker's error in a COPY without its code. These marks are the same in every language. */
+function stateOfWorkerCopy({ message, detail }: pg.DatabaseError): string | undefined {
+  if (message.includes('_pkey')) return '23505';
+  return detail?.includes('(trace_day) = (') ? '23514' : undefined;
+}
+
 function stateOf(error: unknown): string {
-  return error instanceof pg.DatabaseError ? (error.code ?? '') : '';
+  if (!(error instanceof pg.DatabaseError)) return '';
+  return (error.routine === 'ReportCopyError' ? stateOfWorkerCopy(error) : undefined) ?? error.code ?? '';
 }
 
 export const isUniqueViolation = (error: unknown): boolean => stateOf(error) === '23505';
@@ -14,7 +21,7 @@ export const isLockTimeout = (error: unknown): boolean => stateOf(error) === '55
 
 /** Postgres reports a row without a partition as a check violation that names no constraint. */
 export function isMissingPartition(error: unknown): boolean {
-  return error instanceof pg.DatabaseError && error.code === '23514' && error.constraint === undefined;
+  return error instanceof pg.DatabaseError && stateOf(error) === '23514' && error.constraint === undefined;
 }
 
 /** A deadlock or a serialisation failure: the same work succeeds when tried again. */

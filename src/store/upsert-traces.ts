@@ -14,7 +14,9 @@ const UPSERT = `
   ON CONFLICT (id, org) DO UPDATE SET`;
 
 /** A large trace costs more to total, so it waits longer and takes in more changes at once. */
-const nextLook = (spanCount: string): string => `${NOW} + least(${spanCount} / 25, 1000) * interval '1 millisecond'`;
+const nextLook = (spanCount: string): string =>
+  // Here Citus takes no parameter, and no sum that could depend on the session's time zone.
+  `timezone('UTC', timezone('UTC', excluded.changed_at) + least(${spanCount} / 25, 1000) * interval '1 millisecond')`;
 
 /** Totalling a growing trace each second would be quadratic, so a large one waits for a pause, but not for ever. */
 const WHEN_QUIET = `least(

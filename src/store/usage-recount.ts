@@ -21,14 +21,27 @@ const TRACES_IN_SCOPE = `traces WHERE ${IN_ORG} AND start_time < to_timestamp($3
   AND (end_time IS NULL OR greatest(start_time, end_time) >= to_timestamp($2))`;
 
 /**
+ * Citus takes each connection's view at that connection's first statement. So this keeps to one connection for each
+ * worker, and uses them all while no change to usage can commit. Rolling back frees the lock and keeps the views.
+ */
+const FIX_VIEW_ON_WORKERS = `
+  SET LOCAL citus.multi_shard_modify_mode = sequential;
+  SAVEPOINT unlocked;
+  LOCK TABLE usage_journal IN SHARE MODE;
+  SELECT max(changed_at) FROM traces;
+  ROLLBACK TO unlocked;
+  RELEASE unlocked;`;
+
+/**
  * Must come first in its transaction. It fixes one view of traces and usage, which always change together, so
  * their difference stays true whatever is stored meanwhile. Returns how many traces there are to read.
  */
-export async function beginRecount(client: Client, scope: Scope): Promise<number> {
+export async function beginRecount(client: Client, scope: Scope, onCitus: boolean): Promise<number> {
   // This lock holds up only another recount. An advisory one would fix the view before the wait, not after it.
   await client.query(`
     SET TRANSACTION ISOLATION LEVEL REPEATABLE READ;
     LOCK TABLE usage_stale_hours IN SHARE UPDATE EXCLUSIVE MODE;
+    ${onCitus ? FIX_VIEW_ON_WORKERS : ''}
     CREATE TEMPORARY TABLE recounted_usage (LIKE usage_journal) ON COMMIT DROP`);
   const { rows } = await client.query<{ count: number }>(`SELECT count(*) FROM ${TRACES_IN_SCOPE}`, valuesOf(scope));
   return rows[0]?.count ?? 0;

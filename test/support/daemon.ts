@@ -2,8 +2,9 @@ import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
 import { startDaemon } from '../../src/daemon.js';
 import { createLogger } from '../../src/observe/logger.js';
+import { workersByTable } from './citus.js';
 import { clientOf } from './client.js';
-import { createDatabase } from './database.js';
+import { cluster, createDatabase } from './database.js';
 
 /**
  * A daemon in this process, on free ports. It gets a database of its own unless `database` is given.
@@ -24,6 +25,11 @@ export async function startTestDaemon(settings = {}, database?) {
     await own?.drop();
     throw error;
   });
+  // Otherwise a run on Citus could pass without touching a worker.
+  if (own && cluster) {
+    const workers = own.workerUrls.length;
+    expect(await workersByTable(own)).toMatchObject({ traces: workers, spans: workers });
+  }
   return {
     ...daemon,
     ...clientOf(daemon),
@@ -57,8 +63,8 @@ export async function daemonForTest(settings = {}, database?) {
   return daemon;
 }
 
-export async function databaseForTest(options?) {
-  const database = await createDatabase(options);
+export async function databaseForTest() {
+  const database = await createDatabase();
   onTestFinished(() => database.drop());
   return database;
 }

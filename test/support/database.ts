@@ -1,27 +1,22 @@
-import { randomBytes } from 'node:crypto';
-import pg from 'pg';
 import { inject } from 'vitest';
+import { dropEverywhere, newDatabaseName, query, queryEach, urlOfDatabase } from './sql.js';
 
-export async function query(url, sql, values?) {
-  const client = new pg.Client(url);
-  await client.connect();
-  try {
-    return (await client.query(sql, values)).rows;
-  } finally {
-    await client.end();
-  }
-}
+export { query };
 
-/** An empty database of its own on the run's Postgres. */
-export async function createDatabase(options = '') {
-  const serverUrl = inject('serverUrl');
-  const name = `spanledger_test_${randomBytes(6).toString('hex')}`;
-  await query(serverUrl, `CREATE DATABASE ${name} ${options}`);
-  const url = Object.assign(new URL(serverUrl), { pathname: name }).href;
+/** Undefined unless the run's Postgres is a Citus coordinator. */
+export const cluster = inject('cluster');
+
+/** An empty database of its own on the run's Postgres. On Citus it has the extension and the workers. */
+export async function createDatabase() {
+  const serverUrls = cluster?.nodeUrls ?? [inject('serverUrl')];
+  const name = newDatabaseName();
+  await queryEach(serverUrls, `CREATE DATABASE ${name} ${cluster ? `TEMPLATE ${cluster.template}` : ''}`);
+  const [url, ...workerUrls] = serverUrls.map((serverUrl) => urlOfDatabase(serverUrl, name));
   return {
     name,
     url,
+    workerUrls,
     query: (sql, values?) => query(url, sql, values),
-    drop: () => query(serverUrl, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`),
+    drop: () => dropEverywhere(serverUrls, name),
   };
 }

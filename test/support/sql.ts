@@ -1,0 +1,21 @@
+import { randomBytes } from 'node:crypto';
+import pg from 'pg';
+
+export async function query(url, sql, values?) {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    return (await client.query(sql, values)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+export const newDatabaseName = () => `spanledger_test_${randomBytes(6).toString('hex')}`;
+
+export const urlOfDatabase = (serverUrl, name) => Object.assign(new URL(serverUrl), { pathname: name }).href;
+
+export const queryEach = (urls, sql, values?) => Promise.all(urls.map((url) => query(url, sql, values)));
+
+export const dropEverywhere = (serverUrls, name) =>
+  queryEach(serverUrls, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`);
