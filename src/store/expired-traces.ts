@@ -1,3 +1,4 @@
+import { formatTime } from '../model/time.js';
 import type { TraceKey } from '../model/trace.js';
 import type { Client } from './database.js';
 import { keyOf } from './upsert-traces.js';
@@ -12,15 +13,14 @@ export const keyParameters = (traces: TraceKey[]): string[][] => [
 ];
 
 export interface ExpiredTrace extends TraceKey {
-  /** As Postgres writes it. */
-  endTime: string;
+  endNs: bigint;
 }
 
 export async function saveExpired(client: Client, traces: ExpiredTrace[]): Promise<void> {
   await client.query(
     `INSERT INTO expired_traces AS e SELECT * FROM unnest($1::uuid[], $2::text[], $3::timestamptz[])
      ON CONFLICT (id, org) DO UPDATE SET end_time = greatest(e.end_time, excluded.end_time)`,
-    [...keyParameters(traces), traces.map((trace) => trace.endTime)],
+    [...keyParameters(traces), traces.map((trace) => formatTime(trace.endNs))],
   );
 }
 

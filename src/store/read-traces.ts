@@ -74,8 +74,9 @@ export interface Page {
   after?: Position;
 }
 
-const SEARCHED = `concat_ws(E'\\n', name, replace(id::text, '-', ''), external_id, error, service_name, agent_id, user_id,
-  session_key, run_id, channel, array_to_string(models, E'\\n'), input_preview, output_preview) COLLATE "default"`;
+// The round trip sheds the collation "C", which lowers only ASCII. Citus would not pass COLLATE "default" to its workers.
+const SEARCHED = `textin(textout(concat_ws(E'\\n', name, replace(id::text, '-', ''), external_id, error, service_name, agent_id, user_id,
+  session_key, run_id, channel, array_to_string(models, E'\\n'), input_preview, output_preview)))`;
 
 /** An instant as the two columns hold it. */
 function timeAndNanos(ns: bigint): [string, number] {

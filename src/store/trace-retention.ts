@@ -60,7 +60,7 @@ export async function removeOldTraces(client: Client, expiry: Expiry): Promise<R
   const { rows: removed } = await client.query<RemovedTrace>(
     `DELETE FROM traces t WHERE ${isAmongKeys('id')} AND ${isOld('$3', '$4')}
      RETURNING org, id, trace_day AS "traceDay", span_count AS "spanCount", start_time AS "startNs",
-       greatest(start_time, end_time)::text AS "endTime"`,
+       greatest(start_time, end_time) AS "endNs"`,
     [...keyParameters(found), expiry.cutoff, expiry.quietSince],
   );
   await saveExpired(client, removed);

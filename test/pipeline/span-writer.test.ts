@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { daemonForTest, databaseForTest } from '../support/daemon.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
 
-const STORED = `SELECT (SELECT count(*) FROM spans)::int AS spans, sum(span_count)::int AS totalled,
-  sum(total_cost)::float8 AS cost FROM traces`;
+const STORED = `SELECT * FROM (SELECT count(*)::int AS spans FROM spans) s,
+  (SELECT sum(span_count)::int AS totalled, sum(total_cost)::float8 AS cost FROM traces) t`;
 
 const traceWithCall = (id) => [span(id), span(id, { id: 'call', parent: 'root', attributes: chat() })];
 

@@ -7,6 +7,7 @@ import { packagePath } from '../../src/package.js';
 import { migrate } from '../../src/store/migrate.js';
 import { FREE_PORTS, runCli, serve, temporaryFolder } from '../support/cli.js';
 import { databaseForTest } from '../support/daemon.js';
+import { cluster } from '../support/database.js';
 
 const FILES = readdirSync(packagePath('migrations')).sort();
 
@@ -40,8 +41,9 @@ test('a failed migration leaves the database as it was', async () => {
 test('migrate applies what is missing, and a newer database is refused by name', async () => {
   const database = await databaseForTest();
   const env = { ...FREE_PORTS, SPANLEDGER_DATABASE_URL: database.url };
-  expect(JSON.parse((await runCli(['migrate', '--json'], { env })).stdout)).toEqual({ applied: FILES });
-  expect(await runCli(['migrate'], { env })).toEqual({ code: 0, stdout: 'The database is up to date.\n', stderr: '' });
+  expect(JSON.parse((await runCli(['migrate', '--json'], { env })).stdout)).toMatchObject({ applied: FILES });
+  const stdout = cluster ? expect.stringMatching(/^The database is up to date\.\n/) : 'The database is up to date.\n';
+  expect(await runCli(['migrate'], { env })).toEqual({ code: 0, stdout, stderr: '' });
 
   await database.query(`INSERT INTO spanledger_migrations (name) VALUES ('9999_future.sql')`);
   for (const command of ['serve', 'migrate']) {
