@@ -1,9 +1,10 @@
 import { randomBytes, randomInt } from 'node:crypto';
 
 export const SPANS_PER_TRACE = 10;
-const STEPS = 4;
+export const MODEL_CALLS_PER_TRACE = 4;
 const STEP_MS = 400;
 const OUTPUT_CHARACTERS = 300;
+const PROMPT_CHARACTERS = 20_000;
 const [INTERNAL, CLIENT] = [1, 3];
 const TOOLS = ['search_orders', 'read_policy', 'check_stock', 'draft_reply'];
 
@@ -14,9 +15,18 @@ const WORDS = `the order was sent on Monday and should arrive within three days 
   is still waiting at a warehouse so we can offer either a refund or free delivery of its replacement`.split(/\s+/);
 const PROSE = Array.from({ length: 20_000 }, () => WORDS[randomInt(WORDS.length)]).join(' ');
 
-function output() {
-  const from = randomInt(PROSE.length - OUTPUT_CHARACTERS);
-  return PROSE.slice(from, from + OUTPUT_CHARACTERS);
+function prose(characters) {
+  const from = randomInt(PROSE.length - characters);
+  return PROSE.slice(from, from + characters);
+}
+
+const output = () => prose(OUTPUT_CHARACTERS);
+
+/** A model call gains a prompt of 20 KB. */
+export function withPrompt(span) {
+  if (span.attributes['gen_ai.operation.name'] !== 'chat') return span;
+  const messages = JSON.stringify([{ role: 'user', parts: [{ type: 'text', content: prose(PROMPT_CHARACTERS) }] }]);
+  return { ...span, attributes: { ...span.attributes, 'gen_ai.input.messages': messages } };
 }
 
 const reply = () =>
@@ -49,7 +59,7 @@ export function agentTrace(nowMs) {
   add('embeddings text-embedding-3-small', CLIENT, openAi('embeddings', 'text-embedding-3-small', embeddingTokens));
 
   let cost = 0n;
-  for (let step = 0; step < STEPS; step++) {
+  for (let step = 0; step < MODEL_CALLS_PER_TRACE; step++) {
     const [inputTokens, outputTokens] = [randomInt(200, 4000), randomInt(20, 400)];
     const callId = randomBytes(12).toString('hex');
     cost += BigInt(inputTokens) * RATES.input + BigInt(outputTokens) * RATES.output;

@@ -4,8 +4,8 @@ import { runWithCleanup } from '../scripts/sandbox/cleanup.js';
 import { startDaemon } from '../scripts/sandbox/daemon.js';
 import { startPostgres } from '../scripts/sandbox/postgres.js';
 import { agentTrace, SPANS_PER_TRACE } from './agent-trace.js';
-import { peakBytesOf } from './daemon-scenario.js';
 import { otlpGrpc } from './otlp-grpc.js';
+import { peakBytesOf } from './processes.js';
 import { median, whole } from './report.js';
 import { SPANS_PER_REQUEST } from './workload.js';
 
@@ -74,7 +74,7 @@ async function main(cleanup) {
   }
   const ratio = median(ratios);
   console.log(`\nA span of the large trace costs ${ratio.toFixed(2)} × as much. Median of ${rounds}.`);
-  console.log(`Peak memory: ${whole((await peakBytesOf(daemon.pid)) / 1e6)} MB`);
+  console.log(`Peak memory: ${whole(peakBytesOf(daemon.pid) / 1e6)} MB`);
   if (ratio > MAX_RATIO) throw new Error(`It must be at most ${MAX_RATIO} ×.`);
 }
 

@@ -4,11 +4,11 @@ import { Command, Option } from 'commander';
 import { runWithCleanup } from '../scripts/sandbox/cleanup.js';
 import { startDaemon } from '../scripts/sandbox/daemon.js';
 import { startPostgres } from '../scripts/sandbox/postgres.js';
-import { peakBytesOf } from './daemon-scenario.js';
-import { encodeOtlp } from './otlp-grpc.js';
+import { workloadLaps } from './laps.js';
 import { SENDERS } from './overload-senders.js';
+import { peakBytesOf } from './processes.js';
 import { whole } from './report.js';
-import { SPANS_PER_REQUEST, sendAll, standardWorkload } from './workload.js';
+import { SPANS_PER_REQUEST, sendAll } from './workload.js';
 
 const OVERLOAD = 10;
 const LIMIT_BYTES = 512e6;
@@ -22,26 +22,6 @@ const { seconds, connections, transport } = new Command('node bench/overload.js'
   .addOption(new Option('--transport <name>').choices(Object.keys(SENDERS)).default('grpc'))
   .parse()
   .opts();
-
-/** The workload without end. Encoding is too slow for that, so each lap writes its number into the trace ids. */
-function* endlessRequests() {
-  const templates = standardWorkload(LAP_SPANS).batches.map((batch) => {
-    const bytes = Buffer.from(encodeOtlp(batch));
-    let at = -1;
-    const places = batch.map(({ traceId }) => {
-      at = bytes.indexOf(traceId, at + 1);
-      return at;
-    });
-    return { bytes, places };
-  });
-  for (let lap = 0; ; lap++) {
-    for (const { bytes, places } of templates) {
-      const request = Buffer.from(bytes);
-      for (const place of places) request.writeUInt32BE(lap, place + 12);
-      yield request;
-    }
-  }
-}
 
 async function measureRate(daemon, send, requests) {
   const some = Array.from({ length: REQUESTS_FOR_RATE }, () => requests.next().value);
@@ -72,14 +52,14 @@ async function main(cleanup) {
   const senders = Array.from({ length: transport === 'grpc' ? connections : 1 }, () =>
     SENDERS[transport](daemon, cleanup),
   );
-  const requests = endlessRequests();
+  const requests = workloadLaps(LAP_SPANS).requests();
   await measureRate(daemon, senders[0], requests);
   const rate = await measureRate(daemon, senders[0], requests);
-  const calmBytes = await peakBytesOf(daemon.pid);
+  const calmBytes = peakBytesOf(daemon.pid);
 
   const { answers, tookSeconds } = await offer(senders, requests, OVERLOAD * rate);
   await daemon.settled();
-  const peakBytes = await peakBytesOf(daemon.pid);
+  const peakBytes = peakBytesOf(daemon.pid);
   const failure = answers.find(({ error }) => error);
   if (failure) throw failure.error;
   const taken = answers.filter((answer) => answer.taken).length;

@@ -1,12 +1,18 @@
-// Runs scenarios in turn on one Postgres, each round on the same spans, and prints their medians.
+// Measures the daemon and its peers on one Postgres, and prints each target beside its figure.
 import { availableParallelism, cpus } from 'node:os';
 import { runWithCleanup } from '../scripts/sandbox/cleanup.js';
 import { startPostgres } from '../scripts/sandbox/postgres.js';
+import { filledDatabase } from './fill.js';
 import { readOptions } from './options.js';
-import { formatResults, whole } from './report.js';
-import { standardWorkload } from './workload.js';
+import { measureLatency } from './probes/latency.js';
+import { measureReads } from './probes/reads.js';
+import { measureStartup } from './probes/startup.js';
+import { figuresOf, formatResults, median } from './report.js';
+import { measureRounds } from './rounds.js';
+import { SCENARIOS } from './scenarios/index.js';
+import { formatTargets } from './targets.js';
 
-const { rounds, spans, scenarios } = readOptions();
+const options = readOptions();
 
 async function describeMachine(postgres) {
   const [{ version, fsync, commit }] = await postgres.query(
@@ -17,38 +23,27 @@ async function describeMachine(postgres) {
   return `${machine}, Postgres ${version}, fsync ${fsync}, synchronous_commit ${commit}`;
 }
 
-async function measure(runner, workload, postgres) {
-  const round = await runner.prepare(workload);
-  // So that no round pays for the pages or the garbage that another left.
-  await postgres.query('CHECKPOINT');
-  globalThis.gc?.();
-  const elapsedMs = await round.run();
-  await round.check();
-  return { rate: workload.spanCount / (elapsedMs / 1000), bytesPerSpan: round.bytes / workload.spanCount };
-}
-
 async function main(cleanup) {
   const postgres = await startPostgres(cleanup);
-  const results = [];
-  for (const { name, baseline, start } of scenarios) {
-    results.push({ name, baseline, runner: await start({ postgres, cleanup }), rates: [] });
+  let large;
+  function largeDatabase() {
+    large ??= filledDatabase(context, options.stored);
+    return large;
   }
-  console.log(`${await describeMachine(postgres)}\n${whole(spans)} spans a round\n`);
+  const context = { postgres, cleanup, options, largeDatabase };
+  const wants = (name) => options.scenarios.has(name);
+  console.log(`${await describeMachine(postgres)}\n`);
 
-  for (let round = 0; round <= rounds; round++) {
-    const workload = standardWorkload(spans);
-    const figures = [];
-    for (const result of results) {
-      const { rate, bytesPerSpan } = await measure(result.runner, workload, postgres);
-      if (round > 0) result.rates.push(rate);
-      result.bytesPerSpan = bytesPerSpan;
-      figures.push(`${result.name} ${whole(rate)}`);
-    }
-    console.log(`${round === 0 ? 'warm-up' : `round ${round}`}: ${figures.join(', ')} spans/s`);
-  }
+  const idleBytes = wants('startup') ? await measureStartup(context) : undefined;
+  // Before the rounds of `full` add to the large database.
+  const reads = wants('reads') ? await measureReads(context) : undefined;
+  const scenarios = SCENARIOS.filter(({ name }) => wants(name));
+  const results = scenarios.length > 0 ? await measureRounds(context, scenarios) : [];
+  if (results.length > 0) console.log(`\n${formatResults(results)}\n`);
+  if (wants('latency')) await measureLatency(context, median(figuresOf(results, 'standard', 'rate')));
 
-  for (const result of results) result.peakBytes = await result.runner.peakBytes?.();
-  console.log(`\n${formatResults(results)}\n\nMedians of ${rounds}. What each round stored was checked.`);
+  console.log(formatTargets({ results, reads, idleBytes }, options));
+  console.log(`\nMedians of ${options.rounds}. What each round stored was checked.`);
 }
 
 await runWithCleanup(main);

@@ -10,10 +10,16 @@ const TRACES_PER_REQUEST = SPANS_PER_REQUEST / SPANS_PER_TRACE;
  */
 export function standardWorkload(spanCount) {
   const batches = Array.from({ length: spanCount / SPANS_PER_REQUEST }, () => []);
-  const workload = { spanCount, batches, traceIds: [], cost: 0n, embeddingCost: 0n };
-  const startMs = Date.now();
+  const encodings = new Map();
+  /** The batches as requests, made once for all scenarios that send the same bytes. */
+  function encoded(encode) {
+    if (!encodings.has(encode)) encodings.set(encode, batches.map(encode));
+    return encodings.get(encode);
+  }
+  const nowMs = Date.now();
+  const workload = { spanCount, batches, encoded, nowMs, traceIds: [], cost: 0n, embeddingCost: 0n };
   for (let index = 0; index < spanCount / SPANS_PER_TRACE; index++) {
-    const trace = agentTrace(startMs + index);
+    const trace = agentTrace(nowMs + index);
     const home = Math.floor(index / TRACES_PER_REQUEST);
     const cut = index % 2 === 0 ? SPANS_PER_TRACE : SPANS_PER_TRACE / 2;
     batches[home].push(...trace.spans.slice(0, cut));
@@ -27,7 +33,7 @@ export function standardWorkload(spanCount) {
 
 /** Sends the requests in order, with the workload's number of them in flight. */
 export async function sendAll(requests, send) {
-  const waiting = requests.values();
+  const waiting = requests[Symbol.iterator]();
   async function sender() {
     for (const request of waiting) await send(request);
   }

@@ -1,13 +1,18 @@
-import { native } from './native.js';
+import { jaeger } from '../peers/jaeger.js';
+import { mlflow } from '../peers/mlflow.js';
+import { phoenix } from '../peers/phoenix.js';
+import { exporting, full, http, native, prompts, standard } from './daemon.js';
 import { reference } from './reference.js';
-import { standard } from './standard.js';
 
 /**
- * A scenario has a `name`, the name of the `baseline` that its speed is divided by, and `start({postgres, cleanup})`,
- * which gives:
+ * A scenario has a `name`, the name of the `baseline` that its speed is divided by, `spans(options)` if its round has
+ * a size of its own, and `start(context)`, which gives:
  *
  * - `prepare(workload)`: the untimed work of one round. It gives `{bytes, run, check}`: the size of what is sent,
  *   the timed work, which returns its milliseconds, and a check that throws unless everything is stored.
- * - `peakBytes()`, where there is a process whose memory matters.
+ * - `rest()`: what keeps it from costing anything during the rounds of others.
+ * - `pid()` and `diskBytes()`, where it has a process and a database to measure.
+ *
+ * A peer also has `program`, which describes the path that the flag of its name takes.
  */
-export const SCENARIOS = [reference, standard, native];
+export const SCENARIOS = [reference, standard, http, native, exporting, full, prompts, jaeger, phoenix, mlflow];

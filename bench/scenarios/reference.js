@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { CopyWriter } from '../../dist/store/copy-writer.js';
+import { databaseBytes, expectStored, spansIn } from '../stored.js';
 
 const FILE = 'reference.copy';
 const TABLE = `
@@ -58,17 +59,15 @@ export const reference = {
     const database = await postgres.createDatabase();
     await database.query(TABLE);
     return {
+      diskBytes: () => databaseBytes(database),
+      rest: () => database.query('TRUNCATE spans'),
       async prepare({ batches, spanCount }) {
-        await database.query('TRUNCATE spans');
         const rows = encodeCopy(batches.flat());
         await writeFile(join(postgres.folder, FILE), rows, { flush: true });
         return {
           bytes: rows.length,
           run: () => timeCopy(database, postgres.folder),
-          async check() {
-            const [{ count }] = await database.query('SELECT count(*) FROM spans');
-            if (Number(count) !== spanCount) throw new Error(`The reference stored ${count} spans, not ${spanCount}.`);
-          },
+          check: async () => expectStored('The reference', { spans: await spansIn(database) }, { spans: spanCount }),
         };
       },
     };

@@ -1,0 +1,41 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http2';
+import protobuf from 'protobufjs';
+
+/** The fields that lead from an export request to its spans: resource_spans, scope_spans, spans. */
+const PATH_TO_SPANS = [1, 2, 2];
+const PREFIX_BYTES = 5;
+const EMPTY_MESSAGE = Buffer.alloc(PREFIX_BYTES);
+
+function countAlong(bytes, [field, ...rest]) {
+  if (field === undefined) return 1;
+  const reader = protobuf.Reader.create(bytes);
+  let count = 0;
+  while (reader.pos < reader.len) {
+    const tag = reader.uint32();
+    if (tag >>> 3 === field) count += countAlong(reader.bytes(), rest);
+    else reader.skipType(tag & 7);
+  }
+  return count;
+}
+
+/** An OTLP/gRPC destination that only counts spans, so that it takes little from the cores that it shares. */
+export async function startSink(cleanup) {
+  const sink = { spans: 0 };
+  const server = createServer().on('stream', (stream) => {
+    const chunks = [];
+    stream.on('data', (chunk) => chunks.push(chunk));
+    // The daemon sends a broken call again, and the count shows it.
+    stream.on('error', () => {});
+    stream.on('wantTrailers', () => stream.sendTrailers({ 'grpc-status': '0' }));
+    stream.on('end', () => {
+      if (stream.closed) return;
+      sink.spans += countAlong(Buffer.concat(chunks).subarray(PREFIX_BYTES), PATH_TO_SPANS);
+      stream.respond({ ':status': 200, 'content-type': 'application/grpc' }, { waitForTrailers: true });
+      stream.end(EMPTY_MESSAGE);
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  cleanup.add(() => server.close());
+  return Object.assign(sink, { address: `127.0.0.1:${server.address().port}` });
+}
