@@ -14,7 +14,7 @@ grpc:
   host: localhost
   port: 4317
 
-# OTLP over HTTP, and the API.
+# OTLP over HTTP, the API and the web page.
 http:
   host: localhost
   port: 4318
@@ -39,3 +39,40 @@ pricing:
   # The name that your spans carry, and the model to price it as.
   aliases:
     "gpt4-prod": "azure/gpt-4o"
+
+retention:
+  days: 0 # 0 keeps everything
+
+# The rest is off until you take the comment marks away.
+
+# Without tokens, only loopback may be bound. Roles: ingest, viewer, admin.
+# auth:
+#   tokens:
+#     - { name: agents, token_file: agents.token, role: ingest, org: default }
+
+# Keys, tokens and passwords are always redacted. These add to that.
+# redaction:
+#   emails: true
+#   patterns: ['ACME-\d{8}']
+
+# Other OTLP backends that get a copy of every span.
+# exporters:
+#   - { name: tempo, endpoint: "localhost:14317", protocol: grpc, insecure: true }
+
+# Your own attribute names, and what each one holds.
+# dialect:
+#   attributes: { acme.engine: model, acme.customer: user_id }
+
+# Files of run events to follow, and the model that prices Cantrip's usage.
+# sources:
+#   files: ["~/.amplifier/projects/*/sessions/*/events.jsonl"]
+#   cantrip: { model: openai/gpt-4.1 }
+
+# Observers of events.
+# hooks:
+#   - { events: "provider:*", log: provider-events.jsonl }
+
+# An alert when one agent spends more than this in a day.
+# alerts:
+#   budgets:
+#     - { by: agent, limit_usd: 50 }

@@ -19,7 +19,8 @@ function welcome({ url, grpcPort }: Daemon, settings: Settings): string {
     over gRPC   OTEL_EXPORTER_OTLP_ENDPOINT=${grpcScheme}://${reachableHost(settings.grpc.host)}:${grpcPort}
 
   See traces and their cost at ${url}
-  They are kept in ${settings.database.url ? 'the database at database.url' : settings.data_dir}
+  No agent at hand? Run spanledger demo in another terminal.
+  Traces are kept in ${settings.database.url ? 'the database at database.url' : settings.data_dir}
 
 `;
 }

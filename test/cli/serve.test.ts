@@ -92,7 +92,7 @@ async function serveOnTerminal(dataDir) {
   const command = `echo $$; exec ${SPANLEDGER.map((word) => `'${word}'`).join(' ')} serve`;
   const env = { ...FREE_PORTS, SPANLEDGER_DATA_DIR: dataDir, SHELL: '/bin/sh' };
   const terminal = spawnCli(['-qefc', command, '/dev/null'], { launcher: ['script'], env });
-  await expect.poll(() => terminal.output.stdout).toContain('They are kept in');
+  await expect.poll(() => terminal.output.stdout).toContain('Traces are kept in');
   return terminal;
 }
 

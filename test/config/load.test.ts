@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -27,6 +28,19 @@ test('the example file holds the defaults, and prices', () => {
   const defaults = loadSettings(undefined, {});
   expect({ ...example, pricing: defaults.pricing }).toEqual(defaults);
   expect(example.pricing.models['acme/support-1.5'].output_per_million).toBe(8);
+});
+
+test('the commented parts of the example file are settings too', async () => {
+  const example = await readFile(packagePath('config/spanledger.example.yaml'), 'utf8');
+  expect(await load(example.replace(/^# (?=\w+:$| )/gm, ''))).toMatchObject({
+    auth: { tokens: [{ role: 'ingest' }] },
+    redaction: { patterns: ['ACME-\\d{8}'] },
+    exporters: [{ name: 'tempo' }],
+    dialect: { attributes: { 'acme.engine': 'model' } },
+    sources: { cantrip: { model: 'openai/gpt-4.1' } },
+    hooks: [{ events: 'provider:*' }],
+    alerts: { budgets: [{ limit_usd: 50 }] },
+  });
 });
 
 test('a variable beats the file, and the file beats the default', async () => {
