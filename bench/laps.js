@@ -29,7 +29,7 @@ function templateOf(batch, traceNumbers, nowMs) {
 export function workloadLaps(lapSpans) {
   const { batches, traceIds, nowMs, cost } = standardWorkload(lapSpans);
   const traceNumbers = new Map(traceIds.map((id, index) => [id, index]));
-  const templates = batches.map((batch) => templateOf(batch, traceNumbers, nowMs));
+  const templates = batches().map((batch) => templateOf(batch, traceNumbers, nowMs));
 
   function* requests(laps = Number.POSITIVE_INFINITY, endMsOf = (trace) => nowMs + trace) {
     for (let lap = 0; lap < laps; lap++) {

@@ -8,6 +8,8 @@ async function measure(runner, workload, postgres, postmaster) {
   // So that no round pays for the pages or the garbage that another left.
   await postgres.query('CHECKPOINT');
   globalThis.gc?.();
+  // A collection ends by sweeping in the background, which the next one waits for.
+  globalThis.gc?.();
   const pid = runner.pid?.();
   const [cpuBefore, postgresBefore] = [pid, postmaster].map(cpuMicrosOf);
   const elapsedMs = await round.run();

@@ -54,11 +54,11 @@ async function startJaeger({ postgres, cleanup, options }) {
 }
 
 /** Jaeger answers before it writes, and writes in order. So it is done when the ends of its last requests are there. */
-async function sendUntilReadable(server, requests, batches) {
+async function sendUntilReadable(server, requests, lastSpans) {
   const answered = [];
   await sendAll(requests.keys(), async (index) => {
     await server.send(requests[index]);
-    answered.push(batches[index].at(-1));
+    answered.push(lastSpans[index]);
   });
   for (const { traceId, spanId } of answered.slice(-REQUESTS_IN_FLIGHT).reverse()) {
     const isThere = async () =>
@@ -91,11 +91,12 @@ export const jaeger = {
       async prepare(workload) {
         server = await startJaeger(context);
         const requests = workload.encoded(otlpGrpc.encode);
+        const lastSpans = workload.batches().map((batch) => batch.at(-1));
         return {
           bytes: requests.reduce((sum, request) => sum + request.length, 0),
           async run() {
             const startMs = performance.now();
-            await sendUntilReadable(server, requests, workload.batches);
+            await sendUntilReadable(server, requests, lastSpans);
             return performance.now() - startMs;
           },
           check: () => checkReadable(server, workload),

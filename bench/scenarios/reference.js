@@ -62,7 +62,7 @@ export const reference = {
       diskBytes: () => databaseBytes(database),
       rest: () => database.query('TRUNCATE spans'),
       async prepare({ batches, spanCount }) {
-        const rows = encodeCopy(batches.flat());
+        const rows = encodeCopy(batches().flat());
         await writeFile(join(postgres.folder, FILE), rows, { flush: true });
         return {
           bytes: rows.length,
