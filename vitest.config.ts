@@ -1,9 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['test/interop/**'],
+    // Tests mostly wait for Postgres and other processes, so more files run at once than there are cores.
+    maxWorkers: Math.min(8, availableParallelism() + 1),
     globalSetup: 'test/support/global-setup.ts',
     // Generous, because tests wait on conditions and a busy machine must not fail them.
     testTimeout: 60_000,
