@@ -81,7 +81,7 @@ function excludeRepeatedCalls(
     if (wins) kept.set(key, call);
     if (other) reasons.set(wins ? other : call, 'twin');
   }
-  const overlap = calls.some((call, index) => (calls[index - 1]?.endNs ?? 0n) > call.startNs);
+  const overlap = calls.some((call, index) => index > 0 && (calls[index - 1]?.endNs ?? 0n) > call.startNs);
   if (overlap && kept.size > 0) excludeWrappersBeside(calls, reasons);
 }
 

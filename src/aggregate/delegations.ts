@@ -1,6 +1,7 @@
-import { DELEGATED_BY, type DelegationStatus } from '../model/delegation.js';
+import type { DelegationStatus } from '../model/delegation.js';
 import { toTraceId } from '../model/ids.js';
-import type { Span, Status } from '../model/span.js';
+import type { Posting } from '../model/posting.js';
+import type { Status } from '../model/span.js';
 import { durationMs } from '../model/time.js';
 import type { SpanSummary, Totalled, TraceSummary } from '../model/trace.js';
 import { NATIVE_SCOPE } from '../normalise/native/read-batch.js';
@@ -27,11 +28,11 @@ interface Candidate extends Handover {
   trace: TraceSummary;
 }
 
-/** A new trace is totalled from whole spans. One that is totalled again has only their summaries. */
-const isWhole = (span: SpanSummary): span is Span => 'attributes' in span;
+/** A new trace is totalled from its postings. One that is totalled again has only their summaries. */
+const isInHand = (span: SpanSummary): span is Posting => 'row' in span;
 
-function detailOf({ input, output, attributes }: Span): AgentSpanDetail {
-  return { input, output, delegatedBy: asText(attributes.get(DELEGATED_BY)) ?? null };
+function detailOf({ input, output, delegatedBy }: Posting): AgentSpanDetail {
+  return { input, output, delegatedBy: asText(delegatedBy) ?? null };
 }
 
 function outlives(span: SpanSummary, above: SpanSummary): boolean {
@@ -73,7 +74,7 @@ function toRecord(candidate: Candidate, detail: AgentSpanDetail | undefined): Ow
 
 /** All but the first commit of an OTLP trace, which is the hot path. */
 function mayHaveRecords({ before, spans: [span] }: Totalled): boolean {
-  return before !== null || !span || (isWhole(span) && span.scope.name === NATIVE_SCOPE);
+  return before !== null || !span || (isInHand(span) && span.scope.name === NATIVE_SCOPE);
 }
 
 function usersOf(traces: Totalled[]) {
@@ -93,10 +94,10 @@ export async function recordDelegations(client: Client, traces: Totalled[]): Pro
   }
   const stored = await readAgentSpans(
     client,
-    candidates.filter(({ span }) => !isWhole(span)),
+    candidates.filter(({ span }) => !isInHand(span)),
   );
   const records = candidates.flatMap((each) =>
-    toRecord(each, isWhole(each.span) ? detailOf(each.span) : stored.get(detailKey(each))),
+    toRecord(each, isInHand(each.span) ? detailOf(each.span) : stored.get(detailKey(each))),
   );
   await saveFoundDelegations(client, records);
   // New traces have nothing to lose, so a commit of spans never pays for this.

@@ -30,10 +30,14 @@ export function findParents(spans: SpanSummary[]): Parents {
   const byId = new Map<string, SpanSummary>();
   for (const span of spans) byId.set(span.id, span);
   const parents: Parents = new Map();
+  let mayLoop = false;
   for (const span of spans) {
     const parent = span.parentId === null ? undefined : byId.get(span.parentId);
-    if (parent) parents.set(span, parent);
+    if (!parent) continue;
+    parents.set(span, parent);
+    // Some span of a loop starts no later than its parent, which is no root.
+    mayLoop ||= parent.parentId !== null && span.startNs <= parent.startNs;
   }
-  cutLoops(parents);
+  if (mayLoop) cutLoops(parents);
   return parents;
 }

@@ -12,6 +12,7 @@ import { quarterOf } from './usage-buckets.js';
  */
 export function usageShares(spans: SpanSummary[], uncounted: Map<SpanSummary, UncountedReason>): UsageShare[] {
   const shares = new Map<string, UsageShare>();
+  let share: UsageShare | undefined;
   for (const span of spans) {
     const { type, usage, price } = span;
     const isCall = type === 'llm_call' || type === 'embedding';
@@ -20,10 +21,16 @@ export function usageShares(spans: SpanSummary[], uncounted: Map<SpanSummary, Un
     const embedding = type === 'embedding';
     const provider = span.provider ?? '';
     const model = span.model ?? '';
-    const key = `${hour} ${embedding} ${!price && hasUsage(span)} ${provider}\0${model}`;
-    let share = shares.get(key);
-    if (!share) {
-      share = { hour, embedding, provider, model, ...NOTHING };
+    const unpriced = !price && hasUsage(span);
+    const isLikeLast =
+      share?.hour === hour &&
+      share.model === model &&
+      share.provider === provider &&
+      share.embedding === embedding &&
+      share.unpricedCalls > 0 === unpriced;
+    if (!share || !isLikeLast) {
+      const key = `${hour} ${embedding} ${unpriced} ${provider}\0${model}`;
+      share = shares.get(key) ?? blankShare(hour, embedding, provider, model);
       shares.set(key, share);
     }
     if (isCall) share.calls++;
@@ -40,14 +47,10 @@ export function usageShares(spans: SpanSummary[], uncounted: Map<SpanSummary, Un
   return Array.from(shares.values());
 }
 
-const NOTHING = {
-  calls: 0,
-  unpricedCalls: 0,
-  input: 0,
-  output: 0,
-  cacheRead: 0,
-  cacheWrite: 0,
-  thinking: 0,
-  cost: 0n,
-  cacheSaving: 0n,
-};
+function blankShare(hour: number, embedding: boolean, provider: string, model: string): UsageShare {
+  // biome-ignore format: a row of zeros
+  return {
+    hour, embedding, provider, model,
+    calls: 0, unpricedCalls: 0, input: 0, output: 0, cacheRead: 0, cacheWrite: 0, thinking: 0, cost: 0n, cacheSaving: 0n,
+  };
+}

@@ -9,7 +9,7 @@ import { itemsIn } from './batches.js';
 import { type Destination, resolveDestinations, type SignalName, wants } from './destination.js';
 import { type Arrival, forwardedRows } from './forwarded-rows.js';
 import { Sender } from './sender.js';
-import { spanRows } from './span-rows.js';
+import { exportCopier, spanRows } from './span-rows.js';
 import type { Tally } from './tally.js';
 import type { Transport } from './transport.js';
 
@@ -60,6 +60,7 @@ export class Exporters {
 
   start(): void {
     const { host, pool, tallyOf } = this.surroundings;
+    host.intake.copyForExport = exportCopier(this.destinations);
     for (const route of this.routes) {
       const { destination, signal, transport } = route;
       const tally = tallyOf(destination.name);
@@ -76,7 +77,7 @@ export class Exporters {
 
   /** Runs in the transaction that stores the spans. */
   queueSpans(client: Client, stored: PlacedSpan[]): Promise<void> {
-    return this.add(client, spanRows(stored, this.destinations, this.surroundings.host.intake.stages.redactor));
+    return this.add(client, spanRows(stored, this.destinations));
   }
 
   spansCommitted(count: number): void {

@@ -1,7 +1,9 @@
-import type { Resource, Span } from '../model/span.js';
-import type { Redactor } from '../redact/redactor.js';
+import type { ExportCopy, Posting } from '../model/posting.js';
+import type { Resource } from '../model/span.js';
+import type { ExportCopier } from '../pipeline/intake.js';
 import type { NewRow } from '../store/outbox.js';
 import type { Item } from '../wire/envelope.js';
+import { piecesOf } from '../wire/pieces.js';
 import { ProtoWriter } from '../wire/proto-writer.js';
 import { groupByOrigin } from '../wire/spans-to-json.js';
 import { resourceHead, scopeHead } from '../wire/write-common.js';
@@ -10,29 +12,30 @@ import { rowsFor } from './batches.js';
 import { type Destination, wants } from './destination.js';
 import { type Content, outgoingSpan } from './outgoing-span.js';
 
-const USUAL_SPAN_BYTES = 1024;
 const SERVICE_NAME = 'service.name';
 
-interface EncodedSpan extends Omit<Item, 'resource'> {
-  span: Span;
-}
+const encodeSpan = piecesOf((capacity) => new ProtoWriter(capacity), writeSpan);
 
-/** In an order that keeps the spans of one resource and scope together. */
-function encode(spans: Span[], content: Content, redactor: Redactor): EncodedSpan[] {
-  const writer = new ProtoWriter(spans.length * USUAL_SPAN_BYTES);
-  const places: { span: Span; scope: Buffer; start: number; end: number }[] = [];
-  for (const scopes of groupByOrigin(spans).values()) {
-    for (const [origin, members] of scopes) {
-      const scope = scopeHead(origin);
-      for (const span of members) {
-        const start = writer.length;
-        writeSpan(writer, outgoingSpan(span, content, redactor));
-        places.push({ span, scope, start, end: writer.length });
-      }
+/** Encodes a finished span once for each level of content that its organisation's destinations get. */
+export function exportCopier(destinations: Destination[]): ExportCopier {
+  const audiences = new Map<string, [Content, string[]][]>();
+  function audienceOf(org: string): [Content, string[]][] {
+    const names = new Map<Content, string[]>();
+    for (const { name, content } of destinations.filter((each) => wants(each, 'traces', org))) {
+      names.set(content, [...(names.get(content) ?? []), name]);
     }
+    audiences.set(org, Array.from(names));
+    return Array.from(names);
   }
-  const all = writer.finish();
-  return places.map(({ span, scope, start, end }) => ({ span, scope, bytes: all.subarray(start, end) }));
+  return (org, span, redactor) => {
+    if (span.endNs === null || span.status === 'running') return undefined;
+    return (audiences.get(org) ?? audienceOf(org)).map(
+      ([content, names]): ExportCopy => ({
+        destinations: names,
+        bytes: encodeSpan(outgoingSpan(span, content, redactor)),
+      }),
+    );
+  };
 }
 
 function named(resource: Resource, serviceName: string): Resource {
@@ -40,37 +43,35 @@ function named(resource: Resource, serviceName: string): Resource {
   return { ...resource, attributes: new Map(resource.attributes).set(SERVICE_NAME, serviceName) };
 }
 
-function withResources(encoded: EncodedSpan[], { service_name }: Destination): Item[] {
-  let previous: Span | undefined;
-  let resource: Buffer = Buffer.alloc(0);
-  return encoded.map(({ span, scope, bytes }) => {
-    if (span.resource !== previous?.resource || span.serviceName !== previous.serviceName) {
-      resource = resourceHead(named(span.resource, span.serviceName ?? service_name));
+/** In an order that keeps the spans of one resource and scope together. */
+function itemsFor({ name, service_name }: Destination, spans: Posting[]): Item[] {
+  const items: Item[] = [];
+  for (const [origin, scopes] of groupByOrigin(spans)) {
+    let head: { serviceName: string | null; bytes: Buffer } | undefined;
+    for (const [instrumentation, members] of scopes) {
+      const scope = scopeHead(instrumentation);
+      for (const { serviceName, copies } of members) {
+        const copy = copies?.find(({ destinations }) => destinations.includes(name));
+        if (!copy) continue;
+        if (head?.serviceName !== serviceName) {
+          head = { serviceName, bytes: resourceHead(named(origin, serviceName ?? service_name)) };
+        }
+        items.push({ resource: head.bytes, scope, bytes: copy.bytes });
+      }
     }
-    previous = span;
-    return { resource, scope, bytes };
-  });
+  }
+  return items;
 }
 
-/** The outbox rows for the finished ones of newly stored spans. Each is encoded once for each level of content. */
-export function spanRows(
-  stored: { org: string; span: Span }[],
-  destinations: Destination[],
-  redactor: Redactor,
-): NewRow[] {
-  const finished = new Map<string, Span[]>();
+/** The outbox rows for newly stored spans. */
+export function spanRows(stored: { org: string; span: Posting }[], destinations: Destination[]): NewRow[] {
+  const spansByOrg = new Map<string, Posting[]>();
   for (const { org, span } of stored) {
-    if (span.endNs === null || span.status === 'running') continue;
-    if (!finished.get(org)?.push(span)) finished.set(org, [span]);
+    if (!spansByOrg.get(org)?.push(span)) spansByOrg.set(org, [span]);
   }
-  return Array.from(finished).flatMap(([org, spans]) => {
-    const encoded: Partial<Record<Content, EncodedSpan[]>> = {};
-    return destinations
+  return Array.from(spansByOrg).flatMap(([org, spans]) =>
+    destinations
       .filter((destination) => wants(destination, 'traces', org))
-      .flatMap((destination) => {
-        const ready = encoded[destination.content] ?? encode(spans, destination.content, redactor);
-        encoded[destination.content] = ready;
-        return rowsFor(destination, 'traces', org, withResources(ready, destination));
-      });
-  });
+      .flatMap((destination) => rowsFor(destination, 'traces', org, itemsFor(destination, spans))),
+  );
 }

@@ -2,7 +2,13 @@ import type { Resource, Scope, Span } from '../model/span.js';
 import type { SpanView } from './span-view.js';
 
 /** Where a value may be: an attribute's name, or a function that finds it. */
-export type Source = string | ((view: SpanView) => unknown);
+export type Source = string | Finder;
+
+interface Finder {
+  (view: SpanView): unknown;
+  /** Set where it finds nothing unless the resource has this attribute. */
+  resourceKey?: string;
+}
 
 /** An attribute's name, the start of one with a final `*`, or an expression. */
 export type KeyPattern = string | RegExp;

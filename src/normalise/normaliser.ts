@@ -1,7 +1,7 @@
 import { usdToPico } from '../model/money.js';
 import { OTLP_STATUS, SPAN_TYPES, type Span, type SpanType } from '../model/span.js';
 import { takeContent } from './content/take-content.js';
-import type { Dialect, Field } from './dialect.js';
+import type { Dialect, Source } from './dialect.js';
 import { readUsage } from './read-usage.js';
 import { createRecogniser, type Reading } from './recognise.js';
 import { firstOf } from './sources.js';
@@ -28,7 +28,8 @@ function asProvider(found: unknown): string | undefined {
   return provider && NOT_PROVIDERS.has(provider) ? undefined : provider;
 }
 
-const asSpanType = (found: unknown): SpanType | undefined => SPAN_TYPES.find((type) => type === found);
+const asSpanType = (found: unknown): SpanType | undefined =>
+  SPAN_TYPES.includes(found as SpanType) ? (found as SpanType) : undefined;
 
 /** Some emitters write their list of reasons as JSON, or as Python prints it. */
 function asFinishReason(found: unknown): string | undefined {
@@ -42,24 +43,25 @@ function inferType(model: string | null, toolName: string | null): SpanType {
   return toolName === null ? 'other' : 'tool_call';
 }
 
+const textIn = (sources: Source[], view: SpanView) => firstOf(sources, view, asText) ?? null;
+
 function readFields(view: SpanView, { sources }: Reading): void {
   const { span } = view;
-  const text = (field: Field) => firstOf(sources[field], view, asText) ?? null;
   span.serviceName = asText(span.resource.attributes.get('service.name')) ?? null;
-  span.agentId = text('agentId');
-  span.userId = text('userId');
-  span.sessionKey = text('sessionKey');
-  span.runId = text('runId');
-  span.channel = text('channel');
-  span.requestModel = text('requestModel');
-  span.model = text('model') ?? span.requestModel;
+  span.agentId = textIn(sources.agentId, view);
+  span.userId = textIn(sources.userId, view);
+  span.sessionKey = textIn(sources.sessionKey, view);
+  span.runId = textIn(sources.runId, view);
+  span.channel = textIn(sources.channel, view);
+  span.requestModel = textIn(sources.requestModel, view);
+  span.model = textIn(sources.model, view) ?? span.requestModel;
   span.provider = firstOf(sources.provider, view, asProvider) ?? null;
-  span.type = firstOf(sources.spanType, view, asSpanType) ?? inferType(span.model, text('toolName'));
+  span.type = firstOf(sources.spanType, view, asSpanType) ?? inferType(span.model, textIn(sources.toolName, view));
   if (span.type === 'tool_call') {
-    span.toolName = text('toolName') ?? (span.name || null);
-    span.toolCallId = text('toolCallId');
+    span.toolName = textIn(sources.toolName, view) ?? (span.name || null);
+    span.toolCallId = textIn(sources.toolCallId, view);
   } else {
-    span.responseId = text('responseId');
+    span.responseId = textIn(sources.responseId, view);
     span.finishReason = firstOf(sources.finishReason, view, asFinishReason) ?? null;
   }
 }

@@ -58,18 +58,17 @@ function finalUsage(view: SpanView, dialect: Dialect): Usage {
 /** A span's counts in the one meaning of `Usage`. Provider and model must be read first. */
 export function readUsage(view: SpanView, { sources, dialects }: Reading): Usage {
   for (const dialect of dialects) if (dialect.countsAreFinal?.(view)) return finalUsage(view, dialect);
-  const count = (field: Field) => firstOf(sources[field], view, asCount);
-  const total = count('totalTokens');
-  const output = count('outputTokens');
+  const total = firstOf(sources.totalTokens, view, asCount);
+  const output = firstOf(sources.outputTokens, view, asCount);
   // An embedding has no output, so its total is its input.
-  const input = count('inputTokens') ?? (view.span.type === 'embedding' ? total : undefined);
+  const input = firstOf(sources.inputTokens, view, asCount) ?? (view.span.type === 'embedding' ? total : undefined);
   if (input === undefined && output === undefined && view.span.type !== 'llm_call') return NO_USAGE;
 
-  const cacheRead = count('cacheReadTokens');
-  const cacheWrite1h = count('cacheWrite1hTokens');
-  const sentWrite = count('cacheWriteTokens');
+  const cacheRead = firstOf(sources.cacheReadTokens, view, asCount);
+  const cacheWrite1h = firstOf(sources.cacheWrite1hTokens, view, asCount);
+  const sentWrite = firstOf(sources.cacheWriteTokens, view, asCount);
   const cacheWrite = cacheWrite1h ? Math.max(sentWrite ?? 0, cacheWrite1h) : sentWrite;
-  const thinking = count('thinkingTokens');
+  const thinking = firstOf(sources.thinkingTokens, view, asCount);
   const sent: SentCounts = {
     view,
     provider: view.span.provider ?? '',

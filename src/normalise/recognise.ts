@@ -1,5 +1,6 @@
 import type { Scope, Span } from '../model/span.js';
-import { type Dialect, FIELDS, type Field, type KeyPattern, type Source } from './dialect.js';
+import { type Dialect, FIELDS, type KeyPattern } from './dialect.js';
+import { createNarrower, type Sources } from './shapes.js';
 
 /** What an attribute holds. */
 export type Holding = 'metadata' | 'content' | 'mixed' | 'vector';
@@ -7,7 +8,7 @@ export type Holding = 'metadata' | 'content' | 'mixed' | 'vector';
 /** The dialects that a span wears, merged. */
 export interface Reading {
   dialects: Dialect[];
-  sources: Record<Field, Source[]>;
+  sources: Sources;
   holdingOf(key: string): Holding;
   isContentEvent(name: string): boolean;
 }
@@ -47,7 +48,7 @@ function merge(worn: Dialect[], all: Dialect[]): Reading {
   const sources = FIELDS.map((field) => [field, worn.flatMap((dialect) => dialect[field] ?? [])]);
   return {
     dialects: worn,
-    sources: Object.fromEntries(sources) as Record<Field, Source[]>,
+    sources: Object.fromEntries(sources) as Sources,
     holdingOf: remembering((key: string): Holding => {
       if (matchesAny(vectors, key)) return 'vector';
       if (matchesAny(content, key)) return 'content';
@@ -73,6 +74,9 @@ export function createRecogniser(dialects: Dialect[]): (span: Span) => Reading {
   // A Scope object belongs to one resource.
   const bitsOfScope = new WeakMap<Scope, number>();
 
+  const narrow = createNarrower(dialects);
+  const repairing = bitsWhere((dialect) => dialect.repair !== undefined);
+
   return (span) => {
     let bits = bitsOfScope.get(span.scope);
     if (bits === undefined) {
@@ -81,6 +85,10 @@ export function createRecogniser(dialects: Dialect[]): (span: Span) => Reading {
     }
     for (const key of span.attributes.keys()) bits |= bitsOfKey(key);
     for (const { wornBy, bit } of tests) if (wornBy(span)) bits |= bit;
-    return readingOf(bits);
+    const reading = readingOf(bits);
+    // A repair may yet add attributes.
+    if (bits & repairing) return reading;
+    const { dialects: worn, sources, holdingOf, isContentEvent } = reading;
+    return { dialects: worn, sources: narrow(sources, span), holdingOf, isContentEvent };
   };
 }

@@ -69,7 +69,7 @@ export function flattened(prefix: string): Source {
 }
 
 export function onResource(key: string): Source {
-  return (view) => view.span.resource.attributes.get(key);
+  return Object.assign((view: SpanView) => view.span.resource.attributes.get(key), { resourceKey: key });
 }
 
 /** An attribute of the latest span event that has it, and this name if one is given. */

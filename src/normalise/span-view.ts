@@ -60,7 +60,7 @@ function withArrays(json: Json): Json {
 
 /** A span as a dialect reads it. */
 export class SpanView {
-  private parsed: Map<string, Json> | undefined;
+  private readonly parsed: { key: string; json: Json }[] = [];
 
   constructor(readonly span: Span) {}
 
@@ -81,9 +81,10 @@ export class SpanView {
     const value = this.get(key);
     if (value === undefined) return undefined;
     if (typeof value !== 'string') return embeddedJson(value);
-    this.parsed ??= new Map();
-    if (!this.parsed.has(key)) this.parsed.set(key, parseEmbedded(value));
-    return this.parsed.get(key);
+    for (const known of this.parsed) if (known.key === key) return known.json;
+    const json = parseEmbedded(value);
+    this.parsed.push({ key, json });
+    return json;
   }
 
   /** Rebuilds what was flattened into keys such as `prefix.0.message.role`. */

@@ -1,13 +1,13 @@
 import type { RefusalCode } from '../model/errors.js';
+import type { Posting } from '../model/posting.js';
 import type { RunEvent } from '../model/run-event.js';
-import type { Span } from '../model/span.js';
 import type { Totalled } from '../model/trace.js';
 import type { JsonObject } from '../model/value.js';
 import { errorFields, type Logger, logContext } from './logger.js';
 
 /** What the parts of one daemon tell its observers. Data is announced after its commit, and only the first time. */
 export interface Announced {
-  spans: { org: string; span: Span }[];
+  spans: { org: string; span: Posting }[];
   totalled: Totalled[];
   events: { org: string; events: RunEvent[] };
   /** The fate of the items of one request. */

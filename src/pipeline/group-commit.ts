@@ -17,7 +17,7 @@ interface Waiter<Job> {
   settle(error?: unknown): void;
 }
 
-/** Jobs that arrive while commits are under way share the next one. When a writer is free, nothing waits. */
+/** Jobs that arrive while commits are under way share the next one. */
 export class GroupCommit<Job> {
   private readonly waiting = new Set<Waiter<Job>>();
   private readonly writers = new Set<Promise<void>>();
@@ -26,8 +26,11 @@ export class GroupCommit<Job> {
 
   constructor(private readonly options: GroupCommitOptions<Job>) {}
 
-  /** Resolves once the job is committed. */
-  submit(job: Job): Promise<void> {
+  /**
+   * Resolves once the job is committed. With `othersFollow` it starts no second commit that is less than half full:
+   * a commit's fixed cost is that of hundreds of rows, and the next job or the end of the first commit will start it.
+   */
+  submit(job: Job, othersFollow = false): Promise<void> {
     return new Promise((resolve, reject) => {
       const deadlineMs = this.options.deadlineMs(this.options.rowsOf(job));
       const waiter: Waiter<Job> = {
@@ -49,7 +52,7 @@ export class GroupCommit<Job> {
         );
       }, deadlineMs);
       this.waiting.add(waiter);
-      this.startWriter();
+      if (!othersFollow || this.writers.size === 0 || this.isHalfFull()) this.startWriter();
     });
   }
 
@@ -59,6 +62,12 @@ export class GroupCommit<Job> {
 
   async drain(): Promise<void> {
     while (this.writers.size > 0) await Promise.all(this.writers);
+  }
+
+  private isHalfFull(): boolean {
+    let rows = 0;
+    for (const { job } of this.waiting) rows += this.options.rowsOf(job);
+    return rows >= this.options.maxRows / 2;
   }
 
   private startWriter(): void {

@@ -1,4 +1,6 @@
+import type { TraceDeclaration } from '../model/declaration.js';
 import { messageOf } from '../model/errors.js';
+import { type ExportCopy, type Posting, postingOf } from '../model/posting.js';
 import { Rejections } from '../model/rejections.js';
 import type { Resource, Scope, Span } from '../model/span.js';
 import { classifyFailure } from '../normalise/classify-failure.js';
@@ -6,6 +8,8 @@ import type { Announcements } from '../observe/announcements.js';
 import type { Logger } from '../observe/logger.js';
 import { applyCapture } from '../redact/capture.js';
 import { protectDeclaration } from '../redact/declarations.js';
+import type { Redactor } from '../redact/redactor.js';
+import { encodeRow } from '../store/copy-spans.js';
 import { jsonToProtobuf } from '../wire/json-to-protobuf.js';
 import type { WireLimits } from '../wire/limits.js';
 import { messageType } from '../wire/protos.js';
@@ -28,17 +32,22 @@ export interface IntakeOptions {
   log: Logger;
 }
 
-const unread = (bytes: Buffer, resource: Resource, scope: Scope) => ({ bytes, resource, scope });
-
-function prepareSpan(span: Span, { redactor, capture, price }: Stages): void {
-  if (span.status === 'error') classifyFailure(span);
-  redactor.span(span);
-  applyCapture(span, capture);
-  span.price = price(span);
+/** One request's spans, each still in the form that `read` takes. */
+export interface Arrivals<Item> {
+  items: readonly Item[];
+  /** Throws the reason why an item cannot be taken. */
+  read(item: Item): Span;
 }
+
+/** Encodes a span for the destinations that want it. */
+export type ExportCopier = (org: string, span: Span, redactor: Redactor) => readonly ExportCopy[] | undefined;
+
+const unread = (bytes: Buffer, resource: Resource, scope: Scope) => ({ bytes, resource, scope });
 
 /** The road that every span takes, whichever door it came through. */
 export class Intake {
+  /** Set while there are destinations. */
+  copyForExport: ExportCopier | undefined;
   private readonly turns = new Turns();
 
   constructor(
@@ -49,44 +58,69 @@ export class Intake {
 
   async otlpTraces(org: string, body: Buffer, encoding: Encoding): Promise<Receipt> {
     const { limits } = this.options;
-    const { stages } = this;
     const rejections = new Rejections();
     const bytes = encoding === 'json' ? jsonToProtobuf(body, TRACE_REQUEST, limits, rejections) : body;
-    const spans: Span[] = [];
-    await this.turns.each(readRequest(bytes, unread, limits, rejections), (item) => {
+    const arrivals: Arrivals<ReturnType<typeof unread>> = {
+      items: readRequest(bytes, unread, limits, rejections),
+      read: (item) => readSpan(item.bytes, item.resource, item.scope, limits),
+    };
+    return this.commit({ org, spans: await this.post(org, arrivals, rejections, true) }, rejections);
+  }
+
+  /** For spans that say what they mean. Their `declarations` are asked for once all are read. */
+  async nativeSpans<Item>(
+    org: string,
+    arrivals: Arrivals<Item> & { declarations(): TraceDeclaration[] },
+  ): Promise<Receipt> {
+    const rejections = new Rejections();
+    const spans = await this.post(org, arrivals, rejections);
+    return this.commit({ org, spans, declarations: this.protect(arrivals.declarations()) }, rejections);
+  }
+
+  declare(org: string, declaration: TraceDeclaration): Promise<Receipt> {
+    return this.commit({ org, spans: [], declarations: this.protect([declaration]) }, new Rejections());
+  }
+
+  async revise(revision: Omit<Revision, 'spans'> & { spans: Span[] }): Promise<void> {
+    const spans = await this.post(revision.org, { items: revision.spans, read: (span) => span }, new Rejections());
+    await this.options.ledger.revise({ ...revision, spans, declarations: this.protect(revision.declarations ?? []) });
+  }
+
+  /** Each span goes through all stages before the next is read, so that it is in the processor's cache throughout. */
+  private async post<Item>(
+    org: string,
+    { items, read }: Arrivals<Item>,
+    rejections: Rejections,
+    isOtlp = false,
+  ): Promise<Posting[]> {
+    const { normalise, redactor, capture, price } = this.stages;
+    const postings: Posting[] = [];
+    await this.turns.each(items, (item) => {
       let span: Span;
       try {
-        span = readSpan(item.bytes, item.resource, item.scope, limits);
+        span = read(item);
       } catch (error) {
         return rejections.add(messageOf(error));
       }
-      stages.normalise(span);
-      prepareSpan(span, stages);
-      spans.push(span);
+      if (isOtlp) normalise(span);
+      if (span.status === 'error') classifyFailure(span);
+      redactor.span(span);
+      applyCapture(span, capture);
+      span.price = price(span);
+      postings.push(postingOf(span, encodeRow(span), this.copyForExport?.(org, span, redactor)));
     });
-    return this.commit({ org, spans }, rejections);
+    return postings;
   }
 
-  /** For spans that are in the model already. Resolves once they are committed. */
-  async record(entry: Entry, rejections = new Rejections()): Promise<Receipt> {
-    await this.prepare(entry);
-    return this.commit(entry, rejections);
-  }
-
-  async revise(revision: Revision): Promise<void> {
-    await this.prepare(revision);
-    await this.options.ledger.revise(revision);
-  }
-
-  private async prepare({ spans, declarations = [] }: Entry): Promise<void> {
-    const { stages } = this;
-    await this.turns.each(spans, (span) => prepareSpan(span, stages));
-    for (const declaration of declarations) protectDeclaration(declaration, stages.redactor, stages.capture);
+  private protect(declarations: TraceDeclaration[]): TraceDeclaration[] {
+    const { redactor, capture } = this.stages;
+    for (const declaration of declarations) protectDeclaration(declaration, redactor, capture);
+    return declarations;
   }
 
   private async commit(entry: Entry, rejections: Rejections): Promise<Receipt> {
     const { ledger, announcements, log } = this.options;
-    const receipt = await ledger.record(entry, rejections);
+    const receipt = await ledger.record(entry, rejections, this.turns.isBusy);
     const { stored, duplicates } = receipt;
     announcements.announce('received', { signal: 'spans', stored, duplicates, rejected: rejections.count });
     if (rejections.count > 0) {

@@ -42,6 +42,16 @@ function halves(jobs: Job[]): Job[][] {
   return [single.slice(0, middle), single.slice(middle)];
 }
 
+function fillInReceipts(jobs: Job[], written: Written): void {
+  const given = jobs.reduce((sum, job) => sum + job.spans.length, 0);
+  const stored = written.stored.length < given ? new Set(written.stored.map(({ span }) => span)) : undefined;
+  for (const { spans, receipt } of jobs) {
+    const count = stored ? spans.filter((span) => stored.has(span)).length : spans.length;
+    receipt.stored += count;
+    receipt.duplicates += spans.length - count;
+  }
+}
+
 /** Takes spans that are ready to store, and answers when they are committed. */
 export class Ledger {
   private readonly commits: GroupCommit<Job>;
@@ -57,9 +67,9 @@ export class Ledger {
     });
   }
 
-  async record(entry: Entry, rejections: Rejections): Promise<Receipt> {
+  async record(entry: Entry, rejections: Rejections, othersFollow: boolean): Promise<Receipt> {
     const receipt = { stored: 0, duplicates: 0, rejections };
-    if (rowsOf(entry) > 0) await this.commits.submit({ ...entry, receipt });
+    if (rowsOf(entry) > 0) await this.commits.submit({ ...entry, receipt }, othersFollow);
     return receipt;
   }
 
@@ -120,10 +130,7 @@ export class Ledger {
       }
       return;
     }
-    const stored = new Set(written.stored.map(({ span }) => span));
-    for (const { spans, receipt } of jobs) {
-      for (const span of spans) receipt[stored.has(span) ? 'stored' : 'duplicates']++;
-    }
+    fillInReceipts(jobs, written);
     this.options.afterCommit(written, performance.now() - startMs);
   }
 }

@@ -1,6 +1,6 @@
 import { isTrace, summariseTrace } from '../aggregate/summarise-trace.js';
 import type { Declaration, TraceDeclaration } from '../model/declaration.js';
-import type { Span } from '../model/span.js';
+import type { Posting } from '../model/posting.js';
 import { traceDay } from '../store/partitions.js';
 import type { TraceWrite } from '../store/trace-columns.js';
 import { keyOf } from '../store/upsert-traces.js';
@@ -8,19 +8,19 @@ import { keyOf } from '../store/upsert-traces.js';
 /** What one request brings to the ledger. */
 export interface Entry {
   org: string;
-  spans: Span[];
+  spans: Posting[];
   declarations?: TraceDeclaration[];
 }
 
 /** A trace as far as one commit knows it. Its totals are final if it is new, and ignored if it is known. */
 export interface TraceInHand extends TraceWrite {
-  spans: Span[];
+  spans: Posting[];
 }
 
 interface Group {
   org: string;
   id: string;
-  spans: Map<string, Span>;
+  spans: Map<string, Posting>;
   declared?: Declaration;
 }
 
@@ -36,8 +36,10 @@ function groupByTrace(entries: Entry[]): Map<string, Group> {
     return group;
   }
   for (const { org, spans, declarations = [] } of entries) {
+    let latest: Group | undefined;
     for (const span of spans) {
-      const known = groupOf(org, span.traceId).spans;
+      if (latest?.id !== span.traceId) latest = groupOf(org, span.traceId);
+      const known = latest.spans;
       const copy = known.get(span.id);
       if (!copy || (copy.status === 'running' && span.status !== 'running')) known.set(span.id, span);
     }

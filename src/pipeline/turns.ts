@@ -1,7 +1,7 @@
 // Decoding is done in short turns. Between them the API answers, and commits under way give Postgres its next step,
 // so that it works on one batch while this thread prepares the next.
 
-const TURN_MS = 1;
+const TURN_MS = 0.4;
 /** A request that has had this many turns in a row lets the others pass. */
 const TURNS_IN_A_ROW = 50;
 /** Reading the clock costs too much to do for every item. */
@@ -10,6 +10,10 @@ const ITEMS_PER_LOOK = 8;
 export class Turns {
   private readonly waiting: (() => void)[] = [];
   private taken = false;
+
+  get isBusy(): boolean {
+    return this.taken;
+  }
 
   /** Calls `work` for each item. Requests are served in order, so that the first can be committed first. */
   async each<Item>(items: readonly Item[], work: (item: Item) => void): Promise<void> {

@@ -37,6 +37,10 @@ function tokensOf(usage: Usage, term: Term): number {
   }
 }
 
+function termCost(tokens: number, rate: number | null): PicoUsd {
+  return rate === null ? 0n : (BigInt(tokens) * exactRate(rate) + MILLION / 2n) / MILLION;
+}
+
 /** The arithmetic of a cost: input and output always, and the cache terms that have tokens. */
 export function costTerms(usage: Usage, rates: RateCard): CostTerm[] {
   const terms: CostTerm[] = [];
@@ -44,14 +48,18 @@ export function costTerms(usage: Usage, rates: RateCard): CostTerm[] {
     const tokens = tokensOf(usage, term);
     if (tokens === 0 && term !== 'input' && term !== 'output') continue;
     const rate = rates[term] ?? null;
-    const cost = rate === null ? 0n : (BigInt(tokens) * exactRate(rate) + MILLION / 2n) / MILLION;
-    terms.push({ term, tokens, rate, cost });
+    terms.push({ term, tokens, rate, cost: termCost(tokens, rate) });
   }
   return terms;
 }
 
 export function costOf(usage: Usage, rates: RateCard): PicoUsd {
-  return costTerms(usage, rates).reduce((sum, { cost }) => sum + cost, 0n);
+  let sum = 0n;
+  for (const term of TERMS) {
+    const tokens = tokensOf(usage, term);
+    if (tokens > 0) sum += termCost(tokens, rates[term] ?? null);
+  }
+  return sum;
 }
 
 /** How much more the call would have cost without a cache. Negative where writing it cost more than reading saved. */

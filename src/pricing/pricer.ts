@@ -1,4 +1,5 @@
 import type { Settings } from '../config/settings.js';
+import { ByNames } from '../model/by-names.js';
 import type { Price, RateCard } from '../model/price.js';
 import type { Span } from '../model/span.js';
 import { nsToMs } from '../model/time.js';
@@ -32,7 +33,7 @@ export function createPricer(settings: Settings['pricing'], catalogue: Catalogue
   const configured = new ConfiguredPrices(settings.models);
   const aliases = new Map(Object.entries(settings.aliases).map(([from, to]) => [canonicalKey(from), to.toLowerCase()]));
   const read = (name: ModelName) => readingsOf(name, (id) => catalogue.knowsProvider(id));
-  const remembered = new Map<string, Found>();
+  let remembered = new ByNames<Found>();
   const warned = new Set<RateCard>();
 
   function aliasOf(readings: ModelName[]): ModelName[] | undefined {
@@ -59,14 +60,9 @@ export function createPricer(settings: Settings['pricing'], catalogue: Catalogue
   }
 
   function find(span: Priceable): Found {
-    const key = `${span.provider}\0${span.model}\0${span.requestModel}`;
-    let found = remembered.get(key);
-    if (!found) {
-      if (remembered.size >= MAX_REMEMBERED) remembered.clear();
-      found = lookUp(span);
-      remembered.set(key, found);
-    }
-    return found;
+    const names = [span.provider, span.model, span.requestModel];
+    if (remembered.values.length >= MAX_REMEMBERED) remembered = new ByNames();
+    return remembered.get(names) ?? remembered.add(names, lookUp(span));
   }
 
   function warnOfFreeCache(usage: Usage, rates: RateCard): void {

@@ -3,7 +3,6 @@ import type { Host } from '../host.js';
 import type { Access } from '../model/caller.js';
 import type { TraceDeclaration } from '../model/declaration.js';
 import { Refusal } from '../model/errors.js';
-import { Rejections } from '../model/rejections.js';
 import { readBatch } from '../normalise/native/read-batch.js';
 import { readFinish, readOpening } from '../normalise/native/read-trace-calls.js';
 import { answerCall, takingBytes } from './grpc-call.js';
@@ -12,7 +11,7 @@ import { createStreamAnswerer, type Method } from './native-stream.js';
 
 function traceMethods({ intake, settings: { limits } }: Host) {
   async function declare(org: string, declaration: TraceDeclaration): Promise<object> {
-    const { rejections } = await intake.record({ org, spans: [], declarations: [declaration] });
+    const { rejections } = await intake.declare(org, declaration);
     if (rejections.count > 0) throw new Refusal('validation.bad_request', `${rejections.explain('trace')}.`);
     return { traceId: declaration.traceId };
   }
@@ -20,8 +19,7 @@ function traceMethods({ intake, settings: { limits } }: Host) {
   const create: Method = ({ org }, bytes) => declare(org, readOpening(bytes, limits));
   const finish: Method = ({ org }, bytes) => declare(org, readFinish(bytes, limits));
   const emit: Method = async ({ org }, bytes) => {
-    const rejections = new Rejections();
-    const { stored, duplicates } = await intake.record({ org, ...readBatch(bytes, limits, rejections) }, rejections);
+    const { stored, duplicates, rejections } = await intake.nativeSpans(org, readBatch(bytes, limits));
     return {
       storedSpans: stored,
       duplicateSpans: duplicates,

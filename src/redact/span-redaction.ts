@@ -28,6 +28,10 @@ export class SpanRedaction {
     this.values.attributes(span.attributes, 'attributes', touched);
     for (const field of this.resource(span.resource)) noteField(touched, field);
     for (const field of this.scope(span.scope)) noteField(touched, field);
+    if (span.events.length + span.links.length > 0) this.eventsAndLinks(span, touched);
+  }
+
+  private eventsAndLinks(span: Span, touched: string[]): void {
     span.events.forEach((event, index) => {
       event.name = this.text(event.name, `events[${index}].name`, touched);
       this.values.attributes(event.attributes, `events[${index}].attributes`, touched);

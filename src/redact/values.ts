@@ -77,8 +77,10 @@ export class ValueWalker {
 
   private items(items: Node[], secrecy: Secrecy, place: Place): Node {
     let copy: Node[] | undefined;
-    for (const [index, item] of items.entries()) {
-      const clean = this.node(item, inherit(secrecy, this.scrubber.secrecyAfter(items[index - 1])), place, index);
+    for (let index = 0; index < items.length; index++) {
+      const item = items[index] as Node;
+      const own = index === 0 ? 'none' : this.scrubber.secrecyAfter(items[index - 1]);
+      const clean = this.node(item, inherit(secrecy, own), place, index);
       if (Object.is(clean, item)) continue;
       copy ??= [...items];
       copy[index] = clean;
@@ -90,16 +92,16 @@ export class ValueWalker {
   private entries(entries: Map<string, Node>, outer: Secrecy, place: Place): boolean {
     let changed = false;
     let hasSecretKey = false;
-    for (const [key, value] of entries) {
+    entries.forEach((value, key) => {
       const { clean, secrecy } = this.judgeKey(key);
       const label = key === 'value' ? (entries.get('name') ?? entries.get('key')) : undefined;
       const own = typeof label === 'string' ? this.scrubber.secrecyOf(label) : secrecy;
       const cleanValue = this.node(value, inherit(outer, own), place, clean);
       if (clean !== key) hasSecretKey = true;
-      if (Object.is(cleanValue, value)) continue;
+      if (Object.is(cleanValue, value)) return;
       entries.set(key, cleanValue);
       changed = true;
-    }
+    });
     if (hasSecretKey) this.renameKeys(entries, place);
     return changed || hasSecretKey;
   }

@@ -16,9 +16,15 @@ export class ByteWriter {
     return this.at;
   }
 
-  /** What has been written. The writer must not be used afterwards. */
-  finish(): Buffer {
-    return this.buffer.subarray(0, this.at);
+  /** What has been written, not copied. */
+  finish(from = 0): Buffer {
+    return this.buffer.subarray(from, this.at);
+  }
+
+  raw(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.buffer.set(bytes, this.at);
+    this.at += bytes.length;
   }
 
   byte(value: number): void {

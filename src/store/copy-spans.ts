@@ -1,7 +1,9 @@
+import type { Posting } from '../model/posting.js';
 import type { RateCard } from '../model/price.js';
 import type { Span } from '../model/span.js';
+import { piecesOf } from '../wire/pieces.js';
 import { type CopyTarget, copyRows } from './copy.js';
-import type { CopyWriter } from './copy-writer.js';
+import { CopyWriter } from './copy-writer.js';
 import type { Client } from './database.js';
 import { encodeOrigin, saveOrigins } from './origins.js';
 import { storeEvent, storeLink, storeOtlp } from './span-documents.js';
@@ -9,7 +11,7 @@ import { storeEvent, storeLink, storeOtlp } from './span-documents.js';
 export interface PlacedSpan {
   org: string;
   traceDay: string;
-  span: Span;
+  span: Posting;
 }
 
 const ratesTexts = new WeakMap<RateCard, string>();
@@ -28,21 +30,20 @@ function listJson<Item>(items: Item[], store: (item: Item) => unknown): string |
 }
 
 const COLUMNS = `
-  trace_id span_id org trace_day parent_span_id
+  trace_id span_id parent_span_id
   name span_type kind status_code flags status error error_class retryable
   start_time start_nanos end_time end_nanos
   service_name agent_id user_id session_key run_id channel
   provider model request_model response_id finish_reason tool_name tool_call_id
   input_tokens output_tokens cache_read_tokens cache_creation_tokens cache_creation_1h_tokens thinking_tokens
-  total_cost cost_source rates reported_cost reported_cost_trusted uncounted_reason
-  input_preview output_preview attributes origin_id events links otlp redacted_fields`;
+  total_cost cost_source rates reported_cost reported_cost_trusted
+  input_preview output_preview attributes origin_id events links otlp redacted_fields
+  org trace_day uncounted_reason`;
 
-function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
+function writeOwnFields(out: CopyWriter, span: Span): void {
   const { usage, price } = span;
   out.hex(span.traceId);
   out.hex(span.id);
-  out.text(org);
-  out.date(traceDay);
   out.hex(span.parentId);
 
   out.text(span.name);
@@ -87,7 +88,6 @@ function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
   out.text(price?.rates ? ratesJson(price.rates) : null);
   out.money(span.reportedCost);
   out.boolean(span.reportedCostTrusted);
-  out.text(span.uncounted);
 
   const otlp = storeOtlp(span);
   out.text(span.input);
@@ -98,6 +98,16 @@ function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
   out.text(listJson(span.links, storeLink));
   out.text(otlp && JSON.stringify(otlp));
   out.text(listJson(span.redactedFields, String));
+}
+
+/** A span's row, but for the last columns, which are known only at its commit. */
+export const encodeRow = piecesOf((capacity) => new CopyWriter(capacity), writeOwnFields);
+
+function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
+  out.raw(span.row);
+  out.text(org);
+  out.date(traceDay);
+  out.text(span.uncounted);
 }
 
 const SPANS: CopyTarget<PlacedSpan> = { table: 'spans', columns: COLUMNS.trim().split(/\s+/), writeRow };

@@ -1,5 +1,5 @@
 import type { PicoUsd } from '../model/money.js';
-import { type Attributes, valueToJson } from '../model/value.js';
+import { type Attributes, fitsJsonNumber, valueToJson } from '../model/value.js';
 import { ByteWriter } from './byte-writer.js';
 
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
@@ -69,6 +69,7 @@ export class CopyWriter extends ByteWriter {
       this.quoted(key);
       this.byte(COLON);
       if (typeof value === 'string') this.quoted(value);
+      else if (typeof value === 'bigint' && fitsJsonNumber(value)) this.utf8(String(Number(value)));
       else this.utf8(JSON.stringify(valueToJson(value)));
       this.byte(COMMA);
     });

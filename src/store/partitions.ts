@@ -13,11 +13,16 @@ const DROP_LOCK_TIMEOUT_MS = 300;
 
 const isoDay = (day: number): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
 
+/** Nearly all traces are of one day, and writing a date is slow. */
+let latest = { day: 0, text: isoDay(0) };
+
 /** The `trace_day` of a trace that is first seen now. */
 export function traceDay(startNs: bigint, nowMs: number): string {
   const today = Math.floor(nowMs / DAY_MS);
   const day = Math.floor(nsToMs(startNs) / DAY_MS);
-  return isoDay(day >= today - WINDOW_DAYS.back && day <= today + WINDOW_DAYS.ahead ? day : today);
+  const filed = day >= today - WINDOW_DAYS.back && day <= today + WINDOW_DAYS.ahead ? day : today;
+  if (filed !== latest.day) latest = { day: filed, text: isoDay(filed) };
+  return latest.text;
 }
 
 export interface Partition {

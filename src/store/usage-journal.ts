@@ -1,6 +1,7 @@
 import { msToNs } from '../model/time.js';
+import { copyRows } from './copy.js';
+import type { CopyWriter } from './copy-writer.js';
 import type { Client } from './database.js';
-import { type ArrayColumn, rowArrays } from './row-arrays.js';
 import { ANY_SUM, ENTRY, HOUR, MEASURES, type Measure, NAMES, type Name, SUMS } from './usage-columns.js';
 
 export interface UsageEntry {
@@ -12,31 +13,28 @@ export interface UsageEntry {
 }
 
 const MONEY = new Set<Measure>(['total_cost', 'cache_saving', 'embedding_cost']);
+const MEASURE_TYPES = MEASURES.map(
+  (measure) => [measure, measure.endsWith('_count') ? 'count' : MONEY.has(measure) ? 'money' : 'sum'] as const,
+);
+const COLUMNS = ENTRY.split(', ');
 
-type Column = ArrayColumn<UsageEntry>;
-
-function measureColumn(measure: Measure): Column {
-  if (measure.endsWith('_count')) return ['bigint', (out, { measures }) => out.bigint(Number(measures[measure]))];
-  if (MONEY.has(measure)) return ['numeric', (out, { measures }) => out.money(measures[measure])];
-  return ['numeric', (out, { measures }) => out.numeric(measures[measure])];
+function writeRow(out: CopyWriter, { org, bucketMs, names, measures }: UsageEntry): void {
+  out.text(org);
+  out.timestamp(msToNs(bucketMs));
+  for (const name of NAMES) out.text(names[name]);
+  for (const [measure, type] of MEASURE_TYPES) {
+    if (type === 'count') out.bigint(Number(measures[measure]));
+    else if (type === 'money') out.money(measures[measure]);
+    else out.numeric(measures[measure]);
+  }
 }
-
-const nameColumn = (name: Name): Column => ['text', (out, { names }) => out.text(names[name])];
-
-const ENTRIES = rowArrays<UsageEntry>({
-  org: ['text', (out, { org }) => out.text(org)],
-  bucket_time: ['timestamptz', (out, { bucketMs }) => out.timestamp(msToNs(bucketMs))],
-  ...Object.fromEntries(NAMES.map((name) => [name, nameColumn(name)])),
-  ...Object.fromEntries(MEASURES.map((measure) => [measure, measureColumn(measure)])),
-});
 
 export async function appendUsage(
   client: Client,
   entries: UsageEntry[],
   table: 'usage_journal' | 'recounted_usage' = 'usage_journal',
 ): Promise<void> {
-  if (entries.length === 0) return;
-  await client.query(`INSERT INTO ${table} (${ENTRY}) SELECT * FROM ${ENTRIES.source}`, ENTRIES.values(entries));
+  if (entries.length > 0) await copyRows(client, { table, columns: COLUMNS, writeRow }, entries);
 }
 
 /** Adds the rows of `source` to a table of sums. */

@@ -25,8 +25,8 @@ export class ProtoWriter {
   }
 
   /** What has been written, not copied. */
-  finish(): Buffer {
-    return this.buffer.subarray(0, this.at);
+  finish(from = 0): Buffer {
+    return this.buffer.subarray(from, this.at);
   }
 
   /** Begins a nested message. Give the result to `close`. */

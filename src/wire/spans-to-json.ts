@@ -53,10 +53,12 @@ function spanJson(span: Span): JsonObject {
 }
 
 /** Spans as OTLP nests them: by the Resource object that they share, then by the Scope object. */
-export function groupByOrigin(spans: Iterable<Span>): Map<Resource, Map<Scope, Span[]>> {
-  const resources = new Map<Resource, Map<Scope, Span[]>>();
+export function groupByOrigin<Member extends Pick<Span, 'resource' | 'scope'>>(
+  spans: Iterable<Member>,
+): Map<Resource, Map<Scope, Member[]>> {
+  const resources = new Map<Resource, Map<Scope, Member[]>>();
   for (const span of spans) {
-    const scopes = resources.get(span.resource) ?? new Map<Scope, Span[]>();
+    const scopes = resources.get(span.resource) ?? new Map<Scope, Member[]>();
     const members = scopes.get(span.scope) ?? [];
     members.push(span);
     resources.set(span.resource, scopes.set(span.scope, members));

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
 import { resolveDestinations } from '../../src/export/destination.js';
-import { spanRows } from '../../src/export/span-rows.js';
+import { exportCopier, spanRows } from '../../src/export/span-rows.js';
+import { postingOf } from '../../src/model/posting.js';
 import { Rejections } from '../../src/model/rejections.js';
 import { createRedactor } from '../../src/redact/redactor.js';
 import { packRequest, unpackRequest } from '../../src/wire/envelope.js';
@@ -64,12 +65,15 @@ test('values are written whole at every length where a length prefix grows', () 
   }
 });
 
-const rowsOf = (spans) =>
-  spanRows(
-    spans.map((each) => ({ org: 'default', span: each })),
-    resolveDestinations(settings),
-    createRedactor(settings),
+function rowsOf(spans) {
+  const destinations = resolveDestinations(settings);
+  const [copy, redactor] = [exportCopier(destinations), createRedactor(settings)];
+  const postings = spans.map((each) => postingOf(each, Buffer.alloc(0), copy('default', each, redactor)));
+  return spanRows(
+    postings.map((each) => ({ org: 'default', span: each })),
+    destinations,
   );
+}
 
 test('a span that is still running is not queued', () => {
   const [finished, other] = read(request([span(newTraceId()), span(newTraceId())]));

@@ -54,6 +54,17 @@ test('requests that arrive while every writer is busy share the next commit', as
   expect(outcomes).toEqual({ b: 'committed' });
 });
 
+test('while more requests are on their way, a second commit waits until it is half full', async () => {
+  const { group, submit, groups } = gated({ writers: 3, maxRows: 8 });
+  for (const job of ['a', 'b', 'cc']) group.submit(job, true);
+  expect(groups()).toEqual([['a']]);
+  group.submit('d', true);
+  group.submit('e', true);
+  expect(groups()).toEqual([['a'], ['b', 'cc', 'd']]);
+  submit('f');
+  expect(groups().at(-1)).toEqual(['e', 'f']);
+});
+
 test('a commit stops at its row limit, and a larger request goes alone in its turn', async () => {
   const { submit, groups, end } = gated({ maxRows: 4 });
   submit('a', 'bb', 'cc', 'dddddd', 'e');

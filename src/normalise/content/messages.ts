@@ -111,6 +111,7 @@ export function messagesIn(json: Json, role?: Role, depth = 0): Message[] {
   const hasMessages = json.some((item) => isJsonObject(item) && item.role);
   const parts = hasMessages ? undefined : knownParts(json, depth);
   if (parts) return [{ role, parts }];
+  if (json.length === 1 && isJsonObject(json[0])) return messagesIn(json[0], role, depth + 1);
   // Bare strings in a list that nobody speaks are documents, not a reply.
   return json.flatMap((item) => (typeof item === 'string' && !role ? [] : messagesIn(item, role, depth + 1)));
 }

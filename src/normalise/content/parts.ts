@@ -11,7 +11,10 @@ export type Part =
 export const MAX_DEPTH = 12;
 
 export function pick(object: JsonObject, ...keys: string[]): Json | undefined {
-  for (const key of keys) if (object[key] !== undefined && object[key] !== null) return object[key];
+  for (const key of keys) {
+    const found = object[key];
+    if (found !== undefined && found !== null) return found;
+  }
   return undefined;
 }
 
@@ -84,6 +87,8 @@ export function partOf(json: Json, depth: number): Part[] | undefined {
 /** The parts of a list that has any. */
 export function knownParts(json: Json, depth: number): Part[] | undefined {
   if (!Array.isArray(json)) return undefined;
+  // The usual case, without the lists in between.
+  if (json.length === 1) return partOf(json[0] ?? null, depth);
   const found = json.map((item) => partOf(item, depth));
   if (!found.some(Boolean)) return undefined;
   return found.flatMap((parts, index) => parts ?? textOf(json[index]));

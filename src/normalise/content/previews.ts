@@ -5,7 +5,7 @@ import type { Reading } from '../recognise.js';
 import { firstOf } from '../sources.js';
 import { embeddedJson, type SpanView } from '../span-view.js';
 import { type Message, messagesIn } from './messages.js';
-import { jsonText, knownParts } from './parts.js';
+import { jsonText, knownParts, type Part } from './parts.js';
 import { renderMessages, renderParts } from './render.js';
 
 /** Content as it was sent, and what could be parsed of it. */
@@ -97,11 +97,9 @@ function answer(sent: Sent, view: SpanView, reading: Reading): string | undefine
   // A step inside a chain hands on prompts and documents as readily as answers.
   const speaks = type === 'llm_call' || type === 'agent' || parentId === null;
   const said = trailing(messages).filter((message) => (speaks || message.role) && !isUnreadable(message));
-  const parts = said.flatMap((message) => message.parts);
-  const text = renderParts(
-    parts.filter((part) => part.kind !== 'result'),
-    false,
-  );
+  const parts: Part[] = [];
+  for (const message of said) for (const part of message.parts) if (part.kind !== 'result') parts.push(part);
+  const text = renderParts(parts, false);
   const isSure = type === 'llm_call' || said.every(({ role }) => role);
   return isSure || !repeatsInput(text, view, reading) ? text : undefined;
 }

@@ -22,10 +22,12 @@ function inBrief(part: Part): string {
 
 /** Unless `verbose`, without thinking and without the arguments of tool calls. */
 export function renderParts(parts: Part[], verbose: boolean): string {
-  return parts
-    .map(verbose ? inFull : inBrief)
-    .filter(Boolean)
-    .join('\n');
+  let rendered = '';
+  for (const part of parts) {
+    const text = verbose ? inFull(part) : inBrief(part);
+    if (text) rendered = rendered ? `${rendered}\n${text}` : text;
+  }
+  return rendered;
 }
 
 /** Everything that was said, as `role: text` blocks. One message from the expected speaker is plain text. */

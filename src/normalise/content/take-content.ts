@@ -21,15 +21,15 @@ function holdsContent(attributes: Attributes, holdingOf: HoldingOf): boolean {
 /** Takes content out of `attributes`, and returns it without the vectors. */
 function extract(attributes: Attributes, holdingOf: HoldingOf, isEmbedding: boolean): Attributes {
   const taken: Attributes = new Map();
-  for (const [key, value] of attributes) {
+  attributes.forEach((value, key) => {
     const holding = holdingOf(key);
-    if (holding === 'metadata') continue;
+    if (holding === 'metadata') return;
     const rest = holding === 'mixed' ? settingsOnly(value) : undefined;
-    if (rest === value) continue;
+    if (rest === value) return;
     if (rest === undefined) attributes.delete(key);
     else attributes.set(key, rest);
     if (holding !== 'vector' && !(isEmbedding && OUTPUT_KEY.test(key))) taken.set(key, value);
-  }
+  });
   return taken;
 }
 

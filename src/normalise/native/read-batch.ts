@@ -1,6 +1,5 @@
 import type { TraceDeclaration } from '../../model/declaration.js';
-import { messageOf, Refusal } from '../../model/errors.js';
-import type { Rejections } from '../../model/rejections.js';
+import { Refusal } from '../../model/errors.js';
 import { blankResource, blankScope, type Span } from '../../model/span.js';
 import { msToNs } from '../../model/time.js';
 import { pastLimit, type WireLimits } from '../../wire/limits.js';
@@ -33,27 +32,18 @@ function split(bytes: Buffer, limits: WireLimits) {
 }
 
 export interface SpanBatch {
-  spans: Span[];
-  declarations: TraceDeclaration[];
+  items: Buffer[];
+  read(item: Buffer): Span;
+  /** Of the spans that have been read. */
+  declarations(): TraceDeclaration[];
 }
 
-/** A bad span is rejected alone. Broken framing, which leaves no way to find the next span, refuses the request. */
-export const readBatch = refusing(
-  'EmitSpansRequest',
-  (bytes: Buffer, limits: WireLimits, rejections: Rejections): SpanBatch => {
-    const { members, serviceName } = split(bytes, limits);
-    const resource = blankResource();
-    if (serviceName !== null) resource.attributes.set('service.name', serviceName);
-    const scope = { ...blankScope(), name: NATIVE_SCOPE };
-    const batch: Batch = { resource, scope, serviceName, ids: new RequestIds(), limits, nowNs: msToNs(Date.now()) };
-    const spans: Span[] = [];
-    for (const member of members) {
-      try {
-        spans.push(readSpan(member, batch));
-      } catch (error) {
-        rejections.add(messageOf(error));
-      }
-    }
-    return { spans, declarations: batch.ids.declarations };
-  },
-);
+/** Broken framing, which leaves no way to find the next span, refuses the request. */
+export const readBatch = refusing('EmitSpansRequest', (bytes: Buffer, limits: WireLimits): SpanBatch => {
+  const { members, serviceName } = split(bytes, limits);
+  const resource = blankResource();
+  if (serviceName !== null) resource.attributes.set('service.name', serviceName);
+  const scope = { ...blankScope(), name: NATIVE_SCOPE };
+  const batch: Batch = { resource, scope, serviceName, ids: new RequestIds(), limits, nowNs: msToNs(Date.now()) };
+  return { items: members, read: (member) => readSpan(member, batch), declarations: () => batch.ids.declarations };
+});

@@ -1,4 +1,5 @@
 import { QUARTER_MS } from '../../aggregate/usage-buckets.js';
+import { ByNames } from '../../model/by-names.js';
 import { type Pool, transaction } from '../../store/database.js';
 import { addSignalCounts, type Signal, type SignalCount } from '../../store/signal-counts.js';
 import { BoundedLabel } from '../bounded-labels.js';
@@ -23,12 +24,9 @@ export function durationStep(durationMs: number): number {
   return Math.ceil(durationMs / stepMs) * stepMs;
 }
 
-const keyOf = (org: string, signal: Signal, source: string, label: string, minute: number): string =>
-  `${minute}\0${signal}\0${org}\0${source}\0${label}`;
-
 /** What happened in which minute, from when it was committed until it is added to the table. */
 export class MinuteCounts {
-  private pending = new Map<string, SignalCount>();
+  private pending = new ByNames<SignalCount>();
   private labels = new Map<string, BoundedLabel>();
   private labelsMinute = 0;
 
@@ -36,18 +34,15 @@ export class MinuteCounts {
     const now = minuteNow();
     if (happened < now - KEPT_MINUTES || happened > now + SKEW_MINUTES) return;
     const minute = Math.min(happened, now);
-    const known = this.pending.get(keyOf(org, signal, source, label, minute));
+    const known = this.pending.get([minute, signal, org, source, label]);
     if (known) known.amount += amount;
-    else {
-      const bound = (part: string, text: string) => this.boundOf(`${part} ${signal} ${org}`, now).of(text);
-      this.merge({ org, signal, source: bound('source', source), label: bound('label', label), minute, amount });
-    }
+    else this.merge(this.bound({ org, signal, source, label, minute, amount }, now));
   }
 
   async flush(pool: Pool): Promise<void> {
-    if (this.pending.size === 0) return;
-    const counts = Array.from(this.pending.values());
-    this.pending = new Map();
+    const counts = this.pending.values;
+    if (counts.length === 0) return;
+    this.pending = new ByNames();
     try {
       await transaction(pool, { timeoutMs: TIMEOUT_MS }, (client) => addSignalCounts(client, counts));
     } catch (error) {
@@ -57,10 +52,16 @@ export class MinuteCounts {
   }
 
   private merge(count: SignalCount): void {
-    const key = keyOf(count.org, count.signal, count.source, count.label, count.minute);
+    const key = [count.minute, count.signal, count.org, count.source, count.label];
     const known = this.pending.get(key);
     if (known) known.amount += count.amount;
-    else this.pending.set(key, count);
+    else this.pending.add(key, count);
+  }
+
+  private bound(count: SignalCount, now: number): SignalCount {
+    const bounded = (part: 'source' | 'label') =>
+      this.boundOf(`${part} ${count.signal} ${count.org}`, now).of(count[part]);
+    return { ...count, source: bounded('source'), label: bounded('label') };
   }
 
   /** The bounds start afresh each minute, so that a flood of names cannot hide a real one for long. */

@@ -1,4 +1,5 @@
 // prom-client checks and hashes the labels on every call, which is too slow for every span. These only add.
+import { ByNames } from '../../model/by-names.js';
 import { BoundedLabel, OTHER } from '../bounded-labels.js';
 
 const SERIES_PER_LABEL_VALUE = 10;
@@ -27,7 +28,7 @@ export interface Declared {
 
 /** The series of one metric. */
 abstract class Family<Series> {
-  private readonly series = new Map<string, { labels: Record<string, string>; series: Series }>();
+  private readonly series = new ByNames<{ labels: Record<string, string>; series: Series }>();
   private readonly bounds = new Map<string, BoundedLabel>();
 
   constructor(protected readonly declared: Declared) {}
@@ -35,20 +36,16 @@ abstract class Family<Series> {
   protected abstract blank(): Series;
 
   protected find(values: string[]): Series {
-    const known = this.series.get(values.join('\0'));
-    if (known) return known.series;
-    const bounded = this.bound(values);
-    const key = bounded.join('\0');
-    const entry = this.series.get(key) ?? {
-      labels: Object.fromEntries(this.declared.labels.map((label, index) => [label, bounded[index] ?? ''])),
-      series: this.blank(),
-    };
-    this.series.set(key, entry);
-    return entry.series;
+    return (this.series.get(values) ?? this.findOrAdd(this.bound(values))).series;
+  }
+
+  private findOrAdd(values: string[]) {
+    const labels = Object.fromEntries(this.declared.labels.map((label, index) => [label, values[index] ?? '']));
+    return this.series.get(values) ?? this.series.add(values, { labels, series: this.blank() });
   }
 
   protected all() {
-    return Array.from(this.series.values());
+    return this.series.values;
   }
 
   private bound(values: string[]): string[] {
@@ -64,7 +61,7 @@ abstract class Family<Series> {
       return label.of(value);
     });
     // Bounded labels still multiply.
-    const fits = this.series.size < limit * SERIES_PER_LABEL_VALUE || this.series.has(bounded.join('\0'));
+    const fits = this.series.values.length < limit * SERIES_PER_LABEL_VALUE || this.series.get(bounded) !== undefined;
     return fits ? bounded : bounded.map((value, index) => (isOurs(index) ? value : OTHER));
   }
 }

@@ -1,7 +1,6 @@
 import { findHandovers, mayHaveHandovers } from '../../aggregate/find-handovers.js';
-import { DELEGATED_BY } from '../../model/delegation.js';
+import type { Posting } from '../../model/posting.js';
 import { EVENT_SOURCES } from '../../model/run-event.js';
-import type { Span } from '../../model/span.js';
 import type { SpanSummary, Totalled } from '../../model/trace.js';
 import type { AgentMetrics } from '../metrics/agent-metrics.js';
 import { isSent, sourceOf } from './from-spans.js';
@@ -24,9 +23,9 @@ export class HandoverCounter {
 
   constructor(private readonly metrics: AgentMetrics) {}
 
-  stored(span: Span): void {
+  stored(span: Posting): void {
     if (span.type !== 'agent' || span.status === 'running' || !isSent(span)) return;
-    if (span.parentId === null && !span.attributes.has(DELEGATED_BY)) return;
+    if (span.parentId === null && span.delegatedBy === undefined) return;
     if (this.uncounted.size === REMEMBERED_SPANS) [this.older, this.uncounted] = [this.uncounted, new Map()];
     this.uncounted.set(span.traceId + span.id, sourceOf(span));
   }

@@ -1,24 +1,23 @@
+import type { Posting } from '../../model/posting.js';
 import { EVENT_SOURCES } from '../../model/run-event.js';
-import type { Span } from '../../model/span.js';
 import { durationMs } from '../../model/time.js';
 import type { Tally } from './tally.js';
 
 const DERIVED = new Map(EVENT_SOURCES.map((source) => [`spanledger.${source}`, source]));
 
 /** Whether a sender made the span, rather than the daemon from run events. */
-export const isSent = (span: Span): boolean => !DERIVED.has(span.scope.name);
+export const isSent = (span: Posting): boolean => !DERIVED.has(span.scope.name);
 
-export function sourceOf({ scope }: Span): string {
+export function sourceOf({ scope }: Posting): string {
   return DERIVED.get(scope.name) ?? (scope.name === 'spanledger.v1' ? 'native' : 'otlp');
 }
 
 /** A running span is stored again when it ends, and counts then. */
-export function tallySpan(tally: Tally, span: Span): void {
+export function tallySpan(tally: Tally, span: Posting): void {
   if (span.status === 'running') return;
   tally.metrics.spans.add([]);
-  const role = span.attributes.get('spanledger.role');
-  if (span.type !== 'agent' && span.type !== 'tool_call' && role === undefined && span.redactedFields.length === 0)
-    return;
+  const { role, wasRedacted } = span;
+  if (span.type !== 'agent' && span.type !== 'tool_call' && role === undefined && !wasRedacted) return;
   const source = sourceOf(span);
   // Cantrip's events say it all themselves, even where the event that starts a span is lost.
   if (source === 'cantrip') return;
@@ -31,5 +30,5 @@ export function tallySpan(tally: Tally, span: Span): void {
   if (span.type === 'tool_call') tally.tool(origin, span.toolName ?? span.name, ms, span.status === 'error');
   if (span.type === 'agent')
     tally.stop(origin, span.finishReason ?? (span.status === 'success' ? 'done' : span.status));
-  if (sent && span.redactedFields.length > 0) tally.redaction(origin, 1);
+  if (sent && wasRedacted) tally.redaction(origin, 1);
 }
