@@ -5,16 +5,21 @@ import protobuf from 'protobufjs';
 /** The fields that lead from an export request to its spans: resource_spans, scope_spans, spans. */
 const PATH_TO_SPANS = [1, 2, 2];
 const PREFIX_BYTES = 5;
+/** Go's gRPC servers widen their windows by themselves. Node's stay at 64 KB, less than a batch. */
+const WINDOW_BYTES = 4 * 1024 * 1024;
 const EMPTY_MESSAGE = Buffer.alloc(PREFIX_BYTES);
 
 function countAlong(bytes, [field, ...rest]) {
-  if (field === undefined) return 1;
   const reader = protobuf.Reader.create(bytes);
   let count = 0;
   while (reader.pos < reader.len) {
     const tag = reader.uint32();
-    if (tag >>> 3 === field) count += countAlong(reader.bytes(), rest);
-    else reader.skipType(tag & 7);
+    const isOnPath = tag >>> 3 === field;
+    if (isOnPath && rest.length > 0) count += countAlong(reader.bytes(), rest);
+    else {
+      reader.skipType(tag & 7);
+      if (isOnPath) count++;
+    }
   }
   return count;
 }
@@ -22,7 +27,7 @@ function countAlong(bytes, [field, ...rest]) {
 /** An OTLP/gRPC destination that only counts spans, so that it takes little from the cores that it shares. */
 export async function startSink(cleanup) {
   const sink = { spans: 0 };
-  const server = createServer().on('stream', (stream) => {
+  const server = createServer({ settings: { initialWindowSize: WINDOW_BYTES } }).on('stream', (stream) => {
     const chunks = [];
     stream.on('data', (chunk) => chunks.push(chunk));
     // The daemon sends a broken call again, and the count shows it.
@@ -35,6 +40,7 @@ export async function startSink(cleanup) {
       stream.end(EMPTY_MESSAGE);
     });
   });
+  server.on('session', (session) => session.setLocalWindowSize(WINDOW_BYTES));
   await once(server.listen(0, '127.0.0.1'), 'listening');
   cleanup.add(() => server.close());
   return Object.assign(sink, { address: `127.0.0.1:${server.address().port}` });

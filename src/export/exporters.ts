@@ -8,6 +8,7 @@ import { ledgerId } from '../store/outbox-upkeep.js';
 import { itemsIn } from './batches.js';
 import { type Destination, resolveDestinations, type SignalName, wants } from './destination.js';
 import { type Arrival, forwardedRows } from './forwarded-rows.js';
+import { FreshRequests } from './fresh-requests.js';
 import { Sender } from './sender.js';
 import { exportCopier, spanRows } from './span-rows.js';
 import type { Tally } from './tally.js';
@@ -41,6 +42,8 @@ async function routesTo(destination: Destination): Promise<Route[]> {
 
 /** The exporters of one version of the settings. */
 export class Exporters {
+  private readonly fresh = new FreshRequests();
+
   private constructor(
     readonly destinations: Destination[],
     private readonly routes: Route[],
@@ -67,7 +70,8 @@ export class Exporters {
       tally.org = destination.org ?? null;
       tally.secrets = Object.values(destination.headers).flatMap((value) => value.match(SECRET_WORD) ?? []);
       const queue = { destination: destination.name, signal };
-      route.sender = new Sender({ destination, queue, transport, tally, pool, log: host.log('export').child(queue) });
+      const log = host.log('export').child(queue);
+      route.sender = new Sender({ destination, queue, transport, tally, pool, log, fresh: this.fresh });
     }
   }
 
@@ -104,8 +108,9 @@ export class Exporters {
     return accepted;
   }
 
-  private add(client: Client, rows: NewRow[]): Promise<void> {
+  private async add(client: Client, rows: NewRow[]): Promise<void> {
     this.surroundings.onRows(rows);
-    return addRows(client, rows);
+    const stamps = await addRows(client, rows);
+    for (const [index, { request }] of rows.entries()) this.fresh.keep(stamps[index] ?? '', request);
   }
 }

@@ -14,6 +14,7 @@ import { backOffMs } from './back-off.js';
 import { planBatches } from './batches.js';
 import { type Batch, deliver, join, type Outcome } from './deliver.js';
 import type { Destination } from './destination.js';
+import type { FreshRequests } from './fresh-requests.js';
 import type { Tally } from './tally.js';
 import type { Delivery, Transport } from './transport.js';
 
@@ -21,6 +22,9 @@ import type { Delivery, Transport } from './transport.js';
 const POLL_MS = 1000;
 /** Short, and renewed while a request is in flight, so that the rows of a daemon that died are soon free. */
 const LEASE_MS = 6000;
+/** A round's two transactions cost more than a quick backend's answers, so it then takes several waves of batches. */
+const WAVES = 4;
+const QUICK_WAVE_MS = 100;
 const STOP_GRACE_MS = 2000;
 const DATABASE_TIMEOUT_MS = 10_000;
 
@@ -31,6 +35,7 @@ export interface SenderOptions {
   tally: Tally;
   pool: Pool;
   log: Logger;
+  fresh: FreshRequests;
 }
 
 interface Claimed extends Batch {
@@ -45,6 +50,8 @@ export class Sender {
   private readonly inFlight = new Set<(delivery: Delivery) => void>();
   private newItems = 0;
   private failures = 0;
+  /** Whether the latest wave was taken whole, and soon. */
+  private isQuick = false;
   private pausedUntilMs = 0;
   private state: 'running' | 'stopping' | 'stopped' = 'running';
 
@@ -84,14 +91,22 @@ export class Sender {
     const sent = await this.send(batches);
     this.count(sent);
     const delayMs = this.pace(sent);
-    await this.inTransaction((client) => this.settle(client, sent, delayMs));
+    const unsent = batches.slice(sent.length).flatMap((batch) => batch.ids);
+    await this.inTransaction(async (client) => {
+      if (unsent.length > 0) await postponeRows(client, this.options.queue, unsent, 0);
+      await this.settle(client, sent, delayMs);
+    });
     return true;
   }
 
   private async claim(client: Client): Promise<Claimed[]> {
-    const { destination, queue } = this.options;
-    const waiting = await waitingRows(client, queue, destination.batch_size * destination.concurrency);
-    const rules = this.state === 'running' ? destination : { ...destination, batch_timeout_ms: 0 };
+    const { destination, queue, fresh } = this.options;
+    const rules = {
+      batch_size: destination.batch_size,
+      batch_timeout_ms: this.state === 'running' ? destination.batch_timeout_ms : 0,
+      concurrency: destination.concurrency * (this.isQuick ? WAVES : 1),
+    };
+    const waiting = await waitingRows(client, queue, rules.batch_size * rules.concurrency);
     const { batches, dueInMs } = planBatches(waiting, rules);
     if (dueInMs !== undefined) {
       this.job.wake(dueInMs);
@@ -99,7 +114,12 @@ export class Sender {
     }
     const wanted = batches.flat().map((row) => row.id);
     if (wanted.length === 0) return [];
-    const requests = await claimRows(client, queue, wanted, LEASE_MS);
+    const inHand = new Map<number, Buffer>();
+    for (const { id, stamp } of batches.flat()) {
+      const request = fresh.take(stamp);
+      if (request) inHand.set(id, request);
+    }
+    const requests = await claimRows(client, queue, wanted, LEASE_MS, inHand);
     return batches.flatMap((rows) => {
       const ours = rows.flatMap(({ id, items }) => {
         const request = requests.get(id);
@@ -109,6 +129,7 @@ export class Sender {
     });
   }
 
+  /** Sends as many of the first batches as the backend takes quickly, and at least one wave. */
   private async send(batches: Claimed[]): Promise<Sent[]> {
     const { destination, queue, transport } = this.options;
     const leased = batches.flatMap((batch) => batch.ids);
@@ -121,10 +142,19 @@ export class Sender {
         this.inFlight.add(resolve);
         transport.send(request).then(resolve);
       });
+    const sendBatch = async (batch: Claimed) => ({
+      ...(await deliver(batch, destination.batch_size, sendOne)),
+      ids: batch.ids,
+    });
+    const sent: Sent[] = [];
     try {
-      return await Promise.all(
-        batches.map(async (batch) => ({ ...(await deliver(batch, destination.batch_size, sendOne)), ids: batch.ids })),
-      );
+      do {
+        const startMs = performance.now();
+        const wave = batches.slice(sent.length, sent.length + destination.concurrency);
+        sent.push(...(await Promise.all(wave.map(sendBatch))));
+        this.isQuick = performance.now() - startMs < QUICK_WAVE_MS && !sent.some(({ retry }) => retry);
+      } while (this.isQuick && sent.length < batches.length);
+      return sent;
     } finally {
       clearInterval(renewal);
       this.inFlight.clear();

@@ -14,6 +14,7 @@ export interface NewRow extends Queue {
 
 export interface WaitingRow {
   id: number;
+  stamp: string;
   items: number;
   bytes: number;
   ageMs: number;
@@ -22,24 +23,33 @@ export interface WaitingRow {
 const ROWS_PER_INSERT = 1000;
 const IN_QUEUE = 'destination = $1 AND signal = $2';
 const THESE_ROWS = `${IN_QUEUE} AND id = ANY($3::bigint[])`;
+/** Names a row's content for good. Its id does not: a restored database gives ids again, and a row can shrink. */
+const STAMP = `concat_ws(' ', id, items, extract(epoch FROM queued_at)) AS stamp`;
 const AFTER_DELAY = `now() + $4 * interval '1 millisecond'`;
 
-/** One parameter for each request, not an array of them, because only so does `pg` send bytes as they are. */
-export async function addRows(client: Client, rows: NewRow[]): Promise<void> {
+/** Gives the rows' stamps, in their order. */
+export async function addRows(client: Client, rows: NewRow[]): Promise<string[]> {
+  const stamps: string[] = [];
   for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
     const values: unknown[] = [];
+    // One parameter for each request, not an array of them, because only so does `pg` send bytes as they are.
     const tuples = rows.slice(start, start + ROWS_PER_INSERT).map((row) => {
       const fields = [row.destination, row.signal, row.org, row.items, row.request];
       return `(${fields.map((field) => `$${values.push(field)}`).join(', ')})`;
     });
-    await client.query(`INSERT INTO outbox (destination, signal, org, items, request) VALUES ${tuples}`, values);
+    const added = await client.query<{ stamp: string }>(
+      `INSERT INTO outbox (destination, signal, org, items, request) VALUES ${tuples} RETURNING ${STAMP}`,
+      values,
+    );
+    for (const { stamp } of added.rows) stamps.push(stamp);
   }
+  return stamps;
 }
 
 /** The oldest rows that are free to send, up to the first that takes them past `items`. */
 export async function waitingRows(client: Client, queue: Queue, items: number): Promise<WaitingRow[]> {
   const { rows } = await client.query<WaitingRow>(
-    `SELECT id, items, bytes, (extract(epoch FROM clock_timestamp() - queued_at) * 1000)::float8 AS "ageMs"
+    `SELECT id, ${STAMP}, items, bytes, (extract(epoch FROM clock_timestamp() - queued_at) * 1000)::float8 AS "ageMs"
     FROM (
       SELECT id, items, octet_length(request) AS bytes, queued_at, sum(items) OVER (ORDER BY id) - items AS before
       FROM outbox WHERE ${IN_QUEUE} AND available_at <= now()
@@ -51,17 +61,26 @@ export async function waitingRows(client: Client, queue: Queue, items: number): 
   return rows;
 }
 
-/** Leases those of the rows that no other sender has taken meanwhile, and gives their requests by id. */
-export async function claimRows(client: Client, queue: Queue, ids: number[], leaseMs: number) {
+/**
+ * Leases those of the rows that no other sender has taken meanwhile, and gives their requests by id.
+ * Those that are `inHand` are not read.
+ */
+export async function claimRows(
+  client: Client,
+  queue: Queue,
+  ids: number[],
+  leaseMs: number,
+  inHand: Map<number, Buffer>,
+) {
   const { rows } = await client.query<{ id: number; request: string }>(
     `UPDATE outbox SET leased = true, available_at = ${AFTER_DELAY}
     WHERE ${IN_QUEUE} AND id = ANY(ARRAY(
       SELECT id FROM outbox WHERE ${THESE_ROWS} AND available_at <= now() FOR UPDATE SKIP LOCKED
     ))
-    RETURNING id, request`,
-    [queue.destination, queue.signal, ids, leaseMs],
+    RETURNING id, CASE WHEN id = ANY($5::bigint[]) THEN '' ELSE request END AS request`,
+    [queue.destination, queue.signal, ids, leaseMs, Array.from(inHand.keys())],
   );
-  return new Map(rows.map(({ id, request }) => [id, Buffer.from(request, 'hex')]));
+  return new Map(rows.map(({ id, request }) => [id, inHand.get(id) ?? Buffer.from(request, 'hex')]));
 }
 
 export async function renewLeases(client: Client, queue: Queue, ids: number[], leaseMs: number): Promise<void> {
