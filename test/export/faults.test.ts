@@ -131,3 +131,12 @@ test('a batch that always fails does not hold up those behind it', async () => {
   await backend.received(20);
   expect(backend.names()).toEqual(numbered('s', 20));
 });
+
+test('a backend that falters while a long backlog drains gets every span, and those it took only once', async () => {
+  const answer = (_, n) => (n === 5 || n === 14 ? UNAVAILABLE : undefined);
+  const { backend, daemon } = await exportingTo('http', answer, { batch_size: 1, concurrency: 2 });
+  await daemon.export(spansNamed(numbered('s', 40)));
+  await drained(daemon.database);
+  expect(backend.names()).toEqual(numbered('s', 40));
+  expect(backend.requests).toHaveLength(42);
+});
