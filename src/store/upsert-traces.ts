@@ -13,15 +13,17 @@ const UPSERT = `
   FROM ${ROWS.source}
   ON CONFLICT (id, org) DO UPDATE SET`;
 
+/** For DO UPDATE, where Citus takes no parameter, and no sum that could depend on the session's time zone. */
+const after = (time: string, ms: string): string =>
+  `timezone('UTC', timezone('UTC', ${time}) + ${ms} * interval '1 millisecond')`;
+
 /** A large trace costs more to total, so it waits longer and takes in more changes at once. */
-const nextLook = (spanCount: string): string =>
-  // Here Citus takes no parameter, and no sum that could depend on the session's time zone.
-  `timezone('UTC', timezone('UTC', excluded.changed_at) + least(${spanCount} / 25, 1000) * interval '1 millisecond')`;
+const nextLook = (spanCount: string): string => after('excluded.changed_at', `least(${spanCount} / 25, 1000)`);
 
 /** Totalling a growing trace each second would be quadratic, so a large one waits for a pause, but not for ever. */
 const WHEN_QUIET = `least(
-  ${NOW} + least(t.span_count / 10, 500) * interval '1 millisecond',
-  t.changed_at + t.span_count / 2 * interval '1 millisecond')`;
+  ${after('excluded.changed_at', 'least(t.span_count / 10, 500)')},
+  ${after('t.changed_at', 't.span_count / 2')})`;
 
 const add = (loser: string, winner: string): string => `${UPSERT}
     declared = coalesce(${loser}.declared || ${winner}.declared, t.declared, excluded.declared),
