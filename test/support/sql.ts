@@ -17,5 +17,10 @@ export const urlOfDatabase = (serverUrl, name) => Object.assign(new URL(serverUr
 
 export const queryEach = (urls, sql, values?) => Promise.all(urls.map((url) => query(url, sql, values)));
 
-export const dropEverywhere = (serverUrls, name) =>
-  queryEach(serverUrls, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`);
+const IN_USE = '55006';
+
+/** Citus's background process may connect while the database is being dropped, which then needs a second go. */
+export function dropEverywhere(serverUrls, name) {
+  const drop = () => queryEach(serverUrls, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`);
+  return drop().catch((error) => (error.code === IN_USE ? drop() : Promise.reject(error)));
+}
