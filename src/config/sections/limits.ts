@@ -7,7 +7,7 @@ export const limitSettings = {
     request_bytes: whole('The size of one request, after decompression.', 64 * MIB, 1, 500 * MIB),
     admission_bytes: whole(
       'The size of all requests in flight together. Past it, senders are told to try again.',
-      32 * MIB,
+      48 * MIB,
     ),
     spans_per_request: whole('Spans in one request.', 250_000),
     attributes_per_span: whole('Attributes on one span; also its events and links, and the keys of one map.', 20_000),
