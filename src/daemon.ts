@@ -53,6 +53,8 @@ export interface Daemon {
 }
 
 const DRAIN_MS = 10_000;
+/** Jobs have time limits of minutes, which a stop cannot wait for when the database is silent. */
+const DATABASE_PATIENCE_MS = DRAIN_MS + 5000;
 const TOTALS_INTERVAL_MS = 500;
 /** Long enough to total several commits' traces together. */
 const TOTALS_DELAY_MS = 50;
@@ -67,7 +69,11 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
   const policy = loadPolicy(settings);
   const stages = await createStages(settings, log('pricing'));
   const database = await openDatabase(settings, log('store'));
-  lifetime.onStop(() => database.close());
+  let patience: NodeJS.Timeout | undefined;
+  lifetime.stopping.addEventListener('abort', () => {
+    patience = setTimeout(database.abandon, DATABASE_PATIENCE_MS);
+  });
+  lifetime.onStop(() => database.close().finally(() => clearTimeout(patience)));
   const announcements = new Announcements(log('observe'));
 
   const rootTimeoutMs = settings.traces.root_timeout_ms;

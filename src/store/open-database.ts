@@ -1,7 +1,7 @@
 import type { Settings } from '../config/settings.js';
 import type { Logger } from '../observe/logger.js';
 import { type Distribution, distribute } from './citus.js';
-import { checkDatabase, openPool, type Pool } from './database.js';
+import { type Client, checkDatabase, openPool, type Pool } from './database.js';
 import { runningEmbeddedUrl, startEmbeddedPostgres } from './embedded/server.js';
 import { migrate } from './migrate.js';
 
@@ -13,6 +13,8 @@ export interface Database {
   citus: Distribution | undefined;
   /** Connections for one purpose, so that no purpose can starve another. They close with the database. */
   pool(size: number): Pool;
+  /** Fails every statement under way, and every later one. What was not committed is rolled back. */
+  abandon(): void;
   close(): Promise<void>;
 }
 
@@ -37,13 +39,22 @@ export async function openDatabase(
   const embedded = settings.database.url ? undefined : await startEmbeddedPostgres({ dataDir: settings.data_dir, log });
   const url = embedded?.url ?? settings.database.url;
   const pools: Pool[] = [];
+  const clients = new Set<Client>();
+  const endings: Promise<void>[] = [];
   const pool = (size: number) => {
     const opened = openPool(url, size, log);
+    opened.on('connect', (client) => clients.add(client)).on('remove', (client) => clients.delete(client));
     pools.push(opened);
     return opened;
   };
+  const endPools = () => endings.push(...pools.splice(0).map((each) => each.end()));
+  function abandon(): void {
+    endPools();
+    for (const client of clients) client.connection.stream.destroy(new Error('given up for a stop'));
+  }
   async function close(): Promise<void> {
-    await Promise.all(pools.splice(0).map((each) => each.end()));
+    endPools();
+    await Promise.all(endings);
     await embedded?.stop();
   }
   try {
@@ -54,7 +65,7 @@ export async function openDatabase(
     const citus = await distribute(setUp, { moveRows });
     if (citus) logDistribution(citus, log);
     await pools.pop()?.end();
-    return { url, applied, citus, pool, close };
+    return { url, applied, citus, pool, abandon, close };
   } catch (error) {
     await close();
     throw error;

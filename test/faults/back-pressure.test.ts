@@ -129,3 +129,10 @@ test.skipIf(cluster)('a row that Postgres refuses costs its neighbours nothing',
   expect(partialSuccess).toEqual({ rejectedSpans: '1', errorMessage: expect.stringContaining('Postgres refused') });
   expect((await daemon.spans(id)).map(({ name }) => name).sort()).toEqual(['a', 'b', 'c']);
 });
+
+test('a daemon stops though its database stays silent', async () => {
+  const { daemon, link } = await setUp();
+  link.stall();
+  await expectTurnedAway(daemon);
+  await expect(daemon.stop()).resolves.toBeUndefined();
+});
