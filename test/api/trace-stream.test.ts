@@ -59,13 +59,13 @@ test('a reader that keeps up gets every trace of a large batch, and one that doe
   const [quick, slow] = await Promise.all([follow(own), follow(own)]);
   slow.response.socket.pause();
   slow.response.pause();
-  // 35 MB, which is more than the kernel and the daemon together hold for one reader.
+  // 50 MB, which is more than the kernel and the daemon together hold for one reader.
   const name = 'x'.repeat(10_000);
-  await own.export(request(times(3500, () => span(newTraceId(), { name }))));
-  await expect.poll(() => quick.traces.length).toBe(3500);
+  await own.export(request(times(5000, () => span(newTraceId(), { name }))));
+  await expect.poll(() => quick.traces.length).toBe(5000);
   slow.response.resume();
   await expect.poll(() => slow.response.destroyed).toBe(true);
-  expect(slow.traces.length).toBeLessThan(3500);
+  expect(slow.traces.length).toBeLessThan(5000);
 });
 
 test("a reader sees no other organisation's traces, and its stream ends when the daemon stops", async () => {

@@ -5,7 +5,8 @@ import { startWithRouteTable } from '../support/route-table.js';
 
 const id = newTraceId();
 const runId = newTraceId();
-const at = Date.now() - 3_600_000;
+/** An hour has snapshots only from five past the next. */
+const at = Date.now() - 7_200_000;
 const INPUT_TOKENS = { acme: 7_654_000, globex: 1000 };
 /** Acme's name, its tokens, or their cost: 7,654,000 × $2.50 + 100 × $10 a million. Also summed with Globex's. */
 const OF_ACME = /acme|\b765[45]000\b|\b19\.13(6|95)\b/;
