@@ -6,7 +6,7 @@ import { GroupCommit } from './group-commit.js';
 import type { Revision, SpanWriter, Written } from './span-writer.js';
 import type { Entry } from './traces-in-hand.js';
 
-/** Two, so that one batch is encoded while Postgres works on the other. */
+/** Two, so that one batch is totalled and sent while Postgres works on the other. */
 export const WRITERS = 2;
 const MAX_SPANS_PER_COMMIT = 5000;
 /** A huge request gets this much longer, or it would time out on every retry. */

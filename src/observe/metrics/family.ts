@@ -40,8 +40,10 @@ abstract class Family<Series> {
   }
 
   private findOrAdd(values: string[]) {
+    const known = this.series.get(values);
+    if (known) return known;
     const labels = Object.fromEntries(this.declared.labels.map((label, index) => [label, values[index] ?? '']));
-    return this.series.get(values) ?? this.series.add(values, { labels, series: this.blank() });
+    return this.series.add(values, { labels, series: this.blank() });
   }
 
   protected all() {
