@@ -1,5 +1,8 @@
 -- Usage by quarter of an hour, the largest step at which every time zone's day begins.
 -- Unknown names are empty. What belongs to a whole trace has no provider and no model.
+--
+-- A row has three parts, so that most traces need only one: the figures of whole traces, the calls of one model, and
+-- the embeddings of one model. `usage_parts` takes them apart.
 
 -- Differences, appended with the trace totals that cause them. It has no index, so that writers never wait.
 CREATE TABLE usage_journal (
@@ -11,6 +14,8 @@ CREATE TABLE usage_journal (
   service_name             text COLLATE "C" NOT NULL,
   provider                 text COLLATE "C" NOT NULL,
   model                    text COLLATE "C" NOT NULL,
+  embedding_provider       text COLLATE "C" NOT NULL,
+  embedding_model          text COLLATE "C" NOT NULL,
 
   trace_count              bigint NOT NULL,
   -- Traces without a parent trace.
@@ -37,7 +42,7 @@ CREATE TABLE usage_journal (
   embedding_cost           numeric NOT NULL,
   unpriced_embedding_count bigint NOT NULL,
 
-  -- Of unpriced calls and unpriced embeddings together.
+  -- Of the unpriced calls and unpriced embeddings of `model`.
   unpriced_input_tokens    numeric NOT NULL,
   unpriced_output_tokens   numeric NOT NULL
 ) WITH (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 2000);
@@ -45,7 +50,7 @@ CREATE TABLE usage_journal (
 -- The journal, summed. Retention leaves it alone.
 CREATE TABLE usage_sums (
   LIKE usage_journal,
-  -- A digest of the six names, which together can be too long for an index.
+  -- A digest of the names, which together can be too long for an index.
   names_digest bytea NOT NULL,
   user_hash    bigint GENERATED ALWAYS AS (hashtextextended(user_id, 0)) STORED,
   PRIMARY KEY (org, bucket_time, names_digest)
@@ -55,7 +60,8 @@ CREATE TABLE usage_sums (
 CREATE INDEX usage_sums_users ON usage_sums (org, bucket_time) INCLUDE (user_hash, trace_count)
   WHERE trace_count <> 0 AND user_id <> '';
 
--- The same with all users together and user_id empty, so that its size does not follow the traffic.
+-- The parts of the same, with all users together, so that its size does not follow the traffic.
+-- Its user_id, embedding_provider and embedding_model are empty.
 CREATE TABLE usage_totals (
   LIKE usage_journal,
   names_digest bytea NOT NULL,
@@ -125,20 +131,48 @@ CREATE TABLE usage_snapshots (
 
 CREATE INDEX usage_snapshots_by_hour ON usage_snapshots (org, bucket_hour);
 
+CREATE VIEW usage_parts AS
+  SELECT folded, place, user_hash, org, bucket_time, agent_id, channel, user_id, service_name, part.*
+  FROM (
+    SELECT false AS folded, ctid AS place, *, NULL::bytea, hashtextextended(user_id, 0) AS user_hash FROM usage_journal
+    UNION ALL
+    SELECT true, ctid, * FROM usage_sums
+  ) e, LATERAL (
+    SELECT '' COLLATE "C" AS provider, '' COLLATE "C" AS model,
+      trace_count, request_count, error_count, tool_call_count, ended_count, duration_ns,
+      0::bigint AS llm_call_count, 0::numeric AS input_tokens, 0::numeric AS output_tokens,
+      0::numeric AS cache_read_tokens, 0::numeric AS cache_create_tokens, 0::numeric AS thinking_tokens,
+      0::numeric AS total_cost, 0::numeric AS cache_saving, 0::bigint AS unpriced_call_count,
+      0::bigint AS embedding_call_count, 0::numeric AS embedding_tokens, 0::numeric AS embedding_cost,
+      0::bigint AS unpriced_embedding_count, 0::numeric AS unpriced_input_tokens, 0::numeric AS unpriced_output_tokens
+    UNION ALL
+    SELECT provider, model, 0, 0, 0, 0, 0, 0,
+      llm_call_count, input_tokens, output_tokens, cache_read_tokens, cache_create_tokens, thinking_tokens,
+      total_cost, cache_saving, unpriced_call_count, 0, 0, 0, 0, unpriced_input_tokens, unpriced_output_tokens
+    UNION ALL
+    SELECT embedding_provider, embedding_model, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+      embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count, 0, 0
+  ) part;
+COMMENT ON VIEW usage_parts IS 'For the daemon: each row of the journal and the sums as its three parts.';
+
 CREATE VIEW usage_entries AS
-  SELECT * FROM usage_journal
-  UNION ALL
   SELECT org, bucket_time, agent_id, channel, user_id, service_name, provider, model,
     trace_count, request_count, error_count, tool_call_count, ended_count, duration_ns,
     llm_call_count, input_tokens, output_tokens, cache_read_tokens, cache_create_tokens, thinking_tokens,
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens
-  FROM usage_sums;
+  FROM usage_parts;
 COMMENT ON VIEW usage_entries IS 'All usage, as fresh as trace totals. Always sum its rows: some are corrections.';
 
 CREATE VIEW usage_total_entries AS
-  SELECT * FROM usage_journal
+  SELECT org, bucket_time, agent_id, channel, user_id, service_name, provider, model,
+    trace_count, request_count, error_count, tool_call_count, ended_count, duration_ns,
+    llm_call_count, input_tokens, output_tokens, cache_read_tokens, cache_create_tokens, thinking_tokens,
+    total_cost, cache_saving, unpriced_call_count,
+    embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
+    unpriced_input_tokens, unpriced_output_tokens
+  FROM usage_parts WHERE NOT folded
   UNION ALL
   SELECT org, bucket_time, agent_id, channel, user_id, service_name, provider, model,
     trace_count, request_count, error_count, tool_call_count, ended_count, duration_ns,

@@ -52,33 +52,62 @@ function addShare(sum: Measures, share: UsageShare, sign: Sign): void {
   sum.cache_saving += one * share.cacheSaving;
 }
 
+/** The shares that go into one stored row. */
+interface Row {
+  bucketMs: number;
+  calls?: UsageShare;
+  embeddings?: UsageShare;
+}
+
+/**
+ * As few rows as hold the shares, since rows are what usage costs. The first is for the trace's own figures too.
+ * A trace always gives the same rows, so that a correction cancels them.
+ */
+function packShares(startMs: number, shares: UsageShare[]): Row[] {
+  const first: Row = { bucketMs: startMs, calls: undefined, embeddings: undefined };
+  const rows = [first];
+  for (const share of shares) {
+    const bucketMs = share.hour * HOUR_MS;
+    const part = share.embedding ? 'embeddings' : 'calls';
+    // Unpriced tokens count for the model of a row's calls, so an unpriced embedding takes both places.
+    if (share.embedding && share.unpricedCalls > 0) rows.push({ bucketMs, calls: share, embeddings: share });
+    else if (bucketMs === startMs && !first[part]) first[part] = share;
+    else rows.push({ bucketMs, [part]: share });
+  }
+  return rows;
+}
+
 /** What these traces add to usage now, less what they added before. */
 export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
   const entries = new Map<string, UsageEntry>();
 
-  function add(org: string, trace: Contribution, sign: Sign, countedToNs: bigint | undefined): void {
-    const agent_id = trace.agentId ?? '';
-    const channel = trace.channel ?? '';
-    const user_id = trace.userId ?? '';
-    const service_name = trace.serviceName ?? '';
+  function sumOf(org: string, trace: Contribution, { bucketMs, calls, embeddings }: Row): Measures {
+    const names = {
+      agent_id: trace.agentId ?? '',
+      channel: trace.channel ?? '',
+      user_id: trace.userId ?? '',
+      service_name: trace.serviceName ?? '',
+      provider: calls?.provider ?? '',
+      model: calls?.model ?? '',
+      embedding_provider: embeddings?.provider ?? '',
+      embedding_model: embeddings?.model ?? '',
+    };
     // Stored text never holds a NUL.
-    const owner = `${org}\0${agent_id}\0${channel}\0${user_id}\0${service_name}`;
-    function sumAt(bucketMs: number, provider: string, model: string): Measures {
-      const key = `${owner}\0${provider}\0${model}\0${bucketMs}`;
-      let entry = entries.get(key);
-      if (!entry) {
-        const names = { agent_id, channel, user_id, service_name, provider, model };
-        entry = { org, bucketMs, names, measures: { ...NOTHING } };
-        entries.set(key, entry);
-      }
-      return entry.measures;
-    }
+    const key = [org, bucketMs, ...Object.values(names)].join('\0');
+    const entry = entries.get(key) ?? { org, bucketMs, names, measures: { ...NOTHING } };
+    entries.set(key, entry);
+    return entry.measures;
+  }
+
+  function add(org: string, trace: Contribution, sign: Sign, countedToNs: bigint | undefined): void {
     const isRepeat = countedToNs !== undefined && trace.startNs <= countedToNs;
-    if (!isRepeat) addTrace(sumAt(quarterOf(trace.startNs), '', ''), trace, sign);
-    for (const share of trace.shares) {
-      if (isRepeat && share.hour * HOUR_MS <= nsToMs(countedToNs)) continue;
-      addShare(sumAt(share.hour * HOUR_MS, share.provider, share.model), share, sign);
-    }
+    const shares = isRepeat ? trace.shares.filter((share) => share.hour * HOUR_MS > nsToMs(countedToNs)) : trace.shares;
+    packShares(quarterOf(trace.startNs), shares).forEach((row, index) => {
+      const sum = sumOf(org, trace, row);
+      if (index === 0 && !isRepeat) addTrace(sum, trace, sign);
+      if (row.calls) addShare(sum, row.calls, sign);
+      if (row.embeddings && row.embeddings !== row.calls) addShare(sum, row.embeddings, sign);
+    });
   }
 
   for (const { org, before, after, countedToNs } of changes) {

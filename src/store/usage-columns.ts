@@ -3,6 +3,10 @@
 export const NAMES = ['agent_id', 'channel', 'user_id', 'service_name', 'provider', 'model'] as const;
 export type Name = (typeof NAMES)[number];
 
+/** A stored row also holds the embeddings of a model, and the figures of whole traces. The views take it apart. */
+export const STORED_NAMES = [...NAMES, 'embedding_provider', 'embedding_model'] as const;
+export type StoredName = (typeof STORED_NAMES)[number];
+
 /** The measures that answers and snapshots show as plain sums. */
 const SHOWN = [
   'request_count',
@@ -36,7 +40,7 @@ export type Measure = (typeof MEASURES)[number];
 export const FIGURES = [...SHOWN, 'avg_duration_ms'] as const;
 export type Figures = Record<(typeof SHOWN)[number], number> & { avg_duration_ms: number | null };
 
-export const KEY = `org, bucket_time, ${NAMES.join(', ')}`;
+export const KEY = `org, bucket_time, ${STORED_NAMES.join(', ')}`;
 export const ENTRY = `${KEY}, ${MEASURES.join(', ')}`;
 export const SUMS = MEASURES.map((measure) => `sum(${measure}) AS ${measure}`).join(', ');
 export const ANY_SUM = `(${MEASURES.map((measure) => `sum(${measure}) <> 0`).join(' OR ')})`;

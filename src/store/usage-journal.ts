@@ -2,12 +2,22 @@ import { msToNs } from '../model/time.js';
 import { copyRows } from './copy.js';
 import type { CopyWriter } from './copy-writer.js';
 import type { Client } from './database.js';
-import { ANY_SUM, ENTRY, HOUR, MEASURES, type Measure, NAMES, type Name, SUMS } from './usage-columns.js';
+import {
+  ANY_SUM,
+  ENTRY,
+  HOUR,
+  MEASURES,
+  type Measure,
+  NAMES,
+  STORED_NAMES,
+  type StoredName,
+  SUMS,
+} from './usage-columns.js';
 
 export interface UsageEntry {
   org: string;
   bucketMs: number;
-  names: Record<Name, string>;
+  names: Record<StoredName, string>;
   /** Money is in pico-dollars. */
   measures: Record<Measure, bigint>;
 }
@@ -21,7 +31,7 @@ const COLUMNS = ENTRY.split(', ');
 function writeRow(out: CopyWriter, { org, bucketMs, names, measures }: UsageEntry): void {
   out.text(org);
   out.timestamp(msToNs(bucketMs));
-  for (const name of NAMES) out.text(names[name]);
+  for (const name of STORED_NAMES) out.text(names[name]);
   for (const [measure, type] of MEASURE_TYPES) {
     if (type === 'count') out.bigint(Number(measures[measure]));
     else if (type === 'money') out.money(measures[measure]);
@@ -37,10 +47,10 @@ export async function appendUsage(
   if (entries.length > 0) await copyRows(client, { table, columns: COLUMNS, writeRow }, entries);
 }
 
-/** Adds the rows of `source` to a table of sums. */
+/** Adds the rows of `source` to a table of sums: stored rows to `usage_sums`, and their parts to `usage_totals`. */
 export function addTo(table: 'usage_sums' | 'usage_totals', source: string): string {
-  const kept = NAMES.filter((name) => table === 'usage_sums' || name !== 'user_id');
-  const names = NAMES.map((name) => (kept.includes(name) ? name : `''`)).join(', ');
+  const kept: readonly string[] = table === 'usage_sums' ? STORED_NAMES : NAMES.filter((name) => name !== 'user_id');
+  const names = STORED_NAMES.map((name) => (kept.includes(name) ? name : `''`)).join(', ');
   return `
     INSERT INTO ${table} AS s (${ENTRY}, names_digest)
     SELECT org, bucket_time, ${names}, ${SUMS}, substr(sha256(convert_to(ARRAY[${names}]::text, 'UTF8')), 1, 16)
@@ -51,10 +61,13 @@ export function addTo(table: 'usage_sums' | 'usage_totals', source: string): str
 
 const WRITTEN = `RETURNING ctid AS place, org, bucket_time, ${MEASURES.map((each) => `${each} = 0`).join(' AND ')} AS empty`;
 
+const ANY_CHOSEN = 'ANY ((SELECT places FROM chosen)::tid[])';
+
 const FOLD = `
-  WITH taken AS (DELETE FROM usage_journal WHERE ctid = ANY (ARRAY(SELECT ctid FROM usage_journal LIMIT $1)) RETURNING *),
+  WITH chosen AS (SELECT ARRAY(SELECT ctid FROM usage_journal LIMIT $1) AS places),
+    taken AS (DELETE FROM usage_journal WHERE ctid = ${ANY_CHOSEN} RETURNING *),
     sums AS (${addTo('usage_sums', 'taken')} ${WRITTEN}),
-    totals AS (${addTo('usage_totals', 'taken')} ${WRITTEN}),
+    totals AS (${addTo('usage_totals', `usage_parts WHERE NOT folded AND place = ${ANY_CHOSEN}`)} ${WRITTEN}),
     marked AS (
       INSERT INTO usage_stale_hours (org, bucket_hour) SELECT DISTINCT org, ${HOUR} FROM sums ON CONFLICT DO NOTHING)
   SELECT (SELECT count(*) FROM taken) AS folded,

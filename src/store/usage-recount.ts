@@ -57,6 +57,8 @@ export async function* readContributions(client: Client, scope: Scope) {
   }
 }
 
+const NEGATED = `${KEY}, ${MEASURES.map((measure) => `-${measure}`).join(', ')}`;
+
 /** Journals what `recounted_usage` differs by, except in hours that have lost traces or calls, as to retention. */
 export async function journalRecount(client: Client, scope: Scope): Promise<void> {
   await client.query(
@@ -67,7 +69,9 @@ export async function journalRecount(client: Client, scope: Scope): Promise<void
          SELECT ${KEY}, ${SUMS} FROM (
            SELECT ${ENTRY} FROM recounted_usage
            UNION ALL
-           SELECT ${KEY}, ${MEASURES.map((measure) => `-${measure}`).join(', ')} FROM usage_entries
+           SELECT ${NEGATED} FROM usage_journal
+           UNION ALL
+           SELECT ${NEGATED} FROM usage_sums
          ) both_sides WHERE ${within('bucket_time')} GROUP BY ${KEY} HAVING ${ANY_SUM}
        ) differences WINDOW hour AS (PARTITION BY org, ${HOUR})
      ) judged WHERE whole`,
@@ -78,7 +82,7 @@ export async function journalRecount(client: Client, scope: Scope): Promise<void
 /** Makes the totals equal the sums that the recount was compared with. The caller holds the `usage` lock. */
 export async function rebuildTotals(client: Client, scope: Scope): Promise<void> {
   await client.query(`DELETE FROM usage_totals WHERE ${within('bucket_time')}`, valuesOf(scope));
-  await client.query(addTo('usage_totals', `usage_sums WHERE ${within('bucket_time')}`), valuesOf(scope));
+  await client.query(addTo('usage_totals', `usage_parts WHERE folded AND ${within('bucket_time')}`), valuesOf(scope));
 }
 
 /** Marks every hour that has usage or snapshots as stale, and returns how many have usage. */

@@ -30,14 +30,10 @@ export function buildUserBitmaps(hours: string): string[] {
 }
 
 /** A user whose traces a correction has moved elsewhere sums to nothing. */
-function usersAmong(key: string, presence: string, sums: string, where: string): string {
-  const from = (source: string, hash: string) =>
-    `SELECT bucket_time, ${hash} AS user_hash, ${presence} AS presence FROM ${source}
-     WHERE ${where} AND ${presence} <> 0 AND user_id <> ''`;
+function usersAmong(key: string, presence: string, source: string, where: string): string {
   return `
-    SELECT ${key} AS key, user_hash
-    FROM (${from(sums, 'user_hash')} UNION ALL ${from('usage_journal', 'hashtextextended(user_id, 0)')}) e
-    GROUP BY 1, 2 HAVING sum(presence) > 0`;
+    SELECT ${key} AS key, user_hash FROM ${source} WHERE ${where} AND ${presence} <> 0 AND user_id <> ''
+    GROUP BY 1, 2 HAVING sum(${presence}) > 0`;
 }
 
 /** A query for the `unique_users` of each `key`, which is worked out from `bucket_time`. `where` is from `select`. */
@@ -45,12 +41,14 @@ export function usersBy(key: string, filter: UsageFilter, where: string): string
   if (NAMES.some((name) => filter[name] !== undefined)) {
     // A trace has no model, so the users of a model are those who called it.
     const presence = (filter.provider ?? filter.model) === undefined ? 'trace_count' : ANY_CALLS;
-    return `SELECT key, count(*) AS unique_users FROM (${usersAmong(key, presence, 'usage_sums', where)}) u GROUP BY key`;
+    return `SELECT key, count(*) AS unique_users FROM (${usersAmong(key, presence, 'usage_parts', where)}) u GROUP BY key`;
   }
   // OFFSET keeps it one look-up for each open hour.
-  const openSums = `(SELECT s.* FROM open_hours h, LATERAL (
-    SELECT org, bucket_time, user_hash, trace_count, '-' AS user_id FROM usage_sums e
-    WHERE ${during('h')} AND ${HAS_USER} OFFSET 0) s) s`;
+  const unbuilt = `(
+    SELECT s.* FROM open_hours h, LATERAL (
+      SELECT org, bucket_time, user_hash, trace_count, '-' AS user_id FROM usage_sums e
+      WHERE ${during('h')} AND ${HAS_USER} OFFSET 0) s
+    UNION ALL SELECT org, bucket_time, hashtextextended(user_id, 0), trace_count, user_id FROM usage_journal) e`;
   return `
     WITH open_hours AS (
       SELECT org, bucket_hour FROM usage_stale_hours
@@ -63,7 +61,7 @@ export function usersBy(key: string, filter: UsageFilter, where: string): string
     SELECT key, sum(users)::bigint AS unique_users FROM (
       SELECT key, bit_count(users) AS users FROM built
       UNION ALL
-      SELECT u.key, 1 FROM (${usersAmong(key, 'trace_count', openSums, where)}) u
+      SELECT u.key, 1 FROM (${usersAmong(key, 'trace_count', unbuilt, where)}) u
       LEFT JOIN usage_user_numbers n ON n.org = $1 AND n.user_hash = u.user_hash
       LEFT JOIN built ON built.key = u.key AND block = number / ${BITS}
       WHERE get_bit(users, (number % ${BITS})::integer) IS DISTINCT FROM 1
