@@ -1,6 +1,6 @@
 // The only place that wires the parts together.
-import { settleDueTraces } from './aggregate/aggregator.js';
 import { RecentSpans } from './aggregate/recent-spans.js';
+import { startTotals } from './aggregate/start-totals.js';
 import { startUsage } from './aggregate/start-usage.js';
 import { createApp } from './api/app.js';
 import { addAuditRoutes } from './api/audit-logs.js';
@@ -55,9 +55,6 @@ export interface Daemon {
 const DRAIN_MS = 10_000;
 /** Jobs have time limits of minutes, which a stop cannot wait for when the database is silent. */
 const DATABASE_PATIENCE_MS = DRAIN_MS + 5000;
-const TOTALS_INTERVAL_MS = 500;
-/** Long enough to total several commits' traces together. */
-const TOTALS_DELAY_MS = 50;
 const HEALTH_INTERVAL_MS = 2000;
 
 type Lifetime = Pick<Host, 'stopping' | 'onStop' | 'onReload'>;
@@ -78,21 +75,16 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
 
   const rootTimeoutMs = settings.traces.root_timeout_ms;
   const recent = new RecentSpans();
-  const totalsPool = database.pool(1);
-  const totals = startBackgroundJob('totalling traces', TOTALS_INTERVAL_MS, log('aggregate'), async () => {
-    const { totalled, more } = await settleDueTraces(totalsPool, rootTimeoutMs, recent);
-    if (totalled.length > 0) announcements.announce('totalled', totalled);
-    return more;
-  });
+  const totals = startTotals({ pool: database.pool(1), rootTimeoutMs, recent, announcements, log: log('aggregate') });
   lifetime.onStop(() => totals.stop());
 
   const writer = new SpanWriter(database.pool(WRITERS + 1), rootTimeoutMs, recent);
-  const ledger = new Ledger({
+  const ledger: Ledger = new Ledger({
     writer,
     commitTimeoutMs: settings.database.commit_timeout_ms,
     log: log('store'),
     afterCommit({ stored, totalled, marked }, durationMs) {
-      if (marked) totals.wake(TOTALS_DELAY_MS);
+      totals.afterCommit(marked, ledger.hasMoreToCommit || intake.isDecoding);
       announcements.announce('committed', { durationMs });
       announcements.announce('spans', stored);
       announcements.announce('totalled', totalled);

@@ -1,6 +1,5 @@
 // Most traces that come in two requests are whole within moments. Their spans are kept here, so that the aggregator
 // need not read back what this daemon has just written. The database decides whether what is kept is still true.
-import { ownCopy } from '../model/text.js';
 import type { SpanSummary, TraceKey } from '../model/trace.js';
 import type { DueTrace } from '../store/due-traces.js';
 import { keyOf } from '../store/upsert-traces.js';
@@ -8,7 +7,9 @@ import { keyOf } from '../store/upsert-traces.js';
 const MOST_SPANS = 8000;
 /** Longer previews, as verbose mode has, are not worth their memory. */
 const LONGEST_TEXTS = 2000;
-const EXPECT_LATE_SPANS_MS = 5000;
+/** Reading a trace back costs about as much as keeping this many in vain. */
+const KEPT_PER_LATE_TRACE = 4;
+const MOST_CREDIT = 1000;
 
 /** The spans that one commit added to a trace. */
 export interface Addition extends TraceKey {
@@ -30,11 +31,10 @@ function isKeepable({ status, name, error, input, output }: SpanSummary): boolea
   return status !== 'running' && texts <= LONGEST_TEXTS;
 }
 
-/** Lets go of the attributes. */
+/** Lets go of the row. */
 function summaryOf(span: SpanSummary): SpanSummary {
   const { id, parentId, name, type, status, error, startNs, endNs, serviceName, agentId, userId, sessionKey } = span;
-  const { runId, channel, provider, model, responseId, usage, price, uncounted, input } = span;
-  const output = span.output && ownCopy(span.output);
+  const { runId, channel, provider, model, responseId, usage, price, uncounted, input, output } = span;
   // biome-ignore format: a plain copy
   return {
     id, parentId, name, type, status, error, startNs, endNs, serviceName, agentId, userId, sessionKey,
@@ -46,20 +46,25 @@ export class RecentSpans {
   /** Oldest first. */
   private readonly traces = new Map<string, Kept>();
   private spanCount = 0;
-  /** Traces that look whole are kept only while senders are seen to add to such traces. */
-  private lateSpansAtMs = Number.NEGATIVE_INFINITY;
+  /** How many traces that look whole may yet be kept. It is earned when senders add to such traces. */
+  private credit = 0;
 
   /** `changedAtMs` is the `changed_at` that the commit gave its new traces. */
   committed(additions: Addition[], changedAtMs: number): void {
     for (const { org, id, revision, spans, waitsForRoot } of additions) {
-      if (revision === 0 && !waitsForRoot && changedAtMs - this.lateSpansAtMs > EXPECT_LATE_SPANS_MS) continue;
+      if (revision === 0 && !waitsForRoot) {
+        if (this.credit === 0) continue;
+        this.credit--;
+      }
       const key = keyOf(org, id);
       const before = this.remove(key);
       const kept = revision === 0 ? { createdAtMs: changedAtMs, revision: -1, spans: [] } : before;
       // Spans without a root that join an older trace may have come after it.
-      if (revision === 1 && waitsForRoot) this.lateSpansAtMs = changedAtMs;
-      if (kept?.revision !== revision - 1 || spans.length > MOST_SPANS || !spans.every(isKeepable)) continue;
-      this.traces.set(key, { ...kept, revision, spans: kept.spans.concat(spans.map(summaryOf)) });
+      if (revision === 1 && waitsForRoot) this.credit = Math.min(this.credit + KEPT_PER_LATE_TRACE, MOST_CREDIT);
+      if (kept?.revision !== revision - 1 || spans.length > MOST_SPANS) continue;
+      const summaries = spans.map(summaryOf);
+      if (!summaries.every(isKeepable)) continue;
+      this.traces.set(key, { ...kept, revision, spans: kept.spans.concat(summaries) });
       this.spanCount += kept.spans.length + spans.length;
     }
     for (const key of this.traces.keys()) {

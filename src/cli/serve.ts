@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { Settings } from '../config/settings.js';
 import type { Daemon } from '../daemon.js';
@@ -35,6 +36,9 @@ async function reload(daemon: Daemon, load: () => Settings, log: Logger): Promis
 }
 
 async function serve(load: () => Settings): Promise<void> {
+  // V8 would see spans outlive a collection while they wait for their commit, and from then on put their parts straight
+  // into its old generation. There they keep all that they point to alive, long after they are done with.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const settings = load();
   const root = createLogger(settings.log);
   const log = root.child({ logger: 'daemon' });

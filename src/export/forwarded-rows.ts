@@ -90,7 +90,8 @@ export function forwardedRows(
   destinations: Destination[],
   { stages: { redactor, normalise, capture }, limits, ledgerId }: Forwarder,
 ): { rows: NewRow[]; accepted: Buffer } {
-  const open: ItemReader<Opened> = (bytes, resource, scope) => {
+  const open: ItemReader<Opened> = (cursor, resource, scope) => {
+    const bytes = cursor.rest();
     if (viaOf(resource).includes(ledgerId)) throw new Error('it was forwarded from here, and an exporter leads back');
     const tree = readTree(bytes, ITEM_TYPES[signal], limits);
     redactTree(tree, redactor);

@@ -32,7 +32,7 @@ export function exportCopier(destinations: Destination[]): ExportCopier {
     return (audiences.get(org) ?? audienceOf(org)).map(
       ([content, names]): ExportCopy => ({
         destinations: names,
-        bytes: encodeSpan(outgoingSpan(span, content, redactor)),
+        piece: encodeSpan(outgoingSpan(span, content, redactor)),
       }),
     );
   };
@@ -56,7 +56,7 @@ function itemsFor({ name, service_name }: Destination, spans: Posting[]): Item[]
         if (head?.serviceName !== serviceName) {
           head = { serviceName, bytes: resourceHead(named(origin, serviceName ?? service_name)) };
         }
-        items.push({ resource: head.bytes, scope, bytes: copy.bytes });
+        items.push({ resource: head.bytes, scope, bytes: copy.piece.bytes.subarray(copy.piece.start, copy.piece.end) });
       }
     }
   }

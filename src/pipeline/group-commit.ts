@@ -19,7 +19,7 @@ interface Waiter<Job> {
 
 /** Jobs that arrive while commits are under way share the next one. */
 export class GroupCommit<Job> {
-  private readonly waiting = new Set<Waiter<Job>>();
+  private waiting: Waiter<Job>[] = [];
   private readonly writers = new Set<Promise<void>>();
   /** Those whose deadline passed while their commit was under way. */
   private readonly overdue = new Set<Waiter<Job>>();
@@ -43,7 +43,8 @@ export class GroupCommit<Job> {
         },
       };
       const timer = setTimeout(() => {
-        if (!this.waiting.delete(waiter)) this.overdue.add(waiter);
+        if (this.waiting.includes(waiter)) this.waiting.splice(this.waiting.indexOf(waiter), 1);
+        else this.overdue.add(waiter);
         reject(
           new Refusal(
             'internal.unavailable',
@@ -51,13 +52,18 @@ export class GroupCommit<Job> {
           ),
         );
       }, deadlineMs);
-      this.waiting.add(waiter);
+      this.waiting.push(waiter);
       if (!othersFollow || this.writers.size === 0 || this.isHalfFull()) this.startWriter();
     });
   }
 
   get isOverdue(): boolean {
     return this.overdue.size > 0;
+  }
+
+  /** Commits under way, and jobs that wait for one. */
+  get backlog(): number {
+    return this.writers.size + this.waiting.length;
   }
 
   async drain(): Promise<void> {
@@ -71,7 +77,7 @@ export class GroupCommit<Job> {
   }
 
   private startWriter(): void {
-    if (this.writers.size >= this.options.writers || this.waiting.size === 0) return;
+    if (this.writers.size >= this.options.writers || this.waiting.length === 0) return;
     // A commit serves many requests, so it logs under none of their ids.
     const writer = logContext
       .exit(() => this.commitNext())
@@ -88,9 +94,9 @@ export class GroupCommit<Job> {
     for (const waiter of this.waiting) {
       rows += this.options.rowsOf(waiter.job);
       if (rows > this.options.maxRows && group.length > 0) break;
-      this.waiting.delete(waiter);
       group.push(waiter);
     }
+    this.waiting = this.waiting.slice(group.length);
     const failure = await this.options.commit(group.map((waiter) => waiter.job)).catch((error: unknown) => error);
     for (const waiter of group) waiter.settle(failure);
   }

@@ -1,6 +1,6 @@
 import type { TraceDeclaration } from '../model/declaration.js';
 import { messageOf } from '../model/errors.js';
-import { type ExportCopy, type Posting, postingOf } from '../model/posting.js';
+import type { ExportCopy, Posting } from '../model/posting.js';
 import { Rejections } from '../model/rejections.js';
 import type { Resource, Scope, Span } from '../model/span.js';
 import { classifyFailure } from '../normalise/classify-failure.js';
@@ -9,13 +9,14 @@ import type { Logger } from '../observe/logger.js';
 import { applyCapture } from '../redact/capture.js';
 import { protectDeclaration } from '../redact/declarations.js';
 import type { Redactor } from '../redact/redactor.js';
-import { encodeRow } from '../store/copy-spans.js';
 import { jsonToProtobuf } from '../wire/json-to-protobuf.js';
 import type { WireLimits } from '../wire/limits.js';
+import type { ProtoCursor } from '../wire/proto-cursor.js';
 import { messageType } from '../wire/protos.js';
 import { readRequest } from '../wire/read-request.js';
 import { readSpan } from '../wire/read-span.js';
 import type { Ledger, Receipt } from './ledger.js';
+import { PostedSpan } from './posted-span.js';
 import type { Revision } from './span-writer.js';
 import type { Stages } from './stages.js';
 import type { Entry } from './traces-in-hand.js';
@@ -42,7 +43,7 @@ export interface Arrivals<Item> {
 /** Encodes a span for the destinations that want it. */
 export type ExportCopier = (org: string, span: Span, redactor: Redactor) => readonly ExportCopy[] | undefined;
 
-const unread = (bytes: Buffer, resource: Resource, scope: Scope) => ({ bytes, resource, scope });
+const unread = (cursor: ProtoCursor, resource: Resource, scope: Scope) => ({ cursor, resource, scope });
 
 /** The road that every span takes, whichever door it came through. */
 export class Intake {
@@ -56,13 +57,17 @@ export class Intake {
     private readonly options: IntakeOptions,
   ) {}
 
+  get isDecoding(): boolean {
+    return this.turns.isBusy;
+  }
+
   async otlpTraces(org: string, body: Buffer, encoding: Encoding): Promise<Receipt> {
     const { limits } = this.options;
     const rejections = new Rejections();
     const bytes = encoding === 'json' ? jsonToProtobuf(body, TRACE_REQUEST, limits, rejections) : body;
     const arrivals: Arrivals<ReturnType<typeof unread>> = {
       items: readRequest(bytes, unread, limits, rejections),
-      read: (item) => readSpan(item.bytes, item.resource, item.scope, limits),
+      read: (item) => readSpan(item.cursor, item.resource, item.scope, limits),
     };
     return this.commit({ org, spans: await this.post(org, arrivals, rejections, true) }, rejections);
   }
@@ -107,7 +112,7 @@ export class Intake {
       redactor.span(span);
       applyCapture(span, capture);
       span.price = price(span);
-      postings.push(postingOf(span, encodeRow(span), this.copyForExport?.(org, span, redactor)));
+      postings.push(new PostedSpan(span, this.copyForExport?.(org, span, redactor)));
     });
     return postings;
   }
@@ -120,7 +125,7 @@ export class Intake {
 
   private async commit(entry: Entry, rejections: Rejections): Promise<Receipt> {
     const { ledger, announcements, log } = this.options;
-    const receipt = await ledger.record(entry, rejections, this.turns.isBusy);
+    const receipt = await ledger.record(entry, rejections, this.isDecoding);
     const { stored, duplicates } = receipt;
     announcements.announce('received', { signal: 'spans', stored, duplicates, rejected: rejections.count });
     if (rejections.count > 0) {

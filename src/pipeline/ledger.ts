@@ -1,4 +1,5 @@
 import { codeOf, messageOf, Refusal } from '../model/errors.js';
+import type { Posting } from '../model/posting.js';
 import type { Rejections } from '../model/rejections.js';
 import type { Logger } from '../observe/logger.js';
 import { isOutOfDisk, isRowFault } from '../store/sql-state.js';
@@ -52,6 +53,11 @@ function fillInReceipts(jobs: Job[], written: Written): void {
   }
 }
 
+function release({ row, copies }: Posting): void {
+  row.release();
+  if (copies) for (const { piece } of copies) piece.release();
+}
+
 /** Takes spans that are ready to store, and answers when they are committed. */
 export class Ledger {
   private readonly commits: GroupCommit<Job>;
@@ -93,6 +99,11 @@ export class Ledger {
     return this.commits.isOverdue;
   }
 
+  /** Asked during a commit, whether there is another after or beside it. */
+  get hasMoreToCommit(): boolean {
+    return this.commits.backlog > 1;
+  }
+
   drain(): Promise<void> {
     return this.commits.drain();
   }
@@ -131,6 +142,7 @@ export class Ledger {
       return;
     }
     fillInReceipts(jobs, written);
+    for (const { spans } of jobs) spans.forEach(release);
     this.options.afterCommit(written, performance.now() - startMs);
   }
 }

@@ -41,13 +41,30 @@ export function createHintSearch(groups: string[][]): (text: string) => number {
     }
   }
 
-  return (text) => {
-    let state = 0;
+  const overlap = Math.max(1, ...groups.flat().map((hint) => hint.length)) - 1;
+  const step = (state: number, code: number) => next[state * COLUMNS + columnOf(code)] ?? 0;
+
+  function inShort(text: string): number {
     let found = hits[0] ?? 0;
-    for (let at = 0; at < text.length; at++) {
-      state = next[state * COLUMNS + columnOf(text.charCodeAt(at))] ?? 0;
+    for (let at = 0, state = 0; at < text.length; at++) {
+      state = step(state, text.charCodeAt(at));
       found |= hits[state] ?? 0;
     }
     return found;
-  };
+  }
+
+  /** Each step waits for the one before, so the processor reads two halves side by side in the time of one. */
+  function inLong(text: string): number {
+    const steps = Math.ceil((text.length + overlap) / 2);
+    const offset = text.length - steps;
+    let found = hits[0] ?? 0;
+    for (let at = 0, first = 0, second = 0; at < steps; at++) {
+      first = step(first, text.charCodeAt(at));
+      second = step(second, text.charCodeAt(offset + at));
+      found |= (hits[first] ?? 0) | (hits[second] ?? 0);
+    }
+    return found;
+  }
+
+  return (text) => (text.length < 4 * overlap ? inShort(text) : inLong(text));
 }

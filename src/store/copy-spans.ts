@@ -1,4 +1,4 @@
-import type { Posting } from '../model/posting.js';
+import type { Piece, Posting } from '../model/posting.js';
 import type { RateCard } from '../model/price.js';
 import type { Span } from '../model/span.js';
 import { piecesOf } from '../wire/pieces.js';
@@ -30,18 +30,20 @@ function listJson<Item>(items: Item[], store: (item: Item) => unknown): string |
 }
 
 const COLUMNS = `
-  trace_id span_id parent_span_id
+  input_preview output_preview trace_id span_id parent_span_id
   name span_type kind status_code flags status error error_class retryable
   start_time start_nanos end_time end_nanos
   service_name agent_id user_id session_key run_id channel
   provider model request_model response_id finish_reason tool_name tool_call_id
   input_tokens output_tokens cache_read_tokens cache_creation_tokens cache_creation_1h_tokens thinking_tokens
   total_cost cost_source rates reported_cost reported_cost_trusted
-  input_preview output_preview attributes origin_id events links otlp redacted_fields
+  attributes origin_id events links otlp redacted_fields
   org trace_day uncounted_reason`;
 
 function writeOwnFields(out: CopyWriter, span: Span): void {
   const { usage, price } = span;
+  out.text(span.input);
+  out.text(span.output);
   out.hex(span.traceId);
   out.hex(span.id);
   out.hex(span.parentId);
@@ -90,8 +92,6 @@ function writeOwnFields(out: CopyWriter, span: Span): void {
   out.boolean(span.reportedCostTrusted);
 
   const otlp = storeOtlp(span);
-  out.text(span.input);
-  out.text(span.output);
   out.attributes(span.attributes);
   out.hex(encodeOrigin(span).id);
   out.text(listJson(span.events, storeEvent));
@@ -103,8 +103,15 @@ function writeOwnFields(out: CopyWriter, span: Span): void {
 /** A span's row, but for the last columns, which are known only at its commit. */
 export const encodeRow = piecesOf((capacity) => new CopyWriter(capacity), writeOwnFields);
 
+/** The previews are a row's first two fields, each after its length. */
+export function previewIn({ bytes, start }: Piece, which: 'input' | 'output'): string | null {
+  const at = which === 'input' ? start : start + 4 + Math.max(bytes.readInt32BE(start), 0);
+  const length = bytes.readInt32BE(at);
+  return length < 0 ? null : bytes.toString(undefined, at + 4, at + 4 + length);
+}
+
 function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
-  out.raw(span.row);
+  out.piece(span.row);
   out.text(org);
   out.date(traceDay);
   out.text(span.uncounted);

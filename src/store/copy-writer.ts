@@ -1,6 +1,7 @@
 import type { PicoUsd } from '../model/money.js';
 import { type Attributes, fitsJsonNumber, valueToJson } from '../model/value.js';
-import { ByteWriter } from './byte-writer.js';
+import { ByteWriter, SHORT_TEXT } from '../wire/byte-writer.js';
+import { encodedKeys } from '../wire/encoded-keys.js';
 
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 const EPOCH_2000_MS = 946_684_800_000;
@@ -9,10 +10,9 @@ const JSONB_VERSION = 1;
 const MONEY_DECIMALS = 12;
 const NUMERIC_NEGATIVE = 0x4000;
 const NULL = -1;
-const [OPEN_BRACE, CLOSE_BRACE, COLON, COMMA] = [0x7b, 0x7d, 0x3a, 0x2c];
+const [OPEN_BRACE, CLOSE_BRACE, COMMA] = [0x7b, 0x7d, 0x2c];
 
-/** The value of a hex digit in either case. */
-const nibble = (code: number): number => (code & 0xf) + (code >> 6) * 9;
+const jsonKey = encodedKeys((key) => Buffer.from(`${JSON.stringify(key)}:`));
 
 /** Writes Postgres's binary COPY format. Each method writes one field; null is NULL. */
 export class CopyWriter extends ByteWriter {
@@ -66,10 +66,10 @@ export class CopyWriter extends ByteWriter {
     this.byte(JSONB_VERSION);
     this.byte(OPEN_BRACE);
     attributes.forEach((value, key) => {
-      this.quoted(key);
-      this.byte(COLON);
+      this.words(jsonKey(key));
       if (typeof value === 'string') this.quoted(value);
       else if (typeof value === 'bigint' && fitsJsonNumber(value)) this.utf8(String(Number(value)));
+      else if (typeof value === 'number' && Number.isFinite(value)) this.utf8(String(value));
       else this.utf8(JSON.stringify(valueToJson(value)));
       this.byte(COMMA);
     });
@@ -80,12 +80,8 @@ export class CopyWriter extends ByteWriter {
 
   /** For `uuid` and `bytea`. */
   hex(value: string | null): void {
-    let at = this.field(value === null ? NULL : value.length >> 1);
-    if (value === null) return;
-    const { buffer } = this;
-    for (let index = 0; index < value.length; index += 2) {
-      buffer[at++] = (nibble(value.charCodeAt(index)) << 4) | nibble(value.charCodeAt(index + 1));
-    }
+    const at = this.field(value === null ? NULL : value.length >> 1);
+    if (value !== null) this.putHex(value, at);
   }
 
   boolean(value: boolean | null): void {
@@ -155,6 +151,29 @@ export class CopyWriter extends ByteWriter {
       }
       this.view.setInt16(at + 8 + group * 2, digits);
     }
+  }
+
+  /** The text as a JSON string. */
+  private quoted(text: string): void {
+    const { length } = text;
+    if (length <= 2 * SHORT_TEXT) {
+      this.reserve(length + 2);
+      const { buffer } = this;
+      let at = this.at;
+      let index = 0;
+      buffer[at++] = 0x22;
+      for (; index < length; index++) {
+        const code = text.charCodeAt(index);
+        if (code < 0x20 || code >= 0x80 || code === 0x22 || code === 0x5c) break;
+        buffer[at++] = code;
+      }
+      if (index === length) {
+        buffer[at] = 0x22;
+        this.at = at + 1;
+        return;
+      }
+    }
+    this.utf8(JSON.stringify(text));
   }
 
   /** Writes a field's length, steps over its body, and returns where that begins. */

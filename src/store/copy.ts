@@ -7,6 +7,10 @@ import type { Client } from './database.js';
 /** Small enough that Postgres loads one chunk while the next is encoded. */
 const CHUNK_BYTES = 96 * 1024;
 const CHUNK_CAPACITY = 128 * 1024;
+const MOST_SPARE = 32;
+
+/** Chunks that Postgres has read. Filling one again costs less than a new one. */
+const spare: CopyWriter[] = [];
 
 export interface CopyTarget<Row> {
   table: string;
@@ -15,15 +19,21 @@ export interface CopyTarget<Row> {
   writeRow(writer: CopyWriter, row: Row): void;
 }
 
-function* encode<Row>(target: CopyTarget<Row>, rows: Iterable<Row>): Generator<Buffer> {
-  let writer = new CopyWriter(CHUNK_CAPACITY);
+function* encode<Row>(target: CopyTarget<Row>, rows: Iterable<Row>, used: CopyWriter[]): Generator<Buffer> {
+  function blank(): CopyWriter {
+    const writer = spare.pop() ?? new CopyWriter(CHUNK_CAPACITY);
+    writer.clear();
+    if (used.length < MOST_SPARE) used.push(writer);
+    return writer;
+  }
+  let writer = blank();
   writer.header();
   for (const row of rows) {
     writer.row(target.columns.length);
     target.writeRow(writer, row);
     if (writer.length < CHUNK_BYTES) continue;
     yield writer.finish();
-    writer = new CopyWriter(CHUNK_CAPACITY);
+    writer = blank();
   }
   writer.trailer();
   yield writer.finish();
@@ -38,5 +48,7 @@ export async function copyRows<Row>(client: Client, target: CopyTarget<Row>, row
   stream.once('error', () => {
     stream._destroy = (error, done) => done(error);
   });
-  await pipeline(Readable.from(encode(target, rows), { highWaterMark: 1 }), stream);
+  const used: CopyWriter[] = [];
+  await pipeline(Readable.from(encode(target, rows, used), { highWaterMark: 1 }), stream);
+  spare.push(...used.filter(({ whole }) => whole.length === CHUNK_CAPACITY).slice(0, MOST_SPARE - spare.length));
 }

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { blankResource, blankScope, type Resource, type Scope, type Span } from '../model/span.js';
 import type { Client } from './database.js';
+import { prepared } from './prepared.js';
 import {
   restoreResource,
   restoreScope,
@@ -34,25 +35,28 @@ export function encodeOrigin(origin: Origin): EncodedOrigin {
   return found;
 }
 
+// In key order, so that two batches with the same new origins cannot deadlock.
+const SAVE = prepared(
+  'save_origins',
+  `INSERT INTO origins SELECT * FROM unnest($1::date[], $2::uuid[], $3::text[], $4::json[], $5::json[])
+   ORDER BY 1, 2, 3 ON CONFLICT DO NOTHING`,
+);
+
 export async function saveOrigins(
   client: Client,
   spans: { org: string; traceDay: string; span: Origin }[],
 ): Promise<void> {
   const rows = new Map<string, EncodedOrigin & { org: string; day: string }>();
-  let last: (typeof spans)[number] | undefined;
-  for (const placed of spans) {
-    const { org, traceDay, span } = placed;
-    const isRepeat = last?.span.scope === span.scope && last.span.resource === span.resource;
-    if (isRepeat && last?.traceDay === traceDay && last.org === org) continue;
+  let last: (EncodedOrigin & { org: string; day: string }) | undefined;
+  for (const { org, traceDay: day, span } of spans) {
     const origin = encodeOrigin(span);
-    rows.set(traceDay + origin.id + org, { ...origin, org, day: traceDay });
-    last = placed;
+    if (last?.id === origin.id && last.day === day && last.org === org) continue;
+    last = { ...origin, org, day };
+    rows.set(day + origin.id + org, last);
   }
   const columns = ['day', 'id', 'org', 'resource', 'scope'] as const;
-  await client.query(
-    // In key order, so that two batches with the same new origins cannot deadlock.
-    `INSERT INTO origins SELECT * FROM unnest($1::date[], $2::uuid[], $3::text[], $4::json[], $5::json[])
-     ORDER BY 1, 2, 3 ON CONFLICT DO NOTHING`,
+  await SAVE(
+    client,
     columns.map((column) => Array.from(rows.values(), (row) => row[column])),
   );
 }

@@ -1,5 +1,6 @@
 import { HOUR_MS, nsToMs } from '../model/time.js';
 import type { Client } from './database.js';
+import { prepared } from './prepared.js';
 
 /** A trace that came or went, or whose start moved. */
 export interface CountChange {
@@ -7,6 +8,12 @@ export interface CountChange {
   before: { startNs: bigint } | null;
   after: { startNs: bigint } | null;
 }
+
+const APPEND = prepared(
+  'count_traces',
+  `INSERT INTO trace_counts SELECT org, to_timestamp(hour * 3600), traces
+   FROM unnest($1::text[], $2::float8[], $3::bigint[]) AS given (org, hour, traces)`,
+);
 
 /** Runs in the transaction that makes the changes. */
 export async function recordTraceCounts(client: Client, changes: CountChange[]): Promise<void> {
@@ -24,11 +31,7 @@ export async function recordTraceCounts(client: Client, changes: CountChange[]):
   }
   const rows = Array.from(sums.values()).filter((sum) => sum.traces !== 0);
   if (rows.length === 0) return;
-  await client.query(
-    `INSERT INTO trace_counts SELECT org, to_timestamp(hour * 3600), traces
-     FROM unnest($1::text[], $2::float8[], $3::bigint[]) AS given (org, hour, traces)`,
-    [rows.map((row) => row.org), rows.map((row) => row.hour), rows.map((row) => row.traces)],
-  );
+  await APPEND(client, [rows.map((row) => row.org), rows.map((row) => row.hour), rows.map((row) => row.traces)]);
 }
 
 /** The traces that started in the whole hours from `fromMs` to before `toMs`. Either may be infinite. */

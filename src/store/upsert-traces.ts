@@ -1,4 +1,5 @@
 import type { Client } from './database.js';
+import { prepared } from './prepared.js';
 import { rowArrays } from './row-arrays.js';
 import { PLACE_COLUMNS, SUMMARY_COLUMNS, type TracePlace, type TraceWrite } from './trace-columns.js';
 
@@ -32,11 +33,17 @@ const add = (loser: string, winner: string): string => `${UPSERT}
     settle_at = CASE WHEN t.span_count < 2000 THEN least(t.settle_at, ${nextLook('t.span_count')}) ELSE ${WHEN_QUIET} END
   RETURNING org, id, trace_day AS "traceDay", revision`;
 
-const ADD = { stored: add('excluded', 't'), given: add('t', 'excluded') };
+const ADD = {
+  stored: prepared<TracePlace>('add_traces', add('excluded', 't')),
+  given: prepared<TracePlace>('revise_traces', add('t', 'excluded')),
+};
 
-const SETTLE = `${UPSERT}
+const SETTLE = prepared(
+  'settle_traces',
+  `${UPSERT}
     ${[...Object.keys(SUMMARY_COLUMNS), 'changed_at'].map((column) => `${column} = excluded.${column}`).join(', ')},
-    settle_at = CASE WHEN t.revision = excluded.revision THEN excluded.settle_at ELSE ${nextLook('excluded.span_count')} END`;
+    settle_at = CASE WHEN t.revision = excluded.revision THEN excluded.settle_at ELSE ${nextLook('excluded.span_count')} END`,
+);
 
 /** Key order, so that two transactions sharing traces cannot deadlock. */
 function parameters(traces: Iterable<TraceWrite>, nowMs: number): unknown[] {
@@ -55,11 +62,11 @@ export async function addTraces(
   nowMs: number,
   prefer: keyof typeof ADD,
 ): Promise<TracePlace[]> {
-  const { rows } = await client.query<TracePlace>(ADD[prefer], parameters(traces, nowMs));
+  const { rows } = await ADD[prefer](client, parameters(traces, nowMs));
   return rows;
 }
 
 /** Writes new totals. A trace whose revision has moved on since it was read stays marked. */
 export async function settleTraces(client: Client, traces: TraceWrite[], nowMs: number): Promise<void> {
-  await client.query(SETTLE, parameters(traces, nowMs));
+  await SETTLE(client, parameters(traces, nowMs));
 }

@@ -1,11 +1,10 @@
-import { BYTES, ProtoCursor, tag } from './proto-cursor.js';
+import { BYTES, type ProtoCursor, tag } from './proto-cursor.js';
 
 /** A Metric's gauge, sum, histogram, exponential histogram and summary. Each lists its points in field 1. */
 const KINDS_OF_DATA = new Set([5, 7, 9, 10, 11].map((field) => tag(field, BYTES)));
 
 /** The data points of an OTLP Metric, which is what a partial success counts. */
-export function countPoints(metric: Buffer): number {
-  const cursor = new ProtoCursor(metric);
+export function countPoints(cursor: ProtoCursor): number {
   let points = 0;
   for (let field = cursor.next(); field; field = cursor.next()) {
     if (!KINDS_OF_DATA.has(field)) {

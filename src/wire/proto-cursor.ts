@@ -1,3 +1,4 @@
+import { viewOf } from './byte-writer.js';
 import { ShortTexts } from './short-texts.js';
 
 export const VARINT = 0;
@@ -24,14 +25,12 @@ const traceIds = new ShortTexts((buffer, start, end) => buffer.toString('hex', s
 
 /** Walks protobuf bytes field by field, never past the end of the message that it is in. */
 export class ProtoCursor {
-  position = 0;
-  private end: number;
-  private readonly view: DataView;
-
-  constructor(private readonly buffer: Buffer) {
-    this.end = buffer.length;
-    this.view = new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
-  }
+  constructor(
+    private readonly buffer: Buffer,
+    private readonly view = viewOf(buffer),
+    public position = 0,
+    private end = buffer.length,
+  ) {}
 
   /** The next field's tag, or 0 at the end of the message. */
   next(): number {
@@ -66,6 +65,16 @@ export class ProtoCursor {
   leave(outerEnd: number): void {
     this.position = this.end;
     this.end = outerEnd;
+  }
+
+  /** A cursor of its own for a nested message, which can be read later. */
+  message(): ProtoCursor {
+    return new ProtoCursor(this.buffer, this.view, this.pass(this.uint32()), this.position);
+  }
+
+  /** What is left of the message, not copied. */
+  rest(): Buffer {
+    return this.buffer.subarray(this.position, this.end);
   }
 
   /** A field's bytes, not copied. */

@@ -1,7 +1,6 @@
+import { ByteWriter, SHORT_TEXT } from './byte-writer.js';
 import { BYTES, FIXED32, FIXED64, tag, VARINT } from './proto-cursor.js';
 
-/** Below this length a loop beats the call into Node's UTF-8 encoder, and the length fits one byte. */
-const SHORT_TEXT = 48;
 const MAX_VARINT_BYTES = 10;
 
 export function varintBytes(value: number): number {
@@ -12,23 +11,7 @@ export function varintBytes(value: number): number {
  * Writes protobuf fields into one growing buffer, default values too.
  * protobufjs makes an object for every field that it writes, which the ingest transaction cannot afford.
  */
-export class ProtoWriter {
-  private buffer: Buffer;
-  private at = 0;
-
-  constructor(capacity = 256) {
-    this.buffer = Buffer.allocUnsafe(capacity);
-  }
-
-  get length(): number {
-    return this.at;
-  }
-
-  /** What has been written, not copied. */
-  finish(from = 0): Buffer {
-    return this.buffer.subarray(from, this.at);
-  }
-
+export class ProtoWriter extends ByteWriter {
   /** Begins a nested message. Give the result to `close`. */
   open(field: number): number {
     this.start(field, BYTES, 1);
@@ -54,13 +37,6 @@ export class ProtoWriter {
     this.varint(length);
   }
 
-  /** Fields that are encoded already. */
-  raw(bytes: Uint8Array): void {
-    this.reserve(bytes.length);
-    this.buffer.set(bytes, this.at);
-    this.at += bytes.length;
-  }
-
   bytes(field: number, bytes: Uint8Array): void {
     this.announce(field, bytes.length);
     this.raw(bytes);
@@ -68,7 +44,8 @@ export class ProtoWriter {
 
   hex(field: number, hex: string): void {
     this.announce(field, hex.length >> 1);
-    this.at += this.buffer.write(hex, this.at, 'hex');
+    this.putHex(hex, this.at);
+    this.at += hex.length >> 1;
   }
 
   text(field: number, text: string): void {
@@ -91,17 +68,20 @@ export class ProtoWriter {
 
   fixed32(field: number, value: number): void {
     this.start(field, FIXED32, 4);
-    this.at = this.buffer.writeUInt32LE(value >>> 0, this.at);
+    this.view.setUint32(this.at, value, true);
+    this.at += 4;
   }
 
   fixed64(field: number, value: bigint): void {
     this.start(field, FIXED64, 8);
-    this.at = this.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), this.at);
+    this.view.setBigUint64(this.at, value, true);
+    this.at += 8;
   }
 
   double(field: number, value: number): void {
     this.start(field, FIXED64, 8);
-    this.at = this.buffer.writeDoubleLE(value, this.at);
+    this.view.setFloat64(this.at, value, true);
+    this.at += 8;
   }
 
   /** Writes nothing, and says so, if the text is not ASCII. */
@@ -128,12 +108,5 @@ export class ProtoWriter {
     let rest = value;
     for (; rest > 0x7f; rest >>>= 7) this.buffer[this.at++] = (rest & 0x7f) | 0x80;
     this.buffer[this.at++] = rest;
-  }
-
-  private reserve(bytes: number): void {
-    if (this.at + bytes <= this.buffer.length) return;
-    const grown = Buffer.allocUnsafe(Math.max(this.buffer.length * 2, this.at + bytes));
-    this.buffer.copy(grown, 0, 0, this.at);
-    this.buffer = grown;
   }
 }

@@ -1,15 +1,14 @@
 import { isZeroId } from '../model/ids.js';
 import type { LogRecord } from '../model/log-record.js';
 import { readAnyValue } from './message-tree.js';
-import { BYTES, FIXED64, ProtoCursor, tag } from './proto-cursor.js';
+import { BYTES, FIXED64, tag } from './proto-cursor.js';
 import { readAttribute } from './read-common.js';
 import type { ItemReader } from './read-request.js';
 
 /** A record with an invalid id is one without a span, not a broken one. */
 const validId = (hex: string, bytes: number) => (hex.length === bytes * 2 && !isZeroId(hex) ? hex : null);
 
-export const readLogRecord: ItemReader<LogRecord> = (bytes, resource, scope, limits) => {
-  const cursor = new ProtoCursor(bytes);
+export const readLogRecord: ItemReader<LogRecord> = (cursor, resource, scope, limits) => {
   const record: LogRecord = {
     eventName: '',
     timeNs: 0n,

@@ -9,20 +9,20 @@ import { readResource, readScope } from './read-common.js';
 const MAX_GROWTH = 4;
 /** Where OTLP before 0.19 put what is now the list of scopes. */
 const LEGACY_SCOPES = tag(1000, BYTES);
+const NO_HEAD = Buffer.alloc(0);
 
 /** Both levels of an OTLP request have this shape: a resource or scope, what belongs to it, and a schema URL. */
 interface Group {
   head: Buffer;
-  members: Buffer[];
+  members: ProtoCursor[];
   schemaUrl: string;
 }
 
-function readGroup(bytes: Buffer, limits: WireLimits): Group {
-  const cursor = new ProtoCursor(bytes);
-  const group: Group = { head: bytes.subarray(0, 0), members: [], schemaUrl: '' };
+function readGroup(cursor: ProtoCursor, limits: WireLimits): Group {
+  const group: Group = { head: NO_HEAD, members: [], schemaUrl: '' };
   for (let field = cursor.next(); field; field = cursor.next()) {
     if (field === tag(1, BYTES)) group.head = cursor.bytes();
-    else if (field === tag(2, BYTES) || field === LEGACY_SCOPES) group.members.push(cursor.bytes());
+    else if (field === tag(2, BYTES) || field === LEGACY_SCOPES) group.members.push(cursor.message());
     else if (field === tag(3, BYTES)) group.schemaUrl = cursor.text();
     else cursor.skip(field);
     checkCount(group.members.length, limits);
@@ -47,7 +47,7 @@ function faultOf(read: () => void): string | undefined {
   }
 }
 
-export type ItemReader<Item> = (bytes: Buffer, resource: Resource, scope: Scope, limits: WireLimits) => Item;
+export type ItemReader<Item> = (cursor: ProtoCursor, resource: Resource, scope: Scope, limits: WireLimits) => Item;
 
 /**
  * Reads an OTLP export request of any signal. An item that `readItem` throws on is rejected alone;
@@ -88,7 +88,7 @@ export function readRequest<Item>(
   try {
     const cursor = new ProtoCursor(bytes);
     for (let field = cursor.next(); field; field = cursor.next()) {
-      if (field === tag(1, BYTES)) readResourceGroup(readGroup(cursor.bytes(), limits));
+      if (field === tag(1, BYTES)) readResourceGroup(readGroup(cursor.message(), limits));
       else if (field >>> 3 === 1) throw new Error('field 1 is not a list of resources');
       else cursor.skip(field);
     }

@@ -1,7 +1,7 @@
 import { isZeroId } from '../model/ids.js';
 import { blankSpan, type Span, type SpanEvent, type SpanLink } from '../model/span.js';
 import { pastLimit, type WireLimits } from './limits.js';
-import { BYTES, FIXED32, FIXED64, ProtoCursor, tag, VARINT } from './proto-cursor.js';
+import { BYTES, FIXED32, FIXED64, type ProtoCursor, tag, VARINT } from './proto-cursor.js';
 import { readAttribute } from './read-common.js';
 import type { ItemReader } from './read-request.js';
 
@@ -59,8 +59,7 @@ function checkId(what: string, hex: string, bytes: number): void {
 }
 
 /** Reads an OTLP Span straight into the model, without protobufjs's objects in between. */
-export const readSpan: ItemReader<Span> = (bytes, resource, scope, limits) => {
-  const cursor = new ProtoCursor(bytes);
+export const readSpan: ItemReader<Span> = (cursor, resource, scope, limits) => {
   const span = blankSpan(resource, scope);
   let parentId = '';
   for (let field = cursor.next(); field; field = cursor.next()) {
