@@ -27,11 +27,12 @@ import type { Logger } from './observe/logger.js';
 import { startObservers } from './observe/start-observers.js';
 import { Admission } from './pipeline/admission.js';
 import { startBackgroundJob } from './pipeline/background-job.js';
+import { Decoders } from './pipeline/decoders.js';
 import { Intake } from './pipeline/intake.js';
 import { Ledger, WRITERS } from './pipeline/ledger.js';
+import { loadStages } from './pipeline/load-stages.js';
 import { createReadiness } from './pipeline/readiness.js';
 import { SpanWriter } from './pipeline/span-writer.js';
-import { createStages } from './pipeline/stages.js';
 import { createGrpcServer, listenGrpc } from './receive/grpc-server.js';
 import { listenHttp } from './receive/http-server.js';
 import { addNativeService } from './receive/native-grpc.js';
@@ -64,7 +65,7 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
   const log = (logger: string) => root.child({ logger });
   const { limits } = settings;
   const policy = loadPolicy(settings);
-  const stages = await createStages(settings, log('pricing'));
+  const stages = await loadStages(settings, log('pricing'));
   const database = await openDatabase(settings, log('store'));
   let patience: NodeJS.Timeout | undefined;
   lifetime.stopping.addEventListener('abort', () => {
@@ -78,21 +79,23 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
   const totals = startTotals({ pool: database.pool(1), rootTimeoutMs, recent, announcements, log: log('aggregate') });
   lifetime.onStop(() => totals.stop());
 
+  const decoders = new Decoders(limits, log('pipeline'));
+  lifetime.onStop(async () => decoders.stop());
   const writer = new SpanWriter(database.pool(WRITERS + 1), rootTimeoutMs, recent);
   const ledger: Ledger = new Ledger({
     writer,
     commitTimeoutMs: settings.database.commit_timeout_ms,
     log: log('store'),
     afterCommit({ stored, totalled, marked }, durationMs) {
-      totals.afterCommit(marked, ledger.hasMoreToCommit || intake.isDecoding);
+      totals.afterCommit(marked, ledger.hasMoreToCommit || decoders.isBusy);
       announcements.announce('committed', { durationMs });
       announcements.announce('spans', stored);
       announcements.announce('totalled', totalled);
     },
   });
-  const intake = new Intake(stages, { ledger, limits, announcements, log: log('pipeline') });
+  const intake = new Intake(stages, { decoders, ledger, announcements, log: log('pipeline') });
   lifetime.onReload(async (next) => {
-    const nextStages = await createStages(next, log('pricing'));
+    const nextStages = await loadStages(next, log('pricing'));
     return () => {
       intake.stages = nextStages;
     };

@@ -1,7 +1,7 @@
 import type { SpanType, UncountedReason } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
 import { hasTokens } from '../model/usage.js';
-import type { Parents } from './span-tree.js';
+import { FEW_SPANS, type Parents } from './span-tree.js';
 
 /** A cost without tokens is usage too. */
 export function hasUsage(span: SpanSummary): boolean {
@@ -59,6 +59,21 @@ function excludeWrappersBeside(calls: SpanSummary[], reasons: Map<SpanSummary, U
   }
 }
 
+const endsWrapping = ({ type }: SpanSummary): boolean => type === 'tool_call' || type === 'agent';
+
+/** Rules out wrappers and twins for the usual trace, whose calls follow one another right beneath an agent. */
+function arePlainlyApart(calls: SpanSummary[], parents: Parents): boolean {
+  return calls.every((call, index) => {
+    const parent = parents.get(call);
+    if ((parent && !endsWrapping(parent)) || (index > 0 && (calls[index - 1]?.endNs ?? 0n) > call.startNs))
+      return false;
+    for (let earlier = 0; earlier < index && call.responseId !== null; earlier++) {
+      if (calls[earlier]?.responseId === call.responseId) return false;
+    }
+    return true;
+  });
+}
+
 function excludeRepeatedCalls(
   type: SpanType,
   spans: SpanSummary[],
@@ -66,10 +81,10 @@ function excludeRepeatedCalls(
   reasons: Map<SpanSummary, UncountedReason>,
 ): void {
   const calls = spans.filter((span) => span.type === type);
-  if (calls.length < 2) return;
+  if (calls.length < 2 || (calls.length <= FEW_SPANS && arePlainlyApart(calls, parents))) return;
   climb(calls.filter(hasUsage), parents, (above) => {
     if (above.type === type) reasons.set(above, 'wrapper');
-    return above.type !== 'tool_call' && above.type !== 'agent';
+    return !endsWrapping(above);
   });
 
   const kept = new Map<string, SpanSummary>();

@@ -32,7 +32,7 @@ function agentsAbove(parents: Parents): (span: SpanSummary) => SpanSummary | und
 }
 
 export function findHandovers(spans: readonly SpanSummary[], trace: TraceSummary): Handover[] {
-  const agentAbove = agentsAbove(findParents([...spans]));
+  const agentAbove = agentsAbove(findParents(spans));
   const agents = spans.filter(isAgent).sort(byStart);
   const root = agents.find((span) => span.parentId === null);
   // A trace without a stated agent borrows one from any of its spans, and that one cannot be the root's.

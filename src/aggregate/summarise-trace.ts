@@ -4,7 +4,7 @@ import { cutToCharacters } from '../model/text.js';
 import { nsToMs } from '../model/time.js';
 import { PREVIEW_CHARACTERS, type SpanSummary, type TraceSummary } from '../model/trace.js';
 import { findUncounted } from './counting.js';
-import { byStart, findParents } from './span-tree.js';
+import { findParents, inStartOrder } from './span-tree.js';
 import { sumTotals } from './totals.js';
 import { usageShares } from './usage-shares.js';
 
@@ -52,11 +52,11 @@ export function summariseTrace(
   declared: Declaration = {},
 ): Summarised {
   const { opened, finished } = declared;
-  const spans = unordered.toSorted(byStart);
+  const spans = inStartOrder(unordered);
   const parents = findParents(spans);
   // In a trace that was opened by name, calls need no parent, so only an agent's span stands for the whole.
   const root = spans.find((span) => span.parentId === null && (!opened || span.type === 'agent'));
-  const top = root ?? (opened ? undefined : spans.find((span) => !parents.has(span)));
+  const top = root ?? (opened ? undefined : spans.find((span) => !parents.get(span)));
   const { startNs, endNs, lastActiveNs } = extentOf(spans, declared);
 
   // A sender whose clock runs ahead must not keep its trace waiting for years.

@@ -6,33 +6,55 @@ import { cacheSaving } from '../pricing/cost.js';
 import { hasUsage } from './counting.js';
 import { quarterOf } from './usage-buckets.js';
 
+/** Looking through this many costs less than a key. */
+const FEW_SHARES = 8;
+
+/** Finds or begins the share that a span belongs to. */
+class Shares {
+  readonly all: UsageShare[] = [];
+  /** Those past the first few. */
+  private later: Map<string, UsageShare> | undefined;
+
+  of(span: SpanSummary, unpriced: boolean): UsageShare {
+    const hour = quarterOf(span.startNs) / HOUR_MS;
+    const embedding = span.type === 'embedding';
+    const provider = span.provider ?? '';
+    const model = span.model ?? '';
+    for (let index = 0; index < this.all.length && index < FEW_SHARES; index++) {
+      const share = this.all[index] as UsageShare;
+      const isNamedAlike = share.model === model && share.provider === provider && share.embedding === embedding;
+      if (isNamedAlike && share.hour === hour && share.unpricedCalls > 0 === unpriced) return share;
+    }
+    if (this.all.length < FEW_SHARES) return this.begin(hour, embedding, provider, model);
+    const key = `${hour} ${embedding} ${unpriced} ${provider}\0${model}`;
+    this.later ??= new Map();
+    const share = this.later.get(key) ?? this.begin(hour, embedding, provider, model);
+    this.later.set(key, share);
+    return share;
+  }
+
+  private begin(hour: number, embedding: boolean, provider: string, model: string): UsageShare {
+    // biome-ignore format: a row of zeros
+    const share = {
+      hour, embedding, provider, model,
+      calls: 0, unpricedCalls: 0, input: 0, output: 0, cacheRead: 0, cacheWrite: 0, thinking: 0, cost: 0n, cacheSaving: 0n,
+    };
+    this.all.push(share);
+    return share;
+  }
+}
+
 /**
  * A trace's counted usage, split by the quarter of an hour in which each call started and by its model.
  * Unpriced calls have shares of their own, so that their tokens can be told apart.
  */
 export function usageShares(spans: SpanSummary[], uncounted: Map<SpanSummary, UncountedReason>): UsageShare[] {
-  const shares = new Map<string, UsageShare>();
-  let share: UsageShare | undefined;
+  const shares = new Shares();
   for (const span of spans) {
     const { type, usage, price } = span;
     const isCall = type === 'llm_call' || type === 'embedding';
     if ((!isCall && !hasUsage(span)) || uncounted.has(span)) continue;
-    const hour = quarterOf(span.startNs) / HOUR_MS;
-    const embedding = type === 'embedding';
-    const provider = span.provider ?? '';
-    const model = span.model ?? '';
-    const unpriced = !price && hasUsage(span);
-    const isLikeLast =
-      share?.hour === hour &&
-      share.model === model &&
-      share.provider === provider &&
-      share.embedding === embedding &&
-      share.unpricedCalls > 0 === unpriced;
-    if (!share || !isLikeLast) {
-      const key = `${hour} ${embedding} ${unpriced} ${provider}\0${model}`;
-      share = shares.get(key) ?? blankShare(hour, embedding, provider, model);
-      shares.set(key, share);
-    }
+    const share = shares.of(span, !price && hasUsage(span));
     if (isCall) share.calls++;
     if (!hasUsage(span)) continue;
     share.input = addTokens(share.input, usage.input);
@@ -44,13 +66,5 @@ export function usageShares(spans: SpanSummary[], uncounted: Map<SpanSummary, Un
     else share.unpricedCalls++;
     if (price?.rates) share.cacheSaving += cacheSaving(usage, price.rates);
   }
-  return Array.from(shares.values());
-}
-
-function blankShare(hour: number, embedding: boolean, provider: string, model: string): UsageShare {
-  // biome-ignore format: a row of zeros
-  return {
-    hour, embedding, provider, model,
-    calls: 0, unpricedCalls: 0, input: 0, output: 0, cacheRead: 0, cacheWrite: 0, thinking: 0, cost: 0n, cacheSaving: 0n,
-  };
+  return shares.all;
 }

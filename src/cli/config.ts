@@ -12,8 +12,8 @@ export function configCommand(): Command {
     .action(async (options: { json?: boolean }, command: Command) => {
       const settings = settingsOf(command);
       loadPolicy(settings);
-      const { createStages } = await import('../pipeline/stages.js');
-      await createStages(settings, createLogger({ ...settings.log, level: 'silent' }));
+      const { loadStages } = await import('../pipeline/load-stages.js');
+      await loadStages(settings, createLogger({ ...settings.log, level: 'silent' }));
       console.log(options.json ? JSON.stringify({ valid: true }) : 'The settings are valid.');
     });
   const print = withSettingsOption(new Command('print'))

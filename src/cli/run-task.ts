@@ -34,15 +34,15 @@ export async function runOnDaemon(options: DaemonOptions, request: TaskRequest):
 }
 
 export async function runOnDatabase(settings: Settings, request: TaskRequest): Promise<unknown> {
-  const [{ createLogger }, { createStages }, { joinDatabase }, { createAudit }, { runTask }] = await Promise.all([
+  const [{ createLogger }, { loadStages }, { joinDatabase }, { createAudit }, { runTask }] = await Promise.all([
     import('../observe/logger.js'),
-    import('../pipeline/stages.js'),
+    import('../pipeline/load-stages.js'),
     import('../store/open-database.js'),
     import('../auth/audit.js'),
     import('../maintenance/tasks.js'),
   ]);
   const log = createLogger({ ...settings.log, level: 'warn' }, process.stderr);
-  const { price } = await createStages(settings, log);
+  const { price } = await loadStages(settings, log);
   // Heard, so that an embedded Postgres that was started for this is stopped again.
   const interrupted = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interrupted.abort());

@@ -4,9 +4,9 @@ import { createSecureContext } from 'node:tls';
 import { wrongSettings } from '../config/check.js';
 import type { Settings } from '../config/settings.js';
 import { messageOf } from '../model/errors.js';
+import type { Content } from '../model/posting.js';
 import { decodeText } from '../wire/text-encoding.js';
 import { type Environment, readNamedFile, resolveHeaders } from './headers.js';
-import type { Content } from './outgoing-span.js';
 
 type Exporter = Settings['exporters'][number];
 export type SignalName = Exporter['signals'][number];

@@ -10,7 +10,7 @@ import { type Destination, resolveDestinations, type SignalName, wants } from '.
 import { type Arrival, forwardedRows } from './forwarded-rows.js';
 import { FreshRequests } from './fresh-requests.js';
 import { Sender } from './sender.js';
-import { exportCopier, spanRows } from './span-rows.js';
+import { spanRows } from './span-rows.js';
 import type { Tally } from './tally.js';
 import type { Transport } from './transport.js';
 
@@ -63,7 +63,9 @@ export class Exporters {
 
   start(): void {
     const { host, pool, tallyOf } = this.surroundings;
-    host.intake.copyForExport = exportCopier(this.destinations);
+    host.intake.exportedContents = (org) => [
+      ...new Set(this.destinations.filter((each) => wants(each, 'traces', org)).map(({ content }) => content)),
+    ];
     for (const route of this.routes) {
       const { destination, signal, transport } = route;
       const tally = tallyOf(destination.name);

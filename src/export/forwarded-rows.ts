@@ -1,3 +1,4 @@
+import type { Content } from '../model/posting.js';
 import type { Rejections } from '../model/rejections.js';
 import type { Resource, Scope } from '../model/span.js';
 import type { Stages } from '../pipeline/stages.js';
@@ -12,7 +13,6 @@ import { resourceHead, scopeHead } from '../wire/write-common.js';
 import { rowsFor } from './batches.js';
 import type { Destination } from './destination.js';
 import { limitLogContent } from './log-content.js';
-import type { Content } from './outgoing-span.js';
 import { redactedCopy } from './redacted-copy.js';
 
 const ITEM_TYPES = { logs: messageType('LogRecord'), metrics: messageType('Metric') };

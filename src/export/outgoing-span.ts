@@ -1,4 +1,5 @@
 import { picoToUsd } from '../model/money.js';
+import type { Content } from '../model/posting.js';
 import { OTLP_STATUS, type Span, type SpanType } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { PREVIEW_CHARACTERS } from '../model/trace.js';
@@ -9,8 +10,6 @@ import { firstOf } from '../normalise/sources.js';
 import { asText, SpanView } from '../normalise/span-view.js';
 import type { Redactor } from '../redact/redactor.js';
 import { redactedCopy } from './redacted-copy.js';
-
-export type Content = 'none' | 'preview' | 'full';
 
 const OPERATION = 'gen_ai.operation.name';
 /** The operations that make a span's type evident. The first is written where the span has none. */

@@ -90,7 +90,7 @@ export async function startExport(host: Host): Promise<Exports> {
       retiring = Promise.all([retiring, exporters?.stop()]);
       exporters = next;
       outbox = settings.outbox;
-      host.intake.copyForExport = undefined;
+      host.intake.exportedContents = undefined;
       next?.start();
       upkeep.wake();
     };

@@ -2,32 +2,27 @@ import type { Span } from './span.js';
 import type { SpanSummary } from './trace.js';
 import type { Value } from './value.js';
 
-/** A stretch of bytes that are shared with other pieces. */
+/** A stretch of bytes. It is cheaper to make than a Buffer of its own. */
 export interface Piece {
-  readonly bytes: Buffer;
-  readonly start: number;
-  readonly end: number;
-  /** Lets the bytes be used again. A piece that is never released is collected like any object. */
-  release(): void;
+  bytes: Buffer;
+  start: number;
+  end: number;
 }
 
-/** A span as OTLP, for the destinations that get the same content. */
-export interface ExportCopy {
-  destinations: readonly string[];
-  piece: Piece;
-}
+/** How much of a span's prompts and replies is passed on. */
+export type Content = 'none' | 'preview' | 'full';
 
 /**
  * A span while it waits for its commit: what is stored and exported as bytes, and as fields only what totals and
  * observers read. Thousands wait at a time, and as whole spans they would be the garbage collector's main work.
- * Its previews are read from its row, so they are gone with that once it is committed.
  */
 export interface Posting
   extends SpanSummary,
     Pick<Span, 'traceId' | 'resource' | 'scope' | 'toolName' | 'finishReason'> {
-  role: Value | undefined;
-  delegatedBy: Value | undefined;
+  role: Value;
+  delegatedBy: Value;
   wasRedacted: boolean;
-  row: Piece;
-  copies: readonly ExportCopy[] | undefined;
+  row(): Piece;
+  /** The span as OTLP, if it has ended and a destination wanted it so when it arrived. */
+  copy(content: Content): Piece | undefined;
 }

@@ -1,9 +1,24 @@
 const REASONS_SHOWN = 5;
 
+/** Rejections as plain data. */
+export interface RejectedCounts {
+  count: number;
+  reasons: [reason: string, count: number][];
+}
+
 /** The items of one request that were turned down, and why. */
 export class Rejections {
-  count = 0;
-  private readonly reasons = new Map<string, number>();
+  count: number;
+  private readonly reasons: Map<string, number>;
+
+  constructor(soFar?: RejectedCounts) {
+    this.count = soFar?.count ?? 0;
+    this.reasons = new Map(soFar?.reasons);
+  }
+
+  counts(): RejectedCounts {
+    return { count: this.count, reasons: Array.from(this.reasons) };
+  }
 
   add(reason: string, count = 1): void {
     this.count += count;

@@ -1,5 +1,4 @@
 import { codeOf, messageOf, Refusal } from '../model/errors.js';
-import type { Posting } from '../model/posting.js';
 import type { Rejections } from '../model/rejections.js';
 import type { Logger } from '../observe/logger.js';
 import { isOutOfDisk, isRowFault } from '../store/sql-state.js';
@@ -51,11 +50,6 @@ function fillInReceipts(jobs: Job[], written: Written): void {
     receipt.stored += count;
     receipt.duplicates += spans.length - count;
   }
-}
-
-function release({ row, copies }: Posting): void {
-  row.release();
-  if (copies) for (const { piece } of copies) piece.release();
 }
 
 /** Takes spans that are ready to store, and answers when they are committed. */
@@ -142,7 +136,6 @@ export class Ledger {
       return;
     }
     fillInReceipts(jobs, written);
-    for (const { spans } of jobs) spans.forEach(release);
     this.options.afterCommit(written, performance.now() - startMs);
   }
 }

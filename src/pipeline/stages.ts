@@ -1,11 +1,17 @@
+import type { Provider } from '@pydantic/genai-prices';
 import type { Settings } from '../config/settings.js';
 import { normaliserFor } from '../normalise/for-settings.js';
 import type { Normaliser } from '../normalise/normaliser.js';
-import type { Logger } from '../observe/logger.js';
-import { loadCatalogue } from '../pricing/load-catalogue.js';
-import { createPricer, type Pricer } from '../pricing/pricer.js';
+import { Catalogue } from '../pricing/catalogue.js';
+import { createPricer, type Pricer, type PriceWarner } from '../pricing/pricer.js';
 import type { CaptureMode } from '../redact/capture.js';
 import { createRedactor, type Redactor } from '../redact/redactor.js';
+
+/** All that the stages are made from, as plain data, so that another thread can make the same. */
+export interface Recipe {
+  settings: Settings;
+  providers: Provider[];
+}
 
 /** The stages between the wire and the ledger, as the settings shape them. */
 export interface Stages {
@@ -13,13 +19,18 @@ export interface Stages {
   redactor: Redactor;
   capture: CaptureMode;
   price: Pricer;
+  recipe: Recipe;
+  warn: PriceWarner;
 }
 
-export async function createStages(settings: Settings, log: Logger): Promise<Stages> {
+export function createStages(recipe: Recipe, warn: PriceWarner): Stages {
+  const { settings, providers } = recipe;
   return {
     normalise: normaliserFor(settings),
     redactor: createRedactor(settings),
     capture: settings.capture.verbose ? 'verbose' : 'normal',
-    price: createPricer(settings.pricing, await loadCatalogue(settings.pricing.catalogue), log),
+    price: createPricer(settings.pricing, new Catalogue(providers), warn),
+    recipe,
+    warn,
   };
 }

@@ -1,3 +1,4 @@
+import { FEW_SPANS } from '../aggregate/span-tree.js';
 import { isTrace, summariseTrace } from '../aggregate/summarise-trace.js';
 import type { Declaration, TraceDeclaration } from '../model/declaration.js';
 import type { Posting } from '../model/posting.js';
@@ -20,17 +21,33 @@ export interface TraceInHand extends TraceWrite {
 interface Group {
   org: string;
   id: string;
-  spans: Map<string, Posting>;
+  spans: Posting[];
   declared?: Declaration;
 }
 
-/** Of two copies of anything the first stays, unless it is a running span and the second is finished. */
+/** Of two copies the first stays, unless it is running and the second is finished. */
+function withoutCopies(spans: Posting[]): Posting[] {
+  if (spans.length <= FEW_SPANS && spans.every(isFirstOfItsId)) return spans;
+  const byId = new Map<string, Posting>();
+  for (const span of spans) {
+    const copy = byId.get(span.id);
+    if (!copy || (copy.status === 'running' && span.status !== 'running')) byId.set(span.id, span);
+  }
+  return Array.from(byId.values());
+}
+
+function isFirstOfItsId({ id }: Posting, index: number, spans: Posting[]): boolean {
+  for (let earlier = 0; earlier < index; earlier++) if (spans[earlier]?.id === id) return false;
+  return true;
+}
+
+/** Of two declarations, each part of the first stays. */
 function groupByTrace(entries: Entry[]): Map<string, Group> {
   const groups = new Map<string, Group>();
   function groupOf(org: string, id: string): Group {
     let group = groups.get(keyOf(org, id));
     if (!group) {
-      group = { org, id, spans: new Map() };
+      group = { org, id, spans: [] };
       groups.set(keyOf(org, id), group);
     }
     return group;
@@ -39,9 +56,7 @@ function groupByTrace(entries: Entry[]): Map<string, Group> {
     let latest: Group | undefined;
     for (const span of spans) {
       if (latest?.id !== span.traceId) latest = groupOf(org, span.traceId);
-      const known = latest.spans;
-      const copy = known.get(span.id);
-      if (!copy || (copy.status === 'running' && span.status !== 'running')) known.set(span.id, span);
+      latest.spans.push(span);
     }
     for (const later of declarations) {
       const group = groupOf(org, later.traceId);
@@ -60,8 +75,8 @@ function groupByTrace(entries: Entry[]): Map<string, Group> {
 /** By `keyOf`. */
 export function tracesInHand(entries: Entry[], nowMs: number, rootTimeoutMs: number): Map<string, TraceInHand> {
   const traces = new Map<string, TraceInHand>();
-  for (const [key, { org, id, declared, spans: byId }] of groupByTrace(entries)) {
-    const spans = Array.from(byId.values());
+  for (const [key, { org, id, declared, spans: given }] of groupByTrace(entries)) {
+    const spans = withoutCopies(given);
     if (!isTrace(spans, declared)) continue;
     const { trace, uncounted } = summariseTrace(spans, { nowMs, receivedAtMs: nowMs, rootTimeoutMs }, declared);
     for (const span of spans) span.uncounted = uncounted.get(span) ?? null;

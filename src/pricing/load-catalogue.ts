@@ -4,7 +4,6 @@ import { Type } from '@sinclair/typebox';
 import { Value } from '@sinclair/typebox/value';
 import { messageOf, OperatorError } from '../model/errors.js';
 import { decodeText } from '../wire/text-encoding.js';
-import { Catalogue } from './catalogue.js';
 
 const isPattern = (text: string): boolean => Boolean(new RegExp(text));
 
@@ -51,6 +50,6 @@ async function readProviders(path: string): Promise<Provider[]> {
 }
 
 /** The copy at `path`, or with an empty path the bundled one. Nothing is downloaded. */
-export async function loadCatalogue(path: string): Promise<Catalogue> {
-  return new Catalogue(path ? await readProviders(path) : ((await waitForUpdate()) ?? []));
+export async function loadProviders(path: string): Promise<Provider[]> {
+  return path ? readProviders(path) : ((await waitForUpdate()) ?? []);
 }

@@ -4,7 +4,6 @@ import type { Price, RateCard } from '../model/price.js';
 import type { Span } from '../model/span.js';
 import { nsToMs } from '../model/time.js';
 import { hasTokens, type Usage } from '../model/usage.js';
-import type { Logger } from '../observe/logger.js';
 import type { Catalogue } from './catalogue.js';
 import { ConfiguredPrices, canonicalKey } from './configured-prices.js';
 import { costOf } from './cost.js';
@@ -21,6 +20,9 @@ export type Priceable = Pick<
 /** Null is unknown, which is not zero. */
 export type Pricer = (span: Priceable) => Price | null;
 
+/** Hears of a configured price that lacks a rate. */
+export type PriceWarner = (model: string, message: string) => void;
+
 interface Found {
   configured: RateCard | undefined;
   tariff: Tariff | undefined;
@@ -29,7 +31,7 @@ interface Found {
 /** Senders choose the model names, so the lookups that are remembered are bounded. */
 const MAX_REMEMBERED = 10_000;
 
-export function createPricer(settings: Settings['pricing'], catalogue: Catalogue, log: Logger): Pricer {
+export function createPricer(settings: Settings['pricing'], catalogue: Catalogue, warn: PriceWarner): Pricer {
   const configured = new ConfiguredPrices(settings.models);
   const aliases = new Map(Object.entries(settings.aliases).map(([from, to]) => [canonicalKey(from), to.toLowerCase()]));
   const read = (name: ModelName) => readingsOf(name, (id) => catalogue.knowsProvider(id));
@@ -73,7 +75,7 @@ export function createPricer(settings: Settings['pricing'], catalogue: Catalogue
     if (missing.length === 0 || warned.has(rates)) return;
     warned.add(rates);
     const message = `The price of ${rates.priced_as} has no ${missing.join(' or ')}, so those cache tokens add no cost.`;
-    log.warn({ model: rates.priced_as }, message);
+    warn(rates.priced_as, message);
   }
 
   return (span) => {

@@ -3,7 +3,6 @@ import type { Host } from '../host.js';
 import type { Access } from '../model/caller.js';
 import type { TraceDeclaration } from '../model/declaration.js';
 import { Refusal } from '../model/errors.js';
-import { readBatch } from '../normalise/native/read-batch.js';
 import { readFinish, readOpening } from '../normalise/native/read-trace-calls.js';
 import { answerCall, takingBytes } from './grpc-call.js';
 import { recordMethods } from './native-records.js';
@@ -19,7 +18,7 @@ function traceMethods({ intake, settings: { limits } }: Host) {
   const create: Method = ({ org }, bytes) => declare(org, readOpening(bytes, limits));
   const finish: Method = ({ org }, bytes) => declare(org, readFinish(bytes, limits));
   const emit: Method = async ({ org }, bytes) => {
-    const { stored, duplicates, rejections } = await intake.nativeSpans(org, readBatch(bytes, limits));
+    const { stored, duplicates, rejections } = await intake.spans(org, bytes, 'native');
     return {
       storedSpans: stored,
       duplicateSpans: duplicates,

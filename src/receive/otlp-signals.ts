@@ -25,7 +25,7 @@ export function otlpSignals(host: Host, keepLogs: KeepLogs, forward: Forward): S
       responseType: 'ExportTraceServiceResponse',
       noun: 'span',
       rejectedField: 'rejectedSpans',
-      take: (org, body, encoding) => intake.otlpTraces(org, body, encoding),
+      take: (org, body, encoding) => intake.spans(org, body, encoding),
     },
     {
       path: '/v1/logs',

@@ -1,9 +1,8 @@
 import type { Piece, Posting } from '../model/posting.js';
 import type { RateCard } from '../model/price.js';
 import type { Span } from '../model/span.js';
-import { piecesOf } from '../wire/pieces.js';
 import { type CopyTarget, copyRows } from './copy.js';
-import { CopyWriter } from './copy-writer.js';
+import type { CopyWriter } from './copy-writer.js';
 import type { Client } from './database.js';
 import { encodeOrigin, saveOrigins } from './origins.js';
 import { storeEvent, storeLink, storeOtlp } from './span-documents.js';
@@ -40,7 +39,8 @@ const COLUMNS = `
   attributes origin_id events links otlp redacted_fields
   org trace_day uncounted_reason`;
 
-function writeOwnFields(out: CopyWriter, span: Span): void {
+/** A span's row, but for the last columns, which are known only at its commit. */
+export function writeOwnFields(out: CopyWriter, span: Span): void {
   const { usage, price } = span;
   out.text(span.input);
   out.text(span.output);
@@ -100,9 +100,6 @@ function writeOwnFields(out: CopyWriter, span: Span): void {
   out.text(listJson(span.redactedFields, String));
 }
 
-/** A span's row, but for the last columns, which are known only at its commit. */
-export const encodeRow = piecesOf((capacity) => new CopyWriter(capacity), writeOwnFields);
-
 /** The previews are a row's first two fields, each after its length. */
 export function previewIn({ bytes, start }: Piece, which: 'input' | 'output'): string | null {
   const at = which === 'input' ? start : start + 4 + Math.max(bytes.readInt32BE(start), 0);
@@ -111,7 +108,7 @@ export function previewIn({ bytes, start }: Piece, which: 'input' | 'output'): s
 }
 
 function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
-  out.piece(span.row);
+  out.piece(span.row());
   out.text(org);
   out.date(traceDay);
   out.text(span.uncounted);

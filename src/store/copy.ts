@@ -50,5 +50,5 @@ export async function copyRows<Row>(client: Client, target: CopyTarget<Row>, row
   });
   const used: CopyWriter[] = [];
   await pipeline(Readable.from(encode(target, rows, used), { highWaterMark: 1 }), stream);
-  spare.push(...used.filter(({ whole }) => whole.length === CHUNK_CAPACITY).slice(0, MOST_SPARE - spare.length));
+  spare.push(...used.filter(({ capacity }) => capacity === CHUNK_CAPACITY).slice(0, MOST_SPARE - spare.length));
 }

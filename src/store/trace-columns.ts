@@ -26,7 +26,8 @@ const money = (key: KeysOf<Totals, bigint>): Column => ['numeric', (out, row) =>
 const time = (key: 'startNs' | 'endNs'): Column => ['timestamptz', (out, row) => out.timestamp(row.summary[key])];
 const nanos = (key: 'startNs' | 'endNs'): Column => ['smallint', (out, row) => out.nanos(row.summary[key])];
 
-const arrayLiteral = (items: string[]) => `{${items.map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join(',')}}`;
+const quoted = (item: string) => `"${/["\\]/.test(item) ? item.replace(/["\\]/g, '\\$&') : item}"`;
+const arrayLiteral = (items: string[]) => `{${items.map(quoted).join(',')}}`;
 
 /** What is kept about a trace's arrival. */
 export const PLACE_COLUMNS: Record<string, Column> = {

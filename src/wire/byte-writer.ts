@@ -1,10 +1,9 @@
 import type { Piece } from '../model/posting.js';
+import { viewOf } from './buffers.js';
 import type { Words } from './encoded-keys.js';
 
 /** Past this length, a call into Node costs less than copying letter by letter. */
 export const SHORT_TEXT = 48;
-
-export const viewOf = ({ buffer, byteOffset, length }: Buffer): DataView => new DataView(buffer, byteOffset, length);
 
 /** The value of a hex digit in either case. */
 const nibble = (code: number): number => (code & 0xf) + (code >> 6) * 9;
@@ -29,16 +28,15 @@ export class ByteWriter {
     return this.buffer.subarray(0, this.at);
   }
 
-  /** The whole buffer, which is another once it has grown. */
-  get whole(): Buffer {
-    return this.buffer;
+  get capacity(): number {
+    return this.buffer.length;
   }
 
   clear(): void {
     this.at = 0;
   }
 
-  piece({ bytes, start, end }: Omit<Piece, 'release'>): void {
+  piece({ bytes, start, end }: Piece): void {
     this.raw(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start));
   }
 

@@ -1,4 +1,4 @@
-import { viewOf } from './byte-writer.js';
+import { viewOf } from './buffers.js';
 import { ShortTexts } from './short-texts.js';
 
 export const VARINT = 0;

@@ -9,6 +9,7 @@ export const limitSettings = {
       'The size of all requests in flight together. Past it, senders are told to try again.',
       48 * MIB,
     ),
+    decoding_threads: whole('The most threads that decode spans under load, beside the main one.', 1, 0, 16),
     spans_per_request: whole('Spans in one request.', 250_000),
     attributes_per_span: whole('Attributes on one span; also its events and links, and the keys of one map.', 20_000),
     value_bytes: whole('The size of one attribute value.', 16 * MIB),

@@ -25,7 +25,7 @@ export class HandoverCounter {
 
   stored(span: Posting): void {
     if (span.type !== 'agent' || span.status === 'running' || !isSent(span)) return;
-    if (span.parentId === null && span.delegatedBy === undefined) return;
+    if (span.parentId === null && span.delegatedBy === null) return;
     if (this.uncounted.size === REMEMBERED_SPANS) [this.older, this.uncounted] = [this.uncounted, new Map()];
     this.uncounted.set(span.traceId + span.id, sourceOf(span));
   }

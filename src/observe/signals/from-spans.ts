@@ -17,7 +17,7 @@ export function tallySpan(tally: Tally, span: Posting): void {
   if (span.status === 'running') return;
   tally.metrics.spans.add([]);
   const { role, wasRedacted } = span;
-  if (span.type !== 'agent' && span.type !== 'tool_call' && role === undefined && !wasRedacted) return;
+  if (span.type !== 'agent' && span.type !== 'tool_call' && role === null && !wasRedacted) return;
   const source = sourceOf(span);
   // Cantrip's events say it all themselves, even where the event that starts a span is lost.
   if (source === 'cantrip') return;

@@ -1,0 +1,123 @@
+// The postings of one request, in a form that is quick to pass between threads: a few buffers and one list.
+// `ParcelWriter.add` gives the fields in the order in which `unpack.ts` takes them.
+import { DELEGATED_BY } from '../model/delegation.js';
+import type { Content } from '../model/posting.js';
+import type { Span } from '../model/span.js';
+import type { Usage } from '../model/usage.js';
+import { writeOwnFields } from '../store/copy-spans.js';
+import { CopyWriter } from '../store/copy-writer.js';
+import { ProtoWriter } from '../wire/proto-writer.js';
+
+const FIELDS = 33;
+/** A first guess at the bytes of a row or a copy. */
+const USUAL_BYTES = 1200;
+export const NONE = -1;
+
+export interface Parcel {
+  count: number;
+  /** The levels of content that each span has a copy for. */
+  contents: readonly Content[];
+  /** For each span: where its row and its copies start and end, and then its fields, as counts or places in `values`. */
+  slots: Float64Array;
+  values: unknown[];
+  rows: Uint8Array;
+  copies: Uint8Array;
+}
+
+/** Writes a span as OTLP, or nothing if it is not to be exported. */
+export type Copier = (out: ProtoWriter, span: Span, content: Content) => void;
+
+export class ParcelWriter {
+  private readonly rows: CopyWriter;
+  private readonly copies: ProtoWriter;
+  private readonly slots: Float64Array;
+  private readonly values: unknown[] = [];
+  private readonly places = new Map<unknown, number>();
+  private at = 0;
+  private count = 0;
+
+  constructor(
+    mostSpans: number,
+    private readonly contents: readonly Content[],
+    private readonly copy: Copier,
+  ) {
+    const guess = Math.min(mostSpans, 1000) * USUAL_BYTES;
+    this.rows = new CopyWriter(guess);
+    this.copies = new ProtoWriter(guess * contents.length);
+    this.slots = new Float64Array(mostSpans * (FIELDS + 2 * (1 + contents.length)));
+  }
+
+  /** For a span that has been through every stage. */
+  add(span: Span): void {
+    const { rows, copies } = this;
+    this.number(rows.length);
+    writeOwnFields(rows, span);
+    this.number(rows.length);
+    for (const content of this.contents) {
+      this.number(copies.length);
+      this.copy(copies, span, content);
+      this.number(copies.length);
+    }
+    this.own(span.id);
+    this.own(span.startNs);
+    this.own(span.endNs);
+    this.own(span.responseId);
+    this.shared(span.traceId);
+    this.shared(span.parentId);
+    this.shared(span.name);
+    this.shared(span.type);
+    this.shared(span.status);
+    this.shared(span.error);
+    this.shared(span.resource);
+    this.shared(span.scope);
+    this.shared(span.serviceName);
+    this.shared(span.agentId);
+    this.shared(span.userId);
+    this.shared(span.sessionKey);
+    this.shared(span.runId);
+    this.shared(span.channel);
+    this.shared(span.provider);
+    this.shared(span.model);
+    this.shared(span.toolName);
+    this.shared(span.finishReason);
+    this.shared(span.attributes.get('spanledger.role') ?? null);
+    this.shared(span.attributes.get(DELEGATED_BY) ?? null);
+    this.number(Number(span.redactedFields.length > 0));
+    this.usage(span.usage);
+    this.own(span.price?.cost ?? null);
+    this.shared(span.price?.rates ?? null);
+    this.count++;
+  }
+
+  finish(): Parcel {
+    const { count, contents, slots, values } = this;
+    return { count, contents, slots, values, rows: this.rows.finish(), copies: this.copies.finish() };
+  }
+
+  private usage(usage: Usage): void {
+    this.number(usage.input ?? NONE);
+    this.number(usage.output ?? NONE);
+    this.number(usage.cacheRead ?? NONE);
+    this.number(usage.cacheWrite ?? NONE);
+    this.number(usage.cacheWrite1h ?? NONE);
+    this.number(usage.thinking ?? NONE);
+  }
+
+  private number(number: number): void {
+    this.slots[this.at++] = number;
+  }
+
+  private own(value: unknown): void {
+    this.number(value === null ? NONE : this.values.push(value) - 1);
+  }
+
+  /** What many spans have in common is listed once. */
+  private shared(value: unknown): void {
+    let place = value === null ? NONE : this.places.get(value);
+    if (place === undefined) {
+      place = this.values.push(value) - 1;
+      this.places.set(value, place);
+    }
+    this.number(place);
+  }
+}
