@@ -1,47 +1,22 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http2';
-import protobuf from 'protobufjs';
+import { Worker } from 'node:worker_threads';
 
-/** The fields that lead from an export request to its spans: resource_spans, scope_spans, spans. */
-const PATH_TO_SPANS = [1, 2, 2];
-const PREFIX_BYTES = 5;
-/** Go's gRPC servers widen their windows by themselves. Node's stay at 64 KB, less than a batch. */
-const WINDOW_BYTES = 4 * 1024 * 1024;
-const EMPTY_MESSAGE = Buffer.alloc(PREFIX_BYTES);
-
-function countAlong(bytes, [field, ...rest]) {
-  const reader = protobuf.Reader.create(bytes);
-  let count = 0;
-  while (reader.pos < reader.len) {
-    const tag = reader.uint32();
-    const isOnPath = tag >>> 3 === field;
-    if (isOnPath && rest.length > 0) count += countAlong(reader.bytes(), rest);
-    else {
-      reader.skipType(tag & 7);
-      if (isOnPath) count++;
-    }
-  }
-  return count;
-}
-
-/** An OTLP/gRPC destination that only counts spans, so that it takes little from the cores that it shares. */
+/**
+ * An OTLP/gRPC destination that only counts spans, so that it takes little from the cores that it shares.
+ * It has a thread of its own, because its buffers would set off collections of the benchmark's large heap.
+ */
 export async function startSink(cleanup) {
-  const sink = { spans: 0 };
-  const server = createServer({ settings: { initialWindowSize: WINDOW_BYTES } }).on('stream', (stream) => {
-    const chunks = [];
-    stream.on('data', (chunk) => chunks.push(chunk));
-    // The daemon sends a broken call again, and the count shows it.
-    stream.on('error', () => {});
-    stream.on('wantTrailers', () => stream.sendTrailers({ 'grpc-status': '0' }));
-    stream.on('end', () => {
-      if (stream.closed) return;
-      sink.spans += countAlong(Buffer.concat(chunks).subarray(PREFIX_BYTES), PATH_TO_SPANS);
-      stream.respond({ ':status': 200, 'content-type': 'application/grpc' }, { waitForTrailers: true });
-      stream.end(EMPTY_MESSAGE);
-    });
-  });
-  server.on('session', (session) => session.setLocalWindowSize(WINDOW_BYTES));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  cleanup.add(() => server.close());
-  return Object.assign(sink, { address: `127.0.0.1:${server.address().port}` });
+  const count = new Int32Array(new SharedArrayBuffer(4));
+  const worker = new Worker(new URL('sink-worker.js', import.meta.url), { workerData: count });
+  cleanup.add(() => worker.terminate());
+  const [port] = await once(worker, 'message');
+  return {
+    address: `127.0.0.1:${port}`,
+    get spans() {
+      return Atomics.load(count, 0);
+    },
+    set spans(spans) {
+      Atomics.store(count, 0, spans);
+    },
+  };
 }

@@ -12,6 +12,8 @@ CREATE TABLE outbox (
   available_at timestamptz NOT NULL DEFAULT now(),
   leased boolean NOT NULL DEFAULT false,
   request bytea NOT NULL,
+  -- Names the request for good. The id does not: a restored database gives ids again, and a row can shrink.
+  stamp uuid NOT NULL,
   PRIMARY KEY (destination, signal, id)
 ) WITH (autovacuum_vacuum_scale_factor = 0.02);
 

@@ -112,7 +112,6 @@ export class Exporters {
 
   private async add(client: Client, rows: NewRow[]): Promise<void> {
     this.surroundings.onRows(rows);
-    const stamps = await addRows(client, rows);
-    for (const [index, { request }] of rows.entries()) this.fresh.keep(stamps[index] ?? '', request);
+    for (const { stamp, request } of await addRows(client, rows)) this.fresh.keep(stamp, request);
   }
 }

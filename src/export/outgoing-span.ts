@@ -108,15 +108,14 @@ function setPreview(attributes: Attributes, key: string, text: string | null, co
 }
 
 /**
- * A stored span as others get it: all that it came with, and what was worked out about it, as attributes.
- * With `full`, its previews are whole and what was withheld is put back, redacted. The given span is not changed.
+ * Makes a stored span into what others get: all that it came with, and what was worked out about it, as attributes.
+ * With `full`, its previews are whole and what was withheld is put back, redacted.
  */
-export function outgoingSpan(span: Span, content: Content, redactor: Redactor): Span {
-  const attributes = new Map(span.attributes);
-  const outgoing: Span = { ...span, attributes, withheld: null };
+export function makeOutgoing(span: Span, content: Content, redactor: Redactor): Span {
+  const { attributes } = span;
   if (content === 'full' && span.withheld) {
     for (const [key, value] of redactedCopy(span.withheld.attributes, redactor)) attributes.set(key, value);
-    outgoing.events =
+    span.events =
       span.withheld.events?.map((event) => ({
         ...event,
         name: redactor.text(event.name),
@@ -128,8 +127,14 @@ export function outgoingSpan(span: Span, content: Content, redactor: Redactor): 
   setPreview(attributes, 'spanledger.input_preview', span.input, content);
   setPreview(attributes, 'spanledger.output_preview', span.output, content);
   if (span.status === 'error' && span.statusCode === OTLP_STATUS.unset) {
-    outgoing.statusCode = OTLP_STATUS.error;
-    outgoing.statusMessage ||= span.error ?? '';
+    span.statusCode = OTLP_STATUS.error;
+    span.statusMessage ||= span.error ?? '';
   }
-  return outgoing;
+  span.withheld = null;
+  return span;
+}
+
+/** The same, but the given span is not changed. */
+export function outgoingSpan(span: Span, content: Content, redactor: Redactor): Span {
+  return makeOutgoing({ ...span, attributes: new Map(span.attributes) }, content, redactor);
 }

@@ -25,6 +25,8 @@ const LEASE_MS = 6000;
 /** A round's two transactions cost more than a quick backend's answers, so it then takes several waves of batches. */
 const WAVES = 4;
 const QUICK_WAVE_MS = 100;
+/** For the same reason, a round that found less than it could take is not followed at once. */
+const LEAST_GAP_MS = 60;
 const STOP_GRACE_MS = 2000;
 const DATABASE_TIMEOUT_MS = 10_000;
 
@@ -53,6 +55,7 @@ export class Sender {
   /** Whether the latest wave was taken whole, and soon. */
   private isQuick = false;
   private pausedUntilMs = 0;
+  private restUntilMs = 0;
   private state: 'running' | 'stopping' | 'stopped' = 'running';
 
   constructor(private readonly options: SenderOptions) {
@@ -63,7 +66,8 @@ export class Sender {
   notify(items: number): void {
     const { batch_size, batch_timeout_ms } = this.options.destination;
     this.newItems += items;
-    this.job.wake(this.newItems >= batch_size ? 0 : batch_timeout_ms);
+    const restMs = this.newItems >= this.mostBatches * batch_size ? 0 : this.restUntilMs - performance.now();
+    this.job.wake(Math.max(restMs, this.newItems >= batch_size ? 0 : batch_timeout_ms));
   }
 
   /** Sends what was waiting for a full batch, if the backend is quick about it. The rest stays in the outbox. */
@@ -79,6 +83,10 @@ export class Sender {
     this.options.transport.close();
   }
 
+  private get mostBatches(): number {
+    return this.options.destination.concurrency * (this.isQuick ? WAVES : 1);
+  }
+
   private async round(): Promise<boolean> {
     const pauseMs = this.pausedUntilMs - performance.now();
     if (pauseMs > 0) {
@@ -88,6 +96,8 @@ export class Sender {
     this.newItems = 0;
     const batches = await this.inTransaction((client) => this.claim(client));
     if (batches.length === 0) return false;
+    const wasFull = batches.length === this.mostBatches;
+    this.restUntilMs = performance.now() + LEAST_GAP_MS;
     const sent = await this.send(batches);
     this.count(sent);
     const delayMs = this.pace(sent);
@@ -96,7 +106,8 @@ export class Sender {
       if (unsent.length > 0) await postponeRows(client, this.options.queue, unsent, 0);
       await this.settle(client, sent, delayMs);
     });
-    return true;
+    this.job.wake(this.restUntilMs - performance.now());
+    return wasFull || unsent.length > 0;
   }
 
   private async claim(client: Client): Promise<Claimed[]> {
@@ -104,7 +115,7 @@ export class Sender {
     const rules = {
       batch_size: destination.batch_size,
       batch_timeout_ms: this.state === 'running' ? destination.batch_timeout_ms : 0,
-      concurrency: destination.concurrency * (this.isQuick ? WAVES : 1),
+      concurrency: this.mostBatches,
     };
     const waiting = await waitingRows(client, queue, rules.batch_size * rules.concurrency);
     const { batches, dueInMs } = planBatches(waiting, rules);

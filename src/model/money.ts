@@ -22,7 +22,9 @@ export function usdToPico(dollars: number): PicoUsd {
 }
 
 export function picoToUsd(amount: PicoUsd): number {
-  return Number(formatUsd(amount));
+  // Dividing two exact numbers rounds as reading the decimals does.
+  const pico = Number(amount);
+  return Number.isSafeInteger(pico) ? pico / 10 ** DECIMALS : Number(formatUsd(amount));
 }
 
 /** For people: cents at least, and four significant digits where a call costs less than that shows. */

@@ -15,6 +15,7 @@ export type Content = 'none' | 'preview' | 'full';
 /**
  * A span while it waits for its commit: what is stored and exported as bytes, and as fields only what totals and
  * observers read. Thousands wait at a time, and as whole spans they would be the garbage collector's main work.
+ * The bytes, and its previews with them, are gone once its sender has been answered.
  */
 export interface Posting
   extends SpanSummary,

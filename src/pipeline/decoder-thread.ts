@@ -7,7 +7,7 @@ import type { Decoded, SpanRequest } from './decoder.js';
 import type { Task, WorkerData, WorkerMessage } from './decoder-worker.js';
 import type { Stages } from './stages.js';
 
-/** Next to nothing that decoding allocates lasts, so a young generation that fits the processor's cache is best. */
+/** What a request keeps until it is answered is copied in every collection, so fewer of them cost less. */
 const YOUNG_MB = 48;
 const IDLE_MS = 5 * 60_000;
 

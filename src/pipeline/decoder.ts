@@ -1,4 +1,4 @@
-import { outgoingSpan } from '../export/outgoing-span.js';
+import { makeOutgoing, outgoingSpan } from '../export/outgoing-span.js';
 import type { TraceDeclaration } from '../model/declaration.js';
 import { messageOf } from '../model/errors.js';
 import type { Content } from '../model/posting.js';
@@ -82,7 +82,8 @@ export class Decoder {
     rejections = new Rejections(),
   ): Promise<Parcel> {
     const parcel = new ParcelWriter(items.length, contents, (out, span, content) => {
-      if (span.endNs !== null && span.status !== 'running') writeSpan(out, outgoingSpan(span, content, redactor));
+      if (span.endNs === null || span.status === 'running') return;
+      writeSpan(out, (content === contents.at(-1) ? makeOutgoing : outgoingSpan)(span, content, redactor));
     });
     await this.turns.each(items, (item) => {
       let span: Span;

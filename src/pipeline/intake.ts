@@ -5,6 +5,7 @@ import type { Span } from '../model/span.js';
 import type { Announcements } from '../observe/announcements.js';
 import type { Logger } from '../observe/logger.js';
 import { protectDeclaration } from '../redact/declarations.js';
+import { discard } from '../wire/buffers.js';
 import type { SpanRequest } from './decoder.js';
 import type { Decoders } from './decoders.js';
 import type { Ledger, Receipt } from './ledger.js';
@@ -37,10 +38,11 @@ export class Intake {
   async spans(org: string, body: Buffer, format: SpanRequest['format']): Promise<Receipt> {
     const request = { format, body, contents: this.exportedContents?.(org) ?? [] };
     const { parcel, rejected, declarations } = await this.options.decoders.decode(request, this.stages);
-    return this.commit(
-      { org, spans: unpack(parcel), declarations: this.protect(declarations) },
-      new Rejections(rejected),
-    );
+    const entry = { org, spans: unpack(parcel), declarations: this.protect(declarations) };
+    const receipt = await this.commit(entry, new Rejections(rejected));
+    // Not after a failure: a commit that is overdue may still be reading them.
+    discard(parcel.rows, parcel.copies, parcel.slots);
+    return receipt;
   }
 
   declare(org: string, declaration: TraceDeclaration): Promise<Receipt> {

@@ -24,7 +24,7 @@ export interface Parcel {
   copies: Uint8Array;
 }
 
-/** Writes a span as OTLP, or nothing if it is not to be exported. */
+/** Writes a span as OTLP, or nothing if it is not to be exported. For the last content it may change the attributes. */
 export type Copier = (out: ProtoWriter, span: Span, content: Content) => void;
 
 export class ParcelWriter {
@@ -50,6 +50,8 @@ export class ParcelWriter {
   /** For a span that has been through every stage. */
   add(span: Span): void {
     const { rows, copies } = this;
+    const role = span.attributes.get('spanledger.role') ?? null;
+    const delegatedBy = span.attributes.get(DELEGATED_BY) ?? null;
     this.number(rows.length);
     writeOwnFields(rows, span);
     this.number(rows.length);
@@ -80,8 +82,8 @@ export class ParcelWriter {
     this.shared(span.model);
     this.shared(span.toolName);
     this.shared(span.finishReason);
-    this.shared(span.attributes.get('spanledger.role') ?? null);
-    this.shared(span.attributes.get(DELEGATED_BY) ?? null);
+    this.shared(role);
+    this.shared(delegatedBy);
     this.number(Number(span.redactedFields.length > 0));
     this.usage(span.usage);
     this.own(span.price?.cost ?? null);

@@ -84,6 +84,11 @@ export class CopyWriter extends ByteWriter {
     if (value !== null) this.putHex(value, at);
   }
 
+  bytea(value: Uint8Array): void {
+    const at = this.field(value.length);
+    this.buffer.set(value, at);
+  }
+
   boolean(value: boolean | null): void {
     const at = this.field(value === null ? NULL : 1);
     if (value !== null) this.buffer[at] = Number(value);

@@ -6,8 +6,8 @@ import type { Client } from './database.js';
 
 /** Small enough that Postgres loads one chunk while the next is encoded. */
 const CHUNK_BYTES = 96 * 1024;
-const CHUNK_CAPACITY = 128 * 1024;
-const MOST_SPARE = 32;
+const CHUNK_CAPACITY = 256 * 1024;
+const MOST_SPARE = 40;
 
 /** Chunks that Postgres has read. Filling one again costs less than a new one. */
 const spare: CopyWriter[] = [];

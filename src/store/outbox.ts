@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto';
+import { type CopyTarget, copyRows } from './copy.js';
 import type { Client } from './database.js';
 
 /** What one destination has waiting of one signal. */
@@ -20,38 +22,37 @@ export interface WaitingRow {
   ageMs: number;
 }
 
-const ROWS_PER_INSERT = 1000;
 const IN_QUEUE = 'destination = $1 AND signal = $2';
 const THESE_ROWS = `${IN_QUEUE} AND id = ANY($3::bigint[])`;
-/** Names a row's content for good. Its id does not: a restored database gives ids again, and a row can shrink. */
-const STAMP = `concat_ws(' ', id, items, extract(epoch FROM queued_at)) AS stamp`;
 const AFTER_DELAY = `now() + $4 * interval '1 millisecond'`;
 
-/** Gives the rows' stamps, in their order. */
-export async function addRows(client: Client, rows: NewRow[]): Promise<string[]> {
-  const stamps: string[] = [];
-  for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
-    const values: unknown[] = [];
-    // One parameter for each request, not an array of them, because only so does `pg` send bytes as they are.
-    const tuples = rows.slice(start, start + ROWS_PER_INSERT).map((row) => {
-      const fields = [row.destination, row.signal, row.org, row.items, row.request];
-      return `(${fields.map((field) => `$${values.push(field)}`).join(', ')})`;
-    });
-    const added = await client.query<{ stamp: string }>(
-      `INSERT INTO outbox (destination, signal, org, items, request) VALUES ${tuples} RETURNING ${STAMP}`,
-      values,
-    );
-    for (const { stamp } of added.rows) stamps.push(stamp);
-  }
-  return stamps;
+type StampedRow = NewRow & { stamp: string };
+
+const OUTBOX: CopyTarget<StampedRow> = {
+  table: 'outbox',
+  columns: ['destination', 'signal', 'org', 'items', 'request', 'stamp'],
+  writeRow(out, row) {
+    out.text(row.destination);
+    out.text(row.signal);
+    out.text(row.org);
+    out.integer(row.items);
+    out.bytea(row.request);
+    out.hex(row.stamp);
+  },
+};
+
+export async function addRows(client: Client, rows: NewRow[]): Promise<StampedRow[]> {
+  const stamped = rows.map((row) => ({ ...row, stamp: randomUUID().replaceAll('-', '') }));
+  if (rows.length > 0) await copyRows(client, OUTBOX, stamped);
+  return stamped;
 }
 
 /** The oldest rows that are free to send, up to the first that takes them past `items`. */
 export async function waitingRows(client: Client, queue: Queue, items: number): Promise<WaitingRow[]> {
   const { rows } = await client.query<WaitingRow>(
-    `SELECT id, ${STAMP}, items, bytes, (extract(epoch FROM clock_timestamp() - queued_at) * 1000)::float8 AS "ageMs"
+    `SELECT id, stamp, items, bytes, (extract(epoch FROM clock_timestamp() - queued_at) * 1000)::float8 AS "ageMs"
     FROM (
-      SELECT id, items, octet_length(request) AS bytes, queued_at, sum(items) OVER (ORDER BY id) - items AS before
+      SELECT id, stamp, items, octet_length(request) AS bytes, queued_at, sum(items) OVER (ORDER BY id) - items AS before
       FROM outbox WHERE ${IN_QUEUE} AND available_at <= now()
       ORDER BY id LIMIT $3
     ) AS head
@@ -104,7 +105,7 @@ export async function replaceRows(
   [first, ...others]: number[],
   rest: Pick<NewRow, 'items' | 'request'>,
 ): Promise<void> {
-  const sql = `UPDATE outbox SET items = $4, request = $5 WHERE ${THESE_ROWS}`;
+  const sql = `UPDATE outbox SET items = $4, request = $5, stamp = gen_random_uuid() WHERE ${THESE_ROWS}`;
   await client.query(sql, [queue.destination, queue.signal, [first], rest.items, rest.request]);
   await removeRows(client, queue, others);
 }

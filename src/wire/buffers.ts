@@ -9,3 +9,8 @@ export function movable(...arrays: ArrayBufferView[]): ArrayBuffer[] {
     buffer instanceof ArrayBuffer && buffer.byteLength > Buffer.poolSize ? buffer : [],
   );
 }
+
+/** Empties the arrays and frees their memory soon. V8 answers every 64 MB of old buffers with a full collection. */
+export function discard(...arrays: ArrayBufferView[]): void {
+  structuredClone(undefined, { transfer: movable(...arrays) });
+}

@@ -1,6 +1,6 @@
 // The two levels that every OTLP request has, handled without decoding what they hold.
 import { BYTES, ProtoCursor, tag } from './proto-cursor.js';
-import { ProtoWriter, varintBytes } from './proto-writer.js';
+import { framed, ProtoWriter } from './proto-writer.js';
 
 /** An encoded span, log record or metric. Neighbours that share a head, as one object, are sent under one copy of it. */
 export interface Item {
@@ -12,7 +12,6 @@ export interface Item {
 const RESOURCES = 1;
 const MEMBERS = 2;
 
-const framed = (length: number): number => 1 + varintBytes(length) + length;
 const sum = <Part>(parts: Part[], size: (part: Part) => number) => parts.reduce((all, part) => all + size(part), 0);
 
 function runs(items: Item[], level: 'resource' | 'scope'): { head: Buffer; members: Item[] }[] {

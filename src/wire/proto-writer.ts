@@ -3,9 +3,12 @@ import { BYTES, FIXED32, FIXED64, tag, VARINT } from './proto-cursor.js';
 
 const MAX_VARINT_BYTES = 10;
 
-export function varintBytes(value: number): number {
+function varintBytes(value: number): number {
   return value < 0x80 ? 1 : Math.ceil((32 - Math.clz32(value)) / 7);
 }
+
+/** The size of a field with a number below 16 and a body of this length. */
+export const framed = (length: number): number => 1 + varintBytes(length) + length;
 
 /**
  * Writes protobuf fields into one growing buffer, default values too.
@@ -20,12 +23,14 @@ export class ProtoWriter extends ByteWriter {
 
   close(body: number): void {
     const length = this.at - body;
+    if (length < 0x80) {
+      this.buffer[body - 1] = length;
+      return;
+    }
     // One byte was left for the length. A longer one moves the body up.
     const extra = varintBytes(length) - 1;
-    if (extra > 0) {
-      this.reserve(extra);
-      this.buffer.copyWithin(body + extra, body, this.at);
-    }
+    this.reserve(extra);
+    this.buffer.copyWithin(body + extra, body, this.at);
     this.at = body - 1;
     this.varint(length);
     this.at += length;

@@ -1,6 +1,8 @@
 import type { Attributed, Resource, Scope } from '../model/span.js';
 import type { Attributes, Value } from '../model/value.js';
-import { ProtoWriter } from './proto-writer.js';
+import { SHORT_TEXT } from './byte-writer.js';
+import { encodedKeys } from './encoded-keys.js';
+import { framed, ProtoWriter } from './proto-writer.js';
 
 /** Writes an AnyValue as the given field. */
 export function writeValue(writer: ProtoWriter, field: number, value: Value): void {
@@ -22,13 +24,30 @@ export function writeValue(writer: ProtoWriter, field: number, value: Value): vo
   writer.close(body);
 }
 
+const keyField = encodedKeys((key) => {
+  const writer = new ProtoWriter();
+  writer.text(1, key);
+  return writer.finish();
+});
+
 export function writeAttributes(writer: ProtoWriter, field: number, attributes: Attributes): void {
-  for (const [key, value] of attributes) {
+  attributes.forEach((value, key) => {
+    const encodedKey = keyField(key);
+    if (typeof value === 'string' && value.length > SHORT_TEXT) {
+      // With its lengths known beforehand, a long text is not moved to make room for each.
+      const length = Buffer.byteLength(value);
+      writer.announce(field, encodedKey.length + framed(framed(length)));
+      writer.words(encodedKey);
+      writer.announce(2, framed(length));
+      writer.announce(1, length);
+      writer.utf8(value);
+      return;
+    }
     const body = writer.open(field);
-    writer.text(1, key);
+    writer.words(encodedKey);
     writeValue(writer, 2, value);
     writer.close(body);
-  }
+  });
 }
 
 /** In every OTLP message, the count of dropped attributes is the field after the attributes. */

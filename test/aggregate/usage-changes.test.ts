@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { daemonForTest } from '../support/daemon.js';
 import { newTraceId, request, span } from '../support/otlp.js';
-import { agentRun, call, PRICES, rolledUp, usage } from '../support/usage.js';
+import { agentRun, call, day, embedding, PRICES, rolledUp, usage } from '../support/usage.js';
 
 const HOURS = 6;
 const MICRO_DOLLARS_PER_TOKEN = { small: 2, large: 20, 'home-made': 0 };
@@ -95,4 +95,35 @@ test('usage equals the sum of its spans in any range of hours, however late they
     expectToAddUp(details, expected);
     expect(sum(rows, (row) => row.request_count)).toBe(expected.requests);
   });
+});
+
+test('each model of a trace keeps its own usage, however many there are, priced or not', async () => {
+  const daemon = await daemonForTest(PRICES);
+  const unknown = Array.from({ length: 10 }, (_, index) => `unknown-${index}`);
+  const steps = [embedding('unknown-vectors'), call('small'), embedding(), call('large'), embedding(), call('small')];
+  const spans = agentRun({ at: at(1), user: 'u', steps: [...steps, ...[...unknown, ...unknown].map((m) => call(m))] });
+  // In two requests, so that a correction must cancel the rows of the first.
+  for (const half of [0, 1]) await daemon.export(request(spans.filter((_, index) => index % 2 === half)));
+  await daemon.settled();
+
+  const sql = `
+    SELECT model, sum(trace_count)::int AS traces, sum(llm_call_count + embedding_call_count)::int AS calls,
+      sum(total_cost + embedding_cost)::float8 AS cost, sum(unpriced_input_tokens)::int AS unpriced
+    FROM $view GROUP BY model ORDER BY model`;
+  const row = (model, calls, cost, unpriced) => ({ model, traces: Number(model === ''), calls, cost, unpriced });
+  const expected = [
+    row('', 0, 0, 0),
+    row('large', 1, 0.03, 0),
+    row('small', 2, 0.006, 0),
+    ...unknown.map((model) => row(model, 2, 0, 2000)),
+    row('unknown-vectors', 1, 0, 500),
+    row('vectors', 2, 0.001, 0),
+  ];
+  for (const wait of [() => {}, rolledUp]) {
+    await wait(daemon);
+    for (const view of ['usage_entries', 'usage_total_entries']) {
+      expect(await daemon.database.query(sql.replace('$view', view))).toEqual(expected);
+    }
+    expect((await usage(daemon, 'summary', day('2025-03-03'))).current).toMatchObject({ requests: 1, cost: 0.036 });
+  }
 });

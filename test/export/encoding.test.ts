@@ -2,10 +2,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
 import { resolveDestinations } from '../../src/export/destination.js';
-import { exportCopier, spanRows } from '../../src/export/span-rows.js';
-import { postingOf } from '../../src/model/posting.js';
+import { spanRows } from '../../src/export/span-rows.js';
 import { Rejections } from '../../src/model/rejections.js';
-import { createRedactor } from '../../src/redact/redactor.js';
+import { Decoder } from '../../src/pipeline/decoder.js';
+import { createStages } from '../../src/pipeline/stages.js';
+import { unpack } from '../../src/pipeline/unpack.js';
 import { packRequest, unpackRequest } from '../../src/wire/envelope.js';
 import { ProtoWriter } from '../../src/wire/proto-writer.js';
 import { messageType } from '../../src/wire/protos.js';
@@ -65,23 +66,24 @@ test('values are written whole at every length where a length prefix grows', () 
   }
 });
 
-function rowsOf(spans) {
+async function rowsOf(spans) {
   const destinations = resolveDestinations(settings);
-  const [copy, redactor] = [exportCopier(destinations), createRedactor(settings)];
-  const postings = spans.map((each) => postingOf(each, Buffer.alloc(0), copy('default', each, redactor)));
+  const stages = createStages({ settings, providers: [] }, () => {});
+  const arrivals = { items: spans, read: (each) => each };
+  const parcel = await new Decoder(settings.limits).pack(arrivals, [destinations[0].content], stages);
   return spanRows(
-    postings.map((each) => ({ org: 'default', span: each })),
+    unpack(parcel).map((each) => ({ org: 'default', span: each })),
     destinations,
   );
 }
 
-test('a span that is still running is not queued', () => {
+test('a span that is still running is not queued', async () => {
   const [finished, other] = read(request([span(newTraceId()), span(newTraceId())]));
-  expect(rowsOf([finished, { ...other, endNs: null, status: 'running' }])).toMatchObject([{ items: 1 }]);
+  expect(await rowsOf([finished, { ...other, endNs: null, status: 'running' }])).toMatchObject([{ items: 1 }]);
 });
 
-test('large spans make smaller batches, which a gRPC server takes', () => {
+test('large spans make smaller batches, which a gRPC server takes', async () => {
   const attributes = { text: 'x'.repeat(1_000_000) };
   const spans = read(request(Array.from({ length: 7 }, () => span(newTraceId(), { attributes }))));
-  expect(rowsOf(spans).map(({ items }) => items)).toEqual([3, 3, 1]);
+  expect((await rowsOf(spans)).map(({ items }) => items)).toEqual([3, 3, 1]);
 });
