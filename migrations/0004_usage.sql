@@ -132,11 +132,11 @@ CREATE TABLE usage_snapshots (
 CREATE INDEX usage_snapshots_by_hour ON usage_snapshots (org, bucket_hour);
 
 CREATE VIEW usage_parts AS
-  SELECT folded, place, user_hash, org, bucket_time, agent_id, channel, user_id, service_name, part.*
+  SELECT folded, user_hash, org, bucket_time, agent_id, channel, user_id, service_name, part.*
   FROM (
-    SELECT false AS folded, ctid AS place, *, NULL::bytea, hashtextextended(user_id, 0) AS user_hash FROM usage_journal
+    SELECT false AS folded, *, NULL::bytea, hashtextextended(user_id, 0) AS user_hash FROM usage_journal
     UNION ALL
-    SELECT true, ctid, * FROM usage_sums
+    SELECT true, * FROM usage_sums
   ) e, LATERAL (
     SELECT '' COLLATE "C" AS provider, '' COLLATE "C" AS model,
       trace_count, request_count, error_count, tool_call_count, ended_count, duration_ns,

@@ -30,7 +30,8 @@ export function rowArrays<Row>(columns: Record<string, ArrayColumn<Row>>): RowAr
   const list = Object.values(columns);
   return {
     names,
-    source: `unnest(${list.map(([type], index) => `$${index + 1}::${type}[]`).join(', ')}) AS given (${names.join(', ')})`,
+    // In a FROM clause, `unnest` would first store each array as a table.
+    source: `(SELECT ${list.map(([type], index) => `unnest($${index + 1}::${type}[])`).join(', ')}) AS given (${names.join(', ')})`,
     values(rows) {
       const out = new CopyWriter(list.length * (20 + 24 * rows.length));
       const ends = list.map(([type, write]) => {

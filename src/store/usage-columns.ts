@@ -37,6 +37,24 @@ export const MEASURES = [
 ] as const;
 export type Measure = (typeof MEASURES)[number];
 
+const OF_TRACES: Measure[] = [
+  'trace_count',
+  'request_count',
+  'error_count',
+  'tool_call_count',
+  'ended_count',
+  'duration_ns',
+];
+const OF_EMBEDDINGS = MEASURES.filter((measure) => measure.includes('embedding'));
+const OF_CALLS = MEASURES.filter((measure) => !OF_TRACES.includes(measure) && !OF_EMBEDDINGS.includes(measure));
+
+/** The parts of a stored row, as in the view `usage_parts`. */
+export const PARTS: { provider: string; model: string; measures: Measure[] }[] = [
+  { provider: `''`, model: `''`, measures: OF_TRACES },
+  { provider: 'provider', model: 'model', measures: OF_CALLS },
+  { provider: 'embedding_provider', model: 'embedding_model', measures: OF_EMBEDDINGS },
+];
+
 export const FIGURES = [...SHOWN, 'avg_duration_ms'] as const;
 export type Figures = Record<(typeof SHOWN)[number], number> & { avg_duration_ms: number | null };
 

@@ -9,6 +9,7 @@ import {
   MEASURES,
   type Measure,
   NAMES,
+  PARTS,
   STORED_NAMES,
   type StoredName,
   SUMS,
@@ -47,9 +48,8 @@ export async function appendUsage(
   if (entries.length > 0) await copyRows(client, { table, columns: COLUMNS, writeRow }, entries);
 }
 
-/** Adds the rows of `source` to a table of sums: stored rows to `usage_sums`, and their parts to `usage_totals`. */
-export function addTo(table: 'usage_sums' | 'usage_totals', source: string): string {
-  const kept: readonly string[] = table === 'usage_sums' ? STORED_NAMES : NAMES.filter((name) => name !== 'user_id');
+/** Adds the rows of `source` to a table of sums, under those of their names that it keeps. */
+function addTo(table: 'usage_sums' | 'usage_totals', kept: readonly string[], source: string): string {
   const names = STORED_NAMES.map((name) => (kept.includes(name) ? name : `''`)).join(', ');
   return `
     INSERT INTO ${table} AS s (${ENTRY}, names_digest)
@@ -59,15 +59,30 @@ export function addTo(table: 'usage_sums' | 'usage_totals', source: string): str
     SET ${MEASURES.map((measure) => `${measure} = s.${measure} + excluded.${measure}`).join(', ')}`;
 }
 
+const withoutUser = (names: readonly string[]) => names.filter((name) => name !== 'user_id');
+
+/** Adds stored rows to `usage_totals`. They are taken apart when their users have been summed, and few are left. */
+export function addToTotals(source: string): string {
+  const key = `org, bucket_time, ${withoutUser(STORED_NAMES).join(', ')}`;
+  const parts = PARTS.map(({ provider, model, measures }) => {
+    const figures = MEASURES.map((measure) => (measures.includes(measure) ? measure : '0'));
+    return `(${provider}, ${model}, ${figures.join(', ')})`;
+  });
+  return addTo(
+    'usage_totals',
+    withoutUser(NAMES),
+    `(SELECT org, bucket_time, agent_id, channel, service_name, part.*
+      FROM (SELECT ${key}, ${SUMS} FROM ${source} GROUP BY ${key}) together,
+        LATERAL (VALUES ${parts.join(', ')}) part (provider, model, ${MEASURES.join(', ')})) parts`,
+  );
+}
+
 const WRITTEN = `RETURNING ctid AS place, org, bucket_time, ${MEASURES.map((each) => `${each} = 0`).join(' AND ')} AS empty`;
 
-const ANY_CHOSEN = 'ANY ((SELECT places FROM chosen)::tid[])';
-
 const FOLD = `
-  WITH chosen AS (SELECT ARRAY(SELECT ctid FROM usage_journal LIMIT $1) AS places),
-    taken AS (DELETE FROM usage_journal WHERE ctid = ${ANY_CHOSEN} RETURNING *),
-    sums AS (${addTo('usage_sums', 'taken')} ${WRITTEN}),
-    totals AS (${addTo('usage_totals', `usage_parts WHERE NOT folded AND place = ${ANY_CHOSEN}`)} ${WRITTEN}),
+  WITH taken AS (DELETE FROM usage_journal WHERE ctid = ANY (ARRAY(SELECT ctid FROM usage_journal LIMIT $1)) RETURNING *),
+    sums AS (${addTo('usage_sums', STORED_NAMES, 'taken')} ${WRITTEN}),
+    totals AS (${addToTotals('taken')} ${WRITTEN}),
     marked AS (
       INSERT INTO usage_stale_hours (org, bucket_hour) SELECT DISTINCT org, ${HOUR} FROM sums ON CONFLICT DO NOTHING)
   SELECT (SELECT count(*) FROM taken) AS folded,

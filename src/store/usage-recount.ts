@@ -4,7 +4,7 @@ import type { Contribution } from '../model/trace.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from './contributions.js';
 import type { Client } from './database.js';
 import { ANY_SUM, ENTRY, HOUR, KEY, MEASURES, SUMS } from './usage-columns.js';
-import { addTo } from './usage-journal.js';
+import { addToTotals } from './usage-journal.js';
 
 export interface Scope extends Period {
   /** Null for every organisation. */
@@ -82,7 +82,7 @@ export async function journalRecount(client: Client, scope: Scope): Promise<void
 /** Makes the totals equal the sums that the recount was compared with. The caller holds the `usage` lock. */
 export async function rebuildTotals(client: Client, scope: Scope): Promise<void> {
   await client.query(`DELETE FROM usage_totals WHERE ${within('bucket_time')}`, valuesOf(scope));
-  await client.query(addTo('usage_totals', `usage_parts WHERE folded AND ${within('bucket_time')}`), valuesOf(scope));
+  await client.query(addToTotals(`usage_sums WHERE ${within('bucket_time')}`), valuesOf(scope));
 }
 
 /** Marks every hour that has usage or snapshots as stale, and returns how many have usage. */
