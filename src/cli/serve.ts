@@ -39,6 +39,8 @@ async function serve(load: () => Settings): Promise<void> {
   // V8 would see spans outlive a collection while they wait for their commit, and from then on put their parts straight
   // into its old generation. There they keep all that they point to alive, long after they are done with.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  // Left to itself, the heap grows to four times what is in use before it is collected.
+  setFlagsFromString('--heap-growing-percent=100');
   const settings = load();
   const root = createLogger(settings.log);
   const log = root.child({ logger: 'daemon' });
