@@ -3,7 +3,7 @@ import type { Posting } from '../model/posting.js';
 import type { RunEvent } from '../model/run-event.js';
 import type { Totalled } from '../model/trace.js';
 import type { JsonObject } from '../model/value.js';
-import { errorFields, type Logger, logContext } from './logger.js';
+import { errorFields, type Logger, outsideRequests } from './logger.js';
 
 /** What the parts of one daemon tell its observers. Data is announced after its commit, and only the first time. */
 export interface Announced {
@@ -34,7 +34,7 @@ export class Announcements {
   announce<Topic extends keyof Announced>(topic: Topic, announced: Announced[Topic]): void {
     const listeners = this.listeners[topic];
     if (!listeners) return;
-    logContext.exit(setImmediate, () => {
+    const tell = () => {
       for (const listener of listeners) {
         try {
           listener(announced);
@@ -42,6 +42,7 @@ export class Announcements {
           this.log.error({ error_class: 'internal.error', ...errorFields(error) }, `an observer of ${topic} failed`);
         }
       }
-    });
+    };
+    outsideRequests(() => setImmediate(tell));
   }
 }

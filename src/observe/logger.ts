@@ -16,7 +16,10 @@ export interface LogContext {
   user_id?: string;
 }
 
-export const logContext = new AsyncLocalStorage<LogContext>();
+export const logContext = new AsyncLocalStorage<LogContext | undefined>();
+
+/** For work that serves many requests. `logContext.exit` would switch Node's async hooks off and on each time. */
+export const outsideRequests = <Result>(work: () => Result): Result => logContext.run(undefined, work);
 
 /**
  * pino's own stream suits a pipe, whose reader may lag. On a closed terminal or a full disk it tries again without

@@ -4,7 +4,7 @@ import { messageOf } from '../model/errors.js';
 import { findChangedTraces } from '../store/changed-traces.js';
 import { pickTraces, type TraceFilter, type TraceRow } from '../store/read-traces.js';
 import { keyOf } from '../store/upsert-traces.js';
-import { logContext } from './logger.js';
+import { outsideRequests } from './logger.js';
 
 const INTERVAL_MS = 250;
 /** Under load, polling takes no more than about a fifth of the time. */
@@ -67,7 +67,7 @@ export class TraceFeed {
         resolve();
       };
       this.joining.push({ org, begin, fail });
-      this.polling ??= logContext.exit(() => this.run());
+      this.polling ??= outsideRequests(() => this.run());
     });
   }
 

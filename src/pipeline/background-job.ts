@@ -1,5 +1,5 @@
 import { messageOf } from '../model/errors.js';
-import { type Logger, logContext } from '../observe/logger.js';
+import { type Logger, outsideRequests } from '../observe/logger.js';
 
 export interface BackgroundJob {
   /** Brings the next run forward to at most `delayMs` from now. */
@@ -28,7 +28,7 @@ export function startBackgroundJob(
     dueAtMs = Math.min(dueAtMs, performance.now() + delayMs);
     if (stopped || running) return;
     clearTimeout(timer);
-    timer = logContext.exit(() => setTimeout(start, Math.max(0, dueAtMs - performance.now())));
+    timer = outsideRequests(() => setTimeout(start, Math.max(0, dueAtMs - performance.now())));
   }
 
   async function attempt(): Promise<boolean> {

@@ -1,5 +1,5 @@
 import type { Settings } from '../config/settings.js';
-import { errorFields, type Logger, logContext } from '../observe/logger.js';
+import { errorFields, type Logger, outsideRequests } from '../observe/logger.js';
 import { type Decoded, Decoder, type SpanRequest } from './decoder.js';
 import { DecoderThread } from './decoder-thread.js';
 import type { Stages } from './stages.js';
@@ -55,7 +55,7 @@ export class Decoders {
       this.log.error(fields, 'a decoding thread failed, so its senders are told to try again');
     };
     // A thread serves many requests, so it logs under none of their ids.
-    const thread = logContext.exit(() => new DecoderThread(stages, this.limits, onFailure));
+    const thread = outsideRequests(() => new DecoderThread(stages, this.limits, onFailure));
     this.threads.push(thread);
     this.log.debug({ threads: this.threads.length }, 'started a decoding thread');
     return thread;

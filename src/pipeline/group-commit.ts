@@ -1,5 +1,5 @@
 import { Refusal } from '../model/errors.js';
-import { logContext } from '../observe/logger.js';
+import { outsideRequests } from '../observe/logger.js';
 
 export interface GroupCommitOptions<Job> {
   /** How many commits may be under way at once. */
@@ -12,6 +12,11 @@ export interface GroupCommitOptions<Job> {
   commit(jobs: Job[]): Promise<void>;
 }
 
+/** A commit's fixed cost is that of hundreds of rows, and a trace that two commits share is totalled twice. */
+const WORTHWHILE_ROWS = 1500;
+/** For when what follows is huge, or turns out to be unreadable. */
+const LONGEST_HOLD_MS = 40;
+
 interface Waiter<Job> {
   job: Job;
   settle(error?: unknown): void;
@@ -23,13 +28,11 @@ export class GroupCommit<Job> {
   private readonly writers = new Set<Promise<void>>();
   /** Those whose deadline passed while their commit was under way. */
   private readonly overdue = new Set<Waiter<Job>>();
+  private hold: NodeJS.Timeout | undefined;
 
   constructor(private readonly options: GroupCommitOptions<Job>) {}
 
-  /**
-   * Resolves once the job is committed. With `othersFollow` it starts no second commit that is less than half full:
-   * a commit's fixed cost is that of hundreds of rows, and the next job or the end of the first commit will start it.
-   */
+  /** Resolves once the job is committed. With `othersFollow`, a small commit waits a moment for them. */
   submit(job: Job, othersFollow = false): Promise<void> {
     return new Promise((resolve, reject) => {
       const deadlineMs = this.options.deadlineMs(this.options.rowsOf(job));
@@ -53,7 +56,8 @@ export class GroupCommit<Job> {
         );
       }, deadlineMs);
       this.waiting.push(waiter);
-      if (!othersFollow || this.writers.size === 0 || this.isHalfFull()) this.startWriter();
+      if (othersFollow && this.waitingRows() < WORTHWHILE_ROWS) this.hold ??= setTimeout(this.release, LONGEST_HOLD_MS);
+      else this.release();
     });
   }
 
@@ -67,24 +71,29 @@ export class GroupCommit<Job> {
   }
 
   async drain(): Promise<void> {
+    this.release();
     while (this.writers.size > 0) await Promise.all(this.writers);
   }
 
-  private isHalfFull(): boolean {
+  private waitingRows(): number {
     let rows = 0;
     for (const { job } of this.waiting) rows += this.options.rowsOf(job);
-    return rows >= this.options.maxRows / 2;
+    return rows;
   }
 
+  private readonly release = (): void => {
+    clearTimeout(this.hold);
+    this.hold = undefined;
+    this.startWriter();
+  };
+
   private startWriter(): void {
-    if (this.writers.size >= this.options.writers || this.waiting.length === 0) return;
+    if (this.hold || this.writers.size >= this.options.writers || this.waiting.length === 0) return;
     // A commit serves many requests, so it logs under none of their ids.
-    const writer = logContext
-      .exit(() => this.commitNext())
-      .then(() => {
-        this.writers.delete(writer);
-        this.startWriter();
-      });
+    const writer = outsideRequests(() => this.commitNext()).then(() => {
+      this.writers.delete(writer);
+      this.startWriter();
+    });
     this.writers.add(writer);
   }
 

@@ -31,6 +31,8 @@ export class ParcelWriter {
   private readonly rows: CopyWriter;
   private readonly copies: ProtoWriter;
   private readonly slots: Float64Array;
+  /** The slots of one span. */
+  private readonly width: number;
   private readonly values: unknown[] = [];
   private readonly places = new Map<unknown, number>();
   private at = 0;
@@ -44,7 +46,8 @@ export class ParcelWriter {
     const guess = Math.min(mostSpans, 1000) * USUAL_BYTES;
     this.rows = new CopyWriter(guess);
     this.copies = new ProtoWriter(guess * contents.length);
-    this.slots = new Float64Array(mostSpans * (FIELDS + 2 * (1 + contents.length)));
+    this.width = FIELDS + 2 * (1 + contents.length);
+    this.slots = new Float64Array(mostSpans * this.width);
   }
 
   /** For a span that has been through every stage. */
@@ -115,7 +118,9 @@ export class ParcelWriter {
 
   /** What many spans have in common is listed once. */
   private shared(value: unknown): void {
-    let place = value === null ? NONE : this.places.get(value);
+    // Neighbours have most in common, and a comparison costs less than a look-up.
+    const above = this.count > 0 ? (this.slots[this.at - this.width] ?? NONE) : NONE;
+    let place = value === null ? NONE : above !== NONE && this.values[above] === value ? above : this.places.get(value);
     if (place === undefined) {
       place = this.values.push(value) - 1;
       this.places.set(value, place);

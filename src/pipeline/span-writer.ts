@@ -5,7 +5,7 @@ import { copySpans, type PlacedSpan } from '../store/copy-spans.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { markTraces } from '../store/due-traces.js';
 import { Partitions, spanPartition } from '../store/partitions.js';
-import { isConflict, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
+import { isConflict, isLockTimeout, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
 import { deleteSpans, keyOfPlaced, withoutStored } from '../store/stored-spans.js';
 import type { TracePlace } from '../store/trace-columns.js';
 import { addTraces, keyOf } from '../store/upsert-traces.js';
@@ -13,6 +13,10 @@ import { type Entry, type TraceInHand, tracesInHand } from './traces-in-hand.js'
 
 const MAX_ATTEMPTS = 5;
 const WRITE_TIMEOUT_MS = 30_000;
+/** Well within Postgres's deadlock_timeout, so that it is always the commit with its spans first that gives way. */
+const GIVE_WAY_MS = 400;
+/** What refutes one such commit tends to last: a sender that repeats itself, or traces from before midnight. */
+const WARY_MS = 10_000;
 
 export interface Written {
   /** The spans that were not in the database before, or only as running. */
@@ -33,7 +37,16 @@ export interface Revision extends Entry {
 /** Writes more in the transaction that stores these spans. It may be rolled back and run again. */
 export type Companion = (client: Client, stored: PlacedSpan[]) => Promise<void>;
 
-function placeSpans(places: TracePlace[], traces: Map<string, TraceInHand>): PlacedSpan[] {
+interface Committed {
+  written: Written;
+  /** Of the traces that gained all the spans in hand. */
+  places: TracePlace[];
+  changedAtMs: number;
+}
+
+class Misfiled extends Error {}
+
+function placeSpans(places: Iterable<TracePlace>, traces: Map<string, TraceInHand>): PlacedSpan[] {
   const placed: PlacedSpan[] = [];
   for (const { org, id, traceDay } of places) {
     for (const span of traces.get(keyOf(org, id))?.spans ?? []) placed.push({ org, traceDay, span });
@@ -52,6 +65,8 @@ function additionsOf(places: TracePlace[], traces: Map<string, TraceInHand>): Ad
 export class SpanWriter {
   private readonly partitions: Partitions;
   private readonly companions: Companion[] = [];
+  private underWay = 0;
+  private waryUntilMs = 0;
 
   constructor(
     private readonly pool: Pool,
@@ -67,19 +82,15 @@ export class SpanWriter {
 
   async write(entries: Entry[]): Promise<Written> {
     const traces = tracesInHand(entries, Date.now(), this.rootTimeoutMs);
-    let additions: Addition[] = [];
-    let changedAtMs = 0;
-    const written = await this.attempt(traces, async (client, expectRepeats) => {
-      changedAtMs = Date.now();
-      const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
-      additions = expectRepeats ? [] : additionsOf(places, traces);
-      const placed = placeSpans(places, traces);
-      const stored = expectRepeats ? await withoutStored(client, placed) : placed;
-      if (stored.length > 0) await copySpans(client, stored);
-      return this.follow(client, traces, places, stored);
-    });
-    this.recent?.committed(additions, changedAtMs);
-    return written;
+    const mayOverlap = ++this.underWay > 1 && performance.now() >= this.waryUntilMs;
+    try {
+      const { written, places, changedAtMs } =
+        (mayOverlap ? await this.writeSpansFirst(traces) : undefined) ?? (await this.writeTracesFirst(traces));
+      this.recent?.committed(additionsOf(places, traces), changedAtMs);
+      return written;
+    } finally {
+      this.underWay--;
+    }
   }
 
   /** Unlike `write`, it replaces the stored copies of its spans and declarations. */
@@ -104,16 +115,58 @@ export class SpanWriter {
     });
   }
 
-  private async attempt(
-    traces: Map<string, TraceInHand>,
-    work: (client: Client, expectRepeats: boolean) => Promise<Written>,
-  ): Promise<Written> {
+  /** The traces' locks come first, so this order can tell which spans are stored, and cannot deadlock with itself. */
+  private writeTracesFirst(traces: Map<string, TraceInHand>): Promise<Committed> {
+    return this.attempt(traces, async (client, expectRepeats) => {
+      const changedAtMs = Date.now();
+      const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
+      const placed = placeSpans(places, traces);
+      const stored = expectRepeats ? await withoutStored(client, placed) : placed;
+      if (stored.length > 0) await copySpans(client, stored);
+      const written = await this.follow(client, traces, places, stored);
+      return { written, places: expectRepeats ? [] : places, changedAtMs };
+    });
+  }
+
+  /**
+   * Neighbouring commits share traces, so the later one would wait for the other's locks with all its work still to do.
+   * This order loads the spans meanwhile. It gives up if one is a repeat, or if its trace is filed under another day.
+   */
+  private async writeSpansFirst(traces: Map<string, TraceInHand>): Promise<Committed | undefined> {
+    const stored = placeSpans(traces.values(), traces);
+    try {
+      await this.ensurePartitions(traces);
+      const limits = { timeoutMs: WRITE_TIMEOUT_MS, lockTimeoutMs: GIVE_WAY_MS };
+      return await transaction(this.pool, limits, async (client) => {
+        if (stored.length > 0) await copySpans(client, stored);
+        const changedAtMs = Date.now();
+        const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
+        const isAsGuessed = ({ org, id, traceDay }: TracePlace) => traces.get(keyOf(org, id))?.traceDay === traceDay;
+        if (!places.every(isAsGuessed)) throw new Misfiled();
+        return { written: await this.follow(client, traces, places, stored), places, changedAtMs };
+      });
+    } catch (error) {
+      const isRefuted = [isUniqueViolation, isLockTimeout, isConflict, isMissingPartition].some((is) => is(error));
+      if (!isRefuted && !(error instanceof Misfiled)) throw error;
+      this.waryUntilMs = performance.now() + WARY_MS;
+      return undefined;
+    }
+  }
+
+  private async ensurePartitions(traces: Map<string, TraceInHand>): Promise<void> {
     const days = new Set(Array.from(traces.values(), (trace) => trace.traceDay));
+    for (const day of days) await this.partitions.ensure(spanPartition(day));
+  }
+
+  private async attempt<Result>(
+    traces: Map<string, TraceInHand>,
+    work: (client: Client, expectRepeats: boolean) => Promise<Result>,
+  ): Promise<Result> {
     // Repeats are rare, so the first attempt does not look for them.
     let expectRepeats = false;
     for (let attempt = 1; ; attempt++) {
       try {
-        for (const day of days) await this.partitions.ensure(spanPartition(day));
+        await this.ensurePartitions(traces);
         return await transaction(this.pool, { timeoutMs: WRITE_TIMEOUT_MS }, (client) => work(client, expectRepeats));
       } catch (error) {
         if (attempt === MAX_ATTEMPTS) throw error;

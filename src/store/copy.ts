@@ -1,5 +1,4 @@
-import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
+import type { Writable } from 'node:stream';
 import { from as copyFrom } from 'pg-copy-streams';
 import { CopyWriter } from './copy-writer.js';
 import type { Client } from './database.js';
@@ -39,6 +38,29 @@ function* encode<Row>(target: CopyTarget<Row>, rows: Iterable<Row>, used: CopyWr
   yield writer.finish();
 }
 
+/** As `pipeline`, which costs more to set up than a small COPY does. A chunk and its prefix leave in one packet. */
+function pour(chunks: Iterator<Buffer>, into: Writable, socket: Writable): Promise<void> {
+  return new Promise((resolve, reject) => {
+    function next(failure?: Error | null): void {
+      if (failure || into.destroyed) return;
+      socket.cork();
+      try {
+        const chunk = chunks.next();
+        if (chunk.done) into.end();
+        else into.write(chunk.value, next);
+      } catch (error) {
+        into.destroy(error as Error);
+      }
+      socket.uncork();
+    }
+    into.once('finish', resolve).on('error', (error) => {
+      reject(error);
+      into.destroy();
+    });
+    next();
+  });
+}
+
 /** Streams rows into a table by binary COPY. */
 export async function copyRows<Row>(client: Client, target: CopyTarget<Row>, rows: Iterable<Row>): Promise<void> {
   const stream = client.query(
@@ -49,6 +71,6 @@ export async function copyRows<Row>(client: Client, target: CopyTarget<Row>, row
     stream._destroy = (error, done) => done(error);
   });
   const used: CopyWriter[] = [];
-  await pipeline(Readable.from(encode(target, rows, used), { highWaterMark: 1 }), stream);
+  await pour(encode(target, rows, used), stream, client.connection.stream);
   spare.push(...used.filter(({ capacity }) => capacity === CHUNK_CAPACITY).slice(0, MOST_SPARE - spare.length));
 }

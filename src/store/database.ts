@@ -49,16 +49,19 @@ export function openPool(url: string, size: number, log: Logger): Pool {
 export interface TransactionOptions {
   /** For the whole transaction; 0 for none. */
   timeoutMs: number;
+  /** For each wait for a lock. */
+  lockTimeoutMs?: number;
   /** One unchanging view of the data, and no writes. */
   snapshot?: boolean;
 }
 
 /** Limits are set inside the transaction, never on the session, so that a pooler may hand the connection on. */
-function begin({ timeoutMs, snapshot }: TransactionOptions): string {
+function begin({ timeoutMs, lockTimeoutMs, snapshot }: TransactionOptions): string {
   const limitMs = Math.ceil(timeoutMs);
   return `BEGIN ISOLATION LEVEL ${snapshot ? 'REPEATABLE READ READ ONLY' : 'READ COMMITTED'};
     SET LOCAL statement_timeout = ${limitMs};
     SET LOCAL idle_in_transaction_session_timeout = ${limitMs};
+    ${lockTimeoutMs ? `SET LOCAL lock_timeout = ${lockTimeoutMs};` : ''}
     SET LOCAL jit = off`;
 }
 

@@ -47,12 +47,14 @@ export async function saveOrigins(
   spans: { org: string; traceDay: string; span: Origin }[],
 ): Promise<void> {
   const rows = new Map<string, EncodedOrigin & { org: string; day: string }>();
-  let last: (EncodedOrigin & { org: string; day: string }) | undefined;
-  for (const { org, traceDay: day, span } of spans) {
+  let last: (typeof spans)[number] | undefined;
+  for (const placed of spans) {
+    const { org, traceDay: day, span } = placed;
+    const isAsLast = last?.span.scope === span.scope && last.span.resource === span.resource;
+    if (isAsLast && last?.traceDay === day && last.org === org) continue;
+    last = placed;
     const origin = encodeOrigin(span);
-    if (last?.id === origin.id && last.day === day && last.org === org) continue;
-    last = { ...origin, org, day };
-    rows.set(day + origin.id + org, last);
+    rows.set(day + origin.id + org, { ...origin, org, day });
   }
   const columns = ['day', 'id', 'org', 'resource', 'scope'] as const;
   await SAVE(

@@ -2,7 +2,7 @@ import { request as httpRequest } from 'node:http';
 import pg from 'pg';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { daemonForTest, databaseForTest } from '../support/daemon.js';
-import { cluster, query } from '../support/database.js';
+import { cluster, holding, query } from '../support/database.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { closedPort } from '../support/ports.js';
 import { linkTo } from './database-link.js';
@@ -34,14 +34,6 @@ async function expectOpen(daemon) {
 
 async function expectTurnedAway(daemon) {
   expect(await knock(daemon)).toMatchObject(DOORS.map(({ name }) => ({ name, outcome: 'try again', retrySeconds: 1 })));
-}
-
-async function holding(database, sql) {
-  const client = new pg.Client(database.url);
-  await client.connect();
-  onTestFinished(() => client.end());
-  await client.query(`BEGIN; ${sql}`);
-  return () => client.query('ROLLBACK');
 }
 
 async function setReadOnly({ name }, value) {

@@ -54,15 +54,27 @@ test('requests that arrive while every writer is busy share the next commit', as
   expect(outcomes).toEqual({ b: 'committed' });
 });
 
-test('while more requests are on their way, a second commit waits until it is half full', async () => {
-  const { group, submit, groups } = gated({ writers: 3, maxRows: 8 });
-  for (const job of ['a', 'b', 'cc']) group.submit(job, true);
-  expect(groups()).toEqual([['a']]);
-  group.submit('d', true);
-  group.submit('e', true);
-  expect(groups()).toEqual([['a'], ['b', 'cc', 'd']]);
-  submit('f');
-  expect(groups().at(-1)).toEqual(['e', 'f']);
+test('while more requests are on their way, a commit waits for the last of them, or until it is worthwhile', () => {
+  const { group, submit, groups } = gated({ writers: 3, maxRows: 5000 });
+  for (const job of ['a', 'b']) group.submit(job, true);
+  expect(groups()).toEqual([]);
+  submit('c');
+  expect(groups()).toEqual([['a', 'b', 'c']]);
+  const large = 'x'.repeat(1499);
+  for (const job of [large, 'd']) group.submit(job, true);
+  expect(groups().at(-1)).toEqual([large, 'd']);
+});
+
+test('a request waits 40 ms at most for others that never come, and not at all for a stop', async () => {
+  const { group, groups } = gated({ writers: 2 });
+  group.submit('a', true);
+  await vi.advanceTimersByTimeAsync(39);
+  group.submit('b', true);
+  await vi.advanceTimersByTimeAsync(1);
+  expect(groups()).toEqual([['a', 'b']]);
+  group.submit('c', true);
+  group.drain();
+  expect(groups().at(-1)).toEqual(['c']);
 });
 
 test('a commit stops at its row limit, and a larger request goes alone in its turn', async () => {

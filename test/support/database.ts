@@ -1,4 +1,5 @@
-import { inject } from 'vitest';
+import pg from 'pg';
+import { inject, onTestFinished } from 'vitest';
 import { dropEverywhere, newDatabaseName, query, queryEach, urlOfDatabase } from './sql.js';
 
 export { query };
@@ -19,4 +20,13 @@ export async function createDatabase() {
     query: (sql, values?) => query(url, sql, values),
     drop: () => dropEverywhere(serverUrls, name),
   };
+}
+
+/** Runs `sql` in a transaction that keeps its locks, and gives the function that ends it. */
+export async function holding(database, sql) {
+  const client = new pg.Client(database.url);
+  await client.connect();
+  onTestFinished(() => client.end());
+  await client.query(`BEGIN; ${sql}`);
+  return () => client.query('ROLLBACK');
 }
