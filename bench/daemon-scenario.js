@@ -35,6 +35,7 @@ export async function startDaemonScenario({ postgres, cleanup }, { transport, en
     diskBytes: () => databaseBytes(database),
     prepare(workload) {
       const requests = workload.encoded(transport.encode);
+      daemon.resume();
       return {
         bytes: requests.reduce((sum, request) => sum + request.length, 0),
         async run() {
@@ -50,6 +51,10 @@ export async function startDaemonScenario({ postgres, cleanup }, { transport, en
         },
       };
     },
-    rest: () => filled || daemon.empty(),
+    // The polling of six resting daemons would take a tenth of two cores from the one whose turn it is.
+    async rest() {
+      if (!filled) await daemon.empty();
+      await daemon.pause();
+    },
   };
 }

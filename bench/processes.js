@@ -19,11 +19,15 @@ export const residentBytesOf = (pid) => memoryOf(pid, 'VmRSS');
 const statOf = (pid) => readProc(pid, 'stat').replace(/.*\) /, '').split(' ');
 export const parentOf = (pid) => Number(statOf(pid)[1]);
 
+const childrenOf = (pid) => readProc(pid, `task/${pid}/children`);
+
 /** The user and system time of a process and all beneath it, living or ended. */
 export function cpuMicrosOf(pid) {
+  const children = childrenOf(pid);
   const ticks = statOf(pid).slice(11, 15).map(Number);
   if (ticks.length === 0) return Number.NaN;
-  const children = readProc(pid, `task/${pid}/children`).match(/\d+/g) ?? [];
   const own = ticks.reduce((sum, each) => sum + each) * MICROS_PER_TICK;
-  return children.reduce((sum, child) => sum + (cpuMicrosOf(child) || 0), own);
+  const all = (children.match(/\d+/g) ?? []).reduce((sum, child) => sum + (cpuMicrosOf(child) || 0), own);
+  // A child that ended meanwhile may have been counted twice, or not at all.
+  return childrenOf(pid) === children ? all : cpuMicrosOf(pid);
 }

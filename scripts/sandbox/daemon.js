@@ -10,6 +10,9 @@ const POLL_MS = 10;
 
 // A trace that is due much later only waits for its root: its totals are up to date.
 const UNSETTLED = `SELECT 1 FROM traces WHERE settle_at < now() + interval '1 minute' ORDER BY settle_at LIMIT 1`;
+const AT_WORK = `
+  SELECT FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'spanledger'
+    AND (state <> 'idle' OR state_change > clock_timestamp() - interval '20 ms')`;
 // Traces first, as the daemon locks them.
 const DATA_TABLES = `
   SELECT oid::regclass::text AS name FROM pg_class
@@ -74,6 +77,7 @@ export async function startDaemon(database, cleanup, env = {}) {
     ...env,
   });
   function stop() {
+    command.child.kill('SIGCONT');
     command.child.kill('SIGTERM');
     return command.ended;
   }
@@ -87,6 +91,16 @@ export async function startDaemon(database, cleanup, env = {}) {
 
     /** Waits until every trace's totals cover its spans. */
     settled: () => waitFor('totals to settle', async () => (await database.query(UNSETTLED)).length === 0),
+
+    /** Freezes it between transactions, which would otherwise time out. */
+    pause: () =>
+      waitFor('the daemon to be at rest', async () => {
+        command.child.kill('SIGSTOP');
+        if ((await database.query(AT_WORK)).length === 0) return true;
+        command.child.kill('SIGCONT');
+        return false;
+      }),
+    resume: () => command.child.kill('SIGCONT'),
 
     /** Removes all that the daemon has stored. */
     empty: () => waitFor('the tables to be free', () => tryToEmpty(database)),
