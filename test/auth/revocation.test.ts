@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { Client, credentials, Metadata, status } from '@grpc/grpc-js';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
@@ -16,6 +16,7 @@ const AFTER = {
 /** The plainest stream and WebSocket there can be: the gate must cut them without their help. */
 function daemonWithStreams() {
   vi.spyOn(websocket, 'createWebSocketRpc').mockImplementationOnce(({ app, gate, stopping }) => {
+    setMaxListeners(0, stopping);
     app.get('/endless', { config: { access: 'read' } }, (_request, reply) => {
       reply.hijack().raw.write('open');
       stopping.addEventListener('abort', () => reply.raw.end());
