@@ -2,6 +2,7 @@ import { credentials, Metadata, type ServiceError, status } from '@grpc/grpc-js'
 import { CompressionAlgorithm } from '@opentelemetry/otlp-exporter-base';
 import { createOtlpGrpcExportDelegate } from '@opentelemetry/otlp-grpc-exporter-base';
 import { version } from '../package.js';
+import { discard } from '../wire/buffers.js';
 import type { Destination, SignalName } from './destination.js';
 import { type Delivery, delivered, readRpcStatus, type Transport } from './transport.js';
 
@@ -92,6 +93,8 @@ export function grpcTransport(destination: Destination, signal: SignalName): Tra
       const delivery = await used.send(request).catch(failureOf);
       // A channel that has failed waits up to two minutes before it connects again. A new one tries at once.
       if (delivery.outcome === 'retry' && delivery.afterMs === undefined && used === current) close();
+      // grpc-js sends a copy, so nothing reads these bytes any more.
+      if (delivery.outcome === 'delivered') discard(request);
       return delivery;
     },
   };

@@ -26,7 +26,7 @@ const LEASE_MS = 6000;
 const WAVES = 4;
 const QUICK_WAVE_MS = 100;
 /** For the same reason, a round that found less than it could take is not followed at once. */
-const LEAST_GAP_MS = 60;
+const LEAST_GAP_MS = 100;
 const STOP_GRACE_MS = 2000;
 const DATABASE_TIMEOUT_MS = 10_000;
 

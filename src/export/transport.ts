@@ -8,6 +8,7 @@ export type Delivery =
 
 /** Sends encoded requests of one signal to one backend. `send` never throws. */
 export interface Transport {
+  /** A request that was delivered may be empty afterwards. */
   send(request: Buffer): Promise<Delivery>;
   close(): void;
 }
