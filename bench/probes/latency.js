@@ -4,7 +4,7 @@ import { workloadLaps } from '../laps.js';
 import { otlpGrpc } from '../otlp-grpc.js';
 import { percentile, whole } from '../report.js';
 import { expectStored, spansIn } from '../stored.js';
-import { SPANS_PER_REQUEST } from '../workload.js';
+import { SPANS_PER_REQUEST, sendAll } from '../workload.js';
 
 const LAP_SPANS = 10_000;
 const WARM_UP_SHARE = 0.25;
@@ -37,7 +37,10 @@ export async function measureLatency({ postgres, cleanup, options }, fullRate) {
   const warmUp = Math.ceil(count * WARM_UP_SHARE);
   await postgres.query('CHECKPOINT');
   globalThis.gc?.();
-  for (let sent = 0; sent < warmUp; sent++) await send(requests.next().value);
+  await sendAll(
+    Array.from({ length: warmUp }, () => requests.next().value),
+    send,
+  );
   const times = await offer(send, requests, count, 1000 / perSecond);
   expectStored('The daemon', { spans: await spansIn(database) }, { spans: (warmUp + count) * SPANS_PER_REQUEST });
   await daemon.stop();

@@ -21,6 +21,8 @@ interface Pending {
 export class DecoderThread {
   /** Whether it takes requests. */
   isOpen = true;
+  /** Whether it has loaded its code and prices. */
+  isReady = false;
   /** Of the requests that it has not answered. */
   pendingBytes = 0;
   private readonly pending = new Map<number, Pending>();
@@ -67,7 +69,8 @@ export class DecoderThread {
   }
 
   private hear(message: WorkerMessage): void {
-    if (message.kind === 'warning') this.stages.warn(message.model, message.message);
+    if (message.kind === 'ready') this.isReady = true;
+    else if (message.kind === 'warning') this.stages.warn(message.model, message.message);
     else if (message.kind === 'decoded') this.take(message.id)?.resolve(message.decoded);
     else if (message.kind === 'refused') this.take(message.id)?.reject(new Refusal(message.code, message.message));
     else this.take(message.id)?.reject(message.error);

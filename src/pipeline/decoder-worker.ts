@@ -16,6 +16,7 @@ export interface Task extends SpanRequest {
 }
 
 export type WorkerMessage =
+  | { kind: 'ready' }
   | { kind: 'decoded'; id: number; decoded: Decoded }
   | { kind: 'refused'; id: number; code: RefusalCode; message: string }
   | { kind: 'failed'; id: number; error: Error }
@@ -37,3 +38,4 @@ parentPort?.on('message', async ({ id, format, body, contents }: Task) => {
     else tell({ kind: 'failed', id, error: error instanceof Error ? error : new Error(messageOf(error)) });
   }
 });
+tell({ kind: 'ready' });

@@ -45,10 +45,13 @@ export class Decoders {
     const [freest] = this.threads;
     const wantsOne = freest ? freest.pendingBytes > 0 : this.here.isBusy || bytes >= WORTH_STARTING_BYTES;
     const mayStart = this.threads.length < this.limits.decoding_threads && performance.now() >= this.pausedUntilMs;
-    return wantsOne && mayStart ? this.start(stages) : freest;
+    if (wantsOne && mayStart) this.start(stages);
+    // A start takes as long as decoding dozens of ordinary requests, which therefore do not wait for it.
+    const usable = this.threads.filter((thread) => thread.isReady || bytes >= WORTH_STARTING_BYTES);
+    return usable.find((thread) => thread.pendingBytes === 0) ?? usable[0];
   }
 
-  private start(stages: Stages): DecoderThread {
+  private start(stages: Stages): void {
     const onFailure = (error: Error) => {
       this.pausedUntilMs = Math.max(this.pausedUntilMs, performance.now() + PAUSE_AFTER_FAILURE_MS);
       const fields = { error_class: 'internal.error', ...errorFields(error) };
@@ -58,6 +61,5 @@ export class Decoders {
     const thread = outsideRequests(() => new DecoderThread(stages, this.limits, onFailure));
     this.threads.push(thread);
     this.log.debug({ threads: this.threads.length }, 'started a decoding thread');
-    return thread;
   }
 }

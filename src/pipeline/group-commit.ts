@@ -15,7 +15,7 @@ export interface GroupCommitOptions<Job> {
 /** A commit's fixed cost is that of hundreds of rows, and a trace that two commits share is totalled twice. */
 const WORTHWHILE_ROWS = 1500;
 /** For when what follows is huge, or turns out to be unreadable. */
-const LONGEST_HOLD_MS = 40;
+const LONGEST_HOLD_MS = 100;
 
 interface Waiter<Job> {
   job: Job;

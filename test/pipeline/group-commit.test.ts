@@ -65,10 +65,10 @@ test('while more requests are on their way, a commit waits for the last of them,
   expect(groups().at(-1)).toEqual([large, 'd']);
 });
 
-test('a request waits 40 ms at most for others that never come, and not at all for a stop', async () => {
+test('a request waits 100 ms at most for others that never come, and not at all for a stop', async () => {
   const { group, groups } = gated({ writers: 2 });
   group.submit('a', true);
-  await vi.advanceTimersByTimeAsync(39);
+  await vi.advanceTimersByTimeAsync(99);
   group.submit('b', true);
   await vi.advanceTimersByTimeAsync(1);
   expect(groups()).toEqual([['a', 'b']]);
