@@ -1,7 +1,7 @@
 // What runs in a decoding thread.
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf, Refusal, type RefusalCode } from '../model/errors.js';
-import { asBuffer, movable } from '../wire/buffers.js';
+import { asBuffer, discard, movable } from '../wire/buffers.js';
 import type { WireLimits } from '../wire/limits.js';
 import { type Decoded, Decoder, type SpanRequest } from './decoder.js';
 import { createStages, type Recipe } from './stages.js';
@@ -37,5 +37,6 @@ parentPort?.on('message', async ({ id, format, body, contents }: Task) => {
     if (error instanceof Refusal) tell({ kind: 'refused', id, code: error.code, message: error.message });
     else tell({ kind: 'failed', id, error: error instanceof Error ? error : new Error(messageOf(error)) });
   }
+  discard(body);
 });
 tell({ kind: 'ready' });

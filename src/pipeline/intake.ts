@@ -9,6 +9,7 @@ import { discard } from '../wire/buffers.js';
 import type { SpanRequest } from './decoder.js';
 import type { Decoders } from './decoders.js';
 import type { Ledger, Receipt } from './ledger.js';
+import { Lookahead } from './lookahead.js';
 import type { Revision } from './span-writer.js';
 import type { Stages } from './stages.js';
 import type { Entry } from './traces-in-hand.js';
@@ -27,6 +28,7 @@ export interface IntakeOptions {
 export class Intake {
   /** The levels of content at which an organisation's spans are exported. Set while there are destinations. */
   exportedContents: ((org: string) => readonly Content[]) | undefined;
+  private readonly lookahead = new Lookahead();
 
   constructor(
     /** Replaced when the settings are reloaded. */
@@ -35,14 +37,16 @@ export class Intake {
   ) {}
 
   /** The body may be empty afterwards. */
-  async spans(org: string, body: Buffer, format: SpanRequest['format']): Promise<Receipt> {
-    const request = { format, body, contents: this.exportedContents?.(org) ?? [] };
-    const { parcel, rejected, declarations } = await this.options.decoders.decode(request, this.stages);
-    const entry = { org, spans: unpack(parcel), declarations: this.protect(declarations) };
-    const receipt = await this.commit(entry, new Rejections(rejected));
-    // Not after a failure: a commit that is overdue may still be reading them.
-    discard(parcel.rows, parcel.copies, parcel.slots);
-    return receipt;
+  spans(org: string, body: Buffer, format: SpanRequest['format']): Promise<Receipt> {
+    return this.lookahead.run(body.length, async () => {
+      const request = { format, body, contents: this.exportedContents?.(org) ?? [] };
+      const { parcel, rejected, declarations } = await this.options.decoders.decode(request, this.stages);
+      const entry = { org, spans: unpack(parcel), declarations: this.protect(declarations) };
+      const receipt = await this.commit(entry, new Rejections(rejected));
+      // Not after a failure: a commit that is overdue may still be reading them.
+      discard(parcel.rows, parcel.copies, parcel.slots);
+      return receipt;
+    });
   }
 
   declare(org: string, declaration: TraceDeclaration): Promise<Receipt> {
