@@ -1,10 +1,10 @@
+import { remembering } from '../model/remember.js';
 import { assignments } from './assignments.js';
 import { credentials } from './credentials.js';
 import { createHintSearch } from './hint-search.js';
 import { isJsonText, scrubJsonText } from './json-text.js';
 import { ownPatterns } from './own-patterns.js';
 import { cardNumbers, emailAddresses } from './personal-data.js';
-import { remembering } from './remember.js';
 import { type Finding, MARKER, patternRule, type Rule } from './rule.js';
 import { createNameJudge, lastWordOf, NAME_ENDINGS, type Secrecy } from './sensitive-names.js';
 import { tokenFormats } from './token-formats.js';

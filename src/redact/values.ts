@@ -1,6 +1,6 @@
+import { remembering } from '../model/remember.js';
 import { cutToCharacters } from '../model/text.js';
 import type { Attributes, Json, Value } from '../model/value.js';
-import { remembering } from './remember.js';
 import { MARKER } from './rule.js';
 import type { Scrubber } from './scrubber.js';
 import { inherit, type Secrecy } from './sensitive-names.js';

@@ -1,11 +1,10 @@
+import { remembering } from '../model/remember.js';
+
 /** Bytes, padded to whole 32-bit words, which are copied several times faster than letters are encoded. */
 export interface Words {
   words: number[];
   length: number;
 }
-
-const MOST_KEYS = 4096;
-const LONGEST_KEY = 128;
 
 function wordsOf(bytes: Buffer): Words {
   const padded = Buffer.concat([bytes], Math.ceil(bytes.length / 4) * 4);
@@ -13,16 +12,7 @@ function wordsOf(bytes: Buffer): Words {
   return { words, length: bytes.length };
 }
 
-/** Remembers the encoding of attribute keys. Senders choose them, so the memory starts afresh when it is full. */
+/** Remembers the encoding of attribute keys. */
 export function encodedKeys(encode: (key: string) => Buffer): (key: string) => Words {
-  const known = new Map<string, Words>();
-  return (key) => {
-    let found = known.get(key);
-    if (!found) {
-      found = wordsOf(encode(key));
-      if (known.size === MOST_KEYS) known.clear();
-      if (key.length <= LONGEST_KEY) known.set(key, found);
-    }
-    return found;
-  };
+  return remembering((key) => wordsOf(encode(key)));
 }

@@ -1,4 +1,4 @@
-import { ownCopy } from '../model/text.js';
+import { ownCopy } from './text.js';
 
 const MOST_REMEMBERED = 4096;
 const LONGEST_REMEMBERED = 128;
