@@ -41,14 +41,16 @@ export class Decoders {
 
   private threadFor(bytes: number, stages: Stages): DecoderThread | undefined {
     for (const thread of this.threads) if (thread.stages !== stages) thread.retire();
-    this.threads = this.threads.filter((thread) => thread.isOpen).sort((a, b) => a.pendingBytes - b.pendingBytes);
-    const [freest] = this.threads;
-    const wantsOne = freest ? freest.pendingBytes > 0 : this.here.isBusy || bytes >= WORTH_STARTING_BYTES;
+    this.threads = this.threads.filter((thread) => thread.isOpen);
+    const wantsOne =
+      this.threads.length > 0
+        ? this.threads.every((thread) => thread.pendingBytes > 0)
+        : this.here.isBusy || bytes >= WORTH_STARTING_BYTES;
     const mayStart = this.threads.length < this.limits.decoding_threads && performance.now() >= this.pausedUntilMs;
     if (wantsOne && mayStart) this.start(stages);
     // A start takes as long as decoding dozens of ordinary requests, which therefore do not wait for it.
     const usable = this.threads.filter((thread) => thread.isReady || bytes >= WORTH_STARTING_BYTES);
-    return usable.find((thread) => thread.pendingBytes === 0) ?? usable[0];
+    return usable.sort((a, b) => a.pendingBytes - b.pendingBytes)[0];
   }
 
   private start(stages: Stages): void {
