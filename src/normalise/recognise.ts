@@ -1,3 +1,4 @@
+import { remembering } from '../model/remember.js';
 import type { Scope, Span } from '../model/span.js';
 import { type Dialect, FIELDS, type KeyPattern } from './dialect.js';
 import { createNarrower, type Sources } from './shapes.js';
@@ -13,22 +14,8 @@ export interface Reading {
   isContentEvent(name: string): boolean;
 }
 
-/** Senders choose the keys, so what is remembered about them is bounded. */
-const MAX_REMEMBERED = 5000;
-const MAX_REMEMBERED_KEY_LENGTH = 200;
-
-function remembering<Key extends string | number, Result>(compute: (key: Key) => Result): (key: Key) => Result {
-  const results = new Map<Key, Result>();
-  return (key) => {
-    let result = results.get(key);
-    if (result === undefined) {
-      result = compute(key);
-      if (results.size >= MAX_REMEMBERED) results.clear();
-      if (String(key).length <= MAX_REMEMBERED_KEY_LENGTH) results.set(key, result);
-    }
-    return result;
-  };
-}
+/** Senders choose the combinations, so what is remembered of them is bounded. */
+const MOST_READINGS = 1000;
 
 function matchesAny(patterns: KeyPattern[] = [], key: string): boolean {
   return patterns.some((pattern) => {
@@ -64,12 +51,16 @@ export function createRecogniser(dialects: Dialect[]): (span: Span) => Reading {
   const bitsWhere = (test: (dialect: Dialect) => boolean | undefined) =>
     dialects.reduce((bits, dialect, index) => (test(dialect) ? bits | (1 << index) : bits), 0);
   const bitsOfKey = remembering((key: string) => bitsWhere((dialect) => matchesAny(dialect.markers, key)));
-  const readingOf = remembering((bits: number) =>
-    merge(
-      dialects.filter((_, index) => bits & (1 << index)),
-      dialects,
-    ),
-  );
+  const readings = new Map<number, Reading>();
+  function readingOf(bits: number): Reading {
+    const known = readings.get(bits);
+    if (known) return known;
+    if (readings.size >= MOST_READINGS) readings.clear();
+    const worn = dialects.filter((_, index) => bits & (1 << index));
+    const reading = merge(worn, dialects);
+    readings.set(bits, reading);
+    return reading;
+  }
   const tests = dialects.flatMap(({ wornBy }, index) => (wornBy ? [{ wornBy, bit: 1 << index }] : []));
   // A Scope object belongs to one resource.
   const bitsOfScope = new WeakMap<Scope, number>();
