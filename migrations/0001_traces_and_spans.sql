@@ -124,7 +124,8 @@ CREATE TABLE spans (
 
   input_preview            text,
   output_preview           text,
-  attributes               jsonb NOT NULL,
+  -- Not jsonb, which is slower to load and would lose their order.
+  attributes               json NOT NULL,
   origin_id                uuid NOT NULL,
   events                   json,
   links                    json,

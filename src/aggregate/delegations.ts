@@ -31,17 +31,13 @@ interface Candidate extends Handover {
 /** A new trace is totalled from its postings. One that is totalled again has only their summaries. */
 const isInHand = (span: SpanSummary): span is Posting => 'row' in span;
 
-function detailOf({ input, output, delegatedBy }: Posting): AgentSpanDetail {
-  return { input, output, delegatedBy: asText(delegatedBy) ?? null };
-}
-
 function outlives(span: SpanSummary, above: SpanSummary): boolean {
   return above.endNs !== null && (span.endNs === null || span.endNs > above.endNs);
 }
 
 function toRecord(candidate: Candidate, detail: AgentSpanDetail | undefined): OwnedDelegation[] {
   const { org, traceId, trace, span, source } = candidate;
-  const sourceAgentId = label(source ? source.agentId : (detail?.delegatedBy ?? null));
+  const sourceAgentId = label(source ? source.agentId : (asText(detail?.delegatedBy) ?? null));
   const targetAgentId = label(candidate.agentId);
   if (!detail || !sourceAgentId || !targetAgentId) return [];
   // A cancelled run may never finish its spans.
@@ -97,7 +93,7 @@ export async function recordDelegations(client: Client, traces: Totalled[]): Pro
     candidates.filter(({ span }) => !isInHand(span)),
   );
   const records = candidates.flatMap((each) =>
-    toRecord(each, isInHand(each.span) ? detailOf(each.span) : stored.get(detailKey(each))),
+    toRecord(each, isInHand(each.span) ? each.span : stored.get(detailKey(each))),
   );
   await saveFoundDelegations(client, records);
   // New traces have nothing to lose, so a commit of spans never pays for this.

@@ -60,10 +60,9 @@ export class CopyWriter extends ByteWriter {
     this.close(start);
   }
 
-  /** A `jsonb` of `attributesToJson`, without building that or its text. */
+  /** A `json` of `attributesToJson`, without building that or its text. */
   attributes(attributes: Attributes): void {
     const start = this.field(NULL);
-    this.byte(JSONB_VERSION);
     this.byte(OPEN_BRACE);
     attributes.forEach((value, key) => {
       this.words(jsonKey(key));

@@ -5,12 +5,6 @@ import { keyValues, newTraceId, request, span } from '../support/otlp.js';
 
 const daemon = useDaemon({ limits: { spans_per_answer: 3 } });
 
-/** Attributes are a map, so their order carries nothing. */
-const withSortedKeys = (json) =>
-  JSON.parse(JSON.stringify(json), (_, value) =>
-    Array.isArray(value) && value[0]?.key !== undefined ? value.sort((a, b) => (a.key < b.key ? -1 : 1)) : value,
-  );
-
 const exported = async (id) => (await daemon.get(`/v1/traces/${id}/export`)).body;
 const spansIn = ({ resourceSpans }) => resourceSpans.flatMap((each) => each.scopeSpans).flatMap((each) => each.spans);
 
@@ -73,7 +67,7 @@ describe.each(TRANSPORTS)('sent over $name', ({ send, statuses }) => {
 
   test('every field and value type of OTLP comes back as it was sent', async () => {
     const id = newTraceId();
-    expect(withSortedKeys(await roundTrip(id, everything(id)))).toEqual(withSortedKeys(everything(id)));
+    expect(await roundTrip(id, everything(id))).toEqual(everything(id));
   });
 
   test.each([

@@ -98,8 +98,10 @@ test('any text and any attributes arrive as the plain encoders would write them'
   const value = fc.oneof(text, plain, fc.bigInt(), fc.double(), fc.boolean(), fc.array(text), fc.constant(null));
   const entries = fc.sample(fc.array(fc.tuple(fc.oneof(text, plain), value)), { seed: 14, numRuns: 500 });
   const maps = entries.map((pairs) => new Map(pairs));
-  const expected = maps.map((map) => JSON.stringify(attributesToJson(map)));
-  expect(await roundTrip('jsonb', 'attributes', maps)).toEqual(await roundTrip('jsonb', 'jsonb', expected));
+  const stored = await roundTrip('json', 'attributes', maps);
+  expect(stored.map((json) => JSON.stringify(JSON.parse(json)))).toEqual(
+    maps.map((map) => JSON.stringify(attributesToJson(map))),
+  );
 });
 
 test('rows that fill many chunks all arrive, and no rows is no error', async () => {
