@@ -1,12 +1,21 @@
+import { viewOf } from '../wire/buffers.js';
+
 const COLUMNS = 64;
+const PIECE_LENGTH = 8192;
 
 /** ASCII without letter case. Anything else reads as a space, which can only make a hint match more often. */
-const COLUMN_OF = Uint8Array.from({ length: 128 }, (_, code) => {
+const COLUMN_OF = new Uint8Array(2 ** 16);
+for (let code = 0; code < 128; code++) {
   const upper = String.fromCharCode(code).toUpperCase().charCodeAt(0);
-  return upper > 32 && upper < 96 ? upper - 32 : 0;
-});
+  if (upper > 32 && upper < 96) COLUMN_OF[code] = upper - 32;
+}
 
-const columnOf = (code: number) => (code < 128 ? (COLUMN_OF[code] ?? 0) : 0);
+const columnOf = (code: number) => COLUMN_OF[code] as number;
+
+/** A long text is copied here piece by piece, because a buffer is read in half the time of a string. */
+const piece = Buffer.alloc(2 * PIECE_LENGTH);
+const pieceView = viewOf(piece);
+const codeAt = (at: number) => pieceView.getUint16(2 * at, true);
 
 /**
  * Says in one pass which groups of hints occur in a text, as a bit for each group. It is an Aho-Corasick automaton,
@@ -42,29 +51,43 @@ export function createHintSearch(groups: string[][]): (text: string) => number {
   }
 
   const overlap = Math.max(1, ...groups.flat().map((hint) => hint.length)) - 1;
-  const step = (state: number, code: number) => next[state * COLUMNS + columnOf(code)] ?? 0;
+  const always = hits[0] ?? 0;
+  // A cell says where the cells of the next state begin. It is odd if that state has hits, which few have.
+  const cells = Int32Array.from(next.subarray(0, states * COLUMNS), (to) => to * COLUMNS + Number(hits[to] !== always));
+  const step = (cell: number, code: number) => cells[(cell & ~1) + columnOf(code)] as number;
+  const hitsOf = (cell: number) => hits[Math.floor(cell / COLUMNS)] ?? 0;
 
   function inShort(text: string): number {
-    let found = hits[0] ?? 0;
-    for (let at = 0, state = 0; at < text.length; at++) {
-      state = step(state, text.charCodeAt(at));
-      found |= hits[state] ?? 0;
+    let found = always;
+    for (let at = 0, cell = 0; at < text.length; at++) {
+      cell = step(cell, text.charCodeAt(at));
+      if (cell & 1) found |= hitsOf(cell);
     }
     return found;
   }
 
   /** Each step waits for the one before, so the processor reads two halves side by side in the time of one. */
-  function inLong(text: string): number {
-    const steps = Math.ceil((text.length + overlap) / 2);
-    const offset = text.length - steps;
-    let found = hits[0] ?? 0;
+  function inPiece(length: number): number {
+    const steps = Math.ceil((length + overlap) / 2);
+    const offset = length - steps;
+    let found = always;
     for (let at = 0, first = 0, second = 0; at < steps; at++) {
-      first = step(first, text.charCodeAt(at));
-      second = step(second, text.charCodeAt(offset + at));
-      found |= (hits[first] ?? 0) | (hits[second] ?? 0);
+      first = step(first, codeAt(at));
+      second = step(second, codeAt(offset + at));
+      if ((first | second) & 1) found |= hitsOf(first) | hitsOf(second);
     }
     return found;
   }
 
-  return (text) => (text.length < 4 * overlap ? inShort(text) : inLong(text));
+  function inLong(text: string): number {
+    let found = always;
+    for (let from = 0; from + overlap < text.length; from += PIECE_LENGTH - overlap) {
+      found |= inPiece(piece.write(text.slice(from, from + PIECE_LENGTH), 'utf16le') / 2);
+    }
+    return found;
+  }
+
+  // An operator's key may be of any length, and the pieces must hold it.
+  const leastLong = 2 * overlap < PIECE_LENGTH ? 4 * overlap : Number.POSITIVE_INFINITY;
+  return (text) => (text.length < leastLong ? inShort(text) : inLong(text));
 }

@@ -14,3 +14,21 @@ test('the search finds just the hints that a plain search finds, however they ov
   });
   fc.assert(property, { seed: 3, numRuns: 2000 });
 });
+
+test('a hint is found wherever it lies in a text that is read in pieces', () => {
+  const search = createHintSearch([['secret'], ['key'], ['absent']]);
+  for (const edge of [8192, 16_384]) {
+    for (let at = edge - 20; at < edge + 10; at++) {
+      expect(search(`${'ж'.repeat(at)}SECRET`)).toBe(1);
+      expect(search(`${'x'.repeat(at)}secret${'x'.repeat(9000)}key`)).toBe(3);
+      expect(search('x'.repeat(at))).toBe(0);
+    }
+  }
+});
+
+test('a hint that is longer than a piece is found too', () => {
+  const hint = 'k'.repeat(9000);
+  const search = createHintSearch([[hint]]);
+  expect(search('x'.repeat(40_000) + hint)).toBe(1);
+  expect(search('x'.repeat(40_000) + hint.slice(1))).toBe(0);
+});
