@@ -5,6 +5,7 @@ import { asBuffer, discard, movable } from '../wire/buffers.js';
 import type { WireLimits } from '../wire/limits.js';
 import { type Decoded, Decoder, type SpanRequest } from './decoder.js';
 import { createStages, type Recipe } from './stages.js';
+import { HANDFUL } from './turns.js';
 
 export interface WorkerData {
   recipe: Recipe;
@@ -26,7 +27,7 @@ const tell = (message: WorkerMessage, moved: ArrayBuffer[] = []) => parentPort?.
 
 const { recipe, limits } = workerData as WorkerData;
 const stages = createStages(recipe, (model, message) => tell({ kind: 'warning', model, message }));
-const decoder = new Decoder(limits);
+const decoder = new Decoder(limits, HANDFUL.alone);
 
 parentPort?.on('message', async ({ id, format, body, contents }: Task) => {
   try {

@@ -1,5 +1,5 @@
 // The postings of one request, in a form that is quick to pass between threads: a few buffers and one list.
-// `ParcelWriter.add` gives the fields in the order in which `unpack.ts` takes them.
+// `ParcelWriter.addFields` gives the fields in the order in which `unpack.ts` takes them.
 import { DELEGATED_BY } from '../model/delegation.js';
 import type { Content } from '../model/posting.js';
 import type { Span } from '../model/span.js';
@@ -7,6 +7,7 @@ import type { Usage } from '../model/usage.js';
 import { writeOwnFields } from '../store/copy-spans.js';
 import { CopyWriter } from '../store/copy-writer.js';
 import { ProtoWriter } from '../wire/proto-writer.js';
+import { writeSpan } from '../wire/write-span.js';
 
 const FIELDS = 33;
 /** A first guess at the bytes of a row or a copy. */
@@ -24,9 +25,6 @@ export interface Parcel {
   copies: Uint8Array;
 }
 
-/** Writes a span as OTLP, or nothing if it is not to be exported. For the last content it may change the attributes. */
-export type Copier = (out: ProtoWriter, span: Span, content: Content) => void;
-
 export class ParcelWriter {
   private readonly rows: CopyWriter;
   private readonly copies: ProtoWriter;
@@ -41,7 +39,6 @@ export class ParcelWriter {
   constructor(
     mostSpans: number,
     private readonly contents: readonly Content[],
-    private readonly copy: Copier,
   ) {
     const guess = Math.min(mostSpans, 1000) * USUAL_BYTES;
     this.rows = new CopyWriter(guess);
@@ -50,19 +47,38 @@ export class ParcelWriter {
     this.slots = new Float64Array(mostSpans * this.width);
   }
 
-  /** For a span that has been through every stage. */
-  add(span: Span): void {
-    const { rows, copies } = this;
-    const role = span.attributes.get('spanledger.role') ?? null;
-    const delegatedBy = span.attributes.get(DELEGATED_BY) ?? null;
-    this.number(rows.length);
-    writeOwnFields(rows, span);
-    this.number(rows.length);
-    for (const content of this.contents) {
-      this.number(copies.length);
-      this.copy(copies, span, content);
-      this.number(copies.length);
+  /** For spans that have been through every stage. */
+  add(spans: readonly Span[]): void {
+    const { rows, slots, width } = this;
+    let at = this.count * width;
+    for (const span of spans) {
+      slots[at] = rows.length;
+      writeOwnFields(rows, span);
+      slots[at + 1] = rows.length;
+      at += width;
     }
+    for (const span of spans) this.addFields(span);
+  }
+
+  /** What is exported of each of the spans that were added last, if anything. */
+  addCopies(content: Content, outgoing: readonly (Span | undefined)[]): void {
+    const { copies, slots, width } = this;
+    let at = (this.count - outgoing.length) * width + 2 * (1 + this.contents.indexOf(content));
+    for (const span of outgoing) {
+      slots[at] = copies.length;
+      if (span) writeSpan(copies, span);
+      slots[at + 1] = copies.length;
+      at += width;
+    }
+  }
+
+  finish(): Parcel {
+    const { count, contents, slots, values } = this;
+    return { count, contents, slots, values, rows: this.rows.finish(), copies: this.copies.finish() };
+  }
+
+  private addFields(span: Span): void {
+    this.at += this.width - FIELDS;
     this.own(span.id);
     this.own(span.startNs);
     this.own(span.endNs);
@@ -85,18 +101,13 @@ export class ParcelWriter {
     this.shared(span.model);
     this.shared(span.toolName);
     this.shared(span.finishReason);
-    this.shared(role);
-    this.shared(delegatedBy);
+    this.shared(span.attributes.get('spanledger.role') ?? null);
+    this.shared(span.attributes.get(DELEGATED_BY) ?? null);
     this.number(Number(span.redactedFields.length > 0));
     this.usage(span.usage);
     this.own(span.price?.cost ?? null);
     this.shared(span.price?.rates ?? null);
     this.count++;
-  }
-
-  finish(): Parcel {
-    const { count, contents, slots, values } = this;
-    return { count, contents, slots, values, rows: this.rows.finish(), copies: this.copies.finish() };
   }
 
   private usage(usage: Usage): void {

@@ -1,29 +1,33 @@
 // Decoding is done in short turns. Between them the API answers, and commits under way give Postgres its next step,
 // so that it works on one batch while this thread prepares the next.
 
-const TURN_MS = 0.4;
-/** A request that has had this many turns in a row lets the others pass. */
-const TURNS_IN_A_ROW = 50;
-/** Reading the clock costs too much to do for every item. */
-const ITEMS_PER_LOOK = 8;
+/** The items of one turn: few on the thread that also has the sockets, and as many as pay on one that only decodes. */
+export const HANDFUL = { sharing: 32, alone: 256 };
+/** A request that has had this many in a row lets the others pass. */
+const ITEMS_IN_A_ROW = 1024;
 
 export class Turns {
   private readonly waiting: (() => void)[] = [];
   private taken = false;
 
+  constructor(private readonly handful: number) {}
+
   get isBusy(): boolean {
     return this.taken;
   }
 
-  /** Calls `work` for each item. Requests are served in order, so that the first can be committed first. */
-  async each<Item>(items: readonly Item[], work: (item: Item) => void): Promise<void> {
+  /** Calls `work` for each handful of items. Requests are served in order, so that the first can be committed first. */
+  async each<Item>(items: readonly Item[], work: (handful: Item[]) => void): Promise<void> {
     if (this.taken) await this.queue();
     this.taken = true;
     try {
-      for (let done = takeTurn(items, 0, work), turns = 1; done < items.length; turns++) {
-        if (turns % TURNS_IN_A_ROW === 0 && this.waiting.length > 0) await Promise.all([this.queue(), this.passOn()]);
-        else await new Promise(setImmediate);
-        done = takeTurn(items, done, work);
+      const { handful } = this;
+      for (let done = 0, inARow = 0; done < items.length; done += handful, inARow += handful) {
+        if (inARow >= ITEMS_IN_A_ROW && this.waiting.length > 0) {
+          await Promise.all([this.queue(), this.passOn()]);
+          inARow = 0;
+        } else if (done > 0) await new Promise(setImmediate);
+        work(items.slice(done, done + handful));
       }
     } finally {
       this.passOn();
@@ -39,15 +43,4 @@ export class Turns {
     if (next) setImmediate(next);
     else this.taken = false;
   }
-}
-
-/** Returns how many items are done. */
-function takeTurn<Item>(items: readonly Item[], from: number, work: (item: Item) => void): number {
-  const endMs = performance.now() + TURN_MS;
-  let done = from;
-  while (done < items.length) {
-    work(items[done++] as Item);
-    if (done % ITEMS_PER_LOOK === 0 && performance.now() >= endMs) break;
-  }
-  return done;
 }
