@@ -15,7 +15,14 @@ export interface Shown {
   result?: string | null;
 }
 
-const NO_REDACTION: Redactor = { text: (text) => text, json: (value) => value, attributes() {}, span() {} };
+const NO_REDACTION: Redactor = {
+  text: (text) => text,
+  named: (_name, text) => text,
+  json: (value) => value,
+  attributes() {},
+  resource() {},
+  span() {},
+};
 
 function exceedsNormalCapture(input: string | null = null, output: string | null = null): boolean {
   return input !== null || outputPreview(output, 'normal') !== output;

@@ -10,7 +10,7 @@ export function protectDeclaration(declaration: Declaration, redactor: Redactor,
   if (opened) {
     opened.name = redactor.text(opened.name);
     opened.input = inputPreview(clean(opened.input), mode);
-    for (const key of IDENTITIES) opened[key] = label(clean(opened[key]));
+    for (const key of IDENTITIES) opened[key] &&= label(redactor.named(key, opened[key]));
   }
   if (finished) {
     finished.error = clean(finished.error);

@@ -18,7 +18,7 @@ export function protectDelegation(record: Delegation, redactor: Redactor): Deleg
     targetAgentId: protectId(record.targetAgentId, redactor),
     teamId: label(clean(record.teamId)),
     teamTaskId: label(clean(record.teamTaskId)),
-    userId: label(clean(record.userId)),
+    userId: label(record.userId && redactor.named('user_id', record.userId)),
     task: clean(record.task),
     result: clean(record.result),
     error: clean(record.error),

@@ -63,6 +63,16 @@ export class Scrubber {
     return Boolean(this.further.patterns?.length);
   }
 
+  /** These may name a label, or an attribute that one is read from. No built-in name does. */
+  get hasOwnKeys(): boolean {
+    return Boolean(this.further.keys?.length);
+  }
+
+  /** The value of a field of this name. */
+  named(name: string, text: string): string {
+    return this.hasOwnKeys && this.secrecyOf(name) !== 'none' ? MARKER : this.text(text);
+  }
+
   text(text: string, depth = 0): string {
     let hinted = this.hintsIn(text);
     if (hinted === 0) return text;

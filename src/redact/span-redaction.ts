@@ -1,5 +1,7 @@
 import type { Resource, Scope, Span } from '../model/span.js';
+import { asText } from '../normalise/span-view.js';
 import { type CaptureMode, previewUnits } from './capture.js';
+import { MARKER } from './rule.js';
 import type { Scrubber } from './scrubber.js';
 import { noteField, type ValueWalker } from './values.js';
 
@@ -43,20 +45,36 @@ export class SpanRedaction {
   }
 
   private labels(span: Span, touched: string[]): void {
-    span.errorClass &&= this.text(span.errorClass, 'error_class', touched);
-    span.serviceName &&= this.text(span.serviceName, 'service_name', touched);
-    span.agentId &&= this.text(span.agentId, 'agent_id', touched);
-    span.userId &&= this.text(span.userId, 'user_id', touched);
-    span.sessionKey &&= this.text(span.sessionKey, 'session_key', touched);
-    span.runId &&= this.text(span.runId, 'run_id', touched);
-    span.channel &&= this.text(span.channel, 'channel', touched);
-    span.provider &&= this.text(span.provider, 'provider', touched);
-    span.model &&= this.text(span.model, 'model', touched);
-    span.requestModel &&= this.text(span.requestModel, 'request_model', touched);
-    span.responseId &&= this.text(span.responseId, 'response_id', touched);
-    span.finishReason &&= this.text(span.finishReason, 'finish_reason', touched);
-    span.toolName &&= this.text(span.toolName, 'tool_name', touched);
-    span.toolCallId &&= this.text(span.toolCallId, 'tool_call_id', touched);
+    const secrets = this.scrubber.hasOwnKeys ? this.namedSecrets(span) : undefined;
+    const clean = (text: string, field: string) => {
+      const cleaned = secrets?.has(text.toLowerCase()) ? MARKER : this.scrubber.named(field, text);
+      if (cleaned !== text) noteField(touched, field);
+      return cleaned;
+    };
+    span.errorClass &&= clean(span.errorClass, 'error_class');
+    span.serviceName &&= clean(span.serviceName, 'service_name');
+    span.agentId &&= clean(span.agentId, 'agent_id');
+    span.userId &&= clean(span.userId, 'user_id');
+    span.sessionKey &&= clean(span.sessionKey, 'session_key');
+    span.runId &&= clean(span.runId, 'run_id');
+    span.channel &&= clean(span.channel, 'channel');
+    span.provider &&= clean(span.provider, 'provider');
+    span.model &&= clean(span.model, 'model');
+    span.requestModel &&= clean(span.requestModel, 'request_model');
+    span.responseId &&= clean(span.responseId, 'response_id');
+    span.finishReason &&= clean(span.finishReason, 'finish_reason');
+    span.toolName &&= clean(span.toolName, 'tool_name');
+    span.toolCallId &&= clean(span.toolCallId, 'tool_call_id');
+  }
+
+  /** What a label must not repeat. Some labels are read in lower case. */
+  private namedSecrets({ attributes }: Span): Set<string> {
+    const secrets = new Set<string>();
+    for (const [key, value] of attributes) {
+      const text = this.scrubber.secrecyOf(key) === 'none' ? undefined : asText(value);
+      if (text) secrets.add(text.toLowerCase());
+    }
+    return secrets;
   }
 
   private text(text: string, field: string, touched: string[]): string {
@@ -77,7 +95,7 @@ export class SpanRedaction {
     return this.text(text, field, touched);
   }
 
-  private resource(resource: Resource): string[] {
+  resource(resource: Resource): string[] {
     let touched = this.sharedFields.get(resource);
     if (touched) return touched;
     touched = [];

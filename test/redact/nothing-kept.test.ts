@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { createLogger, errorFields } from '../../src/observe/logger.js';
 import { daemonForTest, databaseForTest } from '../support/daemon.js';
 import { everythingKept } from '../support/everything-kept.js';
+import { nativeStub } from '../support/native.js';
 import { chat, keyValues, nanos, newTraceId, request, span, spanId } from '../support/otlp.js';
 import { KEY, KEY_BODY, privateKey, TOKENS } from './secrets.js';
 
@@ -84,4 +85,21 @@ test('an error of Postgres or of a parser is logged without the text that it quo
     expect(JSON.stringify(errorFields(error))).not.toContain('private');
   }
   expect(errorFields(refused).exception).toContain('invalid input syntax for type uuid');
+});
+
+test('a value under a name of redaction.keys is not kept as a label either, in any span of a request', async () => {
+  const daemon = await daemonForTest({ redaction: { keys: ['user_id', 'conversation_id', 'agent_name'] } });
+  const [traceId, nativeId] = [newTraceId(), newTraceId()];
+  const attributes = { 'user.id': 'hidden-user', 'gen_ai.conversation.id': 'Hidden-Talk', channel: 'web' };
+  const spans = Array.from({ length: 300 }, (_, index) => span(traceId, { spanId: spanId(`s${index}`), attributes }));
+  await daemon.export(request(spans, { resource: { 'service.name': 'shop', 'agent.name': 'hidden-agent' } }));
+  await nativeStub(daemon).CreateTrace({ trace_id: nativeId, name: 'native', user_id: 'hidden-native' });
+
+  const gone = '[REDACTED]';
+  const labels = { user_id: gone, session_key: gone, agent_id: gone, channel: 'web', service_name: 'shop' };
+  expect(await daemon.trace(traceId)).toMatchObject({ ...labels, span_count: 300 });
+  expect(await daemon.trace(nativeId)).toMatchObject({ user_id: gone });
+  const fields = (await daemon.spans(traceId)).map(({ redaction }) => redaction.fields.join());
+  expect(new Set(fields).size).toBe(1);
+  expect(await everythingKept(daemon)).not.toMatch(/hidden-/i);
 });
