@@ -13,11 +13,13 @@ export interface Listening<Kind extends Server> {
 
 /** A port that was free on one loopback may be taken on the other. */
 const FREE_PORT_ATTEMPTS = 10;
+/** The kernel lowers it to its own limit. Past Node's 511, a crowd of senders would be reset instead of answered. */
+const BACKLOG = 65_535;
 const NO_IPV6 = new Set(['EADDRNOTAVAIL', 'EAFNOSUPPORT', 'EPROTONOSUPPORT']);
 
 function bind(server: Server, host: string, port: number): Promise<number> {
   return new Promise((resolve, reject) => {
-    server.once('error', reject).listen({ host, port }, () => {
+    server.once('error', reject).listen({ host, port, backlog: BACKLOG }, () => {
       server.off('error', reject);
       resolve((server.address() as AddressInfo).port);
     });
