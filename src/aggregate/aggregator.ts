@@ -1,10 +1,10 @@
 import type { Totalled } from '../model/trace.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { type DueTrace, deleteEmptyTrace, findDueTraces } from '../store/due-traces.js';
 import { tryLock } from '../store/locks.js';
-import { type Recount, readSummaries, saveRecounts } from '../store/stored-spans.js';
-import type { TraceWrite } from '../store/trace-columns.js';
-import { keyOf, settleTraces } from '../store/upsert-traces.js';
+import { type Recount, readSummaries, saveRecounts } from '../store/spans/stored-spans.js';
+import { type DueTrace, deleteEmptyTrace, findDueTraces } from '../store/traces/due-traces.js';
+import type { TraceWrite } from '../store/traces/trace-columns.js';
+import { keyOf, settleTraces } from '../store/traces/upsert-traces.js';
 import { followTotals } from './follow-totals.js';
 import type { RecentSpans } from './recent-spans.js';
 import { isTrace, summariseTrace } from './summarise-trace.js';

@@ -8,9 +8,9 @@ import { NATIVE_SCOPE } from '../normalise/native/read-batch.js';
 import { asText } from '../normalise/span-view.js';
 import { label } from '../redact/capture.js';
 import type { Client } from '../store/database.js';
-import type { OwnedDelegation } from '../store/delegation-row.js';
-import { type AgentSpanDetail, detailKey, readAgentSpans } from '../store/delegation-spans.js';
-import { deleteLostDelegations, fillInUsers, saveFoundDelegations } from '../store/delegation-writes.js';
+import type { OwnedDelegation } from '../store/delegations/delegation-row.js';
+import { type AgentSpanDetail, detailKey, readAgentSpans } from '../store/delegations/delegation-spans.js';
+import { deleteLostDelegations, fillInUsers, saveFoundDelegations } from '../store/delegations/delegation-writes.js';
 import { findHandovers, type Handover, mayHaveHandovers } from './find-handovers.js';
 
 const STATUS_OF: Record<Status, DelegationStatus> = {

@@ -1,8 +1,8 @@
 import { HOUR_MS, msToNs } from '../model/time.js';
 import type { Contribution } from '../model/trace.js';
 import type { Client } from '../store/database.js';
-import { readExpiredEnds } from '../store/expired-traces.js';
-import { keyOf } from '../store/upsert-traces.js';
+import { readExpiredEnds } from '../store/traces/expired-traces.js';
+import { keyOf } from '../store/traces/upsert-traces.js';
 import type { UsageChange } from './usage-changes.js';
 
 /** Retention keeps at least a day, so a trace that starts this near to now was never removed, and costs no look-up. */

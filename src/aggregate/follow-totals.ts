@@ -1,6 +1,6 @@
 import type { Totalled } from '../model/trace.js';
 import type { Client } from '../store/database.js';
-import { recordTraceCounts } from '../store/trace-counts.js';
+import { recordTraceCounts } from '../store/traces/trace-counts.js';
 import { recordDelegations } from './delegations.js';
 import { recordUsage } from './usage-changes.js';
 

@@ -1,8 +1,8 @@
 // Most traces that come in two requests are whole within moments. Their spans are kept here, so that the aggregator
 // need not read back what this daemon has just written. The database decides whether what is kept is still true.
 import type { SpanSummary, TraceKey } from '../model/trace.js';
-import type { DueTrace } from '../store/due-traces.js';
-import { keyOf } from '../store/upsert-traces.js';
+import type { DueTrace } from '../store/traces/due-traces.js';
+import { keyOf } from '../store/traces/upsert-traces.js';
 
 const MOST_SPANS = 8000;
 /** Longer previews, as verbose mode has, are not worth their memory. */

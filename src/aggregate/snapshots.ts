@@ -1,8 +1,8 @@
 import { HOUR_MS } from '../model/time.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
-import { buildSnapshots, markReportedHours, takeStaleHours } from '../store/snapshots.js';
-import { foldJournal } from '../store/usage-journal.js';
+import { buildSnapshots, markReportedHours, takeStaleHours } from '../store/usage/snapshots.js';
+import { foldJournal } from '../store/usage/usage-journal.js';
 import { floorTo } from './usage-buckets.js';
 
 /** An hour is built at five past the next, which leaves its last spans time to arrive. */

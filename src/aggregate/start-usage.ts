@@ -3,7 +3,7 @@ import type { Host } from '../host.js';
 import { startBackgroundJob } from '../pipeline/background-job.js';
 import { transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
-import { mergeTraceCounts } from '../store/trace-counts.js';
+import { mergeTraceCounts } from '../store/traces/trace-counts.js';
 import { createSnapshotWorker } from './snapshots.js';
 
 const INTERVAL_MS = 1000;

@@ -1,8 +1,8 @@
 import { HOUR_MS, nsToMs } from '../model/time.js';
 import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import type { Client } from '../store/database.js';
-import { MEASURES } from '../store/usage-columns.js';
-import { appendUsage, type UsageEntry } from '../store/usage-journal.js';
+import { MEASURES } from '../store/usage/usage-columns.js';
+import { appendUsage, type UsageEntry } from '../store/usage/usage-journal.js';
 import { noteExpired } from './expired-usage.js';
 import { quarterOf } from './usage-buckets.js';
 

@@ -1,4 +1,4 @@
-import type { Position } from '../store/read-traces.js';
+import type { Position } from '../store/traces/read-traces.js';
 import { badFilter } from './query-check.js';
 
 export function encodeCursor({ startNs, id }: Position): string {

@@ -4,7 +4,7 @@ import { DELEGATION_STATUSES, DELEGATIONS_PER_PAGE } from '../model/delegation.j
 import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import { formatTime } from '../model/time.js';
-import { findDelegation, listDelegations } from '../store/delegation-reads.js';
+import { findDelegation, listDelegations } from '../store/delegations/delegation-reads.js';
 import { DelegationJson, delegationJson } from './delegation-json.js';
 import { timeRange } from './query-check.js';
 import type { Reader } from './reader.js';

@@ -6,7 +6,7 @@ import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import type { Redactor } from '../redact/redactor.js';
 import type { Client } from '../store/database.js';
-import { findTrace, listSpans, type Position, type TraceRow } from '../store/read-traces.js';
+import { findTrace, listSpans, type Position, type TraceRow } from '../store/traces/read-traces.js';
 import { spansToOtlpJson } from '../wire/spans-to-json.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
 import type { Reader } from './reader.js';

@@ -3,7 +3,7 @@ import type { Host } from '../host.js';
 import { EVENT_SOURCES } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
 import { protectId } from '../redact/events.js';
-import { countRuns, listRuns, type RunPage, type RunRow } from '../store/run-list.js';
+import { countRuns, listRuns, type RunPage, type RunRow } from '../store/runs/run-list.js';
 import { badFilter, timeRange } from './query-check.js';
 import { answers, Count, choice, MaybeText, Time, textFilter, timeFilter } from './schema-parts.js';
 

@@ -1,8 +1,8 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { STATUSES } from '../model/span.js';
 import { formatTime } from '../model/time.js';
-import type { TraceRow } from '../store/read-traces.js';
-import { timesOf } from '../store/span-row.js';
+import { timesOf } from '../store/spans/span-row.js';
+import type { TraceRow } from '../store/traces/read-traces.js';
 import { Count, choice, Dollars, MaybeText, nullable, Time } from './schema-parts.js';
 
 export const TraceJson = Type.Object({

@@ -1,7 +1,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
 import { TraceFeed } from '../observe/trace-feed.js';
-import type { TraceRow } from '../store/read-traces.js';
+import type { TraceRow } from '../store/traces/read-traces.js';
 import { EventStream, type Frame } from './event-stream.js';
 import { filterOf, TraceFilters } from './list-traces.js';
 import { answers } from './schema-parts.js';

@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import type { UnpricedModels, UsageBreakdown, UsageSummary, UsageTimeseries } from '../api/usage-json.js';
 import { OperatorError } from '../model/errors.js';
 import { HOUR_MS } from '../model/time.js';
-import type { Dimension } from '../store/usage-queries.js';
+import type { Dimension } from '../store/usage/usage-queries.js';
 import { type FilterName, filtersOf, withFilters } from './filters.js';
 import {
   createRead,

@@ -1,10 +1,10 @@
 import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
-import type { PlacedSpan } from '../store/copy-spans.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { addRows, type NewRow } from '../store/outbox.js';
 import { ledgerId } from '../store/outbox-upkeep.js';
+import type { PlacedSpan } from '../store/spans/copy-spans.js';
 import { itemsIn } from './batches.js';
 import { type Destination, resolveDestinations, type SignalName, wants } from './destination.js';
 import { type Arrival, forwardedRows } from './forwarded-rows.js';

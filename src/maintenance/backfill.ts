@@ -6,8 +6,8 @@ import { HOUR_MS } from '../model/time.js';
 import { hasCitus } from '../store/citus.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { lock } from '../store/locks.js';
-import { markReportedHours } from '../store/snapshots.js';
-import { appendUsage } from '../store/usage-journal.js';
+import { markReportedHours } from '../store/usage/snapshots.js';
+import { appendUsage } from '../store/usage/usage-journal.js';
 import {
   beginRecount,
   journalRecount,
@@ -15,7 +15,7 @@ import {
   readContributions,
   rebuildTotals,
   type Scope,
-} from '../store/usage-recount.js';
+} from '../store/usage/usage-recount.js';
 
 export interface BackfillJob {
   pool: Pool;

@@ -2,10 +2,10 @@ import { HOUR_MS } from '../model/time.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
 import { type Partition, partitionsBefore } from '../store/partitions.js';
-import { dropMonth, removeOldRuns } from '../store/run-retention.js';
-import { dropDay, sweepDay } from '../store/span-retention.js';
+import { dropMonth, removeOldRuns } from '../store/runs/run-retention.js';
+import { dropDay, sweepDay } from '../store/spans/span-retention.js';
 import { isConflict, isLockTimeout } from '../store/sql-state.js';
-import { type Expiry, removeOldTraces } from '../store/trace-retention.js';
+import { type Expiry, removeOldTraces } from '../store/traces/trace-retention.js';
 
 const STEP_TIMEOUT_MS = 120_000;
 /** Long enough for the rest of an old trace that comes in several requests. */

@@ -1,6 +1,6 @@
 import { picoToUsd } from '../model/money.js';
 import type { Price } from '../model/price.js';
-import type { StoredCall } from '../store/reprice-spans.js';
+import type { StoredCall } from '../store/spans/reprice-spans.js';
 
 export interface PriceChange {
   call: StoredCall;

@@ -3,7 +3,6 @@ import type { Price } from '../model/price.js';
 import type { Totalled } from '../model/trace.js';
 import type { Pricer } from '../pricing/pricer.js';
 import { type Client, transaction } from '../store/database.js';
-import { markTraces } from '../store/due-traces.js';
 import { lock } from '../store/locks.js';
 import {
   countTracesInRange,
@@ -12,9 +11,10 @@ import {
   readCalls,
   type StoredCall,
   savePrices,
-} from '../store/reprice-spans.js';
+} from '../store/spans/reprice-spans.js';
 import { isConflict } from '../store/sql-state.js';
-import { keyOf } from '../store/upsert-traces.js';
+import { markTraces } from '../store/traces/due-traces.js';
+import { keyOf } from '../store/traces/upsert-traces.js';
 import type { BackfillJob } from './backfill.js';
 import { type PriceChange, RepriceReport, type RepriceResult } from './reprice-report.js';
 

@@ -25,5 +25,3 @@ export const EMITTED_EVENTS = {
   'export:recovered': 'A destination takes data again',
   'export:dropped': 'Data for a destination has been given up',
 } as const;
-
-export type EmittedEvent = keyof typeof EMITTED_EVENTS;

@@ -3,7 +3,7 @@ import type { Host } from '../host.js';
 import type { Caller } from '../model/caller.js';
 import type { RefusalCode } from '../model/errors.js';
 import { transaction } from '../store/database.js';
-import { readTotalsLagMs } from '../store/totals-lag.js';
+import { readTotalsLagMs } from '../store/traces/totals-lag.js';
 import type { HookStatus } from './hooks/hook-queue.js';
 import { Histogram } from './metrics/family.js';
 

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Host } from '../host.js';
 import { messageOf } from '../model/errors.js';
-import { findChangedTraces } from '../store/changed-traces.js';
-import { pickTraces, type TraceFilter, type TraceRow } from '../store/read-traces.js';
-import { keyOf } from '../store/upsert-traces.js';
+import { findChangedTraces } from '../store/traces/changed-traces.js';
+import { pickTraces, type TraceFilter, type TraceRow } from '../store/traces/read-traces.js';
+import { keyOf } from '../store/traces/upsert-traces.js';
 import { outsideRequests } from './logger.js';
 
 const INTERVAL_MS = 250;

@@ -4,8 +4,8 @@ import { DELEGATED_BY } from '../model/delegation.js';
 import type { Content } from '../model/posting.js';
 import type { Span } from '../model/span.js';
 import type { Usage } from '../model/usage.js';
-import { writeOwnFields } from '../store/copy-spans.js';
 import { CopyWriter } from '../store/copy-writer.js';
+import { writeOwnFields } from '../store/spans/copy-spans.js';
 import { ProtoWriter } from '../wire/proto-writer.js';
 import { writeSpan } from '../wire/write-span.js';
 

@@ -1,14 +1,14 @@
 import { followTotals } from '../aggregate/follow-totals.js';
 import type { Addition, RecentSpans } from '../aggregate/recent-spans.js';
 import type { Totalled } from '../model/trace.js';
-import { copySpans, type PlacedSpan } from '../store/copy-spans.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { markTraces } from '../store/due-traces.js';
 import { Partitions, spanPartition } from '../store/partitions.js';
+import { copySpans, type PlacedSpan } from '../store/spans/copy-spans.js';
+import { deleteSpans, keyOfPlaced, withoutStored } from '../store/spans/stored-spans.js';
 import { isConflict, isLockTimeout, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
-import { deleteSpans, keyOfPlaced, withoutStored } from '../store/stored-spans.js';
-import type { TracePlace } from '../store/trace-columns.js';
-import { addTraces, keyOf } from '../store/upsert-traces.js';
+import { markTraces } from '../store/traces/due-traces.js';
+import type { TracePlace } from '../store/traces/trace-columns.js';
+import { addTraces, keyOf } from '../store/traces/upsert-traces.js';
 import { type Entry, type TraceInHand, tracesInHand } from './traces-in-hand.js';
 
 const MAX_ATTEMPTS = 5;

@@ -3,8 +3,8 @@ import { isTrace, summariseTrace } from '../aggregate/summarise-trace.js';
 import type { Declaration, TraceDeclaration } from '../model/declaration.js';
 import type { Posting } from '../model/posting.js';
 import { traceDay } from '../store/partitions.js';
-import type { TraceWrite } from '../store/trace-columns.js';
-import { keyOf } from '../store/upsert-traces.js';
+import type { TraceWrite } from '../store/traces/trace-columns.js';
+import { keyOf } from '../store/traces/upsert-traces.js';
 
 /** What one request brings to the ledger. */
 export interface Entry {

@@ -1,7 +1,7 @@
 import type { Content, Piece, Posting } from '../model/posting.js';
 import type { RateCard } from '../model/price.js';
 import { NO_USAGE, type Usage } from '../model/usage.js';
-import { previewIn } from '../store/copy-spans.js';
+import { previewIn } from '../store/spans/copy-spans.js';
 import { asBuffer } from '../wire/buffers.js';
 import { NONE, type Parcel } from './parcel.js';
 

@@ -6,13 +6,13 @@ import { messageOf, Refusal } from '../model/errors.js';
 import { delegationMessage, readDelegation, readDelegationQuery } from '../normalise/native/delegation-messages.js';
 import { readAgentCounts } from '../normalise/native/read-agent-counts.js';
 import { protectDelegation, protectId } from '../redact/delegations.js';
-import { saveAgentCounts } from '../store/agent-counts.js';
 import { type Client, transaction } from '../store/database.js';
-import { listDelegations } from '../store/delegation-reads.js';
-import { saveRecordedDelegation } from '../store/delegation-writes.js';
-import { markTraces } from '../store/due-traces.js';
-import { findTrace } from '../store/read-traces.js';
+import { listDelegations } from '../store/delegations/delegation-reads.js';
+import { saveRecordedDelegation } from '../store/delegations/delegation-writes.js';
 import { isRowFault, isStatementFault } from '../store/sql-state.js';
+import { markTraces } from '../store/traces/due-traces.js';
+import { findTrace } from '../store/traces/read-traces.js';
+import { saveAgentCounts } from '../store/usage/agent-count-writes.js';
 import type { Method } from './native-stream.js';
 
 const CONNECTIONS = 2;

@@ -5,10 +5,10 @@ import type { RunEvent, RunKey } from '../model/run-event.js';
 import type { SentSpan } from '../model/sent-span.js';
 import { CODING_AGENTS } from '../normalise/logs/agent-log.js';
 import { isSent } from '../observe/signals/from-spans.js';
-import type { PlacedSpan } from '../store/copy-spans.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
-import { addSpanNews, passOnSpanNews, readSentSpans, readSpanNews, type SpanNews } from '../store/sent-spans.js';
+import { addSpanNews, passOnSpanNews, readSentSpans, readSpanNews, type SpanNews } from '../store/runs/sent-spans.js';
+import type { PlacedSpan } from '../store/spans/copy-spans.js';
 
 const TIMEOUT_MS = 30_000;
 const TRACE_ID = /^[0-9a-f]{32}$/;

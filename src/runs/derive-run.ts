@@ -7,7 +7,7 @@ import type { Json } from '../model/value.js';
 import { derivers } from '../normalise/events/derivers.js';
 import type { Derived, SpanDraft } from '../normalise/events/draft.js';
 import { inFixedOrder } from '../normalise/events/order.js';
-import type { RunSpan } from '../store/run-spans.js';
+import type { RunSpan } from '../store/runs/run-spans.js';
 
 /** Requests get a turn after this many. */
 const SPANS_AT_A_STRETCH = 1000;

@@ -2,8 +2,8 @@ import { keyOfRun, type RunEvent } from '../model/run-event.js';
 import { inRunOrder } from '../normalise/events/order.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { eventPartition, Partitions, runMonth } from '../store/partitions.js';
-import { copyEvents, findTaken, type PlacedEvent } from '../store/run-events.js';
-import { lockRuns, markRuns, type RunExtent, type RunPlace } from '../store/runs.js';
+import { copyEvents, findTaken, type PlacedEvent } from '../store/runs/run-events.js';
+import { lockRuns, markRuns, type RunExtent, type RunPlace } from '../store/runs/runs.js';
 import { isConflict, isMissingPartition } from '../store/sql-state.js';
 
 const MAX_ATTEMPTS = 5;

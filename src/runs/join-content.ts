@@ -1,9 +1,15 @@
 import { joinContent } from '../normalise/logs/content-log.js';
 import { type CaptureMode, inputPreview, label, outputPreview } from '../redact/capture.js';
-import { type ArrivedSpan, claimAwaited, findArrived, saveContent, settleAwaited } from '../store/awaited-spans.js';
-import { readContentEvents } from '../store/content-events.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { markTraces } from '../store/due-traces.js';
+import {
+  type ArrivedSpan,
+  claimAwaited,
+  findArrived,
+  saveContent,
+  settleAwaited,
+} from '../store/runs/awaited-spans.js';
+import { readContentEvents } from '../store/runs/content-events.js';
+import { markTraces } from '../store/traces/due-traces.js';
 
 const SPANS_AT_ONCE = 200;
 const TIMEOUT_MS = 60_000;

@@ -2,7 +2,7 @@ import { keyOfRun, type RunKey } from '../model/run-event.js';
 import type { Logger } from '../observe/logger.js';
 import { type BackgroundJob, startBackgroundJob } from '../pipeline/background-job.js';
 import { type Pool, transaction } from '../store/database.js';
-import { findRuns } from '../store/runs.js';
+import { findRuns } from '../store/runs/runs.js';
 
 const POLL_MS = 250;
 const TIMEOUT_MS = 5000;

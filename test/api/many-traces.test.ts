@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { transaction } from '../../src/store/database.js';
-import { mergeTraceCounts } from '../../src/store/trace-counts.js';
+import { mergeTraceCounts } from '../../src/store/traces/trace-counts.js';
 import { useDaemon } from '../support/daemon.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { poolForTest, rolledUp, usage } from '../support/usage.js';

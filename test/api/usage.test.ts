@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { transaction } from '../../src/store/database.js';
-import { readSpend } from '../../src/store/usage-spend.js';
+import { readSpend } from '../../src/store/usage/usage-spend.js';
 import { useDaemon } from '../support/daemon.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { call, day, embedding, PRICES, poolForTest, rolledUp, sendRuns, TOOL, usage } from '../support/usage.js';

@@ -2,7 +2,7 @@ import { basename, dirname, parse } from 'node:path';
 import picomatch from 'picomatch';
 import { codeOf, messageOf, Refusal } from '../../../model/errors.js';
 import type { Logger } from '../../../observe/logger.js';
-import type { FilePosition } from '../../../store/file-positions.js';
+import type { FilePosition } from '../../../store/runs/file-positions.js';
 import type { JsonItem } from '../../events-text.js';
 import { type FoundFile, fileAt, filesIn, findFiles } from './find-files.js';
 import { GrowingFile, START } from './growing-file.js';

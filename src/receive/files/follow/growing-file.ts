@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type FileHandle, open } from 'node:fs/promises';
-import type { FilePosition } from '../../../store/file-positions.js';
+import type { FilePosition } from '../../../store/runs/file-positions.js';
 import { detectEncoding, type TextEncoding } from '../../../wire/text-encoding.js';
 import { type JsonItem, parseLine } from '../../events-text.js';
 import { isGzip } from '../gunzip.js';

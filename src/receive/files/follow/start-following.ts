@@ -5,7 +5,7 @@ import { DEFAULT_ORG } from '../../../model/ids.js';
 import { startBackgroundJob } from '../../../pipeline/background-job.js';
 import type { EventRecorder } from '../../../runs/event-recorder.js';
 import { type Client, transaction } from '../../../store/database.js';
-import { deleteFilePosition, readFilePositions, saveFilePosition } from '../../../store/file-positions.js';
+import { deleteFilePosition, readFilePositions, saveFilePosition } from '../../../store/runs/file-positions.js';
 import { FileFollower, type Keeper } from './file-follower.js';
 
 const POLL_MS = 250;

@@ -1,0 +1,87 @@
+import type { RunEvent } from '../../model/run-event.js';
+import { type CopyTarget, copyRows } from '../copy.js';
+import type { Client } from '../database.js';
+import { type RunPlace, runKeyLists } from './runs.js';
+
+export interface PlacedEvent {
+  run: RunPlace;
+  /** Its place in the run's stream. */
+  streamSeq: number;
+  event: RunEvent;
+}
+
+const RUN_EVENTS: CopyTarget<PlacedEvent> = {
+  table: 'run_events',
+  columns: `org run_id run_month event_id seq sender_seq ts ts_nanos source type visibility
+    turn_id span_id parent_span_id tool_name error_class data redacted_fields`.split(/\s+/),
+  writeRow(writer, { run, streamSeq, event }) {
+    writer.text(run.org);
+    writer.text(run.runId);
+    writer.date(run.month);
+    writer.hex(event.id);
+    writer.bigint(streamSeq);
+    writer.bigint(event.seq);
+    writer.timestamp(event.timeNs);
+    writer.smallint(Number(event.timeNs % 1000n));
+    writer.text(event.source);
+    writer.text(event.type);
+    writer.text(event.visibility);
+    writer.text(event.turnId);
+    writer.text(event.spanId);
+    writer.text(event.parentSpanId);
+    writer.text(event.toolName);
+    writer.text(event.errorClass);
+    writer.text(JSON.stringify(event.data));
+    writer.text(event.redactedFields.length > 0 ? JSON.stringify(event.redactedFields) : null);
+  },
+};
+
+export const copyEvents = (client: Client, events: PlacedEvent[]): Promise<void> =>
+  copyRows(client, RUN_EVENTS, events);
+
+/** Those of the candidates whose run has an event with their `value` in the column. */
+export async function findTaken<Candidate extends { run: RunPlace; value: string | number }>(
+  client: Client,
+  column: 'event_id' | 'seq',
+  candidates: Candidate[],
+): Promise<Candidate[]> {
+  if (candidates.length === 0) return [];
+  const runs = candidates.map(({ run }) => run);
+  // The LIMIT keeps this one index probe for each, even while the statistics take a large run for a small one.
+  const { rows } = await client.query<{ position: number }>(
+    `SELECT k.position
+     FROM unnest($1::text[], $2::text[], $3::date[], $4::${column === 'seq' ? 'bigint' : 'uuid'}[])
+       WITH ORDINALITY AS k (org, run_id, run_month, value, position),
+     LATERAL (
+       SELECT FROM run_events e
+       WHERE (e.org, e.run_id, e.run_month, e.${column}) = (k.org, k.run_id, k.run_month, k.value)
+       ORDER BY e.${column} LIMIT 1
+     ) found`,
+    [...runKeyLists(runs), runs.map((run) => run.month), candidates.map(({ value }) => value)],
+  );
+  return rows.flatMap(({ position }) => candidates[position - 1] ?? []);
+}
+
+export interface StoredEvent extends RunEvent {
+  streamSeq: number;
+}
+
+/** The run's next events in stream order, no further than its `lastSeq`. */
+export async function readEvents(
+  client: Client,
+  run: RunPlace,
+  afterSeq: number,
+  limit: number,
+): Promise<StoredEvent[]> {
+  const { rows } = await client.query<StoredEvent & { nanos: number }>(
+    `SELECT run_id AS "runId", event_id AS id, seq AS "streamSeq", sender_seq AS seq, ts AS "timeNs",
+       ts_nanos AS nanos, source, type, visibility, turn_id AS "turnId", span_id AS "spanId",
+       parent_span_id AS "parentSpanId", tool_name AS "toolName", error_class AS "errorClass", data,
+       coalesce(redacted_fields, '[]') AS "redactedFields"
+     FROM run_events e WHERE org = $1 AND run_id = $2 AND run_month = $3 AND seq > $4 AND seq <= $5
+     ORDER BY e.seq LIMIT $6`,
+    [run.org, run.runId, run.month, afterSeq, run.lastSeq, limit],
+  );
+  for (const row of rows) row.timeNs += BigInt(row.nanos);
+  return rows;
+}

@@ -1,0 +1,46 @@
+import type { RunKey } from '../../model/run-event.js';
+import type { Client } from '../database.js';
+
+export interface RunSpan {
+  runId: string;
+  traceId: string;
+  id: string;
+  /** 32 hex digits that change when the span does. */
+  digest: string;
+}
+
+export async function readRunSpans(client: Client, { org, runId }: RunKey): Promise<RunSpan[]> {
+  const { rows } = await client.query<RunSpan>(
+    `SELECT run_id AS "runId", trace_id AS "traceId", span_id AS id, digest FROM run_spans WHERE org = $1 AND run_id = $2`,
+    [org, runId],
+  );
+  return rows;
+}
+
+const ROWS = 'unnest($2::text[], $3::uuid[], $4::bytea[], $5::uuid[]) AS k (run_id, trace_id, span_id, digest)';
+
+const parameters = (org: string, spans: RunSpan[]) => [
+  org,
+  spans.map((span) => span.runId),
+  spans.map((span) => span.traceId),
+  spans.map((span) => `\\x${span.id}`),
+  spans.map((span) => span.digest),
+];
+
+export async function saveRunSpans(client: Client, org: string, spans: RunSpan[]): Promise<void> {
+  if (spans.length === 0) return;
+  await client.query(
+    `INSERT INTO run_spans SELECT $1, k.* FROM ${ROWS}
+     ON CONFLICT (org, run_id, trace_id, span_id) DO UPDATE SET digest = excluded.digest`,
+    parameters(org, spans),
+  );
+}
+
+export async function deleteRunSpans(client: Client, org: string, spans: RunSpan[]): Promise<void> {
+  if (spans.length === 0) return;
+  await client.query(
+    `DELETE FROM run_spans s USING ${ROWS}
+     WHERE s.org = $1 AND (s.run_id, s.trace_id, s.span_id) = (k.run_id, k.trace_id, k.span_id)`,
+    parameters(org, spans),
+  );
+}

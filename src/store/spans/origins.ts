@@ -1,0 +1,86 @@
+// A span's resource and scope. They are often larger than the span, and the same for millions, so they are stored once a day.
+import { createHash } from 'node:crypto';
+import { blankResource, blankScope, type Resource, type Scope, type Span } from '../../model/span.js';
+import type { Client } from '../database.js';
+import { prepared } from '../prepared.js';
+import {
+  restoreResource,
+  restoreScope,
+  type StoredResource,
+  type StoredScope,
+  storeResource,
+  storeScope,
+} from './span-documents.js';
+
+export type Origin = Pick<Span, 'resource' | 'scope'>;
+
+interface EncodedOrigin {
+  /** A hash of the other two. */
+  id: string;
+  resource: string;
+  scope: string;
+}
+
+const encoded = new WeakMap<Resource, WeakMap<Scope, EncodedOrigin>>();
+
+export function encodeOrigin(origin: Origin): EncodedOrigin {
+  const scopes = encoded.get(origin.resource) ?? new WeakMap<Scope, EncodedOrigin>();
+  let found = scopes.get(origin.scope);
+  if (!found) {
+    const resource = JSON.stringify(storeResource(origin.resource));
+    const scope = JSON.stringify(storeScope(origin.scope));
+    found = { id: createHash('sha256').update(resource).update(scope).digest('hex').slice(0, 32), resource, scope };
+    encoded.set(origin.resource, scopes.set(origin.scope, found));
+  }
+  return found;
+}
+
+// In key order, so that two batches with the same new origins cannot deadlock.
+const SAVE = prepared(
+  'save_origins',
+  `INSERT INTO origins SELECT * FROM unnest($1::date[], $2::uuid[], $3::text[], $4::json[], $5::json[])
+   ORDER BY 1, 2, 3 ON CONFLICT DO NOTHING`,
+);
+
+export async function saveOrigins(
+  client: Client,
+  spans: { org: string; traceDay: string; span: Origin }[],
+): Promise<void> {
+  const rows = new Map<string, EncodedOrigin & { org: string; day: string }>();
+  let last: (typeof spans)[number] | undefined;
+  for (const placed of spans) {
+    const { org, traceDay: day, span } = placed;
+    const isAsLast = last?.span.scope === span.scope && last.span.resource === span.resource;
+    if (isAsLast && last?.traceDay === day && last.org === org) continue;
+    last = placed;
+    const origin = encodeOrigin(span);
+    rows.set(day + origin.id + org, { ...origin, org, day });
+  }
+  const columns = ['day', 'id', 'org', 'resource', 'scope'] as const;
+  await SAVE(
+    client,
+    columns.map((column) => Array.from(rows.values(), (row) => row[column])),
+  );
+}
+
+/** Spans with one origin share its objects, as they did when they arrived. */
+export async function readOrigins(
+  client: Client,
+  org: string,
+  day: string,
+  ids: string[],
+): Promise<(id: string) => Origin> {
+  const { rows } = await client.query<{ id: string; resource: StoredResource; scope: StoredScope }>(
+    'SELECT id, resource, scope FROM origins WHERE trace_day = $1 AND id = ANY($2) AND org = $3',
+    [day, Array.from(new Set(ids)), org],
+  );
+  const resources = new Map<string, Resource>();
+  const origins = new Map<string, Origin>();
+  for (const row of rows) {
+    const key = JSON.stringify(row.resource);
+    const resource = resources.get(key) ?? restoreResource(row.resource);
+    resources.set(key, resource);
+    origins.set(row.id, { resource, scope: restoreScope(row.scope) });
+  }
+  return (id) => origins.get(id) ?? { resource: blankResource(), scope: blankScope() };
+}

@@ -1,0 +1,187 @@
+import type { Span, Status } from '../../model/span.js';
+import { formatTime, HOUR_MS, msToNs, nsToMs } from '../../model/time.js';
+import type { Client } from '../database.js';
+import { readOrigins } from '../spans/origins.js';
+import { type SpanRow, spansOf, type TimeColumns } from '../spans/span-row.js';
+import { sumTraceCounts } from './trace-counts.js';
+
+/** A row of `traces`. */
+export interface TraceRow extends TimeColumns {
+  id: string;
+  org: string;
+  trace_day: string;
+  external_id: string | null;
+  parent_trace_id: string | null;
+  name: string;
+  status: Status;
+  incomplete: boolean;
+  error: string | null;
+  service_name: string | null;
+  agent_id: string | null;
+  user_id: string | null;
+  session_key: string | null;
+  run_id: string | null;
+  channel: string | null;
+  models: string[];
+  duration_ms: number | null;
+  input_preview: string | null;
+  output_preview: string | null;
+  span_count: number;
+  llm_call_count: number;
+  tool_call_count: number;
+  error_count: number;
+  total_input_tokens: number;
+  total_output_tokens: number;
+  total_cache_read_tokens: number;
+  total_cache_creation_tokens: number;
+  total_thinking_tokens: number;
+  total_cost: string;
+  unpriced_call_count: number;
+  unmetered_call_count: number;
+  embedding_tokens: number;
+  embedding_cost: string;
+  unpriced_embedding_count: number;
+}
+
+const EXACT_FILTERS = [
+  'agent_id',
+  'user_id',
+  'session_key',
+  'run_id',
+  'channel',
+  'service_name',
+  'status',
+  'parent_trace_id',
+] as const;
+
+export interface TraceFilter extends Partial<Record<(typeof EXACT_FILTERS)[number], string>> {
+  model?: string;
+  fromNs?: bigint;
+  toNs?: bigint;
+  minCost?: number;
+  search?: string;
+}
+
+/** The last row of the page before. */
+export interface Position {
+  startNs: bigint;
+  id: string;
+}
+
+export interface Page {
+  limit: number;
+  offset: number;
+  after?: Position;
+}
+
+// The round trip sheds the collation "C", which lowers only ASCII. Citus would not pass COLLATE "default" to its workers.
+const SEARCHED = `textin(textout(concat_ws(E'\\n', name, replace(id::text, '-', ''), external_id, error, service_name, agent_id, user_id,
+  session_key, run_id, channel, array_to_string(models, E'\\n'), input_preview, output_preview)))`;
+
+/** An instant as the two columns hold it. */
+function timeAndNanos(ns: bigint): [string, number] {
+  const nanos = ((ns % 1000n) + 1000n) % 1000n;
+  return [formatTime(ns - nanos), Number(nanos)];
+}
+
+class Conditions {
+  readonly values: unknown[] = [];
+  private readonly parts: string[] = [];
+
+  /** Each `?` in the SQL stands for the next value. */
+  add(sql: string, ...values: unknown[]): void {
+    this.parts.push(sql.replaceAll('?', () => `$${this.values.push(values.shift())}`));
+  }
+
+  get sql(): string {
+    return this.parts.join(' AND ');
+  }
+}
+
+function conditionsOf(org: string, filter: TraceFilter): Conditions {
+  const where = new Conditions();
+  where.add('org = ?', org);
+  for (const column of EXACT_FILTERS) {
+    if (filter[column] !== undefined) where.add(`${column} = ?`, filter[column]);
+  }
+  if (filter.model !== undefined) where.add('? = ANY(models)', filter.model);
+  if (filter.fromNs !== undefined) where.add('(start_time, start_nanos) >= (?, ?)', ...timeAndNanos(filter.fromNs));
+  if (filter.toNs !== undefined) where.add('(start_time, start_nanos) < (?, ?)', ...timeAndNanos(filter.toNs));
+  if (filter.minCost !== undefined) where.add('total_cost >= ?', filter.minCost);
+  if (filter.search !== undefined) where.add(`strpos(lower(${SEARCHED}), lower(?)) > 0`, filter.search);
+  return where;
+}
+
+async function countRows(client: Client, org: string, filter: TraceFilter): Promise<number> {
+  const where = conditionsOf(org, filter);
+  const { rows } = await client.query<{ count: number }>(
+    `SELECT count(*) FROM traces WHERE ${where.sql}`,
+    where.values,
+  );
+  return rows[0]?.count ?? 0;
+}
+
+/** Fewer than this are counted one by one, which is as quick, and right even where someone has deleted rows by hand. */
+const MANY_TRACES = 5000;
+
+export async function countTraces(client: Client, org: string, filter: TraceFilter): Promise<number> {
+  const { fromNs, toNs } = filter;
+  const isTimeAlone = conditionsOf(org, filter).sql === conditionsOf(org, { fromNs, toNs }).sql;
+  if (!isTimeAlone) return countRows(client, org, filter);
+  const fromMs = fromNs === undefined ? -Infinity : (Math.floor(nsToMs(fromNs) / HOUR_MS) + 1) * HOUR_MS;
+  const toMs = toNs === undefined ? Infinity : Math.floor(nsToMs(toNs) / HOUR_MS) * HOUR_MS;
+  const inWholeHours = await sumTraceCounts(client, org, fromMs, toMs);
+  if (inWholeHours < MANY_TRACES) return countRows(client, org, filter);
+  const before = fromNs === undefined ? 0 : await countRows(client, org, { fromNs, toNs: msToNs(fromMs) });
+  const after = toNs === undefined ? 0 : await countRows(client, org, { fromNs: msToNs(toMs), toNs });
+  return before + inWholeHours + after;
+}
+
+/** Newest first. */
+export async function listTraces(client: Client, org: string, filter: TraceFilter, page: Page): Promise<TraceRow[]> {
+  const where = conditionsOf(org, filter);
+  if (page.after) {
+    where.add('(start_time, start_nanos, id) < (?, ?, ?)', ...timeAndNanos(page.after.startNs), page.after.id);
+  }
+  const { rows } = await client.query<TraceRow>(
+    `SELECT * FROM traces WHERE ${where.sql}
+     ORDER BY start_time DESC, start_nanos DESC, id DESC LIMIT ${page.limit} OFFSET ${page.offset}`,
+    where.values,
+  );
+  return rows;
+}
+
+/** Those of the given traces that pass the filter, oldest first. */
+export async function pickTraces(client: Client, org: string, filter: TraceFilter, ids: string[]): Promise<TraceRow[]> {
+  const where = conditionsOf(org, filter);
+  where.add('id = ANY(?::uuid[])', ids);
+  const { rows } = await client.query<TraceRow>(
+    `SELECT * FROM traces WHERE ${where.sql} ORDER BY start_time, start_nanos, id`,
+    where.values,
+  );
+  return rows;
+}
+
+export async function findTrace(client: Client, org: string, id: string): Promise<TraceRow | undefined> {
+  const { rows } = await client.query<TraceRow>('SELECT * FROM traces WHERE id = $1 AND org = $2', [id, org]);
+  return rows[0];
+}
+
+/** By start time. */
+export async function listSpans(client: Client, trace: TraceRow, page: Page): Promise<Span[]> {
+  const where = new Conditions();
+  where.add('trace_id = ? AND org = ? AND trace_day = ?', trace.id, trace.org, trace.trace_day);
+  if (page.after) {
+    where.add(
+      '(start_time, start_nanos, span_id) > (?, ?, ?)',
+      ...timeAndNanos(page.after.startNs),
+      `\\x${page.after.id}`,
+    );
+  }
+  const { rows } = await client.query<SpanRow>(
+    `SELECT * FROM spans WHERE ${where.sql} ORDER BY start_time, start_nanos, span_id LIMIT ${page.limit} OFFSET ${page.offset}`,
+    where.values,
+  );
+  const originIds = rows.map((row) => row.origin_id);
+  return spansOf(rows, await readOrigins(client, trace.org, trace.trace_day, originIds));
+}

@@ -1,0 +1,35 @@
+import type { Client } from '../database.js';
+import { select, type UsageFilter } from './usage-filter.js';
+
+export interface UnpricedRow {
+  provider: string | null;
+  model: string | null;
+  call_count: number;
+  embedding_call_count: number;
+  input_tokens: number;
+  output_tokens: number;
+  first_seen: bigint;
+  last_seen: bigint;
+}
+
+/** The models of calls and embeddings that have no price, the most called first. */
+export async function unpricedModels(client: Client, filter: UsageFilter): Promise<UnpricedRow[]> {
+  const { entries, where, values } = select(filter);
+  const { rows } = await client.query<UnpricedRow>(
+    `SELECT nullif(provider, '') AS provider, nullif(model, '') AS model,
+       sum(calls)::float8 AS call_count, sum(embeddings)::float8 AS embedding_call_count,
+       sum(input)::float8 AS input_tokens, sum(output)::float8 AS output_tokens,
+       min(bucket_time) AS first_seen, max(bucket_time) AS last_seen
+     FROM (
+       SELECT provider, model, bucket_time, sum(unpriced_call_count + unpriced_embedding_count) AS calls,
+         sum(unpriced_embedding_count) AS embeddings,
+         sum(unpriced_input_tokens) AS input, sum(unpriced_output_tokens) AS output
+       FROM ${entries}
+       WHERE ${where}
+         AND (unpriced_call_count, unpriced_embedding_count, unpriced_input_tokens, unpriced_output_tokens) <> (0, 0, 0, 0)
+       GROUP BY 1, 2, 3
+     ) q WHERE calls > 0 GROUP BY 1, 2 ORDER BY call_count DESC, 1, 2`,
+    values,
+  );
+  return rows;
+}
