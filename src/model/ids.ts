@@ -14,7 +14,7 @@ function uuidHex(id: string): string | undefined {
   return UUID.test(id) ? id.replaceAll('-', '').toLowerCase() : undefined;
 }
 
-function hashHex(text: string, length: number): string {
+export function hashHex(text: string, length: number): string {
   return createHash('sha256').update(text).digest('hex').slice(0, length);
 }
 

@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.js';
 import type { Resource, Span } from '../model/span.js';
 import type { Attributes, Json } from '../model/value.js';
+import { MARKER } from './rule.js';
 import { Scrubber } from './scrubber.js';
 import { SpanRedaction } from './span-redaction.js';
 import { ValueWalker } from './values.js';
@@ -26,7 +27,7 @@ export function createRedactor({ redaction, capture }: Settings): Redactor {
   const spans = new SpanRedaction(scrubber, values, capture.verbose ? 'verbose' : 'normal');
   return {
     text: (text) => scrubber.text(text),
-    named: (name, text) => scrubber.named(name, text),
+    named: (name, text) => (scrubber.hidesField(name) ? MARKER : scrubber.text(text)),
     json: (value, path, touched) => values.json(value, path, touched),
     attributes: (attributes, path, touched) => values.attributes(attributes, path, touched),
     resource: (resource) => void spans.resource(resource),

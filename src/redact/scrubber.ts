@@ -68,9 +68,9 @@ export class Scrubber {
     return Boolean(this.further.keys?.length);
   }
 
-  /** The value of a field of this name. */
-  named(name: string, text: string): string {
-    return this.hasOwnKeys && this.secrecyOf(name) !== 'none' ? MARKER : this.text(text);
+  /** For the names of our own fields. */
+  hidesField(name: string): boolean {
+    return this.hasOwnKeys && this.secrecyOf(name) !== 'none';
   }
 
   text(text: string, depth = 0): string {

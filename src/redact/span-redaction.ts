@@ -1,3 +1,4 @@
+import { hashHex } from '../model/ids.js';
 import type { Resource, Scope, Span } from '../model/span.js';
 import { asText } from '../normalise/span-view.js';
 import { type CaptureMode, previewUnits } from './capture.js';
@@ -7,6 +8,10 @@ import { noteField, type ValueWalker } from './values.js';
 
 /** Every built-in rule knows a secret by this much of its start. */
 const LOOKAHEAD = 4096;
+
+const marked = () => MARKER;
+/** Totals take two calls with one response id for the same call, so hidden ids must still differ. */
+const digested = (id: string) => hashHex(id, 32);
 
 /** Redacts every text of a span, and lists the fields that changed under their names in the API. */
 export class SpanRedaction {
@@ -46,8 +51,9 @@ export class SpanRedaction {
 
   private labels(span: Span, touched: string[]): void {
     const secrets = this.scrubber.hasOwnKeys ? this.namedSecrets(span) : undefined;
-    const clean = (text: string, field: string) => {
-      const cleaned = secrets?.has(text.toLowerCase()) ? MARKER : this.scrubber.named(field, text);
+    const clean = (text: string, field: string, hide: (text: string) => string = marked) => {
+      const isHidden = secrets?.has(text.toLowerCase()) || this.scrubber.hidesField(field);
+      const cleaned = isHidden ? hide(text) : this.scrubber.text(text);
       if (cleaned !== text) noteField(touched, field);
       return cleaned;
     };
@@ -61,7 +67,7 @@ export class SpanRedaction {
     span.provider &&= clean(span.provider, 'provider');
     span.model &&= clean(span.model, 'model');
     span.requestModel &&= clean(span.requestModel, 'request_model');
-    span.responseId &&= clean(span.responseId, 'response_id');
+    span.responseId &&= clean(span.responseId, 'response_id', digested);
     span.finishReason &&= clean(span.finishReason, 'finish_reason');
     span.toolName &&= clean(span.toolName, 'tool_name');
     span.toolCallId &&= clean(span.toolCallId, 'tool_call_id');

@@ -103,3 +103,14 @@ test('a value under a name of redaction.keys is not kept as a label either, in a
   expect(new Set(fields).size).toBe(1);
   expect(await everythingKept(daemon)).not.toMatch(/hidden-/i);
 });
+
+test('response ids under redaction.keys are not kept, and still tell two calls from two records of one', async () => {
+  const daemon = await daemonForTest({ redaction: { keys: ['response_id'] } });
+  const traceId = newTraceId();
+  const spans = ['hidden-a', 'hidden-b', 'hidden-b'].map((id, index) =>
+    span(traceId, { spanId: spanId(`s${index}`), attributes: chat({ 'gen_ai.response.id': id }) }),
+  );
+  await daemon.export(request(spans));
+  expect(await daemon.trace(traceId)).toMatchObject({ llm_call_count: 2, total_cost: 0.007 }); // 2 × $0.0035
+  expect(await everythingKept(daemon)).not.toContain('hidden-');
+});
