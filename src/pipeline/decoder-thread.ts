@@ -8,10 +8,11 @@ import type { Task, WorkerData, WorkerMessage } from './decoder-worker.js';
 import type { Stages } from './stages.js';
 
 /** What a request keeps until it is answered is copied in every collection, so fewer of them cost less. */
-const YOUNG_MB = 24;
+const YOUNG_MB = 48;
 const IDLE_MS = 5 * 60_000;
 
 interface Pending {
+  id: number;
   bytes: number;
   resolve(decoded: Decoded): void;
   reject(error: Error): void;
@@ -25,7 +26,8 @@ export class DecoderThread {
   isReady = false;
   /** Of the requests that it has not answered. */
   pendingBytes = 0;
-  private readonly pending = new Map<number, Pending>();
+  /** Not a Map, whose outgrown tables would keep each answer alive until the next full collection. */
+  private readonly pending: Pending[] = [];
   private readonly worker: Worker;
   private readonly idle = setTimeout(() => this.retire(), IDLE_MS).unref();
   private lastId = 0;
@@ -44,7 +46,7 @@ export class DecoderThread {
     this.worker.on('exit', () => {
       this.retire();
       const refusal = new Refusal('internal.unavailable', 'The request could not be decoded now. Try again shortly.');
-      for (const id of this.pending.keys()) this.take(id)?.reject(refusal);
+      for (const { id } of [...this.pending]) this.take(id)?.reject(refusal);
     });
   }
 
@@ -55,7 +57,7 @@ export class DecoderThread {
       const bytes = request.body.length;
       const body = request.body.buffer.byteLength === bytes ? request.body : Buffer.from(request.body);
       this.worker.postMessage({ ...request, id, body } satisfies Task, movable(body));
-      this.pending.set(id, { bytes, resolve, reject });
+      this.pending.push({ id, bytes, resolve, reject });
       this.pendingBytes += bytes;
       this.idle.refresh();
     });
@@ -65,7 +67,7 @@ export class DecoderThread {
   retire(): void {
     this.isOpen = false;
     clearTimeout(this.idle);
-    if (this.pending.size === 0) void this.worker.terminate();
+    if (this.pending.length === 0) void this.worker.terminate();
   }
 
   private hear(message: WorkerMessage): void {
@@ -77,8 +79,8 @@ export class DecoderThread {
   }
 
   private take(id: number): Pending | undefined {
-    const pending = this.pending.get(id);
-    this.pending.delete(id);
+    const place = this.pending.findIndex((each) => each.id === id);
+    const [pending] = place < 0 ? [] : this.pending.splice(place, 1);
     this.pendingBytes -= pending?.bytes ?? 0;
     if (!this.isOpen) this.retire();
     return pending;

@@ -1,3 +1,5 @@
+import { MessageChannel } from 'node:worker_threads';
+
 /** The same bytes, not copied. A Buffer arrives from another thread as a plain Uint8Array. */
 export const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer => Buffer.from(buffer, byteOffset, length);
 
@@ -10,7 +12,11 @@ export function movable(...arrays: ArrayBufferView[]): ArrayBuffer[] {
   );
 }
 
-/** Empties the arrays and frees their memory soon. V8 answers every 64 MB of old buffers with a full collection. */
+/** What is moved into a closed port is dropped there and then. */
+const nowhere = new MessageChannel().port1;
+nowhere.close();
+
+/** Empties the arrays and frees their memory. Left to V8, it would count towards the next full collection. */
 export function discard(...arrays: ArrayBufferView[]): void {
-  structuredClone(undefined, { transfer: movable(...arrays) });
+  nowhere.postMessage(undefined, movable(...arrays));
 }
