@@ -116,6 +116,7 @@ CREATE TABLE spans (
   -- US dollars.
   total_cost               numeric,
   cost_source              text,
+  -- Dollars per million tokens. Those of the cache are left out where the call used none.
   rates                    json,
   reported_cost            numeric,
   reported_cost_trusted    boolean NOT NULL,

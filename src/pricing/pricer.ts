@@ -1,6 +1,6 @@
 import type { Settings } from '../config/settings.js';
 import { ByNames } from '../model/by-names.js';
-import type { Price, RateCard } from '../model/price.js';
+import type { CostSource, Price, RateCard } from '../model/price.js';
 import type { Span } from '../model/span.js';
 import { nsToMs } from '../model/time.js';
 import { hasTokens, type Usage } from '../model/usage.js';
@@ -30,6 +30,21 @@ interface Found {
 
 /** Senders choose the model names, so the lookups that are remembered are bounded. */
 const MAX_REMEMBERED = 10_000;
+
+const cardsWithoutCache = new WeakMap<RateCard, RateCard>();
+
+/** A span stores its rates, and those of a cache that it did not use would be a twentieth of its row. */
+function priceAt(card: RateCard, source: CostSource, usage: Usage): Price {
+  const cost = costOf(usage, card);
+  if (usage.cacheRead || usage.cacheWrite || usage.cacheWrite1h) return { cost, source, rates: card };
+  let rates = cardsWithoutCache.get(card);
+  if (!rates) {
+    const { priced_as, above_input_tokens, input, output } = card;
+    rates = { priced_as, above_input_tokens, input, output };
+    cardsWithoutCache.set(card, rates);
+  }
+  return { cost, source, rates };
+}
 
 export function createPricer(settings: Settings['pricing'], catalogue: Catalogue, warn: PriceWarner): Pricer {
   const configured = new ConfiguredPrices(settings.models);
@@ -86,10 +101,10 @@ export function createPricer(settings: Settings['pricing'], catalogue: Catalogue
     const found = find(span);
     if (found.configured) {
       warnOfFreeCache(usage, found.configured);
-      return { cost: costOf(usage, found.configured), source: 'config', rates: found.configured };
+      return priceAt(found.configured, 'config', usage);
     }
     if (reported && span.reportedCostTrusted) return reported;
     const rates = found.tariff?.(nsToMs(span.startNs), usage.input ?? 0);
-    return rates ? { cost: costOf(usage, rates), source: 'catalogue', rates } : reported;
+    return rates ? priceAt(rates, 'catalogue', usage) : reported;
   };
 }

@@ -95,6 +95,16 @@ describe('the order of price sources', () => {
   });
 });
 
+test('a span keeps the rates of the cache only where it used one', async () => {
+  async function storedRates(more) {
+    const { trace_id } = await call('acme', 'house-1.5', more);
+    return (await daemon.database.query('SELECT rates FROM spans WHERE trace_id = $1', [trace_id]))[0].rates;
+  }
+  const plain = { priced_as: 'acme/house-1.5', input: 1, output: 2 };
+  expect(await storedRates({})).toEqual(plain);
+  expect(await storedRates({ 'gen_ai.usage.cache_read.input_tokens': 600 })).toEqual({ ...plain, cache_read: 0.1 });
+});
+
 test('cached tokens are billed once, and the breakdown adds up', async () => {
   const cached = { 'gen_ai.usage.cache_read.input_tokens': 600, 'gen_ai.usage.cache_creation.input_tokens': 300 };
   expect(await call('anthropic', 'claude-sonnet-4-5', cached)).toMatchObject({
