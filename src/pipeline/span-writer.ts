@@ -109,8 +109,8 @@ export class SpanWriter {
         return traceDay ? [{ ...span, org, traceDay }] : [];
       });
       const finishedBefore = await deleteSpans(client, [...placed.map(keyOfPlaced), ...gone]);
-      if (placed.length > 0) await copySpans(client, placed);
       const stored = placed.filter(({ span }) => !finishedBefore.has(span.traceId + span.id));
+      await this.store(client, placed, stored);
       return this.follow(client, traces, [...places, ...marked], stored);
     });
   }
@@ -122,7 +122,7 @@ export class SpanWriter {
       const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
       const placed = placeSpans(places, traces);
       const stored = expectRepeats ? await withoutStored(client, placed) : placed;
-      if (stored.length > 0) await copySpans(client, stored);
+      await this.store(client, stored);
       const written = await this.follow(client, traces, places, stored);
       return { written, places: expectRepeats ? [] : places, changedAtMs };
     });
@@ -138,7 +138,7 @@ export class SpanWriter {
       await this.ensurePartitions(traces);
       const limits = { timeoutMs: WRITE_TIMEOUT_MS, lockTimeoutMs: GIVE_WAY_MS };
       return await transaction(this.pool, limits, async (client) => {
-        if (stored.length > 0) await copySpans(client, stored);
+        await this.store(client, stored);
         const changedAtMs = Date.now();
         const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
         const isAsGuessed = ({ org, id, traceDay }: TracePlace) => traces.get(keyOf(org, id))?.traceDay === traceDay;
@@ -177,6 +177,12 @@ export class SpanWriter {
     }
   }
 
+  /** `fresh` are those of the spans that were not stored before, or only as running. */
+  private async store(client: Client, spans: PlacedSpan[], fresh = spans): Promise<void> {
+    if (spans.length > 0) await copySpans(client, spans);
+    if (fresh.length > 0) for (const companion of this.companions) await companion(client, fresh);
+  }
+
   private async follow(
     client: Client,
     traces: Map<string, TraceInHand>,
@@ -189,7 +195,6 @@ export class SpanWriter {
       if (trace) totalled.push({ org, id, before: null, after: trace.summary, spans: trace.spans });
     }
     await followTotals(client, totalled);
-    if (stored.length > 0) for (const companion of this.companions) await companion(client, stored);
     return { stored, totalled, marked: totalled.length < places.length };
   }
 }
