@@ -74,24 +74,8 @@ export class Scrubber {
   }
 
   text(text: string, depth = 0): string {
-    let hinted = this.hintsIn(text);
-    if (hinted === 0) return text;
-    if (depth < DEEPEST_JSON && isJsonText(text)) {
-      return scrubJsonText(text, {
-        text: (inner) => this.text(inner, depth + 1),
-        secrecyOf: this.secrecyOf,
-        secrecyAfter: (item) => this.secrecyAfter(item),
-        isSecretNumber: (digits) => this.isSecretNumber(digits),
-      });
-    }
-    let current = text;
-    for (let pass = 0; pass < MOST_PASSES; pass++) {
-      const next = this.onePass(current, hinted);
-      if (next === current) return current;
-      current = next;
-      hinted = this.hintsIn(current);
-    }
-    return MARKER;
+    const hinted = this.hintsIn(text);
+    return hinted === 0 ? text : this.hintedText(text, hinted, depth);
   }
 
   /** What an item of a list says of the next, as `--password` does among a command's arguments. */
@@ -104,6 +88,27 @@ export class Scrubber {
     const found: Finding[] = [];
     cardNumbers.find(String(number), found);
     return found.length > 0;
+  }
+
+  /** Apart, because a function that makes closures allocates at every call, and few texts get this far. */
+  private hintedText(text: string, firstHinted: number, depth: number): string {
+    if (depth < DEEPEST_JSON && isJsonText(text)) {
+      return scrubJsonText(text, {
+        text: (inner) => this.text(inner, depth + 1),
+        secrecyOf: this.secrecyOf,
+        secrecyAfter: (item) => this.secrecyAfter(item),
+        isSecretNumber: (digits) => this.isSecretNumber(digits),
+      });
+    }
+    let current = text;
+    let hinted = firstHinted;
+    for (let pass = 0; pass < MOST_PASSES; pass++) {
+      const next = this.onePass(current, hinted);
+      if (next === current) return current;
+      current = next;
+      hinted = this.hintsIn(current);
+    }
+    return MARKER;
   }
 
   private onePass(text: string, hinted: number): string {

@@ -14,17 +14,14 @@ interface Sent {
   text?: string;
 }
 
+const isJson = (value: unknown) => isJsonObject(value) && !(value instanceof Map || value instanceof Uint8Array);
+const holdsJson = (item: unknown) => isJson(item) || (Array.isArray(item) && item.some(isJson));
+
 /** Sources give attribute values, or JSON that they have put together. */
 function asSent(found: unknown): Sent | undefined {
   if (found === '' || found === 'null' || found === false || (Array.isArray(found) && found.length === 0))
     return undefined;
-  const isJson = (value: unknown) => isJsonObject(value) && !(value instanceof Map || value instanceof Uint8Array);
-  if (
-    isJson(found) ||
-    (Array.isArray(found) && found.some((item) => isJson(item) || (Array.isArray(item) && item.some(isJson))))
-  ) {
-    return { json: found as Json };
-  }
+  if (isJson(found) || (Array.isArray(found) && found.some(holdsJson))) return { json: found as Json };
   const json = embeddedJson(found as Value);
   return typeof found === 'string' && typeof json !== 'string' ? { json, text: found } : { json };
 }

@@ -33,25 +33,34 @@ function extract(attributes: Attributes, holdingOf: HoldingOf, isEmbedding: bool
   return taken;
 }
 
+const holdingIn = ({ name }: SpanEvent, reading: Reading): HoldingOf =>
+  reading.isContentEvent(name) ? inContentEvent : reading.holdingOf;
+
+function holdContent(events: SpanEvent[], reading: Reading): boolean {
+  for (const event of events) if (holdsContent(event.attributes, holdingIn(event, reading))) return true;
+  return false;
+}
+
+function withhold(events: SpanEvent[], reading: Reading, isEmbedding: boolean): SpanEvent[] {
+  return events.map((event) => {
+    const taken = extract(event.attributes, holdingIn(event, reading), isEmbedding);
+    return { ...event, attributes: new Map([...event.attributes, ...taken]) };
+  });
+}
+
 /** Fills in the span's input and output, and moves its content out of attributes and events into `withheld`. */
 export function takeContent(view: SpanView, reading: Reading, verbose: boolean): void {
   const { span } = view;
   const { holdingOf } = reading;
-  const holdingIn = (event: SpanEvent) => (reading.isContentEvent(event.name) ? inContentEvent : holdingOf);
   const isEmbedding = span.type === 'embedding';
   for (const link of span.links) extract(link.attributes, holdingOf, isEmbedding);
-  const inEvents = span.events.some((event) => holdsContent(event.attributes, holdingIn(event)));
+  const inEvents = holdContent(span.events, reading);
   if (!inEvents && !holdsContent(span.attributes, holdingOf)) return;
 
   if (verbose) span.input = readInput(view, reading) ?? null;
   span.output = readOutput(view, reading, verbose) ?? null;
-
-  function withhold(event: SpanEvent): SpanEvent {
-    const taken = extract(event.attributes, holdingIn(event), isEmbedding);
-    return { ...event, attributes: new Map([...event.attributes, ...taken]) };
-  }
   span.withheld = {
     attributes: extract(span.attributes, holdingOf, isEmbedding),
-    events: inEvents ? span.events.map(withhold) : null,
+    events: inEvents ? withhold(span.events, reading, isEmbedding) : null,
   };
 }

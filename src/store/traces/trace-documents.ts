@@ -43,8 +43,11 @@ export type StoredShare = [
 
 export function storeShare(share: UsageShare): StoredShare {
   const { hour, embedding, provider, model, calls, unpricedCalls, input, output, cacheRead, cacheWrite } = share;
-  const counts = [calls, unpricedCalls, input, output, cacheRead, cacheWrite, share.thinking] as const;
-  return [hour, embedding, provider, model, ...counts, String(share.cost), String(share.cacheSaving)];
+  // biome-ignore format: one row
+  return [
+    hour, embedding, provider, model, calls, unpricedCalls, input, output, cacheRead, cacheWrite, share.thinking,
+    String(share.cost), String(share.cacheSaving),
+  ];
 }
 
 export function restoreShare(stored: StoredShare): UsageShare {
