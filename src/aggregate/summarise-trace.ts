@@ -45,26 +45,6 @@ function extentOf(spans: SpanSummary[], { opened, finished }: Declaration) {
   return { startNs, endNs, lastActiveNs: endNs > lastStartNs ? endNs : lastStartNs };
 }
 
-type Identities = Record<Identity, string | null>;
-
-function fillIn(found: Identities, from: Partial<Identities>): void {
-  found.serviceName ??= from.serviceName ?? null;
-  found.agentId ??= from.agentId ?? null;
-  found.userId ??= from.userId ?? null;
-  found.sessionKey ??= from.sessionKey ?? null;
-  found.runId ??= from.runId ?? null;
-  found.channel ??= from.channel ?? null;
-}
-
-/** Who and where: as the trace was opened, or else by its topmost span, or else by the first that says. */
-function identityOf(spans: SpanSummary[], top: SpanSummary | undefined, opened: Declaration['opened']): Identities {
-  const found = { serviceName: null, agentId: null, userId: null, sessionKey: null, runId: null, channel: null };
-  if (opened) fillIn(found, opened);
-  if (top) fillIn(found, top);
-  for (const span of spans) fillIn(found, span);
-  return found;
-}
-
 /** The one function from a trace's spans to its totals and status. The order of `unordered` makes no difference. */
 export function summariseTrace(
   unordered: readonly SpanSummary[],
@@ -85,7 +65,8 @@ export function summariseTrace(
   const waiting = !ended && clock.nowMs < givesUpAtMs;
   const outcome = finished ?? top;
 
-  const { serviceName, agentId, userId, sessionKey, runId, channel } = identityOf(spans, top, opened);
+  const identity = (key: Identity) =>
+    opened?.[key] ?? top?.[key] ?? spans.find((span) => span[key] !== null)?.[key] ?? null;
   const models = new Set<string>();
   for (const { model } of spans) if (model !== null) models.add(model);
   const uncounted = findUncounted(spans, parents);
@@ -96,12 +77,12 @@ export function summariseTrace(
     status: waiting ? 'running' : !outcome || outcome.status === 'running' ? 'success' : outcome.status,
     incomplete: !ended && !waiting,
     error: waiting ? null : (outcome?.error ?? null),
-    serviceName,
-    agentId,
-    userId,
-    sessionKey,
-    runId,
-    channel,
+    serviceName: identity('serviceName'),
+    agentId: identity('agentId'),
+    userId: identity('userId'),
+    sessionKey: identity('sessionKey'),
+    runId: identity('runId'),
+    channel: identity('channel'),
     models: Array.from(models),
     startNs,
     endNs: waiting ? null : endNs,

@@ -12,16 +12,7 @@ export interface Period {
 
 export const floorTo = (ms: number, stepMs: number): number => Math.floor(ms / stepMs) * stepMs;
 
-/** Nearly every span falls into the same one as the last, and comparing bigints makes no garbage, as dividing does. */
-let latest = { fromNs: 0n, toNs: 0n, quarterMs: 0 };
-
-export function quarterOf(ns: bigint): number {
-  if (ns >= latest.fromNs && ns < latest.toNs) return latest.quarterMs;
-  const quarterMs = floorTo(nsToMs(ns), QUARTER_MS);
-  // Before 1970, `nsToMs` rounds the other way.
-  if (quarterMs > 0) latest = { fromNs: msToNs(quarterMs), toNs: msToNs(quarterMs + QUARTER_MS), quarterMs };
-  return quarterMs;
-}
+export const quarterOf = (ns: bigint): number => floorTo(nsToMs(ns), QUARTER_MS);
 
 /** The whole steps that a range touches. An end that is not given is beyond any time that can be stored. */
 export function widen({ fromNs, toNs }: { fromNs?: bigint; toNs?: bigint }, stepMs: number): Period {

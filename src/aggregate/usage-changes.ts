@@ -1,11 +1,12 @@
-import { ByNames } from '../model/by-names.js';
 import { HOUR_MS, nsToMs } from '../model/time.js';
 import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import type { Client } from '../store/database.js';
-import { appendUsage, type EntryKey, UsageEntry } from '../store/usage/usage-entries.js';
+import { MEASURES } from '../store/usage/usage-columns.js';
+import { appendUsage, type UsageEntry } from '../store/usage/usage-journal.js';
 import { noteExpired } from './expired-usage.js';
 import { quarterOf } from './usage-buckets.js';
 
+type Measures = UsageEntry['measures'];
 type Sign = 1 | -1;
 
 export interface UsageChange extends Pick<Totalled, 'org' | 'before'> {
@@ -15,43 +16,40 @@ export interface UsageChange extends Pick<Totalled, 'org' | 'before'> {
   countedToNs?: bigint;
 }
 
-/** Most amounts are zero or the first of their sum, and each operation on a bigint makes a new one. */
-function plus(sum: bigint, amount: bigint | number, sign: Sign): bigint {
-  if (!amount) return sum;
-  const exact = typeof amount === 'bigint' ? amount : BigInt(amount);
-  return sign < 0 ? sum - exact : sum ? sum + exact : exact;
-}
+const NOTHING = Object.fromEntries(MEASURES.map((measure) => [measure, 0n])) as Measures;
 
-function addTrace(sum: UsageEntry, trace: Contribution, sign: Sign): void {
-  sum.traces += sign;
-  if (trace.parentTraceId === null) sum.requests += sign;
-  if (trace.status === 'error') sum.errors += sign;
-  sum.toolCalls += sign * trace.totals.toolCallCount;
+function addTrace(sum: Measures, trace: Contribution, sign: Sign): void {
+  const one = BigInt(sign);
+  sum.trace_count += one;
+  if (trace.parentTraceId === null) sum.request_count += one;
+  if (trace.status === 'error') sum.error_count += one;
+  sum.tool_call_count += BigInt(sign * trace.totals.toolCallCount);
   if (trace.endNs === null) return;
-  sum.ended += sign;
-  if (trace.endNs > trace.startNs) sum.durationNs = plus(sum.durationNs, trace.endNs - trace.startNs, sign);
+  sum.ended_count += one;
+  if (trace.endNs > trace.startNs) sum.duration_ns += one * (trace.endNs - trace.startNs);
 }
 
-function addShare(sum: UsageEntry, share: UsageShare, sign: Sign): void {
+function addShare(sum: Measures, share: UsageShare, sign: Sign): void {
+  const one = BigInt(sign);
   if (share.unpricedCalls > 0) {
-    sum[share.embedding ? 'unpricedEmbeddings' : 'unpricedCalls'] += sign * share.unpricedCalls;
-    sum.unpricedInput = plus(sum.unpricedInput, share.input, sign);
-    sum.unpricedOutput = plus(sum.unpricedOutput, share.output, sign);
+    sum[share.embedding ? 'unpriced_embedding_count' : 'unpriced_call_count'] += BigInt(sign * share.unpricedCalls);
+    sum.unpriced_input_tokens += BigInt(sign * share.input);
+    sum.unpriced_output_tokens += BigInt(sign * share.output);
   }
   if (share.embedding) {
-    sum.embeddings += sign * share.calls;
-    sum.embeddingTokens = plus(sum.embeddingTokens, share.input, sign);
-    sum.embeddingCost = plus(sum.embeddingCost, share.cost, sign);
+    sum.embedding_call_count += BigInt(sign * share.calls);
+    sum.embedding_tokens += BigInt(sign * share.input);
+    sum.embedding_cost += one * share.cost;
     return;
   }
-  sum.calls += sign * share.calls;
-  sum.input = plus(sum.input, share.input, sign);
-  sum.output = plus(sum.output, share.output, sign);
-  sum.cacheRead = plus(sum.cacheRead, share.cacheRead, sign);
-  sum.cacheWrite = plus(sum.cacheWrite, share.cacheWrite, sign);
-  sum.thinking = plus(sum.thinking, share.thinking, sign);
-  sum.cost = plus(sum.cost, share.cost, sign);
-  sum.cacheSaving = plus(sum.cacheSaving, share.cacheSaving, sign);
+  sum.llm_call_count += BigInt(sign * share.calls);
+  sum.input_tokens += BigInt(sign * share.input);
+  sum.output_tokens += BigInt(sign * share.output);
+  sum.cache_read_tokens += BigInt(sign * share.cacheRead);
+  sum.cache_create_tokens += BigInt(sign * share.cacheWrite);
+  sum.thinking_tokens += BigInt(sign * share.thinking);
+  sum.total_cost += one * share.cost;
+  sum.cache_saving += one * share.cacheSaving;
 }
 
 /** The shares that go into one stored row. */
@@ -81,22 +79,24 @@ function packShares(startMs: number, shares: UsageShare[]): Row[] {
 
 /** What these traces add to usage now, less what they added before. */
 export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
-  const entries = new ByNames<UsageEntry>();
+  const entries = new Map<string, UsageEntry>();
 
-  function sumOf(org: string, trace: Contribution, { bucketMs, calls, embeddings }: Row): UsageEntry {
-    const key: EntryKey = [
-      org,
-      bucketMs,
-      trace.serviceName ?? '',
-      calls?.provider ?? '',
-      calls?.model ?? '',
-      embeddings?.provider ?? '',
-      embeddings?.model ?? '',
-      trace.channel ?? '',
-      trace.agentId ?? '',
-      trace.userId ?? '',
-    ];
-    return entries.get(key) ?? entries.add(key, new UsageEntry(key));
+  function sumOf(org: string, trace: Contribution, { bucketMs, calls, embeddings }: Row): Measures {
+    const names = {
+      agent_id: trace.agentId ?? '',
+      channel: trace.channel ?? '',
+      user_id: trace.userId ?? '',
+      service_name: trace.serviceName ?? '',
+      provider: calls?.provider ?? '',
+      model: calls?.model ?? '',
+      embedding_provider: embeddings?.provider ?? '',
+      embedding_model: embeddings?.model ?? '',
+    };
+    // Stored text never holds a NUL.
+    const key = [org, bucketMs, ...Object.values(names)].join('\0');
+    const entry = entries.get(key) ?? { org, bucketMs, names, measures: { ...NOTHING } };
+    entries.set(key, entry);
+    return entry.measures;
   }
 
   function add(org: string, trace: Contribution, sign: Sign, countedToNs: bigint | undefined): void {
@@ -114,7 +114,7 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
     if (before) add(org, before, -1, countedToNs);
     if (after) add(org, after, 1, countedToNs);
   }
-  return entries.values.filter((entry) => !entry.isEmpty);
+  return Array.from(entries.values()).filter(({ measures }) => MEASURES.some((measure) => measures[measure] !== 0n));
 }
 
 /** Runs in the transaction that stores the traces' totals, so that usage never differs from them. */

@@ -7,7 +7,7 @@ import { hasCitus } from '../store/citus.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { lock } from '../store/locks.js';
 import { markReportedHours } from '../store/usage/snapshots.js';
-import { appendUsage } from '../store/usage/usage-entries.js';
+import { appendUsage } from '../store/usage/usage-journal.js';
 import {
   beginRecount,
   journalRecount,

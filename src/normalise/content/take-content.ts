@@ -36,7 +36,7 @@ function extract(attributes: Attributes, holdingOf: HoldingOf, isEmbedding: bool
 const holdingIn = ({ name }: SpanEvent, reading: Reading): HoldingOf =>
   reading.isContentEvent(name) ? inContentEvent : reading.holdingOf;
 
-function holdContent(events: SpanEvent[], reading: Reading): boolean {
+function eventsHoldContent(events: SpanEvent[], reading: Reading): boolean {
   for (const event of events) if (holdsContent(event.attributes, holdingIn(event, reading))) return true;
   return false;
 }
@@ -54,7 +54,7 @@ export function takeContent(view: SpanView, reading: Reading, verbose: boolean):
   const { holdingOf } = reading;
   const isEmbedding = span.type === 'embedding';
   for (const link of span.links) extract(link.attributes, holdingOf, isEmbedding);
-  const inEvents = holdContent(span.events, reading);
+  const inEvents = eventsHoldContent(span.events, reading);
   if (!inEvents && !holdsContent(span.attributes, holdingOf)) return;
 
   if (verbose) span.input = readInput(view, reading) ?? null;

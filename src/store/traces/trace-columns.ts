@@ -1,8 +1,7 @@
 // How a trace becomes a row of `traces`.
 import type { Declaration } from '../../model/declaration.js';
-import { remembering } from '../../model/remember.js';
 import { durationMs, msToNs } from '../../model/time.js';
-import type { TraceKey, TraceSummary } from '../../model/trace.js';
+import type { Totals, TraceKey, TraceSummary } from '../../model/trace.js';
 import type { ArrayColumn } from '../row-arrays.js';
 import { storeDeclaration, storeShare } from './trace-documents.js';
 
@@ -19,14 +18,16 @@ export interface TraceWrite extends TracePlace {
 }
 
 type Column = ArrayColumn<TraceWrite>;
+type KeysOf<Source, Value> = { [Key in keyof Source]: Source[Key] extends Value ? Key : never }[keyof Source];
 
-const quoted = remembering((item) => `"${item.replace(/["\\]/g, '\\$&')}"`);
+const text = (key: KeysOf<TraceSummary, string | null>): Column => ['text', (out, row) => out.text(row.summary[key])];
+const count = (key: KeysOf<Totals, number>): Column => ['bigint', (out, row) => out.bigint(row.summary.totals[key])];
+const money = (key: KeysOf<Totals, bigint>): Column => ['numeric', (out, row) => out.money(row.summary.totals[key])];
+const time = (key: 'startNs' | 'endNs'): Column => ['timestamptz', (out, row) => out.timestamp(row.summary[key])];
+const nanos = (key: 'startNs' | 'endNs'): Column => ['smallint', (out, row) => out.nanos(row.summary[key])];
 
-function arrayLiteral(items: string[]): string {
-  let list = '';
-  for (const item of items) list += list ? `,${quoted(item)}` : quoted(item);
-  return `{${list}}`;
-}
+const quoted = (item: string) => `"${/["\\]/.test(item) ? item.replace(/["\\]/g, '\\$&') : item}"`;
+const arrayLiteral = (items: string[]) => `{${items.map(quoted).join(',')}}`;
 
 /** What is kept about a trace's arrival. */
 export const PLACE_COLUMNS: Record<string, Column> = {
@@ -42,43 +43,43 @@ export const PLACE_COLUMNS: Record<string, Column> = {
   declared: ['jsonb', (out, { declared }) => out.jsonb(declared ? JSON.stringify(storeDeclaration(declared)) : null)],
 };
 
-/** What is worked out from its spans. Each has a function of its own, which reads its field faster than a shared one. */
+/** What is worked out from its spans. */
 export const SUMMARY_COLUMNS: Record<string, Column> = {
-  external_id: ['text', (out, { summary }) => out.text(summary.externalId)],
-  parent_trace_id: ['uuid', (out, { summary }) => out.hex(summary.parentTraceId)],
-  name: ['text', (out, { summary }) => out.text(summary.name)],
-  status: ['text', (out, { summary }) => out.text(summary.status)],
-  incomplete: ['boolean', (out, { summary }) => out.boolean(summary.incomplete)],
-  error: ['text', (out, { summary }) => out.text(summary.error)],
-  service_name: ['text', (out, { summary }) => out.text(summary.serviceName)],
-  agent_id: ['text', (out, { summary }) => out.text(summary.agentId)],
-  user_id: ['text', (out, { summary }) => out.text(summary.userId)],
-  session_key: ['text', (out, { summary }) => out.text(summary.sessionKey)],
-  run_id: ['text', (out, { summary }) => out.text(summary.runId)],
-  channel: ['text', (out, { summary }) => out.text(summary.channel)],
+  external_id: text('externalId'),
+  parent_trace_id: ['uuid', (out, row) => out.hex(row.summary.parentTraceId)],
+  name: text('name'),
+  status: text('status'),
+  incomplete: ['boolean', (out, row) => out.boolean(row.summary.incomplete)],
+  error: text('error'),
+  service_name: text('serviceName'),
+  agent_id: text('agentId'),
+  user_id: text('userId'),
+  session_key: text('sessionKey'),
+  run_id: text('runId'),
+  channel: text('channel'),
   // As text, because an array cannot hold arrays of different lengths.
-  models: ['text', (out, { summary }) => out.text(arrayLiteral(summary.models))],
-  start_time: ['timestamptz', (out, { summary }) => out.timestamp(summary.startNs)],
-  start_nanos: ['smallint', (out, { summary }) => out.nanos(summary.startNs)],
-  end_time: ['timestamptz', (out, { summary }) => out.timestamp(summary.endNs)],
-  end_nanos: ['smallint', (out, { summary }) => out.nanos(summary.endNs)],
+  models: ['text', (out, row) => out.text(arrayLiteral(row.summary.models))],
+  start_time: time('startNs'),
+  start_nanos: nanos('startNs'),
+  end_time: time('endNs'),
+  end_nanos: nanos('endNs'),
   duration_ms: ['float8', (out, { summary }) => out.double(durationMs(summary.startNs, summary.endNs))],
-  input_preview: ['text', (out, { summary }) => out.text(summary.inputPreview)],
-  output_preview: ['text', (out, { summary }) => out.text(summary.outputPreview)],
-  span_count: ['bigint', (out, { summary }) => out.bigint(summary.totals.spanCount)],
-  llm_call_count: ['bigint', (out, { summary }) => out.bigint(summary.totals.llmCallCount)],
-  tool_call_count: ['bigint', (out, { summary }) => out.bigint(summary.totals.toolCallCount)],
-  error_count: ['bigint', (out, { summary }) => out.bigint(summary.totals.errorCount)],
-  total_input_tokens: ['bigint', (out, { summary }) => out.bigint(summary.totals.inputTokens)],
-  total_output_tokens: ['bigint', (out, { summary }) => out.bigint(summary.totals.outputTokens)],
-  total_cache_read_tokens: ['bigint', (out, { summary }) => out.bigint(summary.totals.cacheReadTokens)],
-  total_cache_creation_tokens: ['bigint', (out, { summary }) => out.bigint(summary.totals.cacheWriteTokens)],
-  total_thinking_tokens: ['bigint', (out, { summary }) => out.bigint(summary.totals.thinkingTokens)],
-  total_cost: ['numeric', (out, { summary }) => out.money(summary.totals.cost)],
-  unpriced_call_count: ['bigint', (out, { summary }) => out.bigint(summary.totals.unpricedCallCount)],
-  unmetered_call_count: ['bigint', (out, { summary }) => out.bigint(summary.totals.unmeteredCallCount)],
-  embedding_tokens: ['bigint', (out, { summary }) => out.bigint(summary.totals.embeddingTokens)],
-  embedding_cost: ['numeric', (out, { summary }) => out.money(summary.totals.embeddingCost)],
-  unpriced_embedding_count: ['bigint', (out, { summary }) => out.bigint(summary.totals.unpricedEmbeddingCount)],
-  usage_shares: ['json', (out, { summary }) => out.text(JSON.stringify(summary.shares.map(storeShare)))],
+  input_preview: text('inputPreview'),
+  output_preview: text('outputPreview'),
+  span_count: count('spanCount'),
+  llm_call_count: count('llmCallCount'),
+  tool_call_count: count('toolCallCount'),
+  error_count: count('errorCount'),
+  total_input_tokens: count('inputTokens'),
+  total_output_tokens: count('outputTokens'),
+  total_cache_read_tokens: count('cacheReadTokens'),
+  total_cache_creation_tokens: count('cacheWriteTokens'),
+  total_thinking_tokens: count('thinkingTokens'),
+  total_cost: money('cost'),
+  unpriced_call_count: count('unpricedCallCount'),
+  unmetered_call_count: count('unmeteredCallCount'),
+  embedding_tokens: count('embeddingTokens'),
+  embedding_cost: money('embeddingCost'),
+  unpriced_embedding_count: count('unpricedEmbeddingCount'),
+  usage_shares: ['json', (out, row) => out.text(JSON.stringify(row.summary.shares.map(storeShare)))],
 };

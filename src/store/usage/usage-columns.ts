@@ -5,6 +5,7 @@ export type Name = (typeof NAMES)[number];
 
 /** A stored row also holds the embeddings of a model, and the figures of whole traces. The views take it apart. */
 export const STORED_NAMES = [...NAMES, 'embedding_provider', 'embedding_model'] as const;
+export type StoredName = (typeof STORED_NAMES)[number];
 
 /** The measures that answers and snapshots show as plain sums. */
 const SHOWN = [
@@ -34,7 +35,7 @@ export const MEASURES = [
   'unpriced_input_tokens',
   'unpriced_output_tokens',
 ] as const;
-type Measure = (typeof MEASURES)[number];
+export type Measure = (typeof MEASURES)[number];
 
 const OF_TRACES: Measure[] = [
   'trace_count',

@@ -1,6 +1,52 @@
-// Folds the journal into the sums.
+import { msToNs } from '../../model/time.js';
+import { copyRows } from '../copy.js';
+import type { CopyWriter } from '../copy-writer.js';
 import type { Client } from '../database.js';
-import { ANY_SUM, ENTRY, HOUR, MEASURES, NAMES, PARTS, STORED_NAMES, SUMS } from './usage-columns.js';
+import {
+  ANY_SUM,
+  ENTRY,
+  HOUR,
+  MEASURES,
+  type Measure,
+  NAMES,
+  PARTS,
+  STORED_NAMES,
+  type StoredName,
+  SUMS,
+} from './usage-columns.js';
+
+export interface UsageEntry {
+  org: string;
+  bucketMs: number;
+  names: Record<StoredName, string>;
+  /** Money is in pico-dollars. */
+  measures: Record<Measure, bigint>;
+}
+
+const MONEY = new Set<Measure>(['total_cost', 'cache_saving', 'embedding_cost']);
+const MEASURE_TYPES = MEASURES.map(
+  (measure) => [measure, measure.endsWith('_count') ? 'count' : MONEY.has(measure) ? 'money' : 'sum'] as const,
+);
+const COLUMNS = ENTRY.split(', ');
+
+function writeRow(out: CopyWriter, { org, bucketMs, names, measures }: UsageEntry): void {
+  out.text(org);
+  out.timestamp(msToNs(bucketMs));
+  for (const name of STORED_NAMES) out.text(names[name]);
+  for (const [measure, type] of MEASURE_TYPES) {
+    if (type === 'count') out.bigint(Number(measures[measure]));
+    else if (type === 'money') out.money(measures[measure]);
+    else out.numeric(measures[measure]);
+  }
+}
+
+export async function appendUsage(
+  client: Client,
+  entries: UsageEntry[],
+  table: 'usage_journal' | 'recounted_usage' = 'usage_journal',
+): Promise<void> {
+  if (entries.length > 0) await copyRows(client, { table, columns: COLUMNS, writeRow }, entries);
+}
 
 /** Adds the rows of `source` to a table of sums, under those of their names that it keeps. */
 function addTo(table: 'usage_sums' | 'usage_totals', kept: readonly string[], source: string): string {
