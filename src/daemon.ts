@@ -1,4 +1,5 @@
 // The only place that wires the parts together.
+import { isDeepStrictEqual } from 'node:util';
 import { RecentSpans } from './aggregate/recent-spans.js';
 import { startTotals } from './aggregate/start-totals.js';
 import { startUsage } from './aggregate/start-usage.js';
@@ -94,8 +95,10 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
     },
   });
   const intake = new Intake(stages, { decoders, ledger, announcements, log: log('pipeline') });
-  lifetime.onReload(async (next) => {
+  lifetime.onReload(async (next, changed) => {
     const nextStages = await loadStages(next, log('pricing'));
+    if (!isDeepStrictEqual(intake.stages.recipe.providers, nextStages.recipe.providers))
+      changed.add('pricing.catalogue');
     return () => {
       intake.stages = nextStages;
     };
@@ -184,7 +187,8 @@ export async function startDaemon(settings: Settings, log: Logger): Promise<Daem
   }
 
   async function reload(next: Settings): Promise<void> {
-    const steps = await Promise.all(reloads.map((check) => check(next)));
+    const changed = new Set<string>();
+    const steps = await Promise.all(reloads.map((check) => check(next, changed)));
     for (const step of steps) step();
   }
 

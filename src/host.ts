@@ -16,8 +16,11 @@ import type { Pool } from './store/database.js';
 
 export type Stop = (deadline: AbortSignal) => Promise<unknown>;
 
-/** Checks new settings, and gives the step that puts them in force. That is taken only if every part agrees. */
-export type Reload = (next: Settings) => Promise<() => void>;
+/**
+ * Checks new settings, and gives the step that puts them in force. That is taken only if every part agrees.
+ * It adds to `changed` the settings whose files or variables hold something new.
+ */
+export type Reload = (next: Settings, changed: Set<string>) => Promise<() => void>;
 
 export type UpgradeHandler = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 

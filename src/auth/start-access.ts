@@ -47,10 +47,11 @@ export function startAccess(policy: Policy, host: Lent): Pick<Host, 'gate' | 'au
   });
   host.onStop(() => Promise.all([pruning.stop(), gate.refusals.stop(), recording]));
 
-  host.onReload(async (next) => {
+  host.onReload(async (next, changedElsewhere) => {
     const nextPolicy = loadPolicy(onBoundListeners(next, host.settings));
     return () => {
-      const changed = [...new Set([...changedSettings(settings, next), ...changedFiles(gate.policy, nextPolicy)])];
+      const files = [...changedFiles(gate.policy, nextPolicy), ...changedElsewhere];
+      const changed = [...new Set([...changedSettings(settings, next), ...files])];
       const details = { changed, needs_restart: needingRestart(host.settings, next) };
       if (gate.policy.tokens.length > 0 && nextPolicy.tokens.length === 0)
         log.warn('the last token is gone, so requests now need none');

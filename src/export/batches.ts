@@ -1,3 +1,4 @@
+import type { ExportTarget } from '../model/posting.js';
 import type { NewRow, WaitingRow } from '../store/outbox.js';
 import { type Item, packRequest } from '../wire/envelope.js';
 import type { Destination, SignalName } from './destination.js';
@@ -36,7 +37,7 @@ function bytesOfItem({ resource, scope, bytes }: Item, previous: Item | undefine
 }
 
 /** The outbox rows that take these items to a destination. */
-export function rowsFor({ name, batch_size }: Destination, signal: SignalName, org: string, items: Item[]): NewRow[] {
+export function rowsFor({ name, batch_size }: ExportTarget, signal: SignalName, org: string, items: Item[]): NewRow[] {
   return fill(items, batch_size, () => 1, bytesOfItem).map((group) => ({
     destination: name,
     signal,

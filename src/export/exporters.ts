@@ -2,15 +2,13 @@ import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { addRows, type NewRow } from '../store/outbox.js';
+import type { NewRow } from '../store/outbox.js';
 import { ledgerId } from '../store/outbox-upkeep.js';
-import type { PlacedSpan } from '../store/spans/copy-spans.js';
 import { itemsIn } from './batches.js';
 import { type Destination, resolveDestinations, type SignalName, wants } from './destination.js';
 import { type Arrival, forwardedRows } from './forwarded-rows.js';
-import { FreshRequests } from './fresh-requests.js';
+import type { FreshRequests } from './fresh-requests.js';
 import { Sender } from './sender.js';
-import { spanRows } from './span-rows.js';
 import type { Tally } from './tally.js';
 import type { Transport } from './transport.js';
 
@@ -21,8 +19,8 @@ export interface Surroundings {
   host: Host;
   pool: Pool;
   tallyOf(destination: string): Tally;
-  /** Hears of rows that are about to be committed. */
-  onRows(rows: NewRow[]): void;
+  fresh: FreshRequests;
+  enqueue(client: Client, rows: NewRow[]): Promise<void>;
 }
 
 interface Route {
@@ -42,8 +40,6 @@ async function routesTo(destination: Destination): Promise<Route[]> {
 
 /** The exporters of one version of the settings. */
 export class Exporters {
-  private readonly fresh = new FreshRequests();
-
   private constructor(
     readonly destinations: Destination[],
     private readonly routes: Route[],
@@ -56,16 +52,13 @@ export class Exporters {
     const destinations = resolveDestinations(settings);
     const routes = (await Promise.all(destinations.map(routesTo))).flat();
     const forwards = routes.some(({ signal }) => signal !== 'traces');
-    const timeoutMs = settings.database.commit_timeout_ms;
+    const timeoutMs = surroundings.host.settings.database.commit_timeout_ms;
     const id = forwards ? await transaction(surroundings.pool, { timeoutMs }, ledgerId) : '';
     return new Exporters(destinations, routes, id, surroundings);
   }
 
   start(): void {
-    const { host, pool, tallyOf } = this.surroundings;
-    host.intake.exportedContents = (org) => [
-      ...new Set(this.destinations.filter((each) => wants(each, 'traces', org)).map(({ content }) => content)),
-    ];
+    const { host, pool, tallyOf, fresh } = this.surroundings;
     for (const route of this.routes) {
       const { destination, signal, transport } = route;
       const tally = tallyOf(destination.name);
@@ -73,7 +66,7 @@ export class Exporters {
       tally.secrets = Object.values(destination.headers).flatMap((value) => value.match(SECRET_WORD) ?? []);
       const queue = { destination: destination.name, signal };
       const log = host.log('export').child(queue);
-      route.sender = new Sender({ destination, queue, transport, tally, pool, log, fresh: this.fresh });
+      route.sender = new Sender({ destination, queue, transport, tally, pool, log, fresh });
     }
   }
 
@@ -81,9 +74,20 @@ export class Exporters {
     await Promise.all(this.routes.map(({ sender }) => sender?.stop()));
   }
 
-  /** Runs in the transaction that stores the spans. */
-  queueSpans(client: Client, stored: PlacedSpan[]): Promise<void> {
-    return this.add(client, spanRows(stored, this.destinations));
+  /** Leaves each queue to `next`. One that `next` lacks is first emptied, also of what `requests` will add to it. */
+  async handOver(next: Exporters | undefined, requests: Promise<unknown>): Promise<void> {
+    const stops = this.routes.map(async ({ destination, signal, sender }) => {
+      if (!next?.routes.some((route) => route.destination.name === destination.name && route.signal === signal)) {
+        await requests;
+        await sender?.drain();
+      }
+      await sender?.stop();
+    });
+    await Promise.all(stops);
+  }
+
+  wanting(signal: SignalName, org: string): Destination[] {
+    return this.destinations.filter((each) => wants(each, signal, org));
   }
 
   spansCommitted(count: number): void {
@@ -91,15 +95,15 @@ export class Exporters {
   }
 
   async forward(arrival: Arrival): Promise<Buffer | undefined> {
-    const { host, pool } = this.surroundings;
+    const { host, pool, enqueue } = this.surroundings;
     const { limits, database } = host.settings;
-    const destinations = this.destinations.filter((each) => wants(each, arrival.signal, arrival.org));
+    const destinations = this.wanting(arrival.signal, arrival.org);
     if (destinations.length === 0) return undefined;
     const forwarder = { stages: host.intake.stages, limits, ledgerId: this.ledgerId };
     const { rows, accepted } = forwardedRows(arrival, destinations, forwarder);
     if (rows.length === 0) return accepted;
     try {
-      await transaction(pool, { timeoutMs: database.commit_timeout_ms }, (client) => this.add(client, rows));
+      await transaction(pool, { timeoutMs: database.commit_timeout_ms }, (client) => enqueue(client, rows));
     } catch (cause) {
       throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', { cause });
     }
@@ -108,10 +112,5 @@ export class Exporters {
         sender?.notify(itemsIn(rows.filter((row) => row.destination === destination.name)));
     }
     return accepted;
-  }
-
-  private async add(client: Client, rows: NewRow[]): Promise<void> {
-    this.surroundings.onRows(rows);
-    for (const { stamp, request } of await addRows(client, rows)) this.fresh.keep(stamp, request);
   }
 }

@@ -57,6 +57,8 @@ export class Sender {
   private pausedUntilMs = 0;
   private restUntilMs = 0;
   private state: 'running' | 'stopping' | 'stopped' = 'running';
+  private onDrained: (() => void) | undefined;
+  private stopped: Promise<void> | undefined;
 
   constructor(private readonly options: SenderOptions) {
     this.job = startBackgroundJob('reading the outbox', POLL_MS, options.log, () => this.round());
@@ -70,8 +72,22 @@ export class Sender {
     this.job.wake(Math.max(restMs, this.newItems >= batch_size ? 0 : batch_timeout_ms));
   }
 
+  /** Resolves once the queue is empty, or the backend takes nothing. Batches no longer wait to be full. */
+  drain(): Promise<void> {
+    if (this.state === 'running') this.state = 'stopping';
+    this.job.wake();
+    return new Promise((resolve) => {
+      this.onDrained = resolve;
+    });
+  }
+
   /** Sends what was waiting for a full batch, if the backend is quick about it. The rest stays in the outbox. */
-  async stop(): Promise<void> {
+  stop(): Promise<void> {
+    this.stopped ??= this.finish();
+    return this.stopped;
+  }
+
+  private async finish(): Promise<void> {
     this.state = 'stopping';
     const grace = setTimeout(() => {
       this.state = 'stopped';
@@ -88,6 +104,9 @@ export class Sender {
   }
 
   private async round(): Promise<boolean> {
+    // Read first: a round that began before `drain` may not see the last rows.
+    const { onDrained } = this;
+    if (this.failures > 0) onDrained?.();
     const pauseMs = this.pausedUntilMs - performance.now();
     if (pauseMs > 0) {
       this.job.wake(pauseMs);
@@ -95,7 +114,10 @@ export class Sender {
     }
     this.newItems = 0;
     const batches = await this.inTransaction((client) => this.claim(client));
-    if (batches.length === 0) return false;
+    if (batches.length === 0) {
+      onDrained?.();
+      return false;
+    }
     const wasFull = batches.length === this.mostBatches;
     this.restUntilMs = performance.now() + LEAST_GAP_MS;
     const sent = await this.send(batches);

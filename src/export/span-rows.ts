@@ -1,11 +1,10 @@
-import type { Posting } from '../model/posting.js';
+import type { ExportTarget, Posting } from '../model/posting.js';
 import type { Resource } from '../model/span.js';
 import type { NewRow } from '../store/outbox.js';
 import type { Item } from '../wire/envelope.js';
 import { groupByOrigin } from '../wire/spans-to-json.js';
 import { resourceHead, scopeHead } from '../wire/write-common.js';
 import { rowsFor } from './batches.js';
-import { type Destination, wants } from './destination.js';
 
 const SERVICE_NAME = 'service.name';
 
@@ -15,7 +14,7 @@ function named(resource: Resource, serviceName: string): Resource {
 }
 
 /** In an order that keeps the spans of one resource and scope together. */
-function itemsFor({ content, service_name }: Destination, spans: Posting[]): Item[] {
+function itemsFor({ content, service_name }: ExportTarget, spans: Posting[]): Item[] {
   const items: Item[] = [];
   for (const [origin, scopes] of groupByOrigin(spans)) {
     let head: { serviceName: string | null; bytes: Buffer } | undefined;
@@ -35,15 +34,20 @@ function itemsFor({ content, service_name }: Destination, spans: Posting[]): Ite
   return items;
 }
 
-/** The outbox rows for newly stored spans. */
-export function spanRows(stored: { org: string; span: Posting }[], destinations: Destination[]): NewRow[] {
-  const spansByOrg = new Map<string, Posting[]>();
+/** The outbox rows for newly stored spans, to the exporters that their requests began with. */
+export function spanRows(stored: { org: string; span: Posting }[]): NewRow[] {
+  const queued = new Map<ExportTarget, Map<string, Posting[]>>();
   for (const { org, span } of stored) {
-    if (!spansByOrg.get(org)?.push(span)) spansByOrg.set(org, [span]);
+    for (const target of span.targets) {
+      let spansByOrg = queued.get(target);
+      if (!spansByOrg) {
+        spansByOrg = new Map();
+        queued.set(target, spansByOrg);
+      }
+      if (!spansByOrg.get(org)?.push(span)) spansByOrg.set(org, [span]);
+    }
   }
-  return Array.from(spansByOrg).flatMap(([org, spans]) =>
-    destinations
-      .filter((destination) => wants(destination, 'traces', org))
-      .flatMap((destination) => rowsFor(destination, 'traces', org, itemsFor(destination, spans))),
+  return Array.from(queued).flatMap(([target, spansByOrg]) =>
+    Array.from(spansByOrg).flatMap(([org, spans]) => rowsFor(target, 'traces', org, itemsFor(target, spans))),
   );
 }

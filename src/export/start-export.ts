@@ -1,11 +1,15 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
 import type { Rejections } from '../model/rejections.js';
 import { formatTime } from '../model/time.js';
 import { startBackgroundJob } from '../pipeline/background-job.js';
-import type { NewRow } from '../store/outbox.js';
+import type { Client } from '../store/database.js';
+import { addRows, type NewRow } from '../store/outbox.js';
 import { readBacklogs } from '../store/outbox-upkeep.js';
 import type { Exporters } from './exporters.js';
+import { FreshRequests } from './fresh-requests.js';
+import { spanRows } from './span-rows.js';
 import { Tally } from './tally.js';
 import { trimOutbox } from './upkeep.js';
 
@@ -48,11 +52,17 @@ const SHARE_BETWEEN_CHECKS = 1 / 32;
 /** Long enough for the rows that called for a check to be committed. */
 const CHECK_DELAY_MS = 250;
 
+/** What comes from files and variables, and so can change under settings that stay the same. */
+const credentialsOf = (exporters: Exporters | undefined) =>
+  exporters?.destinations.map(({ headers, tls }) => ({ headers, tls }));
+
 export async function startExport(host: Host): Promise<Exports> {
   const pool = host.pool(CONNECTIONS);
   const tallies = new Map<string, Tally>();
   let { outbox } = host.settings;
-  let retiring: Promise<unknown> = Promise.resolve();
+  const fresh = new FreshRequests();
+  /** Those of earlier settings that are still sending. */
+  const retiring = new Set<Exporters>();
   let uncheckedBytes = 0;
 
   function tallyOf(destination: string): Tally {
@@ -61,8 +71,11 @@ export async function startExport(host: Host): Promise<Exports> {
     return tally;
   }
 
-  function onRows(rows: NewRow[]): void {
-    for (const row of rows) uncheckedBytes += row.request.length;
+  async function enqueue(client: Client, rows: NewRow[]): Promise<void> {
+    for (const { stamp, request } of await addRows(client, rows)) {
+      uncheckedBytes += request.length;
+      fresh.keep(stamp, request);
+    }
     if (uncheckedBytes < outbox.max_bytes * SHARE_BETWEEN_CHECKS) return;
     uncheckedBytes = 0;
     upkeep.wake(CHECK_DELAY_MS);
@@ -70,7 +83,7 @@ export async function startExport(host: Host): Promise<Exports> {
 
   async function prepare(settings: Settings): Promise<Exporters | undefined> {
     if (settings.exporters.length === 0) return undefined;
-    return (await import('./exporters.js')).Exporters.prepare(settings, { host, pool, tallyOf, onRows });
+    return (await import('./exporters.js')).Exporters.prepare(settings, { host, pool, tallyOf, fresh, enqueue });
   }
 
   let exporters = await prepare(host.settings);
@@ -82,20 +95,25 @@ export async function startExport(host: Host): Promise<Exports> {
     return false;
   });
 
-  host.accompany(async (client, stored) => exporters?.queueSpans(client, stored));
+  host.intake.targetsOf = (org) => exporters?.wanting('traces', org) ?? [];
+  host.accompany((client, stored) => enqueue(client, spanRows(stored)));
   host.announcements.on('spans', (stored) => exporters?.spansCommitted(stored.length));
-  host.onReload(async (settings) => {
+  host.onReload(async (settings, changed) => {
     const next = await prepare(settings);
+    if (!isDeepStrictEqual(credentialsOf(exporters), credentialsOf(next))) changed.add('exporters');
     return () => {
-      retiring = Promise.all([retiring, exporters?.stop()]);
+      const old = exporters;
+      if (old) {
+        retiring.add(old);
+        void old.handOver(next, host.intake.inFlight.finished()).then(() => retiring.delete(old));
+      }
       exporters = next;
       outbox = settings.outbox;
-      host.intake.exportedContents = undefined;
       next?.start();
       upkeep.wake();
     };
   });
-  host.onStop(() => Promise.all([retiring, exporters?.stop(), upkeep.stop()]));
+  host.onStop(() => Promise.all([...retiring, exporters, upkeep].map((part) => part?.stop())));
 
   async function status(): Promise<DestinationStatus[]> {
     const destinations = exporters?.destinations ?? [];
@@ -118,7 +136,8 @@ export async function startExport(host: Host): Promise<Exports> {
   }
 
   return {
-    forward: async (org, signal, request, rejections) => exporters?.forward({ org, signal, request, rejections }),
+    forward: async (org, signal, request, rejections) =>
+      exporters && host.intake.inFlight.track(exporters.forward({ org, signal, request, rejections })),
     status,
   };
 }

@@ -12,6 +12,14 @@ export interface Piece {
 /** How much of a span's prompts and replies is passed on. */
 export type Content = 'none' | 'preview' | 'full';
 
+/** What queueing a span needs to know of an exporter. */
+export interface ExportTarget {
+  name: string;
+  content: Content;
+  service_name: string;
+  batch_size: number;
+}
+
 /**
  * A span while it waits for its commit: what is stored and exported as bytes, and as fields only what totals and
  * observers read. Thousands wait at a time, and as whole spans they would be the garbage collector's main work.
@@ -23,6 +31,8 @@ export interface Posting
   role: Value;
   delegatedBy: Value;
   wasRedacted: boolean;
+  /** The exporters that were in force when its request began. */
+  targets: readonly ExportTarget[];
   row(): Piece;
   /** The span as OTLP, if it has ended and a destination wanted it so when it arrived. */
   copy(content: Content): Piece | undefined;

@@ -1,5 +1,5 @@
 import type { TraceDeclaration } from '../model/declaration.js';
-import type { Content } from '../model/posting.js';
+import type { Content, ExportTarget } from '../model/posting.js';
 import { Rejections } from '../model/rejections.js';
 import type { Span } from '../model/span.js';
 import type { Announcements } from '../observe/announcements.js';
@@ -8,6 +8,7 @@ import { protectDeclaration } from '../redact/declarations.js';
 import { discard } from '../wire/buffers.js';
 import type { SpanRequest } from './decoder.js';
 import type { Decoders } from './decoders.js';
+import { InFlight } from './in-flight.js';
 import type { Ledger, Receipt } from './ledger.js';
 import { Lookahead } from './lookahead.js';
 import type { Revision } from './span-writer.js';
@@ -24,10 +25,23 @@ export interface IntakeOptions {
   log: Logger;
 }
 
+interface RequestSettings {
+  stages: Stages;
+  targets: readonly ExportTarget[];
+  /** The levels of content among the targets. */
+  contents: readonly Content[];
+}
+
+function protect(declarations: TraceDeclaration[], { redactor, capture }: Stages): TraceDeclaration[] {
+  for (const declaration of declarations) protectDeclaration(declaration, redactor, capture);
+  return declarations;
+}
+
 /** The road that every span takes, whichever door it came through. */
 export class Intake {
-  /** The levels of content at which an organisation's spans are exported. Set while there are destinations. */
-  exportedContents: ((org: string) => readonly Content[]) | undefined;
+  /** The exporters that get an organisation's spans. Replaced when the settings are reloaded. */
+  targetsOf: (org: string) => readonly ExportTarget[] = () => [];
+  readonly inFlight = new InFlight();
   private readonly lookahead = new Lookahead();
 
   constructor(
@@ -38,36 +52,39 @@ export class Intake {
 
   /** The body may be empty afterwards. */
   spans(org: string, body: Buffer, format: SpanRequest['format']): Promise<Receipt> {
-    return this.lookahead.run(body.length, async () => {
-      const request = { format, body, contents: this.exportedContents?.(org) ?? [] };
-      const { parcel, rejected, declarations } = await this.options.decoders.decode(request, this.stages);
-      const entry = { org, spans: unpack(parcel), declarations: this.protect(declarations) };
-      const receipt = await this.commit(entry, new Rejections(rejected));
-      // Not after a failure: a commit that is overdue may still be reading them.
-      discard(parcel.rows, parcel.copies, parcel.slots);
-      return receipt;
-    });
+    return this.lookahead.run(body.length, () =>
+      this.withSettings(org, async ({ stages, targets, contents }) => {
+        const { parcel, rejected, declarations } = await this.options.decoders.decode(
+          { format, body, contents },
+          stages,
+        );
+        const entry = { org, spans: unpack(parcel, targets), declarations: protect(declarations, stages) };
+        const receipt = await this.commit(entry, new Rejections(rejected));
+        // Not after a failure: a commit that is overdue may still be reading them.
+        discard(parcel.rows, parcel.copies, parcel.slots);
+        return receipt;
+      }),
+    );
   }
 
   declare(org: string, declaration: TraceDeclaration): Promise<Receipt> {
-    return this.commit({ org, spans: [], declarations: this.protect([declaration]) }, new Rejections());
+    return this.commit({ org, spans: [], declarations: protect([declaration], this.stages) }, new Rejections());
   }
 
-  async revise(revision: Omit<Revision, 'spans'> & { spans: Span[] }): Promise<void> {
+  revise(revision: Omit<Revision, 'spans'> & { spans: Span[] }): Promise<void> {
     const { decoders, ledger } = this.options;
-    const contents = this.exportedContents?.(revision.org) ?? [];
-    const parcel = await decoders.here.pack({ items: revision.spans, read: (span) => span }, contents, this.stages);
-    await ledger.revise({
-      ...revision,
-      spans: unpack(parcel),
-      declarations: this.protect(revision.declarations ?? []),
+    return this.withSettings(revision.org, async ({ stages, targets, contents }) => {
+      const parcel = await decoders.here.pack({ items: revision.spans, read: (span) => span }, contents, stages);
+      const declarations = protect(revision.declarations ?? [], stages);
+      await ledger.revise({ ...revision, spans: unpack(parcel, targets), declarations });
     });
   }
 
-  private protect(declarations: TraceDeclaration[]): TraceDeclaration[] {
-    const { redactor, capture } = this.stages;
-    for (const declaration of declarations) protectDeclaration(declaration, redactor, capture);
-    return declarations;
+  /** A request keeps one set of settings from start to end, whatever is reloaded meanwhile. */
+  private withSettings<Result>(org: string, work: (settings: RequestSettings) => Promise<Result>): Promise<Result> {
+    const targets = this.targetsOf(org);
+    const contents = [...new Set(targets.map(({ content }) => content))];
+    return this.inFlight.track(work({ stages: this.stages, targets, contents }));
   }
 
   private async commit(entry: Entry, rejections: Rejections): Promise<Receipt> {

@@ -1,4 +1,4 @@
-import type { Content, Piece, Posting } from '../model/posting.js';
+import type { Content, ExportTarget, Piece, Posting } from '../model/posting.js';
 import type { RateCard } from '../model/price.js';
 import { NO_USAGE, type Usage } from '../model/usage.js';
 import { previewIn } from '../store/spans/copy-spans.js';
@@ -10,7 +10,10 @@ class ParcelReader {
   readonly copies: Buffer;
   private at = 0;
 
-  constructor(readonly parcel: Parcel) {
+  constructor(
+    readonly parcel: Parcel,
+    readonly targets: readonly ExportTarget[],
+  ) {
     this.rows = asBuffer(parcel.rows);
     this.copies = asBuffer(parcel.copies);
   }
@@ -71,6 +74,10 @@ class Encoded {
     return previewIn(this.row(), 'output');
   }
 
+  get targets(): readonly ExportTarget[] {
+    return this.from.targets;
+  }
+
   row(): Piece {
     return this.from.piece(this.from.rows, this.boundsAt);
   }
@@ -114,8 +121,8 @@ class Unpacked extends Encoded implements Posting {
   uncounted: Posting['uncounted'] = null;
 }
 
-export function unpack(parcel: Parcel): Posting[] {
-  const reader = new ParcelReader(parcel);
+export function unpack(parcel: Parcel, targets: readonly ExportTarget[] = []): Posting[] {
+  const reader = new ParcelReader(parcel, targets);
   const postings: Posting[] = [];
   while (postings.length < parcel.count) postings.push(new Unpacked(reader));
   return postings;

@@ -16,14 +16,16 @@ const METRICS_REQUEST = messageType('ExportMetricsServiceRequest');
 const LOGS_UNWANTED = "only logs of an agent's run are kept, and no exporter has logs among its signals";
 const METRICS_UNWANTED = 'metrics are not kept, and no exporter has metrics among its signals';
 
-export function takeLogs({ settings: { limits }, announcements }: Host, keepLogs: KeepLogs, forward: Forward) {
+export function takeLogs({ settings: { limits }, announcements, intake }: Host, keepLogs: KeepLogs, forward: Forward) {
   return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
+    // Those that forwarding uses too, whatever is reloaded while it commits.
+    const { stages } = intake;
     const rejections = new Rejections();
     const request = encoding === 'json' ? jsonToProtobuf(body, LOGS_REQUEST, limits, rejections) : body;
     // First, so that a record that has come back from an exporter is not kept a second time.
     const forwarded = await forward(org, 'logs', request, rejections);
     const records = readRequest(forwarded ?? request, readLogRecord, limits, rejections);
-    const { stored, duplicates } = await keepLogs(org, records);
+    const { stored, duplicates } = await keepLogs(org, records, stages);
     const unkept = records.length - stored - duplicates;
     if (!forwarded && unkept > 0) rejections.add(LOGS_UNWANTED, unkept);
     announcements.announce('received', { signal: 'logs', stored, duplicates, rejected: rejections.count });

@@ -4,6 +4,7 @@ import { codeOf, messageOf, Refusal } from '../model/errors.js';
 import type { RunEvent } from '../model/run-event.js';
 import { readEvent } from '../normalise/events/read-event.js';
 import { GroupCommit } from '../pipeline/group-commit.js';
+import type { Stages } from '../pipeline/stages.js';
 import { type JsonItem, parseLine } from '../receive/events-text.js';
 import { protectEvent } from '../redact/events.js';
 import { type EventBatch, EventWriter } from './event-writer.js';
@@ -49,11 +50,11 @@ export class EventRecorder {
   }
 
   /** Redacts, cuts and stores events that are in the model already. Announcing `received` is left to the caller. */
-  async record(org: string, given: RunEvent[]): Promise<EventCounts> {
+  async record(org: string, given: RunEvent[], stages: Stages): Promise<EventCounts> {
     const counts = { stored: 0, duplicates: 0 };
     const events: RunEvent[] = [];
     for (const event of given) {
-      if (events.push(protectEvent(event, this.host.intake.stages)) % EVENTS_AT_A_STRETCH === 0) await nextTurn();
+      if (events.push(protectEvent(event, stages)) % EVENTS_AT_A_STRETCH === 0) await nextTurn();
     }
     if (events.length > 0) await this.commits.submit({ org, events, counts });
     return counts;
@@ -69,6 +70,7 @@ export class EventRecorder {
 
   async recordItems(org: string, items: Iterable<JsonItem>): Promise<EventReceipt> {
     const { settings, announcements } = this.host;
+    const { stages } = this.host.intake;
     const receipt: EventReceipt = { stored: 0, duplicates: 0, ignored: 0, rejected: 0, errors: [] };
     const events: RunEvent[] = [];
     let seen = 0;
@@ -80,7 +82,7 @@ export class EventRecorder {
         receipt.errors.push({ line: item.line, message: reading.problem });
       if (++seen % EVENTS_AT_A_STRETCH === 0) await nextTurn();
     }
-    const counts = await this.record(org, events);
+    const counts = await this.record(org, events, stages);
     const { rejected, errors } = receipt;
     announcements.announce('received', { signal: 'events', ...counts, rejected });
     if (errors[0]) {

@@ -3,6 +3,7 @@ import { Refusal } from '../model/errors.js';
 import type { LogRecord } from '../model/log-record.js';
 import { readLog } from '../normalise/logs/read-log.js';
 import { startBackgroundJob } from '../pipeline/background-job.js';
+import type { Stages } from '../pipeline/stages.js';
 import { transaction } from '../store/database.js';
 import { awaitSpans } from '../store/runs/awaited-spans.js';
 import { noteAgentSpans } from './agent-spans.js';
@@ -10,7 +11,7 @@ import type { EventCounts, EventRecorder } from './event-recorder.js';
 import { joinAwaitedContent } from './join-content.js';
 
 /** Keeps those log records that tell of an agent's run, and resolves once they are committed. */
-export type KeepLogs = (org: string, records: LogRecord[]) => Promise<EventCounts>;
+export type KeepLogs = (org: string, records: LogRecord[], stages: Stages) => Promise<EventCounts>;
 
 const JOIN_INTERVAL_MS = 500;
 const JOIN_DELAY_MS = 50;
@@ -23,12 +24,12 @@ export function startKeepingLogs(host: Host, recorder: EventRecorder): KeepLogs 
   host.onStop(() => joining.stop());
   host.accompany(noteAgentSpans);
 
-  return async (org, records) => {
-    const { capture, normalise } = host.intake.stages;
+  return async (org, records, stages) => {
+    const { capture, normalise } = stages;
     const events = records.flatMap(
       (record, position) => readLog(record, position, { verbose: capture === 'verbose', normalise }) ?? [],
     );
-    const counts = await recorder.record(org, events);
+    const counts = await recorder.record(org, events, stages);
     // Repeats too, since the sender may be trying again after this very step failed.
     const spans = events.flatMap(({ source, runId, spanId }) =>
       source === 'gen-ai' && spanId ? [{ org, traceId: runId, id: spanId }] : [],

@@ -71,10 +71,7 @@ async function rowsOf(spans) {
   const stages = createStages({ settings, providers: [] }, () => {});
   const arrivals = { items: spans, read: (each) => each };
   const parcel = await new Decoder(settings.limits).pack(arrivals, [destinations[0].content], stages);
-  return spanRows(
-    unpack(parcel).map((each) => ({ org: 'default', span: each })),
-    destinations,
-  );
+  return spanRows(unpack(parcel, destinations).map((each) => ({ org: 'default', span: each })));
 }
 
 test('a span that is still running is not queued', async () => {
