@@ -125,7 +125,7 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
     gate,
     audit,
   };
-  return { host, ledger };
+  return { host, ledger, whyNotReady: createReadiness(database, ledger) };
 }
 
 async function openDoors(host: Host, whyNotReady: () => Promise<string | undefined>) {
@@ -147,7 +147,7 @@ async function openDoors(host: Host, whyNotReady: () => Promise<string | undefin
 }
 
 async function assemble(settings: Settings, root: Logger, lifetime: Lifetime) {
-  const { host, ledger } = await createHost(settings, root, lifetime);
+  const { host, ledger, whyNotReady } = await createHost(settings, root, lifetime);
   const { forward, status } = await startExport(host);
   await startObservers(host, status);
   host.onStop(() => ledger.drain());
@@ -168,7 +168,6 @@ async function assemble(settings: Settings, root: Logger, lifetime: Lifetime) {
   addDemoRemoval(host);
   addAuditRoutes(host);
   addWebPage(host);
-  const whyNotReady = createReadiness(host.pool(1), ledger);
   addProbes(host.app, whyNotReady);
   return openDoors(host, whyNotReady);
 }

@@ -31,6 +31,7 @@ const Answer = Type.Object(
     capture: choice(['normal', 'verbose']),
     caller: Type.Object({ name: MaybeText, role: choice(ROLES), org: Type.String() }),
     totals_lag_ms: nullable(Count, { description: 'Null while the database does not answer' }),
+    totals_stalled: nullable(Type.Boolean(), { description: 'Whether that lag is above 15 seconds' }),
     received: nullable(
       Type.Object({ spans: Fates, events: Fates, logs: Fates, metrics: Fates }),
       forOperators('Items since the start'),
@@ -50,7 +51,7 @@ export function addStatusRoute({ app }: Host, health: Health): void {
     response: answers(Answer),
   };
   app.get('/v1/status', { schema, config: { access: 'read' } }, async ({ caller }): Promise<DaemonStatus> => {
-    const { totalsLagMs, whole } = await health.reportFor(caller);
+    const { totalsLagMs, totalsStalled, whole } = await health.reportFor(caller);
     return {
       version,
       started_at: new Date(health.startedAtMs).toISOString(),
@@ -58,6 +59,7 @@ export function addStatusRoute({ app }: Host, health: Health): void {
       capture: health.settings.capture.verbose ? 'verbose' : 'normal',
       caller: { name: caller.name, role: caller.role, org: caller.org },
       totals_lag_ms: totalsLagMs,
+      totals_stalled: totalsStalled,
       received: whole?.received ?? null,
       refused: whole?.refused ?? null,
       destinations: whole?.destinations ?? null,

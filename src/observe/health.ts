@@ -3,7 +3,7 @@ import type { Host } from '../host.js';
 import type { Caller } from '../model/caller.js';
 import type { RefusalCode } from '../model/errors.js';
 import { transaction } from '../store/database.js';
-import { readTotalsLagMs } from '../store/traces/totals-lag.js';
+import { isStalled, readTotalsLagMs } from '../store/traces/totals-lag.js';
 import type { HookStatus } from './hooks/hook-queue.js';
 import { Histogram } from './metrics/family.js';
 
@@ -61,7 +61,7 @@ export class Health {
     ]);
     const { received, refused, commits } = this;
     const whole = { received, refused, commits, destinations, hooks: this.sources.hooks() };
-    return { totalsLagMs, whole: seesAll ? whole : null };
+    return { totalsLagMs, totalsStalled: isStalled(totalsLagMs), whole: seesAll ? whole : null };
   }
 
   /** The counts of the whole daemon would tell one organisation how busy the others are. */

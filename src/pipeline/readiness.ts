@@ -1,23 +1,27 @@
 import { messageOf } from '../model/errors.js';
-import type { Pool } from '../store/database.js';
+import type { Database } from '../store/open-database.js';
 import { probeDisk, probeWrite } from '../store/probe.js';
 import type { Ledger } from './ledger.js';
 
 const PROBE_TIMEOUT_MS = 1000;
 
 /** Says why spans sent now would not be committed, or gives undefined. Callers at the same time share one probe. */
-export function createReadiness(pool: Pool, ledger: Ledger): () => Promise<string | undefined> {
+export function createReadiness(
+  { probes, whyDiskFails }: Pick<Database, 'probes' | 'whyDiskFails'>,
+  ledger: Ledger,
+): () => Promise<string | undefined> {
   let probing: Promise<string | undefined> | undefined;
 
   async function probe(): Promise<string | undefined> {
     try {
-      await probeWrite(pool, PROBE_TIMEOUT_MS);
-      if (ledger.ranOutOfDisk) await probeDisk(pool, PROBE_TIMEOUT_MS);
+      await probeWrite(probes, PROBE_TIMEOUT_MS);
+      if (ledger.ranOutOfDisk) await probeDisk(probes, PROBE_TIMEOUT_MS);
       // Some faults pass the probe, and show only in real commits.
       if (ledger.isStalled) return 'A commit is taking longer than database.commit_timeout_ms.';
-      return ledger.failedLately ? 'The latest commit failed. The log has the cause.' : undefined;
+      if (!ledger.failedLately) return undefined;
+      return (await whyDiskFails()) ?? 'The latest commit failed. The log has the cause.';
     } catch (error) {
-      return `The database takes no writes: ${messageOf(error)}.`;
+      return (await whyDiskFails()) ?? `The database takes no writes: ${messageOf(error)}.`;
     } finally {
       probing = undefined;
     }

@@ -1,7 +1,8 @@
 import pg from 'pg';
-import { codeOf, messageOf, OperatorError } from '../model/errors.js';
+import { codeOf } from '../model/errors.js';
 import { parseTime } from '../model/time.js';
 import type { Logger } from '../observe/logger.js';
+import { startHeartbeat } from './heartbeat.js';
 
 export type Pool = pg.Pool;
 export type Client = pg.PoolClient;
@@ -9,6 +10,28 @@ export type Client = pg.PoolClient;
 const CONNECT_TIMEOUT_MS = 3000;
 /** How long past its own time limit a server may stay silent before its connection is cut. */
 const SILENCE_GRACE_MS = 1000;
+const KEEP_ALIVE_MS = 10_000;
+/** The server's own limits on a silent client. `silent-links.ts` acts sooner, where it can see the transaction. */
+const MAX_IDLE_MS = 30_000;
+const MAX_UNREAD_MS = 10_000;
+const READ_ONLY = '25006';
+
+/** What the SQL and the parsers here rely on, and a server, database or role may have set otherwise. */
+const ASSUMED = `
+  SET LOCAL DateStyle = 'ISO, YMD';
+  SET LOCAL IntervalStyle = postgres;
+  SET LOCAL TimeZone = 'UTC';
+  SET LOCAL bytea_output = hex;
+  SET LOCAL extra_float_digits = 1;
+  SET LOCAL standard_conforming_strings = on;
+  SET LOCAL array_nulls = on;
+  SET LOCAL transform_null_equals = off;
+  SET LOCAL jit = off`;
+
+/** Every value but `off` waits for the server's own disk, and the choice among those is the operator's. */
+const COMMIT = `
+  SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';
+  COMMIT`;
 
 let lastMinute: { text: string; ns: bigint | undefined } = { text: '', ns: undefined };
 
@@ -30,16 +53,31 @@ types.setTypeParser(builtins.DATE, String);
 types.setTypeParser(builtins.UUID, (uuid) => uuid.replaceAll('-', ''));
 types.setTypeParser(builtins.BYTEA, (bytes) => bytes.slice('\\x'.length));
 
-/** Rows give times as nanoseconds, dates as `YYYY-MM-DD`, and `uuid` and `bytea` as plain hex. */
-export function openPool(url: string, size: number, log: Logger): Pool {
+/** How to reach a database, and what was found there. */
+export interface Server {
+  connection: pg.ClientConfig;
+  major?: number;
+  /** Where the tables are. */
+  schema?: string;
+}
+
+/** Why a connection was cut. What silenced it has probably silenced the idle ones too. */
+export class Silence extends Error {}
+
+const servers = new WeakMap<Pool, Server>();
+
+/** In a `transaction`, rows give times as nanoseconds, dates as `YYYY-MM-DD`, and `uuid` and `bytea` as plain hex. */
+export function openPool(server: Server, size: number, log: Logger): Pool {
   const pool = new pg.Pool({
-    connectionString: url,
+    ...server.connection,
     max: size,
     types,
     application_name: 'spanledger',
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     keepAlive: true,
+    keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
   });
+  servers.set(pool, server);
   // Without a listener a dropped connection ends the process. One that is in use reports through its query.
   pool.on('error', (error) => log.debug({ exception: error.message }, 'an idle database connection was lost'));
   pool.on('connect', (client) => client.on('error', () => {}));
@@ -55,14 +93,18 @@ export interface TransactionOptions {
   snapshot?: boolean;
 }
 
-/** Limits are set inside the transaction, never on the session, so that a pooler may hand the connection on. */
-function begin({ timeoutMs, lockTimeoutMs, snapshot }: TransactionOptions): string {
+/** All is set inside the transaction, never on the session, so that a pooler may hand the connection on. */
+function begin({ timeoutMs, lockTimeoutMs = 0, snapshot }: TransactionOptions, server: Server | undefined): string {
   const limitMs = Math.ceil(timeoutMs);
+  const { major = 0, schema } = server ?? {};
   return `BEGIN ISOLATION LEVEL ${snapshot ? 'REPEATABLE READ READ ONLY' : 'READ COMMITTED'};
     SET LOCAL statement_timeout = ${limitMs};
-    SET LOCAL idle_in_transaction_session_timeout = ${limitMs};
-    ${lockTimeoutMs ? `SET LOCAL lock_timeout = ${lockTimeoutMs};` : ''}
-    SET LOCAL jit = off`;
+    SET LOCAL idle_in_transaction_session_timeout = ${Math.min(limitMs || MAX_IDLE_MS, MAX_IDLE_MS)};
+    SET LOCAL lock_timeout = ${lockTimeoutMs};
+    ${major >= 17 ? 'SET LOCAL transaction_timeout = 0;' : ''}
+    ${snapshot ? '' : `SET LOCAL tcp_user_timeout = ${MAX_UNREAD_MS};`}
+    ${schema ? `SET LOCAL search_path = ${pg.escapeIdentifier(schema)};` : ''}
+    ${ASSUMED}`;
 }
 
 export async function transaction<Result>(
@@ -71,13 +113,16 @@ export async function transaction<Result>(
   work: (client: Client) => Promise<Result>,
 ): Promise<Result> {
   const client = await pool.connect();
-  const cut = () => client.connection.stream.destroy(new Error(`no answer within ${options.timeoutMs} ms`));
+  const cut = () => client.connection.stream.destroy(new Silence(`no answer within ${options.timeoutMs} ms`));
   const timer = options.timeoutMs > 0 ? setTimeout(cut, options.timeoutMs + SILENCE_GRACE_MS) : undefined;
+  const heartbeat = startHeartbeat(client);
   let broken = false;
   try {
-    await client.query(begin(options));
-    const result = await work(client);
-    await client.query('COMMIT');
+    const result = await client
+      .query(`${begin(options, servers.get(pool))}; ${heartbeat.first}`)
+      .then(() => work(client))
+      .finally(heartbeat.stop);
+    await client.query(options.snapshot ? 'COMMIT' : COMMIT);
     return result;
   } catch (error) {
     // After a failover the old primary is read-only for good, so only a new connection can find the new one.
@@ -88,41 +133,7 @@ export async function transaction<Result>(
     throw error;
   } finally {
     clearTimeout(timer);
+    heartbeat.forget();
     client.release(broken);
-  }
-}
-
-const READ_ONLY = '25006';
-const MIN_SERVER_VERSION = 15;
-
-/** The URL without its password or parameters, fit for a message. */
-function describe(url: string): string {
-  const parsed = URL.canParse(url) ? new URL(url) : undefined;
-  // A password with a bare / ? or # in it is taken for the port and the path.
-  const isSplitRight = parsed?.host && !`${parsed.pathname}${parsed.search}${parsed.hash}`.includes('@');
-  return isSplitRight ? `${parsed.host}${parsed.pathname}` : 'database.url';
-}
-
-/** Fails with one sentence when the database cannot serve. */
-export async function checkDatabase(pool: Pool, url: string): Promise<void> {
-  const refuse = (problem: string, advice: string) =>
-    new OperatorError(`The database at ${describe(url)} ${problem}: ${advice}.`);
-  const sql = `SELECT current_setting('server_version_num')::int / 10000 AS major, current_setting('server_encoding') AS encoding`;
-  // pg throws at once, not through its promise, on a URL that it cannot parse or a certificate file that is missing.
-  const ask = async () => pool.query<{ major: number; encoding: string }>(sql);
-  const { rows } = await ask().catch((error: unknown) => {
-    const setting = 'database.url or SPANLEDGER_DATABASE_URL';
-    if (codeOf(error) === 'ERR_INVALID_URL' || error instanceof URIError) {
-      const advice = 'check its port, and percent-encode any / ? # or % in its password';
-      throw new OperatorError(`The URL in ${setting} is not valid: ${advice}.`, { exitCode: 2 });
-    }
-    if (error instanceof pg.DatabaseError)
-      throw refuse(`refused the connection (${error.message})`, `check ${setting}`);
-    throw refuse(`cannot be reached (${messageOf(error)})`, `check that Postgres is running, and check ${setting}`);
-  });
-  const { major = 0, encoding } = rows[0] ?? {};
-  if (major < MIN_SERVER_VERSION) throw refuse(`is Postgres ${major}`, `use ${MIN_SERVER_VERSION} or later`);
-  if (encoding !== 'UTF8' && encoding !== 'SQL_ASCII') {
-    throw refuse(`has the encoding ${encoding}`, `create one with ENCODING 'UTF8', which can hold any sender's text`);
   }
 }

@@ -1,21 +1,19 @@
 import type { Settings } from '../config/settings.js';
 import type { Logger } from '../observe/logger.js';
 import { type Distribution, distribute } from './citus.js';
-import { type Client, checkDatabase, openPool, type Pool } from './database.js';
+import { type Connections, openConnections } from './connections.js';
 import { runningEmbeddedUrl, startEmbeddedPostgres } from './embedded/server.js';
+import { findServer } from './find-server.js';
 import { migrate } from './migrate.js';
 
-export interface Database {
+export interface Database extends Connections {
   url: string;
   /** The migrations that were applied on opening. */
   applied: string[];
   /** Undefined without Citus. */
   citus: Distribution | undefined;
-  /** Connections for one purpose, so that no purpose can starve another. They close with the database. */
-  pool(size: number): Pool;
-  /** Fails every statement under way, and every later one. What was not committed is rolled back. */
-  abandon(): void;
-  close(): Promise<void>;
+  /** Says so if the disk of the embedded Postgres is full. */
+  whyDiskFails(): Promise<string | undefined>;
 }
 
 interface OpenOptions {
@@ -38,34 +36,20 @@ export async function openDatabase(
 ): Promise<Database> {
   const embedded = settings.database.url ? undefined : await startEmbeddedPostgres({ dataDir: settings.data_dir, log });
   const url = embedded?.url ?? settings.database.url;
-  const pools: Pool[] = [];
-  const clients = new Set<Client>();
-  const endings: Promise<void>[] = [];
-  const pool = (size: number) => {
-    const opened = openPool(url, size, log);
-    opened.on('connect', (client) => clients.add(client)).on('remove', (client) => clients.delete(client));
-    pools.push(opened);
-    return opened;
-  };
-  const endPools = () => endings.push(...pools.splice(0).map((each) => each.end()));
-  function abandon(): void {
-    endPools();
-    for (const client of clients) client.connection.stream.destroy(new Error('given up for a stop'));
-  }
+  let connections: Connections | undefined;
   async function close(): Promise<void> {
-    endPools();
-    await Promise.all(endings);
+    await connections?.close();
     await embedded?.stop();
   }
   try {
-    const setUp = pool(1);
-    await checkDatabase(setUp, url);
+    connections = openConnections(await findServer(url, 'database.url or SPANLEDGER_DATABASE_URL', log), log);
+    const setUp = connections.pool(1);
     const applied = await migrate(setUp);
     if (applied.length > 0) log.info({ migrations: applied }, 'migrated the database');
     const citus = await distribute(setUp, { moveRows });
     if (citus) logDistribution(citus, log);
-    await pools.pop()?.end();
-    return { url, applied, citus, pool, abandon, close };
+    await setUp.end();
+    return { ...connections, url, applied, citus, whyDiskFails: async () => embedded?.whyDiskFails(), close };
   } catch (error) {
     await close();
     throw error;

@@ -57,7 +57,11 @@ export function rolledUp({ database }) {
 }
 
 export function poolForTest(database, size = 2) {
-  const pool = openPool(database.url, size, createLogger({ level: 'error', env: 'test' }));
+  const pool = openPool(
+    { connection: { connectionString: database.url } },
+    size,
+    createLogger({ level: 'error', env: 'test' }),
+  );
   onTestFinished(() => pool.end());
   return pool;
 }

@@ -67,14 +67,19 @@ function wholeDaemon({ received, refused, commits, destinations, hooks }: NonNul
   ];
 }
 
-export function readHealthMetrics({ totalsLagMs, whole }: HealthReport): Exposed[] {
+export function readHealthMetrics({ totalsLagMs, totalsStalled, whole }: HealthReport): Exposed[] {
   return [
     metric('build_info', 'The version of the daemon.', [{ labels: { version }, value: 1 }]),
     metric('database_up', 'Whether the database answered this scrape.', plain(totalsLagMs === null ? 0 : 1)),
     metric(
       'totals_lag_seconds',
-      'How long the trace that has waited longest for new totals is overdue.',
+      'How long the trace or run that has waited longest for new totals is overdue.',
       plain(totalsLagMs === null ? null : totalsLagMs / 1000),
+    ),
+    metric(
+      'totals_stalled',
+      'Whether totals are more than 15 seconds overdue.',
+      plain(totalsStalled === null ? null : Number(totalsStalled)),
     ),
     ...(whole ? wholeDaemon(whole) : []),
   ];

@@ -6,6 +6,7 @@ import { postgresAccount } from './account.js';
 import { platformPackage, prepareBinaries } from './binaries.js';
 import { clusterPath, clusterUrl, prepareCluster } from './cluster.js';
 import { isFolderHeld, lockFolder } from './folder-lock.js';
+import { whyDiskFails } from './full-disk.js';
 import { readPidFile } from './pid-file.js';
 import { endServer, serverNameOf, serverProcesses } from './processes.js';
 import { supervise } from './supervisor.js';
@@ -13,6 +14,8 @@ import { supervise } from './supervisor.js';
 export interface EmbeddedPostgres {
   /** Connects as a superuser, and stays valid until `stop`, across crashes of Postgres. */
   url: string;
+  /** For when Postgres fails: says so if its disk is full. */
+  whyDiskFails(): Promise<string | undefined>;
   /** Shuts Postgres down, waits for it and frees the data folder. Safe to call twice. */
   stop(): Promise<void>;
 }
@@ -45,7 +48,11 @@ export async function startEmbeddedPostgres(options: { dataDir: string; log: Log
     const server = await supervise({ dataDir, serverName, binaries, account }, log);
     undoSteps.push(server.stop);
     log.info({ data_dir: dataDir, port: server.port }, 'The embedded Postgres is ready');
-    return { url: await clusterUrl(dataDir, server.port), stop };
+    return {
+      url: await clusterUrl(dataDir, server.port),
+      whyDiskFails: () => whyDiskFails(dataDir, server.lastFailure()),
+      stop,
+    };
   } catch (error) {
     // The first failure is the one to report, and whatever broke the folder may break the clean-up too.
     await stop().catch(() => {});

@@ -14,19 +14,22 @@ const PORT_ATTEMPTS = 3;
 export async function supervise(
   installation: Installation,
   log: Logger,
-): Promise<{ port: number; stop(): Promise<void> }> {
+): Promise<{ port: number; lastFailure(): string; stop(): Promise<void> }> {
   let postmaster = await startOnFreePort(installation);
   const { port } = postmaster;
   const stopping = new AbortController();
   const { signal } = stopping;
   let delayMs = FIRST_DELAY_MS;
   let restarting: Promise<void> | undefined;
+  /** Empty while Postgres runs. */
+  let lastFailure = '';
 
   function watch(): void {
     const startedMs = performance.now();
     void postmaster.ended.then((how) => {
       if (signal.aborted) return;
-      log.error({ ended_by: how, postgres_log: postmaster.lastWords() }, 'The embedded Postgres died; restarting it');
+      lastFailure = postmaster.lastWords();
+      log.error({ ended_by: how, postgres_log: lastFailure }, 'The embedded Postgres died; restarting it');
       if (performance.now() - startedMs > MAX_DELAY_MS) delayMs = FIRST_DELAY_MS;
       restarting = restart();
     });
@@ -40,10 +43,12 @@ export async function supervise(
         // A busy backend outlives a killed postmaster, and no new one starts beside it.
         await postmaster.stop();
         postmaster = await startPostmaster(installation, port, signal);
+        lastFailure = '';
         log.info({ port }, 'The embedded Postgres is running again');
         return watch();
       } catch (error) {
-        if (!signal.aborted) log.error({ retry_in_ms: delayMs }, messageOf(error));
+        lastFailure = messageOf(error);
+        if (!signal.aborted) log.error({ retry_in_ms: delayMs }, lastFailure);
       }
     }
   }
@@ -51,6 +56,7 @@ export async function supervise(
   watch();
   return {
     port,
+    lastFailure: () => lastFailure,
     async stop() {
       stopping.abort();
       await restarting;
