@@ -4,7 +4,7 @@ import type { Client } from './database.js';
 const NAMESPACE = 0x53504c47;
 
 /** Work that one daemon does at a time. The numbers are shared by daemons of different versions: never reuse one. */
-const LOCKS = {
+export const LOCKS = {
   migrations: 1,
   partitions: 2,
   totals: 3,

@@ -12,21 +12,26 @@ export async function linkTo(database) {
   let state = 'up';
   let commitsToLose = 0;
   let onLostCommit;
+  /** Nothing passes these any more, not even the news that one end has closed. */
+  const dead = new Set();
+  let onSent;
 
   function join(from, to, passes) {
     sockets.add(from);
-    from.on('data', (bytes) => passes(bytes) && to.write(bytes));
+    from.on('data', (bytes) => !dead.has(from) && passes(bytes) && to.write(bytes));
     from.on('error', () => {}).on('close', () => sockets.delete(from) && to.destroy());
     if (state === 'stalled') from.pause();
   }
 
   const server = createServer({ noDelay: true }, (daemon) => {
     if (state === 'away') return daemon.destroy();
+    if (state === 'dead') return dead.add(daemon.on('error', () => {}));
     const postgres = connect({ host: target.hostname, port: Number(target.port || 5432), noDelay: true });
     let storesSpans = false;
     join(daemon, postgres, (bytes) => {
       storesSpans ||= bytes.includes(COPY);
       if (bytes.includes('ROLLBACK')) storesSpans = false;
+      onSent?.(bytes);
       return true;
     });
     join(postgres, daemon, (bytes) => {
@@ -44,8 +49,20 @@ export async function linkTo(database) {
     state = next;
     for (const socket of sockets) socket[method]();
   }
+
+  function silence(next) {
+    state = next;
+    const silenced = Array.from(sockets);
+    sockets.clear();
+    for (const socket of silenced) dead.add(socket.pause());
+    return () => {
+      for (const socket of silenced) dead.delete(socket.destroy());
+    };
+  }
+
   onTestFinished(() => {
     server.close();
+    for (const socket of dead) socket.destroy();
     set('away', 'destroy');
   });
   return {
@@ -54,6 +71,19 @@ export async function linkTo(database) {
     stall: () => set('stalled', 'pause'),
     cut: () => set('away', 'destroy'),
     mend: () => set('up', 'resume'),
+    /** As when a host dies: no connection, old or new, hears anything. Gives the function that closes the old ones. */
+    die: () => silence('dead'),
+    /** The same, but new connections work. */
+    failOver: () => silence('up'),
+    /** Calls `then` as the daemon sends this text, which is the last that Postgres gets if the link goes silent. */
+    after: (text, then) =>
+      new Promise((resolve) => {
+        onSent = (bytes) => {
+          if (!bytes.includes(text)) return;
+          onSent = undefined;
+          resolve(then());
+        };
+      }),
     /** The next spans are committed, and the daemon never hears of it. `then` is by default the loss of the connection. */
     loseCommit: (then = (socket) => socket.destroy()) =>
       new Promise((resolve) => {
