@@ -29,7 +29,7 @@ export function migrateCommand(): Command {
 
 export function databaseUrlCommand(): Command {
   return withSettingsOption(new Command('database-url'))
-    .description('print the URL of the running embedded Postgres, password included, for psql or pg_dump')
+    .description('print the URL of the running embedded Postgres, password included, for psql and other tools')
     .action(async (_options, command: Command) => {
       const settings = settingsOf(command);
       if (settings.database.url)

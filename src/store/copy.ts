@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { from as copyFrom } from 'pg-copy-streams';
+import { type CopyStreamQuery, from as copyFrom } from 'pg-copy-streams';
 import { CopyWriter } from './copy-writer.js';
 import type { Client } from './database.js';
 
@@ -61,15 +61,18 @@ function pour(chunks: Iterator<Buffer>, into: Writable, socket: Writable): Promi
   });
 }
 
-/** Streams rows into a table by binary COPY. */
-export async function copyRows<Row>(client: Client, target: CopyTarget<Row>, rows: Iterable<Row>): Promise<void> {
-  const stream = client.query(
-    copyFrom(`COPY ${target.table} (${target.columns.join(', ')}) FROM STDIN (FORMAT binary)`),
-  );
+/** Gives the stream that feeds a `COPY … FROM STDIN`. */
+export function startCopy(client: Client, sql: string): CopyStreamQuery {
+  const stream = client.query(copyFrom(sql));
   // After an error from Postgres the stream has let go of its connection, and would throw on using it to clean up.
-  stream.once('error', () => {
+  return stream.once('error', () => {
     stream._destroy = (error, done) => done(error);
   });
+}
+
+/** Streams rows into a table by binary COPY. */
+export async function copyRows<Row>(client: Client, target: CopyTarget<Row>, rows: Iterable<Row>): Promise<void> {
+  const stream = startCopy(client, `COPY ${target.table} (${target.columns.join(', ')}) FROM STDIN (FORMAT binary)`);
   const used: CopyWriter[] = [];
   await pour(encode(target, rows, used), stream, client.connection.stream);
   spare.push(...used.filter(({ capacity }) => capacity === CHUNK_CAPACITY).slice(0, MOST_SPARE - spare.length));

@@ -107,9 +107,8 @@ async function checkCluster(cluster: string, majorVersion: string): Promise<void
   if (found !== majorVersion) {
     throw new OperatorError(
       `The data in ${cluster} is from Postgres ${found}, and this Spanledger embeds Postgres ${majorVersion}: ` +
-        'start the release that wrote it and save it with pg_dump, move that folder away, then start this release ' +
-        `and load the dump with pg_restore --clean --if-exists; or serve the folder with a Postgres ${found} of ` +
-        'your own and set database.url.',
+        'with the release that wrote it, run spanledger copy --to a Postgres of your own, or serve the folder with ' +
+        `a Postgres ${found}; then set database.url.`,
     );
   }
   requireFile(PASSWORD_FILE);

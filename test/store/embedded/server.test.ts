@@ -106,7 +106,7 @@ test('data of another major version is refused with the steps to take, and left 
   mkdirSync(join(dataDir, 'postgres'));
   writeFileSync(join(dataDir, 'postgres/PG_VERSION'), '16\n');
 
-  expect(await refusal(dataDir)).toMatch(/from Postgres 16, .* embeds Postgres 18: .*pg_dump.*pg_restore/);
+  expect(await refusal(dataDir)).toMatch(/from Postgres 16, .* embeds Postgres 18: .*spanledger copy/);
   expect(readdirSync(dataDir, { recursive: true })).toEqual(['postgres', 'postgres/PG_VERSION']);
 });
 

@@ -1,0 +1,70 @@
+import { existsSync } from 'node:fs';
+import { Command } from 'commander';
+import type { Settings } from '../config/settings.js';
+import { messageOf, OperatorError } from '../model/errors.js';
+import { createLogger } from '../observe/logger.js';
+import { openConnections } from '../store/connections.js';
+import { type Copied, type CopyOptions, copyDatabase } from '../store/copy-database.js';
+import { clusterPath } from '../store/embedded/cluster.js';
+import { findServer } from '../store/find-server.js';
+import { joinDatabase } from '../store/open-database.js';
+import { settingsOf, withSettingsOption } from './settings-option.js';
+import { formatTable } from './table.js';
+import { counted, safeText, startProgress } from './terminal.js';
+
+const HELP = `
+The copy is of one moment, also beside a running daemon, and leaves the source as it is. To move for good, stop the
+daemon first, and afterwards set database.url to the target.`;
+
+async function copy(settings: Settings, url: string, progress: CopyOptions['progress']): Promise<Copied> {
+  if (!/^postgres(ql)?:\/\//.test(url)) {
+    throw new OperatorError('--to must be a URL such as postgres://user@host/database.', { exitCode: 2 });
+  }
+  if (!settings.database.url && !existsSync(clusterPath(settings.data_dir))) {
+    throw new OperatorError(`There is no database in ${settings.data_dir} to copy: check data_dir and database.url.`);
+  }
+  const log = createLogger({ ...settings.log, level: 'error' }, process.stderr);
+  const server = await findServer(url, '--to', log);
+  // Heard, so that an embedded Postgres that was started for this is stopped again.
+  const interrupted = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupted.abort());
+  const source = await joinDatabase(settings, log);
+  const target = openConnections(server, log);
+  const { signal } = interrupted;
+  signal.addEventListener('abort', () => {
+    source.abandon();
+    target.abandon();
+  });
+  try {
+    return await copyDatabase({ source: source.pool(1), target: target.pool(1), signal, progress });
+  } catch (error) {
+    if (error instanceof OperatorError) throw error;
+    const why = signal.aborted ? 'it was interrupted' : safeText(messageOf(error));
+    throw new OperatorError(`The copy did not finish: ${why}. It keeps all or nothing, so run it again.`);
+  } finally {
+    await Promise.all([source.close(), target.close()]);
+  }
+}
+
+function show({ rows, tables }: Copied): string {
+  const filled = tables.filter((table) => table.rows > 0).map((table) => [table.name, table.rows.toLocaleString('en')]);
+  const summary = `Copied ${counted(rows, 'row')}, and every table's count agrees. To use the copy, set database.url to it.`;
+  return [...formatTable([{ title: 'TABLE' }, { title: 'ROWS', right: true }], filled), '', summary].join('\n');
+}
+
+export function copyCommand(): Command {
+  return withSettingsOption(new Command('copy'))
+    .description('copy all data from the configured database, embedded or not, into an empty Postgres')
+    .requiredOption('--to <url>', 'the empty database, on Postgres 15 or later')
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', HELP)
+    .action(async (options: { to: string; json?: boolean }, command: Command) => {
+      const settings = settingsOf(command);
+      let state = 'starting';
+      const display = startProgress(() => `copy: ${state}`);
+      const copied = await copy(settings, options.to, (done, total) => {
+        state = `${done.toLocaleString('en')} of ${counted(total, 'row')}`;
+      }).finally(() => display.stop());
+      console.log(options.json ? JSON.stringify(copied) : show(copied));
+    });
+}
