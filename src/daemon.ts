@@ -13,6 +13,7 @@ import { addTraceList } from './api/list-traces.js';
 import { addMaintenanceRoutes } from './api/maintenance.js';
 import { addProbes } from './api/probes.js';
 import { createReader } from './api/reader.js';
+import { addResendRoute } from './api/resend.js';
 import { addTraceStream } from './api/trace-stream.js';
 import { addWebPage } from './api/web-page.js';
 import { createWebSocketRpc } from './api/websocket.js';
@@ -148,7 +149,7 @@ async function openDoors(host: Host, whyNotReady: () => Promise<string | undefin
 
 async function assemble(settings: Settings, root: Logger, lifetime: Lifetime) {
   const { host, ledger, whyNotReady } = await createHost(settings, root, lifetime);
-  const { forward, status } = await startExport(host);
+  const { forward, resend, status } = await startExport(host);
   await startObservers(host, status);
   host.onStop(() => ledger.drain());
   const { keepLogs } = await startRuns(host);
@@ -165,6 +166,7 @@ async function assemble(settings: Settings, root: Logger, lifetime: Lifetime) {
   addTraceExport(host);
   addDelegationRoutes(host);
   addMaintenanceRoutes(host);
+  addResendRoute(host, resend);
   addDemoRemoval(host);
   addAuditRoutes(host);
   addWebPage(host);

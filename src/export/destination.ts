@@ -1,4 +1,4 @@
-import { X509Certificate } from 'node:crypto';
+import { createHash, X509Certificate } from 'node:crypto';
 import { unescape as percentDecode } from 'node:querystring';
 import { createSecureContext } from 'node:tls';
 import { wrongSettings } from '../config/check.js';
@@ -84,6 +84,11 @@ export function resolveDestinations({ exporters, capture }: Settings, env: Envir
   const twin = destinations.find(({ name }, index) => destinations.findIndex((each) => each.name === name) < index);
   if (twin) throw wrongSettings(`Two exporters are called ${twin.name}: give each a name of its own`);
   return destinations;
+}
+
+/** Changes with any setting, and with any file or variable behind one. Too short to confirm a guess at a key. */
+export function digestOf(destination: Destination): string {
+  return createHash('sha256').update(JSON.stringify(destination)).digest('hex').slice(0, 8);
 }
 
 export function wants(destination: Destination, signal: SignalName, org: string): boolean {

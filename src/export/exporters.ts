@@ -90,6 +90,10 @@ export class Exporters {
     return this.destinations.filter((each) => wants(each, signal, org));
   }
 
+  resume(name: string): void {
+    for (const { destination, sender } of this.routes) if (destination.name === name) sender?.resume();
+  }
+
   spansCommitted(count: number): void {
     for (const { signal, sender } of this.routes) if (signal === 'traces') sender?.notify(count);
   }

@@ -20,6 +20,9 @@ const RETRYABLE = new Set([
   status.UNAVAILABLE,
   status.DATA_LOSS,
 ]);
+const MAY_LIE_IN_ITEMS = new Set([status.INVALID_ARGUMENT, status.INTERNAL, status.UNKNOWN]);
+/** How gRPC's libraries word their limit on a message, which shares RESOURCE_EXHAUSTED with limits on rates. */
+const OVER_MESSAGE_LIMIT = /message (after decompression )?(larger than max|exceeds (the )?maximum)/i;
 /** grpc-js reports some broken connections as INTERNAL or RESOURCE_EXHAUSTED, though the backend said neither. */
 const BROKEN_CONNECTION = /^(Received RST_STREAM|Write error|Bandwidth exhausted|Failed to start HTTP\/2 stream)/;
 
@@ -29,8 +32,11 @@ function failureOf({ code, details, metadata, message }: Error & Partial<Service
   const [rpcStatus] = metadata?.get('grpc-status-details-bin') ?? [];
   const afterMs = Buffer.isBuffer(rpcStatus) ? readRpcStatus(rpcStatus).retryAfterMs : undefined;
   if (RETRYABLE.has(code) || BROKEN_CONNECTION.test(details ?? '')) return { outcome: 'retry', reason, afterMs };
-  if (code !== status.RESOURCE_EXHAUSTED) return { outcome: 'refused', reason };
-  return afterMs === undefined ? { outcome: 'too_large', reason } : { outcome: 'retry', reason, afterMs };
+  if (code !== status.RESOURCE_EXHAUSTED)
+    return { outcome: 'refused', reason, mayLieInItems: MAY_LIE_IN_ITEMS.has(code) };
+  if (afterMs !== undefined) return { outcome: 'retry', reason, afterMs };
+  if (OVER_MESSAGE_LIMIT.test(reason)) return { outcome: 'too_large', reason };
+  return { outcome: 'retry', reason, mayLieInItems: true };
 }
 
 let connections = 0;
@@ -92,7 +98,8 @@ export function grpcTransport(destination: Destination, signal: SignalName): Tra
       const used = current;
       const delivery = await used.send(request).catch(failureOf);
       // A channel that has failed waits up to two minutes before it connects again. A new one tries at once.
-      if (delivery.outcome === 'retry' && delivery.afterMs === undefined && used === current) close();
+      const mayBeBroken = delivery.outcome === 'retry' && delivery.afterMs === undefined && !delivery.mayLieInItems;
+      if (mayBeBroken && used === current) close();
       // grpc-js sends a copy, so nothing reads these bytes any more.
       if (delivery.outcome === 'delivered') discard(request);
       return delivery;

@@ -8,6 +8,7 @@ import type { Destination, SignalName } from './destination.js';
 import { type Delivery, delivered, readRpcStatus, type Transport } from './transport.js';
 
 const RETRYABLE = new Set([429, 502, 503, 504]);
+const MAY_LIE_IN_ITEMS = new Set([400, 422, 500]);
 const MAX_RESPONSE_BYTES = 4 * 1024 * 1024;
 
 /** Seconds, or a date. */
@@ -32,7 +33,9 @@ function deliveryOf({ statusCode = 0, headers }: IncomingMessage, body: Buffer):
   if (statusCode >= 200 && statusCode < 300) return delivered(body);
   const status = /protobuf/.test(headers['content-type'] ?? '') ? readRpcStatus(body) : { message: body.toString() };
   const reason = `HTTP ${statusCode}${status.message ? `: ${status.message}` : ''}`;
-  if (!RETRYABLE.has(statusCode)) return { outcome: statusCode === 413 ? 'too_large' : 'refused', reason };
+  if (statusCode === 413) return { outcome: 'too_large', reason };
+  if (!RETRYABLE.has(statusCode))
+    return { outcome: 'refused', reason, mayLieInItems: MAY_LIE_IN_ITEMS.has(statusCode) };
   return { outcome: 'retry', reason, afterMs: retryAfterMs(headers['retry-after']) ?? status.retryAfterMs };
 }
 

@@ -1,20 +1,14 @@
 import type { Logger } from '../observe/logger.js';
 import { type BackgroundJob, startBackgroundJob } from '../pipeline/background-job.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import {
-  claimRows,
-  postponeRows,
-  type Queue,
-  removeRows,
-  renewLeases,
-  replaceRows,
-  waitingRows,
-} from '../store/outbox.js';
+import { type ClaimedRow, claimRows, postponeRows, type Queue, renewLeases, waitingRows } from '../store/outbox.js';
+import { requeueChanged, touchRefused } from '../store/outbox-refusals.js';
 import { backOffMs } from './back-off.js';
 import { planBatches } from './batches.js';
-import { type Batch, deliver, join, type Outcome } from './deliver.js';
-import type { Destination } from './destination.js';
+import { deliver, type Outcome } from './deliver.js';
+import { type Destination, digestOf } from './destination.js';
 import type { FreshRequests } from './fresh-requests.js';
+import { settle } from './settle.js';
 import type { Tally } from './tally.js';
 import type { Delivery, Transport } from './transport.js';
 
@@ -27,6 +21,8 @@ const WAVES = 4;
 const QUICK_WAVE_MS = 100;
 /** For the same reason, a round that found less than it could take is not followed at once. */
 const LEAST_GAP_MS = 100;
+/** For what was refused under the other settings of another daemon, or of a request that a reload overtook. */
+const REQUEUE_INTERVAL_MS = 10_000;
 const STOP_GRACE_MS = 2000;
 const DATABASE_TIMEOUT_MS = 10_000;
 
@@ -40,13 +36,7 @@ export interface SenderOptions {
   fresh: FreshRequests;
 }
 
-interface Claimed extends Batch {
-  ids: number[];
-}
-
-type Sent = Outcome & { ids: number[] };
-
-/** Empties one queue: it leases some batches, sends them side by side, and removes what was answered for good. */
+/** Empties one queue: it leases some batches, sends them side by side, and notes what became of them. */
 export class Sender {
   private readonly job: BackgroundJob;
   private readonly inFlight = new Set<(delivery: Delivery) => void>();
@@ -54,6 +44,13 @@ export class Sender {
   private failures = 0;
   /** Whether the latest wave was taken whole, and soon. */
   private isQuick = false;
+  /**
+   * Whether the backend turned the latest round down. It then gets one batch at a time, which spares it, and the
+   * newest, so that a row of bad ones does not hold up what follows.
+   */
+  private isProbing = false;
+  private readonly digest: string;
+  private requeuedAtMs: number | undefined;
   private pausedUntilMs = 0;
   private restUntilMs = 0;
   private state: 'running' | 'stopping' | 'stopped' = 'running';
@@ -61,6 +58,7 @@ export class Sender {
   private stopped: Promise<void> | undefined;
 
   constructor(private readonly options: SenderOptions) {
+    this.digest = digestOf(options.destination);
     this.job = startBackgroundJob('reading the outbox', POLL_MS, options.log, () => this.round());
   }
 
@@ -70,6 +68,12 @@ export class Sender {
     this.newItems += items;
     const restMs = this.newItems >= this.mostBatches * batch_size ? 0 : this.restUntilMs - performance.now();
     this.job.wake(Math.max(restMs, this.newItems >= batch_size ? 0 : batch_timeout_ms));
+  }
+
+  /** Ends its pause, because someone has said that the backend is mended. */
+  resume(): void {
+    this.pausedUntilMs = 0;
+    this.job.wake();
   }
 
   /** Resolves once the queue is empty, or the backend takes nothing. Batches no longer wait to be full. */
@@ -100,6 +104,7 @@ export class Sender {
   }
 
   private get mostBatches(): number {
+    if (this.isProbing) return 1;
     return this.options.destination.concurrency * (this.isQuick ? WAVES : 1);
   }
 
@@ -112,6 +117,7 @@ export class Sender {
       this.job.wake(pauseMs);
       return false;
     }
+    await this.requeue();
     this.newItems = 0;
     const batches = await this.inTransaction((client) => this.claim(client));
     if (batches.length === 0) {
@@ -123,23 +129,42 @@ export class Sender {
     const sent = await this.send(batches);
     this.count(sent);
     const delayMs = this.pace(sent);
-    const unsent = batches.slice(sent.length).flatMap((batch) => batch.ids);
+    const unsent = batches.slice(sent.length).flatMap((batch) => batch.map((row) => row.id));
+    const { queue, tally } = this.options;
     await this.inTransaction(async (client) => {
-      if (unsent.length > 0) await postponeRows(client, this.options.queue, unsent, 0);
-      await this.settle(client, sent, delayMs);
+      if (unsent.length > 0) await postponeRows(client, queue, unsent, 0);
+      const rows = sent.flatMap((outcome) => outcome.rows);
+      await settle(client, rows, { queue, delayMs, digest: this.digest, clean: (reason) => tally.clean(reason) });
     });
+    // The rows' wait began later than the queue's, and the queue must not wake before they are free.
+    if (this.pausedUntilMs > performance.now()) this.pausedUntilMs = performance.now() + delayMs;
     this.job.wake(this.restUntilMs - performance.now());
     return wasFull || unsent.length > 0;
   }
 
-  private async claim(client: Client): Promise<Claimed[]> {
+  private async requeue(): Promise<void> {
+    const { requeuedAtMs, digest } = this;
+    if (this.state !== 'running' || performance.now() < (requeuedAtMs ?? -Infinity) + REQUEUE_INTERVAL_MS) return;
+    const isUnfinished = await this.inTransaction(async (client) => {
+      await touchRefused(client, this.options.queue);
+      return requeueChanged(client, this.options.queue, digest, requeuedAtMs === undefined);
+    });
+    if (!isUnfinished) this.requeuedAtMs = performance.now();
+  }
+
+  private async claim(client: Client): Promise<ClaimedRow[][]> {
     const { destination, queue, fresh } = this.options;
     const rules = {
       batch_size: destination.batch_size,
-      batch_timeout_ms: this.state === 'running' ? destination.batch_timeout_ms : 0,
+      batch_timeout_ms: this.state === 'running' && !this.isProbing ? destination.batch_timeout_ms : 0,
       concurrency: this.mostBatches,
     };
-    const waiting = await waitingRows(client, queue, rules.batch_size * rules.concurrency);
+    const waiting = await waitingRows(
+      client,
+      queue,
+      rules.batch_size * rules.concurrency,
+      this.isProbing ? 'newest' : 'oldest',
+    );
     const { batches, dueInMs } = planBatches(waiting, rules);
     if (dueInMs !== undefined) {
       this.job.wake(dueInMs);
@@ -154,18 +179,18 @@ export class Sender {
     }
     const requests = await claimRows(client, queue, wanted, LEASE_MS, inHand);
     return batches.flatMap((rows) => {
-      const ours = rows.flatMap(({ id, items }) => {
-        const request = requests.get(id);
-        return request ? [{ id, items, request }] : [];
+      const ours = rows.flatMap((row) => {
+        const request = requests.get(row.id);
+        return request ? [{ ...row, request }] : [];
       });
-      return ours.length > 0 ? [{ ...join(ours), ids: ours.map((row) => row.id) }] : [];
+      return ours.length > 0 ? [ours] : [];
     });
   }
 
   /** Sends as many of the first batches as the backend takes quickly, and at least one wave. */
-  private async send(batches: Claimed[]): Promise<Sent[]> {
+  private async send(batches: ClaimedRow[][]): Promise<Outcome[]> {
     const { destination, queue, transport } = this.options;
-    const leased = batches.flatMap((batch) => batch.ids);
+    const leased = batches.flat().map((row) => row.id);
     // If a renewal fails, the worst that follows is that another daemon sends the rows too.
     const renew = () => this.inTransaction((client) => renewLeases(client, queue, leased, LEASE_MS)).catch(() => {});
     const renewal = setInterval(renew, LEASE_MS / 3);
@@ -175,17 +200,15 @@ export class Sender {
         this.inFlight.add(resolve);
         transport.send(request).then(resolve);
       });
-    const sendBatch = async (batch: Claimed) => ({
-      ...(await deliver(batch, destination.batch_size, sendOne)),
-      ids: batch.ids,
-    });
-    const sent: Sent[] = [];
+    const sendBatch = (batch: ClaimedRow[]) => deliver(batch, destination.batch_size, sendOne);
+    const sent: Outcome[] = [];
     try {
       do {
         const startMs = performance.now();
         const wave = batches.slice(sent.length, sent.length + destination.concurrency);
         sent.push(...(await Promise.all(wave.map(sendBatch))));
-        this.isQuick = performance.now() - startMs < QUICK_WAVE_MS && !sent.some(({ retry }) => retry);
+        this.isQuick =
+          performance.now() - startMs < QUICK_WAVE_MS && !sent.some(({ rows }) => rows.some((row) => row.failure));
       } while (this.isQuick && sent.length < batches.length);
       return sent;
     } finally {
@@ -194,7 +217,7 @@ export class Sender {
     }
   }
 
-  private count(sent: Sent[]): void {
+  private count(sent: Outcome[]): void {
     const { tally, queue } = this.options;
     const retry = sent.find((each) => each.retry)?.retry;
     for (const { items, delivery } of sent.flatMap(({ answered }) => answered)) {
@@ -202,34 +225,21 @@ export class Sender {
         tally.took(queue.signal, items, Math.min(delivery.rejected, items), delivery.reason);
         if (!retry) tally.worked(queue.signal);
       } else {
-        tally.refusedForGood(queue.signal, items, delivery.reason);
+        tally.refusedWhole(queue.signal, items, delivery.reason);
       }
     }
     if (retry && this.state === 'running') tally.failed(queue.signal, retry.reason);
   }
 
   /** How long failed rows wait. The whole queue waits with them if the backend asked for that, or took nothing. */
-  private pace(sent: Sent[]): number {
-    const tookNothing = sent.every(({ answered }) => answered.length === 0);
+  private pace(sent: Outcome[]): number {
+    const tookNothing = !sent.some(({ answered }) => answered.some(({ delivery }) => delivery.outcome === 'delivered'));
+    this.isProbing = tookNothing && sent.some(({ retry }) => !retry || retry.mayLieInItems);
     const askedMs = Math.max(...sent.map(({ retry }) => retry?.afterMs ?? 0));
     this.failures = tookNothing ? this.failures + 1 : 0;
     const delayMs = this.state === 'running' || askedMs > 0 ? backOffMs(Math.max(this.failures, 1), askedMs) : 0;
     if (tookNothing || askedMs > 0) this.pausedUntilMs = performance.now() + delayMs;
     return delayMs;
-  }
-
-  private async settle(client: Client, sent: Sent[], delayMs: number): Promise<void> {
-    const { queue } = this.options;
-    const done = sent.flatMap(({ retry, ids }) => (retry ? [] : ids));
-    const failed = sent.flatMap(({ retry, ids }) => (retry ? ids : []));
-    if (done.length > 0) await removeRows(client, queue, done);
-    for (const { retry, answered, ids } of sent) {
-      if (retry && answered.length > 0) await replaceRows(client, queue, ids, retry.rest);
-    }
-    if (failed.length === 0) return;
-    await postponeRows(client, queue, failed, delayMs);
-    // The rows' wait began later than the queue's, and the queue must not wake before they are free.
-    if (this.pausedUntilMs > performance.now()) this.pausedUntilMs = performance.now() + delayMs;
   }
 
   private inTransaction<Result>(work: (client: Client) => Promise<Result>): Promise<Result> {

@@ -1,11 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
+import { isOperator } from '../auth/operator.js';
 import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
+import { Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
 import { formatTime } from '../model/time.js';
 import { startBackgroundJob } from '../pipeline/background-job.js';
-import type { Client } from '../store/database.js';
+import { type Client, transaction } from '../store/database.js';
 import { addRows, type NewRow } from '../store/outbox.js';
+import { requeueRefused } from '../store/outbox-refusals.js';
 import { readBacklogs } from '../store/outbox-upkeep.js';
 import type { Exporters } from './exporters.js';
 import { FreshRequests } from './fresh-requests.js';
@@ -24,6 +27,9 @@ export type Forward = (
   rejections: Rejections,
 ) => Promise<Buffer | undefined>;
 
+/** Queues again what an exporter's backend refused, as far as this organisation may, and gives the number of items. */
+export type Resend = (exporter: string, org: string) => Promise<number>;
+
 /** As the API shows it. */
 export interface DestinationStatus {
   name: string;
@@ -32,6 +38,10 @@ export interface DestinationStatus {
   backlog_items: number;
   backlog_bytes: number;
   oldest_queued_at: string | null;
+  /** What the backend refused whole, and why it last did. It is no part of the backlog until it is queued again. */
+  kept_items: number;
+  kept_bytes: number;
+  kept_reason: string | null;
   /** These three are counted by this daemon since it started. */
   delivered: number;
   refused: number;
@@ -42,10 +52,12 @@ export interface DestinationStatus {
 
 export interface Exports {
   forward: Forward;
+  resend: Resend;
   status(): Promise<DestinationStatus[]>;
 }
 
 const CONNECTIONS = 3;
+const RESEND_TIMEOUT_MS = 120_000;
 const UPKEEP_INTERVAL_MS = 10_000;
 /** Measuring a backlog reads all its rows, so it is done only when this share of the cap has been added. */
 const SHARE_BETWEEN_CHECKS = 1 / 32;
@@ -59,7 +71,7 @@ const credentialsOf = (exporters: Exporters | undefined) =>
 export async function startExport(host: Host): Promise<Exports> {
   const pool = host.pool(CONNECTIONS);
   const tallies = new Map<string, Tally>();
-  let { outbox } = host.settings;
+  let inForce = host.settings;
   const fresh = new FreshRequests();
   /** Those of earlier settings that are still sending. */
   const retiring = new Set<Exporters>();
@@ -76,7 +88,7 @@ export async function startExport(host: Host): Promise<Exports> {
       uncheckedBytes += request.length;
       fresh.keep(stamp, request);
     }
-    if (uncheckedBytes < outbox.max_bytes * SHARE_BETWEEN_CHECKS) return;
+    if (uncheckedBytes < inForce.outbox.max_bytes * SHARE_BETWEEN_CHECKS) return;
     uncheckedBytes = 0;
     upkeep.wake(CHECK_DELAY_MS);
   }
@@ -90,7 +102,7 @@ export async function startExport(host: Host): Promise<Exports> {
   exporters?.start();
   const upkeep = startBackgroundJob('trimming the outbox', UPKEEP_INTERVAL_MS, host.log('export'), async () => {
     const configured = exporters?.destinations.map(({ name }) => name) ?? [];
-    const drops = await trimOutbox(host.jobs, outbox, configured);
+    const drops = await trimOutbox(host.jobs, inForce.outbox, configured);
     for (const { destination, items, reason } of drops) tallyOf(destination).drop(items, reason);
     return false;
   });
@@ -108,7 +120,7 @@ export async function startExport(host: Host): Promise<Exports> {
         void old.handOver(next, host.intake.inFlight.finished()).then(() => retiring.delete(old));
       }
       exporters = next;
-      outbox = settings.outbox;
+      inForce = settings;
       next?.start();
       upkeep.wake();
     };
@@ -126,7 +138,10 @@ export async function startExport(host: Host): Promise<Exports> {
         endpoint,
         backlog_items: backlog?.items ?? 0,
         backlog_bytes: backlog?.bytes ?? 0,
-        oldest_queued_at: backlog ? formatTime(backlog.oldest) : null,
+        oldest_queued_at: backlog?.oldest ? formatTime(backlog.oldest) : null,
+        kept_items: backlog?.keptItems ?? 0,
+        kept_bytes: backlog?.keptBytes ?? 0,
+        kept_reason: backlog?.refusal ?? null,
         delivered,
         refused,
         dropped,
@@ -135,7 +150,24 @@ export async function startExport(host: Host): Promise<Exports> {
     });
   }
 
+  async function resend(name: string, org: string): Promise<number> {
+    const seesAll = isOperator(inForce, org);
+    const known = (exporters?.destinations ?? []).filter((each) => seesAll || (each.org ?? org) === org);
+    if (!known.some((each) => each.name === name)) {
+      const hint = seesAll && known.length > 0 ? ` There are: ${known.map((each) => each.name).join(', ')}.` : '';
+      throw new Refusal('validation.not_found', `There is no exporter of that name.${hint}`);
+    }
+    const items = await transaction(pool, { timeoutMs: RESEND_TIMEOUT_MS }, (client) =>
+      requeueRefused(client, name, seesAll ? null : org),
+    ).catch((cause: unknown) => {
+      throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', { cause });
+    });
+    if (items > 0 || seesAll) exporters?.resume(name);
+    return items;
+  }
+
   return {
+    resend,
     forward: async (org, signal, request, rejections) =>
       exporters && host.intake.inFlight.track(exporters.forward({ org, signal, request, rejections })),
     status,

@@ -1,5 +1,5 @@
 import type { Host } from '../host.js';
-import { cutToCharacters } from '../model/text.js';
+import { cutToCharacters, storableText } from '../model/text.js';
 import type { JsonObject } from '../model/value.js';
 import type { Logger } from '../observe/logger.js';
 import type { SignalName } from './destination.js';
@@ -60,12 +60,15 @@ export class Tally {
     this.notify('export:failed', { signal, ...failure });
   }
 
-  refusedForGood(signal: SignalName, items: number, reason: string): void {
+  refusedWhole(signal: SignalName, items: number, reason: string): void {
     const failure = { error: this.clean(reason), permanent: true };
     this.refused += items;
     this.errors.set(signal, failure);
     const fields = { error_class: 'internal.export_refused', signal, items, exception: failure.error };
-    this.log.error(fields, 'the backend refused a batch, which is not sent again');
+    this.log.error(
+      fields,
+      `the backend refused a batch, which is kept until the exporter's settings change or "spanledger resend" is run`,
+    );
     this.notify('export:failed', { signal, items, ...failure });
   }
 
@@ -75,9 +78,10 @@ export class Tally {
     this.notify('export:dropped', { items, reason });
   }
 
-  private clean(reason: string): string {
+  /** A backend's words, fit to show and to store. */
+  clean(reason: string): string {
     const hidden = this.secrets.reduce((text, secret) => text.replaceAll(secret, '[hidden]'), reason);
-    return cutToCharacters(this.host.intake.stages.redactor.text(hidden), REASON_CHARACTERS);
+    return cutToCharacters(storableText(this.host.intake.stages.redactor.text(hidden)), REASON_CHARACTERS);
   }
 
   private notify(name: string, data: JsonObject): void {

@@ -1,10 +1,11 @@
 import { messageType } from '../wire/protos.js';
 
-/** A backend's answer to one request. */
+/** A backend's answer to one request. `mayLieInItems`: it does not tell a bad or large item from a fault of its own. */
 export type Delivery =
   | { outcome: 'delivered'; rejected: number; reason: string }
-  | { outcome: 'retry'; reason: string; afterMs?: number }
-  | { outcome: 'too_large' | 'refused'; reason: string };
+  | { outcome: 'retry'; reason: string; afterMs?: number; mayLieInItems?: boolean }
+  | { outcome: 'refused'; reason: string; mayLieInItems: boolean }
+  | { outcome: 'too_large'; reason: string };
 
 /** Sends encoded requests of one signal to one backend. `send` never throws. */
 export interface Transport {

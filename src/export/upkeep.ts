@@ -19,9 +19,9 @@ export function trimOutbox(pool: Pool, outbox: Settings['outbox'], configured: s
   return transaction(pool, { timeoutMs: TIMEOUT_MS }, async (client) => {
     const drops: Drop[] = [];
     if (!(await tryLock(client, 'outbox'))) return drops;
-    for (const { destination, bytes, idleMs } of await readBacklogs(client)) {
+    for (const { destination, bytes, keptBytes, idleMs } of await readBacklogs(client)) {
       const isOurs = configured.includes(destination);
-      if (isOurs ? bytes <= outbox.max_bytes : idleMs < outbox.orphan_timeout_ms) continue;
+      if (isOurs ? bytes + keptBytes <= outbox.max_bytes : idleMs < outbox.orphan_timeout_ms) continue;
       const items = await dropOldest(client, destination, isOurs ? outbox.max_bytes : 0);
       const reason = isOurs
         ? `the backlog exceeds outbox.max_bytes (${outbox.max_bytes})`

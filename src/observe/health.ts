@@ -1,3 +1,4 @@
+import { isOperator } from '../auth/operator.js';
 import type { DestinationStatus } from '../export/start-export.js';
 import type { Host } from '../host.js';
 import type { Caller } from '../model/caller.js';
@@ -50,7 +51,7 @@ export class Health {
 
   /** What the caller may know. It answers also while the database does not, which is when it is needed most. */
   async reportFor({ org }: Caller) {
-    const seesAll = this.seesAll(org);
+    const seesAll = isOperator(this.settings, org);
     const [totalsLagMs, destinations] = await Promise.all([
       orNull(
         transaction(this.host.jobs, { timeoutMs: TIMEOUT_MS }, (client) =>
@@ -62,13 +63,6 @@ export class Health {
     const { received, refused, commits } = this;
     const whole = { received, refused, commits, destinations, hooks: this.sources.hooks() };
     return { totalsLagMs, totalsStalled: isStalled(totalsLagMs), whole: seesAll ? whole : null };
-  }
-
-  /** The counts of the whole daemon would tell one organisation how busy the others are. */
-  private seesAll(org: string): boolean {
-    const { auth, metrics } = this.settings;
-    const isAlone = !auth.token && !auth.token_file && auth.tokens.every((token) => token.org === org);
-    return isAlone || org === metrics.operator_org;
   }
 }
 

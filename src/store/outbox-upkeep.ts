@@ -5,16 +5,31 @@ export interface Backlog {
   items: number;
   bytes: number;
   /** In nanoseconds. */
-  oldest: bigint;
+  oldest: bigint | null;
+  /** What the backend refused, which the three above leave out. */
+  keptItems: number;
+  keptBytes: number;
+  /** The reason of the newest row that is kept. */
+  refusal: string | null;
   /** Since any daemon last added to it or tried to send from it. */
   idleMs: number;
 }
 
 export async function readBacklogs(client: Client): Promise<Backlog[]> {
   const { rows } = await client.query<Backlog>(`
-    SELECT destination, sum(items) AS items, sum(octet_length(request)) AS bytes, min(queued_at) AS oldest,
-      (extract(epoch FROM now() - max(available_at)) * 1000)::float8 AS "idleMs"
-    FROM outbox GROUP BY destination`);
+    SELECT sums.*,
+      (SELECT refusal FROM outbox WHERE destination = sums.destination AND id = sums.newest_kept) AS refusal
+    FROM (
+      SELECT destination,
+        coalesce(sum(items) FILTER (WHERE refusal IS NULL), 0) AS items,
+        coalesce(sum(octet_length(request)) FILTER (WHERE refusal IS NULL), 0) AS bytes,
+        min(queued_at) FILTER (WHERE refusal IS NULL) AS oldest,
+        coalesce(sum(items) FILTER (WHERE refusal IS NOT NULL), 0) AS "keptItems",
+        coalesce(sum(octet_length(request)) FILTER (WHERE refusal IS NOT NULL), 0) AS "keptBytes",
+        max(id) FILTER (WHERE refusal IS NOT NULL) AS newest_kept,
+        (extract(epoch FROM now() - max(available_at)) * 1000)::float8 AS "idleMs"
+      FROM outbox GROUP BY destination
+    ) AS sums`);
   return rows;
 }
 

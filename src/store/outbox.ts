@@ -20,10 +20,20 @@ export interface WaitingRow {
   items: number;
   bytes: number;
   ageMs: number;
+  /** Whether it was set aside once, and has been queued again. */
+  wasRefused: boolean;
 }
+
+export interface ClaimedRow extends WaitingRow {
+  request: Buffer;
+}
+
+/** What is left of a row that was partly delivered. */
+export type Remainder = Pick<NewRow, 'items' | 'request'>;
 
 const IN_QUEUE = 'destination = $1 AND signal = $2';
 const THESE_ROWS = `${IN_QUEUE} AND id = ANY($3::bigint[])`;
+const FREE = 'refusal IS NULL AND available_at <= now()';
 const AFTER_DELAY = `now() + $4 * interval '1 millisecond'`;
 
 type StampedRow = NewRow & { stamp: string };
@@ -47,16 +57,24 @@ export async function addRows(client: Client, rows: NewRow[]): Promise<StampedRo
   return stamped;
 }
 
-/** The oldest rows that are free to send, up to the first that takes them past `items`. */
-export async function waitingRows(client: Client, queue: Queue, items: number): Promise<WaitingRow[]> {
+/** The oldest or newest rows that are free to send, up to the first that takes them past `items`. */
+export async function waitingRows(
+  client: Client,
+  queue: Queue,
+  items: number,
+  end: 'oldest' | 'newest',
+): Promise<WaitingRow[]> {
+  const order = end === 'oldest' ? 'id' : 'id DESC';
   const { rows } = await client.query<WaitingRow>(
-    `SELECT id, stamp, items, bytes, (extract(epoch FROM clock_timestamp() - queued_at) * 1000)::float8 AS "ageMs"
+    `SELECT id, stamp, items, bytes, "wasRefused",
+      (extract(epoch FROM clock_timestamp() - queued_at) * 1000)::float8 AS "ageMs"
     FROM (
-      SELECT id, stamp, items, octet_length(request) AS bytes, queued_at, sum(items) OVER (ORDER BY id) - items AS before
-      FROM outbox WHERE ${IN_QUEUE} AND available_at <= now()
-      ORDER BY id LIMIT $3
+      SELECT id, stamp, items, octet_length(request) AS bytes, queued_at, refused_under <> '{}' AS "wasRefused",
+        sum(items) OVER (ORDER BY ${order}) - items AS before
+      FROM outbox WHERE ${IN_QUEUE} AND ${FREE}
+      ORDER BY ${order} LIMIT $3
     ) AS head
-    WHERE before <= $3 ORDER BY id`,
+    WHERE before <= $3 ORDER BY ${order}`,
     [queue.destination, queue.signal, items],
   );
   return rows;
@@ -76,7 +94,7 @@ export async function claimRows(
   const { rows } = await client.query<{ id: number; request: string }>(
     `UPDATE outbox SET leased = true, available_at = ${AFTER_DELAY}
     WHERE ${IN_QUEUE} AND id = ANY(ARRAY(
-      SELECT id FROM outbox WHERE ${THESE_ROWS} AND available_at <= now() FOR UPDATE SKIP LOCKED
+      SELECT id FROM outbox WHERE ${THESE_ROWS} AND ${FREE} FOR UPDATE SKIP LOCKED
     ))
     RETURNING id, CASE WHEN id = ANY($5::bigint[]) THEN '' ELSE request END AS request`,
     [queue.destination, queue.signal, ids, leaseMs, Array.from(inHand.keys())],
@@ -98,14 +116,8 @@ export async function removeRows(client: Client, queue: Queue, ids: number[]): P
   await client.query(`DELETE FROM outbox WHERE ${THESE_ROWS}`, [queue.destination, queue.signal, ids]);
 }
 
-/** Puts what is left of a partly delivered batch in the place of its rows. */
-export async function replaceRows(
-  client: Client,
-  queue: Queue,
-  [first, ...others]: number[],
-  rest: Pick<NewRow, 'items' | 'request'>,
-): Promise<void> {
-  const sql = `UPDATE outbox SET items = $4, request = $5, stamp = gen_random_uuid() WHERE ${THESE_ROWS}`;
-  await client.query(sql, [queue.destination, queue.signal, [first], rest.items, rest.request]);
-  await removeRows(client, queue, others);
+/** A row that has been rewritten since it was claimed stays as it is. */
+export async function shrinkRow(client: Client, queue: Queue, { id, stamp }: ClaimedRow, rest: Remainder) {
+  const sql = `UPDATE outbox SET items = $4, request = $5, stamp = gen_random_uuid() WHERE ${THESE_ROWS} AND stamp = $6`;
+  await client.query(sql, [queue.destination, queue.signal, [id], rest.items, rest.request, stamp]);
 }

@@ -19,7 +19,7 @@ const SIGNALS = {
 /** Answers that mean the same on both protocols. */
 export const UNAVAILABLE = { grpc: 14, http: 503 };
 export const BAD_DATA = { grpc: 3, http: 400 };
-export const TOO_LARGE = { grpc: 8, http: 413 };
+export const TOO_LARGE = { grpc: 8, http: 413, message: 'grpc: received message larger than max (5 vs. 4)' };
 export const throttled = (seconds) => ({ grpc: 8, http: 429, seconds });
 export const never = () => new Promise(() => {});
 
@@ -123,4 +123,6 @@ export function spansNamed(...names) {
   return request(names.flat().map((id) => span(traceId, { id })));
 }
 
-export const drained = (database) => expect.poll(() => database.query('SELECT id FROM outbox')).toEqual([]);
+/** Waits until the outbox holds nothing that is still to be sent. */
+export const drained = (database) =>
+  expect.poll(() => database.query('SELECT id FROM outbox WHERE refusal IS NULL')).toEqual([]);

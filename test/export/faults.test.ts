@@ -68,7 +68,7 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     expect(new Set(backend.names())).toEqual(new Set(['a', 'b']));
   });
 
-  test('a batch that is refused for good is logged without the token, and does not block the next', async () => {
+  test('a batch that is refused is logged without the token, and does not block the next', async () => {
     const refuse = (_, n) => (n === 0 ? { ...BAD_DATA, message: 'no spans from open-sesame' } : undefined);
     const { backend, daemon, logged } = await exportingTo(protocol, refuse, { headers: { 'x-key': 'open-sesame' } });
     await daemon.export(spansNamed('a', 'b'));
@@ -79,7 +79,7 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     expect(logged('refused')).toMatchObject([{ items: 2, exception: expect.stringMatching(/no spans from \[/) }]);
   });
 
-  test('a batch that is too large is split, and only the span that never fits is lost', async () => {
+  test('a batch that is too large is split, and only the span that never fits is refused', async () => {
     const answer = ({ items }) =>
       items.length > 3 || items.some(({ name }) => name === 'huge') ? TOO_LARGE : undefined;
     const { backend, daemon, logged } = await exportingTo(protocol, answer);

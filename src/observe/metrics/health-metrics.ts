@@ -40,6 +40,11 @@ function wholeDaemon({ received, refused, commits, destinations, hooks }: NonNul
       byDestination(({ oldest_queued_at: at }) => (at === null ? 0 : (Date.now() - Date.parse(at)) / 1000)),
     ),
     metric(
+      'export_kept_items',
+      'Items that a destination refused, and that are kept to be sent again.',
+      byDestination((each) => each.kept_items),
+    ),
+    metric(
       'export_items_total',
       'What became of the items for a destination.',
       exports.flatMap((each) =>

@@ -13,10 +13,16 @@ const DESTINATION_COLUMNS: Column<Destination>[] = [
   {
     title: 'Destination',
     class: 'fill wrap',
-    cell: ({ name, endpoint, last_error }) => (
+    cell: ({ name, endpoint, last_error, kept_items, kept_reason }) => (
       <>
         <b>{name}</b> <span class="muted">{endpoint}</span>
         {last_error && <div class="bad">{last_error}</div>}
+        {kept_items > 0 && (
+          <div>
+            Refused items are kept{kept_reason !== last_error && ` (${kept_reason})`}. They are sent again when this
+            exporter's settings change, or on <code>spanledger resend {name}</code>.
+          </div>
+        )}
       </>
     ),
   },
@@ -29,6 +35,7 @@ const DESTINATION_COLUMNS: Column<Destination>[] = [
   },
   { title: 'Delivered', class: 'number wide-only', cell: (row) => count(row.delivered) },
   { title: 'Refused', class: 'number', cell: (row) => <Losses of={row.refused} /> },
+  { title: 'Kept', class: 'number', cell: (row) => <Losses of={row.kept_items} /> },
   { title: 'Dropped', class: 'number', cell: (row) => <Losses of={row.dropped} /> },
 ];
 
