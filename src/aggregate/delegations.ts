@@ -50,7 +50,7 @@ function toRecord(candidate: Candidate, detail: AgentSpanDetail | undefined): Ow
     targetAgentId,
     teamId: null,
     teamTaskId: null,
-    userId: span.userId ?? trace.userId,
+    userId: (span.userId ?? trace.userId) || null,
     traceId: source ? traceId : trace.parentTraceId,
     childTraceId: source ? null : traceId,
     spanId: span.id,

@@ -1,6 +1,6 @@
 import { HOUR_MS } from '../model/time.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { tryLock } from '../store/locks.js';
+import { lock, tryLock } from '../store/locks.js';
 import { buildSnapshots, markReportedHours, takeStaleHours } from '../store/usage/snapshots.js';
 import { foldJournal } from '../store/usage/usage-journal.js';
 import { floorTo } from './usage-buckets.js';
@@ -19,7 +19,7 @@ const WHEN_QUIET = { staleForMs: 0, limit: 100 };
  * With `staleForMs` it builds the hours that have waited so long, however busy ingest is.
  * The caller holds the `usage` lock.
  */
-export async function rollUp(client: Client, beforeMs: number, staleForMs?: number): Promise<boolean> {
+async function rollUp(client: Client, beforeMs: number, staleForMs?: number): Promise<boolean> {
   const folded = await foldJournal(client, MAX_ENTRIES);
   // A fold that was cut short may have taken half of a correction.
   if (folded === MAX_ENTRIES) return true;
@@ -28,6 +28,18 @@ export async function rollUp(client: Client, beforeMs: number, staleForMs?: numb
   const hours = await takeStaleHours(client, { beforeMs, ...pace });
   await buildSnapshots(client, hours);
   return hours.length === WHEN_QUIET.limit;
+}
+
+/** Builds the hours that are stale now. Later ones are left to the daemons, so that ingest cannot keep this running. */
+export async function rollUpNow(pool: Pool, beforeMs: number, signal: AbortSignal): Promise<void> {
+  const startedAtMs = performance.now();
+  for (let more = true; more; ) {
+    signal.throwIfAborted();
+    more = await transaction(pool, { timeoutMs: 0 }, async (client) => {
+      await lock(client, 'usage');
+      return rollUp(client, beforeMs, performance.now() - startedAtMs);
+    });
+  }
 }
 
 /**

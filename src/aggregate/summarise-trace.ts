@@ -79,7 +79,8 @@ export function summariseTrace(
     error: waiting ? null : (outcome?.error ?? null),
     serviceName: identity('serviceName'),
     agentId: identity('agentId'),
-    userId: identity('userId'),
+    // An erased span has an empty user, so that its trace's spend does not pass to the next one.
+    userId: identity('userId') || null,
     sessionKey: identity('sessionKey'),
     runId: identity('runId'),
     channel: identity('channel'),

@@ -1,19 +1,17 @@
-import { HOUR_MS, nsToMs } from '../model/time.js';
+import { HOUR_MS } from '../model/time.js';
 import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import type { Client } from '../store/database.js';
 import { MEASURES } from '../store/usage/usage-columns.js';
 import { appendUsage, type UsageEntry } from '../store/usage/usage-journal.js';
-import { noteExpired } from './expired-usage.js';
+import { isRepeat, newShares, noteCounted } from './counted-usage.js';
 import { quarterOf } from './usage-buckets.js';
 
 type Measures = UsageEntry['measures'];
 type Sign = 1 | -1;
 
-export interface UsageChange extends Pick<Totalled, 'org' | 'before'> {
+export interface UsageChange extends Pick<Totalled, 'org' | 'before' | 'countedToNs'> {
   id?: string;
   after: Contribution | null;
-  /** Usage holds the trace up to here already, from before retention removed it. */
-  countedToNs?: bigint;
 }
 
 const NOTHING = Object.fromEntries(MEASURES.map((measure) => [measure, 0n])) as Measures;
@@ -100,11 +98,9 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
   }
 
   function add(org: string, trace: Contribution, sign: Sign, countedToNs: bigint | undefined): void {
-    const isRepeat = countedToNs !== undefined && trace.startNs <= countedToNs;
-    const shares = isRepeat ? trace.shares.filter((share) => share.hour * HOUR_MS > nsToMs(countedToNs)) : trace.shares;
-    packShares(quarterOf(trace.startNs), shares).forEach((row, index) => {
+    packShares(quarterOf(trace.startNs), newShares(trace, countedToNs)).forEach((row, index) => {
       const sum = sumOf(org, trace, row);
-      if (index === 0 && !isRepeat) addTrace(sum, trace, sign);
+      if (index === 0 && !isRepeat(trace, countedToNs)) addTrace(sum, trace, sign);
       if (row.calls) addShare(sum, row.calls, sign);
       if (row.embeddings && row.embeddings !== row.calls) addShare(sum, row.embeddings, sign);
     });
@@ -119,5 +115,6 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
 
 /** Runs in the transaction that stores the traces' totals, so that usage never differs from them. */
 export async function recordUsage(client: Client, changes: UsageChange[]): Promise<void> {
-  await appendUsage(client, usageDifferences(await noteExpired(client, changes)));
+  await noteCounted(client, changes);
+  await appendUsage(client, usageDifferences(changes));
 }

@@ -1,21 +1,35 @@
 import { PassThrough } from 'node:stream';
 import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
-import type { RepriceJob } from '../maintenance/reprice.js';
-import { runTask, type TaskName } from '../maintenance/tasks.js';
+import { runTask, type TaskJob, type TaskName } from '../maintenance/tasks.js';
+import { SUBJECT_KINDS } from '../model/subject.js';
+import { storableText } from '../model/text.js';
 import type { Totalled } from '../model/trace.js';
 import { toRefusal } from '../receive/status.js';
-import { timeRange } from './query-check.js';
-import { answers, FreeForm, timeFilter } from './schema-parts.js';
+import { tracesSettled } from '../runs/traces-settled.js';
+import { badFilter, timeRange } from './query-check.js';
+import { answers, FreeForm, textFilter, timeFilter } from './schema-parts.js';
 
 const range = {
   from: timeFilter('At or after. Left out: from the first'),
   to: timeFilter('Before. Left out: to the last'),
 };
-const RepriceQuery = Type.Object({
-  ...range,
-  dry_run: Type.Optional(Type.Boolean({ description: 'Only tell what would change' })),
-});
+const dry_run = Type.Optional(Type.Boolean({ description: 'Only tell what would change' }));
+const RangeQuery = Type.Object({ ...range, dry_run });
+const Erasure = Type.Object(
+  {
+    user: textFilter('The id of the user to erase'),
+    session: textFilter('The key of the session to erase'),
+    trace: textFilter('The id of the trace to erase'),
+    with_usage: Type.Optional(Type.Boolean({ description: 'Take their spend out of the sums too' })),
+    dry_run,
+  },
+  {
+    additionalProperties: false,
+    description: 'As the parameters. Unlike a URL, a body stays out of the logs of proxies',
+  },
+);
+type Parameters = Static<typeof RangeQuery> & Static<typeof Erasure>;
 
 const Line = Type.Object(
   {
@@ -28,11 +42,23 @@ const Line = Type.Object(
 export type MaintenanceLine = Static<typeof Line>;
 
 const ROUTES: [TaskName, string, object][] = [
-  ['reprice', 'Price stored spans again, at the prices now in force', RepriceQuery],
-  ['backfill', 'Build the usage snapshots of past hours again', Type.Object(range)],
+  ['reprice', 'Price stored spans again, at the prices now in force', { querystring: RangeQuery }],
+  ['backfill', 'Build the usage snapshots of past hours again', { querystring: Type.Object(range) }],
+  ['erase', 'Remove all that is stored of a user, a session or a trace', { querystring: Erasure, body: Erasure }],
 ];
 
-export function addMaintenanceRoutes(host: Host): void {
+function erasureOf(query: Parameters, body: Parameters | undefined) {
+  const twice = Object.keys(query).find((name) => body && name in body);
+  if (twice) throw badFilter(`${twice} is given both in the URL and in the body.`);
+  const { with_usage: withUsage, dry_run: dryRun = false, ...subjects } = { ...query, ...body };
+  const [kind, ...more] = SUBJECT_KINDS.filter((each) => subjects[each]);
+  if (!kind || more.length > 0) throw badFilter('Name what to erase with exactly one of user, session and trace.');
+  return { [kind]: storableText(subjects[kind] ?? ''), withUsage, dryRun };
+}
+
+type Needs = Pick<Host, 'app' | 'pool' | 'read' | 'intake' | 'audit' | 'announcements' | 'log' | 'stopping'>;
+
+export function addMaintenanceRoutes(host: Needs): void {
   const pool = host.pool(2);
   // A new price is not new spending. Observers hear only of a trace that was finishing anyway.
   const announceRunning = (traces: Totalled[]) =>
@@ -41,23 +67,25 @@ export function addMaintenanceRoutes(host: Host): void {
       traces.filter(({ before }) => before?.status === 'running'),
     );
 
-  for (const [name, summary, querystring] of ROUTES) {
-    const schema = { summary, tags: ['maintenance'], querystring, response: answers(Line) };
+  for (const [name, summary, input] of ROUTES) {
+    const schema = { summary, tags: ['maintenance'], ...input, response: answers(Line) };
     const options = { schema, config: { access: 'admin' as const } };
-    host.app.post<{ Querystring: Static<typeof RepriceQuery> }>(
+    host.app.post<{ Querystring: Parameters; Body: Parameters | undefined }>(
       `/v1/maintenance/${name}`,
       options,
       (request, reply) => {
         const ended = new AbortController();
         const lines = new PassThrough();
         const write = (line: MaintenanceLine) => lines.write(`${JSON.stringify(line)}\n`);
-        const job: RepriceJob = {
+        const { stages } = host.intake;
+        const job: TaskJob = {
           ...timeRange(request.query),
           pool,
-          settings: host.settings,
+          settings: stages.recipe.settings,
           org: request.caller.org,
-          price: host.intake.stages.price,
+          stages,
           dryRun: request.query.dry_run ?? false,
+          ...(name === 'erase' && erasureOf(request.query, request.body)),
           signal: AbortSignal.any([ended.signal, host.stopping]),
           progress: (done, total) => lines.writableNeedDrain || write({ progress: { done, total } }),
           onTotalled: announceRunning,
@@ -65,7 +93,9 @@ export function addMaintenanceRoutes(host: Host): void {
         const explain = (error: unknown) =>
           job.signal.aborted ? 'The daemon is stopping.' : toRefusal(error, host.log('api'), 'internal.error').message;
         reply.raw.on('close', () => ended.abort());
-        runTask(name, job, host.audit, request.caller)
+        // Run events that were acknowledged must reach usage before they go.
+        Promise.resolve(name === 'erase' && tracesSettled(host, request.caller.org))
+          .then(() => runTask(name, job, host.audit, request.caller))
           .then(
             (result) => write({ result }),
             (error: unknown) => write({ error: explain(error) }),

@@ -3,27 +3,39 @@ import type { MaintenanceLine } from '../api/maintenance.js';
 import type { Settings } from '../config/settings.js';
 import type { TaskName } from '../maintenance/tasks.js';
 import { messageOf, OperatorError } from '../model/errors.js';
+import type { SubjectKind } from '../model/subject.js';
 import { parseTime } from '../model/time.js';
 import { createDaemonClient, type DaemonOptions } from './daemon-client.js';
 import { safeText } from './terminal.js';
 
-export interface TaskRequest {
-  name: TaskName;
+export interface TaskOptions extends Partial<Record<SubjectKind, string>> {
   from?: string;
   to?: string;
   dryRun?: boolean;
+  withUsage?: boolean;
+  org?: string;
+}
+
+export interface TaskRequest extends TaskOptions {
+  name: TaskName;
   progress(done: number, total: number): void;
 }
+
+const SIGNALS = ['SIGINT', 'SIGTERM'];
 
 const unfinished = (name: TaskName, why: string) =>
   new OperatorError(`The ${name} did not finish: ${why.replace(/\.$/, '')}. What it did is kept; run it again.`);
 
 export async function runOnDaemon(options: DaemonOptions, request: TaskRequest): Promise<unknown> {
-  const { name, from, to, dryRun } = request;
+  const { name, from, to, dryRun, user, session, trace, withUsage } = request;
   const query = new URLSearchParams({ ...(from && { from }), ...(to && { to }), ...(dryRun && { dry_run: 'true' }) });
+  // Not in the URL, which proxies log.
+  const body = name === 'erase' ? JSON.stringify({ user, session, trace, with_usage: withUsage }) : undefined;
   let last: MaintenanceLine = {};
   await createDaemonClient(options).request(`/v1/maintenance/${name}?${query}`, {
     method: 'POST',
+    body,
+    contentType: body && 'application/json',
     onLine(line) {
       last = JSON.parse(line) as MaintenanceLine;
       if (last.progress) request.progress(last.progress.done, last.progress.total);
@@ -42,20 +54,22 @@ export async function runOnDatabase(settings: Settings, request: TaskRequest): P
     import('../maintenance/tasks.js'),
   ]);
   const log = createLogger({ ...settings.log, level: 'warn' }, process.stderr);
-  const { price } = await loadStages(settings, log);
+  const stages = await loadStages(settings, log);
   // Heard, so that an embedded Postgres that was started for this is stopped again.
   const interrupted = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interrupted.abort());
+  const interrupt = () => interrupted.abort();
+  for (const signal of SIGNALS) process.on(signal, interrupt);
   const database = await joinDatabase(settings, log);
   try {
     const pool = database.pool(2);
     const [fromNs, toNs] = [request.from, request.to].map((time) => (time ? parseTime(time) : undefined));
-    const { progress, dryRun = false } = request;
-    const job = { pool, settings, org: null, fromNs, toNs, price, dryRun, signal: interrupted.signal, progress };
+    const { org = null, dryRun = false } = request;
+    const job = { ...request, pool, settings, stages, org, fromNs, toNs, dryRun, signal: interrupted.signal };
     return await runTask(request.name, job, createAudit(pool, log), null);
   } catch (error) {
     throw unfinished(request.name, interrupted.signal.aborted ? 'it was interrupted' : messageOf(error));
   } finally {
     await database.close();
+    for (const signal of SIGNALS) process.off(signal, interrupt);
   }
 }

@@ -113,6 +113,8 @@ export interface Totalled extends TraceKey {
   /** Null for one whose spans were all withdrawn. */
   after: TraceSummary | null;
   spans: readonly SpanSummary[];
+  /** Usage holds the trace up to here already, from before it expired or was erased. */
+  countedToNs?: bigint;
 }
 
 /** The length of a preview in normal mode, and of a trace's previews in any mode. */

@@ -1,5 +1,4 @@
 import type { Settings } from '../config/settings.js';
-import type { RunEvent } from '../model/run-event.js';
 import type { Json } from '../model/value.js';
 import { compareOutlines } from '../normalise/events/amplifier-family.js';
 import { toSpan } from '../normalise/events/draft.js';
@@ -7,9 +6,10 @@ import { errorFields, type Logger } from '../observe/logger.js';
 import type { Intake } from '../pipeline/intake.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
-import { readEvents } from '../store/runs/run-events.js';
+import { readEvents, type StoredEvent } from '../store/runs/run-events.js';
 import { deleteRunSpans, type RunSpan, readRunSpans, saveRunSpans } from '../store/runs/run-spans.js';
-import { type DerivedRun, type DueRun, findDueRuns, readOutline, settleRuns } from '../store/runs/runs-due.js';
+import type { RunPlace } from '../store/runs/runs.js';
+import { type DerivedRun, findDueRuns, readOutline, settleRuns } from '../store/runs/runs-due.js';
 import { isRowFault } from '../store/sql-state.js';
 import { sentSpansOf } from './agent-spans.js';
 import { type DerivedSpan, deriveRun } from './derive-run.js';
@@ -34,8 +34,8 @@ interface Changes {
   withdrawn: RunSpan[];
 }
 
-async function readRun(client: Client, run: DueRun): Promise<RunEvent[]> {
-  const events: RunEvent[] = [];
+export async function readRun(client: Client, run: RunPlace): Promise<StoredEvent[]> {
+  const events: StoredEvent[] = [];
   for (let afterSeq = -1; afterSeq < run.lastSeq; ) {
     const page = await readEvents(client, run, afterSeq, EVENTS_PER_READ);
     events.push(...page);

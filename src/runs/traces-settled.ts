@@ -11,7 +11,10 @@ const STEPS: Work[] = ['news', 'runs', 'runs', 'content', 'traces', 'traces'];
  * Waits until the organisation's traces show the events that are committed now, whichever daemon works them out.
  * Later events do not prolong the wait. False if that takes too long.
  */
-export async function tracesSettled({ read, stopping }: Host, org: string): Promise<boolean> {
+export async function tracesSettled(
+  { read, stopping }: Pick<Host, 'read' | 'stopping'>,
+  org: string,
+): Promise<boolean> {
   const deadlineMs = performance.now() + PATIENCE_MS;
   for (const work of STEPS) {
     const look = () => read((client) => dueTimes(client, org, work));

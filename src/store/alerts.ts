@@ -32,7 +32,8 @@ export async function fireAlerts(
        INSERT INTO alerts AS a (org, id, name, labels, summary, value, threshold, fired_at)
        SELECT org, id, name, labels, summary, value, threshold, $2 FROM json_populate_recordset(NULL::alerts, $1)
        ON CONFLICT (org, id) DO UPDATE SET
-         summary = excluded.summary, value = excluded.value, threshold = excluded.threshold, resolved_at = NULL,
+         labels = excluded.labels, summary = excluded.summary,
+         value = excluded.value, threshold = excluded.threshold, resolved_at = NULL,
          fired_at = CASE WHEN a.resolved_at IS NULL THEN a.fired_at ELSE excluded.fired_at END
        WHERE a.resolved_at IS NOT NULL
          OR (a.summary, a.value, a.threshold) <> (excluded.summary, excluded.value, excluded.threshold)

@@ -39,10 +39,15 @@ export class MinuteCounts {
     else this.merge(this.bound({ org, signal, source, label, minute, amount }, now));
   }
 
-  async flush(pool: Pool): Promise<void> {
+  take(): SignalCount[] {
     const counts = this.pending.values;
-    if (counts.length === 0) return;
     this.pending = new ByNames();
+    return counts;
+  }
+
+  async flush(pool: Pool): Promise<void> {
+    const counts = this.take();
+    if (counts.length === 0) return;
     try {
       await transaction(pool, { timeoutMs: TIMEOUT_MS }, (client) => addSignalCounts(client, counts));
     } catch (error) {

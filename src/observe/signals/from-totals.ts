@@ -1,3 +1,4 @@
+import { newShares } from '../../aggregate/counted-usage.js';
 import type { Contribution, Totalled, UsageShare } from '../../model/trace.js';
 import { minuteOf, QUARTER_MINUTES } from '../alerts/minute-counts.js';
 import type { Tally } from './tally.js';
@@ -13,7 +14,7 @@ const TOKEN_TYPES = [
 ] as const;
 
 /** A share knows only its quarter of an hour. The trace's latest call of that model tells the minute. */
-function minuteOfShare({ hour, model }: UsageShare, { spans }: Totalled): number {
+export function minuteOfShare({ hour, model }: UsageShare, { spans }: Pick<Totalled, 'spans'>): number {
   let latest = hour * 60;
   for (const span of spans) {
     if ((span.model ?? '') !== model) continue;
@@ -29,7 +30,7 @@ export function tallyUsage({ org, metrics, minutes }: Tally, trace: Totalled, bu
   const agent = (trace.after ?? trace.before)?.agentId ?? '';
 
   function add(side: Contribution | null, sign: 1 | -1): void {
-    for (const share of side?.shares ?? []) {
+    for (const share of side ? newShares(side, trace.countedToNs) : []) {
       const { provider, model, unpricedCalls } = share;
       const cost = sign * Number(share.cost);
       metrics.calls.add([agent, provider, model], sign * share.calls);

@@ -1,8 +1,10 @@
 // Works usage out again from the stored traces, within one transaction.
 import type { Period } from '../../aggregate/usage-buckets.js';
-import type { Contribution } from '../../model/trace.js';
+import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from '../traces/contributions.js';
+import { ERASED_COLUMNS, ERASED_TRACES, type ErasedRow, erasedOf, readErasedEnds } from '../traces/erased-traces.js';
+import { keyOf } from '../traces/upsert-traces.js';
 import { ANY_SUM, ENTRY, HOUR, KEY, MEASURES, SUMS } from './usage-columns.js';
 import { addToTotals } from './usage-journal.js';
 
@@ -17,7 +19,7 @@ const valuesOf = ({ org, fromMs, toMs }: Scope) => [org, fromMs / 1000, toMs / 1
 const IN_ORG = '($1::text IS NULL OR org = $1)';
 const within = (time: string) => `${IN_ORG} AND ${time} >= to_timestamp($2) AND ${time} < to_timestamp($3)`;
 /** A trace that started earlier may have made calls in the period. */
-const TRACES_IN_SCOPE = `traces WHERE ${IN_ORG} AND start_time < to_timestamp($3)
+const IN_SCOPE = `${IN_ORG} AND start_time < to_timestamp($3)
   AND (end_time IS NULL OR greatest(start_time, end_time) >= to_timestamp($2))`;
 
 /**
@@ -43,17 +45,33 @@ export async function beginRecount(client: Client, scope: Scope, onCitus: boolea
     LOCK TABLE usage_stale_hours IN SHARE UPDATE EXCLUSIVE MODE;
     ${onCitus ? FIX_VIEW_ON_WORKERS : ''}
     CREATE TEMPORARY TABLE recounted_usage (LIKE usage_journal) ON COMMIT DROP`);
-  const { rows } = await client.query<{ count: number }>(`SELECT count(*) FROM ${TRACES_IN_SCOPE}`, valuesOf(scope));
+  const { rows } = await client.query<{ count: number }>(
+    `SELECT count(*) FROM traces WHERE ${IN_SCOPE}`,
+    valuesOf(scope),
+  );
   return rows[0]?.count ?? 0;
 }
 
+async function* inBatches<Row extends object>(client: Client, select: string, scope: Scope) {
+  await client.query(`DECLARE contributions NO SCROLL CURSOR FOR ${select} WHERE ${IN_SCOPE}`, valuesOf(scope));
+  const next = async () => (await client.query<Row>(`FETCH ${BATCH_TRACES} FROM contributions`)).rows;
+  for (let rows = await next(); rows.length > 0; rows = await next()) yield rows;
+  await client.query('CLOSE contributions');
+}
+
+/** Of the stored traces, and then of the erased ones whose usage was kept. */
 export async function* readContributions(client: Client, scope: Scope) {
-  const declare = `DECLARE contributions NO SCROLL CURSOR FOR SELECT org, ${CONTRIBUTION_COLUMNS} FROM ${TRACES_IN_SCOPE}`;
-  await client.query(declare, valuesOf(scope));
-  for (;;) {
-    const { rows } = await client.query<ContributionRow & { org: string }>(`FETCH ${BATCH_TRACES} FROM contributions`);
-    if (rows.length === 0) return;
-    yield rows.map((row): { org: string; trace: Contribution } => ({ org: row.org, trace: contributionOf(row) }));
+  const stored = `SELECT org, id, ${CONTRIBUTION_COLUMNS} FROM traces`;
+  for await (const rows of inBatches<ContributionRow & TraceKey>(client, stored, scope)) {
+    const ends = await readErasedEnds(client, rows);
+    yield rows.map((row) => ({
+      org: row.org,
+      trace: contributionOf(row),
+      countedToNs: ends.get(keyOf(row.org, row.id)),
+    }));
+  }
+  for await (const rows of inBatches<ErasedRow>(client, `SELECT ${ERASED_COLUMNS} FROM ${ERASED_TRACES}`, scope)) {
+    yield rows.map(erasedOf);
   }
 }
 

@@ -1,0 +1,61 @@
+// The spans, log records and metrics of an outbox row, opened and closed again.
+import { Rejections } from '../model/rejections.js';
+import type { Resource, Scope } from '../model/span.js';
+import { packRequest } from '../wire/envelope.js';
+import type { WireLimits } from '../wire/limits.js';
+import { type MessageTree, readTree } from '../wire/message-tree.js';
+import { ProtoCursor } from '../wire/proto-cursor.js';
+import { messageType } from '../wire/protos.js';
+import { readLogRecord } from '../wire/read-log-record.js';
+import { readRequest } from '../wire/read-request.js';
+import { readSpan } from '../wire/read-span.js';
+import { resourceHead, scopeHead } from '../wire/write-common.js';
+
+export interface QueuedItem {
+  resource: Resource;
+  scope: Scope;
+  bytes: Buffer;
+}
+
+/** What is queued has passed the limits of its day, and has grown since. */
+const NO_LIMITS: WireLimits = {
+  request_bytes: Infinity,
+  spans_per_request: Infinity,
+  attributes_per_span: Infinity,
+  value_bytes: Infinity,
+  nesting_depth: Infinity,
+};
+const ITEM_TYPES = { logs: messageType('LogRecord'), metrics: messageType('Metric') };
+
+export function itemsOfRequest(request: Buffer): QueuedItem[] {
+  const rejections = new Rejections();
+  const open = (cursor: ProtoCursor, resource: Resource, scope: Scope) => ({ resource, scope, bytes: cursor.rest() });
+  const items = readRequest(request, open, NO_LIMITS, rejections);
+  if (rejections.count > 0) throw new Error(`The export queue cannot be read: ${rejections.explain('item')}`);
+  return items;
+}
+
+export const spanOf = ({ bytes, resource, scope }: QueuedItem) =>
+  readSpan(new ProtoCursor(bytes), resource, scope, NO_LIMITS);
+
+export const logRecordOf = ({ bytes, resource, scope }: QueuedItem) =>
+  readLogRecord(new ProtoCursor(bytes), resource, scope, NO_LIMITS);
+
+export const treeOf = ({ bytes }: QueuedItem, signal: keyof typeof ITEM_TYPES): MessageTree =>
+  readTree(bytes, ITEM_TYPES[signal], NO_LIMITS);
+
+export function requestOfItems(items: QueuedItem[]): Buffer {
+  const heads = new Map<Resource | Scope, Buffer>();
+  function headOf<Head extends Resource | Scope>(head: Head, encode: (head: Head) => Buffer): Buffer {
+    const bytes = heads.get(head) ?? encode(head);
+    heads.set(head, bytes);
+    return bytes;
+  }
+  return packRequest(
+    items.map(({ resource, scope, bytes }) => ({
+      resource: headOf(resource, resourceHead),
+      scope: headOf(scope, scopeHead),
+      bytes,
+    })),
+  );
+}

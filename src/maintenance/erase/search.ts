@@ -1,0 +1,61 @@
+// Finds the runs and traces that may be the subject's.
+import { toTraceId } from '../../model/ids.js';
+import { Subject } from '../../model/subject.js';
+import { label } from '../../redact/capture.js';
+import { protectId } from '../../redact/events.js';
+import {
+  findChildRuns,
+  findListedTraces,
+  findNamingEvents,
+  findNamingTraces,
+  findRunsNamed,
+  findTracesOfRuns,
+  type Search,
+} from '../../store/erasure/find-subject.js';
+import { partitionsOf, read } from '../job.js';
+import type { EraseJob } from './erase.js';
+
+export interface Found extends Search {
+  traceIds: string[];
+  /** The runs of others that mention the subject. */
+  mentioningRunIds: string[];
+  /** The days on which their spans may be filed. */
+  days: string[];
+}
+
+/** Not what redaction makes of the id, which many may share. */
+function subjectOf({ kind, id, stages: { redactor } }: EraseJob): Subject {
+  const forms = kind === 'trace' ? [toTraceId(id)] : [id, label(id) ?? id, protectId(id, redactor)];
+  return new Subject(kind, Array.from(new Set(forms)));
+}
+
+export async function search(job: EraseJob): Promise<Found> {
+  const { org } = job;
+  const subject = subjectOf(job);
+  const found: Found = { org, subject, runIds: [], traceIds: subject.ids, mentioningRunIds: [], days: [] };
+  if (subject.kind === 'trace') return found;
+
+  const runIds = new Set(await read(job, (client) => findRunsNamed(client, org, subject.ids)));
+  const mentioning = new Set<string>();
+  for (const month of await partitionsOf(job, 'run_events')) {
+    for (const { runId, data } of await read(job, (client) => findNamingEvents(client, found, month))) {
+      (subject.owns(data) ? runIds : mentioning).add(runId);
+    }
+  }
+  for (let parents = Array.from(runIds); parents.length > 0; ) {
+    parents = (await read(job, (client) => findChildRuns(client, org, parents))).filter((id) => !runIds.has(id));
+    for (const id of parents) runIds.add(id);
+  }
+
+  const days = await partitionsOf(job, 'spans');
+  const lists = [
+    await read(job, (client) => findTracesOfRuns(client, org, Array.from(runIds))),
+    await read(job, (client) => findListedTraces(client, found)),
+  ];
+  for (const day of days) {
+    lists.push(await read(job, (client) => findNamingTraces(client, found, day)));
+    job.progress(0, new Set(lists.flat()).size);
+  }
+  const mentioningRunIds = Array.from(mentioning).filter((id) => !runIds.has(id));
+  return { ...found, runIds: Array.from(runIds), traceIds: Array.from(new Set(lists.flat())), mentioningRunIds, days };
+}

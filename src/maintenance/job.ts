@@ -1,0 +1,98 @@
+// What the maintenance tasks are given, and how they work beside ingest.
+import { settleMarked } from '../aggregate/aggregator.js';
+import { DAY_MS } from '../aggregate/usage-buckets.js';
+import type { Settings } from '../config/settings.js';
+import type { Totalled, TraceKey } from '../model/trace.js';
+import type { Stages } from '../pipeline/stages.js';
+import { type Client, type Pool, transaction } from '../store/database.js';
+import { lock } from '../store/locks.js';
+import { partitionsBefore } from '../store/partitions.js';
+import { sweepDay } from '../store/spans/span-retention.js';
+import { isConflict, isLockTimeout } from '../store/sql-state.js';
+import { markTraces } from '../store/traces/due-traces.js';
+import type { TracePlace } from '../store/traces/trace-columns.js';
+
+const TIMEOUT_MS = 120_000;
+const MAX_ATTEMPTS = 5;
+const END_OF_TIME = new Date('9999-12-31');
+/** Earlier than any real mark, so that a batch's own traces can be told from those that wait. */
+const FIRST_IN_LINE_MS = 0;
+
+export interface Job {
+  pool: Pool;
+  /** Both as they are in force now. */
+  settings: Settings;
+  stages: Stages;
+  /** Null for every organisation. */
+  org: string | null;
+  fromNs?: bigint;
+  toNs?: bigint;
+  dryRun: boolean;
+  signal: AbortSignal;
+  progress(done: number, total: number): void;
+  /** Hears of new totals after their commit. */
+  onTotalled?(traces: Totalled[]): void;
+}
+
+type Work<Result> = (client: Client) => Promise<Result>;
+
+export function read<Result>({ pool, signal }: Job, work: Work<Result>): Promise<Result> {
+  signal.throwIfAborted();
+  return transaction(pool, { timeoutMs: 0, snapshot: true }, work);
+}
+
+/** One batch. It runs again if ingest was in the way. */
+export async function write<Result>({ pool, signal }: Job, work: Work<Result>): Promise<Result> {
+  for (let attempt = 1; ; attempt++) {
+    signal.throwIfAborted();
+    try {
+      return await transaction(pool, { timeoutMs: TIMEOUT_MS }, work);
+    } catch (error) {
+      if (!(isConflict(error) || isLockTimeout(error)) || attempt === MAX_ATTEMPTS) throw error;
+    }
+  }
+}
+
+/** Keeps the aggregator and senders from these traces until the transaction ends. `totalLocked` must follow. */
+export async function lockTraces(client: Client, traces: TraceKey[]): Promise<TracePlace[]> {
+  await lock(client, 'totals');
+  return markTraces(client, traces, FIRST_IN_LINE_MS);
+}
+
+/** Totals the locked traces from their spans as they are now, and corrects usage and delegations. */
+export function totalLocked(client: Client, { settings }: Job): Promise<Totalled[]> {
+  return settleMarked(client, FIRST_IN_LINE_MS, settings.traces.root_timeout_ms);
+}
+
+/** As many neighbours at a time as stay within both limits, and at least one. */
+export function batchesOf<Item>(items: Item[], maxItems: number, maxSize: number, sizeOf: (item: Item) => number) {
+  const batches: Item[][] = [];
+  let size = 0;
+  for (const item of items) {
+    const last = batches.at(-1);
+    size += sizeOf(item);
+    if (last && last.length < maxItems && size <= maxSize) last.push(item);
+    else {
+      batches.push([item]);
+      size = sizeOf(item);
+    }
+  }
+  return batches;
+}
+
+/** The first day of each of a table's partitions, oldest first. */
+export async function partitionsOf(job: Job, table: 'spans' | 'run_events'): Promise<string[]> {
+  return (await read(job, (client) => partitionsBefore(client, table, END_OF_TIME))).map(({ from }) => from);
+}
+
+/** Deletes the spans that retention has left for their day's drop. Without their trace, nothing says whose they are. */
+export async function sweepExpiredSpans(job: Job): Promise<void> {
+  const { days } = job.settings.retention;
+  if (days === 0) return;
+  for (const day of await partitionsOf(job, 'spans')) {
+    if (Date.parse(day) > Date.now() - days * DAY_MS) return;
+    let afterId: string | undefined;
+    do afterId = await write(job, (client) => sweepDay(client, day, afterId));
+    while (afterId);
+  }
+}

@@ -1,0 +1,92 @@
+import type { Declaration } from '../../model/declaration.js';
+import { blankResource, blankScope } from '../../model/span.js';
+import { ERASED, type Subject } from '../../model/subject.js';
+import type { Client } from '../database.js';
+import { encodeOrigin, saveOrigins } from '../spans/origins.js';
+import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY, type SpanKey } from '../spans/stored-spans.js';
+import { storeDeclaration } from '../traces/trace-documents.js';
+import type { Search } from './find-subject.js';
+
+/** Writers queue behind the lock on origins while it waits, so it must not wait long. */
+const LOCK_TIMEOUT_MS = 1000;
+/** Longer than a commit may take, since it sets `changed_at` as it begins. */
+const COMMIT_MARGIN_MS = 60_000;
+
+/** Deletes traces with their spans and all that hangs on them, but not their usage. */
+export async function deleteTraces(client: Client, org: string, ids: string[]): Promise<void> {
+  const columns = { traces: 'id', spans: 'trace_id', awaited_spans: 'trace_id', agent_span_news: 'trace_id' };
+  for (const [table, column] of Object.entries(columns)) {
+    await client.query(`DELETE FROM ${table} WHERE ${column} = ANY($1) AND org = $2`, [ids, org]);
+  }
+}
+
+/** What was found in these traces, recorded of them, or names the subject. */
+const THEIR_DELEGATIONS = `delegation_history WHERE org = $1 AND (found_in = ANY($2) OR user_id = ANY($3)
+  OR metadata::text ~ $4 OR found_in IS NULL AND (trace_id = ANY($2) OR child_trace_id = ANY($2)))`;
+
+function delegationValues(org: string, traceIds: string[], subject: Subject | undefined) {
+  return [org, traceIds, subject?.kind === 'user' ? subject.ids : [], subject?.pattern];
+}
+
+export async function countDelegations(client: Client, org: string, traceIds: string[], subject: Subject) {
+  const sql = `SELECT count(*) FROM ${THEIR_DELEGATIONS}`;
+  return (await client.query<{ count: number }>(sql, delegationValues(org, traceIds, subject))).rows[0]?.count ?? 0;
+}
+
+/** With a subject it reads all the organisation's delegations. */
+export async function deleteDelegations(client: Client, org: string, traceIds: string[], subject?: Subject) {
+  await client.query(`DELETE FROM ${THEIR_DELEGATIONS}`, delegationValues(org, traceIds, subject));
+}
+
+/** Leaves of these spans only what their trace's totals are made from. A user who is erased becomes the empty one. */
+export async function blankSpans(client: Client, { subject }: Search, spans: SpanKey[]): Promise<void> {
+  if (spans.length === 0) return;
+  const origin = { resource: blankResource(), scope: blankScope() };
+  await saveOrigins(
+    client,
+    spans.map(({ org, traceDay }) => ({ org, traceDay, span: origin })),
+  );
+  await client.query(
+    `UPDATE spans s SET name = $5, error = NULL, session_key = NULL, run_id = NULL, tool_call_id = NULL,
+       user_id = CASE WHEN s.user_id = ANY($6) THEN '' ELSE s.user_id END, input_preview = NULL, output_preview = NULL,
+       attributes = '{}', origin_id = $7, events = NULL, links = NULL, otlp = NULL, redacted_fields = NULL
+     FROM unnest(${KEY_LISTS}) AS k (${KEY_NAMES}) WHERE ${MATCHES_KEY}`,
+    [...keyLists(spans), ERASED, subject.kind === 'user' ? subject.ids : [], encodeOrigin(origin).id],
+  );
+}
+
+export async function saveDeclaration(client: Client, org: string, id: string, declared: Declaration): Promise<void> {
+  const sql = 'UPDATE traces SET declared = $3 WHERE id = $1 AND org = $2 AND declared IS NOT NULL';
+  await client.query(sql, [id, org, JSON.stringify(storeDeclaration(declared))]);
+}
+
+/** It reads all the day's spans. */
+export async function findUnusedOrigins(client: Client, org: string, day: string): Promise<string[]> {
+  const ids = async (sql: string) => (await client.query<{ id: string }>(sql, [day, org])).rows.map(({ id }) => id);
+  const stored = await ids('SELECT id FROM origins WHERE trace_day = $1 AND org = $2');
+  const used = new Set(await ids('SELECT DISTINCT origin_id AS id FROM spans WHERE trace_day = $1 AND org = $2'));
+  return stored.filter((id) => !used.has(id));
+}
+
+/** Deletes those of the origins that no span has taken up since `unusedAtMs`. Commit at once: ingest waits. */
+export async function deleteOrigins(client: Client, org: string, day: string, ids: string[], unusedAtMs: number) {
+  await client.query(`SET LOCAL lock_timeout = ${LOCK_TIMEOUT_MS}`);
+  await client.query('LOCK origins IN SHARE ROW EXCLUSIVE MODE');
+  const { rows } = await client.query<{ id: string }>(
+    `SELECT DISTINCT s.origin_id AS id FROM traces t JOIN spans s ON s.trace_id = t.id AND s.org = t.org
+     WHERE (t.settle_at IS NOT NULL OR t.changed_at >= $4) AND t.org = $2 AND s.trace_day = $1 AND s.origin_id = ANY($3)`,
+    [day, org, ids, new Date(unusedAtMs - COMMIT_MARGIN_MS)],
+  );
+  const sql = 'DELETE FROM origins WHERE trace_day = $1 AND org = $2 AND id = ANY($3) AND id <> ALL($4)';
+  await client.query(sql, [day, org, ids, rows.map(({ id }) => id)]);
+}
+
+/** The origin keeps its id, so that its spans need not change. */
+export async function rewriteOrigin(
+  client: Client,
+  { org, day, id }: { org: string; day: string; id: string },
+  { resource, scope }: { resource: string; scope: string },
+): Promise<void> {
+  const sql = 'UPDATE origins SET resource = $4, scope = $5 WHERE trace_day = $1 AND id = $2 AND org = $3';
+  await client.query(sql, [day, id, org, resource, scope]);
+}

@@ -1,0 +1,119 @@
+// Where a user, a session or a trace may be. No index serves this: one would cost every write for a rare command.
+import type { Subject } from '../../model/subject.js';
+import type { JsonObject } from '../../model/value.js';
+import type { Client } from '../database.js';
+import type { StoredResource } from '../spans/span-documents.js';
+import { restoreDeclaration, type StoredDeclaration } from '../traces/trace-documents.js';
+
+/** An erasure keeps to one organisation. */
+export interface Search {
+  org: string;
+  subject: Subject;
+  /** The runs that are the subject's. */
+  runIds: string[];
+}
+
+const columnOf = ({ kind }: Subject) => (kind === 'user' ? 'user_id' : 'session_key');
+const SPAN_TEXT = `concat_ws(' ', attributes, events, links, to_json(input_preview), to_json(output_preview))`;
+
+async function idsFrom(client: Client, sql: string, values: unknown[]): Promise<string[]> {
+  return (await client.query<{ id: string }>(sql, values)).rows.map((row) => row.id);
+}
+
+/** Of the events of a month that name the subject, one of each run and type. */
+export async function findNamingEvents(client: Client, { org, subject }: Search, month: string) {
+  const { rows } = await client.query<{ runId: string; data: JsonObject }>(
+    `SELECT DISTINCT ON (run_id, type) run_id AS "runId", data FROM run_events
+     WHERE run_month = $1 AND org = $2 AND data::text ~ $3`,
+    [month, org, subject.pattern],
+  );
+  return rows;
+}
+
+export function findRunsNamed(client: Client, org: string, runIds: string[]): Promise<string[]> {
+  return idsFrom(client, 'SELECT run_id AS id FROM runs WHERE org = $1 AND run_id = ANY($2)', [org, runIds]);
+}
+
+export function findChildRuns(client: Client, org: string, runIds: string[]): Promise<string[]> {
+  return idsFrom(client, 'SELECT run_id AS id FROM runs WHERE org = $1 AND parent_run_id = ANY($2)', [org, runIds]);
+}
+
+export function findTracesOfRuns(client: Client, org: string, runIds: string[]): Promise<string[]> {
+  const sql = 'SELECT DISTINCT trace_id AS id FROM run_spans WHERE org = $1 AND run_id = ANY($2)';
+  return idsFrom(client, sql, [org, runIds]);
+}
+
+export function findListedTraces(client: Client, { org, subject }: Search): Promise<string[]> {
+  const sql = `SELECT id FROM traces WHERE org = $1 AND ${columnOf(subject)} = ANY($2)`;
+  return idsFrom(client, sql, [org, subject.ids]);
+}
+
+/** The traces of one day with a span or a resource that names the subject. It reads all the day's spans. */
+export async function findNamingTraces(client: Client, search: Search, day: string): Promise<string[]> {
+  const { org, subject } = search;
+  return idsFrom(
+    client,
+    `SELECT DISTINCT trace_id AS id FROM spans WHERE trace_day = $1 AND org = $2
+       AND (${columnOf(subject)} = ANY($3) OR origin_id = ANY($4) OR ${SPAN_TEXT} ~ $5)`,
+    [day, org, subject.ids, await findTheirOrigins(client, search, [day]), subject.pattern],
+  );
+}
+
+export async function findNamingOrigins(client: Client, { org, subject }: Search, days: string[]) {
+  const { rows } = await client.query<{ day: string; id: string; resource: StoredResource; scope: JsonObject }>(
+    `SELECT trace_day AS day, id, resource, scope FROM origins
+     WHERE trace_day = ANY($1) AND org = $2 AND concat(resource, scope) ~ $3`,
+    [days, org, subject.pattern],
+  );
+  return rows;
+}
+
+/** Those whose resource says that its spans are the subject's. */
+export async function findTheirOrigins(client: Client, search: Search, days: string[]): Promise<string[]> {
+  const origins = await findNamingOrigins(client, search, days);
+  return origins.filter(({ resource }) => search.subject.owns(resource.attributes ?? {})).map(({ id }) => id);
+}
+
+/** The traces that these handed work to, and that name nobody themselves. */
+export function findUnnamedChildren(client: Client, { org, subject }: Search, ids: string[]): Promise<string[]> {
+  const sql = `SELECT id FROM traces WHERE org = $1 AND parent_trace_id = ANY($2) AND ${columnOf(subject)} IS NULL`;
+  return idsFrom(client, sql, [org, ids]);
+}
+
+export async function readDeclarations(client: Client, org: string, ids: string[]) {
+  const { rows } = await client.query<{ id: string; session_key: string | null; declared: StoredDeclaration | null }>(
+    'SELECT id, session_key, declared FROM traces WHERE id = ANY($1) AND org = $2',
+    [ids, org],
+  );
+  return rows.map(({ id, session_key: sessionKey, declared }) => ({
+    id,
+    sessionKey,
+    declared: declared ? restoreDeclaration(declared) : {},
+  }));
+}
+
+/** As much of a span as tells whose it is. */
+export interface SpanOwnership {
+  traceId: string;
+  traceDay: string;
+  id: string;
+  parentId: string | null;
+  /** Its user or its session, whichever the subject is. */
+  owner: string | null;
+  runId: string | null;
+  originId: string;
+  /** Only where the span names the subject somewhere. */
+  attributes: JsonObject | null;
+}
+
+/** Also the spans that retention has left behind without their trace. */
+export async function readOwnership(client: Client, { org, subject }: Search, ids: string[]) {
+  const { rows } = await client.query<SpanOwnership>(
+    `SELECT trace_id AS "traceId", trace_day AS "traceDay", span_id AS id, parent_span_id AS "parentId",
+       ${columnOf(subject)} AS owner, run_id AS "runId", origin_id AS "originId",
+       CASE WHEN ${SPAN_TEXT} ~ $3 THEN attributes END AS attributes
+     FROM spans WHERE trace_id = ANY($1) AND org = $2`,
+    [ids, org, subject.pattern],
+  );
+  return rows;
+}

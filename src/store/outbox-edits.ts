@@ -1,0 +1,47 @@
+// Changes to what waits in the outbox, for erasure, scrubbing and retention.
+import type { Client } from './database.js';
+import type { Queue } from './outbox.js';
+
+export interface QueuedRow extends Queue {
+  id: number;
+  org: string;
+  stamp: string;
+  bytes: number;
+  queuedNs: bigint;
+}
+
+export interface OpenRow extends QueuedRow {
+  request: Buffer;
+  /** A sender has it in hand. */
+  isLeased: boolean;
+}
+
+const COLUMNS = 'destination, signal, id, org, stamp, octet_length(request) AS bytes, queued_at AS "queuedNs"';
+const THESE_ROWS = '(destination, signal, id) IN (SELECT * FROM unnest($1::text[], $2::text[], $3::bigint[]))';
+const keysOf = (rows: QueuedRow[]) =>
+  (['destination', 'signal', 'id'] as const).map((key) => rows.map((row) => row[key]));
+
+/** Of one organisation, or with null of all. */
+export async function listQueuedRows(client: Client, org: string | null): Promise<QueuedRow[]> {
+  const sql = `SELECT ${COLUMNS} FROM outbox WHERE $1::text IS NULL OR org = $1 ORDER BY destination, signal, id`;
+  return (await client.query<QueuedRow>(sql, [org])).rows;
+}
+
+/** Those of the rows that are still there, locked so that no sender takes them. */
+export async function openRows(client: Client, wanted: QueuedRow[]): Promise<OpenRow[]> {
+  const { rows } = await client.query<QueuedRow & { request: string; isLeased: boolean }>(
+    `SELECT ${COLUMNS}, request, leased AND available_at > now() AS "isLeased" FROM outbox WHERE ${THESE_ROWS}
+     ORDER BY destination, signal, id FOR UPDATE`,
+    keysOf(wanted),
+  );
+  return rows.map((row) => ({ ...row, request: Buffer.from(row.request, 'hex') }));
+}
+
+/** The new stamp keeps a daemon from sending the old request, which it may still hold. A row without items goes. */
+export async function rewriteRow(client: Client, row: QueuedRow, items: number, request: Buffer): Promise<void> {
+  if (items === 0) await client.query(`DELETE FROM outbox WHERE ${THESE_ROWS}`, keysOf([row]));
+  else {
+    const sql = `UPDATE outbox SET items = $4, request = $5, stamp = gen_random_uuid() WHERE ${THESE_ROWS}`;
+    await client.query(sql, [...keysOf([row]), items, request]);
+  }
+}
