@@ -5,6 +5,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { ConnectionOptions } from 'node:tls';
 import pg from 'pg';
+import { messageOf } from '../model/errors.js';
 
 /** Whether to use TLS, in the order of trying. */
 const MODES: Record<string, boolean[]> = {
@@ -34,7 +35,11 @@ export function waysToConnect(url: string): pg.ClientConfig[] {
   function read(name: keyof typeof DEFAULT_FILES): Buffer | undefined {
     const usual = join(homedir(), '.postgresql', DEFAULT_FILES[name]);
     const path = given(name) ?? (existsSync(usual) ? usual : undefined);
-    return path ? readFileSync(path) : undefined;
+    try {
+      return path ? readFileSync(path) : undefined;
+    } catch (error) {
+      throw new InvalidSslOptions(`its ${name} cannot be read (${messageOf(error)})`);
+    }
   }
 
   const trustsSystem = given('sslrootcert') === 'system';

@@ -1,4 +1,5 @@
-import { cp } from 'node:fs/promises';
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { endServer, serverNameOf, serverProcesses } from '../../src/store/embedded/processes.js';
 import { runningEmbeddedUrl } from '../../src/store/embedded/server.js';
@@ -48,7 +49,9 @@ test("a copy of a stopped daemon's folder restores traces, usage and what waited
   await traffic.stop();
   daemons[0].child.kill('SIGTERM');
   expect(await daemons[0].ended).toMatchObject({ code: 0 });
-  await cp(original, restored, { recursive: true });
+  const archive = join(await temporaryFolder(), 'spanledger.tgz');
+  execFileSync('tar', ['-C', original, '-czf', archive, 'postgres']);
+  execFileSync('tar', ['-C', restored, '-xzf', archive]);
 
   const backend = await startBackend('grpc', { port });
   const daemon = await serveWith({ data_dir: restored, exporters });
