@@ -2,10 +2,12 @@
 import { settleMarked } from '../aggregate/aggregator.js';
 import { DAY_MS } from '../aggregate/usage-buckets.js';
 import type { Settings } from '../config/settings.js';
+import { editRows, type ItemEdit, rowBatches } from '../export/edit-rows.js';
 import type { Totalled, TraceKey } from '../model/trace.js';
 import type { Stages } from '../pipeline/stages.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { lock } from '../store/locks.js';
+import { listQueuedRows } from '../store/outbox-edits.js';
 import { partitionsBefore } from '../store/partitions.js';
 import { sweepDay } from '../store/spans/span-retention.js';
 import { isConflict, isLockTimeout } from '../store/sql-state.js';
@@ -64,20 +66,13 @@ export function totalLocked(client: Client, { settings }: Job): Promise<Totalled
   return settleMarked(client, FIRST_IN_LINE_MS, settings.traces.root_timeout_ms);
 }
 
-/** As many neighbours at a time as stay within both limits, and at least one. */
-export function batchesOf<Item>(items: Item[], maxItems: number, maxSize: number, sizeOf: (item: Item) => number) {
-  const batches: Item[][] = [];
-  let size = 0;
-  for (const item of items) {
-    const last = batches.at(-1);
-    size += sizeOf(item);
-    if (last && last.length < maxItems && size <= maxSize) last.push(item);
-    else {
-      batches.push([item]);
-      size = sizeOf(item);
-    }
+/** Passes all that waits for export through `edit`, and returns how many items it changed or removed. */
+export async function editQueue(job: Job, edit: ItemEdit): Promise<number> {
+  let changed = 0;
+  for (const rows of rowBatches(await read(job, (client) => listQueuedRows(client, job.org)))) {
+    changed += await write(job, (client) => editRows(client, rows, edit, job.dryRun));
   }
-  return batches;
+  return changed;
 }
 
 /** The first day of each of a table's partitions, oldest first. */

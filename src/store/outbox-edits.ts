@@ -10,12 +10,6 @@ export interface QueuedRow extends Queue {
   queuedNs: bigint;
 }
 
-export interface OpenRow extends QueuedRow {
-  request: Buffer;
-  /** A sender has it in hand. */
-  isLeased: boolean;
-}
-
 const COLUMNS = 'destination, signal, id, org, stamp, octet_length(request) AS bytes, queued_at AS "queuedNs"';
 const THESE_ROWS = '(destination, signal, id) IN (SELECT * FROM unnest($1::text[], $2::text[], $3::bigint[]))';
 const keysOf = (rows: QueuedRow[]) =>
@@ -28,16 +22,16 @@ export async function listQueuedRows(client: Client, org: string | null): Promis
 }
 
 /** Those of the rows that are still there, locked so that no sender takes them. */
-export async function openRows(client: Client, wanted: QueuedRow[]): Promise<OpenRow[]> {
-  const { rows } = await client.query<QueuedRow & { request: string; isLeased: boolean }>(
-    `SELECT ${COLUMNS}, request, leased AND available_at > now() AS "isLeased" FROM outbox WHERE ${THESE_ROWS}
+export async function openRows(client: Client, wanted: QueuedRow[]): Promise<(QueuedRow & { request: Buffer })[]> {
+  const { rows } = await client.query<QueuedRow & { request: string }>(
+    `SELECT ${COLUMNS}, request FROM outbox WHERE ${THESE_ROWS}
      ORDER BY destination, signal, id FOR UPDATE`,
     keysOf(wanted),
   );
   return rows.map((row) => ({ ...row, request: Buffer.from(row.request, 'hex') }));
 }
 
-/** The new stamp keeps a daemon from sending the old request, which it may still hold. A row without items goes. */
+/** The new stamp keeps a daemon from sending or writing back the old request, which it may still hold. A row without items goes. */
 export async function rewriteRow(client: Client, row: QueuedRow, items: number, request: Buffer): Promise<void> {
   if (items === 0) await client.query(`DELETE FROM outbox WHERE ${THESE_ROWS}`, keysOf([row]));
   else {

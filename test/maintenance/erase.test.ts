@@ -3,6 +3,7 @@ import { exporterAt, never, startBackend, UNAVAILABLE } from '../export/backend.
 import { clientAs, TOKENS } from '../support/access.js';
 import { amplifierLog, loggedCall, loggedTurn } from '../support/amplifier.js';
 import { arkloopRun } from '../support/arkloop.js';
+import { runCli } from '../support/cli.js';
 import { daemonForTest } from '../support/daemon.js';
 import { everythingKept } from '../support/everything-kept.js';
 import { caughtUp, logsRequest, postLogs, recordsOf, SESSIONS, tracesOfSession } from '../support/logs.js';
@@ -242,9 +243,9 @@ test("the export queue loses a user's spans, log records and data points, and de
   expect(JSON.stringify(items)).not.toMatch(/HERS|ada-/);
 });
 
-test('an erasure waits for a request that a silent backend is holding', async () => {
+test('a request that a silent backend is holding leaves the queue too', async () => {
   const backend = await startBackend('http', { answer: never });
-  const daemon = await daemonForTest({ exporters: [exporterAt(backend.port, 'http', { timeout_ms: 2000 })] });
+  const daemon = await daemonForTest({ exporters: [exporterAt(backend.port, 'http')] });
   await daemon.export(request(traceOf(ADA, 'HERS')));
   await expect.poll(() => backend.requests.length).toBe(1);
   await erase(daemon, { user: ADA });
@@ -289,4 +290,18 @@ test.each([
   const daemon = await daemonForTest();
   const response = await daemon.post(`/v1/maintenance/erase${query}`, body);
   expect([response.status, (await response.json()).message]).toEqual([400, expect.stringContaining(message)]);
+});
+
+test('the command does nothing unasked, and works through the daemon or on the database', async () => {
+  const daemon = await daemonForTest();
+  await daemon.export(request([...traceOf(ADA, 'x'), ...traceOf('bob', 'x')]));
+  const viaDaemon = (...args) => runCli(['erase', '--url', daemon.url, ...args]);
+  expect(await viaDaemon('--user', ADA)).toMatchObject({ code: 2, stderr: expect.stringContaining('Add --yes') });
+  expect(await viaDaemon('--yes')).toMatchObject({ code: 2, stderr: expect.stringContaining('exactly one of') });
+  expect((await viaDaemon('--user', ADA, '--dry-run')).stdout).toContain('Would erase 1 trace and 2 spans.');
+  expect(JSON.parse((await viaDaemon('--user', ADA, '--yes', '--json')).stdout)).toMatchObject({ traces: 1 });
+  const env = { SPANLEDGER_DATABASE_URL: daemon.database.url };
+  expect((await runCli(['erase', '--user', 'bob', '--yes', '--org', 'acme'], { env })).stdout).toContain('Found no');
+  expect((await runCli(['erase', '--user', 'bob', '--yes', '--with-usage'], { env })).stdout).toContain('Erased 1');
+  expect(await spendByUser(daemon)).toEqual({ nobody: 0.0035 });
 });

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rollUpNow } from '../../aggregate/snapshots.js';
 import { floorTo } from '../../aggregate/usage-buckets.js';
+import { batchesOf } from '../../model/batches.js';
 import type { SubjectKind } from '../../model/subject.js';
 import { HOUR_MS } from '../../model/time.js';
 import { cutLabel } from '../../observe/bounded-labels.js';
@@ -15,8 +16,7 @@ import {
 } from '../../store/erasure/erase-traces.js';
 import { findNamingOrigins, findTracesOfRuns, findUnnamedChildren } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
-import { editQueue } from '../edit-queue.js';
-import { batchesOf, type Job, partitionsOf, read, sweepExpiredSpans, write } from '../job.js';
+import { editQueue, type Job, partitionsOf, read, sweepExpiredSpans, write } from '../job.js';
 import { planLinkedRuns } from './linked-runs.js';
 import { planTraces, type TracePlan } from './ownership.js';
 import { withoutErased } from './queued.js';

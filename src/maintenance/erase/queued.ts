@@ -1,10 +1,11 @@
 // What an erasure takes out of the export queue.
+
+import type { ItemEdit } from '../../export/edit-rows.js';
 import { logRecordOf, type QueuedItem, spanOf, treeOf } from '../../export/queued-items.js';
 import type { Attributed } from '../../model/span.js';
 import type { Subject } from '../../model/subject.js';
 import { type Attributes, attributesToJson, valueToJson } from '../../model/value.js';
 import { type MessageTree, writeTree } from '../../wire/message-tree.js';
-import type { ItemEdit } from '../edit-queue.js';
 
 /** The keys under which a coding agent's log record names its run. */
 const RUN_KEYS = ['session.id', 'conversation.id'];
