@@ -1,5 +1,5 @@
 # An agent with Spanledger beside it in each pod, on Kubernetes 1.29 or later. All pods share one Postgres:
-#   kubectl create secret generic spanledger --from-literal=database-url=postgres://user:password@host/database
+#   kubectl create secret generic spanledger --from-literal=database-url='postgres://user:password@host/database?sslmode=verify-full'
 # Put your own images in place of the two from registry.example.com.
 apiVersion: apps/v1
 kind: Deployment
