@@ -11,7 +11,7 @@ interface Options extends DaemonOptions {
 }
 
 const HELP = `
-The traces belong to the service ${DEMO_SERVICE}, and raise no alerts.
+The traces belong to the service ${DEMO_SERVICE}. They reach no exporter, hook, budget or alert.
 A second run adds only what has happened since the first.
 
 Examples:

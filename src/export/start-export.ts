@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { isOperator } from '../auth/operator.js';
 import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
+import { isDemo } from '../model/demo.js';
 import { Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
 import { formatTime } from '../model/time.js';
@@ -10,11 +11,12 @@ import { type Client, transaction } from '../store/database.js';
 import { addRows, type NewRow } from '../store/outbox.js';
 import { requeueRefused } from '../store/outbox-refusals.js';
 import { readBacklogs } from '../store/outbox-upkeep.js';
+import type { PlacedSpan } from '../store/spans/copy-spans.js';
 import type { Exporters } from './exporters.js';
 import { FreshRequests } from './fresh-requests.js';
 import { spanRows } from './span-rows.js';
 import { Tally } from './tally.js';
-import { trimOutbox } from './upkeep.js';
+import { type Drop, trimOutbox } from './upkeep.js';
 
 /**
  * Queues an OTLP request for the destinations that ask for its signal, and gives it back without the items that it
@@ -100,15 +102,20 @@ export async function startExport(host: Host): Promise<Exports> {
 
   let exporters = await prepare(host.settings);
   exporters?.start();
+  const count = ({ destination, items, reason }: Drop) => tallyOf(destination).drop(items, reason);
+  const { days } = host.settings.retention;
+  const expiry = days > 0 ? new (await import('./expiry.js')).OutboxExpiry(host.jobs, host.stopping) : undefined;
   const upkeep = startBackgroundJob('trimming the outbox', UPKEEP_INTERVAL_MS, host.log('export'), async () => {
     const configured = exporters?.destinations.map(({ name }) => name) ?? [];
     const drops = await trimOutbox(host.jobs, inForce.outbox, configured);
-    for (const { destination, items, reason } of drops) tallyOf(destination).drop(items, reason);
+    drops.forEach(count);
+    (await expiry?.run(days, inForce.exporters))?.forEach(count);
     return false;
   });
 
   host.intake.targetsOf = (org) => exporters?.wanting('traces', org) ?? [];
-  host.accompany((client, stored) => enqueue(client, spanRows(stored)));
+  const isReal = ({ span }: PlacedSpan) => !isDemo(span.serviceName, span.traceId);
+  host.accompany((client, stored) => enqueue(client, spanRows(stored.filter(isReal))));
   host.announcements.on('spans', (stored) => exporters?.spansCommitted(stored.length));
   host.onReload(async (settings, changed) => {
     const next = await prepare(settings);

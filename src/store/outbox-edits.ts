@@ -1,6 +1,8 @@
 // Changes to what waits in the outbox, for erasure, scrubbing and retention.
+import type { TraceKey } from '../model/trace.js';
 import type { Client } from './database.js';
 import type { Queue } from './outbox.js';
+import { keyOf } from './traces/upsert-traces.js';
 
 export interface QueuedRow extends Queue {
   id: number;
@@ -38,4 +40,10 @@ export async function rewriteRow(client: Client, row: QueuedRow, items: number, 
     const sql = `UPDATE outbox SET items = $4, request = $5, stamp = gen_random_uuid() WHERE ${THESE_ROWS}`;
     await client.query(sql, [...keysOf([row]), items, request]);
   }
+}
+
+/** The traces with these ids that are stored, in any organisation, by `keyOf`. */
+export async function findStoredTraces(client: Client, ids: string[]): Promise<Set<string>> {
+  const { rows } = await client.query<TraceKey>('SELECT id, org FROM traces WHERE id = ANY($1)', [ids]);
+  return new Set(rows.map(({ org, id }) => keyOf(org, id)));
 }

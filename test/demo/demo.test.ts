@@ -3,11 +3,12 @@ import { createServer } from 'node:http';
 import { connect, createServer as createTcpServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { recordDay } from '../../src/demo/record-day.js';
-import { clientAs, secretOf, TOKENS } from '../support/access.js';
+import { drained, startBackend } from '../export/backend.js';
+import { clientAs, open, secretOf, TOKENS } from '../support/access.js';
 import { issue, tlsFiles } from '../support/certificates.js';
 import { runCli, temporaryFile } from '../support/cli.js';
 import { daemonForTest } from '../support/daemon.js';
-import { scrape } from '../support/observe.js';
+import { hookFolder, scrape } from '../support/observe.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
 import { closedPort, heldPort } from '../support/ports.js';
 import { rolledUp } from '../support/usage.js';
@@ -140,6 +141,23 @@ test('the demo raises no alert, and adds nothing to a budget or to the metrics t
     .poll(async () => (await daemon.get('/v1/alerts')).body.alerts)
     .toMatchObject([{ name: 'budget', value: 0.0035 }]);
   expect(Object.keys(await scrape(daemon)).join()).not.toMatch(/review-guard|get_order/);
+});
+
+test('the demo reaches a live page, and no exporter or hook, while real traffic under its name does', async () => {
+  const [backend, folder] = [await startBackend('http'), hookFolder()];
+  const daemon = await daemonForTest({ exporters: [backend.exporter()], hooks: [{ log: folder.path('log') }] });
+  let streamed = '';
+  (await open(`${daemon.url}/v1/traces/stream`)).on('data', (text) => (streamed += text));
+  await demo(daemon);
+  await daemon.settled();
+  await daemon.export(
+    request([span(newTraceId(), { name: 'real' })], { resource: { 'service.name': 'spanledger-demo' } }),
+  );
+  await backend.received(1);
+  await drained(daemon.database);
+  expect(backend.names()).toEqual(['real']);
+  await expect.poll(() => folder.lines('log').map(({ data }) => data.name)).toEqual(['real']);
+  await expect.poll(() => streamed).toContain('de30de30de30');
 });
 
 test('the demo goes over TLS, and shows a client certificate where one is needed', async () => {

@@ -1,8 +1,11 @@
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
+import { startBackend, UNAVAILABLE } from '../export/backend.js';
 import { arkloopSample } from '../support/arkloop.js';
 import { daemonForTest, databaseForTest } from '../support/daemon.js';
-import { newTraceId, request, span } from '../support/otlp.js';
+import { everythingKept } from '../support/everything-kept.js';
+import { logsRequest } from '../support/logs.js';
+import { nanos, newTraceId, request, span } from '../support/otlp.js';
 import { derived, postEvents } from '../support/runs.js';
 import { agentRun, call, PRICES, rolledUp, sendRuns, usage } from '../support/usage.js';
 
@@ -138,4 +141,32 @@ test('old runs go with their events, by the month where they can, and are not co
   await expectOnlyTheYoung();
   expect(await postEvents(daemon, events)).toMatchObject({ stored: 26, duplicates: 13 });
   await expectOnlyTheYoung();
+});
+
+test('what has expired leaves the queue of a backend that is down, and the rest is delivered later', async () => {
+  const backend = await startBackend('http', { answer: () => UNAVAILABLE });
+  const exporters = [backend.exporter({ content: 'full', signals: ['traces', 'logs'] })];
+  const daemon = await daemonForTest({ ...keeping(3), exporters });
+  await daemon.export(request([span(newTraceId(), { name: 'EXPIRED in the queue' })]));
+  await daemon.database.query(`UPDATE outbox SET queued_at = now() - interval '4 days'`);
+  const long = newTraceId();
+  await daemon.export(
+    request([
+      span(newTraceId(), { at: daysAgo(20), attributes: { 'gen_ai.prompt': 'EXPIRED prompt' } }),
+      span(long, { id: 'early', parent: 'root', at: daysAgo(4) }),
+      span(long, { at: daysAgo(4), ms: 3 * DAY_MS }),
+    ]),
+  );
+  const line = (text, days) => ({ body: { stringValue: text }, timeUnixNano: nanos(daysAgo(days)) });
+  await daemon.post('/v1/logs', logsRequest('app', [line('EXPIRED line', 4), line('fresh', 2)]));
+
+  const status = async () => (await daemon.get('/v1/status')).body.destinations[0];
+  await expect.poll(status).toMatchObject({ dropped: 3, backlog_items: 3 });
+  expect(await everythingKept(daemon)).not.toMatch(/EXPIRED (prompt|line)/);
+  await daemon.stop();
+  backend.answer = () => undefined;
+  await daemon.database.query('UPDATE outbox SET available_at = now()');
+  await daemonForTest({ exporters }, daemon.database);
+  const items = await backend.received(3);
+  expect(items.map(({ name, body }) => name ?? body.stringValue).sort()).toEqual(['early', 'fresh', 'root']);
 });

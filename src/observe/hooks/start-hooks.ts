@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { wrongSettings } from '../../config/check.js';
 import type { Settings } from '../../config/settings.js';
 import type { Host } from '../../host.js';
+import { isDemo } from '../../model/demo.js';
 import { messageOf } from '../../model/errors.js';
 import { HookChain, type Link, matcherOf } from './hook-chain.js';
 import { fromRunEvent, ownEvent, traceFinished } from './hook-event.js';
@@ -45,7 +46,9 @@ function listen({ announcements }: Host, chain: HookChain): void {
   announcements.on('totalled', (traces) => {
     const finished = traces.flatMap(({ org, id, before, after }) => {
       const ends = after && after.status !== 'running' && (before === null || before.status === 'running');
-      return ends && chain.wants('trace:finished', org) ? [traceFinished(org, id, after)] : [];
+      return ends && !isDemo(after.serviceName, id) && chain.wants('trace:finished', org)
+        ? [traceFinished(org, id, after)]
+        : [];
     });
     chain.send(finished);
   });
