@@ -1,16 +1,17 @@
-// Checks the built daemon against captured files and worked cases whose totals are known.
+// Checks the built daemon against captured files and worked cases whose totals, and whose prompts, are known.
 import { Command } from 'commander';
 import { fileChecks } from './corpus/file-checks.js';
 import { moneyChecks } from './corpus/money-checks.js';
+import { privacyChecks, startWitness } from './corpus/privacy-checks.js';
 import { runWithCleanup } from './sandbox/cleanup.js';
 import { startDaemon } from './sandbox/daemon.js';
 import { startPostgres } from './sandbox/postgres.js';
 
-const command = new Command('check-corpus').argument('<folder>', 'holds corpus/ and cases/').parse();
+const command = new Command('check-corpus').argument('<folder>', 'holds corpus/, cases/ and field/').parse();
 
 async function main(cleanup) {
   const [folder] = command.args;
-  const checks = [...(await fileChecks(folder)), ...(await moneyChecks(folder))];
+  const checks = [...(await fileChecks(folder)), ...(await moneyChecks(folder)), ...(await privacyChecks(folder))];
 
   const counts = { passed: 0, failed: 0 };
   function report(name, faults) {
@@ -20,11 +21,14 @@ async function main(cleanup) {
   if (checks.length === 0) report('the folder', ['holds nothing to check']);
 
   const postgres = await startPostgres(cleanup);
-  const daemon = await startDaemon(await postgres.createDatabase(), cleanup);
+  const database = await postgres.createDatabase();
+  const witness = await startWitness(cleanup);
+  const settings = { SPANLEDGER_EXPORTERS: JSON.stringify(witness.exporters), SPANLEDGER_LOG_LEVEL: 'debug' };
+  const daemon = await startDaemon(database, cleanup, settings);
   for (const check of checks) {
     // Captures share trace ids, so each check starts from nothing.
     await daemon.empty();
-    report(check.name, await check.run(daemon).catch((error) => [error.message]));
+    report(check.name, await check.run(daemon, { database, witness }).catch((error) => [error.message]));
   }
   console.log(`corpus: ${counts.passed} passed, ${counts.failed} failed`);
   if (counts.failed > 0) process.exitCode = 1;

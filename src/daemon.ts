@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { RecentSpans } from './aggregate/recent-spans.js';
 import { startTotals } from './aggregate/start-totals.js';
 import { startUsage } from './aggregate/start-usage.js';
+import { takeAddressesInFilters } from './api/address-filters.js';
 import { createApp } from './api/app.js';
 import { addAuditRoutes } from './api/audit-logs.js';
 import { addDelegationRoutes } from './api/delegations.js';
@@ -43,6 +44,7 @@ import { addOtlpRoutes } from './receive/otlp-http.js';
 import { otlpSignals } from './receive/otlp-signals.js';
 import { startRuns } from './runs/start-runs.js';
 import { openDatabase } from './store/open-database.js';
+import { readPseudonymKey } from './store/pseudonym-key.js';
 import { loadServices } from './wire/protos.js';
 
 export interface Daemon {
@@ -67,7 +69,6 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
   const log = (logger: string) => root.child({ logger });
   const { limits } = settings;
   const policy = loadPolicy(settings);
-  const stages = await loadStages(settings, log('pricing'));
   const database = await openDatabase(settings, log('store'));
   let patience: NodeJS.Timeout | undefined;
   lifetime.stopping.addEventListener('abort', () => {
@@ -75,6 +76,9 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
   });
   lifetime.onStop(() => database.close().finally(() => clearTimeout(patience)));
   const announcements = new Announcements(log('observe'));
+  const jobs = database.pool(3);
+  const pseudonymKey = await readPseudonymKey(jobs);
+  const stages = await loadStages(settings, log('pricing'), pseudonymKey);
 
   const rootTimeoutMs = settings.traces.root_timeout_ms;
   const recent = new RecentSpans();
@@ -97,7 +101,7 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
   });
   const intake = new Intake(stages, { decoders, ledger, announcements, log: log('pipeline') });
   lifetime.onReload(async (next, changed) => {
-    const nextStages = await loadStages(next, log('pricing'));
+    const nextStages = await loadStages(next, log('pricing'), pseudonymKey);
     if (!isDeepStrictEqual(intake.stages.recipe.providers, nextStages.recipe.providers))
       changed.add('pricing.catalogue');
     return () => {
@@ -105,7 +109,6 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
     };
   });
 
-  const jobs = database.pool(3);
   const { gate, audit } = startAccess(policy, { ...lifetime, settings, log, jobs, pool: database.pool });
   const admission = new Admission(limits.admission_bytes);
   const doorway = { ...lifetime, settings, log, gate, admission, announcements };
@@ -149,6 +152,7 @@ async function openDoors(host: Host, whyNotReady: () => Promise<string | undefin
 
 async function assemble(settings: Settings, root: Logger, lifetime: Lifetime) {
   const { host, ledger, whyNotReady } = await createHost(settings, root, lifetime);
+  takeAddressesInFilters(host.app, () => host.intake.stages.redactor);
   const { forward, resend, status } = await startExport(host);
   await startObservers(host, status);
   host.onStop(() => ledger.drain());

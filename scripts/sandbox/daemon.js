@@ -58,9 +58,10 @@ export function spawnCommand(args, env = {}) {
   return { child, ended: once(child, 'close').then(([code]) => ({ code, stderr: stderr.trim() })) };
 }
 
-function readyLine({ child, ended }) {
+function readyLine({ child, ended }, log) {
   return new Promise((resolve, reject) => {
     createInterface({ input: child.stdout }).on('line', (line) => {
+      log.push(line);
       if (line.includes('"msg":"ready"')) resolve(JSON.parse(line));
       else if (line.includes('"level":"error"')) console.error(line);
     });
@@ -82,8 +83,10 @@ export async function startDaemon(database, cleanup, env = {}) {
     return command.ended;
   }
   cleanup.add(stop);
-  const ready = await readyLine(command);
+  const log = [];
+  const ready = await readyLine(command, log);
   return {
+    log,
     pid: command.child.pid,
     url: ready.url,
     grpcAddress: `127.0.0.1:${ready.grpc_port}`,

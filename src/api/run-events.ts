@@ -4,7 +4,7 @@ import { messageOf, Refusal } from '../model/errors.js';
 import { type RunKey, VISIBILITIES, type Visibility } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
 import type { JsonObject } from '../model/value.js';
-import { protectId } from '../redact/events.js';
+import { storedRunIds } from '../redact/run-ids.js';
 import { RunWatch } from '../runs/run-watch.js';
 import { type Pool, transaction } from '../store/database.js';
 import { readEvents, type StoredEvent } from '../store/runs/run-events.js';
@@ -49,11 +49,12 @@ export interface RunEventJson {
   parent_span_id?: string;
   tool_name?: string;
   error_class?: string;
-  redaction?: { applied: true; fields: string[] };
+  redaction?: { applied: boolean; fields: string[]; withheld?: string[] };
 }
 
 function frameOf(event: StoredEvent): Frame {
-  const { streamSeq, type, redactedFields } = event;
+  const { streamSeq, type, redactedFields: fields, withheldKeys } = event;
+  const withheld = withheldKeys.length > 0 ? withheldKeys : undefined;
   const data: RunEventJson = {
     event_id: event.id.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'),
     run_id: event.runId,
@@ -69,7 +70,7 @@ function frameOf(event: StoredEvent): Frame {
     parent_span_id: event.parentSpanId ?? undefined,
     tool_name: event.toolName ?? undefined,
     error_class: event.errorClass ?? undefined,
-    redaction: redactedFields.length > 0 ? { applied: true, fields: redactedFields } : undefined,
+    redaction: fields.length > 0 || withheld ? { applied: fields.length > 0, fields, withheld } : undefined,
   };
   return { id: streamSeq, event: type, data };
 }
@@ -128,7 +129,8 @@ export function addRunEvents(host: Host): void {
     async ({ params, query, headers, caller }, reply) => {
       // A browser that reconnects asks for the same URL again, so its header is the newer of the two.
       const after_seq = lastEventId(headers['last-event-id']) ?? query.after_seq;
-      const run = await findRun({ org: caller.org, runId: protectId(params.run_id, host.intake.stages.redactor) });
+      const ids = storedRunIds(params.run_id, host.intake.stages.redactor);
+      const run = (await Promise.all(ids.map((runId) => findRun({ org: caller.org, runId })))).find(Boolean);
       if (!run) throw new Refusal('validation.not_found', 'No event of this run has arrived. /v1/runs lists the runs.');
       const stream = new EventStream(reply, host.stopping);
       try {

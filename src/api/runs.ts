@@ -2,7 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
 import { EVENT_SOURCES } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
-import { protectId } from '../redact/events.js';
+import { storedRunIds } from '../redact/run-ids.js';
 import { countRuns, listRuns, type RunPage, type RunRow } from '../store/runs/run-list.js';
 import { badFilter, timeRange } from './query-check.js';
 import { answers, Count, choice, MaybeText, Time, textFilter, timeFilter } from './schema-parts.js';
@@ -53,8 +53,8 @@ export function addRunList({ app, intake, read }: Host): void {
     { schema, config: { access: 'read' } },
     ({ query, caller }): Promise<RunList> => {
       const { source, limit, offset } = query;
-      const runId = query.run_id && protectId(query.run_id, intake.stages.redactor);
-      const filter = { org: caller.org, source, runId, ...timeRange(query) };
+      const runIds = query.run_id ? storedRunIds(query.run_id, intake.stages.redactor) : undefined;
+      const filter = { org: caller.org, source, runIds, ...timeRange(query) };
       const page = { limit: limit + 1, offset, after: positionOf(query) };
       return read(async (client) => {
         const rows = await listRuns(client, filter, page);

@@ -56,7 +56,11 @@ export const SpanJson = Type.Object({
   links: Type.Array(
     Type.Object({ trace_id: Type.String(), span_id: Type.String(), trace_state: MaybeText, attributes: FreeForm }),
   ),
-  redaction: Type.Object({ applied: Type.Boolean(), fields: Type.Array(Type.String()) }),
+  redaction: Type.Object({
+    applied: Type.Boolean(),
+    fields: Type.Array(Type.String(), { description: 'Where secrets were taken out' }),
+    withheld: Type.Array(Type.String(), { description: 'The keys whose text was not kept, or not all of it' }),
+  }),
 });
 export type SpanJson = Static<typeof SpanJson>;
 
@@ -122,6 +126,6 @@ export function spanJson(span: Span): SpanJson {
       trace_state: link.traceState || null,
       attributes: attributesToJson(link.attributes),
     })),
-    redaction: { applied: span.redactedFields.length > 0, fields: span.redactedFields },
+    redaction: { applied: span.redactedFields.length > 0, fields: span.redactedFields, withheld: span.withheldKeys },
   };
 }

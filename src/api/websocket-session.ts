@@ -10,6 +10,7 @@ import { logContext } from '../observe/logger.js';
 import { version } from '../package.js';
 import { newRequestIds } from '../receive/request-ids.js';
 import { RETRY_AFTER_SECONDS, toRefusal } from '../receive/status.js';
+import { withStoredIds } from '../redact/filters.js';
 import { DelegationFilters, DelegationId, readDelegationList, readOneDelegation } from './delegations.js';
 import { badFilter, compileQueryCheck } from './query-check.js';
 
@@ -103,7 +104,8 @@ export class RpcSession {
   private delegations(org: string, method: string, params: JsonObject) {
     const { read } = this.host;
     if (method === 'delegations.list') {
-      return readDelegationList(read, org, checked(DelegationFilters, params), LIST_RESULT_CODE_POINTS);
+      const filters = withStoredIds(checked(DelegationFilters, params), this.host.intake.stages.redactor);
+      return readDelegationList(read, org, filters, LIST_RESULT_CODE_POINTS);
     }
     if (method === 'delegations.get') {
       return readOneDelegation(read, org, checked(DelegationId, params).id, DETAIL_RESULT_CODE_POINTS);

@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { RunEvent } from '../model/run-event.js';
 import { outputPreview } from '../redact/capture.js';
-import { protectEvent } from '../redact/events.js';
-import type { Redactor } from '../redact/redactor.js';
+import { ContentRule } from '../redact/content/rule.js';
+import { capturedData } from '../redact/events.js';
 
 /** A trace, a span or a delegation, as the API shows it. */
 export interface Shown {
@@ -15,14 +15,7 @@ export interface Shown {
   result?: string | null;
 }
 
-const NO_REDACTION: Redactor = {
-  text: (text) => text,
-  named: (_name, text) => text,
-  json: (value) => value,
-  attributes() {},
-  resource() {},
-  span() {},
-};
+const RULE = new ContentRule();
 
 function exceedsNormalCapture(input: string | null = null, output: string | null = null): boolean {
   return input !== null || outputPreview(output, 'normal') !== output;
@@ -34,5 +27,5 @@ export function isVerbose({ input_preview, output_preview, origin, task, result 
 }
 
 export function isVerboseEvent(event: RunEvent): boolean {
-  return !isDeepStrictEqual(protectEvent(event, { redactor: NO_REDACTION, capture: 'normal' }).data, event.data);
+  return !isDeepStrictEqual(capturedData(event, RULE, 'normal'), event.data);
 }

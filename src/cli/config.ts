@@ -2,7 +2,6 @@ import { Command } from 'commander';
 import { stringify } from 'yaml';
 import { loadPolicy } from '../auth/policy.js';
 import { hideSecrets } from '../config/hide-secrets.js';
-import { createLogger } from '../observe/logger.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
 
 export function configCommand(): Command {
@@ -12,8 +11,8 @@ export function configCommand(): Command {
     .action(async (options: { json?: boolean }, command: Command) => {
       const settings = settingsOf(command);
       loadPolicy(settings);
-      const { loadStages } = await import('../pipeline/load-stages.js');
-      await loadStages(settings, createLogger({ ...settings.log, level: 'silent' }));
+      const { loadProviders } = await import('../pricing/load-catalogue.js');
+      await loadProviders(settings.pricing.catalogue);
       console.log(options.json ? JSON.stringify({ valid: true }) : 'The settings are valid.');
     });
   const print = withSettingsOption(new Command('print'))

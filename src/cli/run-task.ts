@@ -46,15 +46,16 @@ export async function runOnDaemon(options: DaemonOptions, request: TaskRequest):
 }
 
 export async function runOnDatabase(settings: Settings, request: TaskRequest): Promise<unknown> {
-  const [{ createLogger }, { loadStages }, { joinDatabase }, { createAudit }, { runTask }] = await Promise.all([
-    import('../observe/logger.js'),
-    import('../pipeline/load-stages.js'),
-    import('../store/open-database.js'),
-    import('../auth/audit.js'),
-    import('../maintenance/tasks.js'),
-  ]);
+  const [{ createLogger }, { loadStages }, { joinDatabase }, { readPseudonymKey }, { createAudit }, { runTask }] =
+    await Promise.all([
+      import('../observe/logger.js'),
+      import('../pipeline/load-stages.js'),
+      import('../store/open-database.js'),
+      import('../store/pseudonym-key.js'),
+      import('../auth/audit.js'),
+      import('../maintenance/tasks.js'),
+    ]);
   const log = createLogger({ ...settings.log, level: 'warn' }, process.stderr);
-  const stages = await loadStages(settings, log);
   // Heard, so that an embedded Postgres that was started for this is stopped again.
   const interrupted = new AbortController();
   const interrupt = () => interrupted.abort();
@@ -62,6 +63,7 @@ export async function runOnDatabase(settings: Settings, request: TaskRequest): P
   const database = await joinDatabase(settings, log);
   try {
     const pool = database.pool(2);
+    const stages = await loadStages(settings, log, await readPseudonymKey(pool));
     const [fromNs, toNs] = [request.from, request.to].map((time) => (time ? parseTime(time) : undefined));
     const { org = null, dryRun = false } = request;
     const job = { ...request, pool, settings, stages, org, fromNs, toNs, dryRun, signal: interrupted.signal };

@@ -2,6 +2,7 @@ import type { Content } from '../model/posting.js';
 import type { Rejections } from '../model/rejections.js';
 import type { Resource, Scope } from '../model/span.js';
 import type { Stages } from '../pipeline/stages.js';
+import { limitLog, limitMetric } from '../redact/content/log-content.js';
 import type { Redactor } from '../redact/redactor.js';
 import type { NewRow } from '../store/outbox.js';
 import { type Item, packRequest } from '../wire/envelope.js';
@@ -12,8 +13,7 @@ import { type ItemReader, readRequest } from '../wire/read-request.js';
 import { resourceHead, scopeHead } from '../wire/write-common.js';
 import { rowsFor } from './batches.js';
 import type { Destination } from './destination.js';
-import { limitLogContent } from './log-content.js';
-import { redactedCopy } from './redacted-copy.js';
+import { exportedHead, redactedCopy } from './redacted-copy.js';
 
 const ITEM_TYPES = { logs: messageType('LogRecord'), metrics: messageType('Metric') };
 /** The ledgers that have forwarded a resource's items. Spans need no such mark: one that comes back is a duplicate. */
@@ -67,20 +67,14 @@ function itemsOf(opened: Opened[], head: { resource(of: Resource): Buffer; scope
   return items;
 }
 
-function outgoingHeads(redactor: Redactor, ledgerId: string) {
-  const redacted = <Head extends Resource | Scope>(head: Head): Head => ({
-    ...head,
-    schemaUrl: redactor.text(head.schemaUrl),
-    attributes: redactedCopy(head.attributes, redactor),
-  });
+function outgoingHeads(redactor: Redactor, content: Content, ledgerId: string) {
   return {
     resource(resource: Resource) {
-      const outgoing = redacted(resource);
-      outgoing.attributes.set(VIA, [...viaOf(resource), ledgerId].join(','));
-      return resourceHead(outgoing);
+      const outgoing = exportedHead(redactor.head(resource), content);
+      const attributes = new Map(outgoing.attributes).set(VIA, [...viaOf(resource), ledgerId].join(','));
+      return resourceHead({ ...outgoing, attributes });
     },
-    scope: (scope: Scope) =>
-      scopeHead({ ...redacted(scope), name: redactor.text(scope.name), version: redactor.text(scope.version) }),
+    scope: (scope: Scope) => scopeHead(exportedHead(redactor.head(scope), content)),
   };
 }
 
@@ -88,7 +82,7 @@ function outgoingHeads(redactor: Redactor, ledgerId: string) {
 export function forwardedRows(
   { org, signal, request, rejections }: Arrival,
   destinations: Destination[],
-  { stages: { redactor, normalise, capture }, limits, ledgerId }: Forwarder,
+  { stages: { redactor, capture }, limits, ledgerId }: Forwarder,
 ): { rows: NewRow[]; accepted: Buffer } {
   const open: ItemReader<Opened> = (cursor, resource, scope) => {
     const bytes = cursor.rest();
@@ -103,10 +97,13 @@ export function forwardedRows(
   function encode(content: Content): Item[] {
     // As with spans, a preview holds no prompt that the capture mode would not keep.
     const asPreview = content === 'preview' && capture === 'verbose';
-    const limited = (each: Opened) =>
-      signal === 'metrics' || content === 'full' ? each.tree : limitLogContent(each.tree, each, normalise, asPreview);
+    const limited = (each: Opened) => {
+      if (content === 'full') return each.tree;
+      if (signal === 'metrics') return limitMetric(each.tree, redactor.content.rule);
+      return limitLog(each.tree, each, redactor.content, asPreview);
+    };
     const outgoing = opened.map((each) => ({ ...each, bytes: writeTree(limited(each)) }));
-    return itemsOf(outgoing, outgoingHeads(redactor, ledgerId));
+    return itemsOf(outgoing, outgoingHeads(redactor, content, ledgerId));
   }
   const levels = new Set(destinations.map(({ content }) => content));
   const encoded = new Map(Array.from(levels, (content) => [content, encode(content)]));

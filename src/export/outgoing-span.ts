@@ -1,6 +1,6 @@
 import { picoToUsd } from '../model/money.js';
 import type { Content } from '../model/posting.js';
-import { OTLP_STATUS, type Span, type SpanType } from '../model/span.js';
+import { type Attributed, OTLP_STATUS, type Span, type SpanType, type Withheld } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { PREVIEW_CHARACTERS } from '../model/trace.js';
 import type { Attributes, Value } from '../model/value.js';
@@ -107,21 +107,37 @@ function setPreview(attributes: Attributes, key: string, text: string | null, co
   else attributes.set(key, content === 'full' ? text : cutToCharacters(text, PREVIEW_CHARACTERS));
 }
 
+function putBack(span: Span, { attributes, events, links, name, statusMessage }: Withheld, redactor: Redactor): void {
+  for (const [key, value] of redactedCopy(attributes, redactor)) span.attributes.set(key, value);
+  const redacted = <Part extends Attributed>(part: Part) => ({
+    ...part,
+    attributes: redactedCopy(part.attributes, redactor),
+  });
+  if (events) span.events = events.map((event) => ({ ...redacted(event), name: redactor.text(event.name) }));
+  if (links) span.links = links.map((link) => ({ ...redacted(link), traceState: redactor.text(link.traceState) }));
+  if (name) span.name = redactor.text(name);
+  if (statusMessage) span.statusMessage = redactor.text(statusMessage);
+}
+
+/** What verbose capture kept beside the previews goes no further. Other copies share the events and links. */
+function limitContent(span: Span, redactor: Redactor): void {
+  const { output } = span;
+  const own = <Part extends Attributed>(part: Part) => ({ ...part, attributes: new Map(part.attributes) });
+  span.events = span.events.map(own);
+  span.links = span.links.map(own);
+  redactor.content.withhold(span, 'normal');
+  span.output = output;
+}
+
 /**
  * Makes a stored span into what others get: all that it came with, and what was worked out about it, as attributes.
  * With `full`, its previews are whole and what was withheld is put back, redacted.
  */
 export function makeOutgoing(span: Span, content: Content, redactor: Redactor): Span {
-  const { attributes } = span;
-  if (content === 'full' && span.withheld) {
-    for (const [key, value] of redactedCopy(span.withheld.attributes, redactor)) attributes.set(key, value);
-    span.events =
-      span.withheld.events?.map((event) => ({
-        ...event,
-        name: redactor.text(event.name),
-        attributes: redactedCopy(event.attributes, redactor),
-      })) ?? span.events;
-  }
+  const { attributes, withheld } = span;
+  if (content === 'full' && withheld) putBack(span, withheld, redactor);
+  else if (span.withheldKeys.length > 0) attributes.set('spanledger.withheld', span.withheldKeys);
+  if (content !== 'full' && redactor.content.mode === 'verbose') limitContent(span, redactor);
   addMeaning(attributes, span);
   addUsageAndCost(attributes, span);
   setPreview(attributes, 'spanledger.input_preview', span.input, content);

@@ -5,6 +5,7 @@ import type { Item } from '../wire/envelope.js';
 import { groupByOrigin } from '../wire/spans-to-json.js';
 import { resourceHead, scopeHead } from '../wire/write-common.js';
 import { rowsFor } from './batches.js';
+import { exportedHead } from './redacted-copy.js';
 
 const SERVICE_NAME = 'service.name';
 
@@ -19,13 +20,16 @@ function itemsFor({ content, service_name }: ExportTarget, spans: Posting[]): It
   for (const [origin, scopes] of groupByOrigin(spans)) {
     let head: { serviceName: string | null; bytes: Buffer } | undefined;
     for (const [instrumentation, members] of scopes) {
-      const scope = scopeHead(instrumentation);
+      const scope = scopeHead(exportedHead(instrumentation, content));
       for (const span of members) {
         const { serviceName } = span;
         const copy = span.copy(content);
         if (!copy) continue;
         if (head?.serviceName !== serviceName) {
-          head = { serviceName, bytes: resourceHead(named(origin, serviceName ?? service_name)) };
+          head = {
+            serviceName,
+            bytes: resourceHead(named(exportedHead(origin, content), serviceName ?? service_name)),
+          };
         }
         items.push({ resource: head.bytes, scope, bytes: copy.bytes.subarray(copy.start, copy.end) });
       }

@@ -36,6 +36,7 @@ export interface RunEvent {
   /** The rest of the event, flat as its system names it. Cantrip's measurements and metadata are merged. */
   data: JsonObject;
   redactedFields: string[];
+  withheldKeys: string[];
 }
 
 export interface RunKey {

@@ -26,6 +26,12 @@ export interface Attributed {
   droppedAttributes: number;
 }
 
+/** A resource or a scope. */
+export interface Head extends Attributed {
+  /** What exporters get, where its attributes held content: with `content: full`, and at the other levels. */
+  exported?: { full: Attributes; limited: Attributes };
+}
+
 export interface EntityRef {
   schemaUrl: string;
   type: string;
@@ -34,12 +40,12 @@ export interface EntityRef {
 }
 
 /** Shared by the spans that arrived under it, as is a Scope. */
-export interface Resource extends Attributed {
+export interface Resource extends Head {
   schemaUrl: string;
   entityRefs: EntityRef[];
 }
 
-export interface Scope extends Attributed {
+export interface Scope extends Head {
   name: string;
   version: string;
   schemaUrl: string;
@@ -61,7 +67,18 @@ export interface SpanLink extends Attributed {
 export interface Withheld {
   attributes: Attributes;
   /** All of the span's events, where content was taken from any. */
-  events: SpanEvent[] | null;
+  events?: SpanEvent[];
+  links?: SpanLink[];
+  name?: string;
+  statusMessage?: string;
+}
+
+export const MOST_WITHHELD_KEYS = 128;
+
+/** What the dialects that a span wears know of where its content is. */
+export interface ContentMarks {
+  holdingOf(key: string): 'metadata' | 'content' | 'vector';
+  isContentEvent(name: string): boolean;
 }
 
 export interface Span extends Attributed {
@@ -112,9 +129,11 @@ export interface Span extends Attributed {
   /** Whole until `redact/` cuts it to a preview. */
   input: string | null;
   output: string | null;
-  withheld: Withheld | null;
+  marks: ContentMarks | null;
 
   // Filled in by `redact/`, `pricing/` and `aggregate/`.
+  withheld: Withheld | null;
+  withheldKeys: string[];
   redactedFields: string[];
   price: Price | null;
   uncounted: UncountedReason | null;
@@ -173,7 +192,9 @@ export function blankSpan(resource: Resource, scope: Scope): Span {
     reportedCostTrusted: false,
     input: null,
     output: null,
+    marks: null,
     withheld: null,
+    withheldKeys: [],
     redactedFields: [],
     price: null,
     uncounted: null,

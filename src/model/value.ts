@@ -29,3 +29,12 @@ export function valueToJson(value: Value): Json {
 export function attributesToJson(attributes: Attributes): JsonObject {
   return Object.fromEntries(Array.from(attributes, ([key, value]) => [key, valueToJson(value)]));
 }
+
+function copyValue(value: Value): Value {
+  if (Array.isArray(value)) return value.map(copyValue);
+  return value instanceof Map ? copyAttributes(value) : value;
+}
+
+export function copyAttributes(attributes: Attributes): Attributes {
+  return new Map(Array.from(attributes, ([key, value]) => [key, copyValue(value)]));
+}

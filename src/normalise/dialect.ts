@@ -80,12 +80,10 @@ export interface Dialect extends Partial<Record<Field, Source[]>> {
   /** Undefined leaves the question to the next dialect. */
   inputExcludesCache?(counts: SentCounts): boolean | undefined;
   outputExcludesThinking?(counts: SentCounts): boolean | undefined;
-  /** Attributes that hold content. They leave every span and span event, whether or not it wears the dialect. */
+  /** Attributes that hold content. They leave every span in either capture mode, whether or not it wears the dialect. */
   content?: KeyPattern[];
   /** The same for names so plain that they mean content only where the dialect is worn. */
   plainContent?: KeyPattern[];
-  /** JSON in which content may sit among settings and counts. Only those stay. */
-  mixedContent?: KeyPattern[];
   /** Embedding vectors, which are not even withheld. */
   vectors?: KeyPattern[];
   /** Span events whose attributes are all content. */

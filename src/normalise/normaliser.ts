@@ -1,6 +1,6 @@
 import { usdToPico } from '../model/money.js';
 import { OTLP_STATUS, SPAN_TYPES, type Span, type SpanType } from '../model/span.js';
-import { takeContent } from './content/take-content.js';
+import { readInput, readOutput } from './content/previews.js';
 import type { Dialect, Source } from './dialect.js';
 import { readUsage } from './read-usage.js';
 import { createRecogniser, type Reading } from './recognise.js';
@@ -97,6 +97,8 @@ export function createNormaliser(dialects: Dialect[], verbose = false): Normalis
     span.usage = readUsage(view, reading);
     readCost(view, reading);
     readOutcome(view, reading);
-    takeContent(view, reading, verbose);
+    if (verbose) span.input = readInput(view, reading) ?? null;
+    span.output = readOutput(view, reading, verbose) ?? null;
+    span.marks = reading;
   };
 }

@@ -1,17 +1,12 @@
 import { remembering } from '../model/remember.js';
-import type { Scope, Span } from '../model/span.js';
+import type { ContentMarks, Scope, Span } from '../model/span.js';
 import { type Dialect, FIELDS, type KeyPattern } from './dialect.js';
 import { createNarrower, type Sources } from './shapes.js';
 
-/** What an attribute holds. */
-export type Holding = 'metadata' | 'content' | 'mixed' | 'vector';
-
 /** The dialects that a span wears, merged. */
-export interface Reading {
+export interface Reading extends ContentMarks {
   dialects: Dialect[];
   sources: Sources;
-  holdingOf(key: string): Holding;
-  isContentEvent(name: string): boolean;
 }
 
 /** Senders choose the combinations, so what is remembered of them is bounded. */
@@ -29,17 +24,15 @@ function merge(worn: Dialect[], all: Dialect[]): Reading {
     ...all.flatMap((dialect) => dialect.content ?? []),
     ...worn.flatMap((dialect) => dialect.plainContent ?? []),
   ];
-  const mixed = all.flatMap((dialect) => dialect.mixedContent ?? []);
   const vectors = all.flatMap((dialect) => dialect.vectors ?? []);
   const contentEvents = all.flatMap((dialect) => dialect.contentEvents ?? []);
   const sources = FIELDS.map((field) => [field, worn.flatMap((dialect) => dialect[field] ?? [])]);
   return {
     dialects: worn,
     sources: Object.fromEntries(sources) as Sources,
-    holdingOf: remembering((key: string): Holding => {
+    holdingOf: remembering((key: string) => {
       if (matchesAny(vectors, key)) return 'vector';
-      if (matchesAny(content, key)) return 'content';
-      return matchesAny(mixed, key) ? 'mixed' : 'metadata';
+      return matchesAny(content, key) ? 'content' : 'metadata';
     }),
     isContentEvent: (name) => matchesAny(contentEvents, name),
   };

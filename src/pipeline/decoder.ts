@@ -100,8 +100,6 @@ export class Decoder {
           rejections.add(messageOf(error));
         }
       }
-      // Spans share their resource, and each must read the same labels from it, wherever it stands in the request.
-      for (const span of spans) redactor.resource(span.resource);
       if (needNormalising) for (const span of spans) normalise(span);
       for (const span of spans) {
         if (span.status === 'error') classifyFailure(span);

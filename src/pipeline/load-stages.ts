@@ -4,9 +4,10 @@ import { loadProviders } from '../pricing/load-catalogue.js';
 import { createStages, type Stages } from './stages.js';
 
 /** Reads the price catalogue. Each warning is logged once, whichever threads meet its cause. */
-export async function loadStages(settings: Settings, log: Logger): Promise<Stages> {
+export async function loadStages(settings: Settings, log: Logger, pseudonymKey: string): Promise<Stages> {
   const warned = new Set<string>();
-  return createStages({ settings, providers: await loadProviders(settings.pricing.catalogue) }, (model, message) => {
+  const providers = await loadProviders(settings.pricing.catalogue);
+  return createStages({ settings, providers, pseudonymKey }, (model, message) => {
     if (!warned.has(model)) log.warn({ model }, message);
     warned.add(model);
   });

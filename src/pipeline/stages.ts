@@ -11,6 +11,7 @@ import { createRedactor, type Redactor } from '../redact/redactor.js';
 export interface Recipe {
   settings: Settings;
   providers: Provider[];
+  pseudonymKey: string;
 }
 
 /** The stages between the wire and the ledger, as the settings shape them. */
@@ -24,10 +25,10 @@ export interface Stages {
 }
 
 export function createStages(recipe: Recipe, warn: PriceWarner): Stages {
-  const { settings, providers } = recipe;
+  const { settings, providers, pseudonymKey } = recipe;
   return {
     normalise: normaliserFor(settings),
-    redactor: createRedactor(settings),
+    redactor: createRedactor(settings, pseudonymKey),
     capture: settings.capture.verbose ? 'verbose' : 'normal',
     price: createPricer(settings.pricing, new Catalogue(providers), warn),
     recipe,

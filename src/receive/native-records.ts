@@ -5,7 +5,8 @@ import type { Host } from '../host.js';
 import { messageOf, Refusal } from '../model/errors.js';
 import { delegationMessage, readDelegation, readDelegationQuery } from '../normalise/native/delegation-messages.js';
 import { readAgentCounts } from '../normalise/native/read-agent-counts.js';
-import { protectDelegation, protectId } from '../redact/delegations.js';
+import { protectDelegation, protectLabel } from '../redact/delegations.js';
+import { withStoredIds } from '../redact/filters.js';
 import { type Client, transaction } from '../store/database.js';
 import { listDelegations } from '../store/delegations/delegation-reads.js';
 import { saveRecordedDelegation } from '../store/delegations/delegation-writes.js';
@@ -48,7 +49,7 @@ export function recordMethods(host: Host) {
     },
 
     async listDelegations(caller, bytes) {
-      const query = readDelegationQuery(bytes, limits);
+      const query = withStoredIds(readDelegationQuery(bytes, limits), intake.stages.redactor);
       const { records, total } = await read((client) => listDelegations(client, caller.org, query));
       await auditVerboseAnswer(host.audit, caller, { records: records.map((record) => delegationJson(record)) });
       return { records: records.map(delegationMessage), total };
@@ -56,7 +57,7 @@ export function recordMethods(host: Host) {
 
     async reportAgentCounts({ org }, bytes) {
       const counts = readAgentCounts(bytes, limits);
-      const agentId = protectId(counts.agentId, intake.stages.redactor);
+      const agentId = protectLabel('agent_id', counts.agentId, intake.stages.redactor);
       await write((client) => saveAgentCounts(client, org, { ...counts, agentId }));
       return {};
     },

@@ -78,6 +78,15 @@ export class Scrubber {
     return hinted === 0 ? text : this.hintedText(text, hinted, depth);
   }
 
+  /** Where the secrets in a plain text lie. */
+  secretsIn(text: string, hinted = this.hintsIn(text)): Finding[] {
+    const found: Finding[] = [];
+    this.rules.forEach((rule, index) => {
+      if (hinted & (1 << index)) rule.find(text, found);
+    });
+    return found;
+  }
+
   /** What an item of a list says of the next, as `--password` does among a command's arguments. */
   secrecyAfter(item: unknown): Secrecy {
     return typeof item === 'string' && /^--[\w-]{1,64}$/.test(item) ? this.secrecyOf(item) : 'none';
@@ -112,10 +121,7 @@ export class Scrubber {
   }
 
   private onePass(text: string, hinted: number): string {
-    const found: Finding[] = [];
-    this.rules.forEach((rule, index) => {
-      if (hinted & (1 << index)) rule.find(text, found);
-    });
+    const found = this.secretsIn(text, hinted);
     if (found.length === 0) return text;
     markers.find(text, found);
     return replaceFindings(text, found);

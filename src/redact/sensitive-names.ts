@@ -22,7 +22,7 @@ export const NAME_ENDINGS = (
 
 const LONGEST_NAME = 128;
 
-function wordsOf(name: string): string {
+export function wordsOf(name: string): string {
   const words = name
     .replace(/([a-z0-9])([A-Z])/g, '$1_$2')
     .toLowerCase()

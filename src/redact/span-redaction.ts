@@ -1,7 +1,12 @@
 import { hashHex } from '../model/ids.js';
 import type { Resource, Scope, Span } from '../model/span.js';
+import { copyAttributes } from '../model/value.js';
+import { isFromCodingAgent } from '../normalise/logs/agent-log.js';
 import { asText } from '../normalise/span-view.js';
 import { type CaptureMode, previewUnits } from './capture.js';
+import type { SpanContent } from './content/span-content.js';
+import { noteWithheld } from './content/withheld-keys.js';
+import { isPseudonym, type Pseudonyms } from './pseudonyms.js';
 import { MARKER } from './rule.js';
 import type { Scrubber } from './scrubber.js';
 import { noteField, type ValueWalker } from './values.js';
@@ -13,28 +18,51 @@ const marked = () => MARKER;
 /** Totals take two calls with one response id for the same call, so hidden ids must still differ. */
 const digested = (id: string) => hashHex(id, 32);
 
-/** Redacts every text of a span, and lists the fields that changed under their names in the API. */
-export class SpanRedaction {
-  private readonly sharedFields = new WeakMap<Resource | Scope, string[]>();
+interface Parts {
+  scrubber: Scrubber;
+  values: ValueWalker;
+  content: SpanContent;
+  pseudonyms: Pseudonyms;
+  mode: CaptureMode;
+}
 
-  constructor(
-    private readonly scrubber: Scrubber,
-    private readonly values: ValueWalker,
-    private readonly mode: CaptureMode,
-  ) {}
+/** A resource or scope as it is stored, and what was done to it, which each of its spans lists. */
+interface KeptHead<Head> {
+  kept: Head;
+  touched: string[];
+  withheldKeys: string[];
+}
+
+/** Withholds a span's content and redacts every text that stays. It lists the fields under their names in the API. */
+export class SpanRedaction {
+  private readonly heads = new WeakMap<Resource | Scope, KeptHead<Resource | Scope>>();
+  private readonly scrubber: Scrubber;
+  private readonly values: ValueWalker;
+  private readonly mode: CaptureMode;
+
+  constructor(private readonly parts: Parts) {
+    this.scrubber = parts.scrubber;
+    this.values = parts.values;
+    this.mode = parts.mode;
+  }
 
   redact(span: Span): void {
     const touched = span.redactedFields;
+    const secrets = this.scrubber.hasOwnKeys ? this.namedSecrets(span) : undefined;
+    this.parts.content.withhold(span);
     span.name = this.text(span.name, 'name', touched);
     span.error &&= this.text(span.error, 'error', touched);
     span.statusMessage &&= this.text(span.statusMessage, 'status_message', touched);
     span.traceState &&= this.text(span.traceState, 'trace_state', touched);
     span.input = this.mode === 'verbose' ? span.input && this.content(span.input, 'input_preview', touched) : null;
     span.output &&= this.content(span.output, 'output_preview', touched);
-    this.labels(span, touched);
+    this.labels(span, secrets);
     this.values.attributes(span.attributes, 'attributes', touched);
-    for (const field of this.resource(span.resource)) noteField(touched, field);
-    for (const field of this.scope(span.scope)) noteField(touched, field);
+    span.resource = this.headOf(span, span.resource);
+    span.scope = this.headOf(span, span.scope);
+    span.withheldKeys.forEach((key, index) => {
+      span.withheldKeys[index] = this.values.key(key);
+    });
     if (span.events.length + span.links.length > 0) this.eventsAndLinks(span, touched);
   }
 
@@ -49,19 +77,21 @@ export class SpanRedaction {
     });
   }
 
-  private labels(span: Span, touched: string[]): void {
-    const secrets = this.scrubber.hasOwnKeys ? this.namedSecrets(span) : undefined;
+  private labels(span: Span, secrets: Set<string> | undefined): void {
+    const { pseudonyms } = this.parts;
     const clean = (text: string, field: string, hide: (text: string) => string = marked) => {
-      const isHidden = secrets?.has(text.toLowerCase()) || this.scrubber.hidesField(field);
-      const cleaned = isHidden ? hide(text) : this.scrubber.text(text);
-      if (cleaned !== text) noteField(touched, field);
+      const isHidden =
+        secrets && !isPseudonym(text) && (secrets.has(text.toLowerCase()) || this.scrubber.hidesField(field));
+      const isPersonal = field === 'user_id' || field === 'session_key';
+      const cleaned = isHidden ? hide(text) : this.scrubber.text(isPersonal ? pseudonyms.ofAddresses(text) : text);
+      if (cleaned !== text) noteField(span.redactedFields, field);
       return cleaned;
     };
     span.errorClass &&= clean(span.errorClass, 'error_class');
     span.serviceName &&= clean(span.serviceName, 'service_name');
     span.agentId &&= clean(span.agentId, 'agent_id');
     span.userId &&= clean(span.userId, 'user_id');
-    span.sessionKey &&= clean(span.sessionKey, 'session_key');
+    span.sessionKey &&= clean(span.sessionKey, 'session_key', secrets && this.sessionHider(span));
     span.runId &&= clean(span.runId, 'run_id');
     span.channel &&= clean(span.channel, 'channel');
     span.provider &&= clean(span.provider, 'provider');
@@ -73,10 +103,15 @@ export class SpanRedaction {
     span.toolCallId &&= clean(span.toolCallId, 'tool_call_id');
   }
 
+  /** A coding agent's session is also the run of its log events, and their calls are counted once by that. */
+  private sessionHider(span: Span): (key: string) => string {
+    return isFromCodingAgent(span) ? (key) => this.parts.pseudonyms.of(key) : marked;
+  }
+
   /** What a label must not repeat. Some labels are read in lower case. */
-  private namedSecrets({ attributes }: Span): Set<string> {
+  private namedSecrets({ attributes, resource }: Span): Set<string> {
     const secrets = new Set<string>();
-    for (const [key, value] of attributes) {
+    for (const [key, value] of [...attributes, ...resource.attributes]) {
       const text = this.scrubber.secrecyOf(key) === 'none' ? undefined : asText(value);
       if (text) secrets.add(text.toLowerCase());
     }
@@ -101,11 +136,34 @@ export class SpanRedaction {
     return this.text(text, field, touched);
   }
 
-  resource(resource: Resource): string[] {
-    let touched = this.sharedFields.get(resource);
-    if (touched) return touched;
-    touched = [];
-    this.sharedFields.set(resource, touched);
+  private headOf<Head extends Resource | Scope>(span: Span, head: Head): Head {
+    const { kept, touched, withheldKeys } = this.head(head);
+    for (const field of touched) noteField(span.redactedFields, field);
+    if (withheldKeys.length > 0) noteWithheld(span.withheldKeys, withheldKeys);
+    return kept;
+  }
+
+  /** The given one stays as it was sent, for the spans under it that are yet to be read. */
+  head<Head extends Resource | Scope>(given: Head): KeptHead<Head> {
+    const known = this.heads.get(given);
+    if (known) return known as KeptHead<Head>;
+    const touched: string[] = [];
+    const full = copyAttributes(given.attributes);
+    const kept = { ...given, attributes: full };
+    if ('entityRefs' in kept) this.resource(kept as Resource, touched);
+    else this.scope(kept as Scope, touched);
+
+    const limited = new Map(full);
+    const taken = this.parts.content.rule.take(limited);
+    if (taken) kept.exported = { full, limited };
+    const isLimited = taken && this.mode === 'normal';
+    if (isLimited) kept.attributes = limited;
+    const head = { kept, touched, withheldKeys: isLimited ? Array.from(taken.keys()) : [] };
+    this.heads.set(given, head).set(kept, head);
+    return head;
+  }
+
+  private resource(resource: Resource, touched: string[]): void {
     this.values.attributes(resource.attributes, 'resource', touched);
     resource.schemaUrl &&= this.text(resource.schemaUrl, 'resource.schema_url', touched);
     const clean = (text: string) => this.text(text, 'resource.entity_refs', touched);
@@ -115,18 +173,12 @@ export class SpanRedaction {
       idKeys: entity.idKeys.map(clean),
       descriptionKeys: entity.descriptionKeys.map(clean),
     }));
-    return touched;
   }
 
-  private scope(scope: Scope): string[] {
-    let touched = this.sharedFields.get(scope);
-    if (touched) return touched;
-    touched = [];
-    this.sharedFields.set(scope, touched);
+  private scope(scope: Scope, touched: string[]): void {
     scope.name = this.text(scope.name, 'scope.name', touched);
     scope.version &&= this.text(scope.version, 'scope.version', touched);
     scope.schemaUrl &&= this.text(scope.schemaUrl, 'scope.schema_url', touched);
     this.values.attributes(scope.attributes, 'scope.attributes', touched);
-    return touched;
   }
 }

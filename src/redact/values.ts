@@ -1,6 +1,7 @@
 import { remembering } from '../model/remember.js';
 import { cutToCharacters } from '../model/text.js';
 import type { Attributes, Json, Value } from '../model/value.js';
+import { isPseudonym } from './pseudonyms.js';
 import { MARKER } from './rule.js';
 import type { Scrubber } from './scrubber.js';
 import { inherit, type Secrecy } from './sensitive-names.js';
@@ -39,6 +40,10 @@ export class ValueWalker {
     this.judgeKey = remembering((key) => ({ clean: scrubber.text(key), secrecy: scrubber.secrecyOf(key) }));
   }
 
+  key(key: string): string {
+    return this.judgeKey(key).clean;
+  }
+
   attributes(attributes: Attributes, path: string, touched: string[]): void {
     if (attributes.size > 0) this.entries(attributes, 'none', { path, touched, depth: 0 });
   }
@@ -65,7 +70,8 @@ export class ValueWalker {
   }
 
   private leaf(leaf: Node, secrecy: Secrecy): Node {
-    if (typeof leaf === 'string') return secrecy === 'none' || leaf === '' ? this.scrubber.text(leaf) : MARKER;
+    if (typeof leaf === 'string')
+      return secrecy === 'none' || leaf === '' || isPseudonym(leaf) ? this.scrubber.text(leaf) : MARKER;
     if (typeof leaf === 'number' || typeof leaf === 'bigint') {
       return secrecy === 'all' || this.scrubber.isSecretNumber(leaf) ? MARKER : leaf;
     }

@@ -98,7 +98,8 @@ export class EventRecorder {
 
   private async commit(jobs: Job[]): Promise<void> {
     const startMs = performance.now();
-    const fresh = await this.writer.write(jobs).catch((error: unknown) => this.refuse(error));
+    const { scrubber } = this.host.intake.stages.redactor;
+    const fresh = await this.writer.write(jobs, scrubber).catch((error: unknown) => this.refuse(error));
     this.failing = false;
     this.host.announcements.announce('committed', { durationMs: performance.now() - startMs });
     for (const job of jobs) {

@@ -1,10 +1,12 @@
 import { keyOfRun, type RunEvent } from '../model/run-event.js';
 import { inRunOrder } from '../normalise/events/order.js';
+import type { Scrubber } from '../redact/scrubber.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { eventPartition, Partitions, runMonth } from '../store/partitions.js';
 import { copyEvents, findTaken, type PlacedEvent } from '../store/runs/run-events.js';
 import { lockRuns, markRuns, type RunExtent, type RunPlace } from '../store/runs/runs.js';
 import { isConflict, isMissingPartition } from '../store/sql-state.js';
+import { redactDeltas } from './join-deltas.js';
 
 const MAX_ATTEMPTS = 5;
 const WRITE_TIMEOUT_MS = 30_000;
@@ -88,7 +90,7 @@ export class EventWriter {
   }
 
   /** Returns the events that were new. */
-  async write(batches: EventBatch[]): Promise<Set<RunEvent>> {
+  async write(batches: EventBatch[], scrubber: Scrubber): Promise<Set<RunEvent>> {
     const runs = groupByRun(batches);
     const months = new Set(Array.from(runs.values(), (run) => run.month));
     const eventsOf = (run: RunPlace) => inRunOrder(Array.from(runs.get(keyOfRun(run))?.events.values() ?? []));
@@ -101,6 +103,7 @@ export class EventWriter {
           const arrivals = places.flatMap((run) => eventsOf(run).map((event) => ({ run, event })));
           const placed = await placeInStream(client, await withoutStored(client, arrivals));
           if (placed.length > 0) {
+            await redactDeltas(client, placed, scrubber);
             await copyEvents(client, placed);
             await markRuns(client, Array.from(new Set(placed.map(({ run }) => run))));
           }

@@ -4,7 +4,7 @@ import { isVerboseEvent } from '../../src/auth/verbose-content.js';
 import { logContext } from '../../src/observe/logger.js';
 
 const caller = { org: 'acme', name: 'ops' };
-const event = (data) => ({ runId: 'run', type: 'tool:post', data, redactedFields: [] });
+const event = (data) => ({ runId: 'run', type: 'tool:post', data, redactedFields: [], withheldKeys: [] });
 
 function recorder() {
   const entries = [];

@@ -53,7 +53,7 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     onTestFinished(() => void tap.close());
     const exporter = backend.exporter({ endpoint: `127.0.0.1:${tap.address().port}`, compression: 'gzip' });
     const note = 'so '.repeat(10_000);
-    await (await daemonForTest({ exporters: [exporter] })).export(
+    await (await daemonForTest({ capture: { keep: ['note'] }, exporters: [exporter] })).export(
       request([span(newTraceId(), { attributes: { note } })]),
     );
     expect(attributesOf((await backend.received(1))[0])).toEqual({ note: { stringValue: note } });

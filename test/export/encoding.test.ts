@@ -80,7 +80,7 @@ test('a span that is still running is not queued', async () => {
 });
 
 test('large spans make smaller batches, which a gRPC server takes', async () => {
-  const attributes = { text: 'x'.repeat(1_000_000) };
+  const attributes = { 'db.statement': 'x'.repeat(1_000_000) };
   const spans = read(request(Array.from({ length: 7 }, () => span(newTraceId(), { attributes }))));
   expect((await rowsOf(spans)).map(({ items }) => items)).toEqual([3, 3, 1]);
 });

@@ -4,7 +4,7 @@ import { outgoingSpan } from '../../src/export/outgoing-span.js';
 import { blankResource, blankScope, blankSpan } from '../../src/model/span.js';
 import { createRedactor } from '../../src/redact/redactor.js';
 
-const redactor = createRedactor(settingsFrom({}, {}));
+const redactor = createRedactor(settingsFrom({}, {}), 'key');
 const spanWith = (fields) => ({ ...blankSpan(blankResource(), blankScope()), ...fields });
 const mapOf = (object) => new Map(Object.entries(object));
 const gained = (fields, content = 'preview') =>

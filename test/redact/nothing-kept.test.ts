@@ -9,7 +9,7 @@ import { KEY, KEY_BODY, privateKey, TOKENS } from './secrets.js';
 const event = (name, attributes) => ({ name, timeUnixNano: nanos(Date.now()), attributes: keyValues(attributes) });
 
 test.each([false, true])('no planted secret is in the database or the log (verbose: %s)', async (verbose) => {
-  const daemon = await daemonForTest({ capture: { verbose } });
+  const daemon = await daemonForTest({ capture: { verbose, keep: ['plain'] } });
   const all = [...Object.values(TOKENS), privateKey(2), 'x://u:hunter2@h', 'A_KEY=hunter2'].join(' ');
   const nested = { kvlistValue: { values: keyValues({ list: [all], cookie: 'hunter2' }) } };
   const attributes = { plain: all, [KEY]: 1, nested, json: JSON.stringify({ all, password: 'hunter2' }) };

@@ -1,7 +1,7 @@
 import { settingsFrom } from '../../src/config/load.js';
 import { createRedactor } from '../../src/redact/redactor.js';
 
-export const redactorWith = (settings = {}) => createRedactor(settingsFrom(settings, {}));
+export const redactorWith = (settings = {}) => createRedactor(settingsFrom(settings, {}), 'key');
 
 /** Tokens are put together here, so that scanners find none in the repository. */
 const fill = (length, alphabet = 'Zq7Xw2Kp9') => alphabet.repeat(length).slice(0, length);

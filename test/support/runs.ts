@@ -45,7 +45,7 @@ export async function playBack({ url }, runId, query = '', headers = {}) {
 }
 
 const settings = settingsFrom({ sources: { cantrip: { model: 'openai/gpt-4o' } } }, {});
-const redactor = createRedactor(settings);
+const redactor = createRedactor(settings, 'key');
 
 /** Lines as the daemon would store them, without those that it would turn down. */
 export function storedEvents(lines, capture = 'normal') {

@@ -17,9 +17,13 @@ export const privacySettings = {
     verbose: flag('Keep up to 200 KB of each input and output, not just 500 characters of output.', false, {
       alsoEnv: ['SPANLEDGER_TRACE_VERBOSE', 'GOCLAW_TRACE_VERBOSE'],
     }),
+    keep: listOf(
+      'Keys whose text stays in normal mode, such as `order.note` or `acme.*`.',
+      text('A key, in which `*` stands for anything.', undefined, { minLength: 1, expected: 'a key' }),
+    ),
   }),
   redaction: section({
-    emails: flag('Also redact e-mail addresses.', false),
+    emails: flag('Also redact e-mail addresses. One that names a user or a session becomes a pseudonym.', false),
     cards: flag('Also redact payment card numbers.', false),
     keys: listOf(
       'Further names whose values are redacted, such as `ssn`.',

@@ -2,7 +2,7 @@
 import { toTraceId } from '../../model/ids.js';
 import { Subject } from '../../model/subject.js';
 import { label } from '../../redact/capture.js';
-import { protectId } from '../../redact/events.js';
+import { storedRunIds } from '../../redact/run-ids.js';
 import {
   findChildRuns,
   findListedTraces,
@@ -25,7 +25,7 @@ export interface Found extends Search {
 
 /** Not what redaction makes of the id, which many may share. */
 function subjectOf({ kind, id, stages: { redactor } }: EraseJob): Subject {
-  const forms = kind === 'trace' ? [toTraceId(id)] : [id, label(id) ?? id, protectId(id, redactor)];
+  const forms = kind === 'trace' ? [toTraceId(id)] : [id, label(id) ?? id, ...storedRunIds(id, redactor)];
   return new Subject(kind, Array.from(new Set(forms)));
 }
 

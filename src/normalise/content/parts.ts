@@ -49,7 +49,7 @@ const ATTACHMENT = /^((input_|output_)?(image|audio|video|file|document)(_url|-u
 function typedPart(part: JsonObject, type: string, depth: number): Part[] | undefined {
   if (/^((input_|output_|summary_)?text|refusal)$/.test(type)) {
     const text = pick(part, 'text', 'content', 'value', 'refusal');
-    return typeof text === 'string' ? [{ kind: 'text', text }] : undefined;
+    return typeof text === 'string' ? partsOf(text, depth + 1) : undefined;
   }
   if (/thinking|reasoning/.test(type)) {
     const text = pick(part, 'thinking', 'text', 'content', 'reasoning') ?? dig(part, 'summary', 0, 'text');
@@ -96,13 +96,31 @@ export function knownParts(json: Json, depth: number): Part[] | undefined {
 
 const textOf = (json: Json | undefined): Part[] => (typeof json === 'string' ? [{ kind: 'text', text: json }] : []);
 
+/** A model's structured answer may have a `type` too, but none of these. */
+const BLOCK = /tool[_-](use|call|result)$|^function_call$|^(redacted_)?thinking$|^reasoning$/;
+
 /** What a message says. */
 export function partsOf(content: Json | undefined, depth: number): Part[] {
   if (content === undefined || content === null) return [];
   if (typeof content === 'string') {
-    // Emitters that can only send strings write a list of parts as JSON.
-    return (/^\[\s*\{/.test(content) && knownParts(parseEmbedded(content), depth)) || textOf(content);
+    // Emitters that can only send strings write a part, or a list of them, as JSON.
+    const json = /^(?:\[\s*)?\{/.test(content) ? parseEmbedded(content) : content;
+    const isPart = isJsonObject(json) && typeof json.type === 'string' && BLOCK.test(json.type);
+    return (isPart ? partOf(json, depth + 1) : knownParts(json, depth)) ?? textOf(content);
   }
   if (Array.isArray(content)) return knownParts(content, depth) ?? content.flatMap(textOf);
   return partOf(content, depth) ?? textOf(jsonText(content));
+}
+
+/** A streamed reply comes in pieces, which may part a word, or a secret. Only a new sentence is a part of its own. */
+export function joinPieces(parts: Part[]): Part[] {
+  const joined: Part[] = [];
+  parts.forEach((part, index) => {
+    const [last, before] = [joined.at(-1), parts[index - 1]];
+    const isPiece = last?.kind === 'text' && before?.kind === 'text' && part.kind === 'text';
+    if (isPiece && !(/[.!?]$/.test(before.text.slice(-1)) && /^\p{Lu}\p{Ll}*[\s.,!?]/u.test(part.text))) {
+      joined[joined.length - 1] = { kind: 'text', text: last.text + part.text };
+    } else joined.push(part);
+  });
+  return joined;
 }

@@ -5,7 +5,7 @@ import type { Reading } from '../recognise.js';
 import { firstOf } from '../sources.js';
 import { embeddedJson, type SpanView } from '../span-view.js';
 import { type Message, messagesIn } from './messages.js';
-import { jsonText, knownParts, type Part } from './parts.js';
+import { joinPieces, jsonText, knownParts, type Part } from './parts.js';
 import { renderMessages, renderParts } from './render.js';
 
 /** Content as it was sent, and what could be parsed of it. */
@@ -96,7 +96,7 @@ function answer(sent: Sent, view: SpanView, reading: Reading): string | undefine
   const said = trailing(messages).filter((message) => (speaks || message.role) && !isUnreadable(message));
   const parts: Part[] = [];
   for (const message of said) for (const part of message.parts) if (part.kind !== 'result') parts.push(part);
-  const text = renderParts(parts, false);
+  const text = renderParts(joinPieces(parts), false);
   const isSure = type === 'llm_call' || said.every(({ role }) => role);
   return isSure || !repeatsInput(text, view, reading) ? text : undefined;
 }
@@ -104,7 +104,10 @@ function answer(sent: Sent, view: SpanView, reading: Reading): string | undefine
 function wholeOutput(sent: Sent): string {
   const messages = messagesIn(sent.json);
   const parts = trailing(messages).flatMap((message) => message.parts);
-  return renderParts(parts, true) || (messages.length > 1 ? renderMessages(messages, 'assistant') : asWritten(sent));
+  return (
+    renderParts(joinPieces(parts), true) ||
+    (messages.length > 1 ? renderMessages(messages, 'assistant') : asWritten(sent))
+  );
 }
 
 export function readOutput(view: SpanView, reading: Reading, verbose: boolean): string | undefined {

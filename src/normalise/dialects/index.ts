@@ -19,6 +19,7 @@ import { pydanticAi } from './pydantic-ai.js';
 import { spanledger } from './spanledger.js';
 import { springAi } from './spring-ai.js';
 import { strands } from './strands.js';
+import { vectorStores } from './vector-stores.js';
 import { vercelAi } from './vercel-ai.js';
 
 /** The more particular first: many emitters also write the standard attributes, less exactly. */
@@ -41,6 +42,7 @@ export const DIALECTS: Dialect[] = [
   openLit,
   springAi,
   anthropicClient,
+  vectorStores,
   genAi,
   genAiContent,
   plainNames,

@@ -99,5 +99,4 @@ export const langfuse: Dialect = {
   input: under('langfuse', 'observation.input', 'trace.input'),
   output: under('langfuse', 'observation.output', 'trace.output'),
   content: [/^langfuse\.(observation|trace)\.(input|output|metadata\.(tools|functions|system|instructions))(\.|$)/],
-  mixedContent: ['langfuse.observation.model.parameters'],
 };

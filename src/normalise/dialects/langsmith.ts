@@ -50,5 +50,4 @@ export const langSmith: Dialect = {
   inputExcludesCache: anthropicReply('gen_ai.completion').inputExcludesCache,
   echoesInput: [isOneOf('langsmith.span.kind', 'prompt', 'retriever')],
   content: ['gen_ai.serialized.doc', 'gen_ai.request.extra_body'],
-  mixedContent: [...metadata('ls_invocation_params')],
 };

@@ -41,5 +41,4 @@ export const mlflow: Dialect = {
   content: under('mlflow', 'spanInputs', 'spanOutputs', 'chat.messages', 'chat.tools', 'chunk.*'),
   // Its autologging also copies a call's arguments into attributes of the same names.
   plainContent: ['tools', 'functions', 'instructions', 'system', 'system_prompt', 'messages', 'prompt', 'input'],
-  mixedContent: ['invocation_params'],
 };

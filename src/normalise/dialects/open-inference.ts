@@ -68,6 +68,5 @@ export const openInference: Dialect = {
     /^tool\.(parameters|description|json_schema)$/,
     'tool_call.function.arguments',
   ],
-  mixedContent: ['llm.invocation_parameters', 'embedding.invocation_parameters'],
   vectors: [/(^|\.)embedding\.vector$/],
 };

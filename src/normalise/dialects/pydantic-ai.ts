@@ -79,5 +79,4 @@ export const pydanticAi: Dialect = {
     'inputs',
     'embeddings',
   ],
-  mixedContent: ['model_request_parameters'],
 };

@@ -1,6 +1,7 @@
+import { MOST_WITHHELD_KEYS } from '../../model/span.js';
 import type { Dialect } from '../dialect.js';
 import { isOneOf, reply, usage, when } from '../sources.js';
-import type { SpanView } from '../span-view.js';
+import { asText, type SpanView } from '../span-view.js';
 
 const isNormalised = (view: SpanView) => String(view.get('spanledger.usage.normalised')) === 'true';
 const normalised = (key: string) => when(isNormalised, key);
@@ -9,6 +10,11 @@ const normalised = (key: string) => when(isNormalised, key);
 export const spanledger: Dialect = {
   name: 'spanledger',
   markers: ['spanledger.*'],
+  repair({ span }) {
+    const keys = span.attributes.get('spanledger.withheld');
+    if (Array.isArray(keys)) span.withheldKeys = keys.slice(0, MOST_WITHHELD_KEYS).flatMap((key) => asText(key) ?? []);
+    span.attributes.delete('spanledger.withheld');
+  },
   spanType: ['spanledger.span_type'],
   agentId: ['spanledger.agent_id'],
   userId: ['spanledger.user_id'],

@@ -116,6 +116,5 @@ export const vercelAi: Dialect = {
     /^ai\.(values?|response\.(text|object|toolCalls|reasoning|files|sources|body)|request\.body)$/,
     /^ai\.toolCall\.(args|input|result|output)$/,
   ],
-  mixedContent: ['ai.response.providerMetadata', 'ai.settings.providerOptions'],
   vectors: ['ai.embedding', 'ai.embeddings'],
 };

@@ -7,7 +7,7 @@ import { blankResource, blankScope, blankSpan, OTLP_STATUS, SPAN_KINDS, type Spa
 import { isJsonObject, type Json, type JsonObject, type Value } from '../../model/value.js';
 
 type Needed = 'traceId' | 'id' | 'parentId' | 'name' | 'type' | 'status' | 'startNs' | 'endNs';
-type Filled = 'attributes' | 'resource' | 'scope' | 'events' | 'links' | 'withheld' | 'price' | 'runId';
+type Filled = 'attributes' | 'resource' | 'scope' | 'events' | 'links' | 'marks' | 'withheld' | 'price' | 'runId';
 
 /** A span as far as events tell it. It is plain data, so that two versions can be compared. */
 export interface SpanDraft extends Pick<Span, Needed>, Partial<Omit<Span, Needed | Filled>> {
@@ -53,9 +53,19 @@ export const spanIdOf = (event: RunEvent): string => toSpanId(`${event.runId} ${
 
 /** A span of no length, for something that happened at one instant. */
 export function pointSpan(event: RunEvent, traceId: string, parentId: string | null): SpanDraft {
-  const { type: name, timeNs, redactedFields } = event;
+  const { type: name, timeNs, redactedFields, withheldKeys } = event;
   const times = { startNs: timeNs, endNs: timeNs };
-  return { traceId, id: spanIdOf(event), parentId, name, type: 'event', status: 'success', ...times, redactedFields };
+  return {
+    traceId,
+    id: spanIdOf(event),
+    parentId,
+    name,
+    type: 'event',
+    status: 'success',
+    ...times,
+    redactedFields,
+    withheldKeys,
+  };
 }
 
 function toValue(json: Json): Value {
@@ -73,6 +83,7 @@ export function toSpan(draft: SpanDraft, source: EventSource, runId: string): Sp
   span.serviceName ??= source;
   span.resource.attributes.set('service.name', span.serviceName);
   span.redactedFields = Array.from(new Set(span.redactedFields));
+  span.withheldKeys = [...span.withheldKeys];
   for (const [key, value] of Object.entries(attributes)) if (value !== null) span.attributes.set(key, toValue(value));
   if (span.status === 'error') {
     span.statusCode = OTLP_STATUS.error;

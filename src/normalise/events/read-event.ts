@@ -123,6 +123,7 @@ export function readEvent(line: Json, limits: WireLimits): EventReading {
     errorClass: textOf(field('error_class')) ?? textOf(objectOf(data.error).error_class),
     data,
     redactedFields: [],
+    withheldKeys: [],
   };
   return { event };
 }

@@ -1,8 +1,9 @@
 // A coding agent's log record as a run event.
 import type { LoggedEvent, LogRecord } from '../../model/log-record.js';
-import { attributesToJson, isJsonObject, type Json, type JsonObject } from '../../model/value.js';
+import type { Span } from '../../model/span.js';
+import { attributesToJson, type Json, type JsonObject } from '../../model/value.js';
 import { messagesIn } from '../content/messages.js';
-import type { Part } from '../content/parts.js';
+import { joinPieces } from '../content/parts.js';
 import { renderParts } from '../content/render.js';
 import type { Dialect } from '../dialect.js';
 import { claudeCode } from '../dialects/claude-code.js';
@@ -25,34 +26,19 @@ export const CODING_AGENTS: CodingAgent[] = [
   { source: 'gemini-cli', prefix: 'gemini_cli.', dialect: geminiCli },
 ];
 
+export const isFromCodingAgent = ({ scope, resource, name }: Pick<Span, 'scope' | 'resource' | 'name'>): boolean =>
+  CODING_AGENTS.some(({ dialect, prefix }) => dialect.origin?.(scope, resource) || name.startsWith(prefix));
+
 const EVENT_NAME = /^[\w.-]{1,128}$/;
 /** What the agents write where they are told to log no content. */
 const WITHHELD = /^[<[]REDACTED[>\]]$/;
-const PROSE_TO_KEEP = /^(error|error\.message|output|response|provider_name|service\.name)$/;
-const ONE_WORD = /^[^\s"'{]{0,200}$/;
-const ARGUMENT = /(^|[._])(path|ref|body|metadata|context|url|pattern|argv0)$/;
-
-/**
- * Each release brings new events, with prompts and arguments under new names. So outside verbose mode text is kept
- * only where it is one word, as ids and labels are, or is known to be an answer or an error.
- */
-function isMetadata(key: string, value: Json): boolean {
-  if (Array.isArray(value)) return value.every((item) => isMetadata(key, item));
-  if (typeof value !== 'string') return !isJsonObject(value);
-  return PROSE_TO_KEEP.test(key) || (ONE_WORD.test(value) && !ARGUMENT.test(key));
-}
 
 /** Gemini CLI logs the API's whole response, or its chunks, with thoughts and the arguments of tool calls. */
 function answerIn(text: string, verbose: boolean): string | null {
   const json = parseEmbedded(text);
   if (typeof json !== 'object' || json === null) return verbose || !/^[\s[]*\{/.test(text) ? text : null;
-  const parts: Part[] = [];
-  for (const part of [json].flat().flatMap((chunk) => messagesIn(chunk).flatMap((message) => message.parts))) {
-    const last = parts.at(-1);
-    if (last?.kind === 'text' && part.kind === 'text') last.text += part.text;
-    else parts.push(part);
-  }
-  return renderParts(parts, verbose) || null;
+  const parts = [json].flat().flatMap((chunk) => messagesIn(chunk).flatMap((message) => message.parts));
+  return renderParts(joinPieces(parts), verbose) || null;
 }
 
 /** Codex logs a failed response whole, with its instructions. */
@@ -69,8 +55,7 @@ function dataOf({ resource, traceId }: LogRecord, attributes: JsonObject, verbos
   data.trace_id = traceId;
   if (typeof answer === 'string') data.response = answerIn(answer, verbose);
   if (typeof data['error.message'] === 'string') data['error.message'] = failureIn(data['error.message']);
-  const isKept = ([key, value]: [string, Json]) =>
-    value !== null && !(typeof value === 'string' && WITHHELD.test(value)) && (verbose || isMetadata(key, value));
+  const isKept = ([, value]: [string, Json]) => value !== null && !(typeof value === 'string' && WITHHELD.test(value));
   return Object.fromEntries(Object.entries(data).filter(isKept));
 }
 

@@ -4,6 +4,7 @@ import type { RunEvent } from '../../model/run-event.js';
 import { blankSpan } from '../../model/span.js';
 import { type Attributes, type JsonObject, type Value, valueToJson } from '../../model/value.js';
 import { messagesIn } from '../content/messages.js';
+import { joinPieces } from '../content/parts.js';
 import { renderParts } from '../content/render.js';
 import { countOf, objectOf, textOf } from '../events/fields.js';
 import { compare } from '../events/order.js';
@@ -45,7 +46,7 @@ function contentOf(type: string, record: LogRecord, capture: Capture): JsonObjec
     return {
       index: countOf(index),
       finish_reason: textOf(finish_reason),
-      output: renderParts(parts, capture.verbose) || null,
+      output: renderParts(joinPieces(parts), capture.verbose) || null,
     };
   }
   return previewsOf(record, new Map([...(body instanceof Map ? body : []), ...record.attributes]), capture);

@@ -28,6 +28,7 @@ export function readLog(record: LogRecord, position: number, capture: Capture): 
     toolName: null,
     errorClass: null,
     redactedFields: [],
+    withheldKeys: [],
     ...found,
   };
 }

@@ -37,7 +37,7 @@ function withholdContent(span: Span): void {
   const attributes: Attributes = new Map();
   if (span.input !== null) attributes.set('input.value', span.input);
   if (span.output !== null) attributes.set('output.value', span.output);
-  span.withheld = { attributes, events: null };
+  span.withheld = { attributes };
 }
 
 /** Fills in the OTLP side of a span from its typed fields. */

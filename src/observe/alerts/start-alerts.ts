@@ -28,7 +28,11 @@ export function startAlerts(host: Host): Alerting {
   const evaluating = startBackgroundJob('evaluating alerts', 15_000, log, async () => {
     // Set first, so that the interval runs from start to start, and follows a reload.
     evaluating.wake(settings.interval_ms);
-    for (const row of await evaluateAlerts(host.jobs, settings)) {
+    const { userId } = host.intake.stages.redactor;
+    const budgets = settings.budgets.map((each) =>
+      each.by === 'user' && each.only ? { ...each, only: userId(each.only) } : each,
+    );
+    for (const row of await evaluateAlerts(host.jobs, { ...settings, budgets })) {
       const alert = alertJson(row);
       const fired = alert.state === 'firing';
       const fields = { org_id: row.org, alert: alert.name, labels: alert.labels, summary: alert.summary };

@@ -13,7 +13,7 @@ export interface PlacedEvent {
 const RUN_EVENTS: CopyTarget<PlacedEvent> = {
   table: 'run_events',
   columns: `org run_id run_month event_id seq sender_seq ts ts_nanos source type visibility
-    turn_id span_id parent_span_id tool_name error_class data redacted_fields`.split(/\s+/),
+    turn_id span_id parent_span_id tool_name error_class data redacted_fields withheld_keys`.split(/\s+/),
   writeRow(writer, { run, streamSeq, event }) {
     writer.text(run.org);
     writer.text(run.runId);
@@ -33,6 +33,7 @@ const RUN_EVENTS: CopyTarget<PlacedEvent> = {
     writer.text(event.errorClass);
     writer.text(JSON.stringify(event.data));
     writer.text(event.redactedFields.length > 0 ? JSON.stringify(event.redactedFields) : null);
+    writer.text(event.withheldKeys.length > 0 ? JSON.stringify(event.withheldKeys) : null);
   },
 };
 
@@ -72,16 +73,35 @@ export async function readEvents(
   run: RunPlace,
   afterSeq: number,
   limit: number,
+  order: 'ASC' | 'DESC' = 'ASC',
 ): Promise<StoredEvent[]> {
   const { rows } = await client.query<StoredEvent & { nanos: number }>(
     `SELECT run_id AS "runId", event_id AS id, seq AS "streamSeq", sender_seq AS seq, ts AS "timeNs",
        ts_nanos AS nanos, source, type, visibility, turn_id AS "turnId", span_id AS "spanId",
        parent_span_id AS "parentSpanId", tool_name AS "toolName", error_class AS "errorClass", data,
-       coalesce(redacted_fields, '[]') AS "redactedFields"
+       coalesce(redacted_fields, '[]') AS "redactedFields", coalesce(withheld_keys, '[]') AS "withheldKeys"
      FROM run_events e WHERE org = $1 AND run_id = $2 AND run_month = $3 AND seq > $4 AND seq <= $5
-     ORDER BY e.seq LIMIT $6`,
+     ORDER BY e.seq ${order} LIMIT $6`,
     [run.org, run.runId, run.month, afterSeq, run.lastSeq, limit],
   );
   for (const row of rows) row.timeNs += BigInt(row.nanos);
   return rows;
+}
+
+/** Stores the data of these events again, after more was taken out of it. */
+export async function rewriteEvents(client: Client, run: RunPlace, events: StoredEvent[]): Promise<void> {
+  if (events.length === 0) return;
+  await client.query(
+    `UPDATE run_events e SET data = n.data, redacted_fields = n.fields
+     FROM unnest($4::bigint[], $5::json[], $6::json[]) AS n (seq, data, fields)
+     WHERE (e.org, e.run_id, e.run_month) = ($1, $2, $3) AND e.seq = n.seq`,
+    [
+      run.org,
+      run.runId,
+      run.month,
+      events.map(({ streamSeq }) => streamSeq),
+      events.map(({ data }) => JSON.stringify(data)),
+      events.map(({ redactedFields }) => JSON.stringify(redactedFields)),
+    ],
+  );
 }

@@ -14,16 +14,22 @@ export interface RunRow {
 export interface RunFilter {
   org: string;
   source?: string;
-  runId?: string;
+  runIds?: string[];
   fromNs?: bigint;
   toNs?: bigint;
 }
 
-const MATCHING = `runs WHERE org = $1 AND ($2::text IS NULL OR source = $2) AND ($5::text IS NULL OR run_id = $5)
+const MATCHING = `runs WHERE org = $1 AND ($2::text IS NULL OR source = $2) AND ($5::text[] IS NULL OR run_id = ANY($5))
   AND start_time >= coalesce($3::timestamptz, '-infinity') AND start_time < coalesce($4::timestamptz, 'infinity')`;
 
 const time = (ns: bigint | undefined) => (ns === undefined ? null : formatTime(ns));
-const parameters = ({ org, source, fromNs, toNs, runId }: RunFilter) => [org, source, time(fromNs), time(toNs), runId];
+const parameters = ({ org, source, fromNs, toNs, runIds }: RunFilter) => [
+  org,
+  source,
+  time(fromNs),
+  time(toNs),
+  runIds,
+];
 
 export interface RunPage {
   limit: number;

@@ -36,7 +36,7 @@ const COLUMNS = `
   provider model request_model response_id finish_reason tool_name tool_call_id
   input_tokens output_tokens cache_read_tokens cache_creation_tokens cache_creation_1h_tokens thinking_tokens
   total_cost cost_source rates reported_cost reported_cost_trusted
-  attributes origin_id events links otlp redacted_fields
+  attributes origin_id events links otlp redacted_fields withheld_keys
   org trace_day uncounted_reason`;
 
 /** A span's row, but for the last columns, which are known only at its commit. */
@@ -98,6 +98,7 @@ export function writeOwnFields(out: CopyWriter, span: Span): void {
   out.text(listJson(span.links, storeLink));
   out.text(otlp && JSON.stringify(otlp));
   out.text(listJson(span.redactedFields, String));
+  out.text(listJson(span.withheldKeys, String));
 }
 
 /** The previews are a row's first two fields, each after its length. */

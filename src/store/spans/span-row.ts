@@ -117,6 +117,7 @@ export interface SpanRow extends SummaryRow {
   links: StoredLink[] | null;
   otlp: StoredOtlp | null;
   redacted_fields: string[] | null;
+  withheld_keys: string[] | null;
 }
 
 export function spansOf(rows: SpanRow[], originOf: (id: string) => Origin): Span[] {
@@ -146,7 +147,9 @@ export function spansOf(rows: SpanRow[], originOf: (id: string) => Origin): Span
       toolCallId: row.tool_call_id,
       reportedCost: row.reported_cost === null ? null : parseUsd(row.reported_cost),
       reportedCostTrusted: row.reported_cost_trusted,
+      marks: null,
       withheld: null,
+      withheldKeys: row.withheld_keys ?? [],
       redactedFields: row.redacted_fields ?? [],
       price: summary.price && row.cost_source && { ...summary.price, source: row.cost_source },
     };

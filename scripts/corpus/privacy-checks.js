@@ -1,0 +1,63 @@
+import { once } from 'node:events';
+import { readFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { waitFor } from '../sandbox/daemon.js';
+import { post, send, spansOf } from './cases.js';
+
+/** An OTLP backend that keeps what it is sent, and the exporters that lead to it, at each level short of `full`. */
+export async function startWitness(cleanup) {
+  const bodies = [];
+  const server = createServer(async (request, reply) => {
+    bodies.push(await buffer(request));
+    reply.writeHead(200, { 'content-type': 'application/x-protobuf' }).end();
+  });
+  cleanup.add(() => server.close().closeAllConnections());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const endpoint = `http://127.0.0.1:${server.address().port}`;
+  const exporter = (content) => ({ name: content, endpoint, protocol: 'http', content, batch_timeout_ms: 0 });
+  return { bodies, exporters: ['none', 'preview'].map(exporter) };
+}
+
+async function dump(database) {
+  const tables = await database.query(`SELECT tablename FROM pg_tables WHERE schemaname = 'public'`);
+  const selects = tables.map(({ tablename }) => `SELECT whole::text AS line FROM "${tablename}" whole`);
+  return (await database.query(selects.join(' UNION ALL '))).map(({ line }) => line).join('\n');
+}
+
+function check(name, phrases, deliver) {
+  return {
+    name: `privacy/${name}`,
+    async run(daemon, { database, witness }) {
+      witness.bodies.length = 0;
+      await deliver(daemon);
+      await daemon.settled();
+      await waitFor('the export', async () => (await database.query('SELECT FROM outbox')).length === 0);
+      if (witness.bodies.length < witness.exporters.length) return ['an exporter got nothing'];
+      const places = {
+        'the database': await dump(database),
+        'the log': daemon.log.join('\n'),
+        'an export': Buffer.concat(witness.bodies).toString(),
+      };
+      return Object.entries(places).flatMap(([place, text]) =>
+        phrases.filter((phrase) => text.includes(phrase)).map((phrase) => `"${phrase}" is in ${place}`),
+      );
+    },
+  };
+}
+
+/** One check for each case and recording that lists phrases as `absent`. */
+export async function privacyChecks(folder) {
+  const read = async (...path) => JSON.parse(await readFile(join(folder, 'field', ...path), 'utf8'));
+  const cases = (await read('cases.json')).filter(({ absent }) => absent);
+  const recordings = Object.entries(await read('recorded', 'expected.json')).filter(([, { absent }]) => absent);
+  return [
+    ...cases.map((each) => check(each.name, each.absent, (daemon) => send(daemon, each.scope, spansOf(each)))),
+    ...recordings.map(([file, { absent }]) =>
+      check(file, absent, async (daemon) =>
+        post(daemon, await readFile(join(folder, 'field', 'recorded', file)), 'application/x-protobuf'),
+      ),
+    ),
+  ];
+}

@@ -1,0 +1,218 @@
+// The one rule for content: text is withheld unless it is known to be harmless. docs/privacy.md has its table.
+import { keyMatcher } from '../../model/key-pattern.js';
+import { remembering } from '../../model/remember.js';
+import type { Attributes, Json, JsonObject, Value } from '../../model/value.js';
+import { parseEmbedded } from '../../normalise/span-view.js';
+import {
+  holdsSpeech,
+  isAnswerer,
+  isPairs,
+  isRole,
+  namesSpeaker,
+  replyOnly,
+  withoutConversation,
+} from './conversation.js';
+import { isOneWord, isProse, isToken } from './prose.js';
+import { type Wording, wordingOf } from './wording.js';
+
+type Node = Value | Json;
+type Entries = Map<string, Node>;
+
+/** What is known of a set of attributes beside their keys' wording. */
+export interface Context {
+  /** A dialect's or an event's own word on a key. */
+  wordingOf?(path: string, own: Wording, isInner: boolean): Wording | 'kept';
+  /** For run events, from which the previews of replies are made later. */
+  keepsReplies?: boolean;
+}
+
+interface Verdict {
+  wording: Wording | 'kept';
+  namesSpeaker: boolean;
+}
+
+interface Place {
+  path: string;
+  depth: number;
+  context: Context;
+  /** Within a reply that is kept. */
+  inReply: boolean;
+}
+
+const DEEPEST = 32;
+const LONGEST_PATH = 256;
+/** Objects as Python prints them are read only for the sake of usage and settings, which are short. */
+const LONGEST_PRINTED = 8192;
+const PRINTED = /^\s*(?:[[{(]|[\w.]+\(\w+=)/;
+/** A quoted text, a name or a number, and what shows it to be a key or a class. */
+const PRINTED_TOKEN = /(?:'((?:[^'\\]|\\.)*)'?|"((?:[^"\\]|\\.)*)"?|([\w.+-]+))(\s*[:=]|\()?/gs;
+const SQL = /^\s*(?:SELECT [^\n]{1,2000}?\sFROM|INSERT INTO|UPDATE \S{1,256} SET|DELETE FROM|WITH \w{1,64} AS) /;
+const USER_AGENT = /^Mozilla\/\d\.\d \(/;
+
+const unescaped = (_escape: string, code: string) =>
+  code.length > 1 ? String.fromCharCode(Number.parseInt(code.slice(1), 16)) : code === 'n' ? '\n' : code;
+
+const isEmpty = (node: Node) =>
+  node === '' || node === '[]' || node === '{}' || (Array.isArray(node) && node.length === 0);
+
+/** The start of the keys that belong with this one, as `turns.0.` for `turns.0.role`. */
+const groupOf = (key: string) => key.slice(0, Math.max(key.lastIndexOf('.'), key.search(/(?<=\d)\D+$/)) + 1);
+
+export class ContentRule {
+  private readonly verdictOn: (path: string) => Verdict;
+
+  /** `keep` is the setting `capture.keep`. */
+  constructor(keep: readonly string[] = []) {
+    const isKept = keyMatcher(keep);
+    this.verdictOn = remembering((path) => ({
+      wording: isKept(path) ? 'kept' : wordingOf(path),
+      namesSpeaker: namesSpeaker(path.slice(-LONGEST_PATH)),
+    }));
+  }
+
+  /** In place. Returns, as they were sent, the attributes that were taken out or cut down. */
+  take<Held extends Node = Value>(attributes: Map<string, Held>, context: Context = {}): Map<string, Held> | undefined {
+    const changes = this.changesTo(attributes, { path: '', depth: 0, context, inReply: false });
+    if (!changes) return undefined;
+    const taken = new Map<string, Held>();
+    for (const [key, rest] of changes) {
+      taken.set(key, attributes.get(key) as Held);
+      if (rest === undefined) attributes.delete(key);
+      else attributes.set(key, rest as Held);
+    }
+    return taken;
+  }
+
+  /** What is left of each entry that cannot stay as it is. */
+  private changesTo(entries: Entries, place: Place): Map<string, Node | undefined> | undefined {
+    let changes: Map<string, Node | undefined> | undefined;
+    let speakers: Set<string> | undefined;
+    const change = (key: string, rest?: Node) => {
+      changes ??= new Map();
+      changes.set(key, rest);
+    };
+    entries.forEach((value, key) => {
+      const path = pathTo(place, key);
+      const verdict = this.verdictOn(path);
+      const own = verdict.wording;
+      const wording = own === 'kept' ? own : (place.context.wordingOf?.(path, own, place.depth > 0) ?? own);
+      if (wording === 'kept') return;
+      if (verdict.namesSpeaker && isRole(value) && !(place.context.keepsReplies && isAnswerer(value))) {
+        speakers ??= new Set();
+        speakers.add(groupOf(key));
+      }
+      const rest = isToken(key) || !isProse(key) ? this.rest(value, wording, path, place) : undefined;
+      if (!Object.is(rest, value)) change(key, rest);
+    });
+    if (speakers) for (const key of this.spokenIn(entries, speakers, place)) change(key);
+    return changes;
+  }
+
+  /** The keys that hold what a speaker said, in an object or among flattened keys. */
+  private spokenIn(entries: Entries, speakers: Set<string>, place: Place): string[] {
+    return Array.from(entries.keys()).filter((key) => {
+      const value = entries.get(key) ?? null;
+      if (value === null || (typeof value !== 'string' && typeof value !== 'object')) return false;
+      const { wording, namesSpeaker } = this.verdictOn(pathTo(place, key));
+      if (wording === 'kept' || (namesSpeaker && isRole(value))) return false;
+      const isLabel = /(?:^|[._])(?:id|type|name|reason)$/.test(key);
+      // What is said may lie deeper than who says it, as `turns.0.parts.0.text` does.
+      for (let end = 0; end < Math.min(key.length, LONGEST_PATH); end++) {
+        const group = key.slice(0, end);
+        if (!speakers.has(group)) continue;
+        const isTurn = /\d\W?$/.test(group) || (group === '' && place.path.endsWith('[]'));
+        const own = key.slice(end, end + LONGEST_PATH);
+        if (isLabel || (!isTurn && own.includes('.'))) continue;
+        if (holdsSpeech(own) || (isTurn && typeof value === 'string' && !isToken(value))) return true;
+      }
+      return false;
+    });
+  }
+
+  /** What stays of a value: itself, a copy with less in it, or undefined. */
+  private rest(node: Node, wording: Wording, path: string, outer: Place): Node | undefined {
+    if (node === null || typeof node === 'boolean') return node;
+    if (typeof node === 'number' || typeof node === 'bigint') return wording === 'arguments' ? undefined : node;
+    if (wording === 'query' && typeof node === 'string' && SQL.test(node)) return withoutConversation(node);
+    if (wording === 'arguments' || wording === 'content' || wording === 'query')
+      return isEmpty(node) ? node : undefined;
+    if (typeof node === 'string' && isToken(node)) return node;
+    if (outer.depth >= DEEPEST) return undefined;
+
+    const inReply = outer.inReply || (wording === 'reply' && outer.context.keepsReplies === true);
+    const place = { path, depth: outer.depth + 1, context: outer.context, inReply };
+    if (typeof node === 'string') return this.restOfText(node, wording, place);
+    if (Array.isArray(node)) return this.restOfList(node, wording, place);
+    if (node instanceof Uint8Array) {
+      const text = Buffer.from(node.buffer, node.byteOffset, node.length).toString();
+      return this.restOfText(text, wording, place) === text ? node : undefined;
+    }
+    return this.restOfObject(node, place);
+  }
+
+  private restOfText(text: string, wording: Wording, place: Place): string | undefined {
+    if (wording === 'harmless') return withoutConversation(text);
+    if (place.inReply) return replyOnly(text);
+    const json = parseEmbedded(text);
+    if (json !== text) {
+      const rest = this.rest(json, wording, place.path, place);
+      return rest === json ? text : rest === undefined ? undefined : JSON.stringify(rest);
+    }
+    if (SQL.test(text) || USER_AGENT.test(text)) return withoutConversation(text);
+    if (PRINTED.test(text)) return this.isHarmlessPrint(text, place) ? text : undefined;
+    return (wording === 'unknown' ? !isProse(text) : isOneWord(text)) ? text : undefined;
+  }
+
+  /** For an object as Python prints it, or JSON that was cut short. Neither can be cut down, so all or nothing stays. */
+  private isHarmlessPrint(text: string, place: Place): boolean {
+    if (text.length > LONGEST_PRINTED || withoutConversation(text) !== text) return false;
+    const bare: string[] = [];
+    let key = '';
+    for (const [, single, double, word, use] of text.matchAll(PRINTED_TOKEN)) {
+      const quoted = (single ?? double)?.replace(/\\(u[\da-f]{4}|.)/gis, unescaped);
+      const path = pathTo(place, key);
+      const { wording } = this.verdictOn(path);
+      const isPlain = wording === 'unknown' || wording === 'harmless' || wording === 'kept';
+      if (word && /^(?:None|True|False|null|true|false|-?\d[\d.e+-]*)$/.test(word) && wording !== 'arguments') key = '';
+      else if (!isPlain && wording !== 'reply' && wording !== 'speech') return false;
+      else if (use && use !== '(') key = quoted ?? word ?? '';
+      else if (word && !use) bare.push(word);
+      else if (quoted && wording !== 'kept' && this.rest(quoted, wording, path, place) !== quoted) return false;
+      if (isProse(key)) return false;
+    }
+    return !isProse(bare.join(' '));
+  }
+
+  private restOfList(items: Node[], wording: Wording, place: Place): Node | undefined {
+    if (isPairs(items)) return undefined;
+    const path = place.path.endsWith('[]') ? place.path : `${place.path}[]`;
+    const rests = items.map((item) => this.rest(item, wording, path, place));
+    if (rests.every((rest, index) => Object.is(rest, items[index]))) return items as Node;
+    const kept = rests.filter((rest) => rest !== undefined);
+    return kept.length > 0 ? (kept as Node) : undefined;
+  }
+
+  private restOfObject(object: Attributes | JsonObject, place: Place): Node | undefined {
+    const entries: Entries = object instanceof Map ? object : new Map(Object.entries(object));
+    // `{"user": "…", "assistant": "…"}`
+    const keys =
+      entries.size < 8 ? Array.from(entries.keys()).filter((key) => typeof entries.get(key) === 'string') : [];
+    if (keys.some((key) => /^(?:user|human)$/.test(key)) && keys.some((key) => /^(?:assistant|ai|bot)$/.test(key))) {
+      return undefined;
+    }
+    const changes = this.changesTo(entries, place);
+    if (!changes) return object;
+    const kept = new Map(entries);
+    for (const [key, rest] of changes) rest === undefined ? kept.delete(key) : kept.set(key, rest);
+    // Of a message, nothing is worth keeping without what was said.
+    if (kept.size === 0 || (isRole(kept.get('role')) && !place.context.keepsReplies)) return undefined;
+    return (object instanceof Map ? kept : Object.fromEntries(kept)) as Node;
+  }
+}
+
+/** As `capture.keep` names it: lists add nothing to a path. */
+function pathTo({ path }: Place, key: string): string {
+  if (path === '') return key;
+  const parent = path.endsWith('[]') ? path.slice(0, -2) : path;
+  return key === '' ? parent : `${parent.slice(-LONGEST_PATH)}.${key}`;
+}
