@@ -20,6 +20,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['config', 'check or print the settings', async () => (await import('./config.js')).configCommand()],
   ['health', 'ask whether the daemon here is ready', async () => (await import('./health.js')).healthCommand()],
   ['migrate', "bring the database's schema up to date", async () => (await import('./database.js')).migrateCommand()],
+  ['copy', 'copy all data into an empty Postgres', async () => (await import('./copy.js')).copyCommand()],
   [
     'database-url',
     "print the embedded Postgres's URL",
