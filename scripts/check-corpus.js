@@ -23,8 +23,7 @@ async function main(cleanup) {
   const postgres = await startPostgres(cleanup);
   const database = await postgres.createDatabase();
   const witness = await startWitness(cleanup);
-  const settings = { SPANLEDGER_EXPORTERS: JSON.stringify(witness.exporters), SPANLEDGER_LOG_LEVEL: 'debug' };
-  const daemon = await startDaemon(database, cleanup, settings);
+  const daemon = await startDaemon(database, cleanup, { SPANLEDGER_CONFIG: witness.settingsFile });
   for (const check of checks) {
     // Captures share trace ids, so each check starts from nothing.
     await daemon.empty();

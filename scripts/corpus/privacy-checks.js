@@ -1,12 +1,13 @@
 import { once } from 'node:events';
-import { readFile } from 'node:fs/promises';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { waitFor } from '../sandbox/daemon.js';
 import { post, send, spansOf } from './cases.js';
 
-/** An OTLP backend that keeps what it is sent, and the exporters that lead to it, at each level short of `full`. */
+/** An OTLP backend that keeps what it is sent, and settings that export to it at each level short of `full`. */
 export async function startWitness(cleanup) {
   const bodies = [];
   const server = createServer(async (request, reply) => {
@@ -17,7 +18,12 @@ export async function startWitness(cleanup) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const endpoint = `http://127.0.0.1:${server.address().port}`;
   const exporter = (content) => ({ name: content, endpoint, protocol: 'http', content, batch_timeout_ms: 0 });
-  return { bodies, exporters: ['none', 'preview'].map(exporter) };
+  const exporters = ['none', 'preview'].map(exporter);
+  const folder = await mkdtemp(join(tmpdir(), 'spanledger-'));
+  cleanup.add(() => rm(folder, { recursive: true }));
+  const settingsFile = join(folder, 'settings.json');
+  await writeFile(settingsFile, JSON.stringify({ exporters, log: { level: 'debug' } }));
+  return { bodies, exporters, settingsFile };
 }
 
 async function dump(database) {
