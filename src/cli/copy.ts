@@ -13,7 +13,7 @@ import { formatTable } from './table.js';
 import { counted, safeText, startProgress } from './terminal.js';
 
 const HELP = `
-The copy is of one moment, also beside a running daemon, and leaves the source as it is. To move for good, stop the
+The copy is of one moment, also beside a running daemon, and the source keeps its data. To move for good, stop the
 daemon first, and afterwards set database.url to the target.`;
 
 async function copy(settings: Settings, url: string, progress: CopyOptions['progress']): Promise<Copied> {
