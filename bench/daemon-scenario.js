@@ -40,7 +40,7 @@ export async function startDaemonScenario({ postgres, cleanup }, { transport, en
         bytes: requests.reduce((sum, request) => sum + request.length, 0),
         async run() {
           const startMs = performance.now();
-          await sendAll(requests, send);
+          await sendAll(requests, send, workload.inFlight);
           await daemon.settled();
           await drained?.(database, workload);
           return performance.now() - startMs;

@@ -44,8 +44,15 @@ export async function measureRounds(context, scenarios) {
   const [{ backend }] = await postgres.query('SELECT pg_backend_pid() AS backend');
   const postmaster = parentOf(backend);
   const results = [];
-  for (const { name, baseline, program, spans, start } of scenarios) {
-    const result = { name, baseline, isPeer: Boolean(program), spans: spans?.(options) ?? options.spans, rounds: [] };
+  for (const { name, baseline, program, spans, workload = standardWorkload, start } of scenarios) {
+    const result = {
+      name,
+      baseline,
+      workload,
+      isPeer: Boolean(program),
+      spans: spans?.(options) ?? options.spans,
+      rounds: [],
+    };
     results.push(result);
     await attempt(result, async () => {
       result.runner = await start(context);
@@ -58,9 +65,10 @@ export async function measureRounds(context, scenarios) {
     const workloads = {};
     const rates = [];
     for (const result of working()) {
-      workloads[result.spans] ??= standardWorkload(result.spans);
+      const key = `${result.workload.name} ${result.spans}`;
+      workloads[key] ??= result.workload(result.spans);
       await attempt(result, async () => {
-        const figures = await measure(result.runner, workloads[result.spans], postgres, postmaster);
+        const figures = await measure(result.runner, workloads[key], postgres, postmaster);
         if (round > 0) result.rounds.push(figures);
         rates.push(`${result.name} ${whole(figures.rate)}`);
       });

@@ -10,6 +10,7 @@ function targetsOf({ results, reads, idleBytes }, { stored }) {
   const highestMb = (bytes) => Math.max(...bytes.filter(Number.isFinite)) / 1e6;
   const sizes = `${whole(stored)} spans against ${whole(stored / GROWTH)}`;
   return [
+    atLeast('Live workload against the reference COPY', speed('live', 'reference'), 0.2, 0.35),
     atLeast('Standard workload against the reference COPY', speed('standard', 'reference'), 0.4, 0.75),
     atLeast('Against Arize Phoenix', speed('standard', 'phoenix'), 30, 100),
     atLeast('Against MLflow', speed('standard', 'mlflow'), 30, 100),

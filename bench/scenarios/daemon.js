@@ -8,6 +8,7 @@ import { encodeOtlp, otlpGrpc } from '../otlp-grpc.js';
 import { otlpHttp } from '../otlp-http.js';
 import { startSink } from '../sink.js';
 import { expectStored } from '../stored.js';
+import { liveWorkload } from '../workload.js';
 
 /** OTLP over gRPC, with default settings, into an empty database. */
 export const standard = {
@@ -15,6 +16,8 @@ export const standard = {
   baseline: 'reference',
   start: (context) => startDaemonScenario(context, { transport: otlpGrpc }),
 };
+
+export const live = { ...standard, name: 'live', workload: liveWorkload };
 
 export const http = {
   name: 'http',

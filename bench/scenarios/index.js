@@ -1,12 +1,12 @@
 import { jaeger } from '../peers/jaeger.js';
 import { mlflow } from '../peers/mlflow.js';
 import { phoenix } from '../peers/phoenix.js';
-import { exporting, full, http, native, prompts, standard } from './daemon.js';
+import { exporting, full, http, live, native, prompts, standard } from './daemon.js';
 import { reference } from './reference.js';
 
 /**
  * A scenario has a `name`, the name of the `baseline` that its speed is divided by, `spans(options)` if its round has
- * a size of its own, and `start(context)`, which gives:
+ * a size of its own, a `workload` unless it takes the standard one, and `start(context)`, which gives:
  *
  * - `prepare(workload)`: the untimed work of one round. It gives `{bytes, run, check}`: the size of what is sent,
  *   the timed work, which returns its milliseconds, and a check that throws unless everything is stored.
@@ -15,4 +15,4 @@ import { reference } from './reference.js';
  *
  * A peer also has `program`, which describes the path that the flag of its name takes.
  */
-export const SCENARIOS = [reference, standard, http, native, exporting, full, prompts, jaeger, phoenix, mlflow];
+export const SCENARIOS = [reference, standard, live, http, native, exporting, full, prompts, jaeger, phoenix, mlflow];
