@@ -44,6 +44,7 @@ export type MaintenanceLine = Static<typeof Line>;
 const ROUTES: [TaskName, string, object][] = [
   ['reprice', 'Price stored spans again, at the prices now in force', { querystring: RangeQuery }],
   ['backfill', 'Build the usage snapshots of past hours again', { querystring: Type.Object(range) }],
+  ['scrub', "Apply today's capture and redaction rules to what is stored", { querystring: RangeQuery }],
   ['erase', 'Remove all that is stored of a user, a session or a trace', { querystring: Erasure, body: Erasure }],
 ];
 

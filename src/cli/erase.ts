@@ -2,23 +2,21 @@ import type { Command } from 'commander';
 import type { TaskResult } from '../maintenance/tasks.js';
 import { OperatorError } from '../model/errors.js';
 import { SUBJECT_KINDS } from '../model/subject.js';
-import { taskCommand, worksOnDatabase } from './task-command.js';
+import { listCounts, taskCommand, worksOnDatabase } from './task-command.js';
 import { counted } from './terminal.js';
 
 function showErasure(result: TaskResult<'erase'>): string {
   const { dry_run: dryRun, shared_traces: shared } = result;
-  const counts: [number, string][] = [
-    [result.traces, 'trace'],
-    [result.spans, 'span'],
-    [result.runs, 'run'],
-    [result.run_events, 'run event'],
-    [result.delegations, 'delegation'],
-    [result.queued_items, 'queued item'],
-  ];
-  const found = counts.filter(([count]) => count > 0).map(([count, noun]) => counted(count, noun));
-  const removal = `${dryRun ? 'Would erase' : 'Erased'} ${new Intl.ListFormat('en-GB').format(found)}.`;
+  const found = listCounts({
+    trace: result.traces,
+    span: result.spans,
+    run: result.runs,
+    'run event': result.run_events,
+    delegation: result.delegations,
+    'queued item': result.queued_items,
+  });
   return [
-    found.length > 0 ? removal : 'Found no trace, run, delegation or queued item.',
+    found ? `${dryRun ? 'Would erase' : 'Erased'} ${found}.` : 'Found no trace, run, delegation or queued item.',
     ...(shared > 0 ? [`The spans of others stay, in ${counted(shared, 'shared trace')}.`] : []),
     result.with_usage
       ? `Their spend ${dryRun ? 'would be' : 'is'} taken out of the sums.`

@@ -17,6 +17,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['backfill', 'build the usage of past hours again', async () => (await import('./maintenance.js')).backfillCommand()],
   ['resend', 'queue again what a backend refused', async () => (await import('./resend.js')).resendCommand()],
   ['erase', 'remove a user, a session or a trace', async () => (await import('./erase.js')).eraseCommand()],
+  ['scrub', "apply today's privacy rules to stored data", async () => (await import('./scrub.js')).scrubCommand()],
   ['config', 'check or print the settings', async () => (await import('./config.js')).configCommand()],
   ['health', 'ask whether the daemon here is ready', async () => (await import('./health.js')).healthCommand()],
   ['migrate', "bring the database's schema up to date", async () => (await import('./database.js')).migrateCommand()],

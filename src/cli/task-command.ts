@@ -30,6 +30,12 @@ export function withRange(command: Command): Command {
     .option('--to <time>', 'the end, which is left out (default: the last)', timeArgument);
 }
 
+/** As in "1 trace and 2 spans", without those of which there are none. */
+export function listCounts(counts: Record<string, number>): string {
+  const some = Object.entries(counts).flatMap(([noun, count]) => (count > 0 ? counted(count, noun) : []));
+  return new Intl.ListFormat('en-GB').format(some);
+}
+
 async function run<Name extends TaskName>(name: Name, unit: string, options: Options, command: Command) {
   const settings = worksOnDatabase(command) ? settingsOf(command) : undefined;
   let state = 'starting';

@@ -5,25 +5,13 @@ import { type Client, type Pool, transaction } from '../store/database.js';
 import { findStoredTraces, listQueuedRows, openRows, type QueuedRow } from '../store/outbox-edits.js';
 import { keyOf } from '../store/traces/upsert-traces.js';
 import { editRows, rowBatches } from './edit-rows.js';
-import { itemsOfRequest, logRecordOf, type QueuedItem, spanOf } from './queued-items.js';
+import { ageOf, itemsOfRequest } from './queued-items.js';
 import type { Drop } from './upkeep.js';
 
 const TIMEOUT_MS = 60_000;
 
 /** Data that is old when it arrives is still exported, if its backend takes it this soon after its batch is due. */
 const GRACE_MS = 3000;
-
-/** A metric counts from when it was queued, as does anything without a time or with one in the future. */
-function ageOf(item: QueuedItem, { signal, queuedNs }: QueuedRow): { atMs: number; traceId?: string } {
-  const noLaterThanQueued = (ns: bigint) => nsToMs(ns > 0n && ns < queuedNs ? ns : queuedNs);
-  if (signal === 'metrics') return { atMs: nsToMs(queuedNs) };
-  if (signal === 'logs') {
-    const { timeNs, observedNs } = logRecordOf(item);
-    return { atMs: noLaterThanQueued(timeNs || observedNs) };
-  }
-  const { traceId, startNs, endNs } = spanOf(item);
-  return { atMs: noLaterThanQueued(endNs || startNs), traceId };
-}
 
 /** Removes old items from rows that a backend has not taken. Each row is opened once, and again when it has aged. */
 export class OutboxExpiry {

@@ -39,13 +39,26 @@ interface Opened {
   tree: MessageTree;
 }
 
-function redactTree(tree: MessageTree, redactor: Redactor): void {
+export function redactTree(tree: MessageTree, redactor: Redactor): void {
   for (const [field, text] of tree.texts) tree.texts.set(field, redactor.text(text));
   for (const [field, value] of tree.values) {
     tree.values.set(field, redactedCopy(new Map([['body', value]]), redactor).get('body') ?? null);
   }
   for (const attributes of tree.attributes.values()) redactor.attributes(attributes, 'attributes', []);
   for (const [, child] of tree.children) redactTree(child, redactor);
+}
+
+/** A redacted log record or metric, with as much content as this level allows. */
+export function limitedTree(
+  item: Omit<Opened, 'bytes'>,
+  signal: Arrival['signal'],
+  content: Content,
+  { redactor, capture }: Stages,
+): MessageTree {
+  if (content === 'full') return item.tree;
+  if (signal === 'metrics') return limitMetric(item.tree, redactor.content.rule);
+  // As with spans, a preview holds no prompt that the capture mode would not keep.
+  return limitLog(item.tree, item, redactor.content, content === 'preview' && capture === 'verbose');
 }
 
 function viaOf({ attributes }: Resource): string[] {
@@ -82,8 +95,9 @@ function outgoingHeads(redactor: Redactor, content: Content, ledgerId: string) {
 export function forwardedRows(
   { org, signal, request, rejections }: Arrival,
   destinations: Destination[],
-  { stages: { redactor, capture }, limits, ledgerId }: Forwarder,
+  { stages, limits, ledgerId }: Forwarder,
 ): { rows: NewRow[]; accepted: Buffer } {
+  const { redactor } = stages;
   const open: ItemReader<Opened> = (cursor, resource, scope) => {
     const bytes = cursor.rest();
     if (viaOf(resource).includes(ledgerId)) throw new Error('it was forwarded from here, and an exporter leads back');
@@ -95,14 +109,7 @@ export function forwardedRows(
   const opened = readRequest(request, open, limits, rejections);
 
   function encode(content: Content): Item[] {
-    // As with spans, a preview holds no prompt that the capture mode would not keep.
-    const asPreview = content === 'preview' && capture === 'verbose';
-    const limited = (each: Opened) => {
-      if (content === 'full') return each.tree;
-      if (signal === 'metrics') return limitMetric(each.tree, redactor.content.rule);
-      return limitLog(each.tree, each, redactor.content, asPreview);
-    };
-    const outgoing = opened.map((each) => ({ ...each, bytes: writeTree(limited(each)) }));
+    const outgoing = opened.map((each) => ({ ...each, bytes: writeTree(limitedTree(each, signal, content, stages)) }));
     return itemsOf(outgoing, outgoingHeads(redactor, content, ledgerId));
   }
   const levels = new Set(destinations.map(({ content }) => content));

@@ -1,6 +1,8 @@
 // The spans, log records and metrics of an outbox row, opened and closed again.
 import { Rejections } from '../model/rejections.js';
 import type { Resource, Scope } from '../model/span.js';
+import { nsToMs } from '../model/time.js';
+import type { QueuedRow } from '../store/outbox-edits.js';
 import { packRequest } from '../wire/envelope.js';
 import type { WireLimits } from '../wire/limits.js';
 import { type MessageTree, readTree } from '../wire/message-tree.js';
@@ -43,6 +45,18 @@ export const logRecordOf = ({ bytes, resource, scope }: QueuedItem) =>
 
 export const treeOf = ({ bytes }: QueuedItem, signal: keyof typeof ITEM_TYPES): MessageTree =>
   readTree(bytes, ITEM_TYPES[signal], NO_LIMITS);
+
+/** A metric counts from when it was queued, as does anything without a time or with one in the future. */
+export function ageOf(item: QueuedItem, { signal, queuedNs }: QueuedRow): { atMs: number; traceId?: string } {
+  const noLaterThanQueued = (ns: bigint) => nsToMs(ns > 0n && ns < queuedNs ? ns : queuedNs);
+  if (signal === 'metrics') return { atMs: nsToMs(queuedNs) };
+  if (signal === 'logs') {
+    const { timeNs, observedNs } = logRecordOf(item);
+    return { atMs: noLaterThanQueued(timeNs || observedNs) };
+  }
+  const { traceId, startNs, endNs } = spanOf(item);
+  return { atMs: noLaterThanQueued(endNs || startNs), traceId };
+}
 
 export function requestOfItems(items: QueuedItem[]): Buffer {
   const heads = new Map<Resource | Scope, Buffer>();

@@ -6,6 +6,7 @@ import { editRows, type ItemEdit, rowBatches } from '../export/edit-rows.js';
 import type { Totalled, TraceKey } from '../model/trace.js';
 import type { Stages } from '../pipeline/stages.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
+import { deleteOrigins, findUnusedOrigins } from '../store/erasure/erase-traces.js';
 import { lock } from '../store/locks.js';
 import { listQueuedRows } from '../store/outbox-edits.js';
 import { partitionsBefore } from '../store/partitions.js';
@@ -80,14 +81,27 @@ export async function partitionsOf(job: Job, table: 'spans' | 'run_events'): Pro
   return (await read(job, (client) => partitionsBefore(client, table, END_OF_TIME))).map(({ from }) => from);
 }
 
-/** Deletes the spans that retention has left for their day's drop. Without their trace, nothing says whose they are. */
-export async function sweepExpiredSpans(job: Job): Promise<void> {
+/**
+ * Deletes the spans that retention has left for their day's drop: without their trace, nothing says whose they are.
+ * Returns those days.
+ */
+export async function sweepExpiredSpans(job: Job): Promise<string[]> {
   const { days } = job.settings.retention;
-  if (days === 0) return;
-  for (const day of await partitionsOf(job, 'spans')) {
-    if (Date.parse(day) > Date.now() - days * DAY_MS) return;
+  const cutoffMs = days === 0 ? -Infinity : Date.now() - days * DAY_MS;
+  const expired = (await partitionsOf(job, 'spans')).filter((day) => Date.parse(day) <= cutoffMs);
+  for (const day of expired) {
     let afterId: string | undefined;
     do afterId = await write(job, (client) => sweepDay(client, day, afterId));
     while (afterId);
+  }
+  return expired;
+}
+
+export async function deleteUnusedOrigins(job: Job, day: string): Promise<void> {
+  const nowMs = Date.now();
+  const unused = await read(job, (client) => findUnusedOrigins(client, job.org, day));
+  for (const org of new Set(unused.map((origin) => origin.org))) {
+    const ids = unused.flatMap((origin) => (origin.org === org ? origin.id : []));
+    await write(job, (client) => deleteOrigins(client, org, day, ids, nowMs));
   }
 }

@@ -9,9 +9,10 @@ import { backfill } from './backfill.js';
 import { erase } from './erase/erase.js';
 import type { Job } from './job.js';
 import { reprice } from './reprice.js';
+import { scrub } from './scrub/scrub.js';
 
-const TASKS = { reprice, backfill, erase };
-const RESOURCE_TYPES = { reprice: 'span', backfill: 'usage_snapshot' };
+const TASKS = { reprice, backfill, erase, scrub };
+const RESOURCE_TYPES = { reprice: 'span', backfill: 'usage_snapshot', scrub: 'span' };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskResult<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;

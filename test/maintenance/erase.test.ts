@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { exporterAt, never, startBackend, UNAVAILABLE } from '../export/backend.js';
-import { clientAs, TOKENS } from '../support/access.js';
+import { clientAs, reloadWith, TOKENS } from '../support/access.js';
 import { amplifierLog, loggedCall, loggedTurn } from '../support/amplifier.js';
 import { arkloopRun } from '../support/arkloop.js';
 import { runCli } from '../support/cli.js';
@@ -72,6 +72,17 @@ test('a user is in no table afterwards, wherever they were named, and their spen
   for (const task of ['backfill', 'reprice']) await maintain(daemon, task);
   expect(await erase(daemon, { user: ADA })).toMatchObject({ traces: 0, spans: 0 });
   expect(await spendByUser(daemon)).toEqual(after);
+});
+
+test('an address is erased with its pseudonym, whichever was stored', async () => {
+  const daemon = await daemonForTest();
+  await daemon.export(request(traceOf('ada@example.com', 'x')));
+  await reloadWith(daemon, { redaction: { emails: true } });
+  await daemon.export(request([...traceOf('Ada@Example.com', 'x'), ...traceOf('bob@example.com', 'x')]));
+  const [bob] = (await daemon.get('/v1/traces?user_id=bob@example.com')).body.traces;
+  expect(await erase(daemon, { user: 'ada@example.com' })).toMatchObject({ traces: 2 });
+  expect(await spendByUser(daemon)).toEqual({ [bob.user_id]: 0.0035, nobody: 0.007 });
+  expect(new Set((await expectGone(daemon, 'ada@')).match(/anon-\w+/g))).toEqual(new Set([bob.user_id]));
 });
 
 test('a user whose id is part of another, or of a pattern, takes nobody else along', async () => {

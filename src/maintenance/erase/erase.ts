@@ -7,16 +7,10 @@ import { HOUR_MS } from '../../model/time.js';
 import { cutLabel } from '../../observe/bounded-labels.js';
 import { deleteMinuteSpend, maskAlerts, maskAuditRows, moveUsage } from '../../store/erasure/erase-names.js';
 import { deleteRuns, maskEvents, readRuns } from '../../store/erasure/erase-runs.js';
-import {
-  countDelegations,
-  deleteDelegations,
-  deleteOrigins,
-  findUnusedOrigins,
-  rewriteOrigin,
-} from '../../store/erasure/erase-traces.js';
+import { countDelegations, deleteDelegations, rewriteOrigin } from '../../store/erasure/erase-traces.js';
 import { findNamingOrigins, findTracesOfRuns, findUnnamedChildren } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
-import { editQueue, type Job, partitionsOf, read, sweepExpiredSpans, write } from '../job.js';
+import { deleteUnusedOrigins, editQueue, type Job, partitionsOf, read, sweepExpiredSpans, write } from '../job.js';
 import { planLinkedRuns } from './linked-runs.js';
 import { planTraces, type TracePlan } from './ownership.js';
 import { withoutErased } from './queued.js';
@@ -114,9 +108,7 @@ async function eraseRuns(job: EraseJob, found: Found): Promise<void> {
 /** Those that only erased spans had go. Those that others' spans have lose the subject's id. */
 async function eraseOrigins(job: EraseJob, found: Found, day: string): Promise<void> {
   const { org, subject } = found;
-  const nowMs = Date.now();
-  const unused = await read(job, (client) => findUnusedOrigins(client, org, day));
-  if (unused.length > 0) await write(job, (client) => deleteOrigins(client, org, day, unused, nowMs));
+  await deleteUnusedOrigins(job, day);
   await write(job, async (client) => {
     for (const { id, ...origin } of await findNamingOrigins(client, found, [day])) {
       const [resource, scope] = [
@@ -132,7 +124,7 @@ async function eraseOrigins(job: EraseJob, found: Found, day: string): Promise<v
 async function eraseUserFromSums(job: EraseJob, { org, subject }: Found): Promise<void> {
   if (job.settings.alerts.budgets.some(({ by }) => by === 'user')) await sleep(MINUTE_COUNTS_DELAY_MS);
   await write(job, async (client) => {
-    for (const id of subject.ids) await moveUsage(client, org, id, job.withUsage ? null : '');
+    await moveUsage(client, org, new Map(subject.ids.map((id) => [id, job.withUsage ? null : ''])));
     await maskAlerts(client, org, subject.ids.map(cutLabel));
     await deleteMinuteSpend(client, org, subject.ids.map(cutLabel));
   });

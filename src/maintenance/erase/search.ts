@@ -23,9 +23,10 @@ export interface Found extends Search {
   days: string[];
 }
 
-/** Not what redaction makes of the id, which many may share. */
+/** With its pseudonyms, also under earlier settings. Not the marker that redaction puts in its place, which many share. */
 function subjectOf({ kind, id, stages: { redactor } }: EraseJob): Subject {
-  const forms = kind === 'trace' ? [toTraceId(id)] : [id, label(id) ?? id, ...storedRunIds(id, redactor)];
+  const asAddress = id.includes('@') ? [redactor.pseudonyms.of(id.toLowerCase())] : [];
+  const forms = kind === 'trace' ? [toTraceId(id)] : [id, label(id) ?? id, ...asAddress, ...storedRunIds(id, redactor)];
   return new Subject(kind, Array.from(new Set(forms)));
 }
 

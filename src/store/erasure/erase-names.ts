@@ -7,23 +7,27 @@ import { foldJournal } from '../usage/usage-journal.js';
 
 const ENTRIES_PER_FOLD = 50_000;
 
-/** Takes all of a user's usage from them, and gives it to the user `to`: to none if that is empty, or with null away. */
-export async function moveUsage(client: Client, org: string, from: string, to: string | null): Promise<void> {
+/** Takes all of each user's usage from them, and gives it to another id: to none if that is empty, or with null away. */
+export async function moveUsage(client: Client, org: string, moves: Map<string, string | null>): Promise<void> {
   await lock(client, 'usage');
-  const theirs = (table: string) => `SELECT ${ENTRY} FROM ${table} WHERE org = $1 AND user_id = $2`;
-  const names = STORED_NAMES.map((name) => (name === 'user_id' ? 'side.user_id' : name));
+  const from = Array.from(moves.keys());
+  const theirs = (table: string) => `SELECT ${ENTRY} FROM ${table} WHERE org = $1 AND user_id = ANY($2)`;
+  const names = STORED_NAMES.map((name) => (name === 'user_id' ? 'side.id' : name));
   await client.query(
     `INSERT INTO usage_journal (${ENTRY})
      SELECT org, bucket_time, ${names}, ${MEASURES.map((measure) => `sign * ${measure}`)}
-     FROM (${theirs('usage_journal')} UNION ALL ${theirs('usage_sums')}) theirs,
-       (VALUES ($2::text, -1), ($3::text, 1)) side (user_id, sign)
-     WHERE side.user_id IS NOT NULL`,
-    [org, from, to],
+     FROM (${theirs('usage_journal')} UNION ALL ${theirs('usage_sums')}) theirs
+     JOIN unnest($2::text[], $3::text[]) AS move (user_id, new_id) USING (user_id),
+       LATERAL (VALUES (move.user_id, -1), (new_id, 1)) side (id, sign)
+     WHERE side.id IS NOT NULL`,
+    [org, from, Array.from(moves.values())],
   );
   // Their rows now sum to nothing, and the fold deletes such rows.
   while ((await foldJournal(client, ENTRIES_PER_FOLD)) === ENTRIES_PER_FOLD);
-  const sql = 'DELETE FROM usage_user_numbers WHERE org = $1 AND user_hash = hashtextextended($2, 0)';
-  await client.query(sql, [org, from]);
+  await client.query(
+    'DELETE FROM usage_user_numbers WHERE org = $1 AND user_hash IN (SELECT hashtextextended(id, 0) FROM unnest($2::text[]) id)',
+    [org, from],
+  );
 }
 
 /** `labels` are a user's ids as alerts cut them. */
@@ -41,7 +45,7 @@ export async function maskAlerts(client: Client, org: string, labels: string[]):
   await client.query(
     `UPDATE alerts SET labels = json_build_object('budget', labels->>'budget', 'user', $3::text), summary = $4
      WHERE org = $1 AND labels->>'user' = ANY($2)`,
-    [org, labels, ERASED, 'A user who has since been erased was over a budget.'],
+    [org, labels, ERASED, 'A user whose id has since been removed was over a budget.'],
   );
 }
 

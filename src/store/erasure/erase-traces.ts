@@ -60,12 +60,15 @@ export async function saveDeclaration(client: Client, org: string, id: string, d
   await client.query(sql, [id, org, JSON.stringify(storeDeclaration(declared))]);
 }
 
-/** It reads all the day's spans. */
-export async function findUnusedOrigins(client: Client, org: string, day: string): Promise<string[]> {
-  const ids = async (sql: string) => (await client.query<{ id: string }>(sql, [day, org])).rows.map(({ id }) => id);
-  const stored = await ids('SELECT id FROM origins WHERE trace_day = $1 AND org = $2');
-  const used = new Set(await ids('SELECT DISTINCT origin_id AS id FROM spans WHERE trace_day = $1 AND org = $2'));
-  return stored.filter((id) => !used.has(id));
+/** Of one organisation, or with null of all. It reads all the day's spans. */
+export async function findUnusedOrigins(client: Client, org: string | null, day: string) {
+  const find = async (select: string) => {
+    const sql = `${select} WHERE trace_day = $1 AND ($2::text IS NULL OR org = $2)`;
+    return (await client.query<{ org: string; id: string }>(sql, [day, org])).rows;
+  };
+  const stored = await find('SELECT org, id FROM origins');
+  const used = new Set((await find('SELECT DISTINCT org, origin_id AS id FROM spans')).map((row) => row.id + row.org));
+  return stored.filter((row) => !used.has(row.id + row.org));
 }
 
 /** Deletes those of the origins that no span has taken up since `unusedAtMs`. Commit at once: ingest waits. */

@@ -1,0 +1,98 @@
+import { isDeepStrictEqual } from 'node:util';
+import { batchesOf } from '../../model/batches.js';
+import { cutLabel } from '../../observe/bounded-labels.js';
+import { protectDelegation } from '../../redact/delegations.js';
+import type { OwnedDelegation } from '../../store/delegations/delegation-row.js';
+import { maskAlerts, moveUsage } from '../../store/erasure/erase-names.js';
+import {
+  findUsersWithTraces,
+  moveMinuteSpend,
+  nextRecordedDelegations,
+  readSummedUsers,
+  replaceDelegation,
+} from '../../store/scrub/rewrite-records.js';
+import { deleteUnusedOrigins, editQueue, type Job, read, sweepExpiredSpans, write } from '../job.js';
+import { underTodaysRules } from './queued.js';
+import { scrubUserId } from './rules.js';
+import { scrubRuns } from './runs.js';
+import { scrubTraces } from './traces.js';
+
+const DELEGATIONS_PER_BATCH = 200;
+const USERS_PER_BATCH = 500;
+
+/** But for `examined_spans`, the counts are of what was changed. */
+export type ScrubResult = {
+  dry_run: boolean;
+  examined_spans: number;
+  spans: number;
+  traces: number;
+  run_events: number;
+  delegations: number;
+  queued_items: number;
+  users: number;
+};
+
+/** Those that senders recorded. The ones found in spans follow their spans. */
+async function scrubDelegations(job: Job): Promise<number> {
+  let count = 0;
+  let last: OwnedDelegation | undefined;
+  do {
+    const batch = await write(job, async (client) => {
+      const records = await nextRecordedDelegations(client, job, last, DELEGATIONS_PER_BATCH);
+      const changed = records.flatMap((record) => {
+        const kept = { ...record, ...protectDelegation(record, job.stages.redactor) };
+        return isDeepStrictEqual(kept, record) ? [] : kept;
+      });
+      if (!job.dryRun) for (const record of changed) await replaceDelegation(client, record);
+      return { last: records.at(-1), changed: changed.length };
+    });
+    last = batch.last;
+    count += batch.changed;
+  } while (last);
+  return count;
+}
+
+/** The new id of each user whose id changes, by organisation. */
+async function findRenamedUsers(job: Job): Promise<Map<string, [string, string][]>> {
+  const renamed = new Map<string, [string, string][]>();
+  for (const { org, id } of await read(job, (client) => readSummedUsers(client, job))) {
+    const kept = id && scrubUserId(id, job.stages.redactor);
+    if (kept !== id && !renamed.get(org)?.push([id, kept])) renamed.set(org, [[id, kept]]);
+  }
+  return renamed;
+}
+
+/** Sums outlive their traces. They must agree with those that are stored, so a user with one outside the range stays. */
+async function renameUsers(job: Job, org: string, users: [string, string][]): Promise<void> {
+  for (const batch of batchesOf(users, USERS_PER_BATCH, Infinity, () => 0)) {
+    await write(job, async (client) => {
+      const staying = await findUsersWithTraces(
+        client,
+        org,
+        batch.map(([id]) => id),
+      );
+      const moves = batch.filter(([id]) => !staying.has(id));
+      const labels = new Map(moves.map(([from, to]) => [cutLabel(from), cutLabel(to)]));
+      await moveUsage(client, org, new Map(moves));
+      await maskAlerts(client, org, Array.from(labels.keys()));
+      await moveMinuteSpend(client, org, labels);
+    });
+  }
+}
+
+/** Applies today's capture and redaction rules to what is stored. Progress is counted in traces. */
+export async function scrub(job: Job): Promise<ScrubResult> {
+  // First, since it is about to leave.
+  const queued_items = await editQueue(job, underTodaysRules(job));
+  const renamed = await findRenamedUsers(job);
+  // Before the spans, which a run that goes on would derive from its old events again.
+  const run_events = await scrubRuns(job);
+  const { counts, days } = await scrubTraces(job);
+  const delegations = await scrubDelegations(job);
+  if (!job.dryRun) {
+    for (const [org, users] of renamed) await renameUsers(job, org, users);
+    for (const day of new Set([...days, ...(await sweepExpiredSpans(job))])) await deleteUnusedOrigins(job, day);
+  }
+  const users = Array.from(renamed.values()).flat().length;
+  return { dry_run: job.dryRun, ...counts, run_events, delegations, queued_items, users };
+}

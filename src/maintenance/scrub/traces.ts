@@ -1,0 +1,108 @@
+import { isDeepStrictEqual } from 'node:util';
+import { recordDelegations } from '../../aggregate/delegations.js';
+import { isTrace, summariseTrace } from '../../aggregate/summarise-trace.js';
+import { recordUsage } from '../../aggregate/usage-changes.js';
+import { batchesOf } from '../../model/batches.js';
+import { cutLabel } from '../../observe/bounded-labels.js';
+import { protectDeclaration } from '../../redact/declarations.js';
+import type { Client } from '../../store/database.js';
+import { maskAlerts } from '../../store/erasure/erase-names.js';
+import { lock } from '../../store/locks.js';
+import {
+  countTraces,
+  holdTraces,
+  nextTraces,
+  readSpans,
+  type StoredTrace,
+  saveSpanTexts,
+  saveTraceTexts,
+  textsOf,
+} from '../../store/scrub/rewrite-traces.js';
+import { readSummaries } from '../../store/spans/stored-spans.js';
+import { keyOf } from '../../store/traces/upsert-traces.js';
+import { type Job, read, write } from '../job.js';
+import { scrubSpan } from './rules.js';
+
+/** Few enough that the aggregator, and a sender who shares one of them, hardly wait. */
+const TRACES_PER_BATCH = 200;
+const SPANS_PER_BATCH = 5000;
+
+/** Scrubs the declarations in place. Tells which traces differ from what is stored, by `keyOf`. */
+async function scrubTexts(client: Client, { stages }: Job, traces: StoredTrace[], saves: boolean) {
+  const found = { keys: new Set<string>(), examined: 0, changed: 0 };
+  for (const { org, id, declared } of traces) {
+    if (!declared) continue;
+    const before = structuredClone(declared);
+    protectDeclaration(declared, stages.redactor, stages.capture);
+    if (!isDeepStrictEqual(before, declared)) found.keys.add(keyOf(org, id));
+  }
+  for await (const { org, traceDay, spans } of readSpans(client, traces)) {
+    const changed = spans.filter((span) => {
+      const before = textsOf(span);
+      scrubSpan(span, stages);
+      return !isDeepStrictEqual(before, textsOf(span));
+    });
+    found.examined += spans.length;
+    found.changed += changed.length;
+    for (const { traceId } of changed) found.keys.add(keyOf(org, traceId));
+    if (saves) await saveSpanTexts(client, org, traceDay, changed);
+  }
+  return found;
+}
+
+/** A trace takes its new text from its spans, and keeps its figures: today's way of counting may give others. */
+async function rewrite(client: Client, job: Job, wanted: StoredTrace[]): Promise<void> {
+  await lock(client, 'totals');
+  const held = await holdTraces(client, wanted);
+  await scrubTexts(client, job, held, true);
+  const summaries = await readSummaries(client, held);
+  const traces = held.flatMap((trace) => {
+    const spans = summaries.get(keyOf(trace.org, trace.id)) ?? [];
+    if (!isTrace(spans, trace.declared)) return [];
+    const rootTimeoutMs = trace.before.status === 'running' ? Infinity : -Infinity;
+    const clock = { nowMs: Date.now(), receivedAtMs: Date.now(), rootTimeoutMs };
+    return [{ ...trace, spans, after: summariseTrace(spans, clock, trace.declared).trace }];
+  });
+  await saveTraceTexts(client, traces);
+  await recordUsage(
+    client,
+    traces.map(({ org, id, before, after: { serviceName, agentId, userId, channel } }) => ({
+      org,
+      id,
+      before,
+      after: { ...before, serviceName, agentId, userId, channel },
+    })),
+  );
+  await recordDelegations(client, traces);
+  const renamed = traces.filter(({ before, after }) => before.userId !== after.userId);
+  for (const org of new Set(renamed.map((trace) => trace.org))) {
+    await maskAlerts(
+      client,
+      org,
+      renamed.flatMap((trace) => (trace.org === org ? cutLabel(trace.before.userId ?? '') : [])),
+    );
+  }
+}
+
+/** Only traces that change are locked, so it is cheap to repeat. */
+export async function scrubTraces(job: Job) {
+  const counts = { examined_spans: 0, spans: 0, traces: 0 };
+  const days = new Set<string>();
+  const total = await read(job, (client) => countTraces(client, job));
+  let page: StoredTrace[] = [];
+  for (let done = 0; ; done += page.length) {
+    job.progress(done, Math.max(done, total));
+    const after = page.at(-1);
+    page = await read(job, (client) => nextTraces(client, job, after, TRACES_PER_BATCH));
+    if (page.length === 0) return { counts, days };
+    for (const { traceDay } of page) days.add(traceDay);
+    for (const traces of batchesOf(page, TRACES_PER_BATCH, SPANS_PER_BATCH, (trace) => trace.spanCount)) {
+      const { keys, examined, changed } = await read(job, (client) => scrubTexts(client, job, traces, false));
+      counts.examined_spans += examined;
+      counts.spans += changed;
+      counts.traces += keys.size;
+      const stale = traces.filter(({ org, id }) => keys.has(keyOf(org, id)));
+      if (stale.length > 0 && !job.dryRun) await write(job, (client) => rewrite(client, job, stale));
+    }
+  }
+}

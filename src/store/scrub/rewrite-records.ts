@@ -1,0 +1,57 @@
+// The delegations that senders recorded, and the users whom sums name.
+import type { Client } from '../database.js';
+import { type OwnedDelegation, selectList } from '../delegations/delegation-row.js';
+import { saveRecordedDelegation } from '../delegations/delegation-writes.js';
+import type { SpanRange } from '../spans/reprice-spans.js';
+import { overlapsRange, rangeValues } from './rewrite-traces.js';
+
+/** Locked to the end of the transaction. */
+export async function nextRecordedDelegations(
+  client: Client,
+  range: SpanRange,
+  after: OwnedDelegation | undefined,
+  limit: number,
+) {
+  const { rows } = await client.query<OwnedDelegation>(
+    `SELECT org, ${selectList()} FROM delegation_history
+     WHERE found_in IS NULL AND ${overlapsRange('created_at', 'completed_at')} AND (org, id) > ($4, $5)
+     ORDER BY org, id LIMIT $6 FOR UPDATE`,
+    [...rangeValues(range), after?.org ?? '', after?.id ?? '0'.repeat(32), limit],
+  );
+  return rows;
+}
+
+export async function replaceDelegation(client: Client, record: OwnedDelegation): Promise<void> {
+  await client.query('DELETE FROM delegation_history WHERE org = $1 AND id = $2', [record.org, record.id]);
+  await saveRecordedDelegation(client, record);
+}
+
+/** Those with usage in the range, and those whom budgets name. */
+export async function readSummedUsers(client: Client, range: SpanRange): Promise<{ org: string; id: string }[]> {
+  const inRange = overlapsRange('bucket_time', `bucket_time + interval '15 minutes'`);
+  const { rows } = await client.query<{ org: string; id: string }>(
+    `SELECT org, user_id AS id FROM usage_sums WHERE ${inRange}
+     UNION SELECT org, user_id FROM usage_journal WHERE ${inRange}
+     UNION SELECT org, label FROM signal_counts WHERE signal = 'spend_by_user' AND ($1::text IS NULL OR org = $1)
+     UNION SELECT org, labels->>'user' FROM alerts WHERE labels->>'user' IS NOT NULL AND ($1::text IS NULL OR org = $1)`,
+    rangeValues(range),
+  );
+  return rows;
+}
+
+export async function findUsersWithTraces(client: Client, org: string, ids: string[]): Promise<Set<string>> {
+  const sql = 'SELECT DISTINCT user_id AS id FROM traces WHERE org = $1 AND user_id = ANY($2)';
+  return new Set((await client.query<{ id: string }>(sql, [org, ids])).rows.map(({ id }) => id));
+}
+
+/** Gives what each user spent by the minute to another id. */
+export async function moveMinuteSpend(client: Client, org: string, moves: Map<string, string>): Promise<void> {
+  await client.query(
+    `WITH taken AS (DELETE FROM signal_counts WHERE signal = 'spend_by_user' AND org = $1 AND label = ANY($2) RETURNING *)
+     INSERT INTO signal_counts AS c
+     SELECT signal, minute, org, source, m.new_label, sum(amount)
+     FROM taken JOIN unnest($2::text[], $3::text[]) AS m (label, new_label) USING (label) GROUP BY 1, 2, 3, 4, 5
+     ON CONFLICT (signal, minute, org, source, label) DO UPDATE SET amount = c.amount + excluded.amount`,
+    [org, Array.from(moves.keys()), Array.from(moves.values())],
+  );
+}
