@@ -7,6 +7,10 @@ export default defineConfig({
     exclude: ['test/interop/**'],
     // Tests mostly wait for Postgres and other processes, so more files run at once than there are cores.
     maxWorkers: Math.min(8, availableParallelism() + 1),
+    // Loading the daemon takes longer than most files' tests, so a worker keeps its modules from file to file.
+    isolate: false,
+    // Keeps compiled TypeScript from run to run.
+    experimental: { fsModuleCache: true, fsModuleCachePath: '.cache/vitest' },
     globalSetup: 'test/support/global-setup.ts',
     // Generous, because tests wait on conditions and a busy machine must not fail them.
     testTimeout: 60_000,

@@ -4,7 +4,7 @@ import { endServer, serverNameOf, serverProcesses } from '../../src/store/embedd
 import { runningEmbeddedUrl } from '../../src/store/embedded/server.js';
 import { exporterAt, startBackend } from '../export/backend.js';
 import { runCli, spawnCli, temporaryFolder } from '../support/cli.js';
-import { daemonForTest, databaseForTest } from '../support/daemon.js';
+import { daemonForTest, emptyDatabaseForTest } from '../support/daemon.js';
 import { cluster, holding, query } from '../support/database.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { closedPort } from '../support/ports.js';
@@ -56,7 +56,10 @@ async function filledDatabase() {
   return daemon.database;
 }
 
-const TARGETS = [['the same version', databaseForTest], ...(hasPostgres15 ? [['Postgres 15', startPostgres15]] : [])];
+const TARGETS = [
+  ['the same version', emptyDatabaseForTest],
+  ...(hasPostgres15 ? [['Postgres 15', startPostgres15]] : []),
+];
 
 test.each(TARGETS)('a move from the embedded Postgres to %s keeps traces, usage and the outbox', async (_, make) => {
   const [data_dir, target, port] = await Promise.all([dataFolder(), make(), closedPort()]);
@@ -80,7 +83,7 @@ test.each(TARGETS)('a move from the embedded Postgres to %s keeps traces, usage 
 });
 
 test('every row, partition and sequence arrives as it was, and no table of another program', async () => {
-  const [source, target] = await Promise.all([filledDatabase(), databaseForTest()]);
+  const [source, target] = await Promise.all([filledDatabase(), emptyDatabaseForTest()]);
   await source.query('CREATE TABLE theirs AS SELECT 1 AS one');
   const before = await contents(source);
   const { rows, tables } = JSON.parse((await copy(source, target, '--json')).stdout);
@@ -92,7 +95,7 @@ test('every row, partition and sequence arrives as it was, and no table of anoth
 });
 
 test('a backup taken beside a busy daemon is of one moment, and can be restored to the embedded Postgres', async () => {
-  const [original, restored, backup] = await Promise.all([dataFolder(), dataFolder(), databaseForTest()]);
+  const [original, restored, backup] = await Promise.all([dataFolder(), dataFolder(), emptyDatabaseForTest()]);
   const traffic = startTraffic([await serveWith({ data_dir: original })]);
   await traffic.flows();
   const acknowledged = traffic.acknowledged;
@@ -115,7 +118,7 @@ test('a backup taken beside a busy daemon is of one moment, and can be restored 
 });
 
 test("a target that holds data, ours or another program's, is refused and left as it is", async () => {
-  const [source, ours, theirs] = await Promise.all([filledDatabase(), filledDatabase(), databaseForTest()]);
+  const [source, ours, theirs] = await Promise.all([filledDatabase(), filledDatabase(), emptyDatabaseForTest()]);
   await theirs.query('CREATE TABLE orders AS SELECT 1 AS one');
   for (const [target, table] of [
     [ours, 'traces'],
@@ -130,7 +133,7 @@ test("a target that holds data, ours or another program's, is refused and left a
 });
 
 async function migratedDatabase() {
-  const database = await databaseForTest();
+  const database = await emptyDatabaseForTest();
   await runCli(['migrate'], { env: { SPANLEDGER_DATABASE_URL: database.url } });
   return database;
 }
@@ -159,7 +162,7 @@ test('Ctrl-C ends a copy that is waiting', async () => {
 });
 
 test('a wrong target or source is named, without its password', async () => {
-  const [source, folder] = await Promise.all([databaseForTest(), temporaryFolder()]);
+  const [source, folder] = await Promise.all([emptyDatabaseForTest(), temporaryFolder()]);
   const away = await copy(source, { url: `postgres://ann:hunter2@127.0.0.1:${await closedPort()}/ledger` });
   expect(away).toMatchObject({ code: 1, stderr: expect.stringMatching(/cannot be reached.*check --to\.\n$/) });
   expect(away.stderr).not.toContain('hunter2');

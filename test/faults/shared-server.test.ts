@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { transaction } from '../../src/store/database.js';
 import { startBackend } from '../export/backend.js';
 import { runCli } from '../support/cli.js';
-import { daemonForTest, databaseForTest } from '../support/daemon.js';
+import { daemonForTest, emptyDatabaseForTest } from '../support/daemon.js';
 import { cluster, holding, query } from '../support/database.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { derived } from '../support/runs.js';
@@ -90,7 +90,7 @@ async function exercise(database, url) {
 const ROUTES = [['directly', (database) => database], ...(hasPgBouncer ? [['through PgBouncer', startPgBouncer]] : [])];
 
 test.each(ROUTES)("a server's unusual settings and publications change no answer, %s", async (_, reach) => {
-  const [usual, shared] = [await databaseForTest(), await databaseForTest()];
+  const [usual, shared] = [await emptyDatabaseForTest(), await emptyDatabaseForTest()];
   await shared.query('CREATE PUBLICATION everything FOR ALL TABLES');
   await configure(shared, UNUSUAL);
   const expected = await exercise(usual, usual.url);
@@ -113,7 +113,7 @@ test('every table can be updated under a publication', async () => {
 });
 
 test("the server's time limits do not end a commit that has to wait", async () => {
-  const database = await databaseForTest();
+  const database = await emptyDatabaseForTest();
   const [{ major }] = await database.query(`SELECT current_setting('server_version_num')::int / 10000 AS major`);
   const limits = { lock_timeout: 1, statement_timeout: 500, ...(major >= 17 && { transaction_timeout: 1000 }) };
   const daemon = await daemonForTest({}, database);
@@ -136,7 +136,7 @@ test.skipIf(cluster).each([
   ['local', 'local'],
   ['remote_apply', 'remote_apply'],
 ])('where synchronous_commit is %s, a commit has it %s', async (configured, expected) => {
-  const database = await databaseForTest();
+  const database = await emptyDatabaseForTest();
   await database.query(`
     CREATE TABLE written (); CREATE TABLE seen (setting text);
     CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql
@@ -148,7 +148,7 @@ test.skipIf(cluster).each([
 });
 
 test.each(['other, public', 'other'])('the data is still found when search_path becomes %s', async (path) => {
-  const database = await databaseForTest();
+  const database = await emptyDatabaseForTest();
   const first = await daemonForTest({}, database);
   await first.export(request([span(ID)]));
   await first.stop();

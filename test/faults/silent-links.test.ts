@@ -8,7 +8,7 @@ import { openConnections } from '../../src/store/connections.js';
 import { transaction } from '../../src/store/database.js';
 import { LOCKS, lock } from '../../src/store/locks.js';
 import { startBackend } from '../export/backend.js';
-import { daemonForTest, databaseForTest } from '../support/daemon.js';
+import { daemonForTest, emptyDatabaseForTest } from '../support/daemon.js';
 import { holding } from '../support/database.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { poolForTest } from '../support/usage.js';
@@ -24,7 +24,7 @@ const MOMENTS = {
 };
 
 async function setUp() {
-  const database = await databaseForTest();
+  const database = await emptyDatabaseForTest();
   const [link, backend] = await Promise.all([linkTo(database), startBackend('http')]);
   const start = async (url) => {
     const daemon = await serveWith({ database: { url }, exporters: [backend.exporter()] });
@@ -108,7 +108,7 @@ test("every job's lock is freed, also where the dead host was next in line for i
 });
 
 test('a lock is freed where Postgres was sending the dead host a large answer', async () => {
-  const database = await databaseForTest();
+  const database = await emptyDatabaseForTest();
   const link = await workBehindLink(database, [
     async (client) => {
       await lock(client, 'totals');

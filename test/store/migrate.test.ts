@@ -6,13 +6,13 @@ import { expect, test } from 'vitest';
 import { packagePath } from '../../src/package.js';
 import { migrate } from '../../src/store/migrate.js';
 import { FREE_PORTS, runCli, serve, temporaryFolder } from '../support/cli.js';
-import { databaseForTest } from '../support/daemon.js';
+import { emptyDatabaseForTest } from '../support/daemon.js';
 import { cluster } from '../support/database.js';
 
 const FILES = readdirSync(packagePath('migrations')).sort();
 
 test('two daemons that start together apply each migration once', async () => {
-  const env = { SPANLEDGER_DATABASE_URL: (await databaseForTest()).url };
+  const env = { SPANLEDGER_DATABASE_URL: (await emptyDatabaseForTest()).url };
   const daemons = await Promise.all([serve(env), serve(env)]);
   expect(daemons.flatMap((daemon) => daemon.logs()).flatMap((record) => record.migrations ?? [])).toEqual(FILES);
   for (const daemon of daemons) expect((await daemon.get('/v1/traces')).status).toBe(200);
@@ -25,13 +25,13 @@ async function migrateAtOnce(database, folder, times) {
 }
 
 test('migrations that overlap in time wait for each other', async () => {
-  const [database, folder] = [await databaseForTest(), await temporaryFolder()];
+  const [database, folder] = [await emptyDatabaseForTest(), await temporaryFolder()];
   await writeFile(join(folder, '0001_slow.sql'), 'CREATE TABLE slow (); SELECT pg_sleep(0.2)');
   expect((await migrateAtOnce(database, folder, 4)).flat()).toEqual(['0001_slow.sql']);
 });
 
 test('a failed migration leaves the database as it was', async () => {
-  const [database, folder] = [await databaseForTest(), await temporaryFolder()];
+  const [database, folder] = [await emptyDatabaseForTest(), await temporaryFolder()];
   await writeFile(join(folder, '0001_good.sql'), 'CREATE TABLE good ()');
   await writeFile(join(folder, '0002_bad.sql'), 'SELECT 1 / 0');
   await expect(migrateAtOnce(database, folder, 1)).rejects.toThrow('division by zero');
@@ -39,7 +39,7 @@ test('a failed migration leaves the database as it was', async () => {
 });
 
 test('migrate applies what is missing, and a newer database is refused by name', async () => {
-  const database = await databaseForTest();
+  const database = await emptyDatabaseForTest();
   const env = { ...FREE_PORTS, SPANLEDGER_DATABASE_URL: database.url };
   expect(JSON.parse((await runCli(['migrate', '--json'], { env })).stdout)).toMatchObject({ applied: FILES });
   const stdout = cluster ? expect.stringMatching(/^The database is up to date\.\n/) : 'The database is up to date.\n';

@@ -63,8 +63,10 @@ export async function daemonForTest(settings = {}, database?) {
   return daemon;
 }
 
-export async function databaseForTest() {
-  const database = await createDatabase();
+export const emptyDatabaseForTest = () => databaseForTest({ empty: true });
+
+export async function databaseForTest(options?) {
+  const database = await createDatabase(options);
   onTestFinished(() => database.drop());
   return database;
 }

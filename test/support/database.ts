@@ -7,11 +7,14 @@ export { query };
 /** Undefined unless the run's Postgres is a Citus coordinator. */
 export const cluster = inject('cluster');
 
-/** An empty database of its own on the run's Postgres. On Citus it has the extension and the workers. */
-export async function createDatabase() {
+/**
+ * A database of its own on the run's Postgres, migrated unless `empty` is set. On Citus it has the extension and the
+ * workers but no tables, so that each daemon migrates and distributes it as it would a user's.
+ */
+export async function createDatabase({ empty = false } = {}) {
   const serverUrls = cluster?.nodeUrls ?? [inject('serverUrl')];
   const name = newDatabaseName();
-  await queryEach(serverUrls, `CREATE DATABASE ${name} ${cluster ? `TEMPLATE ${cluster.template}` : ''}`);
+  await queryEach(serverUrls, `CREATE DATABASE ${name} ${empty && !cluster ? '' : `TEMPLATE ${inject('template')}`}`);
   const [url, ...workerUrls] = serverUrls.map((serverUrl) => urlOfDatabase(serverUrl, name));
   return {
     name,

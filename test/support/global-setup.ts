@@ -1,23 +1,38 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import pg from 'pg';
 import { createLogger } from '../../src/observe/logger.js';
 import { startEmbeddedPostgres } from '../../src/store/embedded/server.js';
+import { migrate } from '../../src/store/migrate.js';
 import { prepareCluster } from './citus.js';
-import { dropEverywhere } from './sql.js';
+import { dropEverywhere, newDatabaseName, query, sealTemplate, urlOfDatabase } from './sql.js';
+
+/** Copying a database costs less than migrating one. */
+async function prepareTemplate(serverUrl) {
+  const template = newDatabaseName();
+  await query(serverUrl, `CREATE DATABASE ${template}`);
+  const pool = new pg.Pool({ connectionString: urlOfDatabase(serverUrl, template) }).on('error', () => {});
+  await migrate(pool).finally(() => pool.end());
+  await sealTemplate([serverUrl], template);
+  return template;
+}
 
 /** One Postgres for the whole run, unless SPANLEDGER_TEST_DATABASE_URL names one. */
 export default async function setUp(project) {
   const givenUrl = process.env.SPANLEDGER_TEST_DATABASE_URL;
   if (givenUrl) {
     const cluster = await prepareCluster(givenUrl);
+    const template = cluster?.template ?? (await prepareTemplate(givenUrl));
     project.provide('serverUrl', givenUrl);
     project.provide('cluster', cluster);
-    return cluster && (() => dropEverywhere(cluster.nodeUrls, cluster.template));
+    project.provide('template', template);
+    return () => dropEverywhere(cluster?.nodeUrls ?? [givenUrl], template);
   }
   const dataDir = await mkdtemp(join(tmpdir(), 'spanledger-tests-'));
   const server = await startEmbeddedPostgres({ dataDir, log: createLogger({ level: 'error', env: 'test' }) });
   project.provide('serverUrl', server.url);
+  project.provide('template', await prepareTemplate(server.url));
   return async () => {
     await server.stop();
     await rm(dataDir, { recursive: true, force: true });

@@ -17,6 +17,14 @@ export const urlOfDatabase = (serverUrl, name) => Object.assign(new URL(serverUr
 
 export const queryEach = (urls, sql, values?) => Promise.all(urls.map((url) => query(url, sql, values)));
 
+/** A database cannot be copied while anything is connected to it, such as PgBouncer or Citus's background process. */
+export async function sealTemplate(serverUrls, name) {
+  await queryEach(serverUrls, `ALTER DATABASE ${name} ALLOW_CONNECTIONS false`);
+  await queryEach(serverUrls, 'SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = $1', [
+    name,
+  ]);
+}
+
 const IN_USE = '55006';
 
 /** Citus's background process may connect while the database is being dropped, which then needs a second go. */
