@@ -3,7 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { answers, Count, FreeForm } from '../api/schema-parts.js';
 import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
-import type { EventReceipt, EventRecorder } from '../runs/event-recorder.js';
+import type { EventRecorder } from '../runs/event-recorder.js';
 import { tracesSettled } from '../runs/traces-settled.js';
 import { decodeText } from '../wire/text-encoding.js';
 import { parseEvents } from './events-text.js';
@@ -26,7 +26,9 @@ export type EventsAnswer = Static<typeof Answer>;
 
 const Query = Type.Object({
   wait: Type.Optional(
-    Type.Boolean({ description: 'Answer once the traces show all events so far, or after 30 seconds' }),
+    Type.Boolean({
+      description: 'Answer once the traces show these events, or after 30 seconds. With no events: all so far',
+    }),
   ),
 });
 
@@ -39,7 +41,7 @@ const schema = {
   response: answers(Answer),
 };
 
-function nothingReadable({ errors, rejected }: EventReceipt): Refusal {
+function nothingReadable({ errors, rejected }: EventsAnswer): Refusal {
   const shown = errors.slice(0, ERRORS_IN_A_MESSAGE).map(({ line, message }) => `Line ${line}: ${message}`);
   if (rejected > shown.length) shown.push(`${rejected - shown.length} more were rejected.`);
   return new Refusal('validation.bad_request', `No event could be read. ${shown.join(' ')}`);
@@ -61,11 +63,17 @@ export function addEventRoute(app: FastifyInstance, host: Host, recorder: EventR
         if (body[0] === 0x1f && body[1] === 0x8b) {
           throw new Refusal('validation.bad_request', 'The body is gzipped. Send it with Content-Encoding: gzip.');
         }
-        const receipt = await recorder.recordItems(request.caller.org, parseEvents(decodeText(body), limits));
+        const { runIds, ...receipt } = await recorder.recordItems(
+          request.caller.org,
+          parseEvents(decodeText(body), limits),
+        );
         const { stored, duplicates, ignored, rejected } = receipt;
         if (rejected > 0 && stored + duplicates + ignored === 0) throw nothingReadable(receipt);
         ticket.release();
-        if (request.query.wait) reply.header('X-Spanledger-Settled', await tracesSettled(host, request.caller.org));
+        if (request.query.wait) {
+          const own = stored + duplicates + ignored > 0 ? runIds : undefined;
+          reply.header('X-Spanledger-Settled', await tracesSettled(host, request.caller.org, own));
+        }
         reply.header('X-Spanledger-Stored', stored).header('X-Spanledger-Duplicates', duplicates);
         return receipt;
       } finally {

@@ -9,13 +9,15 @@ import { tryLock } from '../store/locks.js';
 import { readEvents, type StoredEvent } from '../store/runs/run-events.js';
 import { deleteRunSpans, type RunSpan, readRunSpans, saveRunSpans } from '../store/runs/run-spans.js';
 import type { RunPlace } from '../store/runs/runs.js';
-import { type DerivedRun, findDueRuns, readOutline, settleRuns } from '../store/runs/runs-due.js';
+import { type DerivedRun, type DueRun, findDueRuns, readOutline, settleRuns } from '../store/runs/runs-due.js';
 import { isRowFault } from '../store/sql-state.js';
 import { sentSpansOf } from './agent-spans.js';
 import { type DerivedSpan, deriveRun } from './derive-run.js';
 
 const MAX_RUNS = 200;
 const MAX_EVENTS = 20_000;
+/** A run with more takes a pass of its own, and lets smaller ones go ahead meanwhile. */
+const LARGE_RUN_EVENTS = 2000;
 const EVENTS_PER_READ = 2000;
 const SPANS_PER_WRITE = 2000;
 const TIMEOUT_MS = 300_000;
@@ -24,6 +26,8 @@ const REST_MS_PER_EVENT = 0.04;
 
 export interface Deriving {
   pool: Pool;
+  /** For what must be committed while a pass holds the connection of `pool`. */
+  jobs: Pool;
   intake: Intake;
   settings: Settings['sources'];
   log: Logger;
@@ -34,20 +38,31 @@ interface Changes {
   withdrawn: RunSpan[];
 }
 
-export async function readRun(client: Client, run: RunPlace): Promise<StoredEvent[]> {
+/** Awaited between the steps of a pass. */
+type Pause = () => Promise<void>;
+
+export async function readRun(client: Client, run: RunPlace, pause?: Pause): Promise<StoredEvent[]> {
   const events: StoredEvent[] = [];
   for (let afterSeq = -1; afterSeq < run.lastSeq; ) {
     const page = await readEvents(client, run, afterSeq, EVENTS_PER_READ);
     events.push(...page);
     afterSeq = page.at(-1)?.streamSeq ?? run.lastSeq;
+    await pause?.();
   }
   return events;
 }
 
-async function write(lockHolder: Client, intake: Intake, org: string, changes: Changes[]): Promise<void> {
+async function write(
+  lockHolder: Client,
+  intake: Intake,
+  org: string,
+  changes: Changes[],
+  pause?: Pause,
+): Promise<void> {
   const allChanged = changes.flatMap((each) => each.changed);
   const allWithdrawn = changes.flatMap((each) => each.withdrawn);
   for (let at = 0; at < Math.max(allChanged.length, allWithdrawn.length); at += SPANS_PER_WRITE) {
+    await pause?.();
     const changed = allChanged.slice(at, at + SPANS_PER_WRITE);
     const withdrawn = allWithdrawn.slice(at, at + SPANS_PER_WRITE);
     await intake.revise({
@@ -65,16 +80,59 @@ async function write(lockHolder: Client, intake: Intake, org: string, changes: C
   }
 }
 
+/** As many of the runs as one pass takes. */
+function firstFew(due: DueRun[], maxEvents: number): DerivedRun[] {
+  const runs: DerivedRun[] = [];
+  let events = 0;
+  for (const run of due) {
+    events += run.eventCount;
+    const hasLarge = Math.max(run.eventCount, runs[0]?.eventCount ?? 0) > LARGE_RUN_EVENTS;
+    if (runs.length > 0 && (hasLarge || events > maxEvents)) break;
+    runs.push({ ...run, restMs: run.eventCount * REST_MS_PER_EVENT });
+  }
+  return runs;
+}
+
+/**
+ * Derives much smaller runs that are due, under the lock that the large one's pass holds. They get no more events in
+ * all than it has, so that it still ends. A run whose outline it has read must wait, or it would miss the new one.
+ */
+function letOthersPass(lockHolder: Client, large: DueRun, outlines: Map<string, Json>, deriving: Deriving): Pause {
+  let allowance = large.eventCount;
+  return async () => {
+    const due = await findDueRuns(lockHolder, MAX_RUNS, Math.floor(allowance / 4));
+    const runs = firstFew(
+      due.filter(({ org, runId }) => org !== large.org || !outlines.has(runId)),
+      LARGE_RUN_EVENTS,
+    );
+    if (runs.length === 0) return;
+    for (const run of runs) allowance -= run.eventCount;
+    await deriveByOrg(lockHolder, runs, deriving, false);
+    await transaction(deriving.jobs, { timeoutMs: TIMEOUT_MS }, async (client) => {
+      await tryLock(lockHolder, 'runs');
+      await settleRuns(client, runs);
+    });
+  };
+}
+
 /** Works out the spans of some runs of one organisation, and writes those that changed. */
-async function derive(client: Client, org: string, runs: DerivedRun[], deriving: Deriving): Promise<void> {
+async function derive(
+  client: Client,
+  org: string,
+  runs: DerivedRun[],
+  deriving: Deriving,
+  mayPause: boolean,
+): Promise<void> {
   const changes: Changes[] = [];
   const outlines = new Map<string, Json>();
   async function outlineOf(runId: string): Promise<Json> {
     if (!outlines.has(runId)) outlines.set(runId, await readOutline(client, { org, runId }));
     return outlines.get(runId) ?? null;
   }
+  const large = mayPause && runs.find((run) => run.eventCount > LARGE_RUN_EVENTS);
+  const pause = large ? letOthersPass(client, large, outlines, deriving) : undefined;
   for (const run of runs) {
-    const events = await readRun(client, run);
+    const events = await readRun(client, run, pause);
     const { spans, parentRunId, outline } = await deriveRun(
       run.runId,
       events,
@@ -92,20 +150,33 @@ async function derive(client: Client, org: string, runs: DerivedRun[], deriving:
     }
     changes.push({ changed: Array.from(spans.values()), withdrawn });
   }
-  await write(client, deriving.intake, org, changes);
+  await write(client, deriving.intake, org, changes, pause);
 }
 
 /** A run that cannot become spans must not hold up the others. It is tried again with its next event. */
-async function deriveApartFromBadRuns(client: Client, org: string, runs: DerivedRun[], deriving: Deriving) {
+async function deriveApartFromBadRuns(
+  client: Client,
+  org: string,
+  runs: DerivedRun[],
+  deriving: Deriving,
+  mayPause: boolean,
+) {
   try {
-    await derive(client, org, runs, deriving);
+    await derive(client, org, runs, deriving, mayPause);
   } catch (error) {
     if (!(isRowFault(error) || error instanceof TypeError || error instanceof RangeError)) throw error;
-    if (runs.length > 1) for (const run of runs) await deriveApartFromBadRuns(client, org, [run], deriving);
+    if (runs.length > 1) for (const run of runs) await deriveApartFromBadRuns(client, org, [run], deriving, mayPause);
     else {
       const fields = { error_class: 'internal.error', run_id: runs[0]?.runId, ...errorFields(error) };
       deriving.log.error(fields, "a run's events are stored, but could not be turned into spans");
     }
+  }
+}
+
+async function deriveByOrg(client: Client, runs: DerivedRun[], deriving: Deriving, mayPause: boolean): Promise<void> {
+  for (const org of new Set(runs.map((run) => run.org))) {
+    const own = runs.filter((run) => run.org === org);
+    await deriveApartFromBadRuns(client, org, own, deriving, mayPause);
   }
 }
 
@@ -114,21 +185,8 @@ export function deriveDueRuns(deriving: Deriving): Promise<boolean> {
   return transaction(deriving.pool, { timeoutMs: TIMEOUT_MS }, async (client) => {
     const due = (await tryLock(client, 'runs')) ? await findDueRuns(client, MAX_RUNS) : [];
     if (due.length === 0) return false;
-    const runs: DerivedRun[] = [];
-    let events = 0;
-    for (const run of due) {
-      events += run.eventCount;
-      if (events > MAX_EVENTS && runs.length > 0) break;
-      runs.push({ ...run, restMs: run.eventCount * REST_MS_PER_EVENT });
-    }
-    for (const org of new Set(runs.map((run) => run.org))) {
-      await deriveApartFromBadRuns(
-        client,
-        org,
-        runs.filter((run) => run.org === org),
-        deriving,
-      );
-    }
+    const runs = firstFew(due, MAX_EVENTS);
+    await deriveByOrg(client, runs, deriving, true);
     await settleRuns(client, runs);
     return due.length === MAX_RUNS || runs.length < due.length;
   });

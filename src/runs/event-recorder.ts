@@ -26,6 +26,8 @@ export interface EventReceipt extends EventCounts {
   ignored: number;
   rejected: number;
   errors: { line: number; message: string }[];
+  /** The runs of its events, by the ids that they are stored under. */
+  runIds: string[];
 }
 
 interface Job extends EventBatch {
@@ -50,14 +52,14 @@ export class EventRecorder {
   }
 
   /** Redacts, cuts and stores events that are in the model already. Announcing `received` is left to the caller. */
-  async record(org: string, given: RunEvent[], stages: Stages): Promise<EventCounts> {
+  async record(org: string, given: RunEvent[], stages: Stages): Promise<EventCounts & Pick<EventReceipt, 'runIds'>> {
     const counts = { stored: 0, duplicates: 0 };
     const events: RunEvent[] = [];
     for (const event of given) {
       if (events.push(protectEvent(event, stages)) % EVENTS_AT_A_STRETCH === 0) await nextTurn();
     }
     if (events.length > 0) await this.commits.submit({ org, events, counts });
-    return counts;
+    return { ...counts, runIds: [...new Set(events.map(({ runId }) => runId))] };
   }
 
   /** One JSON event to a line. Blank lines are passed over, and a broken one costs no other. */
@@ -71,7 +73,7 @@ export class EventRecorder {
   async recordItems(org: string, items: Iterable<JsonItem>): Promise<EventReceipt> {
     const { settings, announcements } = this.host;
     const { stages } = this.host.intake;
-    const receipt: EventReceipt = { stored: 0, duplicates: 0, ignored: 0, rejected: 0, errors: [] };
+    const receipt: EventReceipt = { stored: 0, duplicates: 0, ignored: 0, rejected: 0, errors: [], runIds: [] };
     const events: RunEvent[] = [];
     let seen = 0;
     for (const item of items) {
@@ -82,14 +84,14 @@ export class EventRecorder {
         receipt.errors.push({ line: item.line, message: reading.problem });
       if (++seen % EVENTS_AT_A_STRETCH === 0) await nextTurn();
     }
-    const counts = await this.record(org, events, stages);
+    const { runIds, ...counts } = await this.record(org, events, stages);
     const { rejected, errors } = receipt;
     announcements.announce('received', { signal: 'events', ...counts, rejected });
     if (errors[0]) {
       const fields = { error_class: 'validation.bad_event', rejected_events: rejected };
       this.host.log('receive').warn(fields, `line ${errors[0].line} was rejected: ${errors[0].message}`);
     }
-    return { ...receipt, ...counts };
+    return { ...receipt, ...counts, runIds };
   }
 
   drain(): Promise<void> {

@@ -16,7 +16,7 @@ const DERIVE_DELAY_MS = 100;
 
 function startDeriving(host: Host): void {
   const log = host.log('runs');
-  const deriving = { pool: host.pool(1), intake: host.intake, settings: host.settings.sources, log };
+  const deriving = { pool: host.pool(1), jobs: host.jobs, intake: host.intake, settings: host.settings.sources, log };
   const job = startBackgroundJob('turning events into spans', DERIVE_INTERVAL_MS, log, async () => {
     await markRunsWithNewSpans(deriving.pool);
     return deriveDueRuns(deriving);

@@ -17,6 +17,11 @@ export async function readRunSpans(client: Client, { org, runId }: RunKey): Prom
   return rows;
 }
 
+export async function readTracesOfRuns(client: Client, org: string, runIds: string[]): Promise<string[]> {
+  const sql = 'SELECT DISTINCT trace_id AS id FROM run_spans WHERE org = $1 AND run_id = ANY($2)';
+  return (await client.query<{ id: string }>(sql, [org, runIds])).rows.map((row) => row.id);
+}
+
 const ROWS = 'unnest($2::text[], $3::uuid[], $4::bytea[], $5::uuid[]) AS k (run_id, trace_id, span_id, digest)';
 
 const parameters = (org: string, spans: RunSpan[]) => [

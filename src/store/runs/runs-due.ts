@@ -9,11 +9,15 @@ export interface DueRun extends RunPlace {
 }
 
 /** The runs whose `derive_at` has come, the longest waiting first. */
-export async function findDueRuns(client: Client, limit: number): Promise<DueRun[]> {
+export async function findDueRuns(
+  client: Client,
+  limit: number,
+  maxEvents = Number.MAX_SAFE_INTEGER,
+): Promise<DueRun[]> {
   const { rows } = await client.query<DueRun>(
     `SELECT ${PLACE_COLUMNS}, parent_run_id AS "parentRunId", outline
-     FROM runs WHERE derive_at <= now() ORDER BY derive_at LIMIT $1`,
-    [limit],
+     FROM runs WHERE derive_at <= statement_timestamp() AND event_count <= $2 ORDER BY derive_at LIMIT $1`,
+    [limit, maxEvents],
   );
   return rows;
 }
