@@ -1,6 +1,6 @@
 import type { SpanType, UncountedReason } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
-import { hasTokens } from '../model/usage.js';
+import { hasTokens, isImplausible } from '../model/usage.js';
 import { FEW_SPANS, type Parents } from './span-tree.js';
 
 /** A cost without tokens is usage too. */
@@ -83,7 +83,7 @@ function excludeRepeatedCalls(
   const calls = spans.filter((span) => span.type === type);
   if (calls.length < 2 || (calls.length <= FEW_SPANS && arePlainlyApart(calls, parents))) return;
   climb(calls.filter(hasUsage), parents, (above) => {
-    if (above.type === type) reasons.set(above, 'wrapper');
+    if (above.type === type && !reasons.has(above)) reasons.set(above, 'wrapper');
     return !endsWrapping(above);
   });
 
@@ -100,9 +100,12 @@ function excludeRepeatedCalls(
   if (overlap && kept.size > 0) excludeWrappersBeside(calls, reasons);
 }
 
-/** The spans whose usage must stay out of the totals, and why. `spans` is in start order. */
-export function findUncounted(spans: SpanSummary[], parents: Parents): Map<SpanSummary, UncountedReason> {
+/** The spans whose usage must stay out of the totals, and why. `all` is in start order. */
+export function findUncounted(all: SpanSummary[], parents: Parents): Map<SpanSummary, UncountedReason> {
   const reasons = new Map<SpanSummary, UncountedReason>();
+  for (const span of all) if (isImplausible(span.usage, span.price?.cost)) reasons.set(span, 'implausible');
+  // Without them, so that a sound record of the same call counts in their place.
+  const spans = reasons.size > 0 ? all.filter((span) => !reasons.has(span)) : all;
   excludeRepeatedCalls('llm_call', spans, parents, reasons);
   excludeRepeatedCalls('embedding', spans, parents, reasons);
 
@@ -113,7 +116,7 @@ export function findUncounted(spans: SpanSummary[], parents: Parents): Map<SpanS
   } else {
     // No call has usage, so the innermost of the others are the only record of it.
     climb(others, parents, (above) => {
-      if (above.type !== 'embedding' && hasUsage(above)) reasons.set(above, 'summary');
+      if (above.type !== 'embedding' && hasUsage(above) && !reasons.has(above)) reasons.set(above, 'summary');
       return true;
     });
   }

@@ -6,6 +6,7 @@ import { PREVIEW_CHARACTERS, type SpanSummary, type TraceSummary } from '../mode
 import { findUncounted } from './counting.js';
 import { findParents, inStartOrder } from './span-tree.js';
 import { sumTotals } from './totals.js';
+import { extentOf, isBelievable } from './trace-extent.js';
 import { usageShares } from './usage-shares.js';
 
 export interface TraceClock {
@@ -32,19 +33,6 @@ export function isTrace(spans: readonly SpanSummary[], declared: Declaration | u
   return spans.length > 0 || declared?.opened !== undefined || declared?.finished !== undefined;
 }
 
-/** The first start, the last end, and the latest of either. `spans` is in start order. */
-function extentOf(spans: SpanSummary[], { opened, finished }: Declaration) {
-  let startNs = spans[0]?.startNs ?? opened?.startNs ?? finished?.endNs ?? 0n;
-  if (opened && opened.startNs < startNs) startNs = opened.startNs;
-  let endNs = finished?.endNs ?? opened?.startNs ?? 0n;
-  for (const span of spans) {
-    const spanEndNs = span.endNs ?? span.startNs;
-    if (spanEndNs > endNs) endNs = spanEndNs;
-  }
-  const lastStartNs = spans.at(-1)?.startNs ?? startNs;
-  return { startNs, endNs, lastActiveNs: endNs > lastStartNs ? endNs : lastStartNs };
-}
-
 /** The one function from a trace's spans to its totals and status. The order of `unordered` makes no difference. */
 export function summariseTrace(
   unordered: readonly SpanSummary[],
@@ -57,10 +45,12 @@ export function summariseTrace(
   // In a trace that was opened by name, calls need no parent, so only an agent's span stands for the whole.
   const root = spans.find((span) => span.parentId === null && (!opened || span.type === 'agent'));
   const top = root ?? (opened ? undefined : spans.find((span) => !parents.get(span)));
-  const { startNs, endNs, lastActiveNs } = extentOf(spans, declared);
+  const extent = extentOf(spans, declared, clock.receivedAtMs);
+  const { startNs, endNs, lastActiveNs } = extent;
 
-  // A sender whose clock runs ahead must not keep its trace waiting for years.
-  const givesUpAtMs = Math.min(nsToMs(lastActiveNs), clock.receivedAtMs) + clock.rootTimeoutMs;
+  // A sender whose clock runs ahead must not keep its trace waiting for years, nor one without a clock end it at once.
+  const lastActiveMs = isBelievable(lastActiveNs) ? nsToMs(lastActiveNs) : clock.receivedAtMs;
+  const givesUpAtMs = Math.min(lastActiveMs, clock.receivedAtMs) + clock.rootTimeoutMs;
   const ended = finished !== undefined || (root !== undefined && root.status !== 'running');
   const waiting = !ended && clock.nowMs < givesUpAtMs;
   const outcome = finished ?? top;
@@ -92,7 +82,7 @@ export function summariseTrace(
       finished?.output ?? top?.output ?? spans.findLast((span) => speaks(span) && span.output)?.output,
     ),
     totals: sumTotals(spans, uncounted),
-    shares: usageShares(spans, uncounted),
+    shares: usageShares(spans, uncounted, extent),
     settlesAtMs: waiting ? givesUpAtMs : null,
   };
   return { trace, uncounted };

@@ -4,6 +4,7 @@ import type { SpanSummary, UsageShare } from '../model/trace.js';
 import { addTokens } from '../model/usage.js';
 import { cacheSaving } from '../pricing/cost.js';
 import { hasUsage } from './counting.js';
+import type { Extent } from './trace-extent.js';
 import { quarterOf } from './usage-buckets.js';
 
 /** Looking through this many costs less than a key. */
@@ -15,8 +16,8 @@ class Shares {
   /** Those past the first few. */
   private later: Map<string, UsageShare> | undefined;
 
-  of(span: SpanSummary, unpriced: boolean): UsageShare {
-    const hour = quarterOf(span.startNs) / HOUR_MS;
+  of(span: SpanSummary, startNs: bigint, unpriced: boolean): UsageShare {
+    const hour = quarterOf(startNs) / HOUR_MS;
     const embedding = span.type === 'embedding';
     const provider = span.provider ?? '';
     const model = span.model ?? '';
@@ -46,15 +47,21 @@ class Shares {
 
 /**
  * A trace's counted usage, split by the quarter of an hour in which each call started and by its model.
- * Unpriced calls have shares of their own, so that their tokens can be told apart.
+ * A call with a stray time counts at the trace's start. Unpriced calls have shares of their own,
+ * so that their tokens can be told apart.
  */
-export function usageShares(spans: SpanSummary[], uncounted: Map<SpanSummary, UncountedReason>): UsageShare[] {
+export function usageShares(
+  spans: SpanSummary[],
+  uncounted: Map<SpanSummary, UncountedReason>,
+  extent: Extent,
+): UsageShare[] {
   const shares = new Shares();
   for (const span of spans) {
     const { type, usage, price } = span;
     const isCall = type === 'llm_call' || type === 'embedding';
     if ((!isCall && !hasUsage(span)) || uncounted.has(span)) continue;
-    const share = shares.of(span, !price && hasUsage(span));
+    const isStray = span.startNs < extent.startNs || span.startNs > extent.lastActiveNs;
+    const share = shares.of(span, isStray ? extent.startNs : span.startNs, !price && hasUsage(span));
     if (isCall) share.calls++;
     if (!hasUsage(span)) continue;
     share.input = addTokens(share.input, usage.input);

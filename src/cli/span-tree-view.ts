@@ -1,7 +1,7 @@
 // A trace's spans as a tree with time bars and cost.
 import type { SpanJson } from '../api/span-json.js';
 import type { SpanType } from '../model/span.js';
-import { nsToMs, parseTime } from '../model/time.js';
+import { placeOnTimeline, type TraceTimes } from '../model/timeline.js';
 import { timeBar } from './bars.js';
 import { NONE, type Spending, showColumnUsd, showCost, showDuration, showTokens } from './figures.js';
 import { paint, paragraph, screenWidth, type Tint } from './screen.js';
@@ -68,17 +68,11 @@ function nameOf({ span, lead, depth }: Node): Tinted {
   return { text, tint: span.status === 'error' ? 'red' : span.span_type === 'agent' ? 'bold' : undefined };
 }
 
-function timelineOf(spans: SpanJson[]): (span: SpanJson) => Cell {
-  const msOf = (time: string) => {
-    const ns = parseTime(time) ?? 0n;
-    return nsToMs(ns) + Number(ns % 1_000_000n) / 1e6;
-  };
-  const firstMs = spans.reduce((first, span) => Math.min(first, msOf(span.start_time)), Number.POSITIVE_INFINITY);
-  const offsetOf = (span: SpanJson) => msOf(span.start_time) - firstMs;
-  const lengthMs = spans.reduce((last, span) => Math.max(last, offsetOf(span) + (span.duration_ms ?? 0)), 0) || 1;
+function timelineOf(spans: SpanJson[], trace: TraceTimes): (span: SpanJson) => Cell {
+  const { lengthMs, placeOf } = placeOnTimeline(spans, trace);
   return (span) => (width) => {
-    const from = offsetOf(span) / lengthMs;
-    const to = span.duration_ms === null ? 1 : from + span.duration_ms / lengthMs;
+    const { startMs, endMs } = placeOf(span);
+    const [from, to] = [startMs / lengthMs, endMs / lengthMs];
     return { text: timeBar(from, to, width), tint: span.status === 'error' ? 'red' : TINTS[span.span_type] };
   };
 }
@@ -97,6 +91,7 @@ function remarksOn(node: Node, hasChildren: boolean, withContent: boolean, room:
   const error = span.error ?? 'failed';
   return [
     detached ? brief(`(${DETACHED[detached]})`, 'yellow') : [],
+    span.uncounted_reason === 'implausible' ? brief('not counted: its tokens or cost are implausible', 'yellow') : [],
     span.status === 'cancelled' ? brief('cancelled', 'yellow') : [],
     span.status !== 'error' ? [] : withContent ? whole('✗', error, 'red') : brief(`✗ ${error}`, 'red'),
     withContent && span.input_preview ? whole('in:', span.input_preview, 'dim') : [],
@@ -104,11 +99,11 @@ function remarksOn(node: Node, hasChildren: boolean, withContent: boolean, room:
   ].flat();
 }
 
-export function showSpanTree(spans: SpanJson[], withContent: boolean): string[] {
+export function showSpanTree(spans: SpanJson[], trace: TraceTimes, withContent: boolean): string[] {
   const room = screenWidth();
   const nodes = inTreeOrder(spans);
   const beneath = spendingBeneath(nodes);
-  const barOf = timelineOf(spans);
+  const barOf = timelineOf(spans, trace);
   const tokens = (count: number | null) => (count === null ? '' : showTokens(count));
   const rows = nodes.map((node): Cell[] => {
     const { span } = node;
@@ -131,5 +126,6 @@ export function showSpanTree(spans: SpanJson[], withContent: boolean): string[] 
     ...remarksOn(node, beneath.has(node), withContent, room),
   ]);
   const legend = 'A cost in brackets is not counted, because another span records the same call.';
-  return [heading, ...lines, ...(spans.some(isLeftOut) ? ['', ...paragraph(legend, 'dim')] : [])];
+  const hasRepeats = spans.some((span) => isLeftOut(span) && span.uncounted_reason !== 'implausible');
+  return [heading, ...lines, ...(hasRepeats ? ['', ...paragraph(legend, 'dim')] : [])];
 }

@@ -1,6 +1,8 @@
 import { Command } from 'commander';
 import type { TraceDetail } from '../api/get-trace.js';
 import type { TraceList } from '../api/list-traces.js';
+import type { SpanJson } from '../api/span-json.js';
+import type { TraceJson } from '../api/trace-json.js';
 import { OperatorError } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import { DaemonRefusal } from './daemon-client.js';
@@ -14,6 +16,7 @@ import { showTraceSummary } from './trace-summary.js';
 
 const SHORT_ID = new RegExp(`^[0-9a-f]{${SHORT_ID_LENGTH},31}$`);
 const LISTED_MATCHES = 5;
+const NO_CONTENT = { input_preview: null, output_preview: null };
 
 const HELP = `
 Σ is the cost of the model calls beneath a span. A + means that some of them
@@ -45,28 +48,40 @@ async function firstPage(read: Read, typed: string): Promise<TraceDetail> {
   }
 }
 
-async function readTrace(read: Read, typed: string): Promise<TraceDetail> {
-  let whole = await firstPage(read, typed);
-  if (!whole.next_cursor) return whole;
-  const progress = startProgress(
-    () => `Read ${showCount(whole.spans.length)} of ${showCount(whole.trace.span_count)} spans`,
-  );
-  try {
-    while (whole.next_cursor) {
-      const page: TraceDetail = await read(`/v1/traces/${whole.trace.id}`, { cursor: whole.next_cursor });
-      whole = { ...page, spans: whole.spans.concat(page.spans) };
-    }
-    return whole;
-  } finally {
-    progress.stop();
+async function* pagesOf(read: Read, typed: string): AsyncGenerator<TraceDetail> {
+  let page = await firstPage(read, typed);
+  yield page;
+  while (page.next_cursor) {
+    page = await read(`/v1/traces/${page.trace.id}`, { cursor: page.next_cursor });
+    yield page;
   }
 }
 
-/** A span to a line, since a large trace does not fit one string. */
-function printTraceJson({ trace, spans }: TraceDetail): void {
-  print([`{"trace": ${safeJson(trace, 2)}, "spans": [`]);
-  for (const [index, span] of spans.entries()) print([safeJson(span) + (index < spans.length - 1 ? ',' : '')]);
+/** A page at a time, since a large trace fits neither one string nor the memory. */
+async function printTraceJson(pages: AsyncGenerator<TraceDetail>): Promise<void> {
+  let isFirst = true;
+  for await (const { trace, spans, next_cursor } of pages) {
+    if (isFirst) print([`{"trace": ${safeJson(trace, 2)}, "spans": [`]);
+    isFirst = false;
+    print(spans.map((span, index) => safeJson(span) + (next_cursor || index < spans.length - 1 ? ',' : '')));
+  }
   print(['], "next_cursor": null}']);
+}
+
+async function printTrace(pages: AsyncGenerator<TraceDetail>, tz: string, withContent: boolean): Promise<void> {
+  const spans: SpanJson[] = [];
+  let trace: TraceJson | undefined;
+  const progress = startProgress(() => `Read ${showCount(spans.length)} of ${showCount(trace?.span_count ?? 0)} spans`);
+  try {
+    for await (const page of pages) {
+      trace = page.trace;
+      for (const span of page.spans) spans.push(withContent ? span : { ...span, ...NO_CONTENT });
+    }
+  } finally {
+    progress.stop();
+  }
+  if (trace) print(showTraceSummary(trace, tz));
+  if (trace && spans.length > 0) print(['', ...showSpanTree(spans, trace, withContent)]);
 }
 
 export function traceCommand(): Command {
@@ -77,9 +92,7 @@ export function traceCommand(): Command {
   return withReadingOptions(command, 'print the trace and all its spans as JSON')
     .addHelpText('after', HELP)
     .action(async (id: string, options: ReadingOptions & { content?: boolean }) => {
-      const detail = await readTrace(createRead(options), id);
-      if (options.json) return printTraceJson(detail);
-      print(showTraceSummary(detail.trace, options.tz));
-      if (detail.spans.length > 0) print(['', ...showSpanTree(detail.spans, options.content ?? false)]);
+      const pages = pagesOf(createRead(options), id);
+      await (options.json ? printTraceJson(pages) : printTrace(pages, options.tz, options.content ?? false));
     });
 }

@@ -1,5 +1,6 @@
 import { picoToUsd } from '../model/money.js';
 import type { Price } from '../model/price.js';
+import { isImplausible } from '../model/usage.js';
 import type { StoredCall } from '../store/spans/reprice-spans.js';
 
 export interface PriceChange {
@@ -7,7 +8,7 @@ export interface PriceChange {
   price: Price | null;
 }
 
-/** Costs are those of the changed calls alone, in dollars. Wrappers and twins add nothing, as in a trace's totals. */
+/** Costs are those of the changed calls alone, in dollars. Uncounted spans add nothing, as in a trace's totals. */
 type Difference = { changed_spans: number; cost_before: number; cost_after: number; difference: number };
 
 export type RepriceResult = Difference & {
@@ -43,11 +44,11 @@ export class RepriceReport {
     const key = JSON.stringify([provider, model]);
     const own = this.models.get(key) ?? { provider, model, spans: 0, before: 0n, after: 0n };
     this.models.set(key, own);
+    const counts = (call.uncounted ?? 'implausible') === 'implausible' && !isImplausible(call.usage, price?.cost);
     for (const tally of [this.all, own]) {
       tally.spans++;
-      if (!call.counted) continue;
-      tally.before += call.price?.cost ?? 0n;
-      tally.after += price?.cost ?? 0n;
+      if (call.uncounted === null) tally.before += call.price?.cost ?? 0n;
+      if (counts) tally.after += price?.cost ?? 0n;
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Price } from '../model/price.js';
+import { isImplausible } from '../model/usage.js';
 import type { Pricer } from '../pricing/pricer.js';
 import type { Client } from '../store/database.js';
 import {
@@ -20,10 +21,14 @@ function isSame(a: Price | null, b: Price | null): boolean {
   return a?.cost === b?.cost && a?.source === b?.source && JSON.stringify(a?.rates) === JSON.stringify(b?.rates);
 }
 
+/** Its trace was totalled before there were limits. */
+const isWronglyCounted = ({ uncounted, usage, price }: StoredCall) =>
+  uncounted === null && isImplausible(usage, price?.cost);
+
 function changesOf(calls: StoredCall[], price: Pricer): PriceChange[] {
   return calls
     .map((call) => ({ call, price: price(call) }))
-    .filter((change) => !isSame(change.call.price, change.price));
+    .filter((change) => !isSame(change.call.price, change.price) || isWronglyCounted(change.call));
 }
 
 /** Spans, totals and hourly usage change in one transaction, so an interruption leaves nothing half done. */

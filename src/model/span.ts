@@ -16,9 +16,10 @@ export const OTLP_STATUS = { unset: 0, ok: 1, error: 2 } as const;
 
 /**
  * Why a span's usage stays out of its trace's totals: a call beneath it is the real one (`wrapper`), another span
- * records the same response (`twin`), or it is no call and only repeats what calls reported (`summary`).
+ * records the same response (`twin`), it is no call and only repeats what calls reported (`summary`), or it claims
+ * more than any real call could (`implausible`).
  */
-export const UNCOUNTED_REASONS = ['wrapper', 'twin', 'summary'] as const;
+export const UNCOUNTED_REASONS = ['wrapper', 'twin', 'summary', 'implausible'] as const;
 export type UncountedReason = (typeof UNCOUNTED_REASONS)[number];
 
 export interface Attributed {

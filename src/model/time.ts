@@ -38,3 +38,9 @@ export function parseTime(text: string): bigint | undefined {
   const offsetMs = (Number(hours) * 3600 + Number(minutes) * 60 + Number(rest)) * (sign === '-' ? -1000 : 1000);
   return msToNs(utc.getTime() - offsetMs) + BigInt(fraction.slice(0, 9).padEnd(9, '0'));
 }
+
+const belowMs = (time: string): number => Number(`0.${/\.\d{3}(\d+)/.exec(time)?.[1] ?? 0}`);
+
+/** Between two of the API's times, with the digits that `Date` drops. */
+export const msBetween = (from: string, to: string): number =>
+  Date.parse(to) - Date.parse(from) + (belowMs(to) - belowMs(from));

@@ -17,11 +17,12 @@ const span = (id, parent, more = {}) => ({
   parent_span_id: parent?.toString() ?? null,
   ...more,
 });
+const treeOf = (spans) => buildTree(spans, PLAIN);
 const outline = (nodes) => nodes.map(({ span, depth }) => '-'.repeat(depth) + span.id);
 
 test('every span gets one row under its parent, with rings and missing parents too', () => {
   const check = fc.property(fc.array(fc.option(fc.nat(14)), { maxLength: 12 }), (parents) => {
-    const { nodes } = buildTree(parents.map((parent, id) => span(id, parent)));
+    const { nodes } = treeOf(parents.map((parent, id) => span(id, parent)));
     expect(nodes.map(({ span }) => Number(span.id)).sort((a, b) => a - b)).toEqual([...parents.keys()]);
     for (const { parent, index, span } of nodes.filter((node) => node.parent)) {
       expect(parent.span.id).toBe(span.parent_span_id);
@@ -32,18 +33,18 @@ test('every span gets one row under its parent, with rings and missing parents t
 });
 
 test('a child that starts before its parent is still beneath it, and folds away with it', () => {
-  const tree = buildTree([span('early', 'a'), span('root'), span('a', 'root'), span('b', 'root')]);
+  const tree = treeOf([span('early', 'a'), span('root'), span('a', 'root'), span('b', 'root')]);
   expect(outline(tree.nodes)).toEqual(['root', '-a', '--early', '-b']);
   expect(outline(visibleNodes(tree, new Set(['a'])))).toEqual(['root', '-a', '-b']);
 });
 
 test('spans may nest to any depth', () => {
-  const { nodes } = buildTree(Array.from({ length: 30_000 }, (_, id) => span(id, id - 1)));
+  const { nodes } = treeOf(Array.from({ length: 30_000 }, (_, id) => span(id, id - 1)));
   expect([nodes[0].descendantCount, nodes.at(-1).depth]).toEqual([29_999, 29_999]);
 });
 
 test('a subtree’s cost leaves out wrappers and embeddings, and knows what is unpriced', () => {
-  const { nodes } = buildTree([
+  const { nodes } = treeOf([
     span('root'),
     span('wrapper', 'root', { total_cost: 2, counted: false }),
     span('call', 'wrapper', { total_cost: 2 }),
@@ -59,7 +60,7 @@ test('offsets keep their microseconds, and a running span reaches to the end', (
     end_time: null,
     duration_ms: null,
   });
-  expect(buildTree([span('root', null, { duration_ms: 9 }), running]).nodes[1]).toMatchObject({
+  expect(treeOf([span('root', null, { duration_ms: 9 }), running]).nodes[1]).toMatchObject({
     startMs: 1.25,
     endMs: 9,
   });

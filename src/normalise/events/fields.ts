@@ -4,8 +4,6 @@ import { isJsonObject, type Json, type JsonObject } from '../../model/value.js';
 
 type Field = Json | undefined;
 
-const MAX_DOLLARS = 1e12;
-
 export const objectOf = (value: Field): JsonObject => (isJsonObject(value) ? value : {});
 
 export function textOf(value: Field): string | null {
@@ -26,7 +24,7 @@ export function countOf(value: Field): number | null {
 
 export function dollarsOf(value: Field): PicoUsd | null {
   const dollars = amountOf(value);
-  return dollars === null || dollars > MAX_DOLLARS ? null : usdToPico(dollars);
+  return dollars === null ? null : usdToPico(dollars);
 }
 
 export function millisecondsOf(value: Field): bigint | null {

@@ -1,7 +1,9 @@
 import { formatUsd, parseUsd } from '../../model/money.js';
 import type { CostSource, Price, RateCard } from '../../model/price.js';
+import type { UncountedReason } from '../../model/span.js';
 import { formatTime } from '../../model/time.js';
 import type { TraceKey } from '../../model/trace.js';
+import { PLAUSIBLE } from '../../model/usage.js';
 import type { Priceable } from '../../pricing/pricer.js';
 import type { Client } from '../database.js';
 import { keyOf } from '../traces/upsert-traces.js';
@@ -21,7 +23,7 @@ export interface PlacedTrace extends TraceKey {
 
 export interface StoredCall extends SpanKey, Priceable {
   price: Price | null;
-  counted: boolean;
+  uncounted: UncountedReason | null;
 }
 
 const timeOr = (ns: bigint | undefined, open: string) => (ns === undefined ? open : formatTime(ns));
@@ -59,7 +61,9 @@ interface CallRow extends SpanKey, UsageColumns, Pick<Priceable, 'provider' | 'm
   rates: RateCard | null;
   reported_cost: string | null;
   reportedCostTrusted: boolean;
-  counted: boolean;
+  uncounted: UncountedReason | null;
+  /** When its usage counts: at its own start, or at its trace's if that is stray. */
+  counts_at: bigint;
 }
 
 function callOf(row: CallRow): StoredCall {
@@ -73,21 +77,28 @@ function callOf(row: CallRow): StoredCall {
   };
 }
 
-/** The spans of these traces that have tokens and started in the range. */
+/** The spans of these traces that count in the range, and have tokens or an implausible cost. */
 export async function readCalls(client: Client, traces: PlacedTrace[], range: SpanRange): Promise<StoredCall[]> {
   const { rows } = await client.query<CallRow>(
-    `SELECT org, trace_day AS "traceDay", trace_id AS "traceId", span_id AS id, start_time, start_nanos,
-       provider, model, request_model AS "requestModel", ${USAGE_COLUMNS}, total_cost, cost_source, rates,
-       reported_cost, reported_cost_trusted AS "reportedCostTrusted", uncounted_reason IS NULL AS counted
-     FROM spans WHERE trace_id = ANY($1) AND trace_day = ANY($2) AND (input_tokens > 0 OR output_tokens > 0)`,
+    `SELECT s.org, s.trace_day AS "traceDay", trace_id AS "traceId", span_id AS id, s.start_time, s.start_nanos,
+       provider, model, request_model AS "requestModel", ${USAGE_COLUMNS}, s.total_cost, cost_source, rates,
+       reported_cost, reported_cost_trusted AS "reportedCostTrusted", uncounted_reason AS uncounted,
+       CASE WHEN s.start_time < t.start_time OR s.start_time > greatest(coalesce(t.end_time, 'infinity'), t.received_at)
+         THEN t.start_time ELSE s.start_time END AS counts_at
+     FROM spans s JOIN traces t ON t.id = s.trace_id AND t.org = s.org
+     WHERE trace_id = ANY($1) AND s.trace_day = ANY($2)
+       AND (input_tokens > 0 OR output_tokens > 0 OR s.total_cost > ${formatUsd(PLAUSIBLE.cost)})`,
     [traces.map((trace) => trace.id), Array.from(new Set(traces.map((trace) => trace.traceDay)))],
   );
   const wanted = new Set(traces.map((trace) => keyOf(trace.org, trace.id)));
   const { fromNs = 0n, toNs } = range;
   return rows
     .filter((row) => wanted.has(keyOf(row.org, row.traceId)))
-    .map(callOf)
-    .filter(({ startNs }) => startNs >= fromNs && (toNs === undefined || startNs < toNs));
+    .filter((row) => {
+      const ns = row.counts_at + BigInt(row.start_nanos);
+      return ns >= fromNs && (toNs === undefined || ns < toNs);
+    })
+    .map(callOf);
 }
 
 export async function savePrices(client: Client, changes: { call: SpanKey; price: Price | null }[]): Promise<void> {

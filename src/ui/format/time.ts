@@ -33,9 +33,3 @@ export function duration(ms: number | null): string {
   const hours = Math.round(minutes / 60);
   return `${Math.floor(hours / 24)}d ${hours % 24}h`;
 }
-
-const belowMs = (time: string): number => Number(`0.${/\.\d{3}(\d+)/.exec(time)?.[1] ?? 0}`);
-
-/** Between two of the API's times, with the digits that `Date` drops. */
-export const msBetween = (from: string, to: string): number =>
-  Date.parse(to) - Date.parse(from) + (belowMs(to) - belowMs(from));

@@ -1,5 +1,6 @@
 import type { RunEventJson } from '../../api/run-events.js';
-import { duration, msBetween } from '../format/time.js';
+import { msBetween } from '../../model/time.js';
+import { duration } from '../format/time.js';
 
 const REMARK_CHARACTERS = 200;
 const COLOURS: [RegExp, string][] = [

@@ -1,8 +1,9 @@
 import type { RunJson, RunList } from '../../api/runs.js';
 import { EVENT_SOURCES } from '../../model/run-event.js';
+import { msBetween } from '../../model/time.js';
 import { useList } from '../data/use-list.js';
 import { count, plural } from '../format/numbers.js';
-import { duration, msBetween } from '../format/time.js';
+import { duration } from '../format/time.js';
 import { FilterBar } from '../parts/filter-bar.js';
 import { ChoiceFilter } from '../parts/filter-inputs.js';
 import { Label } from '../parts/label.js';

@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { RunEventJson } from '../../api/run-events.js';
-import { msBetween } from '../format/time.js';
+import { msBetween } from '../../model/time.js';
 
 /** A run may wait for its user for hours, which nobody wants to sit through. */
 const LONGEST_GAP_MS = 2000;

@@ -1,5 +1,6 @@
 import type { SpanJson } from '../../api/span-json.js';
-import { duration, msBetween } from '../format/time.js';
+import { msBetween } from '../../model/time.js';
+import { duration } from '../format/time.js';
 import { Attributes } from '../parts/attributes.js';
 import { PanelSection } from '../parts/panel.js';
 import { Redactions } from '../parts/redactions.js';

@@ -1,5 +1,5 @@
 import type { SpanJson } from '../../api/span-json.js';
-import { msBetween } from '../format/time.js';
+import { placeOnTimeline, type TraceTimes } from '../../model/timeline.js';
 
 export interface SpanNode {
   span: SpanJson;
@@ -32,8 +32,7 @@ export const hasUsage = (span: SpanJson): boolean =>
 
 export const isUnpriced = (span: SpanJson): boolean => span.total_cost === null && hasUsage(span);
 
-function nodeOf(span: SpanJson, origin: string): SpanNode {
-  const startMs = msBetween(origin, span.start_time);
+function nodeOf(span: SpanJson, place: Pick<SpanNode, 'startMs' | 'endMs'>): SpanNode {
   const counts = span.counted && span.span_type !== 'embedding';
   return {
     span,
@@ -44,8 +43,7 @@ function nodeOf(span: SpanJson, origin: string): SpanNode {
     position: 1,
     siblingCount: 1,
     descendantCount: 0,
-    startMs,
-    endMs: startMs + (span.duration_ms ?? 0),
+    ...place,
     cost: counts ? (span.total_cost ?? 0) : 0,
     unpricedCount: counts && isUnpriced(span) ? 1 : 0,
     errorsBeneath: 0,
@@ -97,25 +95,22 @@ function addUp(nodes: SpanNode[]): void {
 }
 
 /** `spans` are by start time. Each gets exactly one node, whatever its parent. */
-export function buildTree(spans: SpanJson[]): SpanTree {
-  const origin = spans[0]?.start_time ?? '';
-  const byId = new Map(spans.map((span) => [span.id, nodeOf(span, origin)]));
+export function buildTree(spans: SpanJson[], trace: TraceTimes): SpanTree {
+  const { lengthMs, placeOf } = placeOnTimeline(spans, trace);
+  const byId = new Map(spans.map((span) => [span.id, nodeOf(span, placeOf(span))]));
   const childrenOf = new Map<string | null, SpanNode[]>();
-  let lengthMs = 0;
   for (const node of byId.values()) {
     const siblings = childrenOf.get(node.span.parent_span_id) ?? [];
     siblings.push(node);
     childrenOf.set(node.span.parent_span_id, siblings);
-    lengthMs = Math.max(lengthMs, node.endMs);
   }
   const nodes: SpanNode[] = [];
   for (const node of byId.values()) {
     if (node.index < 0) placeFrom(topOf(node, byId), childrenOf, nodes);
-    if (node.span.end_time === null) node.endMs = lengthMs;
   }
   numberSiblings(nodes.filter((node) => !node.parent));
   addUp(nodes);
-  return { nodes, byId, lengthMs: lengthMs || 1 };
+  return { nodes, byId, lengthMs };
 }
 
 export function visibleNodes({ nodes }: SpanTree, collapsed: ReadonlySet<string>): SpanNode[] {

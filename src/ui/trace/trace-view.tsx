@@ -25,7 +25,7 @@ function useChosenSpan(inAddress: string | undefined) {
 }
 
 function Spans({ detail: { trace, spans }, spanId }: { detail: TraceDetail; spanId: string | undefined }) {
-  const tree = useMemo(() => buildTree(spans), [spans]);
+  const tree = useMemo(() => buildTree(spans, trace), [spans, trace]);
   const [chosenId, setChosenId] = useChosenSpan(spanId);
   const chosen = tree.byId.get(chosenId ?? '');
   const choose = (node: SpanNode | undefined) => setChosenId(node?.span.id);
