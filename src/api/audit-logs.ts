@@ -3,6 +3,7 @@ import { auditViews } from '../auth/audit-views.js';
 import type { Host } from '../host.js';
 import { formatTime } from '../model/time.js';
 import { type AuditFilter, listAuditRows } from '../store/audit-logs.js';
+import { fitAnswer } from './answer-size.js';
 import { badFilter, timeRange } from './query-check.js';
 import { answers, Count, FreeForm, MaybeText, Time, textFilter, timeFilter } from './schema-parts.js';
 
@@ -75,7 +76,7 @@ export function addAuditRoutes(host: Host): void {
       await gate.refusals.flush().catch(() => {});
       const { limit, offset } = query;
       const { rows, total } = await read((client) => listAuditRows(client, caller.org, filter, limit, offset));
-      return { data: rows.map((row) => ({ ...row, ts: formatTime(row.ts) })), total };
+      return { data: fitAnswer({ rows, hasMore: false }, (row) => ({ ...row, ts: formatTime(row.ts) })).items, total };
     },
   );
 }

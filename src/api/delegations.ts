@@ -5,6 +5,7 @@ import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import { formatTime } from '../model/time.js';
 import { findDelegation, listDelegations } from '../store/delegations/delegation-reads.js';
+import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
 import { DelegationJson, delegationJson } from './delegation-json.js';
 import { timeRange } from './query-check.js';
 import type { Reader } from './reader.js';
@@ -31,7 +32,7 @@ export type DelegationId = Static<typeof DelegationId>;
 
 const List = Type.Object(
   { records: Type.Array(DelegationJson), total: Count },
-  { description: 'A page of delegations, and how many match in all' },
+  { description: 'A page of delegations, fewer than limit if they are large, and how many match in all' },
 );
 export type DelegationList = Static<typeof List>;
 
@@ -47,8 +48,8 @@ export async function readDelegationList(
   const { fromNs, toNs } = timeRange(filters);
   const [fromTime, toTime] = [fromNs, toNs].map((ns) => (ns === undefined ? undefined : formatTime(ns)));
   const query = { ...filters, trace_id: filters.trace_id && toTraceId(filters.trace_id), fromTime, toTime };
-  const { records, total } = await read((client) => listDelegations(client, org, query, toRead(resultCodePoints)));
-  return { records: records.map((record) => delegationJson(record, resultCodePoints)), total };
+  const page = await read((client) => listDelegations(client, org, query, MAX_ANSWER_BYTES, toRead(resultCodePoints)));
+  return { records: fitAnswer(page, (record) => delegationJson(record, resultCodePoints)).items, total: page.total };
 }
 
 export async function readOneDelegation(read: Reader, org: string, id: string, resultCodePoints?: number) {

@@ -8,11 +8,15 @@ import type { Redactor } from '../redact/redactor.js';
 import type { Client } from '../store/database.js';
 import { findTrace, listSpans, type Position, type TraceRow } from '../store/traces/read-traces.js';
 import { spansToOtlpJson } from '../wire/spans-to-json.js';
+import { fitAnswer, jsonBytes, MAX_ANSWER_BYTES, STREAM_STEP_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
 import type { Reader } from './reader.js';
 import { answers, FreeForm, MaybeText, textFilter } from './schema-parts.js';
 import { SpanJson, spanJson } from './span-json.js';
 import { TraceJson, traceJson } from './trace-json.js';
+
+/** JSON adds about as much again to an ordinary span. */
+const STORED_BYTES_PER_PAGE = MAX_ANSWER_BYTES / 2;
 
 const Params = Type.Object({
   id: Type.String({ description: "As hex in either case, as a UUID, or as the sender's own string" }),
@@ -58,19 +62,16 @@ export function addTraceDetail({ app, read, settings }: Host): void {
   app.get<{ Params: Params; Querystring: Static<typeof Query> }>(
     '/v1/traces/:id',
     { schema, config: { access: 'read' } },
-    ({ params, query, caller }) => {
+    async ({ params, query, caller }): Promise<TraceDetail> => {
       const { limit, offset } = query;
       const after = decodeCursor(query, 16);
-      return read(async (client): Promise<TraceDetail> => {
-        const trace = await traceOrRefusal(client, caller.org, params.id);
-        const spans = await listSpans(client, trace, { limit: limit + 1, offset, after });
-        const last = spans.length > limit ? spans[limit - 1] : undefined;
-        return {
-          trace: traceJson(trace),
-          spans: spans.slice(0, limit).map(spanJson),
-          next_cursor: last ? encodeCursor(last) : null,
-        };
+      const { trace, page } = await read(async (client) => {
+        const row = await traceOrRefusal(client, caller.org, params.id);
+        const page = await listSpans(client, row, { limit, maxBytes: STORED_BYTES_PER_PAGE, offset, after });
+        return { trace: traceJson(row), page };
       });
+      const { items, last } = fitAnswer(page, spanJson, MAX_ANSWER_BYTES - jsonBytes(trace));
+      return { trace, spans: items, next_cursor: last ? encodeCursor(last) : null };
     },
   );
 }
@@ -85,13 +86,13 @@ async function* exportDocument(
   let after: Position | undefined;
   let opening = '{"resourceSpans":[';
   do {
-    const page = { limit, offset: 0, after };
-    const spans = await read((client) => listSpans(client, trace, page));
+    const page = { limit, maxBytes: STREAM_STEP_BYTES, offset: 0, after };
+    const { rows: spans, hasMore } = await read((client) => listSpans(client, trace, page));
     const outgoing = spans.map((span) => outgoingSpan(span, 'full', redactor));
     const groups = spansToOtlpJson(outgoing).resourceSpans.map((group) => JSON.stringify(group));
     yield opening + (after && groups.length > 0 ? ',' : '') + groups.join(',');
     opening = '';
-    after = spans[limit - 1];
+    after = hasMore ? spans.at(-1) : undefined;
   } while (after);
   yield ']}\n';
 }

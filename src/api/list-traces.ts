@@ -4,6 +4,7 @@ import { toTraceId } from '../model/ids.js';
 import { STATUSES } from '../model/span.js';
 import { timesOf } from '../store/spans/span-row.js';
 import { countTraces, listTraces, type TraceFilter } from '../store/traces/read-traces.js';
+import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
 import { timeRange } from './query-check.js';
 import { answers, Count, choice, MaybeText, textFilter, timeFilter } from './schema-parts.js';
@@ -64,11 +65,10 @@ export function addTraceList({ app, read }: Host): void {
       const after = decodeCursor(query, 32);
       const filter = filterOf(query);
       return read(async (client) => {
-        // One more than asked for tells whether a next page exists.
-        const rows = await listTraces(client, caller.org, filter, { limit: limit + 1, offset, after });
-        const last = rows.length > limit ? rows[limit - 1] : undefined;
+        const page = await listTraces(client, caller.org, filter, { limit, maxBytes: MAX_ANSWER_BYTES, offset, after });
+        const { items, last } = fitAnswer(page, traceJson);
         return {
-          traces: rows.slice(0, limit).map(traceJson),
+          traces: items,
           total: await countTraces(client, caller.org, filter),
           limit,
           offset,

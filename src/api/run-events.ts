@@ -7,13 +7,14 @@ import type { JsonObject } from '../model/value.js';
 import { storedRunIds } from '../redact/run-ids.js';
 import { RunWatch } from '../runs/run-watch.js';
 import { type Pool, transaction } from '../store/database.js';
-import { readEvents, type StoredEvent } from '../store/runs/run-events.js';
+import { readEventsWithin, type StoredEvent } from '../store/runs/run-events.js';
 import { findRuns, type RunPlace, sealStream } from '../store/runs/runs.js';
+import { STREAM_STEP_BYTES } from './answer-size.js';
 import { EventStream, type Frame } from './event-stream.js';
 import { badFilter } from './query-check.js';
 import { choice, ErrorBody } from './schema-parts.js';
 
-const EVENTS_PER_READ = 200;
+const ONE_READ = { limit: 200, maxBytes: STREAM_STEP_BYTES };
 /** Long enough for one look to take in several commits. */
 const WAKE_DELAY_MS = 10;
 
@@ -106,7 +107,7 @@ export function addRunEvents(host: Host): void {
       const reach = run;
       await seal(pool, settings.database.query_timeout_ms, reach);
       while (afterSeq < reach.lastSeq && !stream.closed.aborted) {
-        const events = await read((client) => readEvents(client, reach, afterSeq, EVENTS_PER_READ));
+        const events = await read((client) => readEventsWithin(client, reach, afterSeq, ONE_READ));
         await stream.send(events.filter((event) => isFor(visibility, event)).map(frameOf));
         afterSeq = events.at(-1)?.streamSeq ?? reach.lastSeq;
       }

@@ -2,6 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
 import { TraceFeed } from '../observe/trace-feed.js';
 import type { TraceRow } from '../store/traces/read-traces.js';
+import { jsonBytes, MAX_ANSWER_BYTES } from './answer-size.js';
 import { EventStream, type Frame } from './event-stream.js';
 import { filterOf, TraceFilters } from './list-traces.js';
 import { answers } from './schema-parts.js';
@@ -17,13 +18,20 @@ const Answer = {
 /** The feed waits for no reader, so each has a short queue, and is cut off when that is full. */
 function senderTo(stream: EventStream): (traces: TraceRow[]) => Promise<void> {
   const waiting: Frame[] = [];
+  let waitingBytes = 0;
   let sending = false;
   return async (traces) => {
-    if (waiting.length >= MAX_WAITING_TRACES) return stream.end();
-    waiting.push(...traces.map((trace) => ({ event: 'trace', data: traceJson(trace) })));
+    if (waiting.length >= MAX_WAITING_TRACES || waitingBytes >= MAX_ANSWER_BYTES) return stream.end();
+    const frames = traces.map((trace) => ({ event: 'trace', data: traceJson(trace) }));
+    waiting.push(...frames);
+    for (const frame of frames) waitingBytes += jsonBytes(frame);
     if (sending) return;
     sending = true;
-    while (waiting.length > 0) await stream.send(waiting.splice(0, 100));
+    while (waiting.length > 0) {
+      const next = waiting.splice(0, 100);
+      for (const frame of next) waitingBytes -= jsonBytes(frame);
+      await stream.send(next);
+    }
     sending = false;
   };
 }

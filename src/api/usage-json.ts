@@ -48,7 +48,13 @@ export type UsageTimeseries = Static<typeof UsageTimeseries>;
 export const UsageRow = Type.Object({ key: nullable(Type.String(), { description: 'Null for unknown' }), ...figures });
 export type UsageRow = Static<typeof UsageRow>;
 
-export const UsageBreakdown = Type.Object({ rows: Type.Array(UsageRow) }, { description: 'Dearest first' });
+export const UsageBreakdown = Type.Object(
+  {
+    rows: Type.Array(UsageRow),
+    other_count: Type.Optional(counted('How many keys the last row, (other), sums up. Absent if every key has a row')),
+  },
+  { description: 'Dearest first' },
+);
 export type UsageBreakdown = Static<typeof UsageBreakdown>;
 
 export const UsageTotals = Type.Object({

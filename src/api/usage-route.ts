@@ -2,7 +2,9 @@
 import { type Static, type TObject, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
 import type { Client } from '../store/database.js';
+import { MAX_ANSWER_BYTES } from './answer-size.js';
 import { type Cell, prefersCsv, toCsv } from './csv.js';
+import { badFilter } from './query-check.js';
 import { answers, choice, textFilter } from './schema-parts.js';
 
 export const snapshotFilters = {
@@ -26,6 +28,15 @@ export const range = {
 
 export const optionalRange = { from: Type.Optional(range.from), to: Type.Optional(range.to) };
 
+const MAX_ROWS_OVER_TIME = 50_000;
+
+/** For rows over time, of which a part could be taken for the whole. */
+export async function allOrRefusal<Row>(read: (limit: number) => Promise<Row[]>): Promise<Row[]> {
+  const rows = await read(MAX_ROWS_OVER_TIME + 1);
+  if (rows.length <= MAX_ROWS_OVER_TIME) return rows;
+  throw badFilter(`More than ${MAX_ROWS_OVER_TIME} rows match. Narrow from and to.`);
+}
+
 export interface UsageRoute<Query extends TObject, Answer extends TObject> {
   name: string;
   summary: string;
@@ -46,11 +57,13 @@ export function addUsageRoute<Query extends TObject, Answer extends TObject>(
   app.get(`/v1/usage/${route.name}`, { schema, config: { access: 'read' } }, async (request, reply) => {
     const query = request.query as Static<Query> & { format?: string };
     const answer = await read((client) => route.read(client, request.caller.org, query));
-    reply.header('Vary', 'Accept');
-    if (!(query.format ? query.format === 'csv' : prefersCsv(request.headers.accept))) return answer;
-    reply
-      .type('text/csv; charset=utf-8')
-      .header('Content-Disposition', `attachment; filename="usage-${route.name}.csv"`);
-    return toCsv(route.csvColumns, route.csvRows(answer));
+    const isCsv = query.format ? query.format === 'csv' : prefersCsv(request.headers.accept);
+    const body = isCsv ? toCsv(route.csvColumns, route.csvRows(answer)) : JSON.stringify(answer);
+    if (Buffer.byteLength(body) > MAX_ANSWER_BYTES) {
+      throw badFilter(`The answer would be larger than ${MAX_ANSWER_BYTES / 2 ** 20} MiB. Narrow from and to.`);
+    }
+    reply.header('Vary', 'Accept').type(`${isCsv ? 'text/csv' : 'application/json'}; charset=utf-8`);
+    if (isCsv) reply.header('Content-Disposition', `attachment; filename="usage-${route.name}.csv"`);
+    return body;
   });
 }

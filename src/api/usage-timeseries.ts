@@ -9,7 +9,7 @@ import { daysWithUsage, type Steps, usageOverTime } from '../store/usage/usage-q
 import { choice } from './schema-parts.js';
 import { UsagePoint, UsageTimeseries } from './usage-json.js';
 import { dayStartsOf, periodOf, TimeZone } from './usage-periods.js';
-import { addUsageRoute, range, usageFilters } from './usage-route.js';
+import { addUsageRoute, allOrRefusal, range, usageFilters } from './usage-route.js';
 
 const UNREPORTED: AgentCounts = { memory_docs: null, memory_chunks: null, kg_entities: null, kg_relations: null };
 
@@ -37,7 +37,7 @@ export function addUsageTimeseries(host: Host): void {
       const hourly = query.group_by === 'hour';
       const even = hourly || query.tz === 'UTC';
       const steps = even ? { everyMs: hourly ? HOUR_MS : DAY_MS } : await localDays(client, filter, dayStart);
-      const rows = await usageOverTime(client, filter, steps);
+      const rows = await allOrRefusal((limit) => usageOverTime(client, filter, steps, limit));
 
       const endOf = (ms: number) => ('everyMs' in steps ? ms + steps.everyMs : dayStart(ms + 1.5 * DAY_MS));
       const endsMs = rows.map(({ key }) => Math.min(endOf(nsToMs(key)), filter.toMs));

@@ -7,14 +7,12 @@ import { readSnapshots } from '../store/usage/snapshots.js';
 import type { UsageFilter } from '../store/usage/usage-filter.js';
 import { DIMENSION_NAMES, sumUsage, usageBy } from '../store/usage/usage-queries.js';
 import { unpricedModels } from '../store/usage/usage-unpriced.js';
-import { badFilter, timeRange } from './query-check.js';
+import { timeRange } from './query-check.js';
 import { choice, timeFilter } from './schema-parts.js';
 import * as json from './usage-json.js';
 import { comparedPeriods, PERIODS, periodOf, TimeZone } from './usage-periods.js';
-import { addUsageRoute, optionalRange, range, snapshotFilters, usageFilters } from './usage-route.js';
+import { addUsageRoute, allOrRefusal, optionalRange, range, snapshotFilters, usageFilters } from './usage-route.js';
 import { addUsageTimeseries } from './usage-timeseries.js';
-
-const MAX_SNAPSHOTS = 50_000;
 
 function addBreakdown(host: Host): void {
   addUsageRoute(host, {
@@ -24,12 +22,14 @@ function addBreakdown(host: Host): void {
       ...range,
       group_by: choice(DIMENSION_NAMES, { default: 'provider' }),
       limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1_000_000, description: 'Only the dearest rows' })),
+      offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0, description: 'Rows to skip' }),
       ...usageFilters,
     }),
     answer: json.UsageBreakdown,
-    read: async (client, org, query) => ({
-      rows: await usageBy(client, { ...query, org, ...periodOf(query) }, query.group_by, query.limit),
-    }),
+    async read(client, org, query) {
+      const { rows, otherCount } = await usageBy(client, { ...query, org, ...periodOf(query) }, query.group_by, query);
+      return { rows, other_count: otherCount || undefined };
+    },
     csvColumns: Object.keys(json.UsageRow.properties),
     csvRows: ({ rows }) => rows,
   });
@@ -108,8 +108,7 @@ function addSnapshots(host: Host): void {
     answer: json.UsageSnapshots,
     async read(client, org, query) {
       const filter = { ...query, org, ...widen(timeRange(query), HOUR_MS) };
-      const rows = await readSnapshots(client, filter, MAX_SNAPSHOTS + 1);
-      if (rows.length > MAX_SNAPSHOTS) throw badFilter(`More than ${MAX_SNAPSHOTS} rows match. Narrow from and to.`);
+      const rows = await allOrRefusal((limit) => readSnapshots(client, filter, limit));
       return { rows: rows.map((row) => ({ ...row, bucket_hour: formatTime(row.bucket_hour) })) };
     },
     csvColumns: Object.keys(json.UsageSnapshot.properties),

@@ -3,6 +3,7 @@ import type { UnpricedModels, UsageBreakdown, UsageSummary, UsageTimeseries } fr
 import { OperatorError } from '../model/errors.js';
 import { HOUR_MS } from '../model/time.js';
 import type { Dimension } from '../store/usage/usage-queries.js';
+import { showCount } from './figures.js';
 import { type FilterName, filtersOf, withFilters } from './filters.js';
 import {
   createRead,
@@ -58,7 +59,10 @@ async function groupedSection(read: Read, query: Query, by: Dimension | Step, op
     answer.rows.length > (limit ?? answer.rows.length)
       ? paragraph(`The ${limit} dearest. For all: --by ${by}`, 'dim')
       : [];
-  return [...showBreakdown(by, answer.rows.slice(0, limit)), ...more];
+  const summed = answer.other_count
+    ? paragraph(`(other) is the sum of ${showCount(answer.other_count)} more.`, 'dim')
+    : [];
+  return [...showBreakdown(by, answer.rows.slice(0, limit)), ...summed, ...more];
 }
 
 function overview(read: Read, query: Query, summary: UsageSummary, options: Options): Promise<string[]>[] {

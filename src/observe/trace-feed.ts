@@ -14,6 +14,7 @@ const LONGEST_REST_MS = 2000;
 const OVERLAP_MS = 5000;
 const REMEMBERED_MS = 30_000;
 const TRACES_PER_QUERY = 200;
+const BYTES_PER_QUERY = 2 * 1024 * 1024;
 
 interface TraceReader {
   gone: AbortSignal;
@@ -106,10 +107,14 @@ export class TraceFeed {
       const some = changed.slice(start, start + TRACES_PER_QUERY);
       for (const group of groups) {
         const first = group.find(({ gone }) => !gone.aborted);
-        const ids = some.filter(({ org }) => org === first?.org).map(({ id }) => id);
-        if (!first || ids.length === 0) continue;
-        const traces = await read((client) => pickTraces(client, first.org, first.filter, ids));
-        for (const listener of group) listener.send(traces);
+        let ids = some.filter(({ org }) => org === first?.org).map(({ id }) => id);
+        while (first && ids.length > 0) {
+          const { rows, hasMore } = await read((client) =>
+            pickTraces(client, first.org, first.filter, ids, BYTES_PER_QUERY),
+          );
+          for (const listener of group) listener.send(rows);
+          ids = hasMore ? ids.filter((id) => !rows.some((row) => row.id === id)) : [];
+        }
       }
       for (const { org, id, version } of some) this.seen.set(keyOf(org, id), { version, atMs: nowMs });
     }

@@ -1,4 +1,5 @@
 // The native calls that are not about spans, and so do not pass through the ledger.
+import { fitAnswer } from '../api/answer-size.js';
 import { delegationJson } from '../api/delegation-json.js';
 import { auditVerboseAnswer } from '../auth/audit-views.js';
 import type { Host } from '../host.js';
@@ -17,6 +18,8 @@ import { saveAgentCounts } from '../store/usage/agent-count-writes.js';
 import type { Method } from './native-stream.js';
 
 const CONNECTIONS = 2;
+/** Under the 4 MiB that gRPC clients take by default. */
+const MAX_LIST_BYTES = 3 * 1024 * 1024;
 
 async function userOfTrace(client: Client, org: string, id: string): Promise<string | null> {
   const userId = (await findTrace(client, org, id))?.user_id ?? null;
@@ -50,9 +53,10 @@ export function recordMethods(host: Host) {
 
     async listDelegations(caller, bytes) {
       const query = withStoredIds(readDelegationQuery(bytes, limits), intake.stages.redactor);
-      const { records, total } = await read((client) => listDelegations(client, caller.org, query));
-      await auditVerboseAnswer(host.audit, caller, { records: records.map((record) => delegationJson(record)) });
-      return { records: records.map(delegationMessage), total };
+      const page = await read((client) => listDelegations(client, caller.org, query, MAX_LIST_BYTES));
+      const { items } = fitAnswer(page, (record) => delegationJson(record), MAX_LIST_BYTES);
+      await auditVerboseAnswer(host.audit, caller, { records: items });
+      return { records: page.rows.slice(0, items.length).map(delegationMessage), total: page.total };
     },
 
     async reportAgentCounts({ org }, bytes) {

@@ -1,4 +1,5 @@
 import type { Delegation } from '../../model/delegation.js';
+import { type Bounded, readBounded } from '../bounded-rows.js';
 import type { Client } from '../database.js';
 import { selectList } from './delegation-row.js';
 
@@ -51,16 +52,15 @@ export async function listDelegations(
   client: Client,
   org: string,
   query: DelegationQuery,
+  maxBytes: number,
   resultCharacters?: number,
-): Promise<{ records: Delegation[]; total: number }> {
+): Promise<Bounded<Delegation> & { total: number }> {
   const values = [org, query.trace_id, query.fromTime, query.toTime, ...EXACT_FILTERS.map((column) => query[column])];
-  const page = await client.query<Delegation>(
-    `SELECT ${selectList(resultCharacters)} ${MATCHING}
-     ORDER BY created_at DESC, id DESC LIMIT ${query.limit} OFFSET ${query.offset}`,
-    values,
-  );
+  const sql = `SELECT ${selectList(resultCharacters)} ${MATCHING} ORDER BY created_at DESC, id DESC OFFSET ${query.offset}`;
+  const large = ['task', 'result', 'error', 'metadata'];
+  const page = await readBounded<Delegation>(client, { sql, values, large }, { limit: query.limit, maxBytes });
   const all = await client.query<{ count: number }>(`SELECT count(*) ${MATCHING}`, values);
-  return { records: page.rows, total: all.rows[0]?.count ?? 0 };
+  return { ...page, total: all.rows[0]?.count ?? 0 };
 }
 
 export async function findDelegation(

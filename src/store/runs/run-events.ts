@@ -1,4 +1,5 @@
 import type { RunEvent } from '../../model/run-event.js';
+import { type Bounds, readBounded } from '../bounded-rows.js';
 import { type CopyTarget, copyRows } from '../copy.js';
 import type { Client } from '../database.js';
 import { type RunPlace, runKeyLists } from './runs.js';
@@ -67,6 +68,23 @@ export interface StoredEvent extends RunEvent {
   streamSeq: number;
 }
 
+type EventRow = StoredEvent & { nanos: number };
+
+function eventsAfter(run: RunPlace, afterSeq: number, order: 'ASC' | 'DESC') {
+  const sql = `SELECT run_id AS "runId", event_id AS id, seq AS "streamSeq", sender_seq AS seq, ts AS "timeNs",
+       ts_nanos AS nanos, source, type, visibility, turn_id AS "turnId", span_id AS "spanId",
+       parent_span_id AS "parentSpanId", tool_name AS "toolName", error_class AS "errorClass", data,
+       coalesce(redacted_fields, '[]') AS "redactedFields", coalesce(withheld_keys, '[]') AS "withheldKeys"
+     FROM run_events e WHERE org = $1 AND run_id = $2 AND run_month = $3 AND seq > $4 AND seq <= $5
+     ORDER BY e.seq ${order}`;
+  return { sql, values: [run.org, run.runId, run.month, afterSeq, run.lastSeq] };
+}
+
+function eventsOf(rows: EventRow[]): StoredEvent[] {
+  for (const row of rows) row.timeNs += BigInt(row.nanos);
+  return rows;
+}
+
 /** The run's next events in stream order, no further than its `lastSeq`. */
 export async function readEvents(
   client: Client,
@@ -75,17 +93,14 @@ export async function readEvents(
   limit: number,
   order: 'ASC' | 'DESC' = 'ASC',
 ): Promise<StoredEvent[]> {
-  const { rows } = await client.query<StoredEvent & { nanos: number }>(
-    `SELECT run_id AS "runId", event_id AS id, seq AS "streamSeq", sender_seq AS seq, ts AS "timeNs",
-       ts_nanos AS nanos, source, type, visibility, turn_id AS "turnId", span_id AS "spanId",
-       parent_span_id AS "parentSpanId", tool_name AS "toolName", error_class AS "errorClass", data,
-       coalesce(redacted_fields, '[]') AS "redactedFields", coalesce(withheld_keys, '[]') AS "withheldKeys"
-     FROM run_events e WHERE org = $1 AND run_id = $2 AND run_month = $3 AND seq > $4 AND seq <= $5
-     ORDER BY e.seq ${order} LIMIT $6`,
-    [run.org, run.runId, run.month, afterSeq, run.lastSeq, limit],
-  );
-  for (const row of rows) row.timeNs += BigInt(row.nanos);
-  return rows;
+  const { sql, values } = eventsAfter(run, afterSeq, order);
+  return eventsOf((await client.query<EventRow>(`${sql} LIMIT ${limit}`, values)).rows);
+}
+
+/** The same, for a reader who must not hold much at a time. */
+export async function readEventsWithin(client: Client, run: RunPlace, afterSeq: number, bounds: Bounds) {
+  const query = { ...eventsAfter(run, afterSeq, 'ASC'), large: ['data'] };
+  return eventsOf((await readBounded<EventRow>(client, query, bounds)).rows);
 }
 
 /** Stores the data of these events again, after more was taken out of it. */

@@ -1,5 +1,6 @@
 import type { Span, Status } from '../../model/span.js';
 import { formatTime, HOUR_MS, msToNs, nsToMs } from '../../model/time.js';
+import { type Bounded, type Bounds, readBounded } from '../bounded-rows.js';
 import type { Client } from '../database.js';
 import { readOrigins } from '../spans/origins.js';
 import { type SpanRow, spansOf, type TimeColumns } from '../spans/span-row.js';
@@ -68,11 +69,23 @@ export interface Position {
   id: string;
 }
 
-export interface Page {
-  limit: number;
+export interface Page extends Bounds {
   offset: number;
   after?: Position;
 }
+
+const LARGE_OF_TRACES = ['name', 'error', 'models', 'declared', 'usage_shares'];
+const LARGE_OF_SPANS = [
+  'name',
+  'error',
+  'input_preview',
+  'output_preview',
+  'attributes',
+  'events',
+  'links',
+  'otlp',
+  'redacted_fields',
+];
 
 // The round trip sheds the collation "C", which lowers only ASCII. Citus would not pass COLLATE "default" to its workers.
 const SEARCHED = `textin(textout(concat_ws(E'\\n', name, replace(id::text, '-', ''), external_id, error, service_name, agent_id, user_id,
@@ -138,28 +151,27 @@ export async function countTraces(client: Client, org: string, filter: TraceFilt
 }
 
 /** Newest first. */
-export async function listTraces(client: Client, org: string, filter: TraceFilter, page: Page): Promise<TraceRow[]> {
+export function listTraces(client: Client, org: string, filter: TraceFilter, page: Page): Promise<Bounded<TraceRow>> {
   const where = conditionsOf(org, filter);
   if (page.after) {
     where.add('(start_time, start_nanos, id) < (?, ?, ?)', ...timeAndNanos(page.after.startNs), page.after.id);
   }
-  const { rows } = await client.query<TraceRow>(
-    `SELECT * FROM traces WHERE ${where.sql}
-     ORDER BY start_time DESC, start_nanos DESC, id DESC LIMIT ${page.limit} OFFSET ${page.offset}`,
-    where.values,
-  );
-  return rows;
+  const sql = `SELECT * FROM traces WHERE ${where.sql} ORDER BY start_time DESC, start_nanos DESC, id DESC OFFSET ${page.offset}`;
+  return readBounded(client, { sql, values: where.values, large: LARGE_OF_TRACES }, page);
 }
 
 /** Those of the given traces that pass the filter, oldest first. */
-export async function pickTraces(client: Client, org: string, filter: TraceFilter, ids: string[]): Promise<TraceRow[]> {
+export function pickTraces(
+  client: Client,
+  org: string,
+  filter: TraceFilter,
+  ids: string[],
+  maxBytes: number,
+): Promise<Bounded<TraceRow>> {
   const where = conditionsOf(org, filter);
   where.add('id = ANY(?::uuid[])', ids);
-  const { rows } = await client.query<TraceRow>(
-    `SELECT * FROM traces WHERE ${where.sql} ORDER BY start_time, start_nanos, id`,
-    where.values,
-  );
-  return rows;
+  const sql = `SELECT * FROM traces WHERE ${where.sql} ORDER BY start_time, start_nanos, id`;
+  return readBounded(client, { sql, values: where.values, large: LARGE_OF_TRACES }, { limit: ids.length, maxBytes });
 }
 
 export async function findTrace(client: Client, org: string, id: string): Promise<TraceRow | undefined> {
@@ -168,7 +180,7 @@ export async function findTrace(client: Client, org: string, id: string): Promis
 }
 
 /** By start time. */
-export async function listSpans(client: Client, trace: TraceRow, page: Page): Promise<Span[]> {
+export async function listSpans(client: Client, trace: TraceRow, page: Page): Promise<Bounded<Span>> {
   const where = new Conditions();
   where.add('trace_id = ? AND org = ? AND trace_day = ?', trace.id, trace.org, trace.trace_day);
   if (page.after) {
@@ -178,10 +190,12 @@ export async function listSpans(client: Client, trace: TraceRow, page: Page): Pr
       `\\x${page.after.id}`,
     );
   }
-  const { rows } = await client.query<SpanRow>(
-    `SELECT * FROM spans WHERE ${where.sql} ORDER BY start_time, start_nanos, span_id LIMIT ${page.limit} OFFSET ${page.offset}`,
-    where.values,
+  const sql = `SELECT * FROM spans WHERE ${where.sql} ORDER BY start_time, start_nanos, span_id OFFSET ${page.offset}`;
+  const { rows, hasMore } = await readBounded<SpanRow>(
+    client,
+    { sql, values: where.values, large: LARGE_OF_SPANS },
+    page,
   );
   const originIds = rows.map((row) => row.origin_id);
-  return spansOf(rows, await readOrigins(client, trace.org, trace.trace_day, originIds));
+  return { rows: spansOf(rows, await readOrigins(client, trace.org, trace.trace_day, originIds)), hasMore };
 }

@@ -73,6 +73,9 @@ export const ANY_CALLS = `(${CALLS} + ${EMBEDDINGS})`;
 export const SUM_FIGURES = `${SHOWN.map((measure) => `coalesce(sum(${measure}), 0) AS ${measure}`).join(', ')},
   round(sum(duration_ns) / nullif(sum(ended_count), 0) / 1e6) AS avg_duration_ms`;
 
+/** Names the last row of an answer that has no room for all, which holds the sums of the rest. */
+export const OTHERS = '(other)';
+
 /** The smallest view that can answer. */
 export const entriesView = (needsUsers: boolean): string => (needsUsers ? 'usage_entries' : 'usage_total_entries');
 

@@ -8,7 +8,9 @@ import {
   entriesView,
   FIGURES,
   type Figures,
+  OTHERS,
   SUM_FIGURES,
+  SUMS,
 } from './usage-columns.js';
 import { select, type UsageFilter } from './usage-filter.js';
 import { usersBy } from './usage-users.js';
@@ -36,7 +38,7 @@ export async function daysWithUsage(client: Client, filter: UsageFilter): Promis
 export type Steps = { everyMs: number } | { startsMs: number[] };
 
 /** The steps that have usage, in order. `key` is the start of each. */
-export async function usageOverTime(client: Client, filter: UsageFilter, steps: Steps) {
+export async function usageOverTime(client: Client, filter: UsageFilter, steps: Steps, limit: number) {
   const { entries, where, values } = select(filter);
   const given = `$${values.length + 1}`;
   const [key, value] =
@@ -47,7 +49,7 @@ export async function usageOverTime(client: Client, filter: UsageFilter, steps: 
     `WITH users AS MATERIALIZED (${usersBy(key, filter, where)})
      SELECT key, coalesce(unique_users, 0) AS unique_users, ${asNumbers(FIGURES)}
      FROM (SELECT ${key} AS key, ${SUM_FIGURES} FROM ${entries} WHERE ${where} GROUP BY 1 HAVING ${ANY_SUM}) f
-     LEFT JOIN users USING (key) ORDER BY key`,
+     LEFT JOIN users USING (key) ORDER BY key LIMIT ${limit}`,
     [...values, value],
   );
   return rows;
@@ -69,16 +71,34 @@ export const DIMENSION_NAMES = Object.keys(DIMENSIONS) as Dimension[];
 /** Calls of an unknown model share their rows with the figures of whole traces, which belong to no model. */
 const WITHOUT_TRACES = { request_count: 0, error_count: 0, tool_call_count: 0, avg_duration_ms: null };
 
-/** Dearest first. */
-export async function usageBy(client: Client, filter: UsageFilter, dimension: Dimension, limit?: number) {
+/** More than this are summed in one last row. */
+const MAX_ROWS = 10_000;
+
+/** Dearest first. `otherCount` is the number of keys that the last row stands for, if it is such a sum. */
+export async function usageBy(
+  client: Client,
+  filter: UsageFilter,
+  dimension: Dimension,
+  { limit, offset }: { limit?: number; offset: number },
+) {
   const { entries, where, values } = select(filter);
   const { column, calls } = DIMENSIONS[dimension];
-  const { rows } = await client.query<Figures & { key: string | null }>(
-    `SELECT nullif(key, '') AS key, ${asNumbers(FIGURES)} FROM (
-       SELECT ${column} AS key, ${SUM_FIGURES} FROM ${dimension === 'user' ? entriesView(true) : entries}
-       WHERE ${where} GROUP BY 1 HAVING ${calls ? `sum(${calls}) > 0` : ANY_SUM}
-     ) f ORDER BY f.total_cost DESC, f.embedding_cost DESC, f.input_tokens DESC, key LIMIT $${values.length + 1}`,
-    [...values, limit ?? null],
+  const { rows } = await client.query<Figures & { key: string | null; keys: number }>(
+    `SELECT key, keys, ${asNumbers(FIGURES)} FROM (
+       SELECT least(place - ${offset}, ${MAX_ROWS + 1}) AS place, count(*) AS keys, ${SUM_FIGURES},
+         CASE WHEN min(place) - ${offset} > ${MAX_ROWS} THEN '${OTHERS}' ELSE min(key) END AS key
+       FROM (
+         SELECT *, row_number() OVER (ORDER BY total_cost DESC, embedding_cost DESC, input_tokens DESC, key) AS place
+         FROM (
+           SELECT nullif(${column}, '') AS key, ${SUMS} FROM ${dimension === 'user' ? entriesView(true) : entries}
+           WHERE ${where} GROUP BY 1 HAVING ${calls ? `sum(${calls}) > 0` : ANY_SUM}
+         ) sums ORDER BY place LIMIT ${limit ?? 'ALL'} OFFSET ${offset}
+       ) ranked GROUP BY 1
+     ) f ORDER BY place`,
+    values,
   );
-  return calls ? rows.map((row) => ({ ...row, ...WITHOUT_TRACES })) : rows;
+  return {
+    rows: rows.map(({ keys, ...row }) => (calls ? { ...row, ...WITHOUT_TRACES } : row)),
+    otherCount: rows[MAX_ROWS]?.keys ?? 0,
+  };
 }

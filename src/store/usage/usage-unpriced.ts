@@ -1,4 +1,5 @@
 import type { Client } from '../database.js';
+import { OTHERS } from './usage-columns.js';
 import { select, type UsageFilter } from './usage-filter.js';
 
 export interface UnpricedRow {
@@ -12,15 +13,14 @@ export interface UnpricedRow {
   last_seen: bigint;
 }
 
+/** More than this are summed in one last row. */
+const MAX_ROWS = 1000;
+
 /** The models of calls and embeddings that have no price, the most called first. */
 export async function unpricedModels(client: Client, filter: UsageFilter): Promise<UnpricedRow[]> {
   const { entries, where, values } = select(filter);
   const { rows } = await client.query<UnpricedRow>(
-    `SELECT nullif(provider, '') AS provider, nullif(model, '') AS model,
-       sum(calls)::float8 AS call_count, sum(embeddings)::float8 AS embedding_call_count,
-       sum(input)::float8 AS input_tokens, sum(output)::float8 AS output_tokens,
-       min(bucket_time) AS first_seen, max(bucket_time) AS last_seen
-     FROM (
+    `WITH quarters AS (
        SELECT provider, model, bucket_time, sum(unpriced_call_count + unpriced_embedding_count) AS calls,
          sum(unpriced_embedding_count) AS embeddings,
          sum(unpriced_input_tokens) AS input, sum(unpriced_output_tokens) AS output
@@ -28,7 +28,17 @@ export async function unpricedModels(client: Client, filter: UsageFilter): Promi
        WHERE ${where}
          AND (unpriced_call_count, unpriced_embedding_count, unpriced_input_tokens, unpriced_output_tokens) <> (0, 0, 0, 0)
        GROUP BY 1, 2, 3
-     ) q WHERE calls > 0 GROUP BY 1, 2 ORDER BY call_count DESC, 1, 2`,
+     ), ranked AS (
+       SELECT provider, model,
+         least(row_number() OVER (ORDER BY sum(calls) DESC, nullif(provider, ''), nullif(model, '')), ${MAX_ROWS + 1}) AS place
+       FROM quarters WHERE calls > 0 GROUP BY 1, 2
+     )
+     SELECT CASE WHEN place <= ${MAX_ROWS} THEN nullif(min(provider), '') END AS provider,
+       CASE WHEN place <= ${MAX_ROWS} THEN nullif(min(model), '') ELSE '${OTHERS}' END AS model,
+       sum(calls)::float8 AS call_count, sum(embeddings)::float8 AS embedding_call_count,
+       sum(input)::float8 AS input_tokens, sum(output)::float8 AS output_tokens,
+       min(bucket_time) AS first_seen, max(bucket_time) AS last_seen
+     FROM quarters JOIN ranked USING (provider, model) WHERE calls > 0 GROUP BY place ORDER BY place`,
     values,
   );
   return rows;

@@ -34,9 +34,16 @@ export function CursorPager({ shown, total, cursor, nextCursor }: CursorPagerPro
   );
 }
 
-export function OffsetPager({ total, offset: given }: { total: number; offset: string | undefined }) {
+interface OffsetPagerProps {
+  /** Fewer than a page's worth where they are large. */
+  shown: number;
+  total: number;
+  offset: string | undefined;
+}
+
+export function OffsetPager({ shown, total, offset: given }: OffsetPagerProps) {
   const offset = Number(given ?? 0);
-  const end = Math.min(offset + PAGE_SIZE, total);
+  const end = Math.min(offset + shown, total);
   if (offset === 0 && end === total) return null;
   return (
     <nav class="pager" aria-label="Pages">

@@ -64,7 +64,7 @@ export function AuditLog({ query }: Pick<Route, 'query'>) {
           ) : (
             <>
               <Table label="Audit log" columns={COLUMNS} rows={data} keyOf={({ id }) => id} />
-              <OffsetPager total={total} offset={query.offset} />
+              <OffsetPager shown={data.length} total={total} offset={query.offset} />
             </>
           )
         }
