@@ -4,7 +4,6 @@ import { RecentSpans } from './aggregate/recent-spans.js';
 import { startTotals } from './aggregate/start-totals.js';
 import { startUsage } from './aggregate/start-usage.js';
 import { takeAddressesInFilters } from './api/address-filters.js';
-import { createApp } from './api/app.js';
 import { addAuditRoutes } from './api/audit-logs.js';
 import { addDelegationRoutes } from './api/delegations.js';
 import { addDemoRemoval } from './api/demo.js';
@@ -13,38 +12,39 @@ import { prepareGrpcNotice } from './api/grpc-notice.js';
 import { addTraceList } from './api/list-traces.js';
 import { addMaintenanceRoutes } from './api/maintenance.js';
 import { addProbes } from './api/probes.js';
-import { createReader } from './api/reader.js';
 import { addResendRoute } from './api/resend.js';
 import { addTraceStream } from './api/trace-stream.js';
 import { addWebPage } from './api/web-page.js';
 import { createWebSocketRpc } from './api/websocket.js';
-import { guardGrpc } from './auth/guard-grpc.js';
 import { loadPolicy } from './auth/policy.js';
 import { startAccess } from './auth/start-access.js';
 import type { Settings } from './config/settings.js';
 import { startExport } from './export/start-export.js';
 import type { Host, Reload, Stop } from './host.js';
 import { startRetention } from './maintenance/retention.js';
-import { Announcements } from './observe/announcements.js';
-import type { Logger } from './observe/logger.js';
-import { startObservers } from './observe/start-observers.js';
+import { startObservers } from './metrics/start-observers.js';
 import { Admission } from './pipeline/admission.js';
-import { startBackgroundJob } from './pipeline/background-job.js';
 import { Decoders } from './pipeline/decoders.js';
 import { Intake } from './pipeline/intake.js';
 import { Ledger, WRITERS } from './pipeline/ledger.js';
 import { loadStages } from './pipeline/load-stages.js';
 import { createReadiness } from './pipeline/readiness.js';
 import { SpanWriter } from './pipeline/span-writer.js';
-import { createGrpcServer, listenGrpc } from './receive/grpc-server.js';
-import { listenHttp } from './receive/http-server.js';
 import { addNativeService } from './receive/native-grpc.js';
 import { addOtlpServices } from './receive/otlp-grpc.js';
 import { addOtlpRoutes } from './receive/otlp-http.js';
 import { otlpSignals } from './receive/otlp-signals.js';
 import { startRuns } from './runs/start-runs.js';
+import { startBackgroundJob } from './runtime/background-job.js';
+import { EventBus } from './runtime/event-bus.js';
+import type { Logger } from './runtime/logger.js';
+import { createApp } from './server/app.js';
+import { createGrpcServer, listenGrpc } from './server/grpc-server.js';
+import { guardGrpc } from './server/guard-grpc.js';
+import { listenHttp } from './server/http-server.js';
 import { openDatabase } from './store/open-database.js';
 import { readPseudonymKey } from './store/pseudonym-key.js';
+import { createReader } from './store/reader.js';
 import { loadServices } from './wire/protos.js';
 
 export interface Daemon {
@@ -75,14 +75,14 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
     patience = setTimeout(database.abandon, DATABASE_PATIENCE_MS);
   });
   lifetime.onStop(() => database.close().finally(() => clearTimeout(patience)));
-  const announcements = new Announcements(log('observe'));
+  const bus = new EventBus(log('observe'));
   const jobs = database.pool(3);
   const pseudonymKey = await readPseudonymKey(jobs);
   const stages = await loadStages(settings, log('pricing'), pseudonymKey);
 
   const rootTimeoutMs = settings.traces.root_timeout_ms;
   const recent = new RecentSpans();
-  const totals = startTotals({ pool: database.pool(1), rootTimeoutMs, recent, announcements, log: log('aggregate') });
+  const totals = startTotals({ pool: database.pool(1), rootTimeoutMs, recent, bus, log: log('aggregate') });
   lifetime.onStop(() => totals.stop());
 
   const decoders = new Decoders(limits, log('pipeline'));
@@ -94,12 +94,12 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
     log: log('store'),
     afterCommit({ stored, totalled, marked }, durationMs) {
       totals.afterCommit(marked, ledger.hasMoreToCommit || decoders.isBusy);
-      announcements.announce('committed', { durationMs });
-      announcements.announce('spans', stored);
-      announcements.announce('totalled', totalled);
+      bus.emit('committed', { durationMs });
+      bus.emit('spans', stored);
+      bus.emit('totalled', totalled);
     },
   });
-  const intake = new Intake(stages, { decoders, ledger, announcements, log: log('pipeline') });
+  const intake = new Intake(stages, { decoders, ledger, bus, log: log('pipeline') });
   lifetime.onReload(async (next, changed) => {
     const nextStages = await loadStages(next, log('pricing'), pseudonymKey);
     if (!isDeepStrictEqual(intake.stages.recipe.providers, nextStages.recipe.providers))
@@ -111,7 +111,7 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
 
   const { gate, audit } = startAccess(policy, { ...lifetime, settings, log, jobs, pool: database.pool });
   const admission = new Admission(limits.admission_bytes);
-  const doorway = { ...lifetime, settings, log, gate, admission, announcements };
+  const doorway = { ...lifetime, settings, log, gate, admission, bus };
   const host: Host = {
     ...lifetime,
     settings,
@@ -122,9 +122,9 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
     intake,
     admission,
     accompany: (companion) => writer.accompany(companion),
-    announcements,
-    app: await createApp(gate, announcements, log('api')),
-    grpc: createGrpcServer(doorway, guardGrpc(gate, announcements, log('receive'))),
+    bus,
+    app: await createApp(gate, bus, log('api')),
+    grpc: createGrpcServer(doorway, guardGrpc(gate, bus, log('receive'))),
     services: loadServices(),
     gate,
     audit,

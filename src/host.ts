@@ -3,16 +3,16 @@ import type { Duplex } from 'node:stream';
 import type { Server } from '@grpc/grpc-js';
 import type { PackageDefinition } from '@grpc/proto-loader';
 import type { FastifyInstance } from 'fastify';
-import type { Reader } from './api/reader.js';
 import type { Gate } from './auth/gate.js';
 import type { Settings } from './config/settings.js';
 import type { Audit } from './model/audit.js';
-import type { Announcements } from './observe/announcements.js';
-import type { Logger } from './observe/logger.js';
 import type { Admission } from './pipeline/admission.js';
 import type { Intake } from './pipeline/intake.js';
 import type { Companion } from './pipeline/span-writer.js';
+import type { EventBus } from './runtime/event-bus.js';
+import type { Logger } from './runtime/logger.js';
 import type { Pool } from './store/database.js';
+import type { Reader } from './store/reader.js';
 
 export type Stop = (deadline: AbortSignal) => Promise<unknown>;
 
@@ -40,7 +40,7 @@ export interface Host {
   admission: Admission;
   /** Adds a write to every transaction that stores spans. */
   accompany(companion: Companion): void;
-  announcements: Announcements;
+  bus: EventBus;
 
   app: FastifyInstance;
   grpc: Server;

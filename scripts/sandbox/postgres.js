@@ -2,8 +2,8 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
-import { createLogger } from '../../dist/observe/logger.js';
-import { startEmbeddedPostgres } from '../../dist/store/embedded/server.js';
+import { startEmbeddedPostgres } from '../../dist/embedded/server.js';
+import { createLogger } from '../../dist/runtime/logger.js';
 
 /** A throwaway embedded Postgres, and a scratch folder that goes with it. */
 export async function startPostgres(cleanup) {

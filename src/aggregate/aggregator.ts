@@ -5,9 +5,9 @@ import { type Recount, readSummaries, saveRecounts } from '../store/spans/stored
 import { type DueTrace, deleteEmptyTrace, findDueTraces } from '../store/traces/due-traces.js';
 import type { TraceWrite } from '../store/traces/trace-columns.js';
 import { keyOf, settleTraces } from '../store/traces/upsert-traces.js';
+import { isTrace, summariseTrace } from '../totals/summarise-trace.js';
 import { followTotals } from './follow-totals.js';
 import type { RecentSpans } from './recent-spans.js';
-import { isTrace, summariseTrace } from './summarise-trace.js';
 
 const MAX_TRACES = 500;
 const MAX_SPANS = 20_000;

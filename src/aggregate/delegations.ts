@@ -1,6 +1,6 @@
 import type { DelegationStatus } from '../model/delegation.js';
+import type { EncodedSpan } from '../model/encoded-span.js';
 import { toTraceId } from '../model/ids.js';
-import type { Posting } from '../model/posting.js';
 import type { Status } from '../model/span.js';
 import { durationMs } from '../model/time.js';
 import type { SpanSummary, Totalled, TraceSummary } from '../model/trace.js';
@@ -11,7 +11,7 @@ import type { Client } from '../store/database.js';
 import type { OwnedDelegation } from '../store/delegations/delegation-row.js';
 import { type AgentSpanDetail, detailKey, readAgentSpans } from '../store/delegations/delegation-spans.js';
 import { deleteLostDelegations, fillInUsers, saveFoundDelegations } from '../store/delegations/delegation-writes.js';
-import { findHandovers, type Handover, mayHaveHandovers } from './find-handovers.js';
+import { findHandovers, type Handover, mayHaveHandovers } from '../totals/find-handovers.js';
 
 const STATUS_OF: Record<Status, DelegationStatus> = {
   running: 'running',
@@ -29,7 +29,7 @@ interface Candidate extends Handover {
 }
 
 /** A new trace is totalled from its postings. One that is totalled again has only their summaries. */
-const isInHand = (span: SpanSummary): span is Posting => 'row' in span;
+const isInHand = (span: SpanSummary): span is EncodedSpan => 'row' in span;
 
 function outlives(span: SpanSummary, above: SpanSummary): boolean {
   return above.endNs !== null && (span.endNs === null || span.endNs > above.endNs);

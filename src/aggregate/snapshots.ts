@@ -3,7 +3,7 @@ import { type Client, type Pool, transaction } from '../store/database.js';
 import { lock, tryLock } from '../store/locks.js';
 import { buildSnapshots, markReportedHours, takeStaleHours } from '../store/usage/snapshots.js';
 import { foldJournal } from '../store/usage/usage-journal.js';
-import { floorTo } from './usage-buckets.js';
+import { floorTo } from '../totals/usage-buckets.js';
 
 /** An hour is built at five past the next, which leaves its last spans time to arrive. */
 const GRACE_MS = 5 * 60_000;

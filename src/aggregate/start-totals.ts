@@ -1,6 +1,6 @@
-import type { Announcements } from '../observe/announcements.js';
-import type { Logger } from '../observe/logger.js';
-import { startBackgroundJob } from '../pipeline/background-job.js';
+import { startBackgroundJob } from '../runtime/background-job.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Logger } from '../runtime/logger.js';
 import type { Pool } from '../store/database.js';
 import { settleDueTraces } from './aggregator.js';
 import type { RecentSpans } from './recent-spans.js';
@@ -15,7 +15,7 @@ export interface TotalsOptions {
   pool: Pool;
   rootTimeoutMs: number;
   recent: RecentSpans;
-  announcements: Announcements;
+  bus: EventBus;
   log: Logger;
 }
 
@@ -25,14 +25,14 @@ export interface TotalsJob {
   stop(): Promise<void>;
 }
 
-export function startTotals({ pool, rootTimeoutMs, recent, announcements, log }: TotalsOptions): TotalsJob {
+export function startTotals({ pool, rootTimeoutMs, recent, bus, log }: TotalsOptions): TotalsJob {
   let hasMarks = false;
   let startedAtMs = 0;
   const job = startBackgroundJob('totalling traces', POLL_MS, log, async () => {
     hasMarks = false;
     startedAtMs = performance.now();
     const { totalled, more } = await settleDueTraces(pool, rootTimeoutMs, recent);
-    if (totalled.length > 0) announcements.announce('totalled', totalled);
+    if (totalled.length > 0) bus.emit('totalled', totalled);
     return more;
   });
   return {

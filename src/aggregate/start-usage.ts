@@ -1,6 +1,6 @@
 import { addUsageRoutes } from '../api/usage.js';
 import type { Host } from '../host.js';
-import { startBackgroundJob } from '../pipeline/background-job.js';
+import { startBackgroundJob } from '../runtime/background-job.js';
 import { transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
 import { mergeTraceCounts } from '../store/traces/trace-counts.js';

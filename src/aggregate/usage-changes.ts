@@ -3,8 +3,8 @@ import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import type { Client } from '../store/database.js';
 import { MEASURES } from '../store/usage/usage-columns.js';
 import { appendUsage, type UsageEntry } from '../store/usage/usage-journal.js';
+import { quarterOf } from '../totals/usage-buckets.js';
 import { isRepeat, newShares, noteCounted } from './counted-usage.js';
-import { quarterOf } from './usage-buckets.js';
 
 type Measures = UsageEntry['measures'];
 type Sign = 1 | -1;

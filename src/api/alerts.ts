@@ -1,8 +1,8 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
 import { formatTime } from '../model/time.js';
+import { answers, choice, nullable, Time, textFilter } from '../server/schema-parts.js';
 import { ALERT_STATES, type AlertRow, listAlerts } from '../store/alerts.js';
-import { answers, choice, nullable, Time, textFilter } from './schema-parts.js';
 
 const AlertJson = Type.Object({
   id: Type.String({ description: 'The same each time that it fires with these labels' }),

@@ -2,10 +2,10 @@ import { type Static, Type } from '@sinclair/typebox';
 import { auditViews } from '../auth/audit-views.js';
 import type { Host } from '../host.js';
 import { formatTime } from '../model/time.js';
+import { badFilter, timeRange } from '../server/query-check.js';
+import { answers, Count, FreeForm, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
 import { type AuditFilter, listAuditRows } from '../store/audit-logs.js';
 import { fitAnswer } from './answer-size.js';
-import { badFilter, timeRange } from './query-check.js';
-import { answers, Count, FreeForm, MaybeText, Time, textFilter, timeFilter } from './schema-parts.js';
 
 const Query = Type.Object({
   action: textFilter('Such as request.refused or trace.export'),

@@ -1,5 +1,5 @@
+import { badFilter } from '../server/query-check.js';
 import type { Position } from '../store/traces/read-traces.js';
-import { badFilter } from './query-check.js';
 
 export function encodeCursor({ startNs, id }: Position): string {
   return Buffer.from(`${startNs}.${id}`).toString('base64url');

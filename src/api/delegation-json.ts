@@ -1,7 +1,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { DELEGATION_MODES, DELEGATION_STATUSES, type Delegation } from '../model/delegation.js';
 import { formatTime } from '../model/time.js';
-import { Count, choice, FreeForm, MaybeText, nullable, Time } from './schema-parts.js';
+import { Count, choice, FreeForm, MaybeText, nullable, Time } from '../server/schema-parts.js';
 
 export const DelegationJson = Type.Object(
   {

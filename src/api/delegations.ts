@@ -4,12 +4,12 @@ import { DELEGATION_STATUSES, DELEGATIONS_PER_PAGE } from '../model/delegation.j
 import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import { formatTime } from '../model/time.js';
+import { timeRange } from '../server/query-check.js';
+import { answers, Count, choice, textFilter, timeFilter } from '../server/schema-parts.js';
 import { findDelegation, listDelegations } from '../store/delegations/delegation-reads.js';
+import type { Reader } from '../store/reader.js';
 import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
 import { DelegationJson, delegationJson } from './delegation-json.js';
-import { timeRange } from './query-check.js';
-import type { Reader } from './reader.js';
-import { answers, Count, choice, textFilter, timeFilter } from './schema-parts.js';
 
 export const DelegationFilters = Type.Object({
   source_agent_id: textFilter('The agent that handed the task over'),

@@ -1,11 +1,11 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { recordUsage } from '../aggregate/usage-changes.js';
 import type { Host } from '../host.js';
+import { answers, Count } from '../server/schema-parts.js';
 import { type Client, transaction } from '../store/database.js';
 import { lock } from '../store/locks.js';
 import { deleteDemoTraces, findDemoTraces, findSharedTraces } from '../store/traces/demo-traces.js';
 import { markTraces } from '../store/traces/due-traces.js';
-import { answers, Count } from './schema-parts.js';
 
 const TIMEOUT_MS = 240_000;
 

@@ -5,13 +5,13 @@ import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import type { Redactor } from '../redact/redactor.js';
+import { answers, FreeForm, MaybeText, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
+import type { Reader } from '../store/reader.js';
 import { findTrace, listSpans, type Position, type TraceRow } from '../store/traces/read-traces.js';
 import { spansToOtlpJson } from '../wire/spans-to-json.js';
 import { fitAnswer, jsonBytes, MAX_ANSWER_BYTES, STREAM_STEP_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
-import type { Reader } from './reader.js';
-import { answers, FreeForm, MaybeText, textFilter } from './schema-parts.js';
 import { SpanJson, spanJson } from './span-json.js';
 import { TraceJson, traceJson } from './trace-json.js';
 

@@ -2,12 +2,12 @@ import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
 import { toTraceId } from '../model/ids.js';
 import { STATUSES } from '../model/span.js';
+import { timeRange } from '../server/query-check.js';
+import { answers, Count, choice, MaybeText, textFilter, timeFilter } from '../server/schema-parts.js';
 import { timesOf } from '../store/spans/span-row.js';
 import { countTraces, listTraces, type TraceFilter } from '../store/traces/read-traces.js';
 import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
-import { timeRange } from './query-check.js';
-import { answers, Count, choice, MaybeText, textFilter, timeFilter } from './schema-parts.js';
 import { TraceJson, traceJson } from './trace-json.js';
 
 export const TraceFilters = Type.Object({

@@ -5,10 +5,10 @@ import { runTask, type TaskJob, type TaskName } from '../maintenance/tasks.js';
 import { SUBJECT_KINDS } from '../model/subject.js';
 import { storableText } from '../model/text.js';
 import type { Totalled } from '../model/trace.js';
-import { toRefusal } from '../receive/status.js';
 import { tracesSettled } from '../runs/traces-settled.js';
-import { badFilter, timeRange } from './query-check.js';
-import { answers, FreeForm, textFilter, timeFilter } from './schema-parts.js';
+import { badFilter, timeRange } from '../server/query-check.js';
+import { answers, FreeForm, textFilter, timeFilter } from '../server/schema-parts.js';
+import { toRefusal } from '../server/status.js';
 
 const range = {
   from: timeFilter('At or after. Left out: from the first'),
@@ -57,13 +57,13 @@ function erasureOf(query: Parameters, body: Parameters | undefined) {
   return { [kind]: storableText(subjects[kind] ?? ''), withUsage, dryRun };
 }
 
-type Needs = Pick<Host, 'app' | 'pool' | 'read' | 'intake' | 'audit' | 'announcements' | 'log' | 'stopping'>;
+type Needs = Pick<Host, 'app' | 'pool' | 'read' | 'intake' | 'audit' | 'bus' | 'log' | 'stopping'>;
 
 export function addMaintenanceRoutes(host: Needs): void {
   const pool = host.pool(2);
   // A new price is not new spending. Observers hear only of a trace that was finishing anyway.
   const announceRunning = (traces: Totalled[]) =>
-    host.announcements.announce(
+    host.bus.emit(
       'totalled',
       traces.filter(({ before }) => before?.status === 'running'),
     );

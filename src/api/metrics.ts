@@ -1,9 +1,9 @@
 import { Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
-import type { Health } from '../observe/health.js';
-import { type AgentMetrics, readAgentMetrics } from '../observe/metrics/agent-metrics.js';
-import { readHealthMetrics } from '../observe/metrics/health-metrics.js';
-import { answers } from './schema-parts.js';
+import { type AgentMetrics, readAgentMetrics } from '../metrics/agent-metrics.js';
+import type { Health } from '../metrics/health.js';
+import { readHealthMetrics } from '../metrics/health-metrics.js';
+import { answers } from '../server/schema-parts.js';
 
 const Answer = { description: "Prometheus's text format", content: { 'text/plain': { schema: Type.String() } } };
 
@@ -14,7 +14,7 @@ export function addMetricsRoute({ app }: Host, health: Health, metricsOf: (org: 
     response: { ...answers(Type.String()), 200: Answer },
   };
   app.get('/metrics', { schema, config: { access: 'read' } }, async ({ caller }, reply) => {
-    const { expose } = await import('../observe/metrics/exposition.js');
+    const { expose } = await import('../metrics/exposition.js');
     const report = await health.reportFor(caller);
     const metrics = [...readAgentMetrics(metricsOf(caller.org)), ...readHealthMetrics(report)];
     const text = await expose(metrics, report.whole !== null);

@@ -1,7 +1,7 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { Refusal } from '../model/errors.js';
-import { answers } from './schema-parts.js';
+import { answers } from '../server/schema-parts.js';
 
 const Answer = Type.Object({ status: Type.Literal('ok') }, { description: 'All is well' });
 

@@ -2,7 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import type { Resend } from '../export/start-export.js';
 import type { Audit } from '../model/audit.js';
-import { answers } from './schema-parts.js';
+import { answers } from '../server/schema-parts.js';
 
 const Query = Type.Object({ exporter: Type.String({ description: 'Its name, as /v1/status gives it' }) });
 

@@ -6,13 +6,13 @@ import { formatTime } from '../model/time.js';
 import type { JsonObject } from '../model/value.js';
 import { storedRunIds } from '../redact/run-ids.js';
 import { RunWatch } from '../runs/run-watch.js';
+import { badFilter } from '../server/query-check.js';
+import { choice, ErrorBody } from '../server/schema-parts.js';
 import { type Pool, transaction } from '../store/database.js';
 import { readEventsWithin, type StoredEvent } from '../store/runs/run-events.js';
 import { findRuns, type RunPlace, sealStream } from '../store/runs/runs.js';
 import { STREAM_STEP_BYTES } from './answer-size.js';
 import { EventStream, type Frame } from './event-stream.js';
-import { badFilter } from './query-check.js';
-import { choice, ErrorBody } from './schema-parts.js';
 
 const ONE_READ = { limit: 200, maxBytes: STREAM_STEP_BYTES };
 /** Long enough for one look to take in several commits. */
@@ -96,7 +96,7 @@ export function addRunEvents(host: Host): void {
   const log = host.log('api');
   const pool = host.pool(2);
   const watch = new RunWatch(pool, log);
-  host.announcements.on('events', () => watch.job.wake(WAKE_DELAY_MS));
+  host.bus.on('events', () => watch.job.wake(WAKE_DELAY_MS));
   host.onStop(() => watch.job.stop());
   const findRun = async (key: RunKey) => (await read((client) => findRuns(client, [key])))[0];
 

@@ -3,9 +3,9 @@ import type { Host } from '../host.js';
 import { EVENT_SOURCES } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
 import { storedRunIds } from '../redact/run-ids.js';
+import { badFilter, timeRange } from '../server/query-check.js';
+import { answers, Count, choice, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
 import { countRuns, listRuns, type RunPage, type RunRow } from '../store/runs/run-list.js';
-import { badFilter, timeRange } from './query-check.js';
-import { answers, Count, choice, MaybeText, Time, textFilter, timeFilter } from './schema-parts.js';
 
 const Query = Type.Object({
   source: Type.Optional(choice(EVENT_SOURCES)),

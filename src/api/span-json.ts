@@ -5,7 +5,7 @@ import { SPAN_KINDS, SPAN_TYPES, type Span, STATUSES, UNCOUNTED_REASONS } from '
 import { durationMs, formatTime } from '../model/time.js';
 import { attributesToJson } from '../model/value.js';
 import { costTerms } from '../pricing/cost.js';
-import { Count, choice, Dollars, FreeForm, MaybeText, nullable, Time } from './schema-parts.js';
+import { Count, choice, Dollars, FreeForm, MaybeText, nullable, Time } from '../server/schema-parts.js';
 
 const CostTerm = Type.Object({ tokens: nullable(Count), rate_per_million: nullable(Dollars), cost: Dollars });
 

@@ -1,9 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
+import type { Health } from '../metrics/health.js';
 import { ROLES } from '../model/caller.js';
-import type { Health } from '../observe/health.js';
 import { version } from '../package.js';
-import { answers, Count, choice, MaybeText, nullable, Time } from './schema-parts.js';
+import { answers, Count, choice, MaybeText, nullable, Time } from '../server/schema-parts.js';
 
 const Fates = Type.Object({ stored: Count, duplicates: Count, rejected: Count });
 

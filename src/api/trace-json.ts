@@ -1,9 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { STATUSES } from '../model/span.js';
 import { formatTime } from '../model/time.js';
+import { Count, choice, Dollars, MaybeText, nullable, Time } from '../server/schema-parts.js';
 import { timesOf } from '../store/spans/span-row.js';
 import type { TraceRow } from '../store/traces/read-traces.js';
-import { Count, choice, Dollars, MaybeText, nullable, Time } from './schema-parts.js';
 
 export const TraceJson = Type.Object({
   id: Type.String(),

@@ -1,11 +1,11 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
-import { TraceFeed } from '../observe/trace-feed.js';
+import { answers } from '../server/schema-parts.js';
 import type { TraceRow } from '../store/traces/read-traces.js';
 import { jsonBytes, MAX_ANSWER_BYTES } from './answer-size.js';
 import { EventStream, type Frame } from './event-stream.js';
 import { filterOf, TraceFilters } from './list-traces.js';
-import { answers } from './schema-parts.js';
+import { TraceFeed } from './trace-feed.js';
 import { traceJson } from './trace-json.js';
 
 const MAX_WAITING_TRACES = 2000;

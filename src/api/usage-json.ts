@@ -1,6 +1,6 @@
 // The answers of the usage routes.
 import { type Static, Type } from '@sinclair/typebox';
-import { Count, Dollars, MaybeText, nullable, Time } from './schema-parts.js';
+import { Count, Dollars, MaybeText, nullable, Time } from '../server/schema-parts.js';
 
 const counted = (description: string) => Type.Integer({ minimum: 0, description });
 

@@ -1,7 +1,7 @@
 import { Type } from '@sinclair/typebox';
-import { DAY_MS, dayStartsIn, floorTo, type Period, QUARTER_MS, widen } from '../aggregate/usage-buckets.js';
 import { msToNs } from '../model/time.js';
-import { badFilter, timeRange } from './query-check.js';
+import { badFilter, timeRange } from '../server/query-check.js';
+import { DAY_MS, dayStartsIn, floorTo, type Period, QUARTER_MS, widen } from '../totals/usage-buckets.js';
 
 export const TimeZone = Type.String({ default: 'UTC', description: 'Whose days are meant, such as Europe/Berlin' });
 

@@ -1,11 +1,11 @@
 // What the usage routes share: their filters, and the choice between JSON and CSV.
 import { type Static, type TObject, Type } from '@sinclair/typebox';
 import type { Host } from '../host.js';
+import { badFilter } from '../server/query-check.js';
+import { answers, choice, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
 import { MAX_ANSWER_BYTES } from './answer-size.js';
 import { type Cell, prefersCsv, toCsv } from './csv.js';
-import { badFilter } from './query-check.js';
-import { answers, choice, textFilter } from './schema-parts.js';
 
 export const snapshotFilters = {
   agent_id: textFilter('The agent of the trace'),

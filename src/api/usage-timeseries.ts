@@ -1,12 +1,12 @@
 import { Type } from '@sinclair/typebox';
-import { DAY_MS } from '../aggregate/usage-buckets.js';
 import type { Host } from '../host.js';
 import { formatTime, HOUR_MS, nsToMs } from '../model/time.js';
+import { choice } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
 import { type AgentCounts, countsAt } from '../store/usage/agent-count-reads.js';
 import type { UsageFilter } from '../store/usage/usage-filter.js';
 import { daysWithUsage, type Steps, usageOverTime } from '../store/usage/usage-queries.js';
-import { choice } from './schema-parts.js';
+import { DAY_MS } from '../totals/usage-buckets.js';
 import { UsagePoint, UsageTimeseries } from './usage-json.js';
 import { dayStartsOf, periodOf, TimeZone } from './usage-periods.js';
 import { addUsageRoute, allOrRefusal, range, usageFilters } from './usage-route.js';

@@ -1,14 +1,14 @@
 import { Type } from '@sinclair/typebox';
-import { widen } from '../aggregate/usage-buckets.js';
 import type { Host } from '../host.js';
 import { formatTime, HOUR_MS } from '../model/time.js';
+import { timeRange } from '../server/query-check.js';
+import { choice, timeFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
 import { readSnapshots } from '../store/usage/snapshots.js';
 import type { UsageFilter } from '../store/usage/usage-filter.js';
 import { DIMENSION_NAMES, sumUsage, usageBy } from '../store/usage/usage-queries.js';
 import { unpricedModels } from '../store/usage/usage-unpriced.js';
-import { timeRange } from './query-check.js';
-import { choice, timeFilter } from './schema-parts.js';
+import { widen } from '../totals/usage-buckets.js';
 import * as json from './usage-json.js';
 import { comparedPeriods, PERIODS, periodOf, TimeZone } from './usage-periods.js';
 import { addUsageRoute, allOrRefusal, optionalRange, range, snapshotFilters, usageFilters } from './usage-route.js';

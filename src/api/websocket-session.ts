@@ -6,13 +6,13 @@ import type { Host } from '../host.js';
 import type { Caller } from '../model/caller.js';
 import { Refusal } from '../model/errors.js';
 import { isJsonObject, type JsonObject } from '../model/value.js';
-import { logContext } from '../observe/logger.js';
 import { version } from '../package.js';
-import { newRequestIds } from '../receive/request-ids.js';
-import { RETRY_AFTER_SECONDS, toRefusal } from '../receive/status.js';
 import { withStoredIds } from '../redact/filters.js';
+import { logContext } from '../runtime/logger.js';
+import { badFilter, compileQueryCheck } from '../server/query-check.js';
+import { newRequestIds } from '../server/request-ids.js';
+import { RETRY_AFTER_SECONDS, toRefusal } from '../server/status.js';
 import { DelegationFilters, DelegationId, readDelegationList, readOneDelegation } from './delegations.js';
-import { badFilter, compileQueryCheck } from './query-check.js';
 
 const PROTOCOL = 3;
 const LIST_RESULT_CODE_POINTS = 500;
@@ -76,7 +76,7 @@ export class RpcSession {
         return { type: 'res', id, ok: true, payload: await this.call(frame) };
       } catch (error) {
         const refusal = toRefusal(error, this.host.log('api'), 'internal.error');
-        this.host.announcements.announce('refused', refusal);
+        this.host.bus.emit('refused', refusal);
         return { type: 'res', id, ok: false, error: errorFrame(refusal, ids.trace_id) };
       }
     });

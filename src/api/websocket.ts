@@ -2,9 +2,9 @@ import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { Host, UpgradeHandler } from '../host.js';
 import { Refusal } from '../model/errors.js';
-import { logContext } from '../observe/logger.js';
-import { newRequestIds } from '../receive/request-ids.js';
-import { httpStatusOf, toRefusal } from '../receive/status.js';
+import { logContext } from '../runtime/logger.js';
+import { newRequestIds } from '../server/request-ids.js';
+import { httpStatusOf, toRefusal } from '../server/status.js';
 import type { Accept } from './websocket-server.js';
 
 function refuse(socket: Duplex, refusal: Refusal, traceId: string): void {
@@ -37,7 +37,7 @@ export function createWebSocketRpc(host: Host): UpgradeHandler {
         await accept({ request, socket, head, credentials, traceId: ids.trace_id });
       } catch (error) {
         const refusal = toRefusal(error, host.log('api'), 'internal.error');
-        host.announcements.announce('refused', refusal);
+        host.bus.emit('refused', refusal);
         refuse(socket, refusal, ids.trace_id);
       }
     });

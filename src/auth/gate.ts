@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { type Access, type Caller, mayHave, rolesFor } from '../model/caller.js';
 import { Refusal } from '../model/errors.js';
 import { DEFAULT_ORG } from '../model/ids.js';
-import { logContext } from '../observe/logger.js';
+import { logContext } from '../runtime/logger.js';
 import { callerAddress, type HeaderReader } from './forwarded.js';
 import { isFromOtherOrigin, isKnownHost } from './origins.js';
 import type { Policy } from './policy.js';

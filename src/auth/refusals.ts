@@ -1,7 +1,7 @@
 import { REFUSED } from '../model/audit.js';
 import type { Caller } from '../model/caller.js';
-import type { Logger } from '../observe/logger.js';
-import { type BackgroundJob, startBackgroundJob } from '../pipeline/background-job.js';
+import { type BackgroundJob, startBackgroundJob } from '../runtime/background-job.js';
+import type { Logger } from '../runtime/logger.js';
 import { type AuditRow, writeAuditRows } from '../store/audit-logs.js';
 import type { Pool } from '../store/database.js';
 import { auditRow } from './audit.js';
@@ -55,7 +55,7 @@ export class Refusals {
         ? auditRow({ ...entry, resourceId: resource, details: { reason } }, credentials)
         : auditRow({ ...entry, details: { reason: 'flood' } }, null);
       this.window.set(key, row);
-      this.announce(row, reason);
+      this.logRefusal(row, reason);
     }
     if (this.unwritten.size < MAX_UNWRITTEN_ROWS) this.unwritten.add(row);
   }
@@ -72,7 +72,7 @@ export class Refusals {
     await this.flush().catch(() => this.log.warn({ rows: this.unwritten.size }, 'refused requests were not stored'));
   }
 
-  private announce({ resource_id, ip_address, details }: AuditRow, reason: RefusalReason): void {
+  private logRefusal({ resource_id, ip_address, details }: AuditRow, reason: RefusalReason): void {
     const error_class = reason.endsWith('_token') ? 'auth.unauthenticated' : 'auth.forbidden';
     this.log.warn({ error_class, ...details, resource: resource_id, ip_address }, 'a request was refused');
     this.job.wake();

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { changedSettings, needingRestart, sameTlsMode } from '../config/changes.js';
 import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
-import { startBackgroundJob } from '../pipeline/background-job.js';
+import { startBackgroundJob } from '../runtime/background-job.js';
 import { pruneAuditRows } from '../store/audit-logs.js';
 import { createAudit } from './audit.js';
 import { Gate } from './gate.js';

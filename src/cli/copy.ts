@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { Command } from 'commander';
 import type { Settings } from '../config/settings.js';
+import { clusterPath } from '../embedded/cluster.js';
 import { messageOf, OperatorError } from '../model/errors.js';
-import { createLogger } from '../observe/logger.js';
+import { createLogger } from '../runtime/logger.js';
 import { openConnections } from '../store/connections.js';
 import { type Copied, type CopyOptions, copyDatabase } from '../store/copy-database.js';
-import { clusterPath } from '../store/embedded/cluster.js';
 import { findServer } from '../store/find-server.js';
 import { joinDatabase } from '../store/open-database.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';

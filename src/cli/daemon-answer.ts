@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { fieldsOf, readVarint } from '../receive/files/protobuf-fields.js';
+import { fieldsOf, readVarint } from '../import/protobuf-fields.js';
 import { safeText } from './terminal.js';
 
 export interface DaemonAnswer {

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { OperatorError } from '../model/errors.js';
-import { createLogger } from '../observe/logger.js';
+import { createLogger } from '../runtime/logger.js';
 import type { Distribution } from '../store/citus.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
 
@@ -34,7 +34,7 @@ export function databaseUrlCommand(): Command {
       const settings = settingsOf(command);
       if (settings.database.url)
         throw new OperatorError('These settings use no embedded Postgres: the URL is in database.url.');
-      const { runningEmbeddedUrl } = await import('../store/embedded/server.js');
+      const { runningEmbeddedUrl } = await import('../embedded/server.js');
       const url = await runningEmbeddedUrl(settings.data_dir);
       if (!url)
         throw new OperatorError(`No daemon is running on ${settings.data_dir}. Start one with: spanledger serve`);

@@ -1,4 +1,4 @@
-import { metrics, type Problem, type RecordKind, traces } from '../receive/files/records.js';
+import { metrics, type Problem, type RecordKind, traces } from '../import/records.js';
 import type { Counts, Tally } from './import-sender.js';
 import { counted } from './terminal.js';
 

@@ -1,5 +1,3 @@
-import { OperatorError } from '../model/errors.js';
-import type { EventsAnswer } from '../receive/events-http.js';
 import {
   events,
   type FileRecord,
@@ -10,7 +8,9 @@ import {
   type RecordKind,
   requestBody,
   traces,
-} from '../receive/files/records.js';
+} from '../import/records.js';
+import { OperatorError } from '../model/errors.js';
+import type { EventsAnswer } from '../receive/events-http.js';
 import { reasonOf, rejectionOf } from './daemon-answer.js';
 import type { DaemonClient } from './daemon-client.js';
 import { counted } from './terminal.js';

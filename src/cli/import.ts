@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Command } from 'commander';
+import { readRecords } from '../import/read-records.js';
+import { MIB } from '../import/records.js';
 import { OperatorError } from '../model/errors.js';
-import { readRecords } from '../receive/files/read-records.js';
-import { MIB } from '../receive/files/records.js';
 import { createDaemonClient, type DaemonOptions, withDaemonOptions } from './daemon-client.js';
 import { describeCounts, FileReport, resultOf } from './import-report.js';
 import { ImportSender } from './import-sender.js';

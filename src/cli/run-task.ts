@@ -48,7 +48,7 @@ export async function runOnDaemon(options: DaemonOptions, request: TaskRequest):
 export async function runOnDatabase(settings: Settings, request: TaskRequest): Promise<unknown> {
   const [{ createLogger }, { loadStages }, { joinDatabase }, { readPseudonymKey }, { createAudit }, { runTask }] =
     await Promise.all([
-      import('../observe/logger.js'),
+      import('../runtime/logger.js'),
       import('../pipeline/load-stages.js'),
       import('../store/open-database.js'),
       import('../store/pseudonym-key.js'),

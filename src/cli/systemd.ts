@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { messageOf } from '../model/errors.js';
-import type { Logger } from '../observe/logger.js';
+import type { Logger } from '../runtime/logger.js';
 
 const TIMEOUT_MS = 10_000;
 

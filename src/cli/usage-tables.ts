@@ -1,7 +1,8 @@
 // Usage by name or over time, as tables with bars.
-import { DAY_MS, dayStartsIn } from '../aggregate/usage-buckets.js';
+
 import type { UsagePoint, UsageRow } from '../api/usage-json.js';
 import { HOUR_MS } from '../model/time.js';
+import { DAY_MS, dayStartsIn } from '../totals/usage-buckets.js';
 import { shareBar } from './bars.js';
 import { NONE, type Spending, showCost, showCount, showTokens } from './figures.js';
 import { screenWidth } from './screen.js';

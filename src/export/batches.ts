@@ -1,4 +1,4 @@
-import type { ExportTarget } from '../model/posting.js';
+import type { ExportTarget } from '../model/encoded-span.js';
 import type { NewRow, WaitingRow } from '../store/outbox.js';
 import { type Item, packRequest } from '../wire/envelope.js';
 import type { Destination, SignalName } from './destination.js';

@@ -3,8 +3,8 @@ import { unescape as percentDecode } from 'node:querystring';
 import { createSecureContext } from 'node:tls';
 import { wrongSettings } from '../config/check.js';
 import type { Settings } from '../config/settings.js';
+import type { Content } from '../model/encoded-span.js';
 import { messageOf } from '../model/errors.js';
-import type { Content } from '../model/posting.js';
 import { decodeText } from '../wire/text-encoding.js';
 import { type Environment, readNamedFile, resolveHeaders } from './headers.js';
 

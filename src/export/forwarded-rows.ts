@@ -1,4 +1,4 @@
-import type { Content } from '../model/posting.js';
+import type { Content } from '../model/encoded-span.js';
 import type { Rejections } from '../model/rejections.js';
 import type { Resource, Scope } from '../model/span.js';
 import type { Stages } from '../pipeline/stages.js';

@@ -1,5 +1,5 @@
+import type { Content } from '../model/encoded-span.js';
 import { picoToUsd } from '../model/money.js';
-import type { Content } from '../model/posting.js';
 import { type Attributed, OTLP_STATUS, type Span, type SpanType, type Withheld } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { PREVIEW_CHARACTERS } from '../model/trace.js';

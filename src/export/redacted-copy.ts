@@ -1,4 +1,4 @@
-import type { Content } from '../model/posting.js';
+import type { Content } from '../model/encoded-span.js';
 import type { Head } from '../model/span.js';
 import { type Attributes, copyAttributes } from '../model/value.js';
 import type { Redactor } from '../redact/redactor.js';

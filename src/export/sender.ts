@@ -1,5 +1,5 @@
-import type { Logger } from '../observe/logger.js';
-import { type BackgroundJob, startBackgroundJob } from '../pipeline/background-job.js';
+import { type BackgroundJob, startBackgroundJob } from '../runtime/background-job.js';
+import type { Logger } from '../runtime/logger.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { type ClaimedRow, claimRows, postponeRows, type Queue, renewLeases, waitingRows } from '../store/outbox.js';
 import { requeueChanged, touchRefused } from '../store/outbox-refusals.js';

@@ -1,4 +1,4 @@
-import type { ExportTarget, Posting } from '../model/posting.js';
+import type { EncodedSpan, ExportTarget } from '../model/encoded-span.js';
 import type { Resource } from '../model/span.js';
 import type { NewRow } from '../store/outbox.js';
 import type { Item } from '../wire/envelope.js';
@@ -15,7 +15,7 @@ function named(resource: Resource, serviceName: string): Resource {
 }
 
 /** In an order that keeps the spans of one resource and scope together. */
-function itemsFor({ content, service_name }: ExportTarget, spans: Posting[]): Item[] {
+function itemsFor({ content, service_name }: ExportTarget, spans: EncodedSpan[]): Item[] {
   const items: Item[] = [];
   for (const [origin, scopes] of groupByOrigin(spans)) {
     let head: { serviceName: string | null; bytes: Buffer } | undefined;
@@ -39,8 +39,8 @@ function itemsFor({ content, service_name }: ExportTarget, spans: Posting[]): It
 }
 
 /** The outbox rows for newly stored spans, to the exporters that their requests began with. */
-export function spanRows(stored: { org: string; span: Posting }[]): NewRow[] {
-  const queued = new Map<ExportTarget, Map<string, Posting[]>>();
+export function spanRows(stored: { org: string; span: EncodedSpan }[]): NewRow[] {
+  const queued = new Map<ExportTarget, Map<string, EncodedSpan[]>>();
   for (const { org, span } of stored) {
     for (const target of span.targets) {
       let spansByOrg = queued.get(target);

@@ -6,7 +6,7 @@ import { isDemo } from '../model/demo.js';
 import { Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
 import { formatTime } from '../model/time.js';
-import { startBackgroundJob } from '../pipeline/background-job.js';
+import { startBackgroundJob } from '../runtime/background-job.js';
 import { type Client, transaction } from '../store/database.js';
 import { addRows, type NewRow } from '../store/outbox.js';
 import { requeueRefused } from '../store/outbox-refusals.js';
@@ -116,7 +116,7 @@ export async function startExport(host: Host): Promise<Exports> {
   host.intake.targetsOf = (org) => exporters?.wanting('traces', org) ?? [];
   const isReal = ({ span }: PlacedSpan) => !isDemo(span.serviceName, span.traceId);
   host.accompany((client, stored) => enqueue(client, spanRows(stored.filter(isReal))));
-  host.announcements.on('spans', (stored) => exporters?.spansCommitted(stored.length));
+  host.bus.on('spans', (stored) => exporters?.spansCommitted(stored.length));
   host.onReload(async (settings, changed) => {
     const next = await prepare(settings);
     if (!isDeepStrictEqual(credentialsOf(exporters), credentialsOf(next))) changed.add('exporters');

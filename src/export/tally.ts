@@ -1,7 +1,7 @@
 import type { Host } from '../host.js';
 import { cutToCharacters, storableText } from '../model/text.js';
 import type { JsonObject } from '../model/value.js';
-import type { Logger } from '../observe/logger.js';
+import type { Logger } from '../runtime/logger.js';
 import type { SignalName } from './destination.js';
 
 const REASON_CHARACTERS = 500;
@@ -86,6 +86,6 @@ export class Tally {
 
   private notify(name: string, data: JsonObject): void {
     const notice = { name, org: this.org, data: { destination: this.destination, ...data } };
-    this.host.announcements.announce('notice', notice);
+    this.host.bus.emit('notice', notice);
   }
 }

@@ -1,5 +1,4 @@
 import { rollUpNow } from '../aggregate/snapshots.js';
-import { floorTo, widen } from '../aggregate/usage-buckets.js';
 import { usageDifferences } from '../aggregate/usage-changes.js';
 import { HOUR_MS } from '../model/time.js';
 import { hasCitus } from '../store/citus.js';
@@ -15,6 +14,7 @@ import {
   rebuildTotals,
   type Scope,
 } from '../store/usage/usage-recount.js';
+import { floorTo, widen } from '../totals/usage-buckets.js';
 import type { Job } from './job.js';
 
 async function recount(client: Client, scope: Scope, job: Job, onCitus: boolean): Promise<void> {

@@ -1,6 +1,5 @@
 // What the maintenance tasks are given, and how they work beside ingest.
 import { settleMarked } from '../aggregate/aggregator.js';
-import { DAY_MS } from '../aggregate/usage-buckets.js';
 import type { Settings } from '../config/settings.js';
 import { editRows, type ItemEdit, rowBatches } from '../export/edit-rows.js';
 import type { Totalled, TraceKey } from '../model/trace.js';
@@ -14,6 +13,7 @@ import { sweepDay } from '../store/spans/span-retention.js';
 import { isConflict, isLockTimeout } from '../store/sql-state.js';
 import { markTraces } from '../store/traces/due-traces.js';
 import type { TracePlace } from '../store/traces/trace-columns.js';
+import { DAY_MS } from '../totals/usage-buckets.js';
 
 const TIMEOUT_MS = 120_000;
 const MAX_ATTEMPTS = 5;

@@ -1,6 +1,6 @@
 import type { Host } from '../host.js';
 import { HOUR_MS } from '../model/time.js';
-import { startBackgroundJob } from '../pipeline/background-job.js';
+import { startBackgroundJob } from '../runtime/background-job.js';
 import { nothingRemoved, Remover } from './remover.js';
 
 const INTERVAL_MS = 2000;

@@ -1,7 +1,7 @@
 import { makeOutgoing, outgoingSpan } from '../export/outgoing-span.js';
 import type { TraceDeclaration } from '../model/declaration.js';
+import type { Content } from '../model/encoded-span.js';
 import { messageOf } from '../model/errors.js';
-import type { Content } from '../model/posting.js';
 import { type RejectedCounts, Rejections } from '../model/rejections.js';
 import type { Resource, Scope, Span } from '../model/span.js';
 import { classifyFailure } from '../normalise/classify-failure.js';

@@ -1,5 +1,5 @@
 import type { Settings } from '../config/settings.js';
-import { errorFields, type Logger, outsideRequests } from '../observe/logger.js';
+import { errorFields, type Logger, outsideRequests } from '../runtime/logger.js';
 import { type Decoded, Decoder, type SpanRequest } from './decoder.js';
 import { DecoderThread } from './decoder-thread.js';
 import type { Stages } from './stages.js';

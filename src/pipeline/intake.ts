@@ -1,10 +1,10 @@
 import type { TraceDeclaration } from '../model/declaration.js';
-import type { Content, ExportTarget } from '../model/posting.js';
+import type { Content, ExportTarget } from '../model/encoded-span.js';
 import { Rejections } from '../model/rejections.js';
 import type { Span } from '../model/span.js';
-import type { Announcements } from '../observe/announcements.js';
-import type { Logger } from '../observe/logger.js';
 import { protectDeclaration } from '../redact/declarations.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Logger } from '../runtime/logger.js';
 import { discard } from '../wire/buffers.js';
 import type { SpanRequest } from './decoder.js';
 import type { Decoders } from './decoders.js';
@@ -21,7 +21,7 @@ export type Encoding = 'protobuf' | 'json';
 export interface IntakeOptions {
   decoders: Decoders;
   ledger: Ledger;
-  announcements: Announcements;
+  bus: EventBus;
   log: Logger;
 }
 
@@ -88,10 +88,10 @@ export class Intake {
   }
 
   private async commit(entry: Entry, rejections: Rejections): Promise<Receipt> {
-    const { decoders, ledger, announcements, log } = this.options;
+    const { decoders, ledger, bus, log } = this.options;
     const receipt = await ledger.record(entry, rejections, decoders.isBusy);
     const { stored, duplicates } = receipt;
-    announcements.announce('received', { signal: 'spans', stored, duplicates, rejected: rejections.count });
+    bus.emit('received', { signal: 'spans', stored, duplicates, rejected: rejections.count });
     if (rejections.count > 0) {
       log.warn({ error_class: 'validation.bad_span', rejected_spans: rejections.count }, rejections.explain('span'));
     }

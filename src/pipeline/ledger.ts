@@ -1,8 +1,8 @@
 import { codeOf, messageOf, Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
-import type { Logger } from '../observe/logger.js';
+import { GroupCommit } from '../runtime/group-commit.js';
+import type { Logger } from '../runtime/logger.js';
 import { isOutOfDisk, isRowFault } from '../store/sql-state.js';
-import { GroupCommit } from './group-commit.js';
 import type { Revision, SpanWriter, Written } from './span-writer.js';
 import type { Entry } from './traces-in-hand.js';
 

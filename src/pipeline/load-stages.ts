@@ -1,6 +1,6 @@
 import type { Settings } from '../config/settings.js';
-import type { Logger } from '../observe/logger.js';
 import { loadProviders } from '../pricing/load-catalogue.js';
+import type { Logger } from '../runtime/logger.js';
 import { createStages, type Stages } from './stages.js';
 
 /** Reads the price catalogue. Each warning is logged once, whichever threads meet its cause. */

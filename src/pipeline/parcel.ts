@@ -1,7 +1,7 @@
 // The postings of one request, in a form that is quick to pass between threads: a few buffers and one list.
 // `ParcelWriter.addFields` gives the fields in the order in which `unpack.ts` takes them.
 import { DELEGATED_BY } from '../model/delegation.js';
-import type { Content } from '../model/posting.js';
+import type { Content } from '../model/encoded-span.js';
 import type { Span } from '../model/span.js';
 import type { Usage } from '../model/usage.js';
 import { CopyWriter } from '../store/copy-writer.js';

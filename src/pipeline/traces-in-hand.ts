@@ -1,34 +1,34 @@
-import { FEW_SPANS } from '../aggregate/span-tree.js';
-import { isTrace, summariseTrace } from '../aggregate/summarise-trace.js';
 import type { Declaration, TraceDeclaration } from '../model/declaration.js';
-import type { Posting } from '../model/posting.js';
+import type { EncodedSpan } from '../model/encoded-span.js';
 import { traceDay } from '../store/partitions.js';
 import type { TraceWrite } from '../store/traces/trace-columns.js';
 import { keyOf } from '../store/traces/upsert-traces.js';
+import { FEW_SPANS } from '../totals/span-tree.js';
+import { isTrace, summariseTrace } from '../totals/summarise-trace.js';
 
 /** What one request brings to the ledger. */
 export interface Entry {
   org: string;
-  spans: Posting[];
+  spans: EncodedSpan[];
   declarations?: TraceDeclaration[];
 }
 
 /** A trace as far as one commit knows it. Its totals are final if it is new, and ignored if it is known. */
 export interface TraceInHand extends TraceWrite {
-  spans: Posting[];
+  spans: EncodedSpan[];
 }
 
 interface Group {
   org: string;
   id: string;
-  spans: Posting[];
+  spans: EncodedSpan[];
   declared?: Declaration;
 }
 
 /** Of two copies the first stays, unless it is running and the second is finished. */
-function withoutCopies(spans: Posting[]): Posting[] {
+function withoutCopies(spans: EncodedSpan[]): EncodedSpan[] {
   if (spans.length <= FEW_SPANS && spans.every(isFirstOfItsId)) return spans;
-  const byId = new Map<string, Posting>();
+  const byId = new Map<string, EncodedSpan>();
   for (const span of spans) {
     const copy = byId.get(span.id);
     if (!copy || (copy.status === 'running' && span.status !== 'running')) byId.set(span.id, span);
@@ -36,7 +36,7 @@ function withoutCopies(spans: Posting[]): Posting[] {
   return Array.from(byId.values());
 }
 
-function isFirstOfItsId({ id }: Posting, index: number, spans: Posting[]): boolean {
+function isFirstOfItsId({ id }: EncodedSpan, index: number, spans: EncodedSpan[]): boolean {
   for (let earlier = 0; earlier < index; earlier++) if (spans[earlier]?.id === id) return false;
   return true;
 }

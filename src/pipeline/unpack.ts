@@ -1,4 +1,4 @@
-import type { Content, ExportTarget, Piece, Posting } from '../model/posting.js';
+import type { Content, EncodedSpan, ExportTarget, Piece } from '../model/encoded-span.js';
 import type { RateCard } from '../model/price.js';
 import { NO_USAGE, type Usage } from '../model/usage.js';
 import { previewIn } from '../store/spans/copy-spans.js';
@@ -51,7 +51,7 @@ class ParcelReader {
     return isUnknown ? NO_USAGE : { input, output, cacheRead, cacheWrite, cacheWrite1h, thinking };
   }
 
-  price(): Posting['price'] {
+  price(): EncodedSpan['price'] {
     const cost = this.value<bigint | null>();
     const rates = this.value<RateCard | null>();
     return cost === null ? null : { cost, rates };
@@ -90,7 +90,7 @@ class Encoded {
   }
 }
 
-class Unpacked extends Encoded implements Posting {
+class Unpacked extends Encoded implements EncodedSpan {
   readonly id: string = this.from.value();
   readonly startNs: bigint = this.from.value();
   readonly endNs: bigint | null = this.from.value();
@@ -98,11 +98,11 @@ class Unpacked extends Encoded implements Posting {
   readonly traceId: string = this.from.value();
   readonly parentId: string | null = this.from.value();
   readonly name: string = this.from.value();
-  readonly type: Posting['type'] = this.from.value();
-  readonly status: Posting['status'] = this.from.value();
+  readonly type: EncodedSpan['type'] = this.from.value();
+  readonly status: EncodedSpan['status'] = this.from.value();
   readonly error: string | null = this.from.value();
-  readonly resource: Posting['resource'] = this.from.value();
-  readonly scope: Posting['scope'] = this.from.value();
+  readonly resource: EncodedSpan['resource'] = this.from.value();
+  readonly scope: EncodedSpan['scope'] = this.from.value();
   readonly serviceName: string | null = this.from.value();
   readonly agentId: string | null = this.from.value();
   readonly userId: string | null = this.from.value();
@@ -113,17 +113,17 @@ class Unpacked extends Encoded implements Posting {
   readonly model: string | null = this.from.value();
   readonly toolName: string | null = this.from.value();
   readonly finishReason: string | null = this.from.value();
-  readonly role: Posting['role'] = this.from.value();
-  readonly delegatedBy: Posting['delegatedBy'] = this.from.value();
+  readonly role: EncodedSpan['role'] = this.from.value();
+  readonly delegatedBy: EncodedSpan['delegatedBy'] = this.from.value();
   readonly wasRedacted = this.from.number() === 1;
   readonly usage = this.from.usage();
   readonly price = this.from.price();
-  uncounted: Posting['uncounted'] = null;
+  uncounted: EncodedSpan['uncounted'] = null;
 }
 
-export function unpack(parcel: Parcel, targets: readonly ExportTarget[] = []): Posting[] {
+export function unpack(parcel: Parcel, targets: readonly ExportTarget[] = []): EncodedSpan[] {
   const reader = new ParcelReader(parcel, targets);
-  const postings: Posting[] = [];
+  const postings: EncodedSpan[] = [];
   while (postings.length < parcel.count) postings.push(new Unpacked(reader));
   return postings;
 }

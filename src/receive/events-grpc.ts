@@ -2,9 +2,9 @@ import type { handleUnaryCall, ServiceDefinition } from '@grpc/grpc-js';
 import type { Host } from '../host.js';
 import { messageOf, Refusal } from '../model/errors.js';
 import type { EventReceipt, EventRecorder } from '../runs/event-recorder.js';
+import { answerCall, takingBytes } from '../server/grpc-call.js';
 import { messageType } from '../wire/protos.js';
 import { checkEventCount } from './events-text.js';
-import { answerCall, takingBytes } from './grpc-call.js';
 
 const Request = messageType('spanledger.v1.RecordEventsRequest');
 

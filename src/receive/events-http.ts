@@ -1,13 +1,13 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
-import { answers, Count, FreeForm } from '../api/schema-parts.js';
 import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
 import type { EventRecorder } from '../runs/event-recorder.js';
 import { tracesSettled } from '../runs/traces-settled.js';
+import { readBody } from '../server/read-body.js';
+import { answers, Count, FreeForm } from '../server/schema-parts.js';
 import { decodeText } from '../wire/text-encoding.js';
 import { parseEvents } from './events-text.js';
-import { readBody } from './read-body.js';
 
 const PATH = '/v1/events';
 const ERRORS_IN_A_MESSAGE = 5;

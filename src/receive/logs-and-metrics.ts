@@ -16,7 +16,7 @@ const METRICS_REQUEST = messageType('ExportMetricsServiceRequest');
 const LOGS_UNWANTED = "only logs of an agent's run are kept, and no exporter has logs among its signals";
 const METRICS_UNWANTED = 'metrics are not kept, and no exporter has metrics among its signals';
 
-export function takeLogs({ settings: { limits }, announcements, intake }: Host, keepLogs: KeepLogs, forward: Forward) {
+export function takeLogs({ settings: { limits }, bus, intake }: Host, keepLogs: KeepLogs, forward: Forward) {
   return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
     // Those that forwarding uses too, whatever is reloaded while it commits.
     const { stages } = intake;
@@ -28,12 +28,12 @@ export function takeLogs({ settings: { limits }, announcements, intake }: Host, 
     const { stored, duplicates } = await keepLogs(org, records, stages);
     const unkept = records.length - stored - duplicates;
     if (!forwarded && unkept > 0) rejections.add(LOGS_UNWANTED, unkept);
-    announcements.announce('received', { signal: 'logs', stored, duplicates, rejected: rejections.count });
+    bus.emit('received', { signal: 'logs', stored, duplicates, rejected: rejections.count });
     return { stored, duplicates, rejections };
   };
 }
 
-export function takeMetrics({ settings: { limits }, announcements }: Host, forward: Forward) {
+export function takeMetrics({ settings: { limits }, bus }: Host, forward: Forward) {
   return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
     const rejections = new Rejections();
     const request = encoding === 'json' ? jsonToProtobuf(body, METRICS_REQUEST, limits, rejections) : body;
@@ -41,7 +41,7 @@ export function takeMetrics({ settings: { limits }, announcements }: Host, forwa
       const points = readRequest(request, countPoints, limits, rejections).reduce((sum, count) => sum + count, 0);
       if (points > 0) rejections.add(METRICS_UNWANTED, points);
     }
-    announcements.announce('received', { signal: 'metrics', stored: 0, duplicates: 0, rejected: rejections.count });
+    bus.emit('received', { signal: 'metrics', stored: 0, duplicates: 0, rejected: rejections.count });
     return { stored: 0, duplicates: 0, rejections };
   };
 }

@@ -4,7 +4,7 @@ import type { Access } from '../model/caller.js';
 import type { TraceDeclaration } from '../model/declaration.js';
 import { Refusal } from '../model/errors.js';
 import { readFinish, readOpening } from '../normalise/native/read-trace-calls.js';
-import { answerCall, takingBytes } from './grpc-call.js';
+import { answerCall, takingBytes } from '../server/grpc-call.js';
 import { recordMethods } from './native-records.js';
 import { createStreamAnswerer, type Method } from './native-stream.js';
 

@@ -2,8 +2,8 @@ import type { handleBidiStreamingCall, ServerDuplexStream, sendUnaryData } from 
 import type { Host } from '../host.js';
 import type { Caller } from '../model/caller.js';
 import { Refusal } from '../model/errors.js';
-import { answerCall } from './grpc-call.js';
-import { grpcErrorOf } from './status.js';
+import { answerCall } from '../server/grpc-call.js';
+import { grpcErrorOf } from '../server/status.js';
 
 /** Answers one request of the native service. */
 export type Method = (caller: Caller, request: Buffer) => Promise<object>;

@@ -1,6 +1,6 @@
 import type { handleUnaryCall, ServiceDefinition } from '@grpc/grpc-js';
 import type { Host } from '../host.js';
-import { answerCall, takingBytes } from './grpc-call.js';
+import { answerCall, takingBytes } from '../server/grpc-call.js';
 import { exportResponse, type Signal } from './otlp-signals.js';
 
 export function addOtlpServices(host: Host, signals: Signal[]): void {

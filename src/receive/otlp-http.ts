@@ -2,11 +2,11 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
 import type { Encoding } from '../pipeline/intake.js';
+import { readBody } from '../server/read-body.js';
+import { httpStatusOf, RETRY_AFTER_SECONDS, statusBytes, statusJson, toRefusal } from '../server/status.js';
 import { messageType } from '../wire/protos.js';
 import { otlpSchema } from './otlp-schema.js';
 import { exportResponse, type Signal } from './otlp-signals.js';
-import { readBody } from './read-body.js';
-import { httpStatusOf, RETRY_AFTER_SECONDS, statusBytes, statusJson, toRefusal } from './status.js';
 
 const MEDIA_TYPES = new Map<string, Encoding>([
   ['application/x-protobuf', 'protobuf'],
@@ -34,14 +34,14 @@ function unsupportedMediaType(): Refusal {
 
 /** OTLP over HTTP. Give it a Fastify scope of its own: it reads bodies itself, and its errors are OTLP's. */
 export function addOtlpRoutes(app: FastifyInstance, host: Host, signals: Signal[]): void {
-  const { admission, announcements } = host;
+  const { admission, bus } = host;
   const limitBytes = host.settings.limits.request_bytes;
   const log = host.log('receive');
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
   app.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
     const refusal = toRefusal(error.statusCode === 415 ? unsupportedMediaType() : error, log, 'internal.unavailable');
-    announcements.announce('refused', refusal);
+    bus.emit('refused', refusal);
     if (refusal.retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
     return answer(request, reply.code(httpStatusOf(refusal)), statusJson(refusal), () => statusBytes(refusal));
   });

@@ -1,10 +1,10 @@
 // A coding agent may send a call both as a span and as a log event, so its run is derived with its spans in view.
 
-import type { Posting } from '../model/posting.js';
+import { isSent } from '../metrics/signals/from-spans.js';
+import type { EncodedSpan } from '../model/encoded-span.js';
 import type { RunEvent, RunKey } from '../model/run-event.js';
 import type { SentSpan } from '../model/sent-span.js';
 import { CODING_AGENTS } from '../normalise/logs/agent-log.js';
-import { isSent } from '../observe/signals/from-spans.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
 import { addSpanNews, passOnSpanNews, readSentSpans, readSpanNews, type SpanNews } from '../store/runs/sent-spans.js';
@@ -20,13 +20,13 @@ export async function sentSpansOf(client: Client, run: RunKey, events: RunEvent[
   return readSentSpans(client, run, Array.from(traceIds));
 }
 
-const isFromAnAgent = (span: Posting) =>
+const isFromAnAgent = (span: EncodedSpan) =>
   CODING_AGENTS.some(({ dialect }) => dialect.origin?.(span.scope, span.resource));
 
 /** Runs in every transaction that stores spans. For those of other senders it sends no statement. */
 export async function noteAgentSpans(client: Client, stored: PlacedSpan[]): Promise<void> {
   const news = new Map<string, SpanNews>();
-  let before: Posting | undefined;
+  let before: EncodedSpan | undefined;
   let isAgent = false;
   for (const { org, span } of stored) {
     if (span.scope !== before?.scope || span.resource !== before.resource) isAgent = isFromAnAgent(span);

@@ -3,10 +3,10 @@ import type { Host } from '../host.js';
 import { codeOf, messageOf, Refusal } from '../model/errors.js';
 import type { RunEvent } from '../model/run-event.js';
 import { readEvent } from '../normalise/events/read-event.js';
-import { GroupCommit } from '../pipeline/group-commit.js';
 import type { Stages } from '../pipeline/stages.js';
 import { type JsonItem, parseLine } from '../receive/events-text.js';
 import { protectEvent } from '../redact/events.js';
+import { GroupCommit } from '../runtime/group-commit.js';
 import { type EventBatch, EventWriter } from './event-writer.js';
 
 const WRITERS = 2;
@@ -51,7 +51,7 @@ export class EventRecorder {
     });
   }
 
-  /** Redacts, cuts and stores events that are in the model already. Announcing `received` is left to the caller. */
+  /** Redacts, cuts and stores events that are in the model already. Emitting `received` is left to the caller. */
   async record(org: string, given: RunEvent[], stages: Stages): Promise<EventCounts & Pick<EventReceipt, 'runIds'>> {
     const counts = { stored: 0, duplicates: 0 };
     const events: RunEvent[] = [];
@@ -71,7 +71,7 @@ export class EventRecorder {
   }
 
   async recordItems(org: string, items: Iterable<JsonItem>): Promise<EventReceipt> {
-    const { settings, announcements } = this.host;
+    const { settings, bus } = this.host;
     const { stages } = this.host.intake;
     const receipt: EventReceipt = { stored: 0, duplicates: 0, ignored: 0, rejected: 0, errors: [], runIds: [] };
     const events: RunEvent[] = [];
@@ -86,7 +86,7 @@ export class EventRecorder {
     }
     const { runIds, ...counts } = await this.record(org, events, stages);
     const { rejected, errors } = receipt;
-    announcements.announce('received', { signal: 'events', ...counts, rejected });
+    bus.emit('received', { signal: 'events', ...counts, rejected });
     if (errors[0]) {
       const fields = { error_class: 'validation.bad_event', rejected_events: rejected };
       this.host.log('receive').warn(fields, `line ${errors[0].line} was rejected: ${errors[0].message}`);
@@ -103,12 +103,12 @@ export class EventRecorder {
     const { scrubber } = this.host.intake.stages.redactor;
     const fresh = await this.writer.write(jobs, scrubber).catch((error: unknown) => this.refuse(error));
     this.failing = false;
-    this.host.announcements.announce('committed', { durationMs: performance.now() - startMs });
+    this.host.bus.emit('committed', { durationMs: performance.now() - startMs });
     for (const job of jobs) {
       const events = job.events.filter((event) => fresh.has(event));
       job.counts.stored = events.length;
       job.counts.duplicates = job.events.length - events.length;
-      if (events.length > 0) this.host.announcements.announce('events', { org: job.org, events });
+      if (events.length > 0) this.host.bus.emit('events', { org: job.org, events });
     }
   }
 

@@ -1,6 +1,6 @@
 import { keyOfRun, type RunKey } from '../model/run-event.js';
-import type { Logger } from '../observe/logger.js';
-import { type BackgroundJob, startBackgroundJob } from '../pipeline/background-job.js';
+import { type BackgroundJob, startBackgroundJob } from '../runtime/background-job.js';
+import type { Logger } from '../runtime/logger.js';
 import { type Pool, transaction } from '../store/database.js';
 import { findRuns } from '../store/runs/runs.js';
 

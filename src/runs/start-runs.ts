@@ -1,10 +1,10 @@
 import { addRunEvents } from '../api/run-events.js';
 import { addRunList } from '../api/runs.js';
 import type { Host } from '../host.js';
-import { startBackgroundJob } from '../pipeline/background-job.js';
+import { startFollowing } from '../import/follow/start-following.js';
 import { addEventService } from '../receive/events-grpc.js';
 import { addEventRoute } from '../receive/events-http.js';
-import { startFollowing } from '../receive/files/follow/start-following.js';
+import { startBackgroundJob } from '../runtime/background-job.js';
 import { markRunsWithNewSpans } from './agent-spans.js';
 import { deriveDueRuns } from './derive-due-runs.js';
 import { EventRecorder } from './event-recorder.js';
@@ -21,7 +21,7 @@ function startDeriving(host: Host): void {
     await markRunsWithNewSpans(deriving.pool);
     return deriveDueRuns(deriving);
   });
-  host.announcements.on('events', () => job.wake(DERIVE_DELAY_MS));
+  host.bus.on('events', () => job.wake(DERIVE_DELAY_MS));
   host.onReload(async (next) => () => {
     deriving.settings = next.sources;
   });

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Reader } from '../api/reader.js';
+import type { Reader } from '../store/reader.js';
 import { readTracesOfRuns } from '../store/runs/run-spans.js';
 import { dueTimes, type Work } from '../store/work-in-hand.js';
 

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
-import type { Logger } from '../observe/logger.js';
-import { startBackgroundJob } from '../pipeline/background-job.js';
+import { startBackgroundJob } from '../runtime/background-job.js';
+import type { Logger } from '../runtime/logger.js';
 import { type Client, openPool, type Pool, type Server, Silence } from './database.js';
 import { transactionOn } from './heartbeat.js';
 import { LOOK_INTERVAL_MS, watchLinks } from './silent-links.js';

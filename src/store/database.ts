@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { codeOf } from '../model/errors.js';
 import { parseTime } from '../model/time.js';
-import type { Logger } from '../observe/logger.js';
+import type { Logger } from '../runtime/logger.js';
 import { startHeartbeat } from './heartbeat.js';
 
 export type Pool = pg.Pool;

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { codeOf, messageOf, OperatorError } from '../model/errors.js';
-import type { Logger } from '../observe/logger.js';
+import type { Logger } from '../runtime/logger.js';
 import { openPool, type Server, transaction } from './database.js';
 import { InvalidSslOptions, waysToConnect } from './ssl-mode.js';
 

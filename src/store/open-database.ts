@@ -1,8 +1,8 @@
 import type { Settings } from '../config/settings.js';
-import type { Logger } from '../observe/logger.js';
+import { runningEmbeddedUrl, startEmbeddedPostgres } from '../embedded/server.js';
+import type { Logger } from '../runtime/logger.js';
 import { type Distribution, distribute } from './citus.js';
 import { type Connections, openConnections } from './connections.js';
-import { runningEmbeddedUrl, startEmbeddedPostgres } from './embedded/server.js';
 import { findServer } from './find-server.js';
 import { migrate } from './migrate.js';
 

@@ -2,7 +2,7 @@
 // Time limits cannot tell that from slow work, and Postgres applies none while it waits for the rows of a COPY.
 // So each daemon looks at the server's side of every transaction, over another connection.
 import type { Socket } from 'node:net';
-import type { Logger } from '../observe/logger.js';
+import type { Logger } from '../runtime/logger.js';
 import { type Client, type Pool, Silence, transaction } from './database.js';
 import { HEARTBEAT_PATTERN, transactionOn } from './heartbeat.js';
 

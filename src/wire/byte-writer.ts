@@ -1,4 +1,4 @@
-import type { Piece } from '../model/posting.js';
+import type { Piece } from '../model/encoded-span.js';
 import { viewOf } from './buffers.js';
 import type { Words } from './encoded-keys.js';
 

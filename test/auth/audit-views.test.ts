@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { auditVerboseAnswer, auditVerboseStream } from '../../src/auth/audit-views.js';
 import { isVerboseEvent } from '../../src/auth/verbose-content.js';
-import { logContext } from '../../src/observe/logger.js';
+import { logContext } from '../../src/runtime/logger.js';
 
 const caller = { org: 'acme', name: 'ops' };
 const event = (data) => ({ runId: 'run', type: 'tool:post', data, redactedFields: [], withheldKeys: [] });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { serverNameOf, serverProcesses } from '../../src/store/embedded/processes.js';
+import { serverNameOf, serverProcesses } from '../../src/embedded/processes.js';
 import { FREE_PORTS, runCli, serve, temporaryFolder } from '../support/cli.js';
 import { databaseForTest } from '../support/daemon.js';
 import { closedPort, heldPort } from '../support/ports.js';

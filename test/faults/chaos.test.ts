@@ -1,9 +1,9 @@
 // The seed fixes the traffic and each daemon's faults. Where in its work a fault meets a daemon is up to the machine.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { createLogger } from '../../src/observe/logger.js';
-import { serverNameOf, serverProcesses } from '../../src/store/embedded/processes.js';
-import { startEmbeddedPostgres } from '../../src/store/embedded/server.js';
+import { serverNameOf, serverProcesses } from '../../src/embedded/processes.js';
+import { startEmbeddedPostgres } from '../../src/embedded/server.js';
+import { createLogger } from '../../src/runtime/logger.js';
 import { startBackend } from '../export/backend.js';
 import { temporaryFolder } from '../support/cli.js';
 import { expectExact, seeded, startSenders } from './chaos-senders.js';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished, test } from 'vitest';
-import { endServer, serverNameOf, serverProcesses } from '../../src/store/embedded/processes.js';
-import { runningEmbeddedUrl } from '../../src/store/embedded/server.js';
+import { endServer, serverNameOf, serverProcesses } from '../../src/embedded/processes.js';
+import { runningEmbeddedUrl } from '../../src/embedded/server.js';
 import { exporterAt, startBackend } from '../export/backend.js';
 import { runCli, spawnCli, temporaryFolder } from '../support/cli.js';
 import { daemonForTest, emptyDatabaseForTest } from '../support/daemon.js';

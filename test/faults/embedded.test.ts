@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { endServer, serverNameOf, serverProcesses } from '../../src/store/embedded/processes.js';
-import { runningEmbeddedUrl } from '../../src/store/embedded/server.js';
+import { endServer, serverNameOf, serverProcesses } from '../../src/embedded/processes.js';
+import { runningEmbeddedUrl } from '../../src/embedded/server.js';
 import { exporterAt, startBackend } from '../export/backend.js';
 import { temporaryFolder } from '../support/cli.js';
 import { closedPort } from '../support/ports.js';

@@ -2,8 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { rm, writeFile } from 'node:fs/promises';
 import pg from 'pg';
 import { expect, test } from 'vitest';
-import { clusterPath, clusterUrl } from '../../src/store/embedded/cluster.js';
-import { readPidFile } from '../../src/store/embedded/pid-file.js';
+import { clusterPath, clusterUrl } from '../../src/embedded/cluster.js';
+import { readPidFile } from '../../src/embedded/pid-file.js';
 import { FREE_PORTS, SPANLEDGER, spawnCli, temporaryFolder, whenReady } from '../support/cli.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 

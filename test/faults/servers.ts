@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { chown, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { postgresAccount } from '../../src/store/embedded/account.js';
+import { postgresAccount } from '../../src/embedded/account.js';
 import { temporaryFolder } from '../support/cli.js';
 import { closedPort } from '../support/ports.js';
 import { query } from '../support/sql.js';

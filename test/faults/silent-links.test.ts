@@ -2,7 +2,7 @@ import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { from as copyFrom } from 'pg-copy-streams';
 import { expect, onTestFinished, test } from 'vitest';
-import { createLogger } from '../../src/observe/logger.js';
+import { createLogger } from '../../src/runtime/logger.js';
 import { openConnections } from '../../src/store/connections.js';
 
 import { transaction } from '../../src/store/database.js';

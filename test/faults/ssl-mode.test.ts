@@ -1,9 +1,9 @@
 import { chown, mkdir, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createLogger } from '../../src/observe/logger.js';
+import { startEmbeddedPostgres } from '../../src/embedded/server.js';
+import { createLogger } from '../../src/runtime/logger.js';
 import { openPool } from '../../src/store/database.js';
-import { startEmbeddedPostgres } from '../../src/store/embedded/server.js';
 import { findServer } from '../../src/store/find-server.js';
 import { issue } from '../support/certificates.js';
 import { serve, temporaryFile, temporaryFolder } from '../support/cli.js';

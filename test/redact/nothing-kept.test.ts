@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createLogger, errorFields } from '../../src/observe/logger.js';
+import { createLogger, errorFields } from '../../src/runtime/logger.js';
 import { daemonForTest, databaseForTest } from '../support/daemon.js';
 import { everythingKept } from '../support/everything-kept.js';
 import { nativeStub } from '../support/native.js';

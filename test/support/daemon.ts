@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
 import { startDaemon } from '../../src/daemon.js';
-import { createLogger } from '../../src/observe/logger.js';
+import { createLogger } from '../../src/runtime/logger.js';
 import { workersByTable } from './citus.js';
 import { clientOf } from './client.js';
 import { cluster, createDatabase } from './database.js';

@@ -1,6 +1,6 @@
 import { vi } from 'vitest';
-import * as guard from '../../src/auth/guard-routes.js';
-import * as grpcServer from '../../src/receive/grpc-server.js';
+import * as grpcServer from '../../src/server/grpc-server.js';
+import * as guard from '../../src/server/guard-routes.js';
 import { startTestDaemon } from './daemon.js';
 
 /** A test daemon, with every HTTP route and gRPC method that it registered. */

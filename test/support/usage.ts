@@ -1,5 +1,5 @@
 import { expect, onTestFinished, vi } from 'vitest';
-import { createLogger } from '../../src/observe/logger.js';
+import { createLogger } from '../../src/runtime/logger.js';
 import { openPool } from '../../src/store/database.js';
 import { chat, newTraceId, request, span } from './otlp.js';
 

@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rollUpNow } from '../../aggregate/snapshots.js';
-import { floorTo } from '../../aggregate/usage-buckets.js';
+import { cutLabel } from '../../alerts/bounded-labels.js';
 import { batchesOf } from '../../model/batches.js';
 import type { SubjectKind } from '../../model/subject.js';
 import { HOUR_MS } from '../../model/time.js';
-import { cutLabel } from '../../observe/bounded-labels.js';
 import { deleteMinuteSpend, maskAlerts, maskAuditRows, moveUsage } from '../../store/erasure/erase-names.js';
 import { deleteRuns, maskEvents, readRuns } from '../../store/erasure/erase-runs.js';
 import { countDelegations, deleteDelegations, rewriteOrigin } from '../../store/erasure/erase-traces.js';
 import { findNamingOrigins, findTracesOfRuns, findUnnamedChildren } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
+import { floorTo } from '../../totals/usage-buckets.js';
 import { deleteUnusedOrigins, editQueue, type Job, partitionsOf, read, sweepExpiredSpans, write } from '../job.js';
 import { planLinkedRuns } from './linked-runs.js';
 import { planTraces, type TracePlan } from './ownership.js';

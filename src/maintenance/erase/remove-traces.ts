@@ -1,11 +1,11 @@
 import { newShares, noteCounted } from '../../aggregate/counted-usage.js';
 import { type UsageChange, usageDifferences } from '../../aggregate/usage-changes.js';
+import { cutLabel } from '../../alerts/bounded-labels.js';
+import { MinuteCounts } from '../../alerts/minute-counts.js';
+import { minuteOfShare } from '../../metrics/signals/from-totals.js';
 import type { Declaration } from '../../model/declaration.js';
 import { ERASED } from '../../model/subject.js';
 import type { Totalled } from '../../model/trace.js';
-import { MinuteCounts } from '../../observe/alerts/minute-counts.js';
-import { cutLabel } from '../../observe/bounded-labels.js';
-import { minuteOfShare } from '../../observe/signals/from-totals.js';
 import type { Client } from '../../store/database.js';
 import { maskAlerts, maskAuditRows } from '../../store/erasure/erase-names.js';
 import { deleteRuns, trimRun } from '../../store/erasure/erase-runs.js';

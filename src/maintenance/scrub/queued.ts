@@ -6,7 +6,7 @@ import { limitedTree, redactTree } from '../../export/forwarded-rows.js';
 import { makeOutgoing } from '../../export/outgoing-span.js';
 import { ageOf, type QueuedItem, spanOf, treeOf } from '../../export/queued-items.js';
 import { exportedHead } from '../../export/redacted-copy.js';
-import type { Content } from '../../model/posting.js';
+import type { Content } from '../../model/encoded-span.js';
 import type { Resource, Scope } from '../../model/span.js';
 import { msToNs } from '../../model/time.js';
 import type { Stages } from '../../pipeline/stages.js';

@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { recordDelegations } from '../../aggregate/delegations.js';
-import { isTrace, summariseTrace } from '../../aggregate/summarise-trace.js';
 import { recordUsage } from '../../aggregate/usage-changes.js';
+import { cutLabel } from '../../alerts/bounded-labels.js';
 import { batchesOf } from '../../model/batches.js';
-import { cutLabel } from '../../observe/bounded-labels.js';
 import { protectDeclaration } from '../../redact/declarations.js';
 import type { Client } from '../../store/database.js';
 import { maskAlerts } from '../../store/erasure/erase-names.js';
@@ -20,6 +19,7 @@ import {
 } from '../../store/scrub/rewrite-traces.js';
 import { readSummaries } from '../../store/spans/stored-spans.js';
 import { keyOf } from '../../store/traces/upsert-traces.js';
+import { isTrace, summariseTrace } from '../../totals/summarise-trace.js';
 import { type Job, read, write } from '../job.js';
 import { scrubSpan } from './rules.js';
 

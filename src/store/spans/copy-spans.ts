@@ -1,4 +1,4 @@
-import type { Piece, Posting } from '../../model/posting.js';
+import type { EncodedSpan, Piece } from '../../model/encoded-span.js';
 import type { RateCard } from '../../model/price.js';
 import type { Span } from '../../model/span.js';
 import { type CopyTarget, copyRows } from '../copy.js';
@@ -10,7 +10,7 @@ import { storeEvent, storeLink, storeOtlp } from './span-documents.js';
 export interface PlacedSpan {
   org: string;
   traceDay: string;
-  span: Posting;
+  span: EncodedSpan;
 }
 
 const ratesTexts = new WeakMap<RateCard, string>();

@@ -1,4 +1,4 @@
-import type { Period } from '../../aggregate/usage-buckets.js';
+import type { Period } from '../../totals/usage-buckets.js';
 import { entriesView, NAMES, type Name } from './usage-columns.js';
 
 export interface UsageFilter extends Period, Partial<Record<Name, string>> {

@@ -1,6 +1,7 @@
 // Works usage out again from the stored traces, within one transaction.
-import type { Period } from '../../aggregate/usage-buckets.js';
+
 import type { TraceKey } from '../../model/trace.js';
+import type { Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from '../traces/contributions.js';
 import { ERASED_COLUMNS, ERASED_TRACES, type ErasedRow, erasedOf, readErasedEnds } from '../traces/erased-traces.js';

@@ -1,6 +1,6 @@
-import { floorTo, QUARTER_MS } from '../../aggregate/usage-buckets.js';
 import { DEMO_SERVICE } from '../../model/demo.js';
 import { type PicoUsd, parseUsd } from '../../model/money.js';
+import { floorTo, QUARTER_MS } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
 import { entriesView } from './usage-columns.js';
 

@@ -1,0 +1,125 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Host } from '../host.js';
+import { messageOf } from '../model/errors.js';
+import { outsideRequests } from '../runtime/logger.js';
+import { findChangedTraces } from '../store/traces/changed-traces.js';
+import { pickTraces, type TraceFilter, type TraceRow } from '../store/traces/read-traces.js';
+import { keyOf } from '../store/traces/upsert-traces.js';
+
+const INTERVAL_MS = 250;
+/** Under load, polling takes no more than about a fifth of the time. */
+const REST_PER_WORK = 4;
+const LONGEST_REST_MS = 2000;
+/** `changed_at` is set before the commit and by another machine's clock, so each poll looks this far behind the last. */
+const OVERLAP_MS = 5000;
+const REMEMBERED_MS = 30_000;
+const TRACES_PER_QUERY = 200;
+const BYTES_PER_QUERY = 2 * 1024 * 1024;
+
+interface TraceReader {
+  gone: AbortSignal;
+  /** Is not waited for. */
+  send(traces: TraceRow[]): unknown;
+}
+
+interface TraceListener extends TraceReader {
+  org: string;
+  filter: TraceFilter;
+}
+
+interface Joiner {
+  org: string;
+  begin(): void;
+  fail(error: unknown): void;
+}
+
+function groupsOf(listeners: TraceListener[]): TraceListener[][] {
+  const groups = new Map<string, TraceListener[]>();
+  for (const listener of listeners) {
+    const key = JSON.stringify([listener.org, listener.filter], (_, value) =>
+      typeof value === 'bigint' ? String(value) : value,
+    );
+    groups.set(key, [...(groups.get(key) ?? []), listener]);
+  }
+  return Array.from(groups.values());
+}
+
+/** Finds the traces that any daemon added or changed, with one poll for all listeners and none without. */
+export class TraceFeed {
+  private readonly joining: Joiner[] = [];
+  private listening: TraceListener[] = [];
+  private readonly seen = new Map<string, { version: number; atMs: number }>();
+  private polling: Promise<void> | undefined;
+  private polledAtMs = 0;
+  private slowestCommitMs = 0;
+
+  constructor(private readonly host: Host) {
+    host.bus.on('committed', ({ durationMs }) => {
+      this.slowestCommitMs = Math.max(this.slowestCommitMs, durationMs);
+    });
+    host.onStop(async () => this.polling);
+  }
+
+  /** Calls `open` at the moment from which nothing is missed, or rejects if the database does not answer. */
+  add(org: string, filter: TraceFilter, open: () => TraceReader): Promise<void> {
+    return new Promise((resolve, fail) => {
+      const begin = () => {
+        this.listening.push({ org, filter, ...open() });
+        resolve();
+      };
+      this.joining.push({ org, begin, fail });
+      this.polling ??= outsideRequests(() => this.run());
+    });
+  }
+
+  private async run(): Promise<void> {
+    const { stopping } = this.host;
+    do {
+      const startMs = Date.now();
+      if (this.listening.length === 0) [this.polledAtMs, this.slowestCommitMs] = [startMs, 0];
+      // A listener begins after a poll, which takes note of the traces from before its time.
+      const joined = this.joining.splice(0);
+      try {
+        await this.poll(joined, startMs);
+        for (const listener of joined) listener.begin();
+      } catch (error) {
+        this.host.log('api').debug({ exception: messageOf(error) }, 'looking for changed traces failed');
+        for (const listener of joined) listener.fail(error);
+      }
+      const restMs = Math.min(Math.max(INTERVAL_MS, (Date.now() - startMs) * REST_PER_WORK), LONGEST_REST_MS);
+      await sleep(restMs, undefined, { signal: stopping }).catch(() => {});
+      this.listening = this.listening.filter(({ gone }) => !gone.aborted && !stopping.aborted);
+    } while (this.listening.length + this.joining.length > 0);
+    this.seen.clear();
+    this.polling = undefined;
+  }
+
+  private async poll(joined: Joiner[], nowMs: number): Promise<void> {
+    const { read } = this.host;
+    const orgs = Array.from(new Set([...joined, ...this.listening].map(({ org }) => org)));
+    const sinceMs = this.polledAtMs - OVERLAP_MS - this.slowestCommitMs;
+    this.slowestCommitMs = 0;
+    const recent = await read((client) => findChangedTraces(client, orgs, sinceMs));
+    const changed = recent.filter(({ org, id, version }) => this.seen.get(keyOf(org, id))?.version !== version);
+
+    const groups = groupsOf(this.listening);
+    for (let start = 0; start < changed.length; start += TRACES_PER_QUERY) {
+      const some = changed.slice(start, start + TRACES_PER_QUERY);
+      for (const group of groups) {
+        const first = group.find(({ gone }) => !gone.aborted);
+        let ids = some.filter(({ org }) => org === first?.org).map(({ id }) => id);
+        while (first && ids.length > 0) {
+          const { rows, hasMore } = await read((client) =>
+            pickTraces(client, first.org, first.filter, ids, BYTES_PER_QUERY),
+          );
+          for (const listener of group) listener.send(rows);
+          ids = hasMore ? ids.filter((id) => !rows.some((row) => row.id === id)) : [];
+        }
+      }
+      for (const { org, id, version } of some) this.seen.set(keyOf(org, id), { version, atMs: nowMs });
+    }
+    for (const { org, id, version } of recent) this.seen.set(keyOf(org, id), { version, atMs: nowMs });
+    for (const [key, { atMs }] of this.seen) if (atMs < nowMs - REMEMBERED_MS) this.seen.delete(key);
+    this.polledAtMs = nowMs;
+  }
+}

@@ -1,0 +1,85 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../model/errors.js';
+import type { Logger } from '../runtime/logger.js';
+import { type Installation, type Postmaster, startPostmaster } from './postmaster.js';
+
+const FIRST_DELAY_MS = 100;
+/** Also how long a server must live for its next death to count as a first one. */
+const MAX_DELAY_MS = 10_000;
+const PORT_ATTEMPTS = 3;
+
+/** Starts Postgres on a free port, and starts it again on that port whenever it dies. */
+export async function supervise(
+  installation: Installation,
+  log: Logger,
+): Promise<{ port: number; lastFailure(): string; stop(): Promise<void> }> {
+  let postmaster = await startOnFreePort(installation);
+  const { port } = postmaster;
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  let delayMs = FIRST_DELAY_MS;
+  let restarting: Promise<void> | undefined;
+  /** Empty while Postgres runs. */
+  let lastFailure = '';
+
+  function watch(): void {
+    const startedMs = performance.now();
+    void postmaster.ended.then((how) => {
+      if (signal.aborted) return;
+      lastFailure = postmaster.lastWords();
+      log.error({ ended_by: how, postgres_log: lastFailure }, 'The embedded Postgres died; restarting it');
+      if (performance.now() - startedMs > MAX_DELAY_MS) delayMs = FIRST_DELAY_MS;
+      restarting = restart();
+    });
+  }
+
+  async function restart(): Promise<void> {
+    while (!signal.aborted) {
+      try {
+        await sleep(delayMs, undefined, { signal });
+        delayMs = Math.min(delayMs * 2, MAX_DELAY_MS);
+        // A busy backend outlives a killed postmaster, and no new one starts beside it.
+        await postmaster.stop();
+        postmaster = await startPostmaster(installation, port, signal);
+        lastFailure = '';
+        log.info({ port }, 'The embedded Postgres is running again');
+        return watch();
+      } catch (error) {
+        lastFailure = messageOf(error);
+        if (!signal.aborted) log.error({ retry_in_ms: delayMs }, lastFailure);
+      }
+    }
+  }
+
+  watch();
+  return {
+    port,
+    lastFailure: () => lastFailure,
+    async stop() {
+      stopping.abort();
+      await restarting;
+      await postmaster.stop();
+    },
+  };
+}
+
+async function startOnFreePort(installation: Installation): Promise<Postmaster> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await startPostmaster(installation, await freePort());
+    } catch (error) {
+      // Another program can take the port between our look and Postgres's bind.
+      if (attempt === PORT_ATTEMPTS || !messageOf(error).includes('could not bind')) throw error;
+    }
+  }
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}

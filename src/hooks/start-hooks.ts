@@ -1,0 +1,78 @@
+import { basename } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { wrongSettings } from '../config/check.js';
+import type { Settings } from '../config/settings.js';
+import type { Host } from '../host.js';
+import { isDemo } from '../model/demo.js';
+import { messageOf } from '../model/errors.js';
+import { HookChain, type Link, matcherOf } from './hook-chain.js';
+import { fromRunEvent, ownEvent, traceFinished } from './hook-event.js';
+import { HookLog } from './hook-log.js';
+import { HookQueue, type HookStatus, type Sink } from './hook-queue.js';
+import { openLog } from './log-sink.js';
+import { openModule } from './module-sink.js';
+import { openStatsd } from './statsd-sink.js';
+import { openWebhook } from './webhook-sink.js';
+
+type Hook = Settings['hooks'][number];
+
+const KINDS = ['module', 'log', 'webhook', 'statsd'] as const;
+
+async function openSink(hook: Hook, timeoutMs: number, maxNames: number, log: HookLog): Promise<Sink> {
+  if (KINDS.filter((kind) => hook[kind]).length === 1) {
+    if (hook.module) return openModule(hook.module, timeoutMs, log);
+    if (hook.log) return openLog(hook.log);
+    if (hook.webhook) return openWebhook(hook.webhook, hook.headers, timeoutMs, log);
+    if (hook.statsd) return openStatsd(hook.statsd, hook.tags, maxNames);
+  }
+  throw new Error('it must have exactly one of module, log, webhook and statsd');
+}
+
+async function openLink(host: Host, hook: Hook, name: string): Promise<Link> {
+  const log = new HookLog(host.log('hooks').child({ hook: name }));
+  const timeoutMs = hook.timeout_ms ?? (hook.webhook ? 5000 : 2000);
+  const wants = matcherOf(hook.events, hook.org);
+  const sink = await openSink(hook, timeoutMs, host.settings.metrics.label_values, log);
+  return { wants, timeoutMs, queue: new HookQueue(name, sink, hook.queue_bytes, log) };
+}
+
+function listen({ bus }: Host, chain: HookChain): void {
+  bus.on('events', ({ org, events }) => {
+    chain.send(events.filter(({ type }) => chain.wants(type, org)).map((event) => fromRunEvent(org, event)));
+  });
+  bus.on('notice', ({ name, org, data }) => {
+    if (chain.wants(name, org)) chain.send([ownEvent(name, org, data)]);
+  });
+  bus.on('totalled', (traces) => {
+    const finished = traces.flatMap(({ org, id, before, after }) => {
+      const ends = after && after.status !== 'running' && (before === null || before.status === 'running');
+      return ends && !isDemo(after.serviceName, id) && chain.wants('trace:finished', org)
+        ? [traceFinished(org, id, after)]
+        : [];
+    });
+    chain.send(finished);
+  });
+}
+
+/** Returns the way to the hooks' counts. */
+export async function startHooks(host: Host): Promise<() => HookStatus[]> {
+  const links: Link[] = [];
+  const chain = new HookChain(links);
+  host.onStop(async () => {
+    // The last commit's bus are still on their way.
+    await setImmediate();
+    await chain.close();
+  });
+
+  const inOrder = Array.from(host.settings.hooks.entries()).sort(([, a], [, b]) => a.priority - b.priority);
+  for (const [index, hook] of inOrder) {
+    const given = hook.name ?? (hook.module ? basename(hook.module) : (KINDS.find((kind) => hook[kind]) ?? ''));
+    const name = links.some(({ queue }) => queue.status.name === given) ? `${given}#${index}` : given;
+    const link = await openLink(host, hook, name).catch((error: unknown) => {
+      throw wrongSettings(`hooks[${index}] cannot start: ${messageOf(error)}`);
+    });
+    links.push(link);
+  }
+  listen(host, chain);
+  return () => links.map(({ queue }) => queue.status);
+}

@@ -1,0 +1,76 @@
+import { isOperator } from '../auth/operator.js';
+import type { DestinationStatus } from '../export/start-export.js';
+import type { HookStatus } from '../hooks/hook-queue.js';
+import type { Host } from '../host.js';
+import type { Caller } from '../model/caller.js';
+import type { RefusalCode } from '../model/errors.js';
+import { transaction } from '../store/database.js';
+import { isStalled, readTotalsLagMs } from '../store/traces/totals-lag.js';
+import { Histogram } from './family.js';
+
+const TIMEOUT_MS = 2000;
+const COMMIT_BOUNDS_MS = [1, 2.5, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000];
+
+const nothing = () => ({ stored: 0, duplicates: 0, rejected: 0 });
+
+export interface HealthSources {
+  destinations(): Promise<DestinationStatus[]>;
+  hooks(): HookStatus[];
+}
+
+/** How the daemon itself fares. Its counts are of all organisations together, since it started. */
+export class Health {
+  readonly startedAtMs = Date.now();
+  readonly received = { spans: nothing(), events: nothing(), logs: nothing(), metrics: nothing() };
+  readonly refused: Partial<Record<RefusalCode, number>> = {};
+  readonly commits = new Histogram(
+    { name: 'spanledger_commit_duration_seconds', help: 'How long commits of spans took.', labels: [] },
+    COMMIT_BOUNDS_MS,
+  );
+  settings: Host['settings'];
+
+  constructor(
+    private readonly host: Host,
+    private readonly sources: HealthSources,
+  ) {
+    this.settings = host.settings;
+    host.onReload(async (next) => () => {
+      this.settings = next;
+    });
+    host.bus.on('received', ({ signal, stored, duplicates, rejected }) => {
+      const counts = this.received[signal];
+      counts.stored += stored;
+      counts.duplicates += duplicates;
+      counts.rejected += rejected;
+    });
+    host.bus.on('refused', ({ code }) => {
+      this.refused[code] = (this.refused[code] ?? 0) + 1;
+    });
+    host.bus.on('committed', ({ durationMs }) => this.commits.observe([], durationMs));
+  }
+
+  /** What the caller may know. It answers also while the database does not, which is when it is needed most. */
+  async reportFor({ org }: Caller) {
+    const seesAll = isOperator(this.settings, org);
+    const [totalsLagMs, destinations] = await Promise.all([
+      orNull(
+        transaction(this.host.jobs, { timeoutMs: TIMEOUT_MS }, (client) =>
+          readTotalsLagMs(client, seesAll ? null : org, Date.now()),
+        ),
+      ),
+      seesAll ? orNull(this.sources.destinations()) : null,
+    ]);
+    const { received, refused, commits } = this;
+    const whole = { received, refused, commits, destinations, hooks: this.sources.hooks() };
+    return { totalsLagMs, totalsStalled: isStalled(totalsLagMs), whole: seesAll ? whole : null };
+  }
+}
+
+export type HealthReport = Awaited<ReturnType<Health['reportFor']>>;
+
+function orNull<Result>(asked: Promise<Result>): Promise<Result | null> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, TIMEOUT_MS, null);
+    asked.then(resolve, () => resolve(null)).finally(() => clearTimeout(timer));
+  });
+}

@@ -1,0 +1,52 @@
+import { newShares } from '../../aggregate/counted-usage.js';
+import { minuteOf, QUARTER_MINUTES } from '../../alerts/minute-counts.js';
+import type { Contribution, Totalled, UsageShare } from '../../model/trace.js';
+import type { Tally } from './tally.js';
+
+export type Spender = 'agent' | 'user' | 'model' | 'org';
+
+const TOKEN_TYPES = [
+  ['input', 'input'],
+  ['output', 'output'],
+  ['cacheRead', 'cache_read'],
+  ['cacheWrite', 'cache_creation'],
+  ['thinking', 'thinking'],
+] as const;
+
+/** A share knows only its quarter of an hour. The trace's latest call of that model tells the minute. */
+export function minuteOfShare({ hour, model }: UsageShare, { spans }: Pick<Totalled, 'spans'>): number {
+  let latest = hour * 60;
+  for (const span of spans) {
+    if ((span.model ?? '') !== model) continue;
+    const minute = minuteOf(span.startNs);
+    if (minute > latest && minute < hour * 60 + QUARTER_MINUTES) latest = minute;
+  }
+  return latest;
+}
+
+/** New totals less the old ones. Unlike spans, totals leave out wrappers and twins. */
+export function tallyUsage({ org, metrics, minutes }: Tally, trace: Totalled, budgeted: ReadonlySet<Spender>): void {
+  // The same for both sides, because a counter cannot give back what it counted under another agent.
+  const agent = (trace.after ?? trace.before)?.agentId ?? '';
+
+  function add(side: Contribution | null, sign: 1 | -1): void {
+    for (const share of side ? newShares(side, trace.countedToNs) : []) {
+      const { provider, model, unpricedCalls } = share;
+      const cost = sign * Number(share.cost);
+      metrics.calls.add([agent, provider, model], sign * share.calls);
+      if (cost !== 0) metrics.picoCost.add([agent, provider, model], cost);
+      for (const [field, type] of TOKEN_TYPES) {
+        if (share[field] === 0) continue;
+        metrics.tokens.add([agent, provider, model, share.embedding ? 'embedding' : type], sign * share[field]);
+      }
+      if (unpricedCalls > 0) metrics.unpricedCalls.add([provider, model], sign * unpricedCalls);
+      if (cost === 0 || budgeted.size === 0) continue;
+
+      const minute = minuteOfShare(share, trace);
+      const spenders = { agent: side?.agentId, user: side?.userId, model, org: '' };
+      for (const by of budgeted) minutes.add(org, `spend_by_${by}`, '', spenders[by] ?? '', minute, cost);
+    }
+  }
+  add(trace.before, -1);
+  add(trace.after, 1);
+}

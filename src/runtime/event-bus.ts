@@ -1,0 +1,48 @@
+import type { EncodedSpan } from '../model/encoded-span.js';
+import type { RefusalCode } from '../model/errors.js';
+import type { RunEvent } from '../model/run-event.js';
+import type { Totalled } from '../model/trace.js';
+import type { JsonObject } from '../model/value.js';
+import { errorFields, type Logger, outsideRequests } from './logger.js';
+
+/** What the parts of one daemon tell its observers. Data is told of after its commit, and only the first time. */
+export interface Topics {
+  spans: { org: string; span: EncodedSpan }[];
+  totalled: Totalled[];
+  events: { org: string; events: RunEvent[] };
+  /** The fate of the items of one request. */
+  received: { signal: 'spans' | 'events' | 'logs' | 'metrics'; stored: number; duplicates: number; rejected: number };
+  /** A whole request was turned down. */
+  refused: { code: RefusalCode };
+  committed: { durationMs: number };
+  /** One of the daemon's own events, for hooks. `org` is null where it concerns the whole daemon. */
+  notice: { name: string; org: string | null; data: JsonObject };
+}
+
+type Listeners = { [Topic in keyof Topics]?: ((payload: Topics[Topic]) => void)[] };
+
+/** Listeners run after the senders have been answered, and their faults stay their own. */
+export class EventBus {
+  private readonly listeners: Listeners = {};
+
+  constructor(private readonly log: Logger) {}
+
+  on<Topic extends keyof Topics>(topic: Topic, listener: (payload: Topics[Topic]) => void): void {
+    this.listeners[topic] = [...(this.listeners[topic] ?? []), listener] as Listeners[Topic];
+  }
+
+  emit<Topic extends keyof Topics>(topic: Topic, payload: Topics[Topic]): void {
+    const listeners = this.listeners[topic];
+    if (!listeners) return;
+    const tell = () => {
+      for (const listener of listeners) {
+        try {
+          listener(payload);
+        } catch (error) {
+          this.log.error({ error_class: 'internal.error', ...errorFields(error) }, `an observer of ${topic} failed`);
+        }
+      }
+    };
+    outsideRequests(() => setImmediate(tell));
+  }
+}

@@ -1,0 +1,85 @@
+import swagger from '@fastify/swagger';
+import type { TObject } from '@sinclair/typebox';
+import Fastify, { type FastifyInstance, type FastifyReply, type FastifySchema } from 'fastify';
+import type { Gate } from '../auth/gate.js';
+import { Refusal } from '../model/errors.js';
+import { version } from '../package.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Logger } from '../runtime/logger.js';
+import { guardRoutes } from './guard-routes.js';
+import { compileQueryCheck } from './query-check.js';
+import { httpStatusOf, RETRY_AFTER_SECONDS, toRefusal } from './status.js';
+
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
+
+/** Fastify's own errors are about the request's form, such as a body that is not JSON. */
+function fromFastify(error: Error & { statusCode?: number }): Error {
+  if (error instanceof Refusal || !error.statusCode || error.statusCode >= 500) return error;
+  if (error.statusCode === 413) return new Refusal('policy.too_large', error.message);
+  return new Refusal(
+    error.statusCode === 415 ? 'validation.unsupported_media_type' : 'validation.bad_request',
+    error.message,
+  );
+}
+
+/** A parameter with a default is always there for the handler, but a caller need not give it. */
+function asCallersSeeIt(schema: FastifySchema): FastifySchema {
+  const query = schema?.querystring as TObject | undefined;
+  if (!query) return schema;
+  const required = query.required?.filter((name) => query.properties[name]?.default === undefined);
+  return { ...schema, querystring: { ...query, required } };
+}
+
+/** The HTTP application, with its error format and its description. Routes are added to it afterwards. */
+export async function createApp(gate: Gate, bus: EventBus, log: Logger): Promise<FastifyInstance> {
+  function refuse(error: Error, reply: FastifyReply): FastifyReply {
+    const refusal = toRefusal(fromFastify(error), log, 'internal.error');
+    const { code, message, retryable } = refusal;
+    bus.emit('refused', refusal);
+    if (retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
+    return reply
+      .code(httpStatusOf(refusal))
+      .send({ code, message, trace_id: reply.getHeader('X-Trace-Id'), retryable });
+  }
+
+  const app = Fastify({
+    routerOptions: { maxParamLength: 2048 },
+    frameworkErrors: (error, _request, reply) => refuse(error, reply as FastifyReply),
+  });
+  app.setErrorHandler((error: Error, _request, reply) => refuse(error, reply));
+  app.setValidatorCompiler(compileQueryCheck);
+  // Response schemas describe the API and type the handlers. As serialisers they would be slower on free-form JSON.
+  app.setSerializerCompiler(() => (body) => JSON.stringify(body));
+  app.addHook('onRequest', (_request, reply, done) => {
+    reply.header('X-Content-Type-Options', 'nosniff');
+    done();
+  });
+  guardRoutes(app, gate);
+  app.setNotFoundHandler((request, reply) => {
+    const [url = ''] = request.url.split('?');
+    const allowed = METHODS.filter((method) => app.findRoute({ method, url }));
+    if (allowed.length === 0)
+      throw new Refusal('validation.not_found', 'There is no such route. /openapi.json lists them.');
+    reply.header('Allow', allowed.join(', '));
+    throw new Refusal('validation.method_not_allowed', `This route takes ${allowed.join(' and ')}.`);
+  });
+
+  await app.register(swagger, {
+    transform: ({ schema, url, route }) => ({
+      schema: { ...asCallersSeeIt(schema), ...(route.config?.access === 'open' && { security: [] }) },
+      url,
+    }),
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'Spanledger', version, description: 'What your agents did, and what it cost.' },
+      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+      security: [{ token: [] }],
+    },
+  });
+  app.get(
+    '/openapi.json',
+    { config: { access: 'read' }, schema: { summary: 'This description', tags: ['daemon'] } },
+    () => app.swagger(),
+  );
+  return app;
+}

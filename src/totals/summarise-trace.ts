@@ -1,0 +1,89 @@
+import type { Declaration, Identity } from '../model/declaration.js';
+import type { UncountedReason } from '../model/span.js';
+import { cutToCharacters } from '../model/text.js';
+import { nsToMs } from '../model/time.js';
+import { PREVIEW_CHARACTERS, type SpanSummary, type TraceSummary } from '../model/trace.js';
+import { findUncounted } from './counting.js';
+import { findParents, inStartOrder } from './span-tree.js';
+import { sumTotals } from './sum-totals.js';
+import { extentOf, isBelievable } from './trace-extent.js';
+import { usageShares } from './usage-shares.js';
+
+export interface TraceClock {
+  nowMs: number;
+  /** When the trace's latest spans arrived. */
+  receivedAtMs: number;
+  /** How old its last span must be before a trace stops waiting for its root. */
+  rootTimeoutMs: number;
+}
+
+export interface Summarised {
+  trace: TraceSummary;
+  uncounted: Map<SpanSummary, UncountedReason>;
+}
+
+function preview(text: string | null | undefined): string | null {
+  return text == null ? null : cutToCharacters(text, PREVIEW_CHARACTERS);
+}
+
+const speaks = (span: SpanSummary) => span.type === 'llm_call' || span.type === 'agent';
+
+/** Whether there is anything to summarise. */
+export function isTrace(spans: readonly SpanSummary[], declared: Declaration | undefined): boolean {
+  return spans.length > 0 || declared?.opened !== undefined || declared?.finished !== undefined;
+}
+
+/** The one function from a trace's spans to its totals and status. The order of `unordered` makes no difference. */
+export function summariseTrace(
+  unordered: readonly SpanSummary[],
+  clock: TraceClock,
+  declared: Declaration = {},
+): Summarised {
+  const { opened, finished } = declared;
+  const spans = inStartOrder(unordered);
+  const parents = findParents(spans);
+  // In a trace that was opened by name, calls need no parent, so only an agent's span stands for the whole.
+  const root = spans.find((span) => span.parentId === null && (!opened || span.type === 'agent'));
+  const top = root ?? (opened ? undefined : spans.find((span) => !parents.get(span)));
+  const extent = extentOf(spans, declared, clock.receivedAtMs);
+  const { startNs, endNs, lastActiveNs } = extent;
+
+  // A sender whose clock runs ahead must not keep its trace waiting for years, nor one without a clock end it at once.
+  const lastActiveMs = isBelievable(lastActiveNs) ? nsToMs(lastActiveNs) : clock.receivedAtMs;
+  const givesUpAtMs = Math.min(lastActiveMs, clock.receivedAtMs) + clock.rootTimeoutMs;
+  const ended = finished !== undefined || (root !== undefined && root.status !== 'running');
+  const waiting = !ended && clock.nowMs < givesUpAtMs;
+  const outcome = finished ?? top;
+
+  const identity = (key: Identity) =>
+    opened?.[key] ?? top?.[key] ?? spans.find((span) => span[key] !== null)?.[key] ?? null;
+  const models = new Set<string>();
+  for (const { model } of spans) if (model !== null) models.add(model);
+  const uncounted = findUncounted(spans, parents);
+  const trace: TraceSummary = {
+    externalId: declared.externalId ?? null,
+    parentTraceId: declared.parentTraceId ?? null,
+    name: opened?.name || (top ?? spans[0])?.name || '',
+    status: waiting ? 'running' : !outcome || outcome.status === 'running' ? 'success' : outcome.status,
+    incomplete: !ended && !waiting,
+    error: waiting ? null : (outcome?.error ?? null),
+    serviceName: identity('serviceName'),
+    agentId: identity('agentId'),
+    // An erased span has an empty user, so that its trace's spend does not pass to the next one.
+    userId: identity('userId') || null,
+    sessionKey: identity('sessionKey'),
+    runId: identity('runId'),
+    channel: identity('channel'),
+    models: Array.from(models),
+    startNs,
+    endNs: waiting ? null : endNs,
+    inputPreview: preview(opened?.input ?? top?.input ?? spans.find((span) => speaks(span) && span.input)?.input),
+    outputPreview: preview(
+      finished?.output ?? top?.output ?? spans.findLast((span) => speaks(span) && span.output)?.output,
+    ),
+    totals: sumTotals(spans, uncounted),
+    shares: usageShares(spans, uncounted, extent),
+    settlesAtMs: waiting ? givesUpAtMs : null,
+  };
+  return { trace, uncounted };
+}
