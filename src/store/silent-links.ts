@@ -37,8 +37,12 @@ const TERMINATE = `
 
 /** Gives the work of a periodic job, which ends the transactions whose link is silent. `clients` are this daemon's. */
 export function watchLinks(pool: Pool, clients: Set<Client>, log: Logger): () => Promise<boolean> {
-  const ask = (sql: string, values: unknown[]) =>
-    transaction(pool, { timeoutMs: LOOK_TIMEOUT_MS }, (client) => client.query<Backend>(sql, values));
+  function ask(sql: string, values: unknown[]) {
+    const attempt = () =>
+      transaction(pool, { timeoutMs: LOOK_TIMEOUT_MS }, (client) => client.query<Backend>(sql, values));
+    // After a failover this connection is silent too, and the next is a new one.
+    return attempt().catch((error: unknown) => (error instanceof Silence ? attempt() : Promise.reject(error)));
+  }
   /** When each sign of life was first seen. A new sign is a new key. */
   let firstSeen = new Map<string, number>();
 
@@ -55,9 +59,10 @@ export function watchLinks(pool: Pool, clients: Set<Client>, log: Logger): () =>
       return askedAtMs - sinceMs;
     }
 
+    // This daemon's own are timed too, for when their connection has been cut and the server has not heard of it.
     const silent = backends.filter(
       ({ transaction, name, waitsFor, copiedBytes }) =>
-        !own.has(transaction) && waitsFor === 'ClientRead' && unchangedMs(name, copiedBytes) > OTHERS_SILENCE_MS,
+        waitsFor === 'ClientRead' && unchangedMs(name, copiedBytes) > OTHERS_SILENCE_MS && !own.has(transaction),
     );
     for (const [name, client] of own) {
       if (!name || transactionOn(client) !== name) continue;
