@@ -14,6 +14,7 @@ import { addMaintenanceRoutes } from './api/maintenance.js';
 import { addProbes } from './api/probes.js';
 import { addResendRoute } from './api/resend.js';
 import { addTraceStream } from './api/trace-stream.js';
+import { addUsageRoutes } from './api/usage.js';
 import { addWebPage } from './api/web-page.js';
 import { createWebSocketRpc } from './api/websocket.js';
 import { loadPolicy } from './auth/policy.js';
@@ -157,14 +158,15 @@ async function assemble(settings: Settings, root: Logger, lifetime: Lifetime) {
   await startObservers(host, status);
   host.onStop(() => ledger.drain());
   const { keepLogs } = await startRuns(host);
-  startUsage(host);
+  host.onStop(startUsage({ pool: host.jobs, log: host.log('usage') }));
   startRetention(host);
 
   const signals = otlpSignals(host, keepLogs, forward);
   addOtlpServices(host, signals);
   await host.app.register(async (scope) => addOtlpRoutes(scope, host, signals));
   addNativeService(host);
-  addTraceList(host);
+  addUsageRoutes(host.app, host.read);
+  addTraceList(host.app, host.read);
   addTraceStream(host);
   addTraceDetail(host);
   addTraceExport(host);

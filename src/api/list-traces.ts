@@ -1,9 +1,10 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import { toTraceId } from '../model/ids.js';
 import { STATUSES } from '../model/span.js';
 import { timeRange } from '../server/query-check.js';
 import { answers, Count, choice, MaybeText, textFilter, timeFilter } from '../server/schema-parts.js';
+import type { Reader } from '../store/reader.js';
 import { timesOf } from '../store/spans/span-row.js';
 import { countTraces, listTraces, type TraceFilter } from '../store/traces/read-traces.js';
 import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
@@ -50,7 +51,7 @@ export function filterOf(query: Static<typeof TraceFilters>): TraceFilter {
   };
 }
 
-export function addTraceList({ app, read }: Host): void {
+export function addTraceList(app: FastifyInstance, read: Reader): void {
   const schema = {
     summary: 'List traces, newest first',
     tags: ['traces'],

@@ -1,9 +1,10 @@
 // What the usage routes share: their filters, and the choice between JSON and CSV.
 import { type Static, type TObject, Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import { badFilter } from '../server/query-check.js';
 import { answers, choice, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
+import type { Reader } from '../store/reader.js';
 import { MAX_ANSWER_BYTES } from './answer-size.js';
 import { type Cell, prefersCsv, toCsv } from './csv.js';
 
@@ -48,7 +49,8 @@ export interface UsageRoute<Query extends TObject, Answer extends TObject> {
 }
 
 export function addUsageRoute<Query extends TObject, Answer extends TObject>(
-  { app, read }: Host,
+  app: FastifyInstance,
+  read: Reader,
   route: UsageRoute<Query, Answer>,
 ): void {
   const content = { 'application/json': { schema: route.answer }, 'text/csv': { schema: Type.String() } };

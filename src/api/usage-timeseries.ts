@@ -1,8 +1,9 @@
 import { Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import { formatTime, HOUR_MS, nsToMs } from '../model/time.js';
 import { choice } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
+import type { Reader } from '../store/reader.js';
 import { type AgentCounts, countsAt } from '../store/usage/agent-count-reads.js';
 import type { UsageFilter } from '../store/usage/usage-filter.js';
 import { daysWithUsage, type Steps, usageOverTime } from '../store/usage/usage-queries.js';
@@ -20,8 +21,8 @@ async function localDays(client: Client, filter: UsageFilter, dayStart: (ms: num
   return { startsMs: Array.from(starts).sort((a, b) => a - b) };
 }
 
-export function addUsageTimeseries(host: Host): void {
-  addUsageRoute(host, {
+export function addUsageTimeseries(app: FastifyInstance, read: Reader): void {
+  addUsageRoute(app, read, {
     name: 'timeseries',
     summary: 'Usage by hour or by day',
     query: Type.Object({

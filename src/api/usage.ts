@@ -1,9 +1,10 @@
 import { Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import { formatTime, HOUR_MS } from '../model/time.js';
 import { timeRange } from '../server/query-check.js';
 import { choice, timeFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
+import type { Reader } from '../store/reader.js';
 import { readSnapshots } from '../store/usage/snapshots.js';
 import type { UsageFilter } from '../store/usage/usage-filter.js';
 import { DIMENSION_NAMES, sumUsage, usageBy } from '../store/usage/usage-queries.js';
@@ -14,8 +15,8 @@ import { comparedPeriods, PERIODS, periodOf, TimeZone } from './usage-periods.js
 import { addUsageRoute, allOrRefusal, optionalRange, range, snapshotFilters, usageFilters } from './usage-route.js';
 import { addUsageTimeseries } from './usage-timeseries.js';
 
-function addBreakdown(host: Host): void {
-  addUsageRoute(host, {
+function addBreakdown(app: FastifyInstance, read: Reader): void {
+  addUsageRoute(app, read, {
     name: 'breakdown',
     summary: 'Usage by provider, model, agent, channel, user or service',
     query: Type.Object({
@@ -52,8 +53,8 @@ async function readTotals(client: Client, filter: UsageFilter): Promise<json.Usa
   };
 }
 
-function addSummary(host: Host): void {
-  addUsageRoute(host, {
+function addSummary(app: FastifyInstance, read: Reader): void {
+  addUsageRoute(app, read, {
     name: 'summary',
     summary: 'Usage in a period, and in the one before',
     query: Type.Object({
@@ -75,8 +76,8 @@ function addSummary(host: Host): void {
   });
 }
 
-function addUnpriced(host: Host): void {
-  addUsageRoute(host, {
+function addUnpriced(app: FastifyInstance, read: Reader): void {
+  addUsageRoute(app, read, {
     name: 'unpriced',
     summary: 'The models that need a price',
     query: Type.Object({ ...optionalRange, ...usageFilters }),
@@ -96,8 +97,8 @@ function addUnpriced(host: Host): void {
   });
 }
 
-function addSnapshots(host: Host): void {
-  addUsageRoute(host, {
+function addSnapshots(app: FastifyInstance, read: Reader): void {
+  addUsageRoute(app, read, {
     name: 'snapshots',
     summary: 'The hourly rows of closed hours',
     query: Type.Object({
@@ -116,10 +117,10 @@ function addSnapshots(host: Host): void {
   });
 }
 
-export function addUsageRoutes(host: Host): void {
-  addUsageTimeseries(host);
-  addBreakdown(host);
-  addSummary(host);
-  addUnpriced(host);
-  addSnapshots(host);
+export function addUsageRoutes(app: FastifyInstance, read: Reader): void {
+  addUsageTimeseries(app, read);
+  addBreakdown(app, read);
+  addSummary(app, read);
+  addUnpriced(app, read);
+  addSnapshots(app, read);
 }
