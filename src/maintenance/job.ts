@@ -44,12 +44,19 @@ export function read<Result>({ pool, signal }: Job, work: Work<Result>): Promise
   return transaction(pool, { timeoutMs: 0, snapshot: true }, work);
 }
 
+/** A write that reads a whole table has no time limit: the table may be of any size. */
+export const WHOLE_TABLE = { timeoutMs: 0 };
+
 /** One batch. It runs again if ingest was in the way. */
-export async function write<Result>({ pool, signal }: Job, work: Work<Result>): Promise<Result> {
+export async function write<Result>(
+  { pool, signal }: Job,
+  work: Work<Result>,
+  limits = { timeoutMs: TIMEOUT_MS },
+): Promise<Result> {
   for (let attempt = 1; ; attempt++) {
     signal.throwIfAborted();
     try {
-      return await transaction(pool, { timeoutMs: TIMEOUT_MS }, work);
+      return await transaction(pool, limits, work);
     } catch (error) {
       if (!(isConflict(error) || isLockTimeout(error)) || attempt === MAX_ATTEMPTS) throw error;
     }

@@ -23,6 +23,8 @@ export class Subject {
    * does. Null for a trace.
    */
   readonly pattern: string | null = null;
+  /** The ids as JSON text writes them. */
+  readonly texts: string[] = [];
   private readonly mention: RegExp | undefined;
   private readonly ownKey: RegExp | undefined;
 
@@ -32,8 +34,8 @@ export class Subject {
     readonly ids: string[],
   ) {
     if (kind === 'trace') return;
-    const forms = new Set(ids.flatMap((id) => [inJson(id), inJson(inJson(id))]).map(literal));
-    const id = `(?:${Array.from(forms).join('|')})`;
+    this.texts = Array.from(new Set(ids.flatMap((id) => [inJson(id), inJson(inJson(id))])));
+    const id = `(?:${this.texts.map(literal).join('|')})`;
     const key = `${KEY_ENDINGS[kind]}\\\\*" ?: ?`;
     this.pattern = `(${key}(?:\\\\*")+)${id}(?=\\\\*")|(${key})${id}(?=[,}])`;
     this.mention = new RegExp(this.pattern, 'g');

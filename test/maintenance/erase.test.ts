@@ -87,10 +87,12 @@ test('an address is erased with its pseudonym, whichever was stored', async () =
 
 test('a user whose id is part of another, or of a pattern, takes nobody else along', async () => {
   const daemon = await daemonForTest();
-  const users = ['1', '11', 'a.c', 'abc', 'x"\\(y'];
+  const users = ['1', '11', 'a.c', 'abc', 'x"\\(y%'];
   await daemon.export(request(users.flatMap((user) => traceOf(user, 'text', { more: { 'app.user_count': 1 } }))));
-  for (const user of ['1', 'a.c', 'x"\\(y']) expect(await erase(daemon, { user })).toMatchObject({ traces: 1 });
-  expect(await spendByUser(daemon)).toEqual({ 11: 0.0035, abc: 0.0035, nobody: 0.0105 });
+  const inJson = (user_id) => traceOf(null, 'text', { more: { 'app.meta': JSON.stringify({ user_id }) } });
+  await daemon.export(request([1, ...users.slice(1)].flatMap(inJson)));
+  for (const user of ['1', 'a.c', 'x"\\(y%']) expect(await erase(daemon, { user })).toMatchObject({ traces: 2 });
+  expect(await spendByUser(daemon)).toEqual({ 11: 0.0035, abc: 0.0035, nobody: 0.028 });
 });
 
 test('an erased trace that is sent again is not counted again, also after a backfill and another erasure', async () => {
@@ -198,6 +200,18 @@ test.each(['claude-code', 'codex', 'gemini-cli'])(
     expect(await playBack(daemon, 's')).not.toEqual([]);
   },
 );
+
+test("one turn of an Amplifier session goes, and the next turn and its sub-agent's trace stay", async () => {
+  const daemon = await daemonForTest(VERBOSE);
+  const turn = (text, startMs) => amplifierLog('s', loggedTurn(loggedCall(text)), { startMs });
+  const helper = amplifierLog('child', loggedTurn(loggedCall('HELPER')), { parentId: 's', startMs: 50 });
+  await postEvents(daemon, [...turn('GONE', 0), ...helper, ...turn('STAYS', 60_000)]);
+  const traces = await tracesOfSession(daemon, 's');
+  await erase(daemon, { trace: traces[0].id });
+  expect(await tracesOfSession(daemon, 's')).toMatchObject([{ id: traces.at(-1).id }]);
+  expect(await expectGone(daemon, 'GONE')).toContain('HELPER');
+  expect(JSON.stringify(await playBack(daemon, 's'))).toContain('STAYS');
+});
 
 test('a session goes with its traces and its run, and leaves the same user their other sessions', async () => {
   const daemon = await daemonForTest(VERBOSE);

@@ -4,11 +4,11 @@ import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
-import { UNDERSTOOD_EVENTS } from '../../src/model/event-registry.js';
 import { bearer, clientAs, secretOf, TOKENS } from '../support/access.js';
 import { cantripSample } from '../support/cantrip.js';
 import { temporaryFile } from '../support/cli.js';
 import { daemonForTest } from '../support/daemon.js';
+import { UNDERSTOOD_EVENTS } from '../support/event-registry.js';
 import { derived, playBack } from '../support/runs.js';
 
 const hasElixir = spawnSync('elixir', ['--version']).status === 0;

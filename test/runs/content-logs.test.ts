@@ -4,8 +4,8 @@ import { OTLPLogExporter as JsonExporter } from '@opentelemetry/exporter-logs-ot
 import { OTLPLogExporter as ProtobufExporter } from '@opentelemetry/exporter-logs-otlp-proto';
 import { BatchLogRecordProcessor, LoggerProvider } from '@opentelemetry/sdk-logs';
 import { expect, test } from 'vitest';
-import { UNDERSTOOD_EVENTS } from '../../src/model/event-registry.js';
 import { useDaemon } from '../support/daemon.js';
+import { UNDERSTOOD_EVENTS } from '../support/event-registry.js';
 import { everythingKept } from '../support/everything-kept.js';
 import { caughtUp } from '../support/logs.js';
 import { chat, newTraceId, request, span, spanId } from '../support/otlp.js';

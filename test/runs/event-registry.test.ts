@@ -1,7 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { NO_SPAN } from '../../src/model/event-registry/entry.js';
-import { EMITTED_EVENTS, UNDERSTOOD_EVENTS } from '../../src/model/event-registry.js';
 import { deriveRun } from '../../src/runs/derive-run.js';
 import { spansNamed, startBackend, UNAVAILABLE } from '../export/backend.js';
 import { reloadWith } from '../support/access.js';
@@ -9,6 +7,8 @@ import { amplifierLog, amplifierSample, loggedTurn, specifiedSample } from '../s
 import { arkloopRun, arkloopSample } from '../support/arkloop.js';
 import { cantripSample } from '../support/cantrip.js';
 import { daemonForTest } from '../support/daemon.js';
+import { NO_SPAN } from '../support/event-registry/entry.js';
+import { EMITTED_EVENTS, UNDERSTOOD_EVENTS } from '../support/event-registry.js';
 import { hookFolder } from '../support/observe.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
 import { storedEvents } from '../support/runs.js';

@@ -10,7 +10,16 @@ import { countDelegations, deleteDelegations, rewriteOrigin } from '../../store/
 import { findNamingOrigins, findTracesOfRuns, findUnnamedChildren } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
 import { floorTo } from '../../totals/usage-buckets.js';
-import { deleteUnusedOrigins, editQueue, type Job, partitionsOf, read, sweepExpiredSpans, write } from '../job.js';
+import {
+  deleteUnusedOrigins,
+  editQueue,
+  type Job,
+  partitionsOf,
+  read,
+  sweepExpiredSpans,
+  WHOLE_TABLE,
+  write,
+} from '../job.js';
 import { planLinkedRuns } from './linked-runs.js';
 import { planTraces, type TracePlan } from './ownership.js';
 import { withoutErased } from './queued.js';
@@ -123,11 +132,15 @@ async function eraseOrigins(job: EraseJob, found: Found, day: string): Promise<v
 /** Sums outlive their traces, so they are searched by name. */
 async function eraseUserFromSums(job: EraseJob, { org, subject }: Found): Promise<void> {
   if (job.settings.alerts.budgets.some(({ by }) => by === 'user')) await sleep(MINUTE_COUNTS_DELAY_MS);
-  await write(job, async (client) => {
-    await moveUsage(client, org, new Map(subject.ids.map((id) => [id, job.withUsage ? null : ''])));
-    await maskAlerts(client, org, subject.ids.map(cutLabel));
-    await deleteMinuteSpend(client, org, subject.ids.map(cutLabel));
-  });
+  await write(
+    job,
+    async (client) => {
+      await moveUsage(client, org, new Map(subject.ids.map((id) => [id, job.withUsage ? null : ''])));
+      await maskAlerts(client, org, subject.ids.map(cutLabel));
+      await deleteMinuteSpend(client, org, subject.ids.map(cutLabel));
+    },
+    WHOLE_TABLE,
+  );
 }
 
 /**
@@ -154,7 +167,7 @@ export async function erase(job: EraseJob): Promise<EraseResult> {
   await eraseRuns(job, found);
   result.queued_items += await editQueue(job, withoutErased(erased));
   if (subject.kind !== 'trace') {
-    await write(job, (client) => deleteDelegations(client, org, [], subject));
+    await write(job, (client) => deleteDelegations(client, org, [], subject), WHOLE_TABLE);
     await sweepExpiredSpans(job);
   }
   if (subject.kind === 'user') await eraseUserFromSums(job, found);

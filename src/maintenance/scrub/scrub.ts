@@ -11,7 +11,7 @@ import {
   readSummedUsers,
   replaceDelegation,
 } from '../../store/scrub/rewrite-records.js';
-import { deleteUnusedOrigins, editQueue, type Job, read, sweepExpiredSpans, write } from '../job.js';
+import { deleteUnusedOrigins, editQueue, type Job, read, sweepExpiredSpans, WHOLE_TABLE, write } from '../job.js';
 import { underTodaysRules } from './queued.js';
 import { scrubUserId } from './rules.js';
 import { scrubRuns } from './runs.js';
@@ -65,18 +65,22 @@ async function findRenamedUsers(job: Job): Promise<Map<string, [string, string][
 /** Sums outlive their traces. They must agree with those that are stored, so a user with one outside the range stays. */
 async function renameUsers(job: Job, org: string, users: [string, string][]): Promise<void> {
   for (const batch of batchesOf(users, USERS_PER_BATCH, Infinity, () => 0)) {
-    await write(job, async (client) => {
-      const staying = await findUsersWithTraces(
-        client,
-        org,
-        batch.map(([id]) => id),
-      );
-      const moves = batch.filter(([id]) => !staying.has(id));
-      const labels = new Map(moves.map(([from, to]) => [cutLabel(from), cutLabel(to)]));
-      await moveUsage(client, org, new Map(moves));
-      await maskAlerts(client, org, Array.from(labels.keys()));
-      await moveMinuteSpend(client, org, labels);
-    });
+    await write(
+      job,
+      async (client) => {
+        const staying = await findUsersWithTraces(
+          client,
+          org,
+          batch.map(([id]) => id),
+        );
+        const moves = batch.filter(([id]) => !staying.has(id));
+        const labels = new Map(moves.map(([from, to]) => [cutLabel(from), cutLabel(to)]));
+        await moveUsage(client, org, new Map(moves));
+        await maskAlerts(client, org, Array.from(labels.keys()));
+        await moveMinuteSpend(client, org, labels);
+      },
+      WHOLE_TABLE,
+    );
   }
 }
 

@@ -16,6 +16,14 @@ export interface Search {
 const columnOf = ({ kind }: Subject) => (kind === 'user' ? 'user_id' : 'session_key');
 const SPAN_TEXT = `concat_ws(' ', attributes, events, links, to_json(input_preview), to_json(output_preview))`;
 
+/** Only text that holds an id at all meets the pattern, which takes about 20 times as long. For `namingValues`. */
+const naming = (text: string, first: number) =>
+  `CASE WHEN ${text} LIKE ANY($${first}) THEN ${text} ~ $${first + 1} END`;
+const namingValues = ({ texts, pattern }: Subject) => [
+  texts.map((text) => `%${text.replace(/[\\%_]/g, '\\$&')}%`),
+  pattern,
+];
+
 async function idsFrom(client: Client, sql: string, values: unknown[]): Promise<string[]> {
   return (await client.query<{ id: string }>(sql, values)).rows.map((row) => row.id);
 }
@@ -24,8 +32,8 @@ async function idsFrom(client: Client, sql: string, values: unknown[]): Promise<
 export async function findNamingEvents(client: Client, { org, subject }: Search, month: string) {
   const { rows } = await client.query<{ runId: string; data: JsonObject }>(
     `SELECT DISTINCT ON (run_id, type) run_id AS "runId", data FROM run_events
-     WHERE run_month = $1 AND org = $2 AND data::text ~ $3`,
-    [month, org, subject.pattern],
+     WHERE run_month = $1 AND org = $2 AND ${naming('data::text', 3)}`,
+    [month, org, ...namingValues(subject)],
   );
   return rows;
 }
@@ -54,8 +62,8 @@ export async function findNamingTraces(client: Client, search: Search, day: stri
   return idsFrom(
     client,
     `SELECT DISTINCT trace_id AS id FROM spans WHERE trace_day = $1 AND org = $2
-       AND (${columnOf(subject)} = ANY($3) OR origin_id = ANY($4) OR ${SPAN_TEXT} ~ $5)`,
-    [day, org, subject.ids, await findTheirOrigins(client, search, [day]), subject.pattern],
+       AND (${columnOf(subject)} = ANY($3) OR origin_id = ANY($4) OR ${naming(SPAN_TEXT, 5)})`,
+    [day, org, subject.ids, await findTheirOrigins(client, search, [day]), ...namingValues(subject)],
   );
 }
 
@@ -111,9 +119,9 @@ export async function readOwnership(client: Client, { org, subject }: Search, id
   const { rows } = await client.query<SpanOwnership>(
     `SELECT trace_id AS "traceId", trace_day AS "traceDay", span_id AS id, parent_span_id AS "parentId",
        ${columnOf(subject)} AS owner, run_id AS "runId", origin_id AS "originId",
-       CASE WHEN ${SPAN_TEXT} ~ $3 THEN attributes END AS attributes
+       CASE WHEN ${naming(SPAN_TEXT, 3)} THEN attributes END AS attributes
      FROM spans WHERE trace_id = ANY($1) AND org = $2`,
-    [ids, org, subject.pattern],
+    [ids, org, ...namingValues(subject)],
   );
   return rows;
 }

@@ -1,10 +1,11 @@
 // Every event that Spanledger understands or emits. Tests pin each entry, and check the docs' tables against them.
+
+import type { EventSource } from '../../src/model/run-event.js';
 import { amplifierEvents } from './event-registry/amplifier.js';
 import { arkloopEvents } from './event-registry/arkloop.js';
 import { cantripEvents } from './event-registry/cantrip.js';
 import type { UnderstoodEvent } from './event-registry/entry.js';
 import { claudeCodeEvents, codexEvents, geminiCliEvents, genAiEvents } from './event-registry/log-events.js';
-import type { EventSource } from './run-event.js';
 
 export const UNDERSTOOD_EVENTS: Partial<Record<EventSource, UnderstoodEvent[]>> = {
   amplifier: amplifierEvents,
