@@ -1,5 +1,8 @@
 import { type Static, Type } from '@sinclair/typebox';
+import { auditVerboseStream } from '../auth/audit-views.js';
+import { isVerboseEvent } from '../auth/verbose-content.js';
 import type { Host } from '../host.js';
+import type { Caller } from '../model/caller.js';
 import { messageOf, Refusal } from '../model/errors.js';
 import { type RunKey, VISIBILITIES, type Visibility } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
@@ -100,7 +103,17 @@ export function addRunEvents(host: Host): void {
   host.onStop(() => watch.job.stop());
   const findRun = async (key: RunKey) => (await read((client) => findRuns(client, [key])))[0];
 
-  async function play(stream: EventStream, first: RunPlace, query: Static<typeof Query>): Promise<void> {
+  async function play(
+    stream: EventStream,
+    first: RunPlace,
+    query: Static<typeof Query>,
+    caller: Caller,
+  ): Promise<void> {
+    const audit = auditVerboseStream(
+      host.audit,
+      { caller, resourceType: 'run', resourceId: first.runId },
+      isVerboseEvent,
+    );
     const { follow, visibility = 'internal' } = query;
     let afterSeq = query.after_seq ?? -1;
     for (let run: RunPlace | undefined = first; run; run = await findRun(first)) {
@@ -108,7 +121,9 @@ export function addRunEvents(host: Host): void {
       await seal(pool, settings.database.query_timeout_ms, reach);
       while (afterSeq < reach.lastSeq && !stream.closed.aborted) {
         const events = await read((client) => readEventsWithin(client, reach, afterSeq, ONE_READ));
-        await stream.send(events.filter((event) => isFor(visibility, event)).map(frameOf));
+        const shown = events.filter((event) => isFor(visibility, event));
+        await audit(shown);
+        await stream.send(shown.map(frameOf));
         afterSeq = events.at(-1)?.streamSeq ?? reach.lastSeq;
       }
       if (follow) await watch.grown(first, afterSeq, stream.closed);
@@ -135,7 +150,7 @@ export function addRunEvents(host: Host): void {
       if (!run) throw new Refusal('validation.not_found', 'No event of this run has arrived. /v1/runs lists the runs.');
       const stream = new EventStream(reply, host.stopping);
       try {
-        await play(stream, run, { ...query, after_seq });
+        await play(stream, run, { ...query, after_seq }, caller);
         stream.end();
       } catch (error) {
         log.warn({ exception: messageOf(error) }, "a run's stream broke off, and its reader may resume it");

@@ -1,4 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
+import { auditVerboseStream } from '../auth/audit-views.js';
+import { isVerbose, type Shown } from '../auth/verbose-content.js';
 import type { Host } from '../host.js';
 import { answers } from '../server/schema-parts.js';
 import type { TraceRow } from '../store/traces/read-traces.js';
@@ -16,8 +18,11 @@ const Answer = {
 };
 
 /** The feed waits for no reader, so each has a short queue, and is cut off when that is full. */
-function senderTo(stream: EventStream): (traces: TraceRow[]) => Promise<void> {
-  const waiting: Frame[] = [];
+function senderTo(
+  stream: EventStream,
+  audit: (traces: Shown[]) => Promise<void>,
+): (traces: TraceRow[]) => Promise<void> {
+  const waiting: (Frame & { data: Shown })[] = [];
   let waitingBytes = 0;
   let sending = false;
   return async (traces) => {
@@ -30,6 +35,7 @@ function senderTo(stream: EventStream): (traces: TraceRow[]) => Promise<void> {
     while (waiting.length > 0) {
       const next = waiting.splice(0, 100);
       for (const frame of next) waitingBytes -= jsonBytes(frame);
+      await audit(next.map(({ data }) => data));
       await stream.send(next);
     }
     sending = false;
@@ -48,9 +54,10 @@ export function addTraceStream(host: Host): void {
     '/v1/traces/stream',
     { schema, config: { access: 'read' } },
     async ({ query, caller }, reply) => {
+      const audit = auditVerboseStream(host.audit, { caller, resourceType: 'trace' }, isVerbose);
       await feed.add(caller.org, filterOf(query), () => {
         const stream = new EventStream(reply, host.stopping);
-        return { gone: stream.closed, send: senderTo(stream) };
+        return { gone: stream.closed, send: senderTo(stream, audit) };
       });
     },
   );

@@ -1,8 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { bearer, clientAs, reloadWith, secretOf, send, TOKENS } from '../support/access.js';
+import { bearer, clientAs, open, reloadWith, secretOf, send, TOKENS } from '../support/access.js';
+import { amplifierSample } from '../support/amplifier.js';
+import { arkloopSample } from '../support/arkloop.js';
 import { clientOf } from '../support/client.js';
 import { daemonForTest, useDaemon } from '../support/daemon.js';
+import { postLogs, recordsOf, SESSIONS } from '../support/logs.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
+import { playBack, postEvents } from '../support/runs.js';
 
 const auth = { tokens: TOKENS };
 const daemon = useDaemon({ auth });
@@ -94,6 +98,35 @@ test('a list that is asked for again and again is one entry, which gains each tr
     { user_id: 'acme-viewer', resource_id: ids[0] },
     { user_id: 'acme-viewer', resource_id: null, details: { ids } },
   ]);
+});
+
+test('a live stream of traces is recorded once, before its first verbose trace is sent', async () => {
+  const own = await daemonForTest({ auth, capture: { verbose: true } });
+  const stream = await open(`${own.url}/v1/traces/stream`, { headers: bearer(secretOf('acme', 'viewer')) });
+  let streamed = '';
+  stream.on('data', (text) => (streamed += text));
+  async function viewsAfter(attributes) {
+    const id = await storeTrace(own, attributes);
+    await expect.poll(() => streamed).toContain(id);
+    return (await trail('action=trace.view_verbose', own)).data;
+  }
+  expect(await viewsAfter(chat())).toEqual([]);
+  const entry = { user_id: 'acme-viewer', trace_id: stream.headers['x-trace-id'], details: { stream: true } };
+  for (const prompt of ['One', 'Two'])
+    expect(await viewsAfter(chat({ 'gen_ai.prompt': prompt }))).toMatchObject([entry]);
+});
+
+test.each([true, false])("a run's stream is recorded if it holds verbose content (verbose: %s)", async (verbose) => {
+  const own = await daemonForTest({ capture: { verbose } });
+  await postEvents(own, [...arkloopSample('arkloop'), ...amplifierSample('amplifier')]);
+  for (const [agent, rows] of Object.entries(SESSIONS)) await postLogs(own, agent, recordsOf(agent, agent, rows));
+  const runIds = ['arkloop', 'amplifier', ...Object.keys(SESSIONS)];
+  for (const runId of runIds) {
+    expect(await playBack(own, runId)).not.toEqual([]);
+    await playBack(own, runId, 'visibility=user');
+  }
+  const { body } = await own.get('/v1/audit-logs?action=run.view_verbose');
+  expect(body.data.map((entry) => entry.resource_id).sort()).toEqual(verbose ? runIds.sort() : []);
 });
 
 test('a CSV download is recorded as an export', async () => {
