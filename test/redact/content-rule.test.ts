@@ -22,7 +22,8 @@ test.each(
   `prompt app.systemPrompt user_input hook_input prompt_text lk.chat_ctx crew_inputs x.instructions transcript
    lk.function_tool.arguments fn.arg_values tool.args.name tool.arguments.id toolInput inputs.city rag.documents.0
    gen_ai.memory.records gen_ai.memory.query.text copilot_chat.user_request search.query chat.history tools question
-   config.tools[0].function_declarations[0].description agent.backstory app.message prompt.variables.name`.split(/\s+/),
+   config.tools[0].function_declarations[0].description agent.backstory app.message prompt.variables.name
+   systemprompt x.chathistory toolargs tool_spec`.split(/\s+/),
 )('even one word under %s is withheld', (key) => {
   expect(rest(key, 'Oslo')).toBeUndefined();
 });
@@ -40,6 +41,14 @@ test.each([
   ['Chinese', '我周一订的包裹现在在哪里'],
   ['Japanese', '月曜日に注文した荷物はどこですか'],
   ['Thai', 'พัสดุที่ฉันสั่งเมื่อวันจันทร์อยู่ที่ไหน'],
+  ['Amharic', 'ሰኞ፡ቀን፡ያዘዝኩት፡እሽግ፡የት፡ነው'],
+  ['after a tag', '[Заказ] где мой заказ от понедельника'],
+  ['in brackets', '(我周一订的包裹现在在哪里)'],
+  ['beside a printed field', "{'n': 1} где мой заказ от понедельника"],
+  ['a numbered form', '(1) Name: Kim (2) Illness: flu (3) Drug: none taken (4) Doctor: not seen'],
+  ['after a command', `/summarise${'我周一订的包裹现在在哪里'.repeat(30)}`],
+  ['a request to choose', 'select one hotel from the list where we can swim'],
+  ['in tokens', json(SENTENCE.split(/(?= )/))],
   ['a form', encodeURIComponent(SENTENCE)],
   ['base64', Buffer.from(SENTENCE.repeat(9)).toString('base64')],
   ['lines', 'user: hello\nassistant: hi'],
@@ -66,6 +75,7 @@ test.each([
   ['llm.token_count.prompt', '120'],
   ['messages.count', 3n],
   ['result', 'ok'],
+  ['crew.memory', 'False'],
   ['error.message', SENTENCE],
   ['job.last_error', SENTENCE],
   ['exception.stacktrace', 'Error: it broke again today\n    at run (file.js:1:1)'],
@@ -73,6 +83,17 @@ test.each([
   ['db.query.text', json({ find: 'items', filter: { note: { $regex: 'a b c d e f g' } } })],
   ['db.query.parameter.0', 'blue'],
   ['query', 'SELECT name FROM items WHERE id = 1'],
+  ['query', 'SELECT\n  name,\n  price\nFROM items'],
+  ['statement', 'select name, price from items where id = 1'],
+  ['db.statement', "select id from posts p where p.role = 'user' and text = 'a'"],
+  ['http.request.query', 'page=2&sort=name'],
+  ['req', json({ method: 'GET', query: { page: '2' }, params: { id: '7' } })],
+  ['container.command_args', ['collector', '--config', 'a.yaml']],
+  ['code.function.name', 'void Cart::add(const Item& item, int count) const'],
+  ['exception.cause', SENTENCE],
+  ['k8s.container.memory.limit', '512Mi'],
+  ['aws.step_functions.activity.arn', 'arn:aws:states:eu-north-1:1:activity:pack'],
+  ['order.ids', Array(40).fill('0123456789ab').join()],
   ['report.sql', 'with t as (select 1) select * from t order by 1'],
   ['graphql.document', 'query Items { items { id name price owner { id } } }'],
   ['url.full', `https://example.com/search?q=${'a+b+'.repeat(200)}`],
@@ -113,6 +134,10 @@ test.each([
   json([['user', 'Oslo']]),
   json({ user: 'Oslo', assistant: 'Rain' }),
   "[{'role': 'user', 'content': 'Oslo'}]",
+  json([{ role: 'patient', content: 'Oslo' }]),
+  "role='user' content='Oslo'",
+  'User: Oslo',
+  '<|im_start|>user\nOslo<|im_end|>',
   "[HumanMessage(content='Oslo', id='1')]",
   '[{"role":"user","content":"Oslo',
   "{'tool': 'weather', 'args': {'city': 'Oslo'}}",
@@ -140,6 +165,20 @@ test('an error keeps its words, less the request that it quotes', () => {
 });
 
 test.each([
+  ['Calling find function with args: {"city":"Oslo"}', 'Calling find function with [WITHHELD]'],
+  ['400 for {"model": "m", "prompt": "Oslo"}', '400 for [WITHHELD]'],
+  ['400 for {"contents":[{"parts":[{"text":"Oslo"}]}]}', '400 for [WITHHELD]'],
+  ["Sent Message(role=<Role.USER: 'user'>, content='Oslo')", 'Sent [WITHHELD]'],
+  ["Sent Message(content='Oslo', role='user')", 'Sent [WITHHELD]'],
+  ["Sent [TextMessage(source='kim', content='Oslo')]", 'Sent [Text[WITHHELD]'],
+  [`Sent FunctionCall(id='c1', arguments='{"city":"Oslo"}')`, "Sent FunctionCall(id='c1', [WITHHELD]"],
+  ['Job started with args: {"days": 2}', 'Job started with args: {"days": 2}'],
+  ['422 {"messages": ["name is required"]}', '422 {"messages": ["name is required"]}'],
+])('a log line loses a prompt or a tool’s arguments, and nothing else: %s', (line, expected) => {
+  expect(withoutConversation(line)).toBe(expected);
+});
+
+test.each([
   [
     'Thought: I will look.\nAction: find\nAction Input: {"city": "Oslo"}',
     'Thought: I will look.\nAction: find\nAction Input: [WITHHELD]',
@@ -152,11 +191,23 @@ test.each([
 });
 
 // Quadratic work on any of these would outlast the test's time limit by hours.
-test.each(['[', '{"a":', "'", 'role=', '"role":"user" ', 'a ', '\\', '语', 'SELECT ', '_prompt', '.0', ' \n'])(
-  'two megabytes of %j are judged, as a key and as a value',
-  (piece) => {
-    const text = piece.repeat(2_000_000 / piece.length);
-    expect(restOf({ x: text, 'error.message': `${text}.`, [text]: text, role: 'user' }).x).toBeUndefined();
-    expect(replyOnly(`{${text}`).length).toBeGreaterThan(0);
-  },
-);
+test.each([
+  '[',
+  '{"a":',
+  "'",
+  'role=',
+  '"role":"user" ',
+  'a ',
+  '\\',
+  '语',
+  'SELECT ',
+  'select a where ',
+  'tool args',
+  '_prompt',
+  '.0',
+  ' \n',
+])('two megabytes of %j are judged, as a key and as a value', (piece) => {
+  const text = piece.repeat(2_000_000 / piece.length);
+  expect(restOf({ x: text, 'error.message': `${text}.`, [text]: text, role: 'user' }).x).toBeUndefined();
+  expect(replyOnly(`{${text}`).length).toBeGreaterThan(0);
+});

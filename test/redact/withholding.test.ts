@@ -105,6 +105,31 @@ test('a preview holds no arguments that came as a text part, and no secret that 
   expect(previews).toEqual(['[tool call: lookup]', 'Your key is [REDACTED] now.']);
 });
 
+test.each([
+  ['parcel status.task', { 'acme.task.description': 'parcel status' }, '[WITHHELD]'],
+  [
+    'Ask desk where my parcel is now',
+    { 'agent.name': 'desk', prompt: 'Ask desk where my parcel is now.' },
+    '[WITHHELD]',
+  ],
+  ['wo ist mein Päckchen für Köln', { input: '["wo ist mein P\\u00e4ckchen f\\u00fcr K\\u00f6ln"]' }, '[WITHHELD]'],
+  ['search orders', { query: 'orders' }, 'search orders'],
+  ['load the inbox of one user', { prompt: 'hello there' }, 'load the inbox of one user'],
+])('a span’s name is withheld only where it repeats withheld text: %s', async (name, attributes, stored) => {
+  const daemon = await daemonForTest();
+  const traceId = newTraceId();
+  await daemon.export(request([span(traceId, { name, attributes })]));
+  expect(await daemon.spans(traceId)).toMatchObject([{ name: stored }]);
+});
+
+test('a response that Python printed over many lines is no preview', async () => {
+  const daemon = await daemonForTest();
+  const traceId = newTraceId();
+  const printed = "Response(\n    parts=(Call(name='find', input={'city': 'PLANTED'}),),\n)";
+  await daemon.export(request([span(traceId, { attributes: chat({ 'acme.output': printed }) })]));
+  expect(await daemon.spans(traceId)).toMatchObject([{ output_preview: null }]);
+});
+
 test('native spans follow the same rule', async () => {
   const daemon = await daemonForTest();
   const traceId = newTraceId();

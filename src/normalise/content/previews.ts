@@ -65,7 +65,7 @@ function toolResult(sent: Sent, verbose: boolean): string {
 }
 
 /** JSON that was cut short, or an object as Python prints it. Either may hold anything. */
-const UNREADABLE = /^[\s[]*(\{\s*["']|[\w.]+\(\w+=|\w+=["'[])/;
+const UNREADABLE = /^[\s[]*(\{\s*["']|[\w.]+\(\s*\w+=|\w+=["'[])/;
 /** Keys that show JSON of an unknown shape to be more than a model's structured answer. */
 const NOT_AN_ANSWER =
   /"(\w*(prompt|message|instruction|argument|tool|thinking|reasoning_)\w*|args|input|system|role|function)\\*"\s*:/i;

@@ -9,7 +9,7 @@ const ROLE = new RegExp(`^(?:${ASKING}|${ANSWERING}|tool|function)(?:_?message)?
 const ANSWERER = new RegExp(`^(?:${ANSWERING})$`, 'i');
 
 export const isRole = (value: unknown): value is string => typeof value === 'string' && ROLE.test(value);
-export const isAnswerer = (role: string): boolean => ANSWERER.test(role);
+export const isAnswerer = (value: unknown): boolean => typeof value === 'string' && ANSWERER.test(value);
 
 /** Whether a key may say who speaks. */
 export const namesSpeaker = (key: string): boolean =>
@@ -28,15 +28,32 @@ export const isPairs = (items: unknown[]): boolean =>
 // In text, as JSON at any depth of quoting, or as Python and JavaScript print objects.
 const QUOTE = String.raw`\\{0,7}["']`;
 const field = (name: string, value = '') => String.raw`\b${name}(?:${QUOTE})? ?[:=] ?${value}`;
-const SPEAKER = `${field('role', `${QUOTE}(?:${ASKING})${QUOTE}`)}|\\b(?:Human|System|User)Message\\(`;
-const SPEECH = new RegExp(field('(?:content|parts|text)'));
-const CALL = [
-  `${QUOTE}(?:arguments|args|tool_?[iI]nput)${QUOTE} ?:`,
-  field('type', `${QUOTE}(?:\\w{0,16}tool[_-](?:use|call)|function_call)${QUOTE}`),
-  String.raw`\b(?:arguments|tool_kwargs)=["'{]`,
-].join('|');
-const CONVERSATION = new RegExp(SPEAKER);
-const EXCHANGE = new RegExp(`${SPEAKER}|${CALL}`);
+/** A condition in SQL is no message. */
+const NO_CONDITION = String.raw`(?<!\b(?:where|and|or|on)\s[\w"\`.(]{0,64})`;
+const ENUM_MEMBER = String.raw`(?:<[\w.]{1,64}: )?`;
+const SPEAKER = new RegExp(
+  String.raw`${field(`role${NO_CONDITION}`, `${ENUM_MEMBER}${QUOTE}(?:${ASKING})${QUOTE}`)}|\b(?:Human|System|User)Message\(|Message\(\s*\w+=`,
+  'i',
+);
+const SPEECH = new RegExp(field('(?:content|parts|text|blocks)'));
+/** A request that names no speaker, or a line that tells what a tool was given. */
+const REQUEST = new RegExp(
+  [
+    field('(?:system_)?(?:prompt|instructions?)', QUOTE),
+    field('parts', String.raw`\[\{`),
+    field(String.raw`(?:args|arguments|input)(?<=(?:tool|function)[^\n]{0,80})`, `(?:${QUOTE})?\\{`),
+  ].join('|'),
+  'i',
+);
+const CALL = new RegExp(
+  [
+    `${QUOTE}(?:arguments|args|tool_?[iI]nput)${QUOTE} ?:`,
+    field('type', `${QUOTE}(?:\\w{0,16}tool[_-](?:use|call)|function_call)${QUOTE}`),
+    String.raw`\b(?:arguments|tool_kwargs)=["'{]`,
+  ].join('|'),
+);
+/** Turns as a chat template or a transcript marks them. */
+const TURN = /^(?:user|human|system): |<\|?(?:im_start|user|human|system)\|?>|\[INST\]/im;
 /** The ways in which models are asked to write a call into their reply. The arguments follow. */
 const CALL_IN_REPLY = /^Action Input:|<tool_call>|<function=[\w.-]{1,64}>|<invoke name="[^"]{1,64}">|\[TOOL_CALLS\]/m;
 
@@ -48,18 +65,26 @@ function withoutStructure(text: string, at: number): string {
   return text.slice(0, start) + WITHHELD + (end < 0 ? '' : text.slice(end));
 }
 
-/** An error, a statement or a log line may quote a whole request. */
-export function withoutConversation(text: string): string {
-  const at = text.search(CONVERSATION);
-  return at >= 0 && SPEECH.test(text) ? withoutStructure(text, at) : text;
+/** A tool may well list users and their roles, so a speaker counts only with something said. */
+function conversationAt(text: string): number {
+  const at = text.search(SPEAKER);
+  return at < 0 ? -1 : Math.min(at, text.search(SPEECH));
 }
+
+function withoutFirst(text: string, ...places: number[]): string {
+  const found = places.filter((at) => at >= 0);
+  return found.length > 0 ? withoutStructure(text, Math.min(...found)) : text;
+}
+
+/** An error, a statement or a log line may quote a whole request. */
+export const withoutConversation = (text: string): string =>
+  /[:=(]/.test(text) ? withoutFirst(text, conversationAt(text), text.search(REQUEST)) : text;
+
+export const isConversation = (text: string): boolean => TURN.test(text) || withoutConversation(text) !== text;
 
 /** A reply, less the prompts and the arguments of tool calls that are written into it. */
 export function replyOnly(text: string): string {
   const call = CALL_IN_REPLY.exec(text);
   const spoken = call ? `${text.slice(0, call.index)}${call[0]} ${WITHHELD}` : text;
-  const at = spoken.includes('{') || spoken.includes('(') ? spoken.search(EXCHANGE) : -1;
-  if (at < 0) return spoken;
-  // A tool may well list users and their roles.
-  return CONVERSATION.test(spoken.slice(at, at + 64)) && !SPEECH.test(spoken) ? spoken : withoutStructure(spoken, at);
+  return /[{(]/.test(spoken) ? withoutFirst(spoken, conversationAt(spoken), spoken.search(CALL)) : spoken;
 }

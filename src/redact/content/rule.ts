@@ -6,13 +6,14 @@ import { parseEmbedded } from '../../normalise/span-view.js';
 import {
   holdsSpeech,
   isAnswerer,
+  isConversation,
   isPairs,
   isRole,
   namesSpeaker,
   replyOnly,
   withoutConversation,
 } from './conversation.js';
-import { isOneWord, isProse, isToken } from './prose.js';
+import { isOneWord, isProse, isProseInPieces, isToken } from './prose.js';
 import { type Wording, wordingOf } from './wording.js';
 
 type Node = Value | Json;
@@ -43,17 +44,24 @@ const DEEPEST = 32;
 const LONGEST_PATH = 256;
 /** Objects as Python prints them are read only for the sake of usage and settings, which are short. */
 const LONGEST_PRINTED = 8192;
-const PRINTED = /^\s*(?:[[{(]|[\w.]+\(\w+=)/;
+const PRINTED = /^[\s[{(]{0,64}(?:[[{(]\s*(?:\\*["']|[\w.]+\()|\{\s*\w+:|[\w.]+\(\s*\w+=|\w+=["'[])/;
 /** A quoted text, a name or a number, and what shows it to be a key or a class. */
-const PRINTED_TOKEN = /(?:'((?:[^'\\]|\\.)*)'?|"((?:[^"\\]|\\.)*)"?|([\w.+-]+))(\s*[:=]|\()?/gs;
-const SQL = /^\s*(?:SELECT [^\n]{1,2000}?\sFROM|INSERT INTO|UPDATE \S{1,256} SET|DELETE FROM|WITH \w{1,64} AS) /;
+const PRINTED_TOKEN = /(?:'((?:[^'\\]|\\.)*)'?|"((?:[^"\\]|\\.)*)"?|([\p{L}\p{M}\p{N}_.+-]+))(\s*[:=]|\()?/gsu;
+const SQL_IN_CAPITALS =
+  /^\s*(?:SELECT\s.{1,2000}?\sFROM|INSERT INTO|UPDATE \S{1,256} SET|DELETE FROM|WITH \w{1,64} AS)\s/s;
+/** People too say "select one from", so in small letters it takes a clause as well. */
+const SQL_WITH_CLAUSE =
+  /^\s*(?:select|insert into|update|delete from)\s.{0,2000}?(?:\*\)? from |\swhere \S{1,256} ?[=<>]|\s(?:order|group) by |\svalues ?\()/is;
 const USER_AGENT = /^Mozilla\/\d\.\d \(/;
+
+const isSql = (text: string) => SQL_IN_CAPITALS.test(text) || SQL_WITH_CLAUSE.test(text);
 
 const unescaped = (_escape: string, code: string) =>
   code.length > 1 ? String.fromCharCode(Number.parseInt(code.slice(1), 16)) : code === 'n' ? '\n' : code;
 
-const isEmpty = (node: Node) =>
-  node === '' || node === '[]' || node === '{}' || (Array.isArray(node) && node.length === 0);
+/** Some emitters write every value as text. */
+const NOTHING_SAID = new Set<Node>(['', '[]', '{}', 'None', 'null', 'True', 'true', 'False', 'false']);
+const isEmpty = (node: Node) => NOTHING_SAID.has(node) || (Array.isArray(node) && node.length === 0);
 
 /** The start of the keys that belong with this one, as `turns.0.` for `turns.0.role`. */
 const groupOf = (key: string) => key.slice(0, Math.max(key.lastIndexOf('.'), key.search(/(?<=\d)\D+$/)) + 1);
@@ -97,7 +105,8 @@ export class ContentRule {
       const own = verdict.wording;
       const wording = own === 'kept' ? own : (place.context.wordingOf?.(path, own, place.depth > 0) ?? own);
       if (wording === 'kept') return;
-      if (verdict.namesSpeaker && isRole(value) && !(place.context.keepsReplies && isAnswerer(value))) {
+      const speaks = verdict.namesSpeaker && (isRole(value) || (key === 'role' && entries.has('content')));
+      if (speaks && !(place.context.keepsReplies && isAnswerer(value))) {
         speakers ??= new Set();
         speakers.add(groupOf(key));
       }
@@ -133,7 +142,7 @@ export class ContentRule {
   private rest(node: Node, wording: Wording, path: string, outer: Place): Node | undefined {
     if (node === null || typeof node === 'boolean') return node;
     if (typeof node === 'number' || typeof node === 'bigint') return wording === 'arguments' ? undefined : node;
-    if (wording === 'query' && typeof node === 'string' && SQL.test(node)) return withoutConversation(node);
+    if (wording === 'query' && typeof node === 'string' && isSql(node)) return withoutConversation(node);
     if (wording === 'arguments' || wording === 'content' || wording === 'query')
       return isEmpty(node) ? node : undefined;
     if (typeof node === 'string' && isToken(node)) return node;
@@ -158,14 +167,14 @@ export class ContentRule {
       const rest = this.rest(json, wording, place.path, place);
       return rest === json ? text : rest === undefined ? undefined : JSON.stringify(rest);
     }
-    if (SQL.test(text) || USER_AGENT.test(text)) return withoutConversation(text);
+    if (isSql(text) || USER_AGENT.test(text)) return withoutConversation(text);
     if (PRINTED.test(text)) return this.isHarmlessPrint(text, place) ? text : undefined;
-    return (wording === 'unknown' ? !isProse(text) : isOneWord(text)) ? text : undefined;
+    return (wording === 'unknown' ? !isProse(text) : isOneWord(text)) && !isConversation(text) ? text : undefined;
   }
 
   /** For an object as Python prints it, or JSON that was cut short. Neither can be cut down, so all or nothing stays. */
   private isHarmlessPrint(text: string, place: Place): boolean {
-    if (text.length > LONGEST_PRINTED || withoutConversation(text) !== text) return false;
+    if (text.length > LONGEST_PRINTED || isConversation(text)) return false;
     const bare: string[] = [];
     let key = '';
     for (const [, single, double, word, use] of text.matchAll(PRINTED_TOKEN)) {
@@ -184,7 +193,7 @@ export class ContentRule {
   }
 
   private restOfList(items: Node[], wording: Wording, place: Place): Node | undefined {
-    if (isPairs(items)) return undefined;
+    if (isPairs(items) || (!place.inReply && wording !== 'harmless' && isProseInPieces(items))) return undefined;
     const path = place.path.endsWith('[]') ? place.path : `${place.path}[]`;
     const rests = items.map((item) => this.rest(item, wording, path, place));
     if (rests.every((rest, index) => Object.is(rest, items[index]))) return items as Node;

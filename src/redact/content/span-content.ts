@@ -1,21 +1,17 @@
 // Applies the rule for content to all the parts of a span.
-import { remembering } from '../../model/remember.js';
 import type { Attributed, ContentMarks, Span, SpanEvent, Withheld } from '../../model/span.js';
 import type { Attributes } from '../../model/value.js';
 import type { CaptureMode } from '../capture.js';
 import { replyOnly, WITHHELD, withoutConversation } from './conversation.js';
+import { Echoes } from './echoes.js';
 import { wordingInEvent } from './event-context.js';
-import { isProse, isToken } from './prose.js';
+import { isToken } from './prose.js';
 import type { ContentRule, Context } from './rule.js';
 import { noteWithheld } from './withheld-keys.js';
 
 const ABOUT_A_MESSAGE = /^(role|id|index|finish_reason|event\.name|gen_ai\.(system|provider\.name))$/;
 /** What an embedding gives back is its vectors, whatever the dialect calls it. */
 const OUTPUT_KEY = /output|completion|response|\.data$/i;
-/** How much of a name must stand in withheld text to be taken for a copy of it. */
-const ECHO_CHARACTERS = 16;
-
-const mayEcho = remembering((name) => !isToken(name) && isProse(name));
 
 /** Verbose mode takes out only what the dialects have made previews of, or know to be of no use. */
 function contextOf(marks: ContentMarks, mode: CaptureMode, event?: SpanEvent): Context {
@@ -28,15 +24,6 @@ function contextOf(marks: ContentMarks, mode: CaptureMode, event?: SpanEvent): C
       return mode === 'verbose' ? 'kept' : (inEvent?.(key, own) ?? own);
     },
   };
-}
-
-/** Some frameworks name a span after its task, word for word. */
-function echoes(name: string, { toolName, agentId }: Span, taken: Attributes | undefined): boolean {
-  if (!taken || !mayEcho(name)) return false;
-  if ((toolName !== null && name.includes(toolName)) || (agentId !== null && name.includes(agentId))) return false;
-  const from = Math.max(0, (name.length - ECHO_CHARACTERS) >> 1);
-  const middle = name.slice(from, from + ECHO_CHARACTERS);
-  return Array.from(taken.values()).some((value) => typeof value === 'string' && value.includes(middle));
 }
 
 export class SpanContent {
@@ -97,14 +84,15 @@ function keep(span: Span, sent: Partial<Withheld>): void {
 
 function withholdTexts(span: Span, taken: Attributes | undefined): void {
   const { name, statusMessage, events } = span;
-  const limited = (text: string) => (echoes(text, span, taken) ? WITHHELD : withoutConversation(text));
+  const echoes = taken && new Echoes(span, taken);
+  const limited = (text: string) => (echoes?.isCopy(text) ? WITHHELD : withoutConversation(text));
   span.output &&= replyOnly(span.output);
   span.error &&= withoutConversation(span.error);
   span.statusMessage &&= withoutConversation(statusMessage);
   if (span.statusMessage !== statusMessage) keep(span, { statusMessage });
-  if (mayEcho(name)) span.name = limited(name);
+  if (!isToken(name)) span.name = echoes?.holdsWhole(name) ? WITHHELD : limited(name);
   if (span.name !== name) keep(span, { name });
-  if (!events.some((event) => mayEcho(event.name) && limited(event.name) !== event.name)) return;
+  if (!events.some((event) => !isToken(event.name) && limited(event.name) !== event.name)) return;
   if (!span.withheld?.events) keep(span, { events });
   span.events = events.map((event) => ({ ...event, name: limited(event.name) }));
 }

@@ -17,18 +17,19 @@ export type Wording =
 const CONVENTION = new RegExp(
   `^(?:${String.raw`
     db\.(statement|query\.(text|summary)|(query|operation)\.parameters?(\..+)?|postgresql\.(values|plan)|statement\.parameters)
-    (db|sql|prisma)\.(query|sql)  graphql\.(document|source)  faas\.(cron|document\.\w+)  aws\.dynamodb\.\w+
+    (db|sql|prisma)\.(query|sql)  graphql\.(document|source)  faas\.(cron|document\.\w+)  aws\.(dynamodb|s3)\.\w+
     (http|rpc(\.\w+)?)\.(request|response)\.(header|metadata)\..+  http\.(url|target|route|status_text)
-    url\.\w+  user_agent\..+  code\.stacktrace  log\.record\.original  logfire\.json_schema
-    (os|process\.runtime)\.description  host\.cpu\.model\.name  webengine\.description  browser\.brands
-    tls\.(client|server)\.(issuer|subject)  vcs\.change\.title  test\.(case|suite)\.name
-    feature_flag\.evaluation\.error\.message  process\.memory\..+  system\.memory\..+`
+    (browser\.document\.)?url\.\w+  user_agent\..+  code\.(stacktrace|function(\.name)?)  thread\.name  log\.record\.original  logfire\.json_schema
+    (os|process\.runtime|security_rule)\.description  host\.cpu\.model\.name  webengine\.description  browser\.brands
+    tls\.(client|server)\.(issuer|subject)  vcs(\.repository)?\.change\.title  test\.(case|suite)\.name
+    feature_flag\.evaluation\.error\.message  (process|system)\.memory\..+  aspnetcore\..+  pprof\..+`
     .trim()
     .split(/\s+/)
     .join('|')})$`,
 );
-/** A program's own arguments, each of which is judged alone. */
-const COMMAND_LINE = /^process\.command(_args|_line)?$/;
+/** A program's own arguments and the parameters in a URL, each of which is judged alone. */
+const ORDINARY_ARGUMENTS =
+  /^(?:process|container)\.command(?:_args|_line)?$|(?:^|\.)(?:http(?:\.request)?|req|route)\.(?:query|params)(?:[._]|$)/;
 
 const either = (words: string) => `(?:${words.trim().split(/\s+/).join('|')})`;
 const FORM = either('text value values content json preview body raw data str string delta list');
@@ -37,7 +38,7 @@ const last = (words: string) => new RegExp(`_${either(words)}(?:_${FORM})*_$`);
 
 const MEASURE = 'count length len size bytes chars characters tokens hash digest truncated types mime_type ms';
 const DESCRIPTOR = `${MEASURE} type kind format encoding language mode modality source status state version
-  duration latency time timestamp index role provider model effort level visibility`;
+  duration latency time timestamp index role provider model effort level visibility limit retention arn`;
 const NO_DESCRIPTOR = `(?!(?:${either(DESCRIPTOR)}|ids?)_$)`;
 const SETTINGS = either('model invocation llm generation sampling request hidden litellm optional client');
 const CALLER = either('tool tools function fn action skill mcp gate');
@@ -51,7 +52,7 @@ const WORDINGS: [RegExp, Wording][] = [
   [new RegExp(`_inputs?_${NO_DESCRIPTOR}`), 'content'],
   [last('errors? err exception stack stacktrace stack_trace traceback warnings? sql user_agent useragent'), 'harmless'],
   [
-    last('(?:errors?|err|exception|failure|status|warning|log)_(?:message|msg|description|reason|details?)'),
+    last('(?:errors?|err|exception|failure|status|warning|log)_(?:message|msg|description|reason|cause|details?)'),
     'harmless',
   ],
   [new RegExp(`_${either('tool agent service workflow model operation')}_(?:name|role)_$`), 'harmless'],
@@ -60,11 +61,11 @@ const WORDINGS: [RegExp, Wording][] = [
   [
     anywhere(`prompts? messages msgs instructions? transcripts? transcription utterances? documents? docs
       memory memories history chat_ctx chat_context backstory tools functions toolsets? declarations
-      json_schema expected_output partial_json`),
+      preamble passages json_schema expected_output partial_json`),
     'content',
   ],
   [
-    new RegExp(`_(?:${CALLER}|agents?|tasks?|crew)_(?:\\w+_)?(?:description|desc|schema|definitions?|goal)_`),
+    new RegExp(`_(?:${CALLER}|agents?|tasks?|crew)_(?:\\w+_)?(?:description|desc|schema|specs?|definitions?|goal)_`),
     'content',
   ],
   [new RegExp(`_${SPEAKER}_(?:message|msg|text|content|request|query|said|says|speech|turn|task)_`), 'content'],
@@ -72,11 +73,17 @@ const WORDINGS: [RegExp, Wording][] = [
   [last('query queries'), 'query'],
   [anywhere('thinking reasoning thoughts?'), 'speech'],
   [last('outputs? results? responses? reply answer completion choices candidates stdout stderr'), 'reply'],
-  [last('text contents? parts body payload raw context system request task intent command cmd persona'), 'speech'],
+  [
+    last('text contents? parts body payload raw context system request task intent command cmd persona template'),
+    'speech',
+  ],
 ];
 
 /** As in `prompt_tokens_details`, whose numbers a later repricing needs. */
 const COUNTS = anywhere('usage tokens? costs? prices?');
+
+/** The first word of `systemprompt`, as emitters that lower the case of keys leave it. */
+const RUN_TOGETHER = /_(?:system|user|chat|tool)(?=prompt|instruction|input|message|query|history|arg)/g;
 
 /** Keys of any length must cost no more than this. */
 const LONGEST_KEY = 256;
@@ -84,8 +91,8 @@ const LONGEST_KEY = 256;
 export function wordingOf(whole: string): Wording {
   const key = whole.slice(-LONGEST_KEY);
   if (CONVENTION.test(key)) return 'harmless';
-  if (COMMAND_LINE.test(key)) return 'unknown';
-  const words = `_${wordsOf(key)}_`.replace(/_\d+(?=_)/g, '');
+  if (ORDINARY_ARGUMENTS.test(key)) return 'unknown';
+  const words = `_${wordsOf(key)}_`.replace(/_\d+(?=_)/g, '').replace(RUN_TOGETHER, '$&_');
   const wording = WORDINGS.find(([pattern]) => pattern.test(words))?.[1] ?? 'unknown';
   return wording === 'content' && COUNTS.test(words) ? 'speech' : wording;
 }
