@@ -1,8 +1,8 @@
 // What standard output can show: how wide it is, and whether in colour.
+import { styleText } from 'node:util';
 import { wrapToWidth } from './text-width.js';
 
-const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, magenta: 35, cyan: 36 };
-export type Tint = keyof typeof CODES;
+export type Tint = 'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'blue' | 'magenta' | 'cyan';
 
 /** Unlimited for a pipe or a file, where nothing is cut, unless COLUMNS says otherwise. */
 export function screenWidth(): number {
@@ -11,17 +11,12 @@ export function screenWidth(): number {
   return width > 0 ? Math.max(20, width) : Number.POSITIVE_INFINITY;
 }
 
-function hasColour(): boolean {
-  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
-  if (NO_COLOR) return false;
-  if (FORCE_COLOR) return !['0', 'false'].includes(FORCE_COLOR);
-  return process.stdout.isTTY === true && TERM !== 'dumb';
-}
-
-const coloured = hasColour();
+// To Node, FORCE_COLOR turns colour on even when it is empty, or when NO_COLOR is set too.
+const { NO_COLOR, FORCE_COLOR } = process.env;
+const mayColour = !NO_COLOR && (FORCE_COLOR !== '' || process.stdout.isTTY);
 
 export function paint(text: string, tint?: Tint): string {
-  return coloured && tint && text.trim() ? `\x1b[${CODES[tint]}m${text}\x1b[0m` : text;
+  return mayColour && tint && text.trim() ? styleText(tint, text) : text;
 }
 
 /** Text that is safe to print, as lines that fit the screen. */

@@ -15,6 +15,14 @@ test.each([
   ['a\u200bb', 2],
 ])('%s takes %i columns', (text, width) => expect(widthOf(text)).toBe(width));
 
+test('a long text fills every line, and loses no word', () => {
+  expect(wrapToWidth('wörd one '.repeat(3000), 17)).toEqual(Array(1500).fill('wörd one wörd one'));
+});
+
+test('wrapped lines keep the indent', () => {
+  expect(wrapToWidth('  one two three', 10)).toEqual(['  one two', '  three']);
+});
+
 test('a cut or a wrap never splits a character', () => {
   expect(cutToWidth('日本語です', 6)).toBe('日本…');
   expect(cutToWidth('👩‍👩‍👧👩‍👩‍👧', 3)).toBe('👩‍👩‍👧…');

@@ -205,11 +205,14 @@ async function importsOf(args) {
     .stderr;
 }
 
+const TERMINAL_TEXT = ['string-width', 'wrap-ansi', 'get-east-asian-width', 'strip-ansi', 'ansi-regex', 'ansi-styles'];
+
 test.each([['--help'], ['traces'], ['trace', priced], ['usage'], ['tail', '--help'], ['demo', '--help']])(
-  '%s loads no library but commander, and none of the daemon',
+  '%s loads no library but commander and those for terminal text, and none of the daemon',
   async (...args) => {
     const files = await importsOf(args);
-    expect(new Set(files.match(/(?<=node_modules\/)[^/]+/g))).toEqual(new Set(['commander']));
+    const libraries = files.match(/(?<=node_modules\/)[^/]+/g).filter((name) => !TERMINAL_TEXT.includes(name));
+    expect(new Set(libraries)).toEqual(new Set(['commander']));
     expect(files).not.toMatch(/dist\/(daemon\.js|demo|api|store|config|pipeline)/);
   },
 );
