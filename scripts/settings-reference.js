@@ -1,8 +1,7 @@
 // Rewrites the reference table of docs/configuration.md from the settings schema. Run `npm run build` first.
 import { readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { KindGuard } from '@sinclair/typebox';
-import { childPath, mapItem } from '../dist/config/check.js';
+import { childPath } from '../dist/config/check.js';
 import { SettingsSchema } from '../dist/config/settings.js';
 
 const TABLE = /(<!-- settings:start -->)[\s\S]*(<!-- settings:end -->)/;
@@ -12,15 +11,15 @@ const code = (text) => `\`${text}\``;
 const escapeTags = (text) => text.replace(/`[^`]*`|</g, (match) => (match === '<' ? '&lt;' : match));
 
 function defaultOf(schema) {
-  if (schema.default === undefined) return KindGuard.IsOptional(schema) ? 'none' : 'required';
+  if (schema.default === null) return schema.optional ? 'none' : 'required';
   const written = typeof schema.default === 'string' ? schema.default : JSON.stringify(schema.default);
   return ['', '[]', '{}'].includes(written) ? 'empty' : code(written);
 }
 
 function meaningOf(schema) {
-  const choices = schema.anyOf?.filter((choice) => 'const' in choice).map((choice) => code(choice.const));
+  const choices = schema.choices?.map(code);
   const sentences = [
-    escapeTags(schema.description ?? ''),
+    escapeTags(schema.doc),
     choices?.length > 0 && `One of ${choices.join(', ')}.`,
     schema.alsoEnv && `Also set by ${schema.alsoEnv.map(code).join(' or ')}.`,
   ];
@@ -28,14 +27,12 @@ function meaningOf(schema) {
 }
 
 function rowsOf(schema, path) {
-  if (KindGuard.IsObject(schema)) {
-    return Object.entries(schema.properties).flatMap(([key, child]) => rowsOf(child, childPath(path, key)));
-  }
+  const { fields, item, format } = schema;
+  if (fields) return Object.entries(fields).flatMap(([key, child]) => rowsOf(child, childPath(path, key)));
   const row = [code(path), defaultOf(schema), meaningOf(schema)];
-  const [item, itemPath] = KindGuard.IsArray(schema) ? [schema.items, `${path}[]`] : [mapItem(schema), `${path}.NAME`];
   if (!item) return [row];
-  if (KindGuard.IsObject(item) || KindGuard.IsArray(item) || mapItem(item)) return [row, ...rowsOf(item, itemPath)];
-  return meaningOf(item) ? [row, [code(itemPath), '', meaningOf(item)]] : [row];
+  const itemPath = format === 'list' ? `${path}[]` : `${path}.NAME`;
+  return item.accepts ? [row, [code(itemPath), '', meaningOf(item)]] : [row, ...rowsOf(item, itemPath)];
 }
 
 /** Columns are padded as the formatter pads them. */

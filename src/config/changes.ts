@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { KindGuard, type TSchema } from '@sinclair/typebox';
 import { isJsonObject, type Json } from '../model/value.js';
 import { childPath } from './check.js';
+import type { Declared } from './declare.js';
 import { type Settings, SettingsSchema } from './settings.js';
 
 /** The sections and settings that a reload puts in force. */
@@ -22,11 +22,11 @@ const RELOADED = [
   'http.allowed_hosts',
 ];
 
-function differences(schema: TSchema, path: string, before: Json | undefined, after: Json | undefined): string[] {
+function differences(declared: Declared, path: string, before: Json | undefined, after: Json | undefined): string[] {
   if (isDeepStrictEqual(before, after)) return [];
   // A list or a map is named as a whole: its keys are values too.
-  if (!KindGuard.IsObject(schema) || !isJsonObject(before) || !isJsonObject(after)) return [path];
-  return Object.entries(schema.properties).flatMap(([key, child]) =>
+  if (declared.format !== 'section' || !isJsonObject(before) || !isJsonObject(after)) return [path];
+  return Object.entries(declared.fields).flatMap(([key, child]) =>
     differences(child, childPath(path, key), before[key], after[key]),
   );
 }

@@ -1,63 +1,106 @@
 // How a setting is declared: once, with its type, default and doc. Loading, checking and printing follow from that.
-import { type TProperties, type TSchema, Type } from '@sinclair/typebox';
+import type { Json } from '../model/value.js';
 
-/** What a declaration may say beside JSON Schema's own keywords. */
-export interface Notes {
+interface Notes<Value> {
   /** Finishes the sentence "… must be". */
-  expected?: string;
-  /** `config print` hides the value, or with `url` the password in it. */
+  expected: string;
+  /** No error quotes the value, and `config print` hides it, or with `url` the password in it. */
   secret?: boolean | 'url';
+  /** It may be left out, though it has no default. */
+  optional?: boolean;
+  /** Never set: it only carries the type. */
+  value?: Value;
+}
+
+/** A setting as convict takes it. The formats are in `formats.ts`. */
+export interface Setting<Value = unknown> extends Notes<Value> {
+  format: 'text' | 'flag' | 'quantity';
+  doc: string;
+  default: Json;
+  accepts(value: unknown): boolean;
+  choices?: readonly string[];
   /** `~` is the home folder, and in a file a relative path starts at that file's folder. */
   path?: boolean;
   /** Further variables that set it. */
   alsoEnv?: string[];
-  pattern?: string;
-  minLength?: number;
 }
 
-export function section<Properties extends TProperties>(properties: Properties) {
-  return Type.Object(properties, { additionalProperties: false, expected: 'a section of settings' });
+export interface Section<Value = unknown> extends Notes<Value> {
+  format: 'section';
+  fields: Record<string, Declared>;
 }
+
+export interface Collection<Value = unknown> extends Notes<Value> {
+  format: 'list' | 'map';
+  doc: string;
+  default: Json;
+  item: Declared;
+}
+
+export type Declared = Setting | Section | Collection;
+export type ValueOf<Of extends Declared> = Required<Of>['value'];
+
+type Values<Fields extends Record<string, Declared>> = {
+  [Key in keyof Fields as Fields[Key] extends { optional: true } ? never : Key]: ValueOf<Fields[Key]>;
+} & { [Key in keyof Fields as Fields[Key] extends { optional: true } ? Key : never]?: ValueOf<Fields[Key]> };
+
+export function section<Fields extends Record<string, Declared>>(fields: Fields): Section<Values<Fields>> {
+  return { format: 'section', fields, expected: 'a section of settings' };
+}
+
+export const optional = <Value>(setting: Setting<Value>) => ({ ...setting, optional: true as const });
+
+type TextNotes = Partial<Setting<string>> & { pattern?: { test(text: string): boolean } };
+
+export const NOT_EMPTY = /./s;
 
 /** With `fallback` undefined, as inside a list entry, there is no default. */
-export function text(description: string, fallback: string | undefined, notes: Notes = {}) {
-  return Type.String({ description, default: fallback, expected: 'text', ...notes });
+export function text(
+  doc: string,
+  fallback: string | undefined,
+  { pattern, ...notes }: TextNotes = {},
+): Setting<string> {
+  const accepts = (value: unknown) => typeof value === 'string' && (pattern?.test(value) ?? true);
+  return { format: 'text', doc, default: fallback ?? null, accepts, expected: 'text', ...notes };
 }
 
-export function flag(description: string, fallback: boolean, notes: Notes = {}) {
-  return Type.Boolean({ description, default: fallback, expected: 'true or false', ...notes });
+export function flag(doc: string, fallback: boolean, notes?: Pick<Setting, 'alsoEnv'>): Setting<boolean> {
+  const accepts = (value: unknown) => typeof value === 'boolean';
+  return { format: 'flag', doc, default: fallback, accepts, expected: 'true or false', ...notes };
 }
 
-export function whole(description: string, fallback: number | undefined, minimum = 1, maximum = 2 ** 31 - 1) {
-  return Type.Integer({
-    description,
-    default: fallback,
-    minimum,
-    maximum,
-    expected: `a whole number from ${minimum} to ${maximum}`,
-  });
+export function whole(doc: string, fallback: number | undefined, least = 1, most = 2 ** 31 - 1): Setting<number> {
+  const accepts = (value: number) => Number.isInteger(value) && value >= least && value <= most;
+  const expected = `a whole number from ${least} to ${most}`;
+  return { format: 'quantity', doc, default: fallback ?? null, accepts, expected };
 }
 
-export function amount(description: string, fallback?: number) {
-  return Type.Number({ description, default: fallback, minimum: 0, maximum: 1e12, expected: 'a number, 0 or more' });
+export function amount(doc: string, fallback?: number, most?: number): Setting<number> {
+  const accepts = (value: number) => Number.isFinite(value) && value >= 0 && value <= (most ?? 1e12);
+  const expected = most ? `a number from 0 to ${most}` : 'a number, 0 or more';
+  return { format: 'quantity', doc, default: fallback ?? null, accepts, expected };
 }
 
 export function oneOf<const Choice extends string>(
-  description: string,
+  doc: string,
   choices: readonly Choice[],
   fallback?: NoInfer<Choice>,
-) {
-  const literals = choices.map((choice) => Type.Literal(choice));
-  return Type.Unsafe<Choice>(
-    Type.Union(literals, { description, default: fallback, expected: `one of ${choices.join(', ')}` }),
-  );
+): Setting<Choice> {
+  const accepts = (value: Choice) => choices.includes(value);
+  return { format: 'text', doc, default: fallback ?? null, accepts, choices, expected: `one of ${choices.join(', ')}` };
 }
 
-export function listOf<Item extends TSchema>(description: string, item: Item) {
-  return Type.Array(item, { description, default: [], expected: 'a list' });
+export function listOf<Item extends Declared>(doc: string, item: Item): Collection<ValueOf<Item>[]> {
+  return { format: 'list', doc, default: [], item, expected: 'a list' };
 }
 
 /** Keys are the user's own, and may hold dots. */
-export function mapOf<Item extends TSchema>(description: string, item: Item) {
-  return Type.Record(Type.String(), item, { description, default: {}, expected: 'a map' });
+export function mapOf<Item extends Declared>(doc: string, item: Item): Collection<Record<string, ValueOf<Item>>> {
+  return { format: 'map', doc, default: {}, item, expected: 'a map' };
+}
+
+/** The declaration of what a section, a map or a list holds under `key`. */
+export function childOf(declared: Declared | undefined, key: string | number): Declared | undefined {
+  if (declared?.format === 'section') return declared.fields[key];
+  return declared && 'item' in declared ? declared.item : undefined;
 }

@@ -1,6 +1,5 @@
-import type { TSchema } from '@sinclair/typebox';
 import { isJsonObject, type Json } from '../model/value.js';
-import { childSchema } from './check.js';
+import { childOf, type Declared } from './declare.js';
 import { type Settings, SettingsSchema } from './settings.js';
 
 const HIDDEN = '[hidden]';
@@ -11,16 +10,13 @@ function hideInUrl(url: string): string {
     .replace(/([?&][^=&]*(?:password|key|token|secret|sig)[^=&]*=)[^&]*/gi, `$1${HIDDEN}`);
 }
 
-function hide(schema: TSchema | undefined, value: Json): Json {
-  if (!schema) return value;
-  if (Array.isArray(value)) return value.map((item) => hide(schema.items, item));
+function hide(declared: Declared | undefined, value: Json): Json {
+  if (Array.isArray(value)) return value.map((item, index) => hide(childOf(declared, index), item));
   if (isJsonObject(value)) {
-    return Object.fromEntries(
-      Object.entries(value).map(([key, child]) => [key, hide(childSchema(schema, key), child)]),
-    );
+    return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, hide(childOf(declared, key), child)]));
   }
-  if (!schema.secret || value === '') return value;
-  return schema.secret === 'url' ? hideInUrl(String(value)) : HIDDEN;
+  if (!declared?.secret || value === '') return value;
+  return declared.secret === 'url' ? hideInUrl(String(value)) : HIDDEN;
 }
 
 /** The settings, fit to print. */

@@ -1,11 +1,10 @@
-import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
-import type { TSchema } from '@sinclair/typebox';
 import { parseDocument, visit } from 'yaml';
 import { codeOf, messageOf } from '../model/errors.js';
 import { isJsonObject, type Json } from '../model/value.js';
-import { decodeText, detectEncoding } from '../wire/text-encoding.js';
-import { childSchema, wrongSettings } from './check.js';
+import { decodeText } from '../wire/text-encoding.js';
+import { wrongSettings } from './check.js';
+import { childOf, type Declared } from './declare.js';
 
 /** What pasting leaves in a file, and the parser's own message does not name. */
 const PASTING_FAULTS = [
@@ -27,9 +26,8 @@ function readText(file: string): string {
   }
   // Editors and DOS leave these behind; YAML would take them for text.
   const text = decodeText(bytes).replace(/\r\n?/g, '\n').replace('\x1a', '');
-  if (detectEncoding(bytes) !== 'utf-8' || isUtf8(bytes)) return text;
   // The code page cannot be told, and a guess would name another folder or password. In a comment it does no harm.
-  const line = text.split('\n').findIndex((each) => /^(?!\s*#).*\ufffd/.test(each)) + 1;
+  const line = text.split('\n').findIndex((each) => /^(?!\s*#).*[\0\ufffd]/.test(each)) + 1;
   if (line > 0) throw wrongSettings(`Line ${line} of the settings file ${file} is not UTF-8: save the file as UTF-8`);
   return text;
 }
@@ -43,19 +41,19 @@ function pastingFault(text: string): string | undefined {
 }
 
 /** YAML reads a token such as 007 or 12e4 as a number, which does not print as it was written. */
-function restoreText(schema: TSchema | undefined, value: Json, written: Json | undefined): Json {
+function restoreText(schema: Declared | undefined, value: Json, written: Json | undefined): Json {
   if (Array.isArray(value) && Array.isArray(written)) {
-    return value.map((item, index) => restoreText(schema?.items, item, written[index]));
+    return value.map((item, index) => restoreText(childOf(schema, index), item, written[index]));
   }
   if (schema && isJsonObject(value) && isJsonObject(written)) {
     return Object.fromEntries(
-      Object.entries(value).map(([key, child]) => [key, restoreText(childSchema(schema, key), child, written[key])]),
+      Object.entries(value).map(([key, child]) => [key, restoreText(childOf(schema, key), child, written[key])]),
     );
   }
-  return schema?.type === 'string' ? (written ?? value) : value;
+  return schema?.format === 'text' ? (written ?? value) : value;
 }
 
-function parseSettings(text: string, schema: TSchema): Json {
+function parseSettings(text: string, schema: Declared): Json {
   const document = parseDocument(text, { merge: true, logLevel: 'error' });
   if (document.errors[0]) throw document.errors[0];
   const asWritten = (onlyKeys: boolean): Json => {
@@ -71,7 +69,7 @@ function parseSettings(text: string, schema: TSchema): Json {
 }
 
 /** YAML holds JSON, so one parser reads both. */
-export function readSettingsFile(file: string, schema: TSchema): Json {
+export function readSettingsFile(file: string, schema: Declared): Json {
   const text = readText(file);
   const invalid = (reason?: string) => wrongSettings(`The settings file ${file} is not valid YAML or JSON: ${reason}`);
   let settings: Json;

@@ -1,5 +1,4 @@
-import type { Static } from '@sinclair/typebox';
-import { oneOf, section, text } from './declare.js';
+import { oneOf, section, text, type ValueOf } from './declare.js';
 import { accessSettings } from './sections/access.js';
 import { dialectSettings } from './sections/dialects.js';
 import { exportSettings } from './sections/export.js';
@@ -28,4 +27,4 @@ export const SettingsSchema = section({
   }),
 });
 
-export type Settings = Static<typeof SettingsSchema>;
+export type Settings = ValueOf<typeof SettingsSchema>;

@@ -1,5 +1,6 @@
+import { BYTES } from '../wire/proto-cursor.js';
 import { decodeText } from '../wire/text-encoding.js';
-import { LENGTH_DELIMITED, readField } from './protobuf-fields.js';
+import { readField } from './protobuf-fields.js';
 
 export const HEAD_BYTES = 64 * 1024;
 
@@ -35,7 +36,7 @@ function beginsRequest(bytes: Buffer, requestBytes: number): boolean {
   for (at = entry.start; at < entry.end; ) {
     const field = readField(bytes, at);
     if (typeof field === 'string') return field === 'unfinished';
-    const known = field.wireType === LENGTH_DELIMITED && RESOURCE_FIELDS.includes(field.number);
+    const known = field.wireType === BYTES && RESOURCE_FIELDS.includes(field.number);
     // Later fields may be of a newer protocol.
     if (field.end > entry.end || (at === entry.start && !known)) return false;
     at = field.end;

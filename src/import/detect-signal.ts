@@ -1,4 +1,5 @@
-import { fieldsOf, LENGTH_DELIMITED } from './protobuf-fields.js';
+import { BYTES } from '../wire/proto-cursor.js';
+import { fieldsOf } from './protobuf-fields.js';
 import { logs, metrics, type OtlpKind, traces } from './records.js';
 
 // As `field number:wire type`, which only one of Span, LogRecord and Metric has.
@@ -8,7 +9,7 @@ const METRIC_NAME = /^[A-Za-z_][ -~]*$/;
 
 function* valuesOf(message: Buffer, number: number): Generator<Buffer> {
   for (const field of fieldsOf(message)) {
-    if (field.number === number && field.wireType === LENGTH_DELIMITED) yield message.subarray(field.start, field.end);
+    if (field.number === number && field.wireType === BYTES) yield message.subarray(field.start, field.end);
   }
 }
 

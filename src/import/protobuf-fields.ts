@@ -1,5 +1,5 @@
-export const VARINT = 0;
-export const LENGTH_DELIMITED = 2;
+import { BYTES, VARINT } from '../wire/proto-cursor.js';
+
 export const MAX_HEADER_BYTES = 20;
 const FIXED_BYTES: Record<number, number> = { 1: 8, 5: 4 };
 
@@ -19,7 +19,7 @@ export function readField(bytes: Buffer, at = 0): Field | 'unfinished' | 'broken
   if (head.number === 0) return 'broken';
   const fixedBytes = FIXED_BYTES[head.wireType];
   if (fixedBytes) return { ...head, start: tag.end, end: tag.end + fixedBytes };
-  if (head.wireType !== VARINT && head.wireType !== LENGTH_DELIMITED) return 'broken';
+  if (head.wireType !== VARINT && head.wireType !== BYTES) return 'broken';
   const next = readVarint(bytes, tag.end);
   if (typeof next === 'string') return next;
   if (head.wireType === VARINT) return { ...head, start: tag.end, end: next.end };
@@ -40,13 +40,4 @@ export function readVarint(bytes: Buffer, at: number): { value: number; end: num
     if (byte < 0x80) return { value, end: at + index + 1 };
   }
   return 'broken';
-}
-
-export function lengthDelimited(number: number, parts: Buffer[]): Buffer {
-  const length = parts.reduce((sum, part) => sum + part.length, 0);
-  return Buffer.concat([Buffer.from([...varint(number * 8 + LENGTH_DELIMITED), ...varint(length)]), ...parts]);
-}
-
-function varint(value: number): number[] {
-  return value < 128 ? [value] : [(value % 128) + 128, ...varint(Math.floor(value / 128))];
 }

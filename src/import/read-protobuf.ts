@@ -1,7 +1,9 @@
+import { BYTES } from '../wire/proto-cursor.js';
+import { ProtoWriter } from '../wire/proto-writer.js';
 import type { ByteWindow } from './byte-window.js';
 import { detectSignal } from './detect-signal.js';
 import { HeldPieces, type Wrap } from './held-pieces.js';
-import { type Field, LENGTH_DELIMITED, lengthDelimited, MAX_HEADER_BYTES, readField } from './protobuf-fields.js';
+import { type Field, MAX_HEADER_BYTES, readField } from './protobuf-fields.js';
 import { type FileRecord, type Finding, MIB, type ReadLimits, traces } from './records.js';
 
 /** The signal is told later, from what a record holds. */
@@ -52,7 +54,11 @@ async function* splitResource(window: ByteWindow, resource: Field, limits: ReadL
   async function split(message: Field, depth: number, wrapOuter: Wrap): Promise<void> {
     const end = window.offset + message.end;
     const others: Buffer[] = [];
-    const wrap: Wrap = (items) => wrapOuter(lengthDelimited(message.number, [...others, items]));
+    const wrap: Wrap = (items) => {
+      const writer = new ProtoWriter();
+      writer.bytes(message.number, Buffer.concat([...others, items]));
+      return wrapOuter(writer.finish());
+    };
     window.take(message.start);
     while (window.offset < end) {
       const place = { byte: window.offset };
@@ -72,7 +78,7 @@ async function* splitResource(window: ByteWindow, resource: Field, limits: ReadL
 }
 
 function isListItem(field: Field, depth: number): boolean {
-  return field.wireType === LENGTH_DELIMITED && LISTS[depth]?.includes(field.number) === true;
+  return field.wireType === BYTES && LISTS[depth]?.includes(field.number) === true;
 }
 
 async function peekField(window: ByteWindow, messageEnd: number): Promise<Field> {

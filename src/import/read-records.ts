@@ -1,5 +1,4 @@
 import { codeOf, messageOf } from '../model/errors.js';
-import { detectEncoding } from '../wire/text-encoding.js';
 import { ByteWindow } from './byte-window.js';
 import { cleanText } from './clean-text.js';
 import { detectFormat, HEAD_BYTES } from './detect-format.js';
@@ -10,7 +9,8 @@ import { defaultLimits, type Finding } from './records.js';
 
 /** A file may be gzipped again on its way, but not without end. */
 const MAX_GZIP_LAYERS = 3;
-const UNKNOWN_FORMAT = 'This is neither JSON nor OTLP protobuf. Unpack it first if it is packed, other than by gzip.';
+const UNKNOWN_FORMAT =
+  'This is neither JSON nor OTLP protobuf. Unpack it first if it is packed, other than by gzip, and save text as UTF-8.';
 const READ_FAILURES: Record<string, string> = {
   ENOENT: 'There is no such file.',
   EISDIR: 'This is a folder. Name the files in it instead.',
@@ -42,7 +42,7 @@ export async function* readRecords(source: AsyncIterable<Buffer>, limits = defau
   if (format === 'protobuf') yield* readProtobuf(window, limits);
   else if (format === 'protobuf-stream') yield* readProtobufStream(window, limits);
   else if (format === 'unknown') yield { problem: UNKNOWN_FORMAT };
-  else yield* readJson(new ByteWindow(cleanText(window.rest(), detectEncoding(window.bytes))), limits);
+  else yield* readJson(new ByteWindow(cleanText(window)), limits);
 
   if (failure) {
     yield { problem: READ_FAILURES[codeOf(failure) ?? ''] ?? `The file could not be read: ${messageOf(failure)}.` };

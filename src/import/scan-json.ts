@@ -1,3 +1,5 @@
+// The streaming parsers on npm refuse NaN, and cannot go on after a broken record.
+
 /** Offsets of one member of the outermost object. */
 export interface Member {
   keyStart: number;

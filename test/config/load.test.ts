@@ -62,6 +62,12 @@ test.each(['SPANLEDGER_CAPTURE_VERBOSE', 'SPANLEDGER_TRACE_VERBOSE', 'GOCLAW_TRA
   },
 );
 
+test('a list in a variable takes commas, and a wrong item is named', () => {
+  const hosts = (text) => settingsFrom({ http: { allowed_hosts: ['c'] } }, { SPANLEDGER_HTTP_ALLOWED_HOSTS: text });
+  expect(hosts('a, b,').http.allowed_hosts).toEqual(['a', 'b']);
+  expect(() => hosts('a,b:1')).toThrow('SPANLEDGER_HTTP_ALLOWED_HOSTS (http.allowed_hosts[1]) must be a host name');
+});
+
 test('variables from an env file with CRLF lose the CR', () => {
   const env = { SPANLEDGER_DATA_DIR: '/data\r', SPANLEDGER_CAPTURE_VERBOSE: 'true\r', SPANLEDGER_HTTP_PORT: '\r' };
   expect(settingsFrom(null, env)).toMatchObject({
@@ -107,6 +113,11 @@ test.each([
   ['```yaml\nhttp:\n  port: 1\n```', 'line 1 is a Markdown fence'],
   ['// mine\n{"http":{"port":1}}', 'line 1 is a comment'],
   ['data_dir:\u00a0x\nhttp:\n  port: 1', 'line 1 holds a no-break space'],
+  [Buffer.from('http: {}', 'utf16le'), /Line 1 .* is not UTF-8/],
+  ['redaction: { patterns: "a{1,3}" }', 'redaction.patterns must be a list'],
+  ['http: { port: { a.b: { c: 1 } } }', 'http.port must be a whole number'],
+  ['auth: { tokens: [{ role: admin }] }', 'auth.tokens[0].name is missing: it must be a name'],
+  ['retention: { days: 3 weeks }', 'not "3 weeks".'],
   [Buffer.from('http: {}\ndata_dir: Zoë', 'latin1'), /Line 2 .* is not UTF-8/],
 ])('a wrong file is refused with its cause: %j', async (content, cause) => {
   await expect(load(content)).rejects.toThrow(cause);

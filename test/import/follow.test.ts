@@ -1,4 +1,4 @@
-import { appendFileSync, copyFileSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, copyFileSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -40,6 +40,17 @@ test('files are found in folders that appear later, and only those that match', 
   await stored(daemon, 1, 2);
   appendFileSync(join(folder, '.project/events.log'), line(3));
   await stored(daemon, 1, 2, 3);
+});
+
+test('a folder may have brackets in its name, or be a link, even one that leads back to itself', async () => {
+  const { daemon, folder } = await following('logs (old) [1]/**/events.jsonl');
+  const [logs, elsewhere] = [join(folder, 'logs (old) [1]'), await temporaryFolder()];
+  mkdirSync(logs);
+  symlinkSync(logs, join(logs, 'again'));
+  symlinkSync(elsewhere, join(logs, 'linked'));
+  writeFileSync(join(logs, 'events.jsonl'), line(1));
+  writeFileSync(join(elsewhere, 'events.jsonl'), line(2));
+  await stored(daemon, 1, 2);
 });
 
 test('a reload follows other globs, and lets go of the files of the old ones', async () => {

@@ -7,8 +7,8 @@ import { encode, line, read, request, span, spans, tinyLimits } from './samples.
 
 const encodings = {
   'UTF-8': (text) => Buffer.from(text),
-  'UTF-16LE': (text) => Buffer.from(text, 'utf16le'),
-  'UTF-16BE': (text) => Buffer.from(text, 'utf16le').swap16(),
+  'UTF-16LE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
+  'UTF-16BE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
 };
 
 test('encoding, mark, line ends, gzip and the ends of chunks change nothing', async () => {
@@ -81,6 +81,7 @@ test('gzip that is cut or damaged says so, and keeps what came before', async ()
 
 test.each([
   ['a picture', Buffer.from('89504e470d0a1a0a0000000d49484452', 'hex')],
+  ['UTF-16 without its mark', Buffer.from(line(0), 'utf16le')],
   ['a zip file', Buffer.from(`PK\x03\x04${line(0)}`)],
 ])('%s is one problem', async (_, bytes) => {
   expect((await read(bytes)).problems).toEqual([{ problem: expect.stringContaining('neither JSON nor') }]);

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { Type } from '@sinclair/typebox';
 import { expect, test } from 'vitest';
 import { referenceTable, withReference } from '../../scripts/settings-reference.js';
-import { flag, listOf, mapOf, oneOf, section, text, whole } from '../../src/config/declare.js';
+import { flag, listOf, mapOf, oneOf, optional, section, text, whole } from '../../src/config/declare.js';
 import { SettingsSchema } from '../../src/config/settings.js';
 import { packagePath } from '../../src/package.js';
 
@@ -14,7 +13,7 @@ test('the reference in docs/configuration.md is up to date', () => {
 test('the reference covers nested sections, lists of entries and maps', () => {
   const sink = section({
     name: text('Its name.', undefined),
-    retries: Type.Optional(whole('Tries.', undefined)),
+    retries: optional(whole('Tries.', undefined)),
     headers: mapOf('Headers.', text('A value.', undefined)),
   });
   const schema = section({

@@ -2,7 +2,8 @@ import { ROLES } from '../../model/caller.js';
 import { DEFAULT_ORG } from '../../model/ids.js';
 import { flag, listOf, oneOf, section, text, whole } from '../declare.js';
 
-const NAME = { pattern: '^[^\\x00-\\x1f]{1,100}$', expected: 'a name of 1 to 100 characters' };
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a name may hold none
+const NAME = { pattern: /^[^\x00-\x1f]{1,100}$/, expected: 'a name of 1 to 100 characters' };
 
 const token = section({
   name: text('Stands for the token in the log and the audit trail.', undefined, NAME),

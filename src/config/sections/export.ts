@@ -1,11 +1,10 @@
-import { Type } from '@sinclair/typebox';
-import { flag, listOf, mapOf, oneOf, section, text, whole } from '../declare.js';
+import { flag, listOf, mapOf, NOT_EMPTY, oneOf, optional, section, text, whole } from '../declare.js';
 
 const file = (description: string) => text(description, '', { path: true });
 
 const Exporter = section({
-  name: Type.Optional(text('Names its queue, and it in logs and metrics. Default: its host and port.', undefined)),
-  endpoint: text('The OTLP backend, as host:port or a URL.', undefined, { minLength: 1, secret: 'url' }),
+  name: optional(text('Names its queue, and it in logs and metrics. Default: its host and port.', undefined)),
+  endpoint: text('The OTLP backend, as host:port or a URL.', undefined, { pattern: NOT_EMPTY, secret: 'url' }),
   protocol: oneOf('OTLP over gRPC, or as protobuf over HTTP.', ['grpc', 'http'], 'grpc'),
   insecure: flag("No TLS to an endpoint that is host:port. A URL's scheme decides for itself.", false),
   tls: section({
@@ -20,16 +19,16 @@ const Exporter = section({
     }),
   ),
   compression: oneOf('How requests are compressed.', ['none', 'gzip'], 'none'),
-  service_name: text('The service.name of spans that have none.', 'spanledger', { minLength: 1 }),
-  content: Type.Optional(
+  service_name: text('The service.name of spans that have none.', 'spanledger', { pattern: NOT_EMPTY }),
+  content: optional(
     oneOf('How much prompt text it gets. Default: preview, or full with capture.verbose.', ['none', 'preview', 'full']),
   ),
-  signals: Type.Array(oneOf('A kind of telemetry.', ['traces', 'logs', 'metrics']), {
-    description: 'What it gets.',
+  signals: {
+    ...listOf('What it gets.', oneOf('A kind of telemetry.', ['traces', 'logs', 'metrics'])),
     default: ['traces'],
     expected: 'a list of traces, logs and metrics',
-  }),
-  org: Type.Optional(text('The one organisation whose data it gets. Default: all.', undefined, { minLength: 1 })),
+  },
+  org: optional(text('The one organisation whose data it gets. Default: all.', undefined, { pattern: NOT_EMPTY })),
   batch_size: whole('The most spans, log records or metrics in one request.', 100, 1, 100_000),
   batch_timeout_ms: whole('How long a batch that is not full waits for more.', 5000, 0),
   timeout_ms: whole('How long the backend may take over one request.', 10_000),

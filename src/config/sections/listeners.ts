@@ -1,9 +1,9 @@
-import { listOf, section, text, whole } from '../declare.js';
+import { listOf, NOT_EMPTY, section, text, whole } from '../declare.js';
 
 function listener(port: number) {
   return {
     host: text('The address to listen on. localhost is both 127.0.0.1 and ::1.', 'localhost', {
-      minLength: 1,
+      pattern: NOT_EMPTY,
       expected: 'a host name or address',
     }),
     port: whole('The port. 0 is any free one.', port, 0, 65_535),
@@ -16,11 +16,11 @@ function listener(port: number) {
 }
 
 const origin = text('An origin.', undefined, {
-  pattern: '^[A-Za-z][A-Za-z0-9+.-]*://[^/*\\s?#@]+/?$',
+  pattern: /^[A-Za-z][A-Za-z0-9+.-]*:\/\/[^/*\s?#@]+\/?$/,
   expected: 'an origin such as https://app.example.com, without a path or a *',
 });
 const hostName = text('A host name.', undefined, {
-  pattern: '^[\\w.-]+$',
+  pattern: /^[\w.-]+$/,
   expected: 'a host name such as ledger.example.com, without a scheme or a port',
 });
 

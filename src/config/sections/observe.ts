@@ -1,43 +1,53 @@
-import { type TProperties, Type } from '@sinclair/typebox';
-import { amount, flag, listOf, mapOf, oneOf, section, text, whole } from '../declare.js';
+import {
+  amount,
+  type Declared,
+  flag,
+  listOf,
+  mapOf,
+  oneOf,
+  optional,
+  type Setting,
+  section,
+  text,
+  whole,
+} from '../declare.js';
 
 const MIB = 1024 * 1024;
-const Pattern = Type.String({ minLength: 1 });
+const isPattern = (value: unknown) => typeof value === 'string' && value !== '';
+
+const events: Setting<string | string[]> = {
+  ...text('A glob pattern of event names, or a list of them. One that starts with `!` leaves events out.', '*'),
+  accepts: (value) => (Array.isArray(value) ? value.length > 0 && value.every(isPattern) : isPattern(value)),
+  expected: 'a pattern such as "provider:*", or a list of patterns',
+};
 
 const Hook = section({
-  events: Type.Union([Pattern, Type.Array(Pattern, { minItems: 1 })], {
-    description: 'A glob pattern of event names, or a list of them. One that starts with `!` leaves events out.',
-    default: '*',
-    expected: 'a pattern such as "provider:*", or a list of patterns',
-  }),
+  events,
   priority: whole('Hooks with a lower number get each event first.', 0, -1_000_000, 1_000_000),
-  module: Type.Optional(text('A module that exports `onEvent(event, data, context)`.', undefined, { path: true })),
-  log: Type.Optional(text('A file to which each event is appended as a line of JSON.', undefined, { path: true })),
-  webhook: Type.Optional(
+  module: optional(text('A module that exports `onEvent(event, data, context)`.', undefined, { path: true })),
+  log: optional(text('A file to which each event is appended as a line of JSON.', undefined, { path: true })),
+  webhook: optional(
     text('A URL to which each event is posted.', undefined, {
       secret: true,
-      pattern: '^https?://[^\\s/]+\\S*$',
+      pattern: /^https?:\/\/[^\s/]+\S*$/,
       expected: 'a URL that starts with http:// or https://',
     }),
   ),
   headers: mapOf("The webhook's headers.", text('The value.', undefined, { secret: true })),
-  statsd: Type.Optional(
+  statsd: optional(
     text('The host:port of a StatsD server.', undefined, {
-      pattern: '^(\\[[0-9a-fA-F:.]+\\]|[^\\s:/]+):\\d{1,5}$',
+      pattern: /^(\[[0-9a-fA-F:.]+\]|[^\s:/]+):\d{1,5}$/,
       expected: 'a host and port, such as 127.0.0.1:8125',
     }),
   ),
   tags: flag('Whether the StatsD server takes DogStatsD tags.', false),
-  name: Type.Optional(text("Its name in the log and in metrics. Default: the module's file, or its kind.", undefined)),
-  org: Type.Optional(text('Only the events of this organisation.', undefined)),
-  timeout_ms: Type.Optional(whole('Its time limit for one event. Default: 2000, or 5000 for a webhook.', undefined)),
+  name: optional(text("Its name in the log and in metrics. Default: the module's file, or its kind.", undefined)),
+  org: optional(text('Only the events of this organisation.', undefined)),
+  timeout_ms: optional(whole('Its time limit for one event. Default: 2000, or 5000 for a webhook.', undefined)),
   queue_bytes: whole('The size of the events that may wait for it. Past that, new ones are dropped.', 64 * MIB),
 });
 
-const share = (description: string, fallback: number) =>
-  Type.Number({ description, default: fallback, minimum: 0, maximum: 1, expected: 'a number from 0 to 1' });
-
-function rule<Properties extends TProperties>(windowMinutes: number, properties: Properties) {
+function rule<Properties extends Record<string, Declared>>(windowMinutes: number, properties: Properties) {
   return section({
     enabled: flag('Whether this alert is evaluated.', true),
     window_minutes: whole('How far back it looks.', windowMinutes, 1, 720),
@@ -46,10 +56,10 @@ function rule<Properties extends TProperties>(windowMinutes: number, properties:
 }
 
 const Budget = section({
-  name: Type.Optional(text('Its `budget` label. Default: made from the rest.', undefined)),
+  name: optional(text('Its `budget` label. Default: made from the rest.', undefined)),
   by: oneOf('Each of these has the limit to itself.', ['agent', 'user', 'model', 'org']),
-  only: Type.Optional(text('Only this agent, user or model.', undefined)),
-  org: Type.Optional(text('Only in this organisation.', undefined)),
+  only: optional(text('Only this agent, user or model.', undefined)),
+  org: optional(text('Only in this organisation.', undefined)),
   limit_usd: amount('The alert fires when more than this was spent in the window.'),
   window_minutes: whole('How far back it looks.', 1440, 1, 366 * 1440),
 });
@@ -63,9 +73,9 @@ export const observeSettings = {
   alerts: section({
     interval_ms: whole('How often alerts are evaluated.', 3000, 50, 15_000),
     min_samples: whole('A rate or a percentile of fewer samples than this raises no alert.', 20),
-    tool_error_rate: rule(5, { threshold: share("The share of one tool's calls that may fail.", 0.05) }),
+    tool_error_rate: rule(5, { threshold: amount("The share of one tool's calls that may fail.", 0.05, 1) }),
     turn_latency: rule(5, { p95_ms: whole('The 95th percentile of turns that is still acceptable.', 60_000) }),
-    truncation_rate: rule(60, { threshold: share('The share of agent runs that may be cut short.', 0.1) }),
+    truncation_rate: rule(60, { threshold: amount('The share of agent runs that may be cut short.', 0.1, 1) }),
     ward_increase: rule(5, {
       factor: amount('How many times its usual rate a ward may stop work.', 3),
       baseline_minutes: whole('The time before the window that gives the usual rate.', 60, 1, 720),

@@ -1,15 +1,11 @@
-import { FormatRegistry, Type } from '@sinclair/typebox';
 import { isUsablePattern } from '../../redact/own-patterns.js';
-import { flag, listOf, section, text } from '../declare.js';
+import { flag, listOf, NOT_EMPTY, section, text } from '../declare.js';
 
-FormatRegistry.Set('linear-regex', isUsablePattern);
-
-const pattern = Type.String({
-  description: 'A regular expression, as JavaScript writes them.',
-  format: 'linear-regex',
+const pattern = text('A regular expression, as JavaScript writes them.', undefined, {
+  pattern: { test: isUsablePattern },
   expected:
     'a valid regular expression that does not match empty text and runs in linear time ' +
-    '(no backreference, lookaround or flag, and no group counted more than 16 times)',
+    '(no backreference, lookaround or flag, and no count over 1000)',
 });
 
 export const privacySettings = {
@@ -19,7 +15,7 @@ export const privacySettings = {
     }),
     keep: listOf(
       'Keys whose text stays in normal mode, such as `order.note` or `acme.*`.',
-      text('A key, in which `*` stands for anything.', undefined, { minLength: 1, expected: 'a key' }),
+      text('A key, in which `*` stands for anything.', undefined, { pattern: NOT_EMPTY, expected: 'a key' }),
     ),
   }),
   redaction: section({
@@ -27,7 +23,7 @@ export const privacySettings = {
     cards: flag('Also redact payment card numbers.', false),
     keys: listOf(
       'Further names whose values are redacted, such as `ssn`.',
-      text('How the name ends.', undefined, { pattern: '[A-Za-z]', expected: 'a name with a letter in it' }),
+      text('How the name ends.', undefined, { pattern: /[A-Za-z]/, expected: 'a name with a letter in it' }),
     ),
     patterns: listOf('Regular expressions whose matches are redacted.', pattern),
   }),

@@ -1,15 +1,15 @@
-import { section, text, whole } from '../declare.js';
+import { NOT_EMPTY, section, text, whole } from '../declare.js';
 
 export const storageSettings = {
   data_dir: text('The home of the embedded Postgres.', '~/.local/share/spanledger', {
     path: true,
-    minLength: 1,
+    pattern: NOT_EMPTY,
     expected: 'a folder',
   }),
   database: section({
     url: text('A Postgres 15 or later to use. Empty: the embedded one.', '', {
       secret: 'url',
-      pattern: '^$|^postgres(ql)?://',
+      pattern: /^$|^postgres(ql)?:\/\//,
       expected: 'empty, or a URL such as postgres://user:password@host:5432/database',
     }),
     commit_timeout_ms: whole('How long a sender waits for its commit before it is told to try again.', 4000),

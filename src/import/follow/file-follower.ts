@@ -72,7 +72,7 @@ export class FileFollower {
   private async search(files: Map<string, Followed>): Promise<Map<string, FoundFile>> {
     const startMs = performance.now();
     const found = new Map<string, FoundFile>();
-    for (const glob of this.globs) for await (const file of findFiles(glob, this.trouble)) found.set(file.fileId, file);
+    for await (const file of findFiles(this.globs, this.trouble)) found.set(file.fileId, file);
     for (const { fileId, path } of found.values()) {
       const file = files.get(fileId) ?? { fileId, path, foundAs: path, ...START, changedAtMs: Date.now() };
       files.set(fileId, Object.assign(file, { foundAs: path }));

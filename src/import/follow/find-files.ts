@@ -1,6 +1,6 @@
-import { readdir, stat } from 'node:fs/promises';
-import { join, parse, sep } from 'node:path';
-import picomatch from 'picomatch';
+import { type Dirent, readdir } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { escapePath, type FileSystemAdapter, glob } from 'tinyglobby';
 import { codeOf } from '../../model/errors.js';
 
 export interface FoundFile {
@@ -33,32 +33,23 @@ export async function fileAt(path: string, onTrouble: OnTrouble): Promise<FoundF
   };
 }
 
-/** Lists only the folders that the glob can match in. `**` follows no links, so it cannot go round in a circle. */
-async function* walk(path: string, parts: string[], onTrouble: OnTrouble): AsyncGenerator<FoundFile> {
-  const [part, ...rest] = parts;
-  if (part === undefined) {
-    const file = await fileAt(path, onTrouble);
-    if (file) yield file;
-  } else if (!picomatch.scan(part).isGlob) {
-    yield* walk(join(path, part), rest, onTrouble);
-  } else {
-    const entries = (await readdir(path, { withFileTypes: true }).catch(unlessAbsent(path, onTrouble))) ?? [];
-    if (part === '**') {
-      yield* walk(path, rest.length > 0 ? rest : ['*'], onTrouble);
-      for (const entry of entries) if (entry.isDirectory()) yield* walk(join(path, entry.name), parts, onTrouble);
-      return;
+/** The files that absolute globs match. */
+export async function* findFiles(globs: string[], onTrouble: OnTrouble): AsyncGenerator<FoundFile> {
+  // tinyglobby would pass over a folder that it may not read, without a word.
+  const list = (folder: string, _options: unknown, done: (error: null, entries: Dirent[]) => void) =>
+    readdir(folder, { withFileTypes: true }, (error, entries = []) => {
+      if (error) unlessAbsent(folder, onTrouble)(error);
+      done(null, entries);
+    });
+  const options = { absolute: true, dot: true, expandDirectories: false, fs: { readdir: list } as FileSystemAdapter };
+  for (const pattern of globs) {
+    // Brackets may also be part of a name, as in "logs (old)".
+    const paths = await glob([pattern, pattern.replace(/[()[\]]/g, '\\$&')], { ...options, cwd: '/' });
+    for (const path of paths.sort()) {
+      const file = await fileAt(path, onTrouble);
+      if (file) yield file;
     }
-    const matches = picomatch(part, { dot: true });
-    for (const { name } of entries) if (name === part || matches(name)) yield* walk(join(path, name), rest, onTrouble);
   }
 }
 
-/** The files that an absolute glob matches. */
-export function findFiles(glob: string, onTrouble: OnTrouble): AsyncGenerator<FoundFile> {
-  const { root } = parse(glob);
-  return walk(root, glob.slice(root.length).split(sep).filter(Boolean), onTrouble);
-}
-
-export function filesIn(folder: string, onTrouble: OnTrouble): AsyncGenerator<FoundFile> {
-  return walk(folder, ['*'], onTrouble);
-}
+export const filesIn = (folder: string, onTrouble: OnTrouble) => findFiles([`${escapePath(folder)}/*`], onTrouble);

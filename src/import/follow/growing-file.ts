@@ -2,14 +2,14 @@ import { createHash } from 'node:crypto';
 import { type FileHandle, open } from 'node:fs/promises';
 import { type JsonItem, parseLine } from '../../receive/events-text.js';
 import type { FilePosition } from '../../store/runs/file-positions.js';
-import { detectEncoding, type TextEncoding } from '../../wire/text-encoding.js';
+import { getBOMEncoding } from '../../wire/text-encoding.js';
 import { isGzip } from '../gunzip.js';
 import { MIB } from '../records.js';
 
 const DIGEST_BYTES = 1024;
 /** As many as the recorder lists errors for. */
 const MAX_LINES = 1000;
-const LINE_ENDS: Record<TextEncoding, Buffer> = {
+const LINE_ENDS = {
   'utf-8': Buffer.from([0x0a]),
   'utf-16le': Buffer.from([0x0a, 0]),
   'utf-16be': Buffer.from([0, 0x0a]),
@@ -26,7 +26,7 @@ export interface Stretch {
 
 /** A file of JSON lines that someone else is writing, opened for one look. It holds a megabyte at a time, or one line. */
 export class GrowingFile {
-  private encoding: TextEncoding = 'utf-8';
+  private encoding: keyof typeof LINE_ENDS = 'utf-8';
   private head: Buffer = Buffer.alloc(0);
 
   private constructor(
@@ -41,7 +41,7 @@ export class GrowingFile {
       const { dev, ino, size } = await handle.stat({ bigint: true });
       const file = new GrowingFile(handle, `${dev}:${ino}`, Number(size));
       file.head = await file.read(0, DIGEST_BYTES);
-      file.encoding = detectEncoding(file.head);
+      file.encoding = getBOMEncoding(file.head) ?? 'utf-8';
       return await work(file);
     } finally {
       await handle.close();
