@@ -27,6 +27,9 @@ function piecesOf(event: RunEvent, holder = event.data, path = 'data'): Piece[] 
   return Object.entries(holder).flatMap(([key, text]) => {
     const field = `${path}.${key}`;
     if (isJsonObject(text)) return piecesOf(event, text, field);
+    if (Array.isArray(text)) {
+      return text.flatMap((item, at) => (isJsonObject(item) ? piecesOf(event, item, `${field}[${at}]`) : []));
+    }
     return typeof text === 'string' && HOLDS_TEXT.test(key) ? [{ event, holder, key, field, start: 0, text }] : [];
   });
 }

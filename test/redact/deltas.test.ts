@@ -32,6 +32,15 @@ test.each(Object.keys(DELIVERIES))('a secret that is split across deltas is in n
   expect(await streamed(text(KEY, TOKENS.AWS, 'hunter2hunter2'), delivery)).toEqual([clean, clean]);
 });
 
+test('a secret is found across deltas that lie in a list of choices', async () => {
+  const chunks = `Use ${KEY} now.`
+    .match(/.{1,5}/g)
+    .map((content) => ['llm.chunk', { choices: [{ delta: { content } }] }]);
+  await postEvents(daemon, arkloopRun('choices', chunks));
+  const played = await playBack(daemon, 'choices');
+  expect(played.map(({ data }) => data.choices[0].delta.content).join('')).toBe('Use [REDACTED] now.');
+});
+
 test('a private key that is streamed over many lines goes whole', async () => {
   const [played] = await streamed(`Here:\n${privateKey(6)}`, 'one by one', 12);
   expect(played).toMatch(/^Here:\n\[REDACTED\]/);

@@ -122,12 +122,14 @@ test.each([
   expect(await daemon.spans(traceId)).toMatchObject([{ name: stored }]);
 });
 
-test('a response that Python printed over many lines is no preview', async () => {
+test.each([
+  ["Response(\n    parts=(Call(name='find', input={'city': 'PLANTED'}),),\n)", null],
+  ["Response(\n    text='It\\'s due.\\nBye.',\n    asked='PLANTED',\n)", "It's due.\nBye."],
+])('of a response that Python printed, the preview holds only the text: %j', async (printed, preview) => {
   const daemon = await daemonForTest();
   const traceId = newTraceId();
-  const printed = "Response(\n    parts=(Call(name='find', input={'city': 'PLANTED'}),),\n)";
   await daemon.export(request([span(traceId, { attributes: chat({ 'acme.output': printed }) })]));
-  expect(await daemon.spans(traceId)).toMatchObject([{ output_preview: null }]);
+  expect(await daemon.spans(traceId)).toMatchObject([{ output_preview: preview }]);
 });
 
 test('native spans follow the same rule', async () => {

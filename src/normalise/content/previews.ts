@@ -84,9 +84,17 @@ function trailing(messages: Message[]): Message[] {
   return messages.slice(messages.findLastIndex(({ role }) => role !== undefined && role !== 'assistant') + 1);
 }
 
+/** A model's response as Python prints it, where its text comes first. */
+const PRINTED_REPLY = /^(?:\w{1,64}\(\s*)?(?:text|content)=(['"])((?:(?!\1)[^\\]|\\.){1,8192})\1/s;
+
+function printedReply({ json }: Sent): string | undefined {
+  const text = typeof json === 'string' ? PRINTED_REPLY.exec(json)?.[2] : undefined;
+  return text?.replace(/\\([n'"\\])/g, (_, escaped) => (escaped === 'n' ? '\n' : escaped));
+}
+
 function answer(sent: Sent, view: SpanView, reading: Reading): string | undefined {
   const { type, parentId } = view.span;
-  const messages = messagesIn(sent.json);
+  const messages = messagesIn((type === 'llm_call' && printedReply(sent)) || sent.json);
   if (messages.length === 0) {
     const written = type === 'llm_call' ? asWritten(sent) : '';
     return NOT_AN_ANSWER.test(written) ? undefined : written;

@@ -55,7 +55,8 @@ const CALL = new RegExp(
 /** Turns as a chat template or a transcript marks them. */
 const TURN = /^(?:user|human|system): |<\|?(?:im_start|user|human|system)\|?>|\[INST\]/im;
 /** The ways in which models are asked to write a call into their reply. The arguments follow. */
-const CALL_IN_REPLY = /^Action Input:|<tool_call>|<function=[\w.-]{1,64}>|<invoke name="[^"]{1,64}">|\[TOOL_CALLS\]/m;
+const CALL_IN_REPLY =
+  /^Action Input:|^<code>$|<\w{0,16}tool_(?:call|args)>|\[\[ ## \w{0,16}tool_args ## \]\]|<function=[\w.-]{1,64}>|<invoke name="[^"]{1,64}">|\[TOOL_CALLS\]/m;
 
 /** From the bracket that opens the structure to the end of the line on which the last one closes. */
 function withoutStructure(text: string, at: number): string {
