@@ -1,5 +1,5 @@
 import type { DelegationStatus } from '../model/delegation.js';
-import type { EncodedSpan } from '../model/encoded-span.js';
+import type { StoredSpan } from '../model/encoded-span.js';
 import { toTraceId } from '../model/ids.js';
 import type { Status } from '../model/span.js';
 import { durationMs } from '../model/time.js';
@@ -28,8 +28,8 @@ interface Candidate extends Handover {
   trace: TraceSummary;
 }
 
-/** A new trace is totalled from its postings. One that is totalled again has only their summaries. */
-const isInHand = (span: SpanSummary): span is EncodedSpan => 'row' in span;
+/** A new trace is totalled from the spans in hand. One that is totalled again may have only their summaries. */
+const isInHand = (span: SpanSummary): span is StoredSpan => 'scope' in span;
 
 function outlives(span: SpanSummary, above: SpanSummary): boolean {
   return above.endNs !== null && (span.endNs === null || span.endNs > above.endNs);

@@ -31,16 +31,8 @@ function isKeepable({ status, name, error, input, output }: SpanSummary): boolea
   return status !== 'running' && texts <= LONGEST_TEXTS;
 }
 
-/** Lets go of the row. */
-function summaryOf(span: SpanSummary): SpanSummary {
-  const { id, parentId, name, type, status, error, startNs, endNs, serviceName, agentId, userId, sessionKey } = span;
-  const { runId, channel, provider, model, responseId, usage, price, uncounted, input, output } = span;
-  // biome-ignore format: a plain copy
-  return {
-    id, parentId, name, type, status, error, startNs, endNs, serviceName, agentId, userId, sessionKey,
-    runId, channel, provider, model, responseId, usage, price, uncounted, input, output,
-  };
-}
+/** Lets go of its request's buffers. */
+const summaryOf = (span: SpanSummary) => ({ ...span, batch: null });
 
 export class RecentSpans {
   /** Oldest first. */

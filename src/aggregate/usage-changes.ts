@@ -1,5 +1,8 @@
+import { DIMENSIONS } from '../model/dimensions.js';
+import { recordOf } from '../model/record-of.js';
 import { HOUR_MS } from '../model/time.js';
 import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
+import { SUMMED_TOKENS } from '../model/usage.js';
 import type { Client } from '../store/database.js';
 import { MEASURES } from '../store/usage/usage-columns.js';
 import { appendUsage, type UsageEntry } from '../store/usage/usage-journal.js';
@@ -41,11 +44,7 @@ function addShare(sum: Measures, share: UsageShare, sign: Sign): void {
     return;
   }
   sum.llm_call_count += BigInt(sign * share.calls);
-  sum.input_tokens += BigInt(sign * share.input);
-  sum.output_tokens += BigInt(sign * share.output);
-  sum.cache_read_tokens += BigInt(sign * share.cacheRead);
-  sum.cache_create_tokens += BigInt(sign * share.cacheWrite);
-  sum.thinking_tokens += BigInt(sign * share.thinking);
+  for (const { kind, usage } of SUMMED_TOKENS) if (share[kind] > 0) sum[usage] += BigInt(sign * share[kind]);
   sum.total_cost += one * share.cost;
   sum.cache_saving += one * share.cacheSaving;
 }
@@ -81,12 +80,11 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
 
   function sumOf(org: string, trace: Contribution, { bucketMs, calls, embeddings }: Row): Measures {
     const names = {
-      agent_id: trace.agentId ?? '',
-      channel: trace.channel ?? '',
-      user_id: trace.userId ?? '',
-      service_name: trace.serviceName ?? '',
-      provider: calls?.provider ?? '',
-      model: calls?.model ?? '',
+      ...recordOf(DIMENSIONS, 'column', ({ of }) => of(trace, calls) ?? ''),
+      entry_agent_id: trace.agentId ?? '',
+      service_tier: '',
+      labels: '',
+      unit: '',
       embedding_provider: embeddings?.provider ?? '',
       embedding_model: embeddings?.model ?? '',
     };

@@ -1,6 +1,8 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { IDENTITIES } from '../model/dimensions.js';
 import { toTraceId } from '../model/ids.js';
+import { recordOf } from '../model/record-of.js';
 import { STATUSES } from '../model/span.js';
 import { timeRange } from '../server/query-check.js';
 import { answers, Count, choice, MaybeText, textFilter, timeFilter } from '../server/schema-parts.js';
@@ -12,12 +14,9 @@ import { decodeCursor, encodeCursor } from './cursor.js';
 import { TraceJson, traceJson } from './trace-json.js';
 
 export const TraceFilters = Type.Object({
-  agent_id: textFilter('The agent of the root span, or of the first span that names one'),
-  user_id: textFilter('The user'),
-  session_key: textFilter('The session or conversation'),
-  run_id: textFilter('The run'),
-  channel: textFilter('The channel'),
-  service_name: textFilter("The resource's service.name"),
+  ...recordOf(IDENTITIES, 'column', ({ name }) =>
+    textFilter(`The ${name} of the root span, or of the first that names one`),
+  ),
   parent_trace_id: textFilter('Only the children of this trace'),
   model: textFilter('Traces in which a span has this model'),
   status: Type.Optional(choice(STATUSES)),

@@ -1,8 +1,10 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { picoToUsd } from '../model/money.js';
 import { COST_SOURCES } from '../model/price.js';
+import { recordOf } from '../model/record-of.js';
 import { SPAN_KINDS, SPAN_TYPES, type Span, STATUSES, UNCOUNTED_REASONS } from '../model/span.js';
 import { durationMs, formatTime } from '../model/time.js';
+import { SUMMED_TOKENS } from '../model/usage.js';
 import { attributesToJson } from '../model/value.js';
 import { costTerms } from '../pricing/cost.js';
 import { Count, choice, Dollars, FreeForm, MaybeText, nullable, Time } from '../server/schema-parts.js';
@@ -30,11 +32,9 @@ export const SpanJson = Type.Object({
   finish_reason: MaybeText,
   tool_name: MaybeText,
   tool_call_id: MaybeText,
-  input_tokens: nullable(Count, { description: 'Includes cache reads and writes' }),
-  output_tokens: nullable(Count, { description: 'Includes thinking' }),
-  cache_read_tokens: nullable(Count),
-  cache_creation_tokens: nullable(Count),
-  thinking_tokens: nullable(Count),
+  ...recordOf(SUMMED_TOKENS, 'column', ({ partOf }) =>
+    nullable(Count, partOf ? { description: `Part of the ${partOf}` } : {}),
+  ),
   total_cost: nullable(Dollars),
   reported_cost: nullable(Dollars, { description: "The emitter's own figure" }),
   cost_source: nullable(choice(COST_SOURCES)),
@@ -96,11 +96,7 @@ export function spanJson(span: Span): SpanJson {
     finish_reason: span.finishReason,
     tool_name: span.toolName,
     tool_call_id: span.toolCallId,
-    input_tokens: usage.input,
-    output_tokens: usage.output,
-    cache_read_tokens: usage.cacheRead,
-    cache_creation_tokens: usage.cacheWrite,
-    thinking_tokens: usage.thinking,
+    ...recordOf(SUMMED_TOKENS, 'column', ({ kind }) => usage[kind]),
     total_cost: price && picoToUsd(price.cost),
     reported_cost: span.reportedCost === null ? null : picoToUsd(span.reportedCost),
     cost_source: price?.source ?? null,

@@ -1,6 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
+import { IDENTITIES } from '../model/dimensions.js';
+import { recordOf } from '../model/record-of.js';
 import { STATUSES } from '../model/span.js';
 import { formatTime } from '../model/time.js';
+import { SUMMED_TOKENS } from '../model/usage.js';
 import { Count, choice, Dollars, MaybeText, nullable, Time } from '../server/schema-parts.js';
 import { timesOf } from '../store/spans/span-row.js';
 import type { TraceRow } from '../store/traces/read-traces.js';
@@ -13,12 +16,7 @@ export const TraceJson = Type.Object({
   status: choice(STATUSES),
   incomplete: Type.Boolean({ description: 'Its root never arrived' }),
   error: MaybeText,
-  service_name: MaybeText,
-  agent_id: MaybeText,
-  user_id: MaybeText,
-  session_key: MaybeText,
-  run_id: MaybeText,
-  channel: MaybeText,
+  ...recordOf(IDENTITIES, 'column', () => MaybeText),
   models: Type.Array(Type.String()),
   start_time: Time,
   end_time: nullable(Time),
@@ -29,11 +27,7 @@ export const TraceJson = Type.Object({
   llm_call_count: Count,
   tool_call_count: Count,
   error_count: Count,
-  total_input_tokens: Count,
-  total_output_tokens: Count,
-  total_cache_read_tokens: Count,
-  total_cache_creation_tokens: Count,
-  total_thinking_tokens: Count,
+  ...recordOf(SUMMED_TOKENS, 'trace', () => Count),
   total_cost: Type.Number({ description: 'US dollars, of the priced calls' }),
   unpriced_call_count: Type.Integer({ description: 'Calls with usage but no price' }),
   unmetered_call_count: Type.Integer({ description: 'Calls that reported no usage' }),

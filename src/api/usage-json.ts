@@ -1,5 +1,7 @@
 // The answers of the usage routes.
 import { type Static, Type } from '@sinclair/typebox';
+import { recordOf } from '../model/record-of.js';
+import { SUMMED_TOKENS } from '../model/usage.js';
 import { Count, Dollars, MaybeText, nullable, Time } from '../server/schema-parts.js';
 
 const counted = (description: string) => Type.Integer({ minimum: 0, description });
@@ -11,11 +13,7 @@ const Cost = Type.Number({ description: 'US dollars, of the priced model calls' 
 
 const common = {
   avg_duration_ms: nullable(Count, { description: 'Of the traces that have ended' }),
-  input_tokens: Count,
-  output_tokens: Count,
-  cache_read_tokens: Count,
-  cache_create_tokens: Count,
-  thinking_tokens: Count,
+  ...recordOf(SUMMED_TOKENS, 'usage', () => Count),
   cache_saving: Type.Number({ description: 'US dollars. Negative where cache writes cost more than reads saved' }),
   unpriced_call_count: counted('Model calls with usage but no price'),
   embedding_call_count: Count,

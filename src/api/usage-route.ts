@@ -1,6 +1,8 @@
 // What the usage routes share: their filters, and the choice between JSON and CSV.
 import { type Static, type TObject, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { DIMENSIONS, type Dimension } from '../model/dimensions.js';
+import { recordOf } from '../model/record-of.js';
 import { badFilter } from '../server/query-check.js';
 import { answers, choice, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
@@ -8,19 +10,17 @@ import type { Reader } from '../store/reader.js';
 import { MAX_ANSWER_BYTES } from './answer-size.js';
 import { type Cell, prefersCsv, toCsv } from './csv.js';
 
-export const snapshotFilters = {
-  agent_id: textFilter('The agent of the trace'),
-  channel: textFilter('The channel'),
-  provider: textFilter('Only calls to this provider. Requests, errors and durations belong to none'),
-  model: textFilter('Only calls to this model. Requests, errors and durations belong to none'),
-  format: Type.Optional(choice(['json', 'csv'], { description: 'Overrides the Accept header' })),
-};
+function filtersBy(dimensions: readonly Dimension[]) {
+  const about = ({ name, ofCalls }: Dimension) =>
+    ofCalls ? `Only calls to this ${name}. Requests, errors and durations belong to none` : `Only this ${name}`;
+  return {
+    ...recordOf(dimensions, 'column', (dimension) => textFilter(about(dimension))),
+    format: Type.Optional(choice(['json', 'csv'], { description: 'Overrides the Accept header' })),
+  };
+}
 
-export const usageFilters = {
-  ...snapshotFilters,
-  user_id: textFilter('The user'),
-  service_name: textFilter("The resource's service.name"),
-};
+export const usageFilters = filtersBy(DIMENSIONS);
+export const snapshotFilters = filtersBy(DIMENSIONS.filter(({ inSnapshots }) => inSnapshots));
 
 export const range = {
   from: Type.String({ format: 'date-time', description: 'Inclusive, rounded down to a quarter of an hour' }),

@@ -1,5 +1,6 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { GROUPINGS } from '../model/dimensions.js';
 import { formatTime, HOUR_MS } from '../model/time.js';
 import { timeRange } from '../server/query-check.js';
 import { choice, timeFilter } from '../server/schema-parts.js';
@@ -7,7 +8,7 @@ import type { Client } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
 import { readSnapshots } from '../store/usage/snapshots.js';
 import type { UsageFilter } from '../store/usage/usage-filter.js';
-import { DIMENSION_NAMES, sumUsage, usageBy } from '../store/usage/usage-queries.js';
+import { sumUsage, usageBy } from '../store/usage/usage-queries.js';
 import { unpricedModels } from '../store/usage/usage-unpriced.js';
 import { widen } from '../totals/usage-buckets.js';
 import * as json from './usage-json.js';
@@ -18,10 +19,10 @@ import { addUsageTimeseries } from './usage-timeseries.js';
 function addBreakdown(app: FastifyInstance, read: Reader): void {
   addUsageRoute(app, read, {
     name: 'breakdown',
-    summary: 'Usage by provider, model, agent, channel, user or service',
+    summary: `Usage by one of ${GROUPINGS.join(', ')}`,
     query: Type.Object({
       ...range,
-      group_by: choice(DIMENSION_NAMES, { default: 'provider' }),
+      group_by: choice(GROUPINGS, { default: 'provider' }),
       limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1_000_000, description: 'Only the dearest rows' })),
       offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0, description: 'Rows to skip' }),
       ...usageFilters,

@@ -1,23 +1,23 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { DIMENSIONS, IDENTITIES } from '../model/dimensions.js';
+import { recordOf } from '../model/record-of.js';
 import { STATUSES } from '../model/span.js';
 import { type Query, type RangeOptions, rangeOf, withRangeOptions } from './reading.js';
 
-/** Each filter's flags and meaning, by its name in the API. The last flag is that name too. */
+/** Each filter's short name, by its name in the API, which is a flag too. */
 const FILTERS = {
-  agent_id: ['--agent, --agent-id <id>', 'only this agent'],
-  user_id: ['--user, --user-id <id>', 'only this user'],
-  session_key: ['--session, --session-key <key>', 'only this session'],
-  run_id: ['--run, --run-id <id>', 'only this run'],
-  channel: ['--channel <name>', 'only this channel'],
-  service_name: ['--service, --service-name <name>', 'only this service'],
-  parent_trace_id: ['--parent, --parent-trace-id <id>', 'only the children of this trace'],
-  model: ['--model <name>', 'only this model'],
-  provider: ['--provider <name>', 'only this provider'],
-} as const;
+  ...recordOf(IDENTITIES, 'column', ({ name }): string => name),
+  ...recordOf(DIMENSIONS, 'column', ({ name }): string => name),
+  parent_trace_id: 'parent',
+};
 
 export type FilterName = keyof typeof FILTERS;
 
-const optionOf = (name: FilterName) => new Option(FILTERS[name][0], FILTERS[name][1]);
+function optionOf(column: FilterName): Option {
+  const flags = Array.from(new Set([FILTERS[column], column]), (name) => `--${name.replaceAll('_', '-')}`);
+  const meaning = column === 'parent_trace_id' ? 'only the children of this trace' : `only this ${FILTERS[column]}`;
+  return new Option(`${flags.join(', ')} <${/_(id|key)$/.exec(column)?.[1] ?? 'name'}>`, meaning);
+}
 
 export function withFilters(command: Command, names: FilterName[]): Command {
   for (const name of names) command.addOption(optionOf(name));

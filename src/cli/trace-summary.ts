@@ -1,6 +1,7 @@
 // What stands above a trace's tree.
 import type { TraceJson } from '../api/trace-json.js';
 import { showUsd } from '../model/money.js';
+import { SUMMED_TOKENS, type SummedToken } from '../model/usage.js';
 import { showCost, showCount, showDuration } from './figures.js';
 import { paint, paragraph, screenWidth, type Tint } from './screen.js';
 import { counted, safeText } from './terminal.js';
@@ -13,18 +14,14 @@ const LABEL_WIDTH = 9;
 const listOf = (parts: (string | number | false | null)[], between = ' · ') => parts.filter(Boolean).join(between);
 const named = (label: string, value: string | null) => value && `${label} ${value}`;
 
-function countWith(count: number, noun: string, parts: Record<string, number>): string {
-  const within = Object.entries(parts).map(([name, part]) => part > 0 && `${showCount(part)} ${name}`);
-  return `${showCount(count)} ${noun}${within.some(Boolean) ? ` (${listOf(within, ', ')})` : ''}`;
-}
-
 function tokensOf(trace: TraceJson): string {
   if (trace.total_input_tokens + trace.total_output_tokens === 0) return '';
-  const cache = { cached: trace.total_cache_read_tokens, 'written to cache': trace.total_cache_creation_tokens };
-  return listOf([
-    countWith(trace.total_input_tokens, 'in', cache),
-    countWith(trace.total_output_tokens, 'out', { thinking: trace.total_thinking_tokens }),
-  ]);
+  const show = (token: SummedToken) => `${showCount(trace[token.trace])} ${token.title}`;
+  const withParts = (whole: SummedToken) => {
+    const parts = SUMMED_TOKENS.filter((part) => part.partOf === whole.kind && trace[part.trace] > 0).map(show);
+    return show(whole) + (parts.length > 0 ? ` (${listOf(parts, ', ')})` : '');
+  };
+  return listOf(SUMMED_TOKENS.filter(({ partOf }) => partOf === null).map(withParts));
 }
 
 function costOf(trace: TraceJson): string {

@@ -1,10 +1,10 @@
 import { Command, Option } from 'commander';
 import type { UnpricedModels, UsageBreakdown, UsageSummary, UsageTimeseries } from '../api/usage-json.js';
+import { DIMENSIONS, GROUPINGS, type Grouping } from '../model/dimensions.js';
 import { OperatorError } from '../model/errors.js';
 import { HOUR_MS } from '../model/time.js';
-import type { Dimension } from '../store/usage/usage-queries.js';
 import { showCount } from './figures.js';
-import { type FilterName, filtersOf, withFilters } from './filters.js';
+import { filtersOf, withFilters } from './filters.js';
 import {
   createRead,
   printJson,
@@ -22,12 +22,11 @@ import { STEPS, type Step, showBreakdown, showSeries } from './usage-tables.js';
 
 interface Options extends ReadingOptions, RangeOptions {
   period?: string;
-  groupBy?: Dimension | Step;
+  groupBy?: Grouping | Step;
   limit?: number;
 }
 
-const FILTERS: FilterName[] = ['agent_id', 'user_id', 'channel', 'service_name', 'provider', 'model'];
-const DIMENSIONS: Dimension[] = ['model', 'provider', 'agent', 'user', 'channel', 'service', 'embedding_model'];
+const FILTERS = DIMENSIONS.map(({ column }) => column);
 const OVERVIEW_ROWS = 8;
 const LONGEST_HOURLY_TREND_MS = 49 * HOUR_MS;
 
@@ -43,13 +42,13 @@ Examples:
 
 const isStep = (by: string): by is Step => STEPS.some((step) => step === by);
 
-function readGrouped(read: Read, query: Query, by: Dimension | Step, { tz, limit }: Options) {
+function readGrouped(read: Read, query: Query, by: Grouping | Step, { tz, limit }: Options) {
   return isStep(by)
     ? read<UsageTimeseries>('/v1/usage/timeseries', { ...query, group_by: by, tz })
     : read<UsageBreakdown>('/v1/usage/breakdown', { ...query, group_by: by, limit });
 }
 
-async function groupedSection(read: Read, query: Query, by: Dimension | Step, options: Options): Promise<string[]> {
+async function groupedSection(read: Read, query: Query, by: Grouping | Step, options: Options): Promise<string[]> {
   const { limit, tz } = options;
   // One more than is shown tells whether any are left out.
   const answer = await readGrouped(read, query, by, { ...options, limit: limit && Math.min(limit + 1, 1_000_000) });
@@ -103,7 +102,7 @@ export function usageCommand(): Command {
   const period = new Option('--period <period>', 'a period that ends now').choices(['today', '24h', '7d', '30d']);
   const command = new Command('usage')
     .description('Show requests, tokens and cost, against the period before.')
-    .addOption(by.choices([...DIMENSIONS, ...STEPS]))
+    .addOption(by.choices([...GROUPINGS, ...STEPS]))
     .option('-n, --limit <count>', 'only the dearest rows of a table by name', wholeNumberFrom(1))
     .addOption(period.conflicts(['from', 'to']));
   return withReadingOptions(withFilters(command, FILTERS))

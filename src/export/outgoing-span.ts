@@ -1,8 +1,10 @@
+import { IDENTITIES, type Identity } from '../model/dimensions.js';
 import type { Content } from '../model/encoded-span.js';
 import { picoToUsd } from '../model/money.js';
 import { type Attributed, OTLP_STATUS, type Span, type SpanType, type Withheld } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { PREVIEW_CHARACTERS } from '../model/trace.js';
+import { TOKENS } from '../model/usage.js';
 import type { Attributes, Value } from '../model/value.js';
 import { classifyFailure } from '../normalise/classify-failure.js';
 import { plainNames } from '../normalise/dialects/plain-names.js';
@@ -20,23 +22,12 @@ const OPERATIONS: Partial<Record<SpanType, Value[]>> = {
   embedding: ['embeddings'],
 };
 
-const COUNTS = [
-  ['input', 'gen_ai.usage.input_tokens'],
-  ['output', 'gen_ai.usage.output_tokens'],
-  ['cacheRead', 'gen_ai.usage.cache_read.input_tokens'],
-  ['cacheWrite', 'gen_ai.usage.cache_creation.input_tokens'],
-  ['thinking', 'gen_ai.usage.reasoning.output_tokens'],
-  ['cacheWrite1h', 'spanledger.usage.cache_creation_1h_tokens'],
-] as const;
-
-/** A field, our attribute for it, and the standard ones that make ours needless, best first. */
-const LABELS = [
-  ['agentId', 'spanledger.agent_id', ['gen_ai.agent.id', 'gen_ai.agent.name']],
-  ['userId', 'spanledger.user_id', ['user.id', 'enduser.id']],
-  ['sessionKey', 'spanledger.session_key', ['gen_ai.conversation.id', 'session.id']],
-  ['runId', 'spanledger.run_id', []],
-  ['channel', 'spanledger.channel', []],
-] as const;
+/** The standard attributes that make one of ours needless, best first. */
+const STANDARD_KEYS: Partial<Record<Identity, string[]>> = {
+  agentId: ['gen_ai.agent.id', 'gen_ai.agent.name'],
+  userId: ['user.id', 'enduser.id'],
+  sessionKey: ['gen_ai.conversation.id', 'session.id'],
+};
 
 function addMissing(attributes: Attributes, key: string, value: Value | undefined): void {
   if (value !== null && value !== undefined && !attributes.has(key)) attributes.set(key, value);
@@ -44,13 +35,14 @@ function addMissing(attributes: Attributes, key: string, value: Value | undefine
 
 /** What a reader would work out from an ordinary span is not written on it, so that it stays as it was sent. */
 function addLabels(attributes: Attributes, span: Span, isOrdinary: boolean): void {
-  for (const [field, key, standardKeys] of LABELS) {
+  for (const { field, column } of IDENTITIES) {
     const label = span[field];
-    if (label === null) continue;
-    const standard = standardKeys.find((each) => attributes.has(each));
+    // The service is named on the resource.
+    if (label === null || field === 'serviceName') continue;
+    const standard = STANDARD_KEYS[field]?.find((each) => attributes.has(each));
     if (standard && attributes.get(standard) === label) continue;
     if (isOrdinary && !standard && firstOf(plainNames[field] ?? [], new SpanView(span), asText) === label) continue;
-    attributes.set(key, label);
+    attributes.set(`spanledger.${column}`, label);
   }
 }
 
@@ -85,10 +77,10 @@ function addMeaning(attributes: Attributes, span: Span): void {
 
 function addUsageAndCost(attributes: Attributes, { usage, price, reportedCost }: Span): void {
   let hasUsage = false;
-  for (const [field, key] of COUNTS) {
-    const count = usage[field];
+  for (const { kind, attribute } of TOKENS) {
+    const count = usage[kind];
     if (count === null) continue;
-    attributes.set(key, BigInt(Math.trunc(count)));
+    attributes.set(attribute, BigInt(Math.trunc(count)));
     hasUsage = true;
   }
   if (hasUsage) attributes.set('spanledger.usage.normalised', true);

@@ -1,4 +1,4 @@
-import type { EncodedSpan, ExportTarget } from '../model/encoded-span.js';
+import { copyOf, type EncodedSpan, type ExportTarget } from '../model/encoded-span.js';
 import type { Resource } from '../model/span.js';
 import type { NewRow } from '../store/outbox.js';
 import type { Item } from '../wire/envelope.js';
@@ -23,7 +23,7 @@ function itemsFor({ content, service_name }: ExportTarget, spans: EncodedSpan[])
       const scope = scopeHead(exportedHead(instrumentation, content));
       for (const span of members) {
         const { serviceName } = span;
-        const copy = span.copy(content);
+        const copy = copyOf(span, content);
         if (!copy) continue;
         if (head?.serviceName !== serviceName) {
           head = {
@@ -31,7 +31,7 @@ function itemsFor({ content, service_name }: ExportTarget, spans: EncodedSpan[])
             bytes: resourceHead(named(exportedHead(origin, content), serviceName ?? service_name)),
           };
         }
-        items.push({ resource: head.bytes, scope, bytes: copy.bytes.subarray(copy.start, copy.end) });
+        items.push({ resource: head.bytes, scope, bytes: copy });
       }
     }
   }
@@ -39,9 +39,10 @@ function itemsFor({ content, service_name }: ExportTarget, spans: EncodedSpan[])
 }
 
 /** The outbox rows for newly stored spans, to the exporters that their requests began with. */
-export function spanRows(stored: { org: string; span: EncodedSpan }[]): NewRow[] {
+export function spanRows(stored: EncodedSpan[]): NewRow[] {
   const queued = new Map<ExportTarget, Map<string, EncodedSpan[]>>();
-  for (const { org, span } of stored) {
+  for (const span of stored) {
+    const { org } = span;
     for (const target of span.targets) {
       let spansByOrg = queued.get(target);
       if (!spansByOrg) {

@@ -3,6 +3,7 @@ import { isOperator } from '../auth/operator.js';
 import type { Settings } from '../config/settings.js';
 import type { Host } from '../host.js';
 import { isDemo } from '../model/demo.js';
+import type { EncodedSpan } from '../model/encoded-span.js';
 import { Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
 import { formatTime } from '../model/time.js';
@@ -11,7 +12,6 @@ import { type Client, transaction } from '../store/database.js';
 import { addRows, type NewRow } from '../store/outbox.js';
 import { requeueRefused } from '../store/outbox-refusals.js';
 import { readBacklogs } from '../store/outbox-upkeep.js';
-import type { PlacedSpan } from '../store/spans/copy-spans.js';
 import type { Exporters } from './exporters.js';
 import { FreshRequests } from './fresh-requests.js';
 import { spanRows } from './span-rows.js';
@@ -114,7 +114,7 @@ export async function startExport(host: Host): Promise<Exports> {
   });
 
   host.intake.targetsOf = (org) => exporters?.wanting('traces', org) ?? [];
-  const isReal = ({ span }: PlacedSpan) => !isDemo(span.serviceName, span.traceId);
+  const isReal = (span: EncodedSpan) => !isDemo(span.serviceName, span.traceId);
   host.accompany((client, stored) => enqueue(client, spanRows(stored.filter(isReal))));
   host.bus.on('spans', (stored) => exporters?.spansCommitted(stored.length));
   host.onReload(async (settings, changed) => {

@@ -1,4 +1,6 @@
+import { IDENTITIES } from '../model/dimensions.js';
 import { picoToUsd } from '../model/money.js';
+import { recordOf } from '../model/record-of.js';
 import type { RunEvent, Visibility } from '../model/run-event.js';
 import { durationMs, formatTime } from '../model/time.js';
 import type { TraceSummary } from '../model/trace.js';
@@ -100,12 +102,7 @@ export function traceFinished(org: string, id: string, trace: TraceSummary): Hoo
     status: trace.status,
     incomplete: trace.incomplete,
     error: trace.error,
-    service_name: trace.serviceName,
-    agent_id: trace.agentId,
-    user_id: trace.userId,
-    session_key: trace.sessionKey,
-    run_id: trace.runId,
-    channel: trace.channel,
+    ...recordOf(IDENTITIES, 'column', ({ field }) => trace[field]),
     models: trace.models,
     start_time: formatTime(startNs),
     end_time: endNs === null ? null : formatTime(endNs),

@@ -1,7 +1,5 @@
+import type { Identity } from './dimensions.js';
 import type { Span, Status } from './span.js';
-
-export const IDENTITIES = ['serviceName', 'agentId', 'userId', 'sessionKey', 'runId', 'channel'] as const;
-export type Identity = (typeof IDENTITIES)[number];
 
 export interface Opening extends Pick<Span, Identity | 'name' | 'startNs' | 'input'> {}
 

@@ -1,5 +1,7 @@
+import { IDENTITIES, type Identities } from './dimensions.js';
 import type { PicoUsd } from './money.js';
 import type { Price } from './price.js';
+import { recordOf } from './record-of.js';
 import { NO_USAGE, type Usage } from './usage.js';
 import type { Attributes } from './value.js';
 
@@ -82,7 +84,7 @@ export interface ContentMarks {
   isContentEvent(name: string): boolean;
 }
 
-export interface Span extends Attributed {
+export interface Span extends Attributed, Identities {
   // What OTLP carries.
   traceId: string;
   id: string;
@@ -109,12 +111,6 @@ export interface Span extends Attributed {
   error: string | null;
   errorClass: string | null;
   retryable: boolean | null;
-  serviceName: string | null;
-  agentId: string | null;
-  userId: string | null;
-  sessionKey: string | null;
-  runId: string | null;
-  channel: string | null;
   provider: string | null;
   /** The model that answered, or else the one asked for. */
   model: string | null;
@@ -148,6 +144,8 @@ export function blankScope(): Scope {
   return { attributes: new Map(), droppedAttributes: 0, name: '', version: '', schemaUrl: '' };
 }
 
+const UNNAMED: Identities = recordOf(IDENTITIES, 'field', () => null);
+
 /** Every source starts from this, and each stage fills in its part. One shape keeps the stages fast. */
 export function blankSpan(resource: Resource, scope: Scope): Span {
   return {
@@ -175,12 +173,6 @@ export function blankSpan(resource: Resource, scope: Scope): Span {
     error: null,
     errorClass: null,
     retryable: null,
-    serviceName: null,
-    agentId: null,
-    userId: null,
-    sessionKey: null,
-    runId: null,
-    channel: null,
     provider: null,
     model: null,
     requestModel: null,
@@ -199,5 +191,6 @@ export function blankSpan(resource: Resource, scope: Scope): Span {
     redactedFields: [],
     price: null,
     uncounted: null,
+    ...UNNAMED,
   };
 }

@@ -1,6 +1,9 @@
+import type { CallNames, Identities, Identity, SummedIdentity } from './dimensions.js';
 import type { PicoUsd } from './money.js';
 import type { Price } from './price.js';
+import { recordOf } from './record-of.js';
 import type { Span, Status } from './span.js';
+import { SUMMED_TOKENS, type SummedToken } from './usage.js';
 
 /** What a trace needs to know of each of its spans. */
 export type SpanSummary = Pick<
@@ -13,12 +16,7 @@ export type SpanSummary = Pick<
   | 'error'
   | 'startNs'
   | 'endNs'
-  | 'serviceName'
-  | 'agentId'
-  | 'userId'
-  | 'sessionKey'
-  | 'runId'
-  | 'channel'
+  | Identity
   | 'provider'
   | 'model'
   | 'responseId'
@@ -28,16 +26,11 @@ export type SpanSummary = Pick<
   | 'uncounted'
 > & { price: Pick<Price, 'cost' | 'rates'> | null };
 
-export interface Totals {
+export interface Totals extends Record<SummedToken['field'], number> {
   spanCount: number;
   llmCallCount: number;
   toolCallCount: number;
   errorCount: number;
-  inputTokens: number;
-  outputTokens: number;
-  cacheReadTokens: number;
-  cacheWriteTokens: number;
-  thinkingTokens: number;
   /** Of the priced calls. */
   cost: PicoUsd;
   /** Calls with usage but no price. */
@@ -49,38 +42,38 @@ export interface Totals {
   unpricedEmbeddingCount: number;
 }
 
-/** What one trace used of one model in a quarter of an hour. An unknown provider or model is empty. */
-export interface UsageShare {
+/** What one trace used of one model in a quarter of an hour. */
+export interface UsageShare extends CallNames, Record<SummedToken['kind'], number> {
   /** Since 1970, in steps of a quarter. */
   hour: number;
   embedding: boolean;
-  provider: string;
-  model: string;
   calls: number;
   unpricedCalls: number;
-  input: number;
-  output: number;
-  cacheRead: number;
-  cacheWrite: number;
-  thinking: number;
   cost: PicoUsd;
   cacheSaving: PicoUsd;
 }
 
+/** Shares are stored in the order of these fields, so a new one goes last. An older share then has its blank. */
+export const NO_SHARE: UsageShare = {
+  hour: 0,
+  embedding: false,
+  provider: '',
+  model: '',
+  calls: 0,
+  unpricedCalls: 0,
+  ...recordOf(SUMMED_TOKENS, 'kind', () => 0),
+  cost: 0n,
+  cacheSaving: 0n,
+};
+
 /** Everything about a trace that follows from its spans and its declaration. */
-export interface TraceSummary {
+export interface TraceSummary extends Identities {
   externalId: string | null;
   parentTraceId: string | null;
   name: string;
   status: Status;
   incomplete: boolean;
   error: string | null;
-  serviceName: string | null;
-  agentId: string | null;
-  userId: string | null;
-  sessionKey: string | null;
-  runId: string | null;
-  channel: string | null;
   models: string[];
   startNs: bigint;
   endNs: bigint | null;
@@ -99,10 +92,7 @@ export interface TraceKey {
 
 /** What a trace adds to hourly usage. */
 export interface Contribution
-  extends Pick<
-    TraceSummary,
-    'status' | 'parentTraceId' | 'serviceName' | 'agentId' | 'userId' | 'channel' | 'startNs' | 'endNs' | 'shares'
-  > {
+  extends Pick<TraceSummary, 'status' | 'parentTraceId' | SummedIdentity | 'startNs' | 'endNs' | 'shares'> {
   totals: Pick<Totals, 'toolCallCount'>;
 }
 

@@ -1,4 +1,6 @@
+import { IDENTITIES } from '../model/dimensions.js';
 import type { Resource, Scope, Span } from '../model/span.js';
+import { TOKENS } from '../model/usage.js';
 import type { SpanView } from './span-view.js';
 
 /** Where a value may be: an attribute's name, or a function that finds it. */
@@ -22,18 +24,9 @@ export const FIELDS = [
   'finishReason',
   'toolName',
   'toolCallId',
-  'agentId',
-  'userId',
-  'sessionKey',
-  'runId',
-  'channel',
-  'inputTokens',
-  'outputTokens',
+  ...IDENTITIES.map(({ field }) => field),
+  ...TOKENS.map(({ kind }) => `${kind}Tokens` as const),
   'totalTokens',
-  'cacheReadTokens',
-  'cacheWriteTokens',
-  'cacheWrite1hTokens',
-  'thinkingTokens',
   /** In US dollars. */
   'cost',
   /** A cost that the sender states on purpose, or knows better: it outranks the catalogue. */

@@ -1,3 +1,4 @@
+import { IDENTITIES } from '../model/dimensions.js';
 import { usdToPico } from '../model/money.js';
 import { OTLP_STATUS, SPAN_TYPES, type Span, type SpanType } from '../model/span.js';
 import { readInput, readOutput } from './content/previews.js';
@@ -47,12 +48,7 @@ const textIn = (sources: Source[], view: SpanView) => firstOf(sources, view, asT
 
 function readFields(view: SpanView, { sources }: Reading): void {
   const { span } = view;
-  span.serviceName = asText(span.resource.attributes.get('service.name')) ?? null;
-  span.agentId = textIn(sources.agentId, view);
-  span.userId = textIn(sources.userId, view);
-  span.sessionKey = textIn(sources.sessionKey, view);
-  span.runId = textIn(sources.runId, view);
-  span.channel = textIn(sources.channel, view);
+  for (const { field } of IDENTITIES) span[field] = textIn(sources[field], view);
   span.requestModel = textIn(sources.requestModel, view);
   span.model = textIn(sources.model, view) ?? span.requestModel;
   span.provider = firstOf(sources.provider, view, asProvider) ?? null;

@@ -1,5 +1,6 @@
-import { addTokens, NO_USAGE, type Usage } from '../model/usage.js';
-import type { Dialect, Field, SentCounts } from './dialect.js';
+import { recordOf } from '../model/record-of.js';
+import { addTokens, NO_USAGE, TOKENS, type Usage } from '../model/usage.js';
+import type { Dialect, SentCounts } from './dialect.js';
 import type { Reading } from './recognise.js';
 import { firstOf } from './sources.js';
 import { asCount, type SpanView } from './span-view.js';
@@ -44,15 +45,7 @@ function unlistedThinking({ model, input, output, total }: SentCounts, apartCach
 }
 
 function finalUsage(view: SpanView, dialect: Dialect): Usage {
-  const count = (field: Field) => firstOf(dialect[field] ?? [], view, asCount) ?? null;
-  return {
-    input: count('inputTokens'),
-    output: count('outputTokens'),
-    cacheRead: count('cacheReadTokens'),
-    cacheWrite: count('cacheWriteTokens'),
-    cacheWrite1h: count('cacheWrite1hTokens'),
-    thinking: count('thinkingTokens'),
-  };
+  return recordOf(TOKENS, 'kind', ({ kind }) => firstOf(dialect[`${kind}Tokens`] ?? [], view, asCount) ?? null);
 }
 
 /** A span's counts in the one meaning of `Usage`. Provider and model must be read first. */

@@ -32,7 +32,7 @@ const decoder = new Decoder(limits, HANDFUL.alone);
 parentPort?.on('message', async ({ id, format, body, contents }: Task) => {
   try {
     const decoded = await decoder.decode({ format, body: asBuffer(body), contents }, stages);
-    const { slots, rows, copies } = decoded.parcel;
+    const { slots, rows, copies } = decoded.batch;
     tell({ kind: 'decoded', id, decoded }, movable(slots, rows, copies));
   } catch (error) {
     if (error instanceof Refusal) tell({ kind: 'refused', id, code: error.code, message: error.message });

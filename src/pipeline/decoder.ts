@@ -1,6 +1,6 @@
 import { makeOutgoing, outgoingSpan } from '../export/outgoing-span.js';
 import type { TraceDeclaration } from '../model/declaration.js';
-import type { Content } from '../model/encoded-span.js';
+import type { Content, EncodedBatch } from '../model/encoded-span.js';
 import { messageOf } from '../model/errors.js';
 import { type RejectedCounts, Rejections } from '../model/rejections.js';
 import type { Resource, Scope, Span } from '../model/span.js';
@@ -13,7 +13,7 @@ import type { ProtoCursor } from '../wire/proto-cursor.js';
 import { messageType } from '../wire/protos.js';
 import { readRequest } from '../wire/read-request.js';
 import { readSpan } from '../wire/read-span.js';
-import { type Parcel, ParcelWriter } from './parcel.js';
+import { BatchWriter } from './encoded-batch.js';
 import type { Stages } from './stages.js';
 import { HANDFUL, Turns } from './turns.js';
 
@@ -26,7 +26,7 @@ export interface SpanRequest {
 }
 
 export interface Decoded {
-  parcel: Parcel;
+  batch: EncodedBatch;
   rejected: RejectedCounts;
   /** Not yet redacted. */
   declarations: TraceDeclaration[];
@@ -66,9 +66,9 @@ export class Decoder {
     const { limits } = this;
     const rejections = new Rejections();
     if (format === 'native') {
-      const batch = readBatch(body, limits);
-      const parcel = await this.pack(batch, contents, stages, rejections);
-      return { parcel, rejected: rejections.counts(), declarations: batch.declarations() };
+      const sent = readBatch(body, limits);
+      const batch = await this.pack(sent, contents, stages, rejections);
+      return { batch, rejected: rejections.counts(), declarations: sent.declarations() };
     }
     const bytes = format === 'json' ? jsonToProtobuf(body, TRACE_REQUEST, limits, rejections) : body;
     const arrivals: Arrivals<ReturnType<typeof unread>> = {
@@ -76,8 +76,8 @@ export class Decoder {
       read: (item) => readSpan(item.cursor, item.resource, item.scope, limits),
       needNormalising: true,
     };
-    const parcel = await this.pack(arrivals, contents, stages, rejections);
-    return { parcel, rejected: rejections.counts(), declarations: [] };
+    const batch = await this.pack(arrivals, contents, stages, rejections);
+    return { batch, rejected: rejections.counts(), declarations: [] };
   }
 
   /**
@@ -89,8 +89,8 @@ export class Decoder {
     contents: readonly Content[],
     { normalise, redactor, capture, price }: Stages,
     rejections = new Rejections(),
-  ): Promise<Parcel> {
-    const parcel = new ParcelWriter(items.length, contents);
+  ): Promise<EncodedBatch> {
+    const batch = new BatchWriter(items.length, contents);
     await this.turns.each(items, (handful) => {
       const spans: Span[] = [];
       for (const item of handful) {
@@ -107,16 +107,16 @@ export class Decoder {
         applyCapture(span, capture);
       }
       for (const span of spans) span.price = price(span);
-      parcel.add(spans);
+      batch.add(spans);
       for (const content of contents) {
         // Nothing reads a span after its last copy, which may therefore change it.
         const outgoing = content === contents.at(-1) ? makeOutgoing : outgoingSpan;
-        parcel.addCopies(
+        batch.addCopies(
           content,
           spans.map((span) => (hasEnded(span) ? outgoing(span, content, redactor) : undefined)),
         );
       }
     });
-    return parcel.finish();
+    return batch.finish();
   }
 }

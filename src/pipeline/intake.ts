@@ -8,13 +8,13 @@ import type { Logger } from '../runtime/logger.js';
 import { discard } from '../wire/buffers.js';
 import type { SpanRequest } from './decoder.js';
 import type { Decoders } from './decoders.js';
+import { spansIn } from './encoded-batch.js';
 import { InFlight } from './in-flight.js';
 import type { Ledger, Receipt } from './ledger.js';
 import { Lookahead } from './lookahead.js';
 import type { Revision } from './span-writer.js';
 import type { Stages } from './stages.js';
 import type { Entry } from './traces-in-hand.js';
-import { unpack } from './unpack.js';
 
 export type Encoding = 'protobuf' | 'json';
 
@@ -54,14 +54,14 @@ export class Intake {
   spans(org: string, body: Buffer, format: SpanRequest['format']): Promise<Receipt> {
     return this.lookahead.run(body.length, () =>
       this.withSettings(org, async ({ stages, targets, contents }) => {
-        const { parcel, rejected, declarations } = await this.options.decoders.decode(
+        const { batch, rejected, declarations } = await this.options.decoders.decode(
           { format, body, contents },
           stages,
         );
-        const entry = { org, spans: unpack(parcel, targets), declarations: protect(declarations, stages) };
+        const entry = { org, spans: spansIn(batch, org, targets), declarations: protect(declarations, stages) };
         const receipt = await this.commit(entry, new Rejections(rejected));
         // Not after a failure: a commit that is overdue may still be reading them.
-        discard(parcel.rows, parcel.copies, parcel.slots);
+        discard(batch.rows, batch.copies, batch.slots);
         return receipt;
       }),
     );
@@ -74,9 +74,9 @@ export class Intake {
   revise(revision: Omit<Revision, 'spans'> & { spans: Span[] }): Promise<void> {
     const { decoders, ledger } = this.options;
     return this.withSettings(revision.org, async ({ stages, targets, contents }) => {
-      const parcel = await decoders.here.pack({ items: revision.spans, read: (span) => span }, contents, stages);
+      const batch = await decoders.here.pack({ items: revision.spans, read: (span) => span }, contents, stages);
       const declarations = protect(revision.declarations ?? [], stages);
-      await ledger.revise({ ...revision, spans: unpack(parcel, targets), declarations });
+      await ledger.revise({ ...revision, spans: spansIn(batch, revision.org, targets), declarations });
     });
   }
 

@@ -44,7 +44,7 @@ function halves(jobs: Job[]): Job[][] {
 
 function fillInReceipts(jobs: Job[], written: Written): void {
   const given = jobs.reduce((sum, job) => sum + job.spans.length, 0);
-  const stored = written.stored.length < given ? new Set(written.stored.map(({ span }) => span)) : undefined;
+  const stored = written.stored.length < given ? new Set(written.stored) : undefined;
   for (const { spans, receipt } of jobs) {
     const count = stored ? spans.filter((span) => stored.has(span)).length : spans.length;
     receipt.stored += count;

@@ -1,10 +1,11 @@
 import { followTotals } from '../aggregate/follow-totals.js';
 import type { Addition, RecentSpans } from '../aggregate/recent-spans.js';
+import type { EncodedSpan } from '../model/encoded-span.js';
 import type { Totalled } from '../model/trace.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { Partitions, spanPartition } from '../store/partitions.js';
-import { copySpans, type PlacedSpan } from '../store/spans/copy-spans.js';
-import { deleteSpans, keyOfPlaced, withoutStored } from '../store/spans/stored-spans.js';
+import { copySpans } from '../store/spans/copy-spans.js';
+import { deleteSpans, withoutStored } from '../store/spans/stored-spans.js';
 import { isConflict, isLockTimeout, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
 import { markTraces } from '../store/traces/due-traces.js';
 import type { TracePlace } from '../store/traces/trace-columns.js';
@@ -20,7 +21,7 @@ const WARY_MS = 10_000;
 
 export interface Written {
   /** The spans that were not in the database before, or only as running. */
-  stored: PlacedSpan[];
+  stored: EncodedSpan[];
   /** The traces that were new. */
   totalled: Totalled[];
   /** Whether any trace now waits for the aggregator. */
@@ -35,7 +36,7 @@ export interface Revision extends Entry {
 }
 
 /** Writes more in the transaction that stores these spans. It may be rolled back and run again. */
-export type Companion = (client: Client, stored: PlacedSpan[]) => Promise<void>;
+export type Companion = (client: Client, stored: EncodedSpan[]) => Promise<void>;
 
 interface Committed {
   written: Written;
@@ -46,10 +47,13 @@ interface Committed {
 
 class Misfiled extends Error {}
 
-function placeSpans(places: Iterable<TracePlace>, traces: Map<string, TraceInHand>): PlacedSpan[] {
-  const placed: PlacedSpan[] = [];
+function placeSpans(places: Iterable<TracePlace>, traces: Map<string, TraceInHand>): EncodedSpan[] {
+  const placed: EncodedSpan[] = [];
   for (const { org, id, traceDay } of places) {
-    for (const span of traces.get(keyOf(org, id))?.spans ?? []) placed.push({ org, traceDay, span });
+    for (const span of traces.get(keyOf(org, id))?.spans ?? []) {
+      span.traceDay = traceDay;
+      placed.push(span);
+    }
   }
   return placed;
 }
@@ -108,8 +112,8 @@ export class SpanWriter {
         const traceDay = days.get(span.traceId);
         return traceDay ? [{ ...span, org, traceDay }] : [];
       });
-      const finishedBefore = await deleteSpans(client, [...placed.map(keyOfPlaced), ...gone]);
-      const stored = placed.filter(({ span }) => !finishedBefore.has(span.traceId + span.id));
+      const finishedBefore = await deleteSpans(client, [...placed, ...gone]);
+      const stored = placed.filter((span) => !finishedBefore.has(span.traceId + span.id));
       await this.store(client, placed, stored);
       return this.follow(client, traces, [...places, ...marked], stored);
     });
@@ -178,7 +182,7 @@ export class SpanWriter {
   }
 
   /** `fresh` are those of the spans that were not stored before, or only as running. */
-  private async store(client: Client, spans: PlacedSpan[], fresh = spans): Promise<void> {
+  private async store(client: Client, spans: EncodedSpan[], fresh = spans): Promise<void> {
     if (spans.length > 0) await copySpans(client, spans);
     if (fresh.length > 0) for (const companion of this.companions) await companion(client, fresh);
   }
@@ -187,7 +191,7 @@ export class SpanWriter {
     client: Client,
     traces: Map<string, TraceInHand>,
     places: TracePlace[],
-    stored: PlacedSpan[],
+    stored: EncodedSpan[],
   ): Promise<Written> {
     const totalled: Totalled[] = [];
     for (const { org, id, revision } of places) {

@@ -1,3 +1,4 @@
+import { IDENTITIES } from '../model/dimensions.js';
 import type { Span } from '../model/span.js';
 import { cutToBytes, cutToCharacters } from '../model/text.js';
 import { PREVIEW_CHARACTERS } from '../model/trace.js';
@@ -40,12 +41,7 @@ export function label(text: string | null): string | null {
 export function applyCapture(span: Span, mode: CaptureMode): void {
   span.input = inputPreview(span.input, mode);
   span.output = outputPreview(span.output, mode);
-  span.serviceName = label(span.serviceName);
-  span.agentId = label(span.agentId);
-  span.userId = label(span.userId);
-  span.sessionKey = label(span.sessionKey);
-  span.runId = label(span.runId);
-  span.channel = label(span.channel);
+  for (const { field } of IDENTITIES) span[field] &&= label(span[field]);
   span.provider = label(span.provider);
   span.model = label(span.model);
   span.requestModel = label(span.requestModel);

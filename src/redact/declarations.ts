@@ -1,4 +1,5 @@
-import { type Declaration, IDENTITIES } from '../model/declaration.js';
+import type { Declaration } from '../model/declaration.js';
+import { IDENTITIES } from '../model/dimensions.js';
 import { type CaptureMode, inputPreview, label, outputPreview } from './capture.js';
 import { replyOnly, withoutConversation } from './content/conversation.js';
 import type { Redactor } from './redactor.js';
@@ -15,7 +16,7 @@ export function protectDeclaration(declaration: Declaration, redactor: Redactor,
     opened.input = inputPreview(clean(opened.input), mode);
     opened.userId &&= redactor.userId(opened.userId);
     opened.sessionKey &&= redactor.userId(opened.sessionKey);
-    for (const key of IDENTITIES) opened[key] &&= label(redactor.named(key, opened[key]));
+    for (const { field, column } of IDENTITIES) opened[field] &&= label(redactor.named(column, opened[field]));
   }
   if (finished) {
     finished.error = clean(limited(finished.error, withoutConversation));

@@ -1,3 +1,4 @@
+import { IDENTITIES } from '../model/dimensions.js';
 import { hashHex } from '../model/ids.js';
 import type { Resource, Scope, Span } from '../model/span.js';
 import { copyAttributes } from '../model/value.js';
@@ -88,12 +89,9 @@ export class SpanRedaction {
       return cleaned;
     };
     span.errorClass &&= clean(span.errorClass, 'error_class');
-    span.serviceName &&= clean(span.serviceName, 'service_name');
-    span.agentId &&= clean(span.agentId, 'agent_id');
-    span.userId &&= clean(span.userId, 'user_id');
-    span.sessionKey &&= clean(span.sessionKey, 'session_key', secrets && this.sessionHider(span));
-    span.runId &&= clean(span.runId, 'run_id');
-    span.channel &&= clean(span.channel, 'channel');
+    for (const { field, column } of IDENTITIES) {
+      span[field] &&= clean(span[field], column, secrets && field === 'sessionKey' ? this.sessionHider(span) : marked);
+    }
     span.provider &&= clean(span.provider, 'provider');
     span.model &&= clean(span.model, 'model');
     span.requestModel &&= clean(span.requestModel, 'request_model');

@@ -8,7 +8,6 @@ import { CODING_AGENTS } from '../normalise/logs/agent-log.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
 import { addSpanNews, passOnSpanNews, readSentSpans, readSpanNews, type SpanNews } from '../store/runs/sent-spans.js';
-import type { PlacedSpan } from '../store/spans/copy-spans.js';
 
 const TIMEOUT_MS = 30_000;
 const TRACE_ID = /^[0-9a-f]{32}$/;
@@ -24,15 +23,15 @@ const isFromAnAgent = (span: EncodedSpan) =>
   CODING_AGENTS.some(({ dialect }) => dialect.origin?.(span.scope, span.resource));
 
 /** Runs in every transaction that stores spans. For those of other senders it sends no statement. */
-export async function noteAgentSpans(client: Client, stored: PlacedSpan[]): Promise<void> {
+export async function noteAgentSpans(client: Client, stored: EncodedSpan[]): Promise<void> {
   const news = new Map<string, SpanNews>();
   let before: EncodedSpan | undefined;
   let isAgent = false;
-  for (const { org, span } of stored) {
+  for (const span of stored) {
     if (span.scope !== before?.scope || span.resource !== before.resource) isAgent = isFromAnAgent(span);
     before = span;
     if (!(isAgent || span.name.startsWith('claude_code.')) || !isSent(span)) continue;
-    const { traceId, sessionKey } = span;
+    const { org, traceId, sessionKey } = span;
     news.set(`${traceId}${org}\0${sessionKey}`, { org, traceId, sessionKey });
   }
   if (news.size > 0) await addSpanNews(client, Array.from(news.values()));

@@ -1,4 +1,4 @@
-import type { EncodedSpan } from '../model/encoded-span.js';
+import type { StoredSpan } from '../model/encoded-span.js';
 import type { RefusalCode } from '../model/errors.js';
 import type { RunEvent } from '../model/run-event.js';
 import type { Totalled } from '../model/trace.js';
@@ -7,7 +7,7 @@ import { errorFields, type Logger, outsideRequests } from './logger.js';
 
 /** What the parts of one daemon tell its observers. Data is told of after its commit, and only the first time. */
 export interface Topics {
-  spans: { org: string; span: EncodedSpan }[];
+  spans: StoredSpan[];
   totalled: Totalled[];
   events: { org: string; events: RunEvent[] };
   /** The fate of the items of one request. */

@@ -14,7 +14,6 @@ export const LOCKS = {
   outbox: 7,
   retention: 8,
   audit: 9,
-  counts: 10,
 } as const;
 
 /** Waits for the lock, and holds it to the end of the transaction. */

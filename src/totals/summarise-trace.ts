@@ -1,4 +1,6 @@
-import type { Declaration, Identity } from '../model/declaration.js';
+import type { Declaration } from '../model/declaration.js';
+import { IDENTITIES, type Identity } from '../model/dimensions.js';
+import { recordOf } from '../model/record-of.js';
 import type { UncountedReason } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { nsToMs } from '../model/time.js';
@@ -60,6 +62,7 @@ export function summariseTrace(
   const models = new Set<string>();
   for (const { model } of spans) if (model !== null) models.add(model);
   const uncounted = findUncounted(spans, parents);
+  const shares = usageShares(spans, uncounted, extent);
   const trace: TraceSummary = {
     externalId: declared.externalId ?? null,
     parentTraceId: declared.parentTraceId ?? null,
@@ -67,13 +70,6 @@ export function summariseTrace(
     status: waiting ? 'running' : !outcome || outcome.status === 'running' ? 'success' : outcome.status,
     incomplete: !ended && !waiting,
     error: waiting ? null : (outcome?.error ?? null),
-    serviceName: identity('serviceName'),
-    agentId: identity('agentId'),
-    // An erased span has an empty user, so that its trace's spend does not pass to the next one.
-    userId: identity('userId') || null,
-    sessionKey: identity('sessionKey'),
-    runId: identity('runId'),
-    channel: identity('channel'),
     models: Array.from(models),
     startNs,
     endNs: waiting ? null : endNs,
@@ -81,9 +77,12 @@ export function summariseTrace(
     outputPreview: preview(
       finished?.output ?? top?.output ?? spans.findLast((span) => speaks(span) && span.output)?.output,
     ),
-    totals: sumTotals(spans, uncounted),
-    shares: usageShares(spans, uncounted, extent),
+    totals: sumTotals(spans, uncounted, shares),
+    shares,
     settlesAtMs: waiting ? givesUpAtMs : null,
+    ...recordOf(IDENTITIES, 'field', ({ field }) => identity(field)),
   };
+  // An erased span has an empty user, so that its trace's spend does not pass to the next one.
+  trace.userId ||= null;
   return { trace, uncounted };
 }

@@ -1,9 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
-import { transaction } from '../../src/store/database.js';
-import { mergeTraceCounts } from '../../src/store/traces/trace-counts.js';
 import { useDaemon } from '../support/daemon.js';
 import { newTraceId, request, span } from '../support/otlp.js';
-import { poolForTest, rolledUp, usage } from '../support/usage.js';
+import { rolledUp, usage } from '../support/usage.js';
 
 const daemon = useDaemon();
 const START_MS = Date.parse('2025-03-03T00:00:00Z');
@@ -54,7 +52,5 @@ test('late spans move a trace between hours and users, before and after their ho
   const figures = async () => [await users(0, 72_000), await total({ from: iso(3600) }), await total({})];
   expect(await figures()).toEqual(expected);
   await rolledUp(daemon);
-  await transaction(poolForTest(daemon.database), { timeoutMs: 0 }, mergeTraceCounts);
   expect(await figures()).toEqual(expected);
-  expect(await daemon.database.query('SELECT count(*) FROM trace_counts')).toEqual([{ count: '20' }]);
 });

@@ -5,8 +5,8 @@ import { resolveDestinations } from '../../src/export/destination.js';
 import { spanRows } from '../../src/export/span-rows.js';
 import { Rejections } from '../../src/model/rejections.js';
 import { Decoder } from '../../src/pipeline/decoder.js';
+import { spansIn } from '../../src/pipeline/encoded-batch.js';
 import { createStages } from '../../src/pipeline/stages.js';
-import { unpack } from '../../src/pipeline/unpack.js';
 import { packRequest, unpackRequest } from '../../src/wire/envelope.js';
 import { ProtoWriter } from '../../src/wire/proto-writer.js';
 import { messageType } from '../../src/wire/protos.js';
@@ -70,8 +70,8 @@ async function rowsOf(spans) {
   const destinations = resolveDestinations(settings);
   const stages = createStages({ settings, providers: [] }, () => {});
   const arrivals = { items: spans, read: (each) => each };
-  const parcel = await new Decoder(settings.limits).pack(arrivals, [destinations[0].content], stages);
-  return spanRows(unpack(parcel, destinations).map((each) => ({ org: 'default', span: each })));
+  const batch = await new Decoder(settings.limits).pack(arrivals, [destinations[0].content], stages);
+  return spanRows(spansIn(batch, 'default', destinations));
 }
 
 test('a span that is still running is not queued', async () => {

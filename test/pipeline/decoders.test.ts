@@ -1,12 +1,13 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
+import { copyOf, rowOf } from '../../src/model/encoded-span.js';
 import { Refusal } from '../../src/model/errors.js';
 import { Decoder } from '../../src/pipeline/decoder.js';
 import { DecoderThread } from '../../src/pipeline/decoder-thread.js';
 import { Decoders } from '../../src/pipeline/decoders.js';
+import { spansIn } from '../../src/pipeline/encoded-batch.js';
 import { loadStages } from '../../src/pipeline/load-stages.js';
-import { unpack } from '../../src/pipeline/unpack.js';
 import { createLogger } from '../../src/runtime/logger.js';
 import { daemonForTest } from '../support/daemon.js';
 import { MODEL_CALL, nativeSpan, nativeStub, settledTrace } from '../support/native.js';
@@ -31,10 +32,14 @@ const hexOf = (piece) => piece?.bytes.toString('hex', piece.start, piece.end);
 /** All that the daemon learns from a decoder. */
 async function outcome(decoding) {
   try {
-    const { parcel, rejected } = await decoding;
-    const spans = unpack(parcel).map((each) => {
-      const { from, resource, scope, ...fields } = each;
-      return { ...fields, row: hexOf(each.row()), copies: contents.map((content) => hexOf(each.copy(content))) };
+    const { batch, rejected } = await decoding;
+    const spans = spansIn(batch, 'default').map((each) => {
+      const { batch: _, resource, scope, ...fields } = each;
+      return {
+        ...fields,
+        row: hexOf(rowOf(each)),
+        copies: contents.map((content) => copyOf(each, content)?.toString('hex')),
+      };
     });
     return { spans, rejected };
   } catch (error) {
@@ -65,7 +70,7 @@ test('a thread that is retired answers what it was given', async () => {
   const thread = new DecoderThread(stages, settings.limits, expect.unreachable);
   const decoding = thread.decode(protobuf(request([span(newTraceId(), { attributes: chat() })])));
   thread.retire();
-  expect(unpack((await decoding).parcel)).toMatchObject([{ price: { cost: 3_500_000_000n } }]);
+  expect(spansIn((await decoding).batch, 'default')).toMatchObject([{ price: { cost: 3_500_000_000n } }]);
 });
 
 test('when a thread fails, its sender is told to try again, and the next try succeeds', async () => {

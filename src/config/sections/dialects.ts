@@ -1,4 +1,6 @@
+import { IDENTITIES } from '../../model/dimensions.js';
 import { SPAN_TYPES } from '../../model/span.js';
+import { TOKENS } from '../../model/usage.js';
 import { flag, mapOf, oneOf, section } from '../declare.js';
 
 const MAPPED_FIELDS = [
@@ -10,18 +12,9 @@ const MAPPED_FIELDS = [
   'finish_reason',
   'tool_name',
   'tool_call_id',
-  'agent_id',
-  'user_id',
-  'session_key',
-  'run_id',
-  'channel',
-  'input_tokens',
-  'output_tokens',
+  ...IDENTITIES.flatMap(({ column }) => (column === 'service_name' ? [] : column)),
+  ...TOKENS.map(({ column }) => column),
   'total_tokens',
-  'cache_read_tokens',
-  'cache_creation_tokens',
-  'cache_creation_1h_tokens',
-  'thinking_tokens',
   'reported_cost',
   'trusted_cost',
   'system_instructions',

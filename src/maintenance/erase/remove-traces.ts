@@ -15,7 +15,6 @@ import { lock } from '../../store/locks.js';
 import { addSignalCounts } from '../../store/signal-counts.js';
 import { deleteSpans } from '../../store/spans/stored-spans.js';
 import { saveErased, takeErased } from '../../store/traces/erased-traces.js';
-import { recordTraceCounts } from '../../store/traces/trace-counts.js';
 import { appendUsage } from '../../store/usage/usage-journal.js';
 import { lockTraces, totalLocked } from '../job.js';
 import type { EraseJob } from './erase.js';
@@ -69,10 +68,6 @@ async function releaseUsage(client: Client, job: EraseJob, ids: string[], traces
   ];
   await appendUsage(client, usageDifferences(changes));
   if (!withUsage) await saveErased(client, gone);
-  await recordTraceCounts(
-    client,
-    gone.map(({ before }) => ({ org, before, after: null })),
-  );
   await giveBackToBudgets(client, job, traces);
 }
 

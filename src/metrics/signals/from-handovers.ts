@@ -1,4 +1,4 @@
-import type { EncodedSpan } from '../../model/encoded-span.js';
+import type { StoredSpan } from '../../model/encoded-span.js';
 import { EVENT_SOURCES } from '../../model/run-event.js';
 import type { SpanSummary, Totalled } from '../../model/trace.js';
 import { findHandovers, mayHaveHandovers } from '../../totals/find-handovers.js';
@@ -23,7 +23,7 @@ export class HandoverCounter {
 
   constructor(private readonly metrics: AgentMetrics) {}
 
-  stored(span: EncodedSpan): void {
+  stored(span: StoredSpan): void {
     if (span.type !== 'agent' || span.status === 'running' || !isSent(span)) return;
     if (span.parentId === null && span.delegatedBy === null) return;
     if (this.uncounted.size === REMEMBERED_SPANS) [this.older, this.uncounted] = [this.uncounted, new Map()];

@@ -1,4 +1,4 @@
-import type { EncodedSpan } from '../../model/encoded-span.js';
+import type { StoredSpan } from '../../model/encoded-span.js';
 import { EVENT_SOURCES } from '../../model/run-event.js';
 import { durationMs } from '../../model/time.js';
 import type { Tally } from './tally.js';
@@ -6,14 +6,14 @@ import type { Tally } from './tally.js';
 const DERIVED = new Map(EVENT_SOURCES.map((source) => [`spanledger.${source}`, source]));
 
 /** Whether a sender made the span, rather than the daemon from run events. */
-export const isSent = (span: EncodedSpan): boolean => !DERIVED.has(span.scope.name);
+export const isSent = (span: StoredSpan): boolean => !DERIVED.has(span.scope.name);
 
-export function sourceOf({ scope }: EncodedSpan): string {
+export function sourceOf({ scope }: StoredSpan): string {
   return DERIVED.get(scope.name) ?? (scope.name === 'spanledger.v1' ? 'native' : 'otlp');
 }
 
 /** A running span is stored again when it ends, and counts then. */
-export function tallySpan(tally: Tally, span: EncodedSpan): void {
+export function tallySpan(tally: Tally, span: StoredSpan): void {
   if (span.status === 'running') return;
   tally.metrics.spans.add([]);
   const { role, wasRedacted } = span;

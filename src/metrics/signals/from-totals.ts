@@ -1,17 +1,10 @@
 import { newShares } from '../../aggregate/counted-usage.js';
 import { minuteOf, QUARTER_MINUTES } from '../../alerts/minute-counts.js';
 import type { Contribution, Totalled, UsageShare } from '../../model/trace.js';
+import { SUMMED_TOKENS } from '../../model/usage.js';
 import type { Tally } from './tally.js';
 
 export type Spender = 'agent' | 'user' | 'model' | 'org';
-
-const TOKEN_TYPES = [
-  ['input', 'input'],
-  ['output', 'output'],
-  ['cacheRead', 'cache_read'],
-  ['cacheWrite', 'cache_creation'],
-  ['thinking', 'thinking'],
-] as const;
 
 /** A share knows only its quarter of an hour. The trace's latest call of that model tells the minute. */
 export function minuteOfShare({ hour, model }: UsageShare, { spans }: Pick<Totalled, 'spans'>): number {
@@ -35,9 +28,9 @@ export function tallyUsage({ org, metrics, minutes }: Tally, trace: Totalled, bu
       const cost = sign * Number(share.cost);
       metrics.calls.add([agent, provider, model], sign * share.calls);
       if (cost !== 0) metrics.picoCost.add([agent, provider, model], cost);
-      for (const [field, type] of TOKEN_TYPES) {
-        if (share[field] === 0) continue;
-        metrics.tokens.add([agent, provider, model, share.embedding ? 'embedding' : type], sign * share[field]);
+      for (const { kind, name } of SUMMED_TOKENS) {
+        if (share[kind] === 0) continue;
+        metrics.tokens.add([agent, provider, model, share.embedding ? 'embedding' : name], sign * share[kind]);
       }
       if (unpricedCalls > 0) metrics.unpricedCalls.add([provider, model], sign * unpricedCalls);
       if (cost === 0 || budgeted.size === 0) continue;

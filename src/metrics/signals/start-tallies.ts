@@ -23,8 +23,8 @@ export function startTallies({ bus, settings }: Host, alerting: Alerting): (org:
   }
 
   bus.on('spans', (stored) => {
-    for (const { org, span } of stored) {
-      const tally = tallyOf(org);
+    for (const span of stored) {
+      const tally = tallyOf(span.org);
       if (span.serviceName === DEMO_SERVICE) {
         tally.metrics.spans.add([]);
         continue;

@@ -22,6 +22,7 @@ const anyReply: Source = (view) => {
 export const plainNames: Dialect = {
   name: 'plain-names',
   origin: everywhere,
+  serviceName: [onResource('service.name')],
   agentId: [
     ...onSpanOrResource('agent.id', 'agent_id', 'agent.name', 'agent_name'),
     onResource('gen_ai.agent.id'),

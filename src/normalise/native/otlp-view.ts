@@ -1,6 +1,7 @@
 // What a native span looks like to those who read it as OTLP: destinations, and a trace's export.
 import { picoToUsd } from '../../model/money.js';
 import { OTLP_STATUS, SPAN_KINDS, type Span, type SpanType } from '../../model/span.js';
+import { SUMMED_TOKENS } from '../../model/usage.js';
 import type { Attributes } from '../../model/value.js';
 
 const CLIENT = SPAN_KINDS.indexOf('client');
@@ -24,11 +25,8 @@ function addGenAiAttributes(span: Span): void {
   if (span.finishReason !== null) attributes.set('gen_ai.response.finish_reasons', [span.finishReason]);
   if (span.toolName !== null) attributes.set('gen_ai.tool.name', span.toolName);
   if (span.toolCallId !== null) attributes.set('gen_ai.tool.call.id', span.toolCallId);
-  if (usage.input !== null) attributes.set('gen_ai.usage.input_tokens', BigInt(usage.input));
-  if (usage.output !== null) attributes.set('gen_ai.usage.output_tokens', BigInt(usage.output));
-  if (usage.cacheRead !== null) attributes.set('gen_ai.usage.cache_read.input_tokens', BigInt(usage.cacheRead));
-  if (usage.cacheWrite !== null) attributes.set('gen_ai.usage.cache_creation.input_tokens', BigInt(usage.cacheWrite));
-  if (usage.thinking !== null) attributes.set('gen_ai.usage.reasoning.output_tokens', BigInt(usage.thinking));
+  for (const { kind, attribute } of SUMMED_TOKENS)
+    if (usage[kind] !== null) attributes.set(attribute, BigInt(usage[kind]));
   if (span.reportedCost !== null) attributes.set('gen_ai.usage.cost', picoToUsd(span.reportedCost));
 }
 

@@ -1,5 +1,7 @@
 import type { TraceDeclaration } from '../../model/declaration.js';
+import { IDENTITIES } from '../../model/dimensions.js';
 import { toTraceId } from '../../model/ids.js';
+import { recordOf } from '../../model/record-of.js';
 import { STATUSES } from '../../model/span.js';
 import { msToNs } from '../../model/time.js';
 import type { WireLimits } from '../../wire/limits.js';
@@ -32,12 +34,7 @@ export const readOpening = refusing('CreateTraceRequest', (bytes: Buffer, limits
       name: sent.name ?? '',
       startNs: sent.start_time_unix_nano ?? msToNs(Date.now()),
       input: sent.input,
-      serviceName: sent.service_name,
-      agentId: sent.agent_id,
-      userId: sent.user_id,
-      sessionKey: sent.session_key,
-      runId: sent.run_id,
-      channel: sent.channel,
+      ...recordOf(IDENTITIES, 'field', ({ column }) => sent[column]),
     },
   };
 });

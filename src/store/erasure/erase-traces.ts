@@ -44,7 +44,7 @@ export async function blankSpans(client: Client, { subject }: Search, spans: Spa
   const origin = { resource: blankResource(), scope: blankScope() };
   await saveOrigins(
     client,
-    spans.map(({ org, traceDay }) => ({ org, traceDay, span: origin })),
+    spans.map(({ org, traceDay }) => ({ org, traceDay, ...origin })),
   );
   await client.query(
     `UPDATE spans s SET name = $5, error = NULL, session_key = NULL, run_id = NULL, tool_call_id = NULL,

@@ -131,7 +131,7 @@ export async function saveSpanTexts(client: Client, org: string, traceDay: strin
   if (spans.length === 0) return;
   await saveOrigins(
     client,
-    spans.map((span) => ({ org, traceDay, span })),
+    spans.map((span) => ({ ...span, org, traceDay })),
   );
   const columns = Object.entries({ ...SPAN_TEXTS, ...SPAN_NOTES });
   await client.query(

@@ -1,17 +1,14 @@
-import type { EncodedSpan, Piece } from '../../model/encoded-span.js';
+import { IDENTITIES } from '../../model/dimensions.js';
+import { type EncodedSpan, rowOf } from '../../model/encoded-span.js';
 import type { RateCard } from '../../model/price.js';
 import type { Span } from '../../model/span.js';
+import { TOKENS } from '../../model/usage.js';
 import { type CopyTarget, copyRows } from '../copy.js';
 import type { CopyWriter } from '../copy-writer.js';
 import type { Client } from '../database.js';
 import { encodeOrigin, saveOrigins } from './origins.js';
 import { storeEvent, storeLink, storeOtlp } from './span-documents.js';
-
-export interface PlacedSpan {
-  org: string;
-  traceDay: string;
-  span: EncodedSpan;
-}
+import { IDENTITY_COLUMNS, USAGE_COLUMNS } from './span-row.js';
 
 const ratesTexts = new WeakMap<RateCard, string>();
 
@@ -32,9 +29,9 @@ const COLUMNS = `
   input_preview output_preview trace_id span_id parent_span_id
   name span_type kind status_code flags status error error_class retryable
   start_time start_nanos end_time end_nanos
-  service_name agent_id user_id session_key run_id channel
+  ${IDENTITY_COLUMNS}
   provider model request_model response_id finish_reason tool_name tool_call_id
-  input_tokens output_tokens cache_read_tokens cache_creation_tokens cache_creation_1h_tokens thinking_tokens
+  ${USAGE_COLUMNS}
   total_cost cost_source rates reported_cost reported_cost_trusted
   attributes origin_id events links otlp redacted_fields withheld_keys
   org trace_day uncounted_reason`;
@@ -63,12 +60,7 @@ export function writeOwnFields(out: CopyWriter, span: Span): void {
   out.timestamp(span.endNs);
   out.nanos(span.endNs);
 
-  out.text(span.serviceName);
-  out.text(span.agentId);
-  out.text(span.userId);
-  out.text(span.sessionKey);
-  out.text(span.runId);
-  out.text(span.channel);
+  for (const { field } of IDENTITIES) out.text(span[field]);
 
   out.text(span.provider);
   out.text(span.model);
@@ -78,12 +70,7 @@ export function writeOwnFields(out: CopyWriter, span: Span): void {
   out.text(span.toolName);
   out.text(span.toolCallId);
 
-  out.bigint(usage.input);
-  out.bigint(usage.output);
-  out.bigint(usage.cacheRead);
-  out.bigint(usage.cacheWrite);
-  out.bigint(usage.cacheWrite1h);
-  out.bigint(usage.thinking);
+  for (const { kind } of TOKENS) out.bigint(usage[kind]);
 
   out.money(price?.cost ?? null);
   out.text(price?.source ?? null);
@@ -101,23 +88,16 @@ export function writeOwnFields(out: CopyWriter, span: Span): void {
   out.text(listJson(span.withheldKeys, String));
 }
 
-/** The previews are a row's first two fields, each after its length. */
-export function previewIn({ bytes, start }: Piece, which: 'input' | 'output'): string | null {
-  const at = which === 'input' ? start : start + 4 + Math.max(bytes.readInt32BE(start), 0);
-  const length = bytes.readInt32BE(at);
-  return length < 0 ? null : bytes.toString(undefined, at + 4, at + 4 + length);
-}
-
-function writeRow(out: CopyWriter, { org, traceDay, span }: PlacedSpan): void {
-  out.piece(span.row());
-  out.text(org);
-  out.date(traceDay);
+function writeRow(out: CopyWriter, span: EncodedSpan): void {
+  out.piece(rowOf(span));
+  out.text(span.org);
+  out.date(span.traceDay);
   out.text(span.uncounted);
 }
 
-const SPANS: CopyTarget<PlacedSpan> = { table: 'spans', columns: COLUMNS.trim().split(/\s+/), writeRow };
+const SPANS: CopyTarget<EncodedSpan> = { table: 'spans', columns: COLUMNS.trim().split(/[\s,]+/), writeRow };
 
-export async function copySpans(client: Client, spans: PlacedSpan[]): Promise<void> {
+export async function copySpans(client: Client, spans: EncodedSpan[]): Promise<void> {
   await saveOrigins(client, spans);
   await copyRows(client, SPANS, spans);
 }

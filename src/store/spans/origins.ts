@@ -44,15 +44,15 @@ const SAVE = prepared(
 
 export async function saveOrigins(
   client: Client,
-  spans: { org: string; traceDay: string; span: Origin }[],
+  spans: (Origin & { org: string; traceDay: string })[],
 ): Promise<void> {
   const rows = new Map<string, EncodedOrigin & { org: string; day: string }>();
   let last: (typeof spans)[number] | undefined;
-  for (const placed of spans) {
-    const { org, traceDay: day, span } = placed;
-    const isAsLast = last?.span.scope === span.scope && last.span.resource === span.resource;
-    if (isAsLast && last?.traceDay === day && last.org === org) continue;
-    last = placed;
+  for (const span of spans) {
+    const { org, traceDay: day } = span;
+    if (last?.scope === span.scope && last.resource === span.resource && last.traceDay === day && last.org === org)
+      continue;
+    last = span;
     const origin = encodeOrigin(span);
     rows.set(day + origin.id + org, { ...origin, org, day });
   }

@@ -1,8 +1,10 @@
+import { IDENTITIES, type IdentityColumn } from '../../model/dimensions.js';
 import { parseUsd } from '../../model/money.js';
 import type { CostSource, RateCard } from '../../model/price.js';
+import { recordOf } from '../../model/record-of.js';
 import type { Span, SpanType, Status, UncountedReason } from '../../model/span.js';
 import type { SpanSummary } from '../../model/trace.js';
-import type { Usage } from '../../model/usage.js';
+import { TOKENS, type Usage } from '../../model/usage.js';
 import type { JsonObject } from '../../model/value.js';
 import type { Origin } from './origins.js';
 import { restoreEvent, restoreLink, type StoredEvent, type StoredLink, type StoredOtlp } from './span-documents.js';
@@ -22,30 +24,15 @@ export function timesOf(row: TimeColumns): { startNs: bigint; endNs: bigint | nu
   };
 }
 
-export interface UsageColumns {
-  input_tokens: number | null;
-  output_tokens: number | null;
-  cache_read_tokens: number | null;
-  cache_creation_tokens: number | null;
-  cache_creation_1h_tokens: number | null;
-  thinking_tokens: number | null;
-}
+export type UsageColumns = Record<(typeof TOKENS)[number]['column'], number | null>;
+export type IdentityColumns = Record<IdentityColumn, string | null>;
 
-export const USAGE_COLUMNS =
-  'input_tokens, output_tokens, cache_read_tokens, cache_creation_tokens, cache_creation_1h_tokens, thinking_tokens';
+export const USAGE_COLUMNS = TOKENS.map(({ column }) => column).join(', ');
+export const IDENTITY_COLUMNS = IDENTITIES.map(({ column }) => column).join(', ');
 
-export function usageOf(row: UsageColumns): Usage {
-  return {
-    input: row.input_tokens,
-    output: row.output_tokens,
-    cacheRead: row.cache_read_tokens,
-    cacheWrite: row.cache_creation_tokens,
-    cacheWrite1h: row.cache_creation_1h_tokens,
-    thinking: row.thinking_tokens,
-  };
-}
+export const usageOf = (row: UsageColumns): Usage => recordOf(TOKENS, 'kind', ({ column }) => row[column]);
 
-export interface SummaryRow extends TimeColumns, UsageColumns {
+export interface SummaryRow extends TimeColumns, UsageColumns, IdentityColumns {
   trace_id: string;
   span_id: string;
   org: string;
@@ -54,12 +41,6 @@ export interface SummaryRow extends TimeColumns, UsageColumns {
   span_type: SpanType;
   status: Status;
   error: string | null;
-  service_name: string | null;
-  agent_id: string | null;
-  user_id: string | null;
-  session_key: string | null;
-  run_id: string | null;
-  channel: string | null;
   provider: string | null;
   model: string | null;
   response_id: string | null;
@@ -81,12 +62,6 @@ export function summaryOf(row: SummaryRow): SpanSummary {
     error: row.error,
     startNs,
     endNs,
-    serviceName: row.service_name,
-    agentId: row.agent_id,
-    userId: row.user_id,
-    sessionKey: row.session_key,
-    runId: row.run_id,
-    channel: row.channel,
     provider: row.provider,
     model: row.model,
     responseId: row.response_id,
@@ -95,6 +70,7 @@ export function summaryOf(row: SummaryRow): SpanSummary {
     uncounted: row.uncounted_reason,
     input: row.input_preview,
     output: row.output_preview,
+    ...recordOf(IDENTITIES, 'field', ({ column }) => row[column]),
   };
 }
 

@@ -1,10 +1,10 @@
+import type { EncodedSpan } from '../../model/encoded-span.js';
 import type { UncountedReason } from '../../model/span.js';
 import { PREVIEW_CHARACTERS, type SpanSummary } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import type { TracePlace } from '../traces/trace-columns.js';
 import { keyOf } from '../traces/upsert-traces.js';
-import type { PlacedSpan } from './copy-spans.js';
-import { type SummaryRow, summaryOf, USAGE_COLUMNS } from './span-row.js';
+import { IDENTITY_COLUMNS, type SummaryRow, summaryOf, USAGE_COLUMNS } from './span-row.js';
 
 export interface SpanKey {
   org: string;
@@ -32,13 +32,6 @@ export function keyLists(keys: SpanKey[]): string[][] {
   ];
 }
 
-export const keyOfPlaced = ({ org, traceDay, span }: PlacedSpan): SpanKey => ({
-  org,
-  traceDay,
-  traceId: span.traceId,
-  id: span.id,
-});
-
 /** Returns the trace id and span id, joined, of each deleted span that was finished. */
 export async function deleteSpans(client: Client, keys: SpanKey[]): Promise<Set<string>> {
   if (keys.length === 0) return new Set();
@@ -54,17 +47,17 @@ export async function deleteSpans(client: Client, keys: SpanKey[]): Promise<Set<
  * Leaves out the spans that are stored already, and deletes the running selves of those that have now finished.
  * The caller holds their traces' locks, so nobody can store them in the meantime.
  */
-export async function withoutStored(client: Client, spans: PlacedSpan[]): Promise<PlacedSpan[]> {
+export async function withoutStored(client: Client, spans: EncodedSpan[]): Promise<EncodedSpan[]> {
   const { rows } = await client.query<{ position: number; running: boolean }>(
     `SELECT k.position, s.status = 'running' AS running
      FROM unnest(${KEY_LISTS}) WITH ORDINALITY AS k (${KEY_NAMES}, position)
      JOIN spans s ON ${MATCHES_KEY}`,
-    keyLists(spans.map(keyOfPlaced)),
+    keyLists(spans),
   );
   const storedAsRunning = new Map(rows.map((row) => [spans[row.position - 1], row.running]));
-  const finishes = (placed: PlacedSpan) => storedAsRunning.get(placed) === true && placed.span.status !== 'running';
-  await deleteSpans(client, spans.filter(finishes).map(keyOfPlaced));
-  return spans.filter((placed) => !storedAsRunning.has(placed) || finishes(placed));
+  const finishes = (span: EncodedSpan) => storedAsRunning.get(span) === true && span.status !== 'running';
+  await deleteSpans(client, spans.filter(finishes));
+  return spans.filter((span) => !storedAsRunning.has(span) || finishes(span));
 }
 
 // A little more than a trace keeps, so that the cut falls between the same characters as on the whole text.
@@ -75,7 +68,7 @@ export async function readSummaries(client: Client, traces: TracePlace[]): Promi
   if (traces.length === 0) return new Map();
   const { rows } = await client.query<SummaryRow>(
     `SELECT trace_id, span_id, org, parent_span_id, name, span_type, status, error,
-       start_time, start_nanos, end_time, end_nanos, service_name, agent_id, user_id, session_key, run_id, channel,
+       start_time, start_nanos, end_time, end_nanos, ${IDENTITY_COLUMNS},
        provider, model, response_id, ${USAGE_COLUMNS}, total_cost, uncounted_reason,
        CASE WHEN cache_read_tokens > 0 OR cache_creation_tokens > 0 THEN rates END AS rates,
        substr(input_preview, 1, ${PREVIEW_READ}) AS input_preview, substr(output_preview, 1, ${PREVIEW_READ}) AS output_preview

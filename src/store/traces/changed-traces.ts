@@ -1,4 +1,5 @@
 import type { TraceKey } from '../../model/trace.js';
+import { SUMMED_TOKENS } from '../../model/usage.js';
 import type { Client } from '../database.js';
 
 export interface TraceVersion extends TraceKey {
@@ -10,8 +11,7 @@ export async function findChangedTraces(client: Client, orgs: string[], sinceMs:
   const { rows } = await client.query<TraceVersion>(
     `SELECT org, id, hashtext(concat_ws(' ', name, status, incomplete, agent_id, user_id, parent_trace_id, duration_ms,
        span_count, llm_call_count, tool_call_count, error_count, total_cost, embedding_cost, unpriced_call_count,
-       total_input_tokens, total_output_tokens, total_cache_read_tokens, total_cache_creation_tokens,
-       total_thinking_tokens, embedding_tokens)) AS version
+       ${SUMMED_TOKENS.map(({ trace }) => trace)}, embedding_tokens)) AS version
      FROM traces WHERE changed_at >= $1 AND org = ANY($2) ORDER BY changed_at, start_time`,
     [new Date(sinceMs), orgs],
   );

@@ -1,18 +1,18 @@
+import { SUMMED_IDENTITIES } from '../../model/dimensions.js';
+import { recordOf } from '../../model/record-of.js';
 import type { Status } from '../../model/span.js';
 import type { Contribution } from '../../model/trace.js';
 import { type TimeColumns, timesOf } from '../spans/span-row.js';
 import { restoreShare, type StoredShare } from './trace-documents.js';
 
-export const CONTRIBUTION_COLUMNS = `status, parent_trace_id, service_name, agent_id, user_id, channel,
+export const CONTRIBUTION_COLUMNS = `status, parent_trace_id, ${SUMMED_IDENTITIES.map(({ column }) => column)},
   start_time, start_nanos, end_time, end_nanos, tool_call_count, usage_shares`;
 
-export interface ContributionRow extends TimeColumns {
+export interface ContributionRow
+  extends TimeColumns,
+    Record<(typeof SUMMED_IDENTITIES)[number]['column'], string | null> {
   status: Status;
   parent_trace_id: string | null;
-  service_name: string | null;
-  agent_id: string | null;
-  user_id: string | null;
-  channel: string | null;
   tool_call_count: number;
   usage_shares: StoredShare[];
 }
@@ -21,10 +21,7 @@ export function contributionOf(row: ContributionRow): Contribution {
   return {
     status: row.status,
     parentTraceId: row.parent_trace_id,
-    serviceName: row.service_name,
-    agentId: row.agent_id,
-    userId: row.user_id,
-    channel: row.channel,
+    ...recordOf(SUMMED_IDENTITIES, 'field', ({ column }) => row[column]),
     ...timesOf(row),
     totals: { toolCallCount: row.tool_call_count },
     shares: row.usage_shares.map(restoreShare),

@@ -2,7 +2,6 @@ import { DEMO_ID_SUFFIX, DEMO_SERVICE } from '../../model/demo.js';
 import type { Contribution } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from './contributions.js';
-import { recordTraceCounts } from './trace-counts.js';
 
 /** In key order. It reads every trace of the organisation: an index would cost each write for a rare command. */
 export async function findDemoTraces(client: Client, org: string): Promise<string[]> {
@@ -32,9 +31,5 @@ export async function deleteDemoTraces(client: Client, org: string, ids: string[
   const spans = await client.query('DELETE FROM spans WHERE trace_id = ANY($1) AND org = $2', values);
   const found = await client.query('DELETE FROM delegation_history WHERE found_in = ANY($1) AND org = $2', values);
   const contributions: Contribution[] = traces.rows.map(contributionOf);
-  await recordTraceCounts(
-    client,
-    contributions.map((before) => ({ org, before, after: null })),
-  );
   return { contributions, spans: spans.rowCount ?? 0, delegations: found.rowCount ?? 0 };
 }

@@ -1,4 +1,6 @@
 // What erased traces still add to usage.
+import { SUMMED_IDENTITIES } from '../../model/dimensions.js';
+import { recordOf } from '../../model/record-of.js';
 import { formatTime, HOUR_MS, msToNs } from '../../model/time.js';
 import type { Contribution, TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
@@ -12,6 +14,8 @@ export interface ErasedUsage extends TraceKey {
   /** How much of it usage held from an earlier time. */
   countedToNs?: bigint;
 }
+
+const IMPERSONAL = SUMMED_IDENTITIES.filter(({ field }) => field !== 'userId');
 
 /** The table, with the columns of a contribution. */
 export const ERASED_TRACES = '(SELECT *, NULL::text AS user_id FROM erased_traces) erased';
@@ -41,9 +45,7 @@ export async function saveErased(client: Client, traces: ErasedUsage[]): Promise
     counted_to: wholeMicroseconds(lastCountedNs(before)),
     status: before.status,
     parent_trace_id: before.parentTraceId && '0'.repeat(32),
-    service_name: before.serviceName,
-    agent_id: before.agentId,
-    channel: before.channel,
+    ...recordOf(IMPERSONAL, 'column', ({ field }) => before[field]),
     start_time: wholeMicroseconds(before.startNs),
     start_nanos: Number(before.startNs % 1000n),
     end_time: wholeMicroseconds(before.endNs),

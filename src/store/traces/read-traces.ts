@@ -1,13 +1,14 @@
+import { IDENTITIES } from '../../model/dimensions.js';
 import type { Span, Status } from '../../model/span.js';
-import { formatTime, HOUR_MS, msToNs, nsToMs } from '../../model/time.js';
+import { formatTime } from '../../model/time.js';
+import type { SummedToken } from '../../model/usage.js';
 import { type Bounded, type Bounds, readBounded } from '../bounded-rows.js';
 import type { Client } from '../database.js';
 import { readOrigins } from '../spans/origins.js';
-import { type SpanRow, spansOf, type TimeColumns } from '../spans/span-row.js';
-import { sumTraceCounts } from './trace-counts.js';
+import { IDENTITY_COLUMNS, type IdentityColumns, type SpanRow, spansOf, type TimeColumns } from '../spans/span-row.js';
 
 /** A row of `traces`. */
-export interface TraceRow extends TimeColumns {
+export interface TraceRow extends TimeColumns, IdentityColumns, Record<SummedToken['trace'], number> {
   id: string;
   org: string;
   trace_day: string;
@@ -17,12 +18,6 @@ export interface TraceRow extends TimeColumns {
   status: Status;
   incomplete: boolean;
   error: string | null;
-  service_name: string | null;
-  agent_id: string | null;
-  user_id: string | null;
-  session_key: string | null;
-  run_id: string | null;
-  channel: string | null;
   models: string[];
   duration_ms: number | null;
   input_preview: string | null;
@@ -31,11 +26,6 @@ export interface TraceRow extends TimeColumns {
   llm_call_count: number;
   tool_call_count: number;
   error_count: number;
-  total_input_tokens: number;
-  total_output_tokens: number;
-  total_cache_read_tokens: number;
-  total_cache_creation_tokens: number;
-  total_thinking_tokens: number;
   total_cost: string;
   unpriced_call_count: number;
   unmetered_call_count: number;
@@ -44,16 +34,7 @@ export interface TraceRow extends TimeColumns {
   unpriced_embedding_count: number;
 }
 
-const EXACT_FILTERS = [
-  'agent_id',
-  'user_id',
-  'session_key',
-  'run_id',
-  'channel',
-  'service_name',
-  'status',
-  'parent_trace_id',
-] as const;
+const EXACT_FILTERS = [...IDENTITIES.map(({ column }) => column), 'status', 'parent_trace_id'] as const;
 
 export interface TraceFilter extends Partial<Record<(typeof EXACT_FILTERS)[number], string>> {
   model?: string;
@@ -88,8 +69,8 @@ const LARGE_OF_SPANS = [
 ];
 
 // The round trip sheds the collation "C", which lowers only ASCII. Citus would not pass COLLATE "default" to its workers.
-const SEARCHED = `textin(textout(concat_ws(E'\\n', name, replace(id::text, '-', ''), external_id, error, service_name, agent_id, user_id,
-  session_key, run_id, channel, array_to_string(models, E'\\n'), input_preview, output_preview)))`;
+const SEARCHED = `textin(textout(concat_ws(E'\\n', name, replace(id::text, '-', ''), external_id, error, 
+  ${IDENTITY_COLUMNS}, array_to_string(models, E'\\n'), input_preview, output_preview)))`;
 
 /** An instant as the two columns hold it. */
 function timeAndNanos(ns: bigint): [string, number] {
@@ -125,29 +106,13 @@ function conditionsOf(org: string, filter: TraceFilter): Conditions {
   return where;
 }
 
-async function countRows(client: Client, org: string, filter: TraceFilter): Promise<number> {
+export async function countTraces(client: Client, org: string, filter: TraceFilter): Promise<number> {
   const where = conditionsOf(org, filter);
   const { rows } = await client.query<{ count: number }>(
     `SELECT count(*) FROM traces WHERE ${where.sql}`,
     where.values,
   );
   return rows[0]?.count ?? 0;
-}
-
-/** Fewer than this are counted one by one, which is as quick, and right even where someone has deleted rows by hand. */
-const MANY_TRACES = 5000;
-
-export async function countTraces(client: Client, org: string, filter: TraceFilter): Promise<number> {
-  const { fromNs, toNs } = filter;
-  const isTimeAlone = conditionsOf(org, filter).sql === conditionsOf(org, { fromNs, toNs }).sql;
-  if (!isTimeAlone) return countRows(client, org, filter);
-  const fromMs = fromNs === undefined ? -Infinity : (Math.floor(nsToMs(fromNs) / HOUR_MS) + 1) * HOUR_MS;
-  const toMs = toNs === undefined ? Infinity : Math.floor(nsToMs(toNs) / HOUR_MS) * HOUR_MS;
-  const inWholeHours = await sumTraceCounts(client, org, fromMs, toMs);
-  if (inWholeHours < MANY_TRACES) return countRows(client, org, filter);
-  const before = fromNs === undefined ? 0 : await countRows(client, org, { fromNs, toNs: msToNs(fromMs) });
-  const after = toNs === undefined ? 0 : await countRows(client, org, { fromNs: msToNs(toMs), toNs });
-  return before + inWholeHours + after;
 }
 
 /** Newest first. */

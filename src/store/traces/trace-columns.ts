@@ -1,7 +1,10 @@
 // How a trace becomes a row of `traces`.
 import type { Declaration } from '../../model/declaration.js';
+import { IDENTITIES } from '../../model/dimensions.js';
+import { recordOf } from '../../model/record-of.js';
 import { durationMs, msToNs } from '../../model/time.js';
 import type { Totals, TraceKey, TraceSummary } from '../../model/trace.js';
+import { SUMMED_TOKENS } from '../../model/usage.js';
 import type { ArrayColumn } from '../row-arrays.js';
 import { storeDeclaration, storeShare } from './trace-documents.js';
 
@@ -51,12 +54,7 @@ export const SUMMARY_COLUMNS: Record<string, Column> = {
   status: text('status'),
   incomplete: ['boolean', (out, row) => out.boolean(row.summary.incomplete)],
   error: text('error'),
-  service_name: text('serviceName'),
-  agent_id: text('agentId'),
-  user_id: text('userId'),
-  session_key: text('sessionKey'),
-  run_id: text('runId'),
-  channel: text('channel'),
+  ...recordOf(IDENTITIES, 'column', ({ field }) => text(field)),
   // As text, because an array cannot hold arrays of different lengths.
   models: ['text', (out, row) => out.text(arrayLiteral(row.summary.models))],
   start_time: time('startNs'),
@@ -70,11 +68,7 @@ export const SUMMARY_COLUMNS: Record<string, Column> = {
   llm_call_count: count('llmCallCount'),
   tool_call_count: count('toolCallCount'),
   error_count: count('errorCount'),
-  total_input_tokens: count('inputTokens'),
-  total_output_tokens: count('outputTokens'),
-  total_cache_read_tokens: count('cacheReadTokens'),
-  total_cache_creation_tokens: count('cacheWriteTokens'),
-  total_thinking_tokens: count('thinkingTokens'),
+  ...recordOf(SUMMED_TOKENS, 'trace', ({ field }) => count(field)),
   total_cost: money('cost'),
   unpriced_call_count: count('unpricedCallCount'),
   unmetered_call_count: count('unmeteredCallCount'),

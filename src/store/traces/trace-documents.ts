@@ -1,6 +1,6 @@
 // The JSON columns of `traces`, in both directions.
 import type { Declaration, Finish, Opening } from '../../model/declaration.js';
-import type { UsageShare } from '../../model/trace.js';
+import { NO_SHARE, type UsageShare } from '../../model/trace.js';
 
 export interface StoredDeclaration extends Pick<Declaration, 'externalId' | 'parentTraceId'> {
   opened?: Omit<Opening, 'startNs'> & { startNs: string };
@@ -24,36 +24,20 @@ export function restoreDeclaration({ opened, finished, ...ids }: StoredDeclarati
   };
 }
 
-/** A list and not an object, because every trace has a few. Money is in pico-dollars. */
-export type StoredShare = [
-  hour: number,
-  embedding: boolean,
-  provider: string,
-  model: string,
-  calls: number,
-  unpricedCalls: number,
-  input: number,
-  output: number,
-  cacheRead: number,
-  cacheWrite: number,
-  thinking: number,
-  cost: string,
-  cacheSaving: string,
-];
+const SHARE_FIELDS = Object.keys(NO_SHARE) as (keyof UsageShare)[];
+
+/** A list and not an object, because every trace has a few. Money is in pico-dollars, as text. */
+export type StoredShare = (string | number | boolean)[];
 
 export function storeShare(share: UsageShare): StoredShare {
-  const { hour, embedding, provider, model, calls, unpricedCalls, input, output, cacheRead, cacheWrite } = share;
-  // biome-ignore format: one row
-  return [
-    hour, embedding, provider, model, calls, unpricedCalls, input, output, cacheRead, cacheWrite, share.thinking,
-    String(share.cost), String(share.cacheSaving),
-  ];
+  return SHARE_FIELDS.map((field) => (typeof share[field] === 'bigint' ? String(share[field]) : share[field]));
 }
 
 export function restoreShare(stored: StoredShare): UsageShare {
-  const [hour, embedding, provider, model, calls, unpricedCalls, input, output, cacheRead, cacheWrite, ...rest] =
-    stored;
-  const [thinking, cost, cacheSaving] = rest;
-  const counts = { calls, unpricedCalls, input, output, cacheRead, cacheWrite, thinking };
-  return { hour, embedding, provider, model, ...counts, cost: BigInt(cost), cacheSaving: BigInt(cacheSaving) };
+  const share: Record<keyof UsageShare, unknown> = { ...NO_SHARE };
+  SHARE_FIELDS.forEach((field, index) => {
+    const value = stored[index];
+    if (value !== undefined) share[field] = typeof NO_SHARE[field] === 'bigint' ? BigInt(value) : value;
+  });
+  return share as UsageShare;
 }

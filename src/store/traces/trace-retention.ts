@@ -1,7 +1,6 @@
 import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import { type ExpiredTrace, isAmongKeys, keyParameters, saveExpired } from './expired-traces.js';
-import { recordTraceCounts } from './trace-counts.js';
 
 const MAX_TRACES = 1000;
 const MAX_SPANS = 20_000;
@@ -64,10 +63,6 @@ export async function removeOldTraces(client: Client, expiry: Expiry): Promise<R
     [...keyParameters(found), expiry.cutoff, expiry.quietSince],
   );
   await saveExpired(client, removed);
-  await recordTraceCounts(
-    client,
-    removed.map((trace) => ({ org: trace.org, before: trace, after: null })),
-  );
   await client.query(`DELETE FROM delegation_history t WHERE ${isAmongKeys('found_in')}`, keyParameters(removed));
 
   const cutoffDay = expiry.cutoff.toISOString().slice(0, 10);

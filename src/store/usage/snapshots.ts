@@ -1,6 +1,6 @@
 import type { Client } from '../database.js';
 import { AGENT_COUNTS, type AgentCounts, lastCounts } from './agent-count-reads.js';
-import { asNumbers, CALLS, FIGURES, type Figures, MEASURES, SUM_FIGURES, SUMS } from './usage-columns.js';
+import { asNumbers, CALLS, FIGURES, type Figures, MEASURES, OF_CALLS, SUM_FIGURES, SUMS } from './usage-columns.js';
 import { select, type UsageFilter } from './usage-filter.js';
 import { buildUserBitmaps } from './usage-users.js';
 
@@ -46,7 +46,7 @@ export async function markReportedHours(client: Client): Promise<void> {
 
 const HOURS = `(SELECT org, to_timestamp(seconds) AS bucket_hour FROM unnest($1::text[], $2::float8[]) AS h (org, seconds))`;
 const during = (time: string) => `${time} >= h.bucket_hour AND ${time} < h.bucket_hour + interval '1 hour'`;
-const CALL_FIGURES = FIGURES.slice(FIGURES.indexOf('llm_call_count'), FIGURES.indexOf('embedding_call_count'));
+const CALL_FIGURES = new Set<string>(OF_CALLS);
 const COLUMNS = `org, bucket_hour, agent_id, channel, provider, model, unique_users, ${FIGURES.join(', ')}`;
 
 /** An agent that reported counts has a row even without traces. Its counts go on one row, so that they can be summed. */
@@ -71,7 +71,7 @@ const BUILD_TOTALS = `
   LEFT JOIN LATERAL (${lastCounts('t.org', 't.agent_id', `t.bucket_hour + interval '1 hour'`)}) c ON holds_counts`;
 
 const detailFigure = (figure: (typeof FIGURES)[number]) =>
-  CALL_FIGURES.includes(figure) ? `sum(${figure})` : figure === 'avg_duration_ms' ? 'NULL::bigint' : '0';
+  CALL_FIGURES.has(figure) ? `sum(${figure})` : figure === 'avg_duration_ms' ? 'NULL::bigint' : '0';
 
 /** Empty names mark a totals row, so here an unknown provider or model is spelled out. */
 const BUILD_DETAILS = `

@@ -1,10 +1,22 @@
 // The columns of the usage journal and its sums, and the SQL that sums them.
+import { DIMENSIONS } from '../../model/dimensions.js';
+import { SUMMED_TOKENS } from '../../model/usage.js';
 
-export const NAMES = ['agent_id', 'channel', 'user_id', 'service_name', 'provider', 'model'] as const;
-export type Name = (typeof NAMES)[number];
+export const NAMES = DIMENSIONS.map(({ column }) => column);
+/** Stored with them, though nothing is yet grouped or filtered by these. */
+const FURTHER_NAMES = ['entry_agent_id', 'service_tier', 'labels', 'unit'] as const;
+/** Those that `usage_totals` keeps. */
+export const FEW_NAMES = [...DIMENSIONS.flatMap(({ column, many }) => (many ? [] : column)), ...FURTHER_NAMES];
 
-/** A stored row also holds the embeddings of a model, and the figures of whole traces. The views take it apart. */
-export const STORED_NAMES = [...NAMES, 'embedding_provider', 'embedding_model'] as const;
+/**
+ * A stored row also holds the embeddings of a model, and the figures of whole traces. The views take it apart.
+ * They are sorted, since a row's key is a digest of them.
+ */
+export const STORED_NAMES = [
+  ...NAMES,
+  ...FURTHER_NAMES,
+  ...(['embedding_provider', 'embedding_model'] as const),
+].sort();
 export type StoredName = (typeof STORED_NAMES)[number];
 
 /** The measures that answers and snapshots show as plain sums. */
@@ -13,11 +25,7 @@ const SHOWN = [
   'error_count',
   'tool_call_count',
   'llm_call_count',
-  'input_tokens',
-  'output_tokens',
-  'cache_read_tokens',
-  'cache_create_tokens',
-  'thinking_tokens',
+  ...SUMMED_TOKENS.map(({ usage }) => usage),
   'total_cost',
   'cache_saving',
   'unpriced_call_count',
@@ -46,7 +54,7 @@ const OF_TRACES: Measure[] = [
   'duration_ns',
 ];
 const OF_EMBEDDINGS = MEASURES.filter((measure) => measure.includes('embedding'));
-const OF_CALLS = MEASURES.filter((measure) => !OF_TRACES.includes(measure) && !OF_EMBEDDINGS.includes(measure));
+export const OF_CALLS = MEASURES.filter((measure) => !OF_TRACES.includes(measure) && !OF_EMBEDDINGS.includes(measure));
 
 /** The parts of a stored row, as in the view `usage_parts`. */
 export const PARTS: { provider: string; model: string; measures: Measure[] }[] = [
@@ -76,8 +84,9 @@ export const SUM_FIGURES = `${SHOWN.map((measure) => `coalesce(sum(${measure}), 
 /** Names the last row of an answer that has no room for all, which holds the sums of the rest. */
 export const OTHERS = '(other)';
 
-/** The smallest view that can answer. */
-export const entriesView = (needsUsers: boolean): string => (needsUsers ? 'usage_entries' : 'usage_total_entries');
+/** The smallest view that has these names. */
+export const entriesView = (...names: string[]): string =>
+  DIMENSIONS.some(({ column, many }) => many && names.includes(column)) ? 'usage_entries' : 'usage_total_entries';
 
 /** Sums are exact in the database, and become JSON numbers only on the way out. */
 export const asNumbers = (columns: readonly string[]): string =>

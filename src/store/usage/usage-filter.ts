@@ -1,13 +1,14 @@
+import type { DimensionColumn } from '../../model/dimensions.js';
 import type { Period } from '../../totals/usage-buckets.js';
-import { entriesView, NAMES, type Name } from './usage-columns.js';
+import { NAMES } from './usage-columns.js';
 
-export interface UsageFilter extends Period, Partial<Record<Name, string>> {
+export interface UsageFilter extends Period, Partial<Record<DimensionColumn, string>> {
   org: string;
 }
 
 export interface Selection {
-  /** The view to read. */
-  entries: string;
+  /** The names that it filters by. */
+  names: DimensionColumn[];
   where: string;
   values: unknown[];
 }
@@ -16,6 +17,7 @@ export interface Selection {
 export function select(filter: UsageFilter, timeColumn = 'bucket_time'): Selection {
   const values: unknown[] = [filter.org, filter.fromMs / 1000, filter.toMs / 1000];
   const conditions = ['org = $1', `${timeColumn} >= to_timestamp($2)`, `${timeColumn} < to_timestamp($3)`];
-  for (const name of NAMES) if (filter[name] !== undefined) conditions.push(`${name} = $${values.push(filter[name])}`);
-  return { entries: entriesView(filter.user_id !== undefined), where: conditions.join(' AND '), values };
+  const names = NAMES.filter((name) => filter[name] !== undefined);
+  for (const name of names) conditions.push(`${name} = $${values.push(filter[name])}`);
+  return { names, where: conditions.join(' AND '), values };
 }

@@ -5,10 +5,10 @@ import type { Client } from '../database.js';
 import {
   ANY_SUM,
   ENTRY,
+  FEW_NAMES,
   HOUR,
   MEASURES,
   type Measure,
-  NAMES,
   PARTS,
   STORED_NAMES,
   type StoredName,
@@ -59,19 +59,18 @@ function addTo(table: 'usage_sums' | 'usage_totals', kept: readonly string[], so
     SET ${MEASURES.map((measure) => `${measure} = s.${measure} + excluded.${measure}`).join(', ')}`;
 }
 
-const withoutUser = (names: readonly string[]) => names.filter((name) => name !== 'user_id');
-
 /** Adds stored rows to `usage_totals`. They are taken apart when their users have been summed, and few are left. */
 export function addToTotals(source: string): string {
-  const key = `org, bucket_time, ${withoutUser(STORED_NAMES).join(', ')}`;
+  const key = `org, bucket_time, ${FEW_NAMES}, embedding_provider, embedding_model`;
+  const shared = FEW_NAMES.filter((name) => name !== 'provider' && name !== 'model');
   const parts = PARTS.map(({ provider, model, measures }) => {
     const figures = MEASURES.map((measure) => (measures.includes(measure) ? measure : '0'));
     return `(${provider}, ${model}, ${figures.join(', ')})`;
   });
   return addTo(
     'usage_totals',
-    withoutUser(NAMES),
-    `(SELECT org, bucket_time, agent_id, channel, service_name, part.*
+    FEW_NAMES,
+    `(SELECT org, bucket_time, ${shared}, part.*
       FROM (SELECT ${key}, ${SUMS} FROM ${source} GROUP BY ${key}) together,
         LATERAL (VALUES ${parts.join(', ')}) part (provider, model, ${MEASURES.join(', ')})) parts`,
   );

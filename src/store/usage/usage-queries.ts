@@ -1,3 +1,4 @@
+import { DIMENSIONS, type Grouping } from '../../model/dimensions.js';
 import type { Client } from '../database.js';
 import {
   ANY_CALLS,
@@ -18,10 +19,10 @@ import { usersBy } from './usage-users.js';
 type WithUsers = Figures & { unique_users: number };
 
 export async function sumUsage(client: Client, filter: UsageFilter): Promise<WithUsers> {
-  const { entries, where, values } = select(filter);
+  const { names, where, values } = select(filter);
   const { rows } = await client.query<WithUsers>(
     `SELECT coalesce(unique_users, 0) AS unique_users, ${asNumbers(FIGURES)}
-     FROM (SELECT ${SUM_FIGURES} FROM ${entries} WHERE ${where}) f LEFT JOIN (${usersBy('0', filter, where)}) u ON true`,
+     FROM (SELECT ${SUM_FIGURES} FROM ${entriesView(...names)} WHERE ${where}) f LEFT JOIN (${usersBy('0', filter, where)}) u ON true`,
     values,
   );
   return rows[0] as WithUsers;
@@ -29,8 +30,8 @@ export async function sumUsage(client: Client, filter: UsageFilter): Promise<Wit
 
 /** The starts of the UTC days that may have usage. */
 export async function daysWithUsage(client: Client, filter: UsageFilter): Promise<bigint[]> {
-  const { entries, where, values } = select(filter);
-  const sql = `SELECT DISTINCT date_bin('1 day', bucket_time, 'epoch') AS day FROM ${entries} WHERE ${where}`;
+  const { names, where, values } = select(filter);
+  const sql = `SELECT DISTINCT date_bin('1 day', bucket_time, 'epoch') AS day FROM ${entriesView(...names)} WHERE ${where}`;
   return (await client.query<{ day: bigint }>(sql, values)).rows.map((row) => row.day);
 }
 
@@ -39,7 +40,7 @@ export type Steps = { everyMs: number } | { startsMs: number[] };
 
 /** The steps that have usage, in order. `key` is the start of each. */
 export async function usageOverTime(client: Client, filter: UsageFilter, steps: Steps, limit: number) {
-  const { entries, where, values } = select(filter);
+  const { names, where, values } = select(filter);
   const given = `$${values.length + 1}`;
   const [key, value] =
     'everyMs' in steps
@@ -48,25 +49,19 @@ export async function usageOverTime(client: Client, filter: UsageFilter, steps: 
   const { rows } = await client.query<WithUsers & { key: bigint }>(
     `WITH users AS MATERIALIZED (${usersBy(key, filter, where)})
      SELECT key, coalesce(unique_users, 0) AS unique_users, ${asNumbers(FIGURES)}
-     FROM (SELECT ${key} AS key, ${SUM_FIGURES} FROM ${entries} WHERE ${where} GROUP BY 1 HAVING ${ANY_SUM}) f
+     FROM (SELECT ${key} AS key, ${SUM_FIGURES} FROM ${entriesView(...names)} WHERE ${where} GROUP BY 1 HAVING ${ANY_SUM}) f
      LEFT JOIN users USING (key) ORDER BY key LIMIT ${limit}`,
     [...values, value],
   );
   return rows;
 }
 
-/** Each dimension's column, and for those that only calls have, which calls. */
-const DIMENSIONS = {
-  provider: { column: 'provider', calls: ANY_CALLS },
-  model: { column: 'model', calls: CALLS },
-  embedding_model: { column: 'model', calls: EMBEDDINGS },
-  agent: { column: 'agent_id', calls: undefined },
-  channel: { column: 'channel', calls: undefined },
-  user: { column: 'user_id', calls: undefined },
-  service: { column: 'service_name', calls: undefined },
-} as const;
-export type Dimension = keyof typeof DIMENSIONS;
-export const DIMENSION_NAMES = Object.keys(DIMENSIONS) as Dimension[];
+/** A grouping's column, and for one that only calls have, which calls. */
+function columnOf(grouping: Grouping): { column: string; calls?: string } {
+  const dimension = DIMENSIONS.find(({ name }) => name === grouping);
+  if (!dimension) return { column: 'model', calls: EMBEDDINGS };
+  return { column: dimension.column, calls: dimension.ofCalls && (grouping === 'model' ? CALLS : ANY_CALLS) };
+}
 
 /** Calls of an unknown model share their rows with the figures of whole traces, which belong to no model. */
 const WITHOUT_TRACES = { request_count: 0, error_count: 0, tool_call_count: 0, avg_duration_ms: null };
@@ -78,11 +73,11 @@ const MAX_ROWS = 10_000;
 export async function usageBy(
   client: Client,
   filter: UsageFilter,
-  dimension: Dimension,
+  grouping: Grouping,
   { limit, offset }: { limit?: number; offset: number },
 ) {
-  const { entries, where, values } = select(filter);
-  const { column, calls } = DIMENSIONS[dimension];
+  const { names, where, values } = select(filter);
+  const { column, calls } = columnOf(grouping);
   const { rows } = await client.query<Figures & { key: string | null; keys: number }>(
     `SELECT key, keys, ${asNumbers(FIGURES)} FROM (
        SELECT least(place - ${offset}, ${MAX_ROWS + 1}) AS place, count(*) AS keys, ${SUM_FIGURES},
@@ -90,7 +85,7 @@ export async function usageBy(
        FROM (
          SELECT *, row_number() OVER (ORDER BY total_cost DESC, embedding_cost DESC, input_tokens DESC, key) AS place
          FROM (
-           SELECT nullif(${column}, '') AS key, ${SUMS} FROM ${dimension === 'user' ? entriesView(true) : entries}
+           SELECT nullif(${column}, '') AS key, ${SUMS} FROM ${entriesView(column, ...names)}
            WHERE ${where} GROUP BY 1 HAVING ${calls ? `sum(${calls}) > 0` : ANY_SUM}
          ) sums ORDER BY place LIMIT ${limit ?? 'ALL'} OFFSET ${offset}
        ) ranked GROUP BY 1

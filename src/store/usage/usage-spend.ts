@@ -35,7 +35,7 @@ export async function readSpend(client: Client, { org, sinceMs, groupBy }: Spend
      )
      SELECT org, nullif(${KEYS[groupBy]}, '') AS key, sum(total_cost + embedding_cost) AS cost,
        sum(unpriced_call_count + unpriced_embedding_count)::bigint AS "unpricedCalls"
-     FROM ${entriesView(groupBy === 'user')}
+     FROM ${entriesView(KEYS[groupBy])}
      WHERE org = ANY (coalesce($1, ARRAY(SELECT org FROM summed UNION SELECT org FROM usage_journal)))
        AND bucket_time >= $2 AND service_name <> $3
      GROUP BY 1, 2

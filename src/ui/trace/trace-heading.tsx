@@ -1,4 +1,5 @@
 import type { TraceJson } from '../../api/trace-json.js';
+import { type IdentityColumn, SUMMED_IDENTITIES } from '../../model/dimensions.js';
 import { count, percent } from '../format/numbers.js';
 import { duration } from '../format/time.js';
 import { Cost } from '../parts/cost.js';
@@ -15,7 +16,7 @@ import { RelatedLinks } from './related-links.js';
 function factsOf(trace: TraceJson): Fact[] {
   const { total_input_tokens: input, total_output_tokens: output, total_cache_read_tokens: cached } = trace;
   const embeddings = <Cost cost={trace.embedding_cost} unpriced={trace.unpriced_embedding_count} isMetered />;
-  const filterBy = (name: 'agent_id' | 'user_id' | 'channel' | 'service_name') =>
+  const filterBy = (name: IdentityColumn) =>
     trace[name] && <Label text={trace[name]} link={(value) => listLink('traces', { [name]: value })} />;
   return [
     ['Cost', <TraceCost key="cost" trace={trace} />],
@@ -26,10 +27,7 @@ function factsOf(trace: TraceJson): Fact[] {
     ['Model calls', count(trace.llm_call_count)],
     ['Tool calls', count(trace.tool_call_count)],
     ['Started', <Moment key="start" time={trace.start_time} />],
-    ['Agent', filterBy('agent_id')],
-    ['User', filterBy('user_id')],
-    ['Channel', filterBy('channel')],
-    ['Service', filterBy('service_name')],
+    ...SUMMED_IDENTITIES.map(({ title, column }): Fact => [title, filterBy(column)]),
   ];
 }
 

@@ -1,6 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { TraceList } from '../../api/list-traces.js';
 import type { TraceJson } from '../../api/trace-json.js';
+import { IDENTITIES } from '../../model/dimensions.js';
 import type { Status } from '../../model/span.js';
 import { pick, queryString } from '../data/query.js';
 import { getJson } from '../data/request.js';
@@ -24,13 +25,12 @@ const STATUSES: Status[] = ['success', 'error', 'running', 'cancelled'];
 
 function fieldsFor(traces: TraceJson[]): Field[] {
   return [
-    { name: 'agent_id', label: 'Agent', suggestions: traces.map((trace) => trace.agent_id) },
-    { name: 'user_id', label: 'User', suggestions: traces.map((trace) => trace.user_id) },
+    ...IDENTITIES.map(({ column, title }) => ({
+      name: column,
+      label: title,
+      suggestions: traces.map((trace) => trace[column]),
+    })),
     { name: 'model', label: 'Model', suggestions: traces.flatMap((trace) => trace.models) },
-    { name: 'channel', label: 'Channel', suggestions: traces.map((trace) => trace.channel) },
-    { name: 'service_name', label: 'Service', suggestions: traces.map((trace) => trace.service_name) },
-    { name: 'session_key', label: 'Session' },
-    { name: 'run_id', label: 'Run' },
     { name: 'parent_trace_id', label: 'Parent trace' },
     { name: 'min_cost', label: 'Least cost, $', type: 'number' },
   ];

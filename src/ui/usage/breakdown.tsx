@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { UsageBreakdown, UsageRow } from '../../api/usage-json.js';
+import type { Dimension } from '../../model/dimensions.js';
 import { useAnswer } from '../data/use-answer.js';
 import { count, shortCount } from '../format/numbers.js';
 import { Card } from '../parts/card.js';
@@ -14,17 +15,7 @@ import { tracesLink } from './traces-link.js';
 const FIRST_ROWS = 8;
 const MORE_ROWS = 50;
 
-export const DIMENSIONS = [
-  { group: 'model', name: 'model', label: 'Model' },
-  { group: 'agent', name: 'agent_id', label: 'Agent' },
-  { group: 'user', name: 'user_id', label: 'User' },
-  { group: 'channel', name: 'channel', label: 'Channel' },
-  { group: 'provider', name: 'provider', label: 'Provider' },
-  { group: 'service', name: 'service_name', label: 'Service' },
-];
-type Dimension = (typeof DIMENSIONS)[number];
-
-function columnsFor({ name, label }: Dimension, { scope, current }: Usage): Column<UsageRow>[] {
+function columnsFor({ column: name, title: label }: Dimension, { scope, current }: Usage): Column<UsageRow>[] {
   const linkTo = (key: string) =>
     name === 'provider' ? changedLink({ provider: key }) : tracesLink(scope, { [name]: key });
   const nameCell = ({ key }: UsageRow) =>
@@ -55,9 +46,9 @@ function columnsFor({ name, label }: Dimension, { scope, current }: Usage): Colu
 
 export function Breakdown({ dimension, usage }: { dimension: Dimension; usage: Usage }) {
   const [shown, setShown] = useState(FIRST_ROWS);
-  const query = { ...usage.scope, group_by: dimension.group, limit: shown + 1 };
+  const query = { ...usage.scope, group_by: dimension.name, limit: shown + 1 };
   const breakdown = useAnswer<UsageBreakdown>('v1/usage/breakdown', query, USAGE_EVERY_MS);
-  const title = `By ${dimension.group}`;
+  const title = `By ${dimension.name}`;
   return (
     <Card title={title}>
       <WhenLoaded loaded={breakdown} rows={4}>

@@ -1,3 +1,4 @@
+import { DIMENSIONS } from '../../model/dimensions.js';
 import { pick, queryString } from '../data/query.js';
 import { useLoad } from '../data/use-load.js';
 import { plural } from '../format/numbers.js';
@@ -8,7 +9,7 @@ import { PeriodFilter } from '../parts/period-filter.js';
 import { WhenLoaded } from '../parts/states.js';
 import { ViewHeading } from '../parts/view-heading.js';
 import type { Route } from '../shell/route.js';
-import { Breakdown, DIMENSIONS } from './breakdown.js';
+import { Breakdown } from './breakdown.js';
 import { loadUsage, USAGE_EVERY_MS, type Usage } from './load-usage.js';
 import { MeasureCard } from './measure-card.js';
 import { MEASURES } from './measures.js';
@@ -16,7 +17,7 @@ import { NoUsage } from './no-usage.js';
 import { Activity, Caching } from './side-figures.js';
 import { UnpricedModels } from './unpriced-models.js';
 
-const FILTERS = DIMENSIONS.map(({ name }) => name);
+const FILTERS = DIMENSIONS.map(({ column }) => column);
 
 function Figures({ usage }: { usage: Usage }) {
   const { current, scope } = usage;
@@ -84,7 +85,7 @@ export function UsageView({ query }: Pick<Route, 'query'>) {
           </>
         )}
       </ViewHeading>
-      <FilterBar view="usage" fields={DIMENSIONS.map(({ name, label }) => ({ name, label }))}>
+      <FilterBar view="usage" fields={DIMENSIONS.map(({ column, title }) => ({ name: column, label: title }))}>
         <PeriodFilter fallback="24h" periods={['24h', '7d', '30d']} />
       </FilterBar>
       <WhenLoaded loaded={loaded} rows={10}>

@@ -1,0 +1,28 @@
+import { cp, mkdtemp, readFile, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { packagePath } from '../../src/package.js';
+import { migrate } from '../../src/store/migrate.js';
+import { createDatabase } from './database.js';
+import { poolForTest } from './usage.js';
+
+const fixture = (name) => readFile(packagePath(join('test/store/format-1', name)), 'utf8');
+
+/** A database as format 1 left it, and `[path, answer]` for what that version's API said of it. */
+export async function format1Database() {
+  const database = await createDatabase({ empty: true });
+  onTestFinished(() => database.drop());
+  const folder = await mkdtemp(join(tmpdir(), 'migrations-'));
+  onTestFinished(() => rm(folder, { recursive: true }));
+  await cp(packagePath('migrations'), folder, { recursive: true, filter: (path) => !/^00[1-9]/.test(basename(path)) });
+  await migrate(poolForTest(database), folder);
+  await database.query(await fixture('rows.sql'));
+  return {
+    database,
+    answers: (await fixture('answers.jsonl'))
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  };
+}
