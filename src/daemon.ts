@@ -1,49 +1,40 @@
-// The only place that wires the parts together.
+// The only place that knows every part. They start from the database up, and stop in the reverse order.
 import { isDeepStrictEqual } from 'node:util';
 import { RecentSpans } from './aggregate/recent-spans.js';
 import { startTotals } from './aggregate/start-totals.js';
 import { startUsage } from './aggregate/start-usage.js';
-import { takeAddressesInFilters } from './api/address-filters.js';
-import { addAuditRoutes } from './api/audit-logs.js';
-import { addDelegationRoutes } from './api/delegations.js';
-import { addDemoRemoval } from './api/demo.js';
-import { addTraceDetail, addTraceExport } from './api/get-trace.js';
+import { startAlerts } from './alerts/start-alerts.js';
 import { prepareGrpcNotice } from './api/grpc-notice.js';
-import { addTraceList } from './api/list-traces.js';
-import { addMaintenanceRoutes } from './api/maintenance.js';
-import { addProbes } from './api/probes.js';
-import { addResendRoute } from './api/resend.js';
-import { addTraceStream } from './api/trace-stream.js';
-import { addUsageRoutes } from './api/usage.js';
-import { addWebPage } from './api/web-page.js';
+import { addRoutes } from './api/routes.js';
 import { createWebSocketRpc } from './api/websocket.js';
 import { loadPolicy } from './auth/policy.js';
 import { startAccess } from './auth/start-access.js';
 import type { Settings } from './config/settings.js';
 import { startExport } from './export/start-export.js';
-import type { Host, Reload, Stop } from './host.js';
+import { startFollowing } from './import/follow/start-following.js';
 import { startRetention } from './maintenance/retention.js';
-import { startObservers } from './metrics/start-observers.js';
+import { Health } from './metrics/health.js';
+import { startTallies } from './metrics/signals/start-tallies.js';
 import { Admission } from './pipeline/admission.js';
 import { Decoders } from './pipeline/decoders.js';
 import { Intake } from './pipeline/intake.js';
-import { Ledger, WRITERS } from './pipeline/ledger.js';
+import { Ledger } from './pipeline/ledger.js';
 import { loadStages } from './pipeline/load-stages.js';
 import { createReadiness } from './pipeline/readiness.js';
 import { SpanWriter } from './pipeline/span-writer.js';
-import { addNativeService } from './receive/native-grpc.js';
-import { addOtlpServices } from './receive/otlp-grpc.js';
-import { addOtlpRoutes } from './receive/otlp-http.js';
-import { otlpSignals } from './receive/otlp-signals.js';
+import { addReceivers } from './receive/receivers.js';
+import { noteAgentSpans } from './runs/agent-spans.js';
 import { startRuns } from './runs/start-runs.js';
+import { createTracesSettled } from './runs/traces-settled.js';
 import { startBackgroundJob } from './runtime/background-job.js';
 import { EventBus } from './runtime/event-bus.js';
+import { DRAIN_MS, Lifecycle, type Stop } from './runtime/lifecycle.js';
 import type { Logger } from './runtime/logger.js';
 import { createApp } from './server/app.js';
 import { createGrpcServer, listenGrpc } from './server/grpc-server.js';
-import { guardGrpc } from './server/guard-grpc.js';
 import { listenHttp } from './server/http-server.js';
-import { openDatabase } from './store/open-database.js';
+import { createRefuse } from './server/status.js';
+import { type Database, openDatabase } from './store/open-database.js';
 import { readPseudonymKey } from './store/pseudonym-key.js';
 import { createReader } from './store/reader.js';
 import { loadServices } from './wire/protos.js';
@@ -58,37 +49,26 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-const DRAIN_MS = 10_000;
 /** Jobs have time limits of minutes, which a stop cannot wait for when the database is silent. */
-const DATABASE_PATIENCE_MS = DRAIN_MS + 5000;
+const ABANDON_DATABASE_MS = DRAIN_MS + 5000;
 const HEALTH_INTERVAL_MS = 2000;
 
-type Lifetime = Pick<Host, 'stopping' | 'onStop' | 'onReload'>;
+type Logs = (name: string) => Logger;
 
-/** The database, the write path, and the servers without their routes. */
-async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) {
-  const log = (logger: string) => root.child({ logger });
-  const { limits } = settings;
-  const policy = loadPolicy(settings);
-  const database = await openDatabase(settings, log('store'));
-  let patience: NodeJS.Timeout | undefined;
-  lifetime.stopping.addEventListener('abort', () => {
-    patience = setTimeout(database.abandon, DATABASE_PATIENCE_MS);
-  });
-  lifetime.onStop(() => database.close().finally(() => clearTimeout(patience)));
-  const bus = new EventBus(log('observe'));
-  const jobs = database.pool(3);
-  const pseudonymKey = await readPseudonymKey(jobs);
+/** A span's way from its bytes to its commit, and the totals that follow. */
+async function startPipeline(database: Database, bus: EventBus, lifecycle: Lifecycle, log: Logs) {
+  const settings = lifecycle.inForce();
+  const pseudonymKey = await readPseudonymKey(database.jobs);
   const stages = await loadStages(settings, log('pricing'), pseudonymKey);
 
   const rootTimeoutMs = settings.traces.root_timeout_ms;
   const recent = new RecentSpans();
-  const totals = startTotals({ pool: database.pool(1), rootTimeoutMs, recent, bus, log: log('aggregate') });
-  lifetime.onStop(() => totals.stop());
+  const totals = startTotals({ pool: database.totals, rootTimeoutMs, recent, bus, log: log('aggregate') });
+  lifecycle.onStop(() => totals.stop());
 
-  const decoders = new Decoders(limits, log('pipeline'));
-  lifetime.onStop(async () => decoders.stop());
-  const writer = new SpanWriter(database.pool(WRITERS + 1), rootTimeoutMs, recent);
+  const decoders = new Decoders(settings.limits, log('pipeline'));
+  lifecycle.onStop(async () => decoders.stop());
+  const writer = new SpanWriter(database.ingest, rootTimeoutMs, recent);
   const ledger: Ledger = new Ledger({
     writer,
     commitTimeoutMs: settings.database.commit_timeout_ms,
@@ -101,7 +81,7 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
     },
   });
   const intake = new Intake(stages, { decoders, ledger, bus, log: log('pipeline') });
-  lifetime.onReload(async (next, changed) => {
+  lifecycle.onReload(async (next, changed) => {
     const nextStages = await loadStages(next, log('pricing'), pseudonymKey);
     if (!isDeepStrictEqual(intake.stages.recipe.providers, nextStages.recipe.providers))
       changed.add('pricing.catalogue');
@@ -109,105 +89,139 @@ async function createHost(settings: Settings, root: Logger, lifetime: Lifetime) 
       intake.stages = nextStages;
     };
   });
+  return { intake, writer, ledger, whyNotReady: createReadiness(database, ledger) };
+}
 
-  const { gate, audit } = startAccess(policy, { ...lifetime, settings, log, jobs, pool: database.pool });
-  const admission = new Admission(limits.admission_bytes);
-  const doorway = { ...lifetime, settings, log, gate, admission, bus };
-  const host: Host = {
-    ...lifetime,
+async function assemble(settings: Settings, lifecycle: Lifecycle, log: Logs) {
+  const { limits } = settings;
+  const { stopping, inForce } = lifecycle;
+  const policy = loadPolicy(settings);
+  const bus = new EventBus(log('observe'));
+
+  // Storage
+  const database = await openDatabase(settings, log('store'));
+  let abandoning: NodeJS.Timeout | undefined;
+  stopping.addEventListener('abort', () => {
+    abandoning = setTimeout(database.abandon, ABANDON_DATABASE_MS);
+  });
+  lifecycle.onStop(() => database.close().finally(() => clearTimeout(abandoning)));
+  const { ingest, reads, jobs, tasks } = database;
+  const read = createReader(reads, settings.database.query_timeout_ms);
+
+  // The write path, and what is written with it
+  const { intake, writer, ledger, whyNotReady } = await startPipeline(database, bus, lifecycle, log);
+  const stages = () => intake.stages;
+  const redactor = () => intake.stages.redactor;
+  const { gate, audit } = startAccess(policy, { settings, pool: database.audit, jobs, lifecycle, log: log('auth') });
+  const host: Parameters<typeof startExport>[0] = {
     settings,
     log,
-    pool: database.pool,
+    pool: () => database.export,
     jobs,
-    read: createReader(database.pool(settings.database.query_connections), settings.database.query_timeout_ms),
+    read,
     intake,
-    admission,
-    accompany: (companion) => writer.accompany(companion),
     bus,
-    app: await createApp(gate, bus, log('api')),
-    grpc: createGrpcServer(doorway, guardGrpc(gate, bus, log('receive'))),
-    services: loadServices(),
+    stopping,
+    accompany: (write) => writer.accompany(write),
+    onStop: (stop) => lifecycle.onStop(stop),
+    onReload: (check) => lifecycle.onReload(check),
+  };
+  const { forward, resend, status: destinations } = await startExport(host);
+  writer.accompany(noteAgentSpans);
+
+  // Observers. Hooks start first so that they stop last, and hear of the last alert.
+  const labelValues = settings.metrics.label_values;
+  const hookCode = settings.hooks.length > 0 ? await import('./hooks/start-hooks.js') : undefined;
+  const hooks = await hookCode?.startHooks({ hooks: settings.hooks, labelValues, bus, lifecycle, log: log('hooks') });
+  const health = new Health({ pool: database.status, destinations, hooks: () => hooks?.() ?? [], bus, inForce });
+  const alerting = startAlerts({ pool: jobs, redactor, bus, lifecycle, log: log('alerts') });
+  const metricsOf = startTallies(host, alerting);
+  lifecycle.onStop(() => ledger.drain());
+
+  // Work in the background
+  const { recorder, keepLogs } = startRuns({ ingest, jobs, intake, settings, bus, lifecycle, log });
+  const settled = createTracesSettled(read, stopping);
+  startFollowing({ recorder, pool: jobs, lifecycle, log: log('receive') });
+  lifecycle.onStop(startUsage({ pool: jobs, log: log('usage') }));
+  startRetention({ pool: tasks, days: settings.retention.days, audit, lifecycle, log: log('retention') });
+
+  // Servers. After a fault of ours, a sender is told to try again, so that it keeps its data.
+  const refuse = createRefuse(bus, log('receive'), 'internal.unavailable');
+  const refuseReader = createRefuse(bus, log('api'), 'internal.error');
+  const admission = new Admission(limits.admission_bytes);
+  const app = await createApp(gate, refuseReader);
+  const grpc = createGrpcServer({ limits, admission, gate, refuse }, stopping);
+  const services = loadServices();
+  await addReceivers({
+    app,
+    grpc,
+    services,
+    gate,
+    admission,
+    refuse,
+    intake,
+    recorder,
+    keepLogs,
+    settled,
+    forward,
+    pool: ingest,
+    read,
+    audit,
+    bus,
+    settings,
+    stopping,
+  });
+  addRoutes(app, {
+    read,
+    pools: { reads, tasks },
     gate,
     audit,
-  };
-  return { host, ledger, whyNotReady: createReadiness(database, ledger) };
-}
+    stages,
+    settled,
+    resend,
+    health,
+    metricsOf,
+    whyNotReady,
+    bus,
+    lifecycle,
+    log: log('api'),
+  });
+  const rpc = createWebSocketRpc({
+    read,
+    gate,
+    audit,
+    redactor,
+    refuse: refuseReader,
+    connectTimeoutMs: limits.request_timeout_ms,
+    stopping,
+    log: log('api'),
+  });
 
-async function openDoors(host: Host, whyNotReady: () => Promise<string | undefined>) {
-  const listeners: { close: Stop }[] = [];
-  host.onStop((deadline) => Promise.all(listeners.map((listener) => listener.close(deadline))));
-  const tellGrpcPort = prepareGrpcNotice(host);
-  const grpc = await listenGrpc(host);
-  tellGrpcPort(grpc.port);
-  listeners.push(grpc);
-  const http = await listenHttp(host, createWebSocketRpc(host));
-  listeners.push(http);
-
-  const health = startBackgroundJob('checking health', HEALTH_INTERVAL_MS, host.log('receive'), async () => {
-    grpc.setServing((await whyNotReady()) === undefined);
+  // Listeners
+  const listening = { settings, gate, lifecycle, log: log('receive') };
+  const closers: Stop[] = [];
+  lifecycle.onStop((deadline) => Promise.all(closers.map((close) => close(deadline))));
+  const tellGrpcPort = prepareGrpcNotice(app, services, settings.grpc.tls.cert_file !== '');
+  const { port: grpcPort, setServing, close } = await listenGrpc(grpc, services, listening);
+  closers.push(close);
+  tellGrpcPort(grpcPort);
+  const http = await listenHttp(app, rpc, listening);
+  closers.push(http.close);
+  const probing = startBackgroundJob('checking health', HEALTH_INTERVAL_MS, log('receive'), async () => {
+    setServing((await whyNotReady()) === undefined);
     return false;
   });
-  host.onStop(() => health.stop());
-  return { grpcPort: grpc.port, httpPort: http.port, url: http.url };
+  lifecycle.onStop(() => probing.stop());
+  return { grpcPort, httpPort: http.port, url: http.url };
 }
 
-async function assemble(settings: Settings, root: Logger, lifetime: Lifetime) {
-  const { host, ledger, whyNotReady } = await createHost(settings, root, lifetime);
-  takeAddressesInFilters(host.app, () => host.intake.stages.redactor);
-  const { forward, resend, status } = await startExport(host);
-  await startObservers(host, status);
-  host.onStop(() => ledger.drain());
-  const { keepLogs } = await startRuns(host);
-  host.onStop(startUsage({ pool: host.jobs, log: host.log('usage') }));
-  startRetention(host);
-
-  const signals = otlpSignals(host, keepLogs, forward);
-  addOtlpServices(host, signals);
-  await host.app.register(async (scope) => addOtlpRoutes(scope, host, signals));
-  addNativeService(host);
-  addUsageRoutes(host.app, host.read);
-  addTraceList(host.app, host.read);
-  addTraceStream(host);
-  addTraceDetail(host);
-  addTraceExport(host);
-  addDelegationRoutes(host);
-  addMaintenanceRoutes(host);
-  addResendRoute(host, resend);
-  addDemoRemoval(host);
-  addAuditRoutes(host);
-  addWebPage(host);
-  addProbes(host.app, whyNotReady);
-  return openDoors(host, whyNotReady);
-}
-
-export async function startDaemon(settings: Settings, log: Logger): Promise<Daemon> {
-  const stops: Stop[] = [];
-  const reloads: Reload[] = [];
-  const ending = new AbortController();
-  let stopping: Promise<void> | undefined;
-
-  // The parts stop in the reverse of the order in which they started: doors first, database last.
-  async function stopAll(): Promise<void> {
-    ending.abort();
-    const deadline = AbortSignal.timeout(DRAIN_MS);
-    for (const stop of stops.toReversed()) await stop(deadline);
-  }
-
-  async function reload(next: Settings): Promise<void> {
-    const changed = new Set<string>();
-    const steps = await Promise.all(reloads.map((check) => check(next, changed)));
-    for (const step of steps) step();
-  }
-
+export async function startDaemon(settings: Settings, root: Logger): Promise<Daemon> {
+  const lifecycle = new Lifecycle(settings);
   try {
-    const addresses = await assemble(settings, log, {
-      stopping: ending.signal,
-      onStop: (stop) => stops.push(stop),
-      onReload: (check) => reloads.push(check),
-    });
-    return { ...addresses, reload, stop: () => (stopping ??= stopAll()) };
+    const addresses = await assemble(settings, lifecycle, (logger) => root.child({ logger }));
+    return { ...addresses, reload: (next) => lifecycle.reload(next), stop: () => lifecycle.stop() };
   } catch (error) {
-    await stopAll();
+    await lifecycle.stop();
     throw error;
   }
 }

@@ -1,19 +1,20 @@
 // Usage outlives a trace that retention or an erasure removes, so a trace that is sent again must not add to it again.
 import { HOUR_MS, msToNs, nsToMs } from '../model/time.js';
-import type { Contribution, UsageShare } from '../model/trace.js';
+import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import type { Client } from '../store/database.js';
 import { readErasedEnds } from '../store/traces/erased-traces.js';
 import { readExpiredEnds } from '../store/traces/expired-traces.js';
 import { keyOf } from '../store/traces/upsert-traces.js';
-import type { UsageChange } from './usage-changes.js';
 
 /** Retention keeps at least a day, so a trace that starts this near to now never expired, and costs no look-up. */
 const NEAR_MS = 23 * HOUR_MS;
 
-const keysOf = (changes: UsageChange[]) => changes.flatMap(({ org, id }) => (id ? [{ org, id }] : []));
+type Change = Pick<Totalled, 'org' | 'before' | 'countedToNs'> & { id?: string; after: Contribution | null };
+
+const keysOf = (changes: Change[]) => changes.flatMap(({ org, id }) => (id ? [{ org, id }] : []));
 
 /** Sets `countedToNs` on each trace that was removed before. */
-export async function noteCounted(client: Client, changes: UsageChange[]): Promise<void> {
+export async function noteCounted(client: Client, changes: Change[]): Promise<void> {
   const fromNs = msToNs(Date.now() - NEAR_MS);
   const toNs = msToNs(Date.now() + NEAR_MS);
   const isFar = (trace: Contribution | null) => trace !== null && (trace.startNs < fromNs || trace.startNs > toNs);

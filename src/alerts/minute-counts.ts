@@ -78,3 +78,5 @@ export class MinuteCounts {
     return bound;
   }
 }
+
+export type Spender = 'agent' | 'user' | 'model' | 'org';

@@ -1,8 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
-import { formatTime } from '../model/time.js';
+import type { FastifyInstance } from 'fastify';
+import { alertJson } from '../alerts/alert-json.js';
 import { answers, choice, nullable, Time, textFilter } from '../server/schema-parts.js';
-import { ALERT_STATES, type AlertRow, listAlerts } from '../store/alerts.js';
+import { ALERT_STATES, listAlerts } from '../store/alerts.js';
+import type { Reader } from '../store/reader.js';
 
 const AlertJson = Type.Object({
   id: Type.String({ description: 'The same each time that it fires with these labels' }),
@@ -26,21 +27,7 @@ const Query = Type.Object({
 const Answer = Type.Object({ alerts: Type.Array(AlertJson) }, { description: 'Firing alerts, then resolved ones' });
 export type AlertList = Static<typeof Answer>;
 
-export function alertJson({ id, name, labels, summary, value, threshold, fired_at, resolved_at }: AlertRow): AlertJson {
-  return {
-    id,
-    name,
-    state: resolved_at === null ? 'firing' : 'resolved',
-    labels,
-    summary,
-    value,
-    threshold,
-    fired_at: formatTime(fired_at),
-    resolved_at: resolved_at === null ? null : formatTime(resolved_at),
-  };
-}
-
-export function addAlertRoute({ app, read }: Host): void {
+export function addAlertRoute(app: FastifyInstance, read: Reader): void {
   const schema = {
     summary: 'List the alerts that fire, and those of the last week',
     tags: ['alerts'],

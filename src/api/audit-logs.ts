@@ -1,10 +1,11 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { auditViews } from '../auth/audit-views.js';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
+import type { Gate } from '../auth/gate.js';
 import { formatTime } from '../model/time.js';
 import { badFilter, timeRange } from '../server/query-check.js';
 import { answers, Count, FreeForm, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
 import { type AuditFilter, listAuditRows } from '../store/audit-logs.js';
+import type { Reader } from '../store/reader.js';
 import { fitAnswer } from './answer-size.js';
 
 const Query = Type.Object({
@@ -58,9 +59,7 @@ function filterOf(query: Query): AuditFilter {
   return { ...query, ...range, user_id: either('user_id'), resource_type: either('resource_type') };
 }
 
-export function addAuditRoutes(host: Host): void {
-  const { app, gate, read } = host;
-  auditViews(host);
+export function addAuditRoutes(app: FastifyInstance, read: Reader, gate: Gate): void {
   const schema = {
     summary: 'Read the audit trail, newest first',
     tags: ['daemon'],

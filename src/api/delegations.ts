@@ -1,5 +1,5 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import { DELEGATION_STATUSES, DELEGATIONS_PER_PAGE } from '../model/delegation.js';
 import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
@@ -58,7 +58,7 @@ export async function readOneDelegation(read: Reader, org: string, id: string, r
   return delegationJson(record, resultCodePoints);
 }
 
-export function addDelegationRoutes({ app, read }: Host): void {
+export function addDelegationRoutes(app: FastifyInstance, read: Reader): void {
   const tags = ['delegations'];
   app.get<{ Querystring: DelegationFilters }>(
     '/v1/delegations',

@@ -1,7 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
+import type { FastifyInstance } from 'fastify';
 import { recordUsage } from '../aggregate/usage-changes.js';
-import type { Host } from '../host.js';
+import type { Audit } from '../model/audit.js';
 import { answers, Count } from '../server/schema-parts.js';
+import type { Pool } from '../store/database.js';
 import { type Client, transaction } from '../store/database.js';
 import { lock } from '../store/locks.js';
 import { deleteDemoTraces, findDemoTraces, findSharedTraces } from '../store/traces/demo-traces.js';
@@ -35,8 +37,7 @@ async function removeDemo(client: Client, org: string): Promise<DemoRemoval> {
   return { traces: contributions.length, spans, delegations, kept_traces: shared.size };
 }
 
-export function addDemoRemoval({ app, audit, pool }: Host): void {
-  const connections = pool(1);
+export function addDemoRemoval(app: FastifyInstance, pool: Pool, audit: Audit): void {
   const schema = {
     summary: 'Remove the traces that `spanledger demo` sent',
     tags: ['maintenance'],
@@ -44,9 +45,7 @@ export function addDemoRemoval({ app, audit, pool }: Host): void {
     response: answers(Answer),
   };
   app.delete('/v1/demo', { schema, config: { access: 'admin' } }, async ({ caller }) => {
-    const removed = await transaction(connections, { timeoutMs: TIMEOUT_MS }, (client) =>
-      removeDemo(client, caller.org),
-    );
+    const removed = await transaction(pool, { timeoutMs: TIMEOUT_MS }, (client) => removeDemo(client, caller.org));
     await audit({ caller, action: 'maintenance.remove_demo', resourceType: 'trace', details: removed });
     return removed;
   });

@@ -1,7 +1,8 @@
 import { Readable } from 'node:stream';
 import { type Static, Type } from '@sinclair/typebox';
+import type { FastifyInstance } from 'fastify';
 import { outgoingSpan } from '../export/outgoing-span.js';
-import type { Host } from '../host.js';
+import type { Audit } from '../model/audit.js';
 import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import type { Redactor } from '../redact/redactor.js';
@@ -40,8 +41,7 @@ async function traceOrRefusal(client: Client, org: string, id: string): Promise<
   return trace;
 }
 
-export function addTraceDetail({ app, read, settings }: Host): void {
-  const spansPerAnswer = settings.limits.spans_per_answer;
+export function addTraceDetail(app: FastifyInstance, read: Reader, spansPerAnswer: number): void {
   const Query = Type.Object({
     limit: Type.Integer({
       minimum: 1,
@@ -97,8 +97,14 @@ async function* exportDocument(
   yield ']}\n';
 }
 
-export function addTraceExport({ app, audit, intake, read, settings }: Host): void {
-  const spansPerAnswer = settings.limits.spans_per_answer;
+interface ExportOptions {
+  read: Reader;
+  audit: Audit;
+  redactor(): Redactor;
+  spansPerAnswer: number;
+}
+
+export function addTraceExport(app: FastifyInstance, { read, audit, redactor, spansPerAnswer }: ExportOptions): void {
   const schema = {
     summary: 'Export one trace as OTLP JSON',
     tags: ['traces'],
@@ -115,9 +121,7 @@ export function addTraceExport({ app, audit, intake, read, settings }: Host): vo
       return reply
         .type('application/json; charset=utf-8')
         .header('Content-Disposition', `attachment; filename="trace-${trace.id}.json"`)
-        .send(
-          Readable.from(exportDocument(read, trace, spansPerAnswer, intake.stages.redactor), { objectMode: false }),
-        );
+        .send(Readable.from(exportDocument(read, trace, spansPerAnswer, redactor()), { objectMode: false }));
     },
   );
 }

@@ -1,14 +1,19 @@
 import { PassThrough } from 'node:stream';
 import { type Static, Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import { runTask, type TaskJob, type TaskName } from '../maintenance/tasks.js';
+import type { Audit } from '../model/audit.js';
 import { SUBJECT_KINDS } from '../model/subject.js';
 import { storableText } from '../model/text.js';
 import type { Totalled } from '../model/trace.js';
-import { tracesSettled } from '../runs/traces-settled.js';
+import type { Stages } from '../pipeline/stages.js';
+import type { TracesSettled } from '../runs/traces-settled.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Logger } from '../runtime/logger.js';
 import { badFilter, timeRange } from '../server/query-check.js';
 import { answers, FreeForm, textFilter, timeFilter } from '../server/schema-parts.js';
 import { toRefusal } from '../server/status.js';
+import type { Pool } from '../store/database.js';
 
 const range = {
   from: timeFilter('At or after. Left out: from the first'),
@@ -57,13 +62,21 @@ function erasureOf(query: Parameters, body: Parameters | undefined) {
   return { [kind]: storableText(subjects[kind] ?? ''), withUsage, dryRun };
 }
 
-type Needs = Pick<Host, 'app' | 'pool' | 'read' | 'intake' | 'audit' | 'bus' | 'log' | 'stopping'>;
+interface MaintenanceOptions {
+  pool: Pool;
+  stages(): Stages;
+  settled: TracesSettled;
+  audit: Audit;
+  bus: EventBus;
+  stopping: AbortSignal;
+  log: Logger;
+}
 
-export function addMaintenanceRoutes(host: Needs): void {
-  const pool = host.pool(2);
+export function addMaintenanceRoutes(app: FastifyInstance, given: MaintenanceOptions): void {
+  const { pool, settled, audit, bus, stopping, log } = given;
   // A new price is not new spending. Observers hear only of a trace that was finishing anyway.
-  const announceRunning = (traces: Totalled[]) =>
-    host.bus.emit(
+  const emitRunning = (traces: Totalled[]) =>
+    bus.emit(
       'totalled',
       traces.filter(({ before }) => before?.status === 'running'),
     );
@@ -71,14 +84,14 @@ export function addMaintenanceRoutes(host: Needs): void {
   for (const [name, summary, input] of ROUTES) {
     const schema = { summary, tags: ['maintenance'], ...input, response: answers(Line) };
     const options = { schema, config: { access: 'admin' as const } };
-    host.app.post<{ Querystring: Parameters; Body: Parameters | undefined }>(
+    app.post<{ Querystring: Parameters; Body: Parameters | undefined }>(
       `/v1/maintenance/${name}`,
       options,
       (request, reply) => {
         const ended = new AbortController();
         const lines = new PassThrough();
         const write = (line: MaintenanceLine) => lines.write(`${JSON.stringify(line)}\n`);
-        const { stages } = host.intake;
+        const stages = given.stages();
         const job: TaskJob = {
           ...timeRange(request.query),
           pool,
@@ -87,16 +100,16 @@ export function addMaintenanceRoutes(host: Needs): void {
           stages,
           dryRun: request.query.dry_run ?? false,
           ...(name === 'erase' && erasureOf(request.query, request.body)),
-          signal: AbortSignal.any([ended.signal, host.stopping]),
+          signal: AbortSignal.any([ended.signal, stopping]),
           progress: (done, total) => lines.writableNeedDrain || write({ progress: { done, total } }),
-          onTotalled: announceRunning,
+          onTotalled: emitRunning,
         };
         const explain = (error: unknown) =>
-          job.signal.aborted ? 'The daemon is stopping.' : toRefusal(error, host.log('api'), 'internal.error').message;
+          job.signal.aborted ? 'The daemon is stopping.' : toRefusal(error, log, 'internal.error').message;
         reply.raw.on('close', () => ended.abort());
         // Run events that were acknowledged must reach usage before they go.
-        Promise.resolve(name === 'erase' && tracesSettled(host, request.caller.org))
-          .then(() => runTask(name, job, host.audit, request.caller))
+        Promise.resolve(name === 'erase' && settled(request.caller.org))
+          .then(() => runTask(name, job, audit, request.caller))
           .then(
             (result) => write({ result }),
             (error: unknown) => write({ error: explain(error) }),

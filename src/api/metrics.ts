@@ -1,5 +1,5 @@
 import { Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import { type AgentMetrics, readAgentMetrics } from '../metrics/agent-metrics.js';
 import type { Health } from '../metrics/health.js';
 import { readHealthMetrics } from '../metrics/health-metrics.js';
@@ -7,7 +7,7 @@ import { answers } from '../server/schema-parts.js';
 
 const Answer = { description: "Prometheus's text format", content: { 'text/plain': { schema: Type.String() } } };
 
-export function addMetricsRoute({ app }: Host, health: Health, metricsOf: (org: string) => AgentMetrics): void {
+export function addMetricsRoute(app: FastifyInstance, health: Health, metricsOf: (org: string) => AgentMetrics): void {
   const schema = {
     summary: "The organisation's agents and the daemon's health, for Prometheus",
     tags: ['daemon'],

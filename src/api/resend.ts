@@ -15,7 +15,7 @@ const Answer = Type.Object(
 );
 export type Resending = Static<typeof Answer>;
 
-export function addResendRoute({ app, audit }: { app: FastifyInstance; audit: Audit }, resend: Resend): void {
+export function addResendRoute(app: FastifyInstance, resend: Resend, audit: Audit): void {
   const schema = {
     summary: 'Queue again what the backend of an exporter refused',
     tags: ['maintenance'],

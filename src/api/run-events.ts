@@ -1,17 +1,23 @@
 import { type Static, Type } from '@sinclair/typebox';
+import type { FastifyInstance } from 'fastify';
 import { auditVerboseStream } from '../auth/audit-views.js';
 import { isVerboseEvent } from '../auth/verbose-content.js';
-import type { Host } from '../host.js';
+import type { Audit } from '../model/audit.js';
 import type { Caller } from '../model/caller.js';
 import { messageOf, Refusal } from '../model/errors.js';
 import { type RunKey, VISIBILITIES, type Visibility } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
 import type { JsonObject } from '../model/value.js';
+import type { Redactor } from '../redact/redactor.js';
 import { storedRunIds } from '../redact/run-ids.js';
 import { RunWatch } from '../runs/run-watch.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Lifecycle } from '../runtime/lifecycle.js';
+import type { Logger } from '../runtime/logger.js';
 import { badFilter } from '../server/query-check.js';
 import { choice, ErrorBody } from '../server/schema-parts.js';
 import { type Pool, transaction } from '../store/database.js';
+import type { Reader } from '../store/reader.js';
 import { readEventsWithin, type StoredEvent } from '../store/runs/run-events.js';
 import { findRuns, type RunPlace, sealStream } from '../store/runs/runs.js';
 import { STREAM_STEP_BYTES } from './answer-size.js';
@@ -94,13 +100,25 @@ async function seal(pool: Pool, timeoutMs: number, run: RunPlace): Promise<void>
   if (run.streamedSeq < run.lastSeq) await transaction(pool, { timeoutMs }, (client) => sealStream(client, run));
 }
 
-export function addRunEvents(host: Host): void {
-  const { app, read, settings } = host;
-  const log = host.log('api');
-  const pool = host.pool(2);
+interface RunEventOptions {
+  read: Reader;
+  /** For sealing a stream, which is a write. */
+  pool: Pool;
+  timeoutMs: number;
+  redactor(): Redactor;
+  audit: Audit;
+  bus: EventBus;
+  lifecycle: Lifecycle;
+  log: Logger;
+}
+
+export function addRunEvents(
+  app: FastifyInstance,
+  { read, pool, timeoutMs, redactor, audit, bus, lifecycle, log }: RunEventOptions,
+): void {
   const watch = new RunWatch(pool, log);
-  host.bus.on('events', () => watch.job.wake(WAKE_DELAY_MS));
-  host.onStop(() => watch.job.stop());
+  bus.on('events', () => watch.job.wake(WAKE_DELAY_MS));
+  lifecycle.onStop(() => watch.job.stop());
   const findRun = async (key: RunKey) => (await read((client) => findRuns(client, [key])))[0];
 
   async function play(
@@ -109,20 +127,16 @@ export function addRunEvents(host: Host): void {
     query: Static<typeof Query>,
     caller: Caller,
   ): Promise<void> {
-    const audit = auditVerboseStream(
-      host.audit,
-      { caller, resourceType: 'run', resourceId: first.runId },
-      isVerboseEvent,
-    );
+    const record = auditVerboseStream(audit, { caller, resourceType: 'run', resourceId: first.runId }, isVerboseEvent);
     const { follow, visibility = 'internal' } = query;
     let afterSeq = query.after_seq ?? -1;
     for (let run: RunPlace | undefined = first; run; run = await findRun(first)) {
       const reach = run;
-      await seal(pool, settings.database.query_timeout_ms, reach);
+      await seal(pool, timeoutMs, reach);
       while (afterSeq < reach.lastSeq && !stream.closed.aborted) {
         const events = await read((client) => readEventsWithin(client, reach, afterSeq, ONE_READ));
         const shown = events.filter((event) => isFor(visibility, event));
-        await audit(shown);
+        await record(shown);
         await stream.send(shown.map(frameOf));
         afterSeq = events.at(-1)?.streamSeq ?? reach.lastSeq;
       }
@@ -145,10 +159,10 @@ export function addRunEvents(host: Host): void {
     async ({ params, query, headers, caller }, reply) => {
       // A browser that reconnects asks for the same URL again, so its header is the newer of the two.
       const after_seq = lastEventId(headers['last-event-id']) ?? query.after_seq;
-      const ids = storedRunIds(params.run_id, host.intake.stages.redactor);
+      const ids = storedRunIds(params.run_id, redactor());
       const run = (await Promise.all(ids.map((runId) => findRun({ org: caller.org, runId })))).find(Boolean);
       if (!run) throw new Refusal('validation.not_found', 'No event of this run has arrived. /v1/runs lists the runs.');
-      const stream = new EventStream(reply, host.stopping);
+      const stream = new EventStream(reply, lifecycle.stopping);
       try {
         await play(stream, run, { ...query, after_seq }, caller);
         stream.end();

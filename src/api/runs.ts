@@ -1,10 +1,12 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import { EVENT_SOURCES } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
+import type { Redactor } from '../redact/redactor.js';
 import { storedRunIds } from '../redact/run-ids.js';
 import { badFilter, timeRange } from '../server/query-check.js';
 import { answers, Count, choice, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
+import type { Reader } from '../store/reader.js';
 import { countRuns, listRuns, type RunPage, type RunRow } from '../store/runs/run-list.js';
 
 const Query = Type.Object({
@@ -46,14 +48,14 @@ function positionOf({ cursor, offset }: Static<typeof Query>): RunPage['after'] 
   throw badFilter('cursor must be the next_cursor of an earlier page of runs, and goes without offset.');
 }
 
-export function addRunList({ app, intake, read }: Host): void {
+export function addRunList(app: FastifyInstance, read: Reader, redactor: () => Redactor): void {
   const schema = { summary: 'List runs, newest first', tags: ['runs'], querystring: Query, response: answers(Answer) };
   app.get<{ Querystring: Static<typeof Query> }>(
     '/v1/runs',
     { schema, config: { access: 'read' } },
     ({ query, caller }): Promise<RunList> => {
       const { source, limit, offset } = query;
-      const runIds = query.run_id ? storedRunIds(query.run_id, intake.stages.redactor) : undefined;
+      const runIds = query.run_id ? storedRunIds(query.run_id, redactor()) : undefined;
       const filter = { org: caller.org, source, runIds, ...timeRange(query) };
       const page = { limit: limit + 1, offset, after: positionOf(query) };
       return read(async (client) => {

@@ -1,8 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import type { Health } from '../metrics/health.js';
 import { ROLES } from '../model/caller.js';
 import { version } from '../package.js';
+import type { CaptureMode } from '../redact/capture.js';
 import { answers, Count, choice, MaybeText, nullable, Time } from '../server/schema-parts.js';
 
 const Fates = Type.Object({ stored: Count, duplicates: Count, rejected: Count });
@@ -47,7 +48,7 @@ const Answer = Type.Object(
 );
 export type DaemonStatus = Static<typeof Answer>;
 
-export function addStatusRoute({ app }: Host, health: Health): void {
+export function addStatusRoute(app: FastifyInstance, health: Health, capture: () => CaptureMode): void {
   const schema = {
     summary: 'How this daemon fares, and who the caller is',
     tags: ['daemon'],
@@ -59,7 +60,7 @@ export function addStatusRoute({ app }: Host, health: Health): void {
       version,
       started_at: new Date(health.startedAtMs).toISOString(),
       uptime_seconds: Math.floor((Date.now() - health.startedAtMs) / 1000),
-      capture: health.settings.capture.verbose ? 'verbose' : 'normal',
+      capture: capture(),
       caller: { name: caller.name, role: caller.role, org: caller.org },
       totals_lag_ms: totalsLagMs,
       totals_stalled: totalsStalled,

@@ -1,7 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Host } from '../host.js';
 import { messageOf } from '../model/errors.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Lifecycle } from '../runtime/lifecycle.js';
+import type { Logger } from '../runtime/logger.js';
 import { outsideRequests } from '../runtime/logger.js';
+import type { Reader } from '../store/reader.js';
 import { findChangedTraces } from '../store/traces/changed-traces.js';
 import { pickTraces, type TraceFilter, type TraceRow } from '../store/traces/read-traces.js';
 import { keyOf } from '../store/traces/upsert-traces.js';
@@ -33,6 +36,13 @@ interface Joiner {
   fail(error: unknown): void;
 }
 
+interface FeedOptions {
+  read: Reader;
+  bus: EventBus;
+  lifecycle: Lifecycle;
+  log: Logger;
+}
+
 function groupsOf(listeners: TraceListener[]): TraceListener[][] {
   const groups = new Map<string, TraceListener[]>();
   for (const listener of listeners) {
@@ -53,11 +63,11 @@ export class TraceFeed {
   private polledAtMs = 0;
   private slowestCommitMs = 0;
 
-  constructor(private readonly host: Host) {
-    host.bus.on('committed', ({ durationMs }) => {
+  constructor(private readonly options: FeedOptions) {
+    options.bus.on('committed', ({ durationMs }) => {
       this.slowestCommitMs = Math.max(this.slowestCommitMs, durationMs);
     });
-    host.onStop(async () => this.polling);
+    options.lifecycle.onStop(async () => this.polling);
   }
 
   /** Calls `open` at the moment from which nothing is missed, or rejects if the database does not answer. */
@@ -73,7 +83,7 @@ export class TraceFeed {
   }
 
   private async run(): Promise<void> {
-    const { stopping } = this.host;
+    const { stopping } = this.options.lifecycle;
     do {
       const startMs = Date.now();
       if (this.listening.length === 0) [this.polledAtMs, this.slowestCommitMs] = [startMs, 0];
@@ -83,7 +93,7 @@ export class TraceFeed {
         await this.poll(joined, startMs);
         for (const listener of joined) listener.begin();
       } catch (error) {
-        this.host.log('api').debug({ exception: messageOf(error) }, 'looking for changed traces failed');
+        this.options.log.debug({ exception: messageOf(error) }, 'looking for changed traces failed');
         for (const listener of joined) listener.fail(error);
       }
       const restMs = Math.min(Math.max(INTERVAL_MS, (Date.now() - startMs) * REST_PER_WORK), LONGEST_REST_MS);
@@ -95,7 +105,7 @@ export class TraceFeed {
   }
 
   private async poll(joined: Joiner[], nowMs: number): Promise<void> {
-    const { read } = this.host;
+    const { read } = this.options;
     const orgs = Array.from(new Set([...joined, ...this.listening].map(({ org }) => org)));
     const sinceMs = this.polledAtMs - OVERLAP_MS - this.slowestCommitMs;
     this.slowestCommitMs = 0;

@@ -1,13 +1,14 @@
 import { type Static, Type } from '@sinclair/typebox';
+import type { FastifyInstance } from 'fastify';
 import { auditVerboseStream } from '../auth/audit-views.js';
 import { isVerbose, type Shown } from '../auth/verbose-content.js';
-import type { Host } from '../host.js';
+import type { Audit } from '../model/audit.js';
 import { answers } from '../server/schema-parts.js';
 import type { TraceRow } from '../store/traces/read-traces.js';
 import { jsonBytes, MAX_ANSWER_BYTES } from './answer-size.js';
 import { EventStream, type Frame } from './event-stream.js';
 import { filterOf, TraceFilters } from './list-traces.js';
-import { TraceFeed } from './trace-feed.js';
+import type { TraceFeed } from './trace-feed.js';
 import { traceJson } from './trace-json.js';
 
 const MAX_WAITING_TRACES = 2000;
@@ -42,22 +43,21 @@ function senderTo(
   };
 }
 
-export function addTraceStream(host: Host): void {
-  const feed = new TraceFeed(host);
+export function addTraceStream(app: FastifyInstance, feed: TraceFeed, audit: Audit, stopping: AbortSignal): void {
   const schema = {
     summary: 'Follow traces as they appear and change',
     tags: ['traces'],
     querystring: TraceFilters,
     response: { ...answers(Type.String()), 200: Answer },
   };
-  host.app.get<{ Querystring: Static<typeof TraceFilters> }>(
+  app.get<{ Querystring: Static<typeof TraceFilters> }>(
     '/v1/traces/stream',
     { schema, config: { access: 'read' } },
     async ({ query, caller }, reply) => {
-      const audit = auditVerboseStream(host.audit, { caller, resourceType: 'trace' }, isVerbose);
+      const record = auditVerboseStream(audit, { caller, resourceType: 'trace' }, isVerbose);
       await feed.add(caller.org, filterOf(query), () => {
-        const stream = new EventStream(reply, host.stopping);
-        return { gone: stream.closed, send: senderTo(stream, audit) };
+        const stream = new EventStream(reply, stopping);
+        return { gone: stream.closed, send: senderTo(stream, record) };
       });
     },
   );

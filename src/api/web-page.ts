@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Host } from '../host.js';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Gate } from '../auth/gate.js';
 import { Refusal } from '../model/errors.js';
 import { packagePath } from '../package.js';
 
@@ -59,7 +59,7 @@ function fileHandler(name: string, type: string, edit = (text: string) => text) 
   };
 }
 
-export function addWebPage({ app, gate }: Host): void {
+export function addWebPage(app: FastifyInstance, gate: Gate): void {
   const options = { schema: { hide: true }, config: { access: 'open' } } as const;
   // Told beforehand, the page asks for a token without first leaving a refusal in the audit trail.
   const open = fileHandler('index.html', 'text/html');

@@ -2,8 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Credentials } from '../auth/gate.js';
-import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
+import type { RpcOptions } from './websocket-session.js';
 import { RpcSession } from './websocket-session.js';
 
 const MAX_MESSAGE_BYTES = 512 * 1024;
@@ -60,24 +60,24 @@ function answerRequests(socket: WebSocket, session: RpcSession): void {
   });
 }
 
-export function createWebSocketServer(host: Host): Accept {
+export function createWebSocketServer(options: RpcOptions): Accept {
   const server = new WebSocketServer({ noServer: true, maxPayload: MAX_MESSAGE_BYTES });
   const handshakes = new WeakMap<IncomingMessage, { traceId: string; reject(refusal: Refusal): void }>();
   server.on('headers', (headers, request) => headers.push(`X-Trace-Id: ${handshakes.get(request)?.traceId}`));
   server.on('wsClientError', ({ message }, _socket, request) =>
     handshakes.get(request)?.reject(new Refusal('validation.bad_request', `No WebSocket handshake: ${message}.`)),
   );
-  host.stopping.addEventListener('abort', () => {
+  options.stopping.addEventListener('abort', () => {
     for (const socket of server.clients) close(socket, GOING_AWAY, 'The daemon is stopping.');
   });
 
   function serve(socket: WebSocket, credentials: Credentials): void {
-    const session = new RpcSession(host, credentials);
-    const patience = setTimeout(() => {
+    const session = new RpcSession(options, credentials);
+    const connectTimer = setTimeout(() => {
       if (!session.isConnected) close(socket, POLICY_VIOLATION, 'The first request must be connect.');
-    }, host.settings.limits.request_timeout_ms);
-    socket.on('close', () => clearTimeout(patience));
-    socket.on('error', (error) => host.log('api').debug({ exception: error.message }, 'a WebSocket failed'));
+    }, options.connectTimeoutMs);
+    socket.on('close', () => clearTimeout(connectTimer));
+    socket.on('error', (error) => options.log.debug({ exception: error.message }, 'a WebSocket failed'));
     keepAlive(socket);
     answerRequests(socket, session);
   }

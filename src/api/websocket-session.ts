@@ -1,17 +1,21 @@
 // The RPC's frames and methods, which are those of GoClaw's gateway.
+
 import type { Static, TSchema } from '@sinclair/typebox';
 import { auditVerboseAnswer } from '../auth/audit-views.js';
-import type { Credentials } from '../auth/gate.js';
-import type { Host } from '../host.js';
+import type { Credentials, Gate } from '../auth/gate.js';
+import type { Audit } from '../model/audit.js';
 import type { Caller } from '../model/caller.js';
 import { Refusal } from '../model/errors.js';
 import { isJsonObject, type JsonObject } from '../model/value.js';
 import { version } from '../package.js';
 import { withStoredIds } from '../redact/filters.js';
-import { logContext } from '../runtime/logger.js';
+import type { Redactor } from '../redact/redactor.js';
+import type { Logger } from '../runtime/logger.js';
+import { logContext, newRequestIds } from '../runtime/logger.js';
 import { badFilter, compileQueryCheck } from '../server/query-check.js';
-import { newRequestIds } from '../server/request-ids.js';
-import { RETRY_AFTER_SECONDS, toRefusal } from '../server/status.js';
+import type { Refuse } from '../server/status.js';
+import { RETRY_AFTER_SECONDS } from '../server/status.js';
+import type { Reader } from '../store/reader.js';
 import { DelegationFilters, DelegationId, readDelegationList, readOneDelegation } from './delegations.js';
 
 const PROTOCOL = 3;
@@ -52,12 +56,24 @@ function checked<Schema extends TSchema>(schema: Schema, params: JsonObject): St
   return value;
 }
 
+export interface RpcOptions {
+  read: Reader;
+  gate: Gate;
+  audit: Audit;
+  redactor(): Redactor;
+  refuse: Refuse;
+  /** How long a socket may wait with its `connect`. */
+  connectTimeoutMs: number;
+  stopping: AbortSignal;
+  log: Logger;
+}
+
 /** One socket's conversation. */
 export class RpcSession {
   private admitted: Credentials | undefined;
 
   constructor(
-    private readonly host: Host,
+    private readonly options: RpcOptions,
     private readonly offered: Credentials,
   ) {}
 
@@ -75,9 +91,7 @@ export class RpcSession {
         if (typeof frame.id === 'string' || typeof frame.id === 'number') id = frame.id;
         return { type: 'res', id, ok: true, payload: await this.call(frame) };
       } catch (error) {
-        const refusal = toRefusal(error, this.host.log('api'), 'internal.error');
-        this.host.bus.emit('refused', refusal);
-        return { type: 'res', id, ok: false, error: errorFrame(refusal, ids.trace_id) };
+        return { type: 'res', id, ok: false, error: errorFrame(this.options.refuse(error), ids.trace_id) };
       }
     });
   }
@@ -92,19 +106,19 @@ export class RpcSession {
     if (!this.admitted) throw new Refusal('auth.unauthenticated', 'The first request must be connect.');
 
     // Asked each time, because a token can be withdrawn while the socket is open.
-    return this.read(this.host.gate.admit(this.admitted, 'read'), method, params);
+    return this.read(this.options.gate.admit(this.admitted, 'read'), method, params);
   }
 
   private async read(caller: Caller, method: string, params: JsonObject): Promise<object> {
     const answer = await this.delegations(caller.org, method, params);
-    await auditVerboseAnswer(this.host.audit, caller, answer);
+    await auditVerboseAnswer(this.options.audit, caller, answer);
     return answer;
   }
 
   private delegations(org: string, method: string, params: JsonObject) {
-    const { read } = this.host;
+    const { read } = this.options;
     if (method === 'delegations.list') {
-      const filters = withStoredIds(checked(DelegationFilters, params), this.host.intake.stages.redactor);
+      const filters = withStoredIds(checked(DelegationFilters, params), this.options.redactor());
       return readDelegationList(read, org, filters, LIST_RESULT_CODE_POINTS);
     }
     if (method === 'delegations.get') {
@@ -116,7 +130,7 @@ export class RpcSession {
   private connect({ token, user_id }: JsonObject): object {
     this.admitted = undefined;
     const credentials = typeof token === 'string' && token ? { ...this.offered, token } : this.offered;
-    const caller = this.host.gate.admit(credentials, 'read');
+    const caller = this.options.gate.admit(credentials, 'read');
     this.admitted = credentials;
     return {
       protocol: PROTOCOL,

@@ -1,13 +1,13 @@
 import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import type { Host, UpgradeHandler } from '../host.js';
 import { Refusal } from '../model/errors.js';
-import { logContext } from '../runtime/logger.js';
-import { newRequestIds } from '../server/request-ids.js';
-import { httpStatusOf, toRefusal } from '../server/status.js';
+import { logContext, newRequestIds } from '../runtime/logger.js';
+import type { UpgradeHandler } from '../server/http-server.js';
+import { httpStatusOf } from '../server/status.js';
 import type { Accept } from './websocket-server.js';
+import type { RpcOptions } from './websocket-session.js';
 
-function refuse(socket: Duplex, refusal: Refusal, traceId: string): void {
+function answerError(socket: Duplex, refusal: Refusal, traceId: string): void {
   const { code, message, retryable } = refusal;
   const status = httpStatusOf(refusal);
   const body = JSON.stringify({ code, message, trace_id: traceId, retryable });
@@ -21,24 +21,22 @@ function refuse(socket: Duplex, refusal: Refusal, traceId: string): void {
   socket.end(`${head.join('\r\n')}\r\n\r\n${body}`, () => socket.destroy());
 }
 
-/** The door of the WebSocket RPC. What is behind it is loaded when the first caller comes. */
-export function createWebSocketRpc(host: Host): UpgradeHandler {
+/** Takes upgrades to the WebSocket RPC, whose code is loaded when the first caller comes. */
+export function createWebSocketRpc(options: RpcOptions): UpgradeHandler {
   let server: Promise<Accept> | undefined;
   return (request, socket, head) => {
     socket.on('error', () => socket.destroy());
     const ids = newRequestIds();
     logContext.run(ids, async () => {
       try {
-        const credentials = host.gate.credentialsOf(request);
+        const credentials = options.gate.credentialsOf(request);
         if (request.url?.split('?')[0] !== '/ws') throw new Refusal('validation.not_found', 'The WebSocket is at /ws.');
-        server ??= import('./websocket-server.js').then(({ createWebSocketServer }) => createWebSocketServer(host));
+        server ??= import('./websocket-server.js').then(({ createWebSocketServer }) => createWebSocketServer(options));
         const accept = await server;
-        if (host.stopping.aborted) throw new Refusal('internal.unavailable', 'The daemon is stopping.');
+        if (options.stopping.aborted) throw new Refusal('internal.unavailable', 'The daemon is stopping.');
         await accept({ request, socket, head, credentials, traceId: ids.trace_id });
       } catch (error) {
-        const refusal = toRefusal(error, host.log('api'), 'internal.error');
-        host.bus.emit('refused', refusal);
-        refuse(socket, refusal, ids.trace_id);
+        answerError(socket, options.refuse(error), ids.trace_id);
       }
     });
   };

@@ -1,5 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { Host } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import type { Audit } from '../model/audit.js';
 import type { Caller } from '../model/caller.js';
 import { RecentViews } from './recent-views.js';
@@ -13,7 +13,7 @@ interface Answer extends Shown {
   records?: Shown[];
 }
 
-/** One for each daemon's trail, shared by all its doors. */
+/** One for each daemon's trail, shared by all its transports. */
 const recentViews = new WeakMap<Audit, RecentViews>();
 
 function verbosePartsOf(answer: Answer): [resourceType: string, parts: Shown[]] {
@@ -51,7 +51,7 @@ export function auditVerboseStream<Item>(
 }
 
 /** Looks at every JSON and CSV answer, so that no route can be forgotten. */
-export function auditViews({ app, audit }: Host): void {
+export function auditViews(app: FastifyInstance, audit: Audit): void {
   app.addHook('preSerialization', async ({ caller, method }, _reply, answer: Answer | null) => {
     if (answer && method === 'GET') await auditVerboseAnswer(audit, caller, answer);
     return answer;

@@ -4,8 +4,7 @@ import type { Caller } from '../model/caller.js';
 import { messageOf } from '../model/errors.js';
 import { cutToCharacters, storableText } from '../model/text.js';
 import { msToNs } from '../model/time.js';
-import { type Logger, logContext } from '../runtime/logger.js';
-import { newRequestIds } from '../server/request-ids.js';
+import { type Logger, logContext, newRequestIds } from '../runtime/logger.js';
 import { type AuditRow, writeAuditRows } from '../store/audit-logs.js';
 import type { Pool } from '../store/database.js';
 

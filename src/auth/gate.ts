@@ -33,7 +33,7 @@ const MESSAGES = {
   other_origin: 'A web page of another origin may only send telemetry, and only if http.allowed_origins lists it.',
 };
 
-/** Decides who may come in, at every door. */
+/** Decides who may come in, on every transport. */
 export class Gate {
   private readonly streams = new Map<Stream, { credentials: Credentials; need: Access; org: string }>();
 

@@ -5,7 +5,6 @@ import type { Logger } from '../runtime/logger.js';
 import { type AuditRow, writeAuditRows } from '../store/audit-logs.js';
 import type { Pool } from '../store/database.js';
 import { auditRow } from './audit.js';
-import type { Credentials } from './gate.js';
 
 export type RefusalReason = 'no_token' | 'unknown_token' | 'wrong_role' | 'unknown_host' | 'other_origin';
 
@@ -36,7 +35,11 @@ export class Refusals {
     });
   }
 
-  record(credentials: Credentials, reason: RefusalReason, caller: Caller | null): void {
+  record(
+    credentials: Pick<Caller, 'ipAddress' | 'userAgent'> & { resource: string },
+    reason: RefusalReason,
+    caller: Caller | null,
+  ): void {
     if (performance.now() >= this.windowEndsAtMs) {
       this.window.clear();
       this.windowEndsAtMs = performance.now() + WINDOW_MS;

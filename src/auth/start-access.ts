@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { changedSettings, needingRestart, sameTlsMode } from '../config/changes.js';
 import type { Settings } from '../config/settings.js';
-import type { Host } from '../host.js';
 import { startBackgroundJob } from '../runtime/background-job.js';
+import type { Lifecycle } from '../runtime/lifecycle.js';
+import type { Logger } from '../runtime/logger.js';
 import { pruneAuditRows } from '../store/audit-logs.js';
+import type { Pool } from '../store/database.js';
 import { createAudit } from './audit.js';
 import { Gate } from './gate.js';
 import { LISTENERS, loadPolicy, type Policy } from './policy.js';
@@ -11,7 +13,15 @@ import { Refusals } from './refusals.js';
 
 const PRUNE_INTERVAL_MS = 600_000;
 
-type Lent = Pick<Host, 'settings' | 'log' | 'pool' | 'jobs' | 'onStop' | 'onReload'>;
+interface AccessOptions {
+  /** As they were at start. */
+  settings: Settings;
+  /** For records, which a request may wait for. */
+  pool: Pool;
+  jobs: Pool;
+  lifecycle: Lifecycle;
+  log: Logger;
+}
 
 /** The listeners stay as they were bound, so it is they that new tokens and certificates must suit. */
 function onBoundListeners(next: Settings, started: Settings): Settings {
@@ -32,27 +42,24 @@ function changedFiles(before: Policy, after: Policy): string[] {
 }
 
 /** The gate and the audit trail, kept up with each reload. */
-export function startAccess(policy: Policy, host: Lent): Pick<Host, 'gate' | 'audit'> {
-  const log = host.log('auth');
-  // Its own, because an export waits for its record, and must not wait for a periodic job too.
-  const pool = host.pool(1);
+export function startAccess(policy: Policy, { settings: started, pool, jobs, lifecycle, log }: AccessOptions) {
   const audit = createAudit(pool, log);
   const gate = new Gate(policy, new Refusals(pool, log));
-  let settings = host.settings;
+  let settings = started;
   let recording: Promise<unknown> = Promise.resolve();
 
   const pruning = startBackgroundJob('pruning the audit trail', PRUNE_INTERVAL_MS, log, async () => {
-    await pruneAuditRows(host.jobs, settings.audit.max_refusals, settings.audit.retention_days);
+    await pruneAuditRows(jobs, settings.audit.max_refusals, settings.audit.retention_days);
     return false;
   });
-  host.onStop(() => Promise.all([pruning.stop(), gate.refusals.stop(), recording]));
+  lifecycle.onStop(() => Promise.all([pruning.stop(), gate.refusals.stop(), recording]));
 
-  host.onReload(async (next, changedElsewhere) => {
-    const nextPolicy = loadPolicy(onBoundListeners(next, host.settings));
+  lifecycle.onReload(async (next, changedElsewhere) => {
+    const nextPolicy = loadPolicy(onBoundListeners(next, started));
     return () => {
       const files = [...changedFiles(gate.policy, nextPolicy), ...changedElsewhere];
       const changed = [...new Set([...changedSettings(settings, next), ...files])];
-      const details = { changed, needs_restart: needingRestart(host.settings, next) };
+      const details = { changed, needs_restart: needingRestart(started, next) };
       if (gate.policy.tokens.length > 0 && nextPolicy.tokens.length === 0)
         log.warn('the last token is gone, so requests now need none');
       settings = next;

@@ -36,7 +36,7 @@ async function copy(settings: Settings, url: string, progress: CopyOptions['prog
     target.abandon();
   });
   try {
-    return await copyDatabase({ source: source.pool(1), target: target.pool(1), signal, progress });
+    return await copyDatabase({ source: source.tasks, target: target.tasks, signal, progress });
   } catch (error) {
     if (error instanceof OperatorError) throw error;
     const why = signal.aborted ? 'it was interrupted' : safeText(messageOf(error));

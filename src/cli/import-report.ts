@@ -1,5 +1,5 @@
 import { metrics, type Problem, type RecordKind, traces } from '../import/records.js';
-import type { Counts, Tally } from './import-sender.js';
+import type { Counts, Reporter } from './import-sender.js';
 import { counted } from './terminal.js';
 
 /** A file of the wrong sort has a problem on every line. Past this many they are only counted. */
@@ -11,7 +11,7 @@ function total(all: Partial<Counts>[]): Counts {
 }
 
 /** What became of one file. Problems are told through `note` as they are found. */
-export class FileReport implements Tally {
+export class FileReport implements Reporter {
   readonly counts = new Map<RecordKind, Counts>();
   readonly problems: { file: string; line: number | null; byte: number | null; message: string }[] = [];
   problemCount = 0;

@@ -32,7 +32,7 @@ export interface Counts {
 }
 
 /** Where the fate of one file's records is written down. */
-export interface Tally {
+export interface Reporter {
   count(kind: RecordKind, more: Partial<Counts>): void;
   report(problem: Problem): void;
 }
@@ -40,7 +40,7 @@ export interface Tally {
 interface Batch extends Pick<FileRecord, 'kind' | 'encoding'> {
   records: FileRecord[];
   bytes: number;
-  tally: Tally;
+  reporter: Reporter;
 }
 
 function extentOf(records: FileRecord[]): string {
@@ -60,15 +60,15 @@ export class ImportSender {
   constructor(private readonly client: DaemonClient) {}
 
   /** Resolves once all of a file is on its way; `finish` waits for the answers. */
-  async sendFile(findings: AsyncIterable<Finding>, tally: Tally): Promise<void> {
+  async sendFile(findings: AsyncIterable<Finding>, reporter: Reporter): Promise<void> {
     const batches = new Map<RecordKind, Batch>();
     for await (const finding of findings) {
       if ('problem' in finding) {
-        tally.report(finding);
+        reporter.report(finding);
         continue;
       }
       const { kind, encoding, entries } = finding;
-      const batch = batches.get(kind) ?? { kind, encoding, records: [], bytes: 0, tally };
+      const batch = batches.get(kind) ?? { kind, encoding, records: [], bytes: 0, reporter };
       batches.set(kind, batch);
       // A copy, so that a small record does not keep alive the whole stretch of file that it was read in.
       batch.records.push({ ...finding, entries: Buffer.from(entries) });
@@ -109,7 +109,7 @@ export class ImportSender {
 
   /** `isCounted` is set when the records are sent again only to find a line. */
   private async deliver(batch: Batch, records: FileRecord[], isCounted = false): Promise<void> {
-    const { kind, tally } = batch;
+    const { kind, reporter } = batch;
     const answer = await this.client.request(kind.route, {
       method: 'POST',
       contentType: CONTENT_TYPES[batch.encoding],
@@ -120,24 +120,27 @@ export class ImportSender {
     if (answer.status >= 400) {
       if (records.length > 1) return this.deliverInHalves(batch, records, isCounted);
       const reason = reasonOf(answer).replace(LINE_OF_REQUEST, '');
-      if (kind === events) tally.count(kind, { rejected: 1 });
-      return tally.report({ problem: kind === events ? reason : `The daemon refused this record: ${reason}`, place });
+      if (kind === events) reporter.count(kind, { rejected: 1 });
+      return reporter.report({
+        problem: kind === events ? reason : `The daemon refused this record: ${reason}`,
+        place,
+      });
     }
 
     const stored = this.countIn(answer.headers, 'X-Spanledger-Stored');
     const duplicates = this.countIn(answer.headers, 'X-Spanledger-Duplicates');
     if (kind === events) {
       const { ignored, rejected, errors } = JSON.parse(answer.body.toString()) as EventsAnswer;
-      tally.count(kind, { stored, duplicates, ignored, rejected });
-      for (const { line, message } of errors) tally.report({ problem: message, place: records[line - 1]?.place });
+      reporter.count(kind, { stored, duplicates, ignored, rejected });
+      for (const { line, message } of errors) reporter.report({ problem: message, place: records[line - 1]?.place });
       return;
     }
     const { count, reason } = rejectionOf(answer);
-    if (!isCounted) tally.count(kind, { stored, duplicates, rejected: count });
+    if (!isCounted) reporter.count(kind, { stored, duplicates, rejected: count });
     if (count === 0) return;
     // Only spans may be sent again: logs and metrics would be forwarded twice.
     if (kind === traces && records.length > 1) return this.deliverInHalves(batch, records, true);
-    tally.report({ problem: `${extentOf(records)}${reason || `${counted(count, kind.noun)} rejected`}`, place });
+    reporter.report({ problem: `${extentOf(records)}${reason || `${counted(count, kind.noun)} rejected`}`, place });
   }
 
   private async deliverInHalves(batch: Batch, records: FileRecord[], isCounted: boolean): Promise<void> {

@@ -62,7 +62,7 @@ export async function runOnDatabase(settings: Settings, request: TaskRequest): P
   for (const signal of SIGNALS) process.on(signal, interrupt);
   const database = await joinDatabase(settings, log);
   try {
-    const pool = database.pool(2);
+    const pool = database.tasks;
     const stages = await loadStages(settings, log, await readPseudonymKey(pool));
     const [fromNs, toNs] = [request.from, request.to].map((time) => (time ? parseTime(time) : undefined));
     const { org = null, dryRun = false } = request;

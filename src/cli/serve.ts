@@ -61,8 +61,8 @@ async function serve(load: () => Settings): Promise<void> {
   const { startDaemon } = await import('../daemon.js');
   const daemon = await startDaemon(settings, root);
   // Programs wait for this line, so no log level hides it.
-  const announcer = root.child({ logger: 'daemon' }, { level: 'info' });
-  announcer.info({ grpc_port: daemon.grpcPort, http_port: daemon.httpPort, url: daemon.url }, 'ready');
+  const readyLog = root.child({ logger: 'daemon' }, { level: 'info' });
+  readyLog.info({ grpc_port: daemon.grpcPort, http_port: daemon.httpPort, url: daemon.url }, 'ready');
   if (process.stdout.isTTY) process.stderr.write(welcome(daemon, settings));
   systemd.ready();
   hangUps.start(async () => {

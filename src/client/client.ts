@@ -1,5 +1,4 @@
 import { Connection } from './connection.js';
-import { nearestFrame } from './context.js';
 import {
   type Delegation,
   type DelegationFilter,
@@ -12,9 +11,9 @@ import { Checks, content, nanoseconds, type Time, text, wallClockMs } from './fi
 import { type HistoryScope, type HistoryTool, historyTool } from './history-tool.js';
 import { addressOf, type ClientOptions, limitsOf, tokenOf } from './options.js';
 import { Outbox, type Stats } from './outbox.js';
-import { Patience, TOO_LATE } from './patience.js';
 import { encodeRequest } from './protocol.js';
-import { newId, type Sender, Trace, type TraceOptions } from './trace.js';
+import { Timeout, TOO_LATE } from './timeout.js';
+import { nearestFrame, newId, type Sender, Trace, type TraceOptions } from './trace.js';
 import { Warnings } from './warnings.js';
 
 const COUNTS = ['memoryDocs', 'memoryChunks', 'kgEntities', 'kgRelations'] as const;
@@ -105,7 +104,7 @@ export class Client {
     const ask = () => this.connection.call('ListDelegations', request, this.readToken);
     // Once more if the connection had gone stale.
     const asked = ask().then((first) => (first.outcome === 'retry' ? ask() : first));
-    const answer = await new Patience(this.timeoutMs).wait(asked);
+    const answer = await new Timeout(this.timeoutMs).wait(asked);
     if (answer !== TOO_LATE && answer.outcome === 'ok') return readPage(answer.bytes);
     throw new Error(`Delegation history cannot be read: ${answer === TOO_LATE ? 'no answer in time' : answer.reason}`);
   }

@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { addExitTask, removeExitTask } from './before-exit.js';
-import { ParcelBuffer } from './buffer.js';
+import { RequestBuffer } from './buffer.js';
 import type { Connection } from './connection.js';
-import { Courier, type Setback } from './courier.js';
 import type { Limits } from './options.js';
-import { Patience, TOO_LATE } from './patience.js';
 import { encodeRequest, type Method } from './protocol.js';
 import { Rounds } from './rounds.js';
+import { type Failure, Sender } from './sender.js';
+import { Timeout, TOO_LATE } from './timeout.js';
 import { messageOf, type Warnings } from './warnings.js';
 
 /** Calls are all but spans: openings, finishes, delegations and counts. */
@@ -24,29 +24,29 @@ export interface OutboxOptions extends Limits {
 
 /** Holds what is still to be sent, and decides when it goes and how long the agent waits for it. Nothing here throws. */
 export class Outbox {
-  private readonly spans: ParcelBuffer;
-  private readonly calls = new ParcelBuffer(CALL_CAPACITY);
+  private readonly spans: RequestBuffer;
+  private readonly calls = new RequestBuffer(CALL_CAPACITY);
   private readonly rounds = new Rounds((withSpans) => this.deliver(withSpans));
-  private readonly courier: Courier;
-  private readonly flushes = new Set<Patience>();
+  private readonly sender: Sender;
+  private readonly flushes = new Set<Timeout>();
   private readonly dueTasks: (() => void)[] = [];
   private flushTimer: NodeJS.Timeout | undefined;
   /** While the daemon fails or lags, nobody waits for it. */
   private isLagging = false;
-  private setback: Setback | undefined;
+  private failure: Failure | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(private readonly options: OutboxOptions) {
     const { connection, token, serviceName, warnings } = options;
-    this.spans = new ParcelBuffer(options.bufferSize);
-    this.courier = new Courier({
+    this.spans = new RequestBuffer(options.bufferSize);
+    this.sender = new Sender({
       spans: this.spans,
       calls: this.calls,
       serviceName,
       warnings,
       send: (method, message) => connection.call(method, message, token),
       onProgress: () => {
-        for (const patience of this.flushes) patience.renew();
+        for (const timeout of this.flushes) timeout.renew();
       },
     });
   }
@@ -82,22 +82,22 @@ export class Outbox {
     const { waitMs } = this.options;
     // One turn even so, or a loop of nothing but these calls would never let an answer in.
     if (this.isLagging || waitMs === 0) await nextTurn();
-    else if ((await new Patience(waitMs).wait(round)) === TOO_LATE) this.isLagging = true;
+    else if ((await new Timeout(waitMs).wait(round)) === TOO_LATE) this.isLagging = true;
   }
 
   /** Says whether the daemon has answered for everything that was waiting. */
   async flush(): Promise<boolean> {
     this.runDueTasks();
     if (this.isEmpty) return true;
-    const patience = new Patience(this.options.timeoutMs);
-    this.flushes.add(patience);
+    const timeout = new Timeout(this.options.timeoutMs);
+    this.flushes.add(timeout);
     const persist = async (isUrgent: boolean): Promise<boolean> => {
-      const setback = await this.rounds.request({ withSpans: true, isUrgent });
+      const failure = await this.rounds.request({ withSpans: true, isUrgent });
       // A daemon that is busy is worth another try. One that is not there is not.
-      return setback?.outcome === 'retry' && this.flushes.has(patience) ? persist(false) : !setback;
+      return failure?.outcome === 'retry' && this.flushes.has(timeout) ? persist(false) : !failure;
     };
-    const outcome = await patience.wait(persist(true));
-    this.flushes.delete(patience);
+    const outcome = await timeout.wait(persist(true));
+    this.flushes.delete(timeout);
     return outcome === true;
   }
 
@@ -118,7 +118,7 @@ export class Outbox {
       const [spans = 0, calls = 0] = [this.spans, this.calls].map((buffer) =>
         buffer.remove(buffer.list(), buffer.size),
       );
-      const cause = this.setback?.reason ?? 'no answer in time';
+      const cause = this.failure?.reason ?? 'no answer in time';
       const message = `Dropped ${spans} span(s) and ${calls} call(s) that the daemon had not confirmed (${cause}).`;
       if (spans + calls > 0) warnings.add('unsent', message, spans + calls);
     }
@@ -129,7 +129,7 @@ export class Outbox {
     warnings.flush();
   }
 
-  private add(buffer: ParcelBuffer, method: Method, describe: () => object): boolean {
+  private add(buffer: RequestBuffer, method: Method, describe: () => object): boolean {
     const { warnings } = this.options;
     const what = buffer === this.spans ? 'a span' : `a ${method} call`;
     try {
@@ -155,22 +155,22 @@ export class Outbox {
     void this.rounds.request({ withSpans: true });
   }
 
-  private async deliver(withSpans: boolean): Promise<Setback | undefined> {
+  private async deliver(withSpans: boolean): Promise<Failure | undefined> {
     if (withSpans) {
       clearTimeout(this.flushTimer);
       this.flushTimer = undefined;
     }
-    const setback = await this.courier.deliver(withSpans);
+    const failure = await this.sender.deliver(withSpans);
     if (this.isEmpty) {
       removeExitTask(this.beforeExit);
-    } else if (setback && !this.setback) {
+    } else if (failure && !this.failure) {
       this.options.warnings.add(
         'retrying',
-        `The daemon takes nothing now, so the client will retry: ${setback.reason}`,
+        `The daemon takes nothing now, so the client will retry: ${failure.reason}`,
       );
     }
-    this.setback = setback;
-    this.isLagging = setback !== undefined;
-    return setback;
+    this.failure = failure;
+    this.isLagging = failure !== undefined;
+    return failure;
   }
 }

@@ -1,9 +1,27 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
-import { type Frame, frames, nearestFrame } from './context.js';
 import { type Checks, content, errorText, nanoseconds, text } from './fields.js';
 import { onAbort } from './on-abort.js';
 import type { Outbox } from './outbox.js';
 import { type SpanFields, STATUSES, spanMessage } from './span-message.js';
+
+/** A span whose function is running, or was when the current work was set going. */
+export interface Frame {
+  trace: Trace;
+  spanId: string;
+  /** The agent that is at work in it. */
+  agentId: string | undefined;
+  isOpen: boolean;
+  outer: Frame | undefined;
+}
+
+export const frames = new AsyncLocalStorage<Frame>();
+
+export function nearestFrame(matches: (frame: Frame) => boolean): Frame | undefined {
+  let frame = frames.getStore();
+  while (frame && !matches(frame)) frame = frame.outer;
+  return frame;
+}
 
 export interface TraceOptions {
   /** Any string. Default: a random one. */

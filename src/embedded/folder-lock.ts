@@ -12,7 +12,7 @@ import { codeOf, OperatorError } from '../model/errors.js';
 const SOCKET_NAME = /^daemon-[0-9a-f]+\.sock$/;
 /** A socket's whole path must fit 104 bytes on macOS and 108 on Linux. */
 const MAX_FOLDER_BYTES = 70;
-const PATIENCE_MS = 3000;
+const MAX_WAIT_MS = 3000;
 
 /** What a socket answers. `silent` is a process that is paused, busy or just leaving. */
 type Claim = 'held' | 'wanted' | 'silent';
@@ -56,7 +56,7 @@ export async function isFolderHeld(folder: string): Promise<boolean> {
 
 /** Among contenders that see each other, the lowest name stays and the others leave. */
 async function outlastRivals(folder: string, ownName: string): Promise<boolean> {
-  const deadline = performance.now() + PATIENCE_MS;
+  const deadline = performance.now() + MAX_WAIT_MS;
   do {
     const rivals = await probeSockets(folder, ownName);
     for (const { name, claim } of rivals) {
@@ -79,7 +79,7 @@ async function probeSockets(folder: string, except?: string): Promise<{ name: st
 /** The claim of the socket's owner, or undefined when the owner is dead. */
 function probe(path: string): Promise<Claim | undefined> {
   return new Promise((resolve) => {
-    const socket = connect(path).setTimeout(PATIENCE_MS, () => socket.destroy());
+    const socket = connect(path).setTimeout(MAX_WAIT_MS, () => socket.destroy());
     socket.on('data', (answer) => resolve(answer.toString() === 'wanted' ? 'wanted' : 'held'));
     socket.on('error', (error) => {
       if (['ECONNREFUSED', 'ENOENT', 'ENOTSOCK'].includes(codeOf(error) ?? '')) resolve(undefined);

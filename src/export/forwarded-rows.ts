@@ -1,7 +1,7 @@
 import type { Content } from '../model/encoded-span.js';
 import type { Rejections } from '../model/rejections.js';
 import type { Resource, Scope } from '../model/span.js';
-import type { Stages } from '../pipeline/stages.js';
+import type { CaptureMode } from '../redact/capture.js';
 import { limitLog, limitMetric } from '../redact/content/log-content.js';
 import type { Redactor } from '../redact/redactor.js';
 import type { NewRow } from '../store/outbox.js';
@@ -26,8 +26,13 @@ export interface Arrival {
   rejections: Rejections;
 }
 
+export interface ItemRules {
+  redactor: Redactor;
+  capture: CaptureMode;
+}
+
 interface Forwarder {
-  stages: Stages;
+  stages: ItemRules;
   limits: WireLimits;
   ledgerId: string;
 }
@@ -53,7 +58,7 @@ export function limitedTree(
   item: Omit<Opened, 'bytes'>,
   signal: Arrival['signal'],
   content: Content,
-  { redactor, capture }: Stages,
+  { redactor, capture }: ItemRules,
 ): MessageTree {
   if (content === 'full') return item.tree;
   if (signal === 'metrics') return limitMetric(item.tree, redactor.content.rule);

@@ -1,6 +1,6 @@
 import { appendFile, mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { measuredMs } from '../metrics/signals/from-events.js';
+import { measuredMs } from '../model/measured-ms.js';
 import { isJsonObject, type Json } from '../model/value.js';
 import { callOf, type HookCall } from './hook-event.js';
 import type { Sink } from './hook-queue.js';

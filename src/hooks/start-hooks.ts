@@ -2,9 +2,11 @@ import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { wrongSettings } from '../config/check.js';
 import type { Settings } from '../config/settings.js';
-import type { Host } from '../host.js';
 import { isDemo } from '../model/demo.js';
 import { messageOf } from '../model/errors.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Lifecycle } from '../runtime/lifecycle.js';
+import type { Logger } from '../runtime/logger.js';
 import { HookChain, type Link, matcherOf } from './hook-chain.js';
 import { fromRunEvent, ownEvent, traceFinished } from './hook-event.js';
 import { HookLog } from './hook-log.js';
@@ -28,15 +30,15 @@ async function openSink(hook: Hook, timeoutMs: number, maxNames: number, log: Ho
   throw new Error('it must have exactly one of module, log, webhook and statsd');
 }
 
-async function openLink(host: Host, hook: Hook, name: string): Promise<Link> {
-  const log = new HookLog(host.log('hooks').child({ hook: name }));
+async function openLink(hook: Hook, name: string, labelValues: number, parent: Logger): Promise<Link> {
+  const log = new HookLog(parent.child({ hook: name }));
   const timeoutMs = hook.timeout_ms ?? (hook.webhook ? 5000 : 2000);
   const wants = matcherOf(hook.events, hook.org);
-  const sink = await openSink(hook, timeoutMs, host.settings.metrics.label_values, log);
+  const sink = await openSink(hook, timeoutMs, labelValues, log);
   return { wants, timeoutMs, queue: new HookQueue(name, sink, hook.queue_bytes, log) };
 }
 
-function listen({ bus }: Host, chain: HookChain): void {
+function listen(bus: EventBus, chain: HookChain): void {
   bus.on('events', ({ org, events }) => {
     chain.send(events.filter(({ type }) => chain.wants(type, org)).map((event) => fromRunEvent(org, event)));
   });
@@ -54,25 +56,39 @@ function listen({ bus }: Host, chain: HookChain): void {
   });
 }
 
+interface HookOptions {
+  hooks: Hook[];
+  labelValues: number;
+  bus: EventBus;
+  lifecycle: Lifecycle;
+  log: Logger;
+}
+
 /** Returns the way to the hooks' counts. */
-export async function startHooks(host: Host): Promise<() => HookStatus[]> {
+export async function startHooks({
+  hooks,
+  labelValues,
+  bus,
+  lifecycle,
+  log,
+}: HookOptions): Promise<() => HookStatus[]> {
   const links: Link[] = [];
   const chain = new HookChain(links);
-  host.onStop(async () => {
+  lifecycle.onStop(async () => {
     // The last commit's bus are still on their way.
     await setImmediate();
     await chain.close();
   });
 
-  const inOrder = Array.from(host.settings.hooks.entries()).sort(([, a], [, b]) => a.priority - b.priority);
+  const inOrder = Array.from(hooks.entries()).sort(([, a], [, b]) => a.priority - b.priority);
   for (const [index, hook] of inOrder) {
     const given = hook.name ?? (hook.module ? basename(hook.module) : (KINDS.find((kind) => hook[kind]) ?? ''));
     const name = links.some(({ queue }) => queue.status.name === given) ? `${given}#${index}` : given;
-    const link = await openLink(host, hook, name).catch((error: unknown) => {
+    const link = await openLink(hook, name, labelValues, log).catch((error: unknown) => {
       throw wrongSettings(`hooks[${index}] cannot start: ${messageOf(error)}`);
     });
     links.push(link);
   }
-  listen(host, chain);
+  listen(bus, chain);
   return () => links.map(({ queue }) => queue.status);
 }

@@ -39,7 +39,7 @@ export async function backfill(job: Job): Promise<{ hours: number }> {
   const period = widen(job, HOUR_MS);
   const scope = { org, ...period };
   const beforeMs = Math.min(period.toMs, floorTo(Date.now(), HOUR_MS));
-  const onCitus = await hasCitus(pool);
+  const onCitus = await transaction(pool, { timeoutMs: 0 }, hasCitus);
   await transaction(pool, { timeoutMs: 0 }, (client) => recount(client, scope, job, onCitus));
   const hours = await transaction(pool, { timeoutMs: 0 }, async (client) => {
     await lock(client, 'usage');

@@ -17,13 +17,13 @@ export type RepriceResult = Difference & {
   models: (Difference & { provider: string | null; model: string | null })[];
 };
 
-interface Tally {
+interface Sums {
   spans: number;
   before: bigint;
   after: bigint;
 }
 
-function differenceOf({ spans, before, after }: Tally): Difference {
+function differenceOf({ spans, before, after }: Sums): Difference {
   const [costBefore, costAfter] = [picoToUsd(before), picoToUsd(after)];
   return {
     changed_spans: spans,
@@ -36,8 +36,8 @@ function differenceOf({ spans, before, after }: Tally): Difference {
 /** Sums what a repricing changes, in all and by model. */
 export class RepriceReport {
   examined = 0;
-  private readonly all: Tally = { spans: 0, before: 0n, after: 0n };
-  private readonly models = new Map<string, Tally & Pick<StoredCall, 'provider' | 'model'>>();
+  private readonly all: Sums = { spans: 0, before: 0n, after: 0n };
+  private readonly models = new Map<string, Sums & Pick<StoredCall, 'provider' | 'model'>>();
 
   add({ call, price }: PriceChange): void {
     const { provider, model } = call;
@@ -45,10 +45,10 @@ export class RepriceReport {
     const own = this.models.get(key) ?? { provider, model, spans: 0, before: 0n, after: 0n };
     this.models.set(key, own);
     const counts = (call.uncounted ?? 'implausible') === 'implausible' && !isImplausible(call.usage, price?.cost);
-    for (const tally of [this.all, own]) {
-      tally.spans++;
-      if (call.uncounted === null) tally.before += call.price?.cost ?? 0n;
-      if (counts) tally.after += price?.cost ?? 0n;
+    for (const sums of [this.all, own]) {
+      sums.spans++;
+      if (call.uncounted === null) sums.before += call.price?.cost ?? 0n;
+      if (counts) sums.after += price?.cost ?? 0n;
     }
   }
 

@@ -1,9 +1,11 @@
 import { isOperator } from '../auth/operator.js';
+import type { Settings } from '../config/settings.js';
 import type { DestinationStatus } from '../export/start-export.js';
 import type { HookStatus } from '../hooks/hook-queue.js';
-import type { Host } from '../host.js';
 import type { Caller } from '../model/caller.js';
 import type { RefusalCode } from '../model/errors.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Pool } from '../store/database.js';
 import { transaction } from '../store/database.js';
 import { isStalled, readTotalsLagMs } from '../store/traces/totals-lag.js';
 import { Histogram } from './family.js';
@@ -13,7 +15,10 @@ const COMMIT_BOUNDS_MS = [1, 2.5, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000
 
 const nothing = () => ({ stored: 0, duplicates: 0, rejected: 0 });
 
-export interface HealthSources {
+interface HealthSources {
+  pool: Pool;
+  bus: EventBus;
+  inForce(): Settings;
   destinations(): Promise<DestinationStatus[]>;
   hooks(): HookStatus[];
 }
@@ -27,34 +32,26 @@ export class Health {
     { name: 'spanledger_commit_duration_seconds', help: 'How long commits of spans took.', labels: [] },
     COMMIT_BOUNDS_MS,
   );
-  settings: Host['settings'];
 
-  constructor(
-    private readonly host: Host,
-    private readonly sources: HealthSources,
-  ) {
-    this.settings = host.settings;
-    host.onReload(async (next) => () => {
-      this.settings = next;
-    });
-    host.bus.on('received', ({ signal, stored, duplicates, rejected }) => {
+  constructor(private readonly sources: HealthSources) {
+    sources.bus.on('received', ({ signal, stored, duplicates, rejected }) => {
       const counts = this.received[signal];
       counts.stored += stored;
       counts.duplicates += duplicates;
       counts.rejected += rejected;
     });
-    host.bus.on('refused', ({ code }) => {
+    sources.bus.on('refused', ({ code }) => {
       this.refused[code] = (this.refused[code] ?? 0) + 1;
     });
-    host.bus.on('committed', ({ durationMs }) => this.commits.observe([], durationMs));
+    sources.bus.on('committed', ({ durationMs }) => this.commits.observe([], durationMs));
   }
 
   /** What the caller may know. It answers also while the database does not, which is when it is needed most. */
   async reportFor({ org }: Caller) {
-    const seesAll = isOperator(this.settings, org);
+    const seesAll = isOperator(this.sources.inForce(), org);
     const [totalsLagMs, destinations] = await Promise.all([
       orNull(
-        transaction(this.host.jobs, { timeoutMs: TIMEOUT_MS }, (client) =>
+        transaction(this.sources.pool, { timeoutMs: TIMEOUT_MS }, (client) =>
           readTotalsLagMs(client, seesAll ? null : org, Date.now()),
         ),
       ),

@@ -1,11 +1,18 @@
-import type { Settings } from '../config/settings.js';
 import type { Dialect } from './dialect.js';
 import { configuredDialect } from './dialects/configured.js';
 import { DIALECTS } from './dialects/index.js';
 import { createNormaliser, type Normaliser } from './normaliser.js';
 
-export const dialectsFor = (settings: Settings): Dialect[] => [configuredDialect(settings.dialect), ...DIALECTS];
+export interface NormaliserOptions {
+  dialect: Parameters<typeof configuredDialect>[0];
+  capture: { verbose: boolean };
+}
 
-export function normaliserFor(settings: Settings): Normaliser {
+export const dialectsFor = (settings: NormaliserOptions): Dialect[] => [
+  configuredDialect(settings.dialect),
+  ...DIALECTS,
+];
+
+export function normaliserFor(settings: NormaliserOptions): Normaliser {
   return createNormaliser(dialectsFor(settings), settings.capture.verbose);
 }

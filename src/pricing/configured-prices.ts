@@ -1,4 +1,3 @@
-import type { Settings } from '../config/settings.js';
 import type { RateCard } from '../model/price.js';
 import { type ModelName, withoutBedrockMarks } from './model-id.js';
 import { providerId } from './providers.js';
@@ -11,11 +10,19 @@ export function canonicalKey(key: string): string {
     .replace(/^[^/]+(?=\/)/, providerId);
 }
 
+export interface ModelPrice {
+  input_per_million: number;
+  output_per_million?: number;
+  cache_read_per_million?: number;
+  cache_create_per_million?: number;
+  cache_create_1h_per_million?: number;
+}
+
 /** The prices in `pricing.models`. */
 export class ConfiguredPrices {
   private readonly cards = new Map<string, RateCard>();
 
-  constructor(models: Settings['pricing']['models']) {
+  constructor(models: Record<string, ModelPrice>) {
     for (const [key, price] of Object.entries(models)) {
       this.cards.set(canonicalKey(key), {
         priced_as: key,

@@ -1,11 +1,10 @@
-import type { Settings } from '../config/settings.js';
 import { ByNames } from '../model/by-names.js';
 import type { CostSource, Price, RateCard } from '../model/price.js';
 import type { Span } from '../model/span.js';
 import { nsToMs } from '../model/time.js';
 import { hasTokens, type Usage } from '../model/usage.js';
 import type { Catalogue } from './catalogue.js';
-import { ConfiguredPrices, canonicalKey } from './configured-prices.js';
+import { ConfiguredPrices, canonicalKey, type ModelPrice } from './configured-prices.js';
 import { costOf } from './cost.js';
 import { type ModelName, readingsOf } from './model-id.js';
 import { providerId } from './providers.js';
@@ -46,7 +45,12 @@ function priceAt(card: RateCard, source: CostSource, usage: Usage): Price {
   return { cost, source, rates };
 }
 
-export function createPricer(settings: Settings['pricing'], catalogue: Catalogue, warn: PriceWarner): Pricer {
+interface PricingOptions {
+  models: Record<string, ModelPrice>;
+  aliases: Record<string, string>;
+}
+
+export function createPricer(settings: PricingOptions, catalogue: Catalogue, warn: PriceWarner): Pricer {
   const configured = new ConfiguredPrices(settings.models);
   const aliases = new Map(Object.entries(settings.aliases).map(([from, to]) => [canonicalKey(from), to.toLowerCase()]));
   const read = (name: ModelName) => readingsOf(name, (id) => catalogue.knowsProvider(id));

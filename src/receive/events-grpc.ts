@@ -1,10 +1,9 @@
-import type { handleUnaryCall, ServiceDefinition } from '@grpc/grpc-js';
-import type { Host } from '../host.js';
 import { messageOf, Refusal } from '../model/errors.js';
-import type { EventReceipt, EventRecorder } from '../runs/event-recorder.js';
-import { answerCall, takingBytes } from '../server/grpc-call.js';
+import type { EventRecorder } from '../runs/event-recorder.js';
+import type { Method } from '../server/grpc-call.js';
+import type { WireLimits } from '../wire/limits.js';
 import { messageType } from '../wire/protos.js';
-import { checkEventCount } from './events-text.js';
+import { checkEventCount, parseLine } from './events-text.js';
 
 const Request = messageType('spanledger.v1.RecordEventsRequest');
 
@@ -16,13 +15,13 @@ function decodeEvents(bytes: Buffer): string[] {
   }
 }
 
-export function addEventService(host: Host, recorder: EventRecorder): void {
-  const RecordEvents: handleUnaryCall<Buffer, EventReceipt> = (call, answer) =>
-    answerCall(host, call, answer, 'write', async ({ org }, ticket) => {
-      ticket.grow(call.request.length);
-      const events = decodeEvents(call.request);
-      checkEventCount(events.length, host.settings.limits);
-      return recorder.recordLines(org, events);
-    });
-  host.grpc.addService(takingBytes(host.services['spanledger.v1.EventService'] as ServiceDefinition), { RecordEvents });
+export function recordEventsMethod(recorder: EventRecorder, limits: WireLimits): Method {
+  return async ({ org }, request) => {
+    const lines = decodeEvents(request);
+    checkEventCount(lines.length, limits);
+    return recorder.recordItems(
+      org,
+      lines.flatMap((text, index) => parseLine(text, index + 1)),
+    );
+  };
 }

@@ -1,9 +1,10 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
-import type { Host } from '../host.js';
+import type { Settings } from '../config/settings.js';
 import { Refusal } from '../model/errors.js';
+import type { Admission } from '../pipeline/admission.js';
 import type { EventRecorder } from '../runs/event-recorder.js';
-import { tracesSettled } from '../runs/traces-settled.js';
+import type { TracesSettled } from '../runs/traces-settled.js';
 import { readBody } from '../server/read-body.js';
 import { answers, Count, FreeForm } from '../server/schema-parts.js';
 import { decodeText } from '../wire/text-encoding.js';
@@ -47,9 +48,15 @@ function nothingReadable({ errors, rejected }: EventsAnswer): Refusal {
   return new Refusal('validation.bad_request', `No event could be read. ${shown.join(' ')}`);
 }
 
+interface EventRouteOptions {
+  recorder: EventRecorder;
+  settled: TracesSettled;
+  admission: Admission;
+  limits: Settings['limits'];
+}
+
 /** Give it a Fastify scope of its own: it reads bodies itself, and tells their form by content. */
-export function addEventRoute(app: FastifyInstance, host: Host, recorder: EventRecorder): void {
-  const { limits } = host.settings;
+export function addEventRoute(app: FastifyInstance, { recorder, settled, admission, limits }: EventRouteOptions): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
   const config = { access: 'write' as const, swaggerTransform: () => ({ url: PATH, schema }) };
@@ -57,7 +64,7 @@ export function addEventRoute(app: FastifyInstance, host: Host, recorder: EventR
     PATH,
     { config, schema: { querystring: Query } },
     async (request, reply): Promise<EventsAnswer> => {
-      const ticket = host.admission.enter();
+      const ticket = admission.enter();
       try {
         const body = await readBody(request.raw, limits.request_bytes, ticket);
         if (body[0] === 0x1f && body[1] === 0x8b) {
@@ -72,7 +79,7 @@ export function addEventRoute(app: FastifyInstance, host: Host, recorder: EventR
         ticket.release();
         if (request.query.wait) {
           const own = stored + duplicates + ignored > 0 ? runIds : undefined;
-          reply.header('X-Spanledger-Settled', await tracesSettled(host, request.caller.org, own));
+          reply.header('X-Spanledger-Settled', await settled(request.caller.org, own));
         }
         reply.header('X-Spanledger-Stored', stored).header('X-Spanledger-Duplicates', duplicates);
         return receipt;

@@ -1,11 +1,13 @@
 import type { Forward } from '../export/start-export.js';
-import type { Host } from '../host.js';
 import { Rejections } from '../model/rejections.js';
 import type { Encoding } from '../pipeline/intake.js';
 import type { Receipt } from '../pipeline/ledger.js';
+import type { Stages } from '../pipeline/stages.js';
 import type { KeepLogs } from '../runs/keep-logs.js';
+import type { EventBus } from '../runtime/event-bus.js';
 import { countPoints } from '../wire/count-points.js';
 import { jsonToProtobuf } from '../wire/json-to-protobuf.js';
+import type { WireLimits } from '../wire/limits.js';
 import { messageType } from '../wire/protos.js';
 import { readLogRecord } from '../wire/read-log-record.js';
 import { readRequest } from '../wire/read-request.js';
@@ -16,10 +18,18 @@ const METRICS_REQUEST = messageType('ExportMetricsServiceRequest');
 const LOGS_UNWANTED = "only logs of an agent's run are kept, and no exporter has logs among its signals";
 const METRICS_UNWANTED = 'metrics are not kept, and no exporter has metrics among its signals';
 
-export function takeLogs({ settings: { limits }, bus, intake }: Host, keepLogs: KeepLogs, forward: Forward) {
+export interface SignalOptions {
+  keepLogs: KeepLogs;
+  forward: Forward;
+  stages(): Stages;
+  limits: WireLimits;
+  bus: EventBus;
+}
+
+export function takeLogs({ keepLogs, forward, stages: stagesInForce, limits, bus }: SignalOptions) {
   return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
     // Those that forwarding uses too, whatever is reloaded while it commits.
-    const { stages } = intake;
+    const stages = stagesInForce();
     const rejections = new Rejections();
     const request = encoding === 'json' ? jsonToProtobuf(body, LOGS_REQUEST, limits, rejections) : body;
     // First, so that a record that has come back from an exporter is not kept a second time.
@@ -33,7 +43,7 @@ export function takeLogs({ settings: { limits }, bus, intake }: Host, keepLogs: 
   };
 }
 
-export function takeMetrics({ settings: { limits }, bus }: Host, forward: Forward) {
+export function takeMetrics({ forward, limits, bus }: SignalOptions) {
   return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
     const rejections = new Rejections();
     const request = encoding === 'json' ? jsonToProtobuf(body, METRICS_REQUEST, limits, rejections) : body;

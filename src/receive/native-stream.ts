@@ -1,12 +1,7 @@
 import type { handleBidiStreamingCall, ServerDuplexStream, sendUnaryData } from '@grpc/grpc-js';
-import type { Host } from '../host.js';
-import type { Caller } from '../model/caller.js';
 import { Refusal } from '../model/errors.js';
-import { answerCall } from '../server/grpc-call.js';
+import type { AnswerCall, Method } from '../server/grpc-call.js';
 import { grpcErrorOf } from '../server/status.js';
-
-/** Answers one request of the native service. */
-export type Method = (caller: Caller, request: Buffer) => Promise<object>;
 
 type Stream = ServerDuplexStream<Buffer, object>;
 type Outcome = Parameters<sendUnaryData<object>>;
@@ -17,7 +12,7 @@ const WINDOW_BYTES = 4 * 1024 * 1024;
 const MIN_REQUEST_BYTES = 16 * 1024;
 
 /** Returns what closes the stream, once the requests that it has taken are answered. */
-function answerInOrder(host: Host, call: Stream, method: Method): (failure: Failure) => void {
+function answerInOrder(answerCall: AnswerCall, call: Stream, method: Method): (failure: Failure) => void {
   let answered: Promise<unknown> = Promise.resolve();
   let unansweredBytes = 0;
   let taking = true;
@@ -42,7 +37,7 @@ function answerInOrder(host: Host, call: Stream, method: Method): (failure: Fail
     if (unansweredBytes >= WINDOW_BYTES) call.pause();
     const outcome = new Promise<Outcome>((resolve) => {
       const answer: sendUnaryData<object> = (...given) => resolve(given);
-      answerCall(host, call, answer, 'write', (caller, ticket) => {
+      answerCall(call, answer, 'write', (caller, ticket) => {
         ticket.grow(request.length);
         return method(caller, request);
       });
@@ -61,22 +56,26 @@ function answerInOrder(host: Host, call: Stream, method: Method): (failure: Fail
     if (failure) end(failure);
     else call.on('data', take).on('end', () => close(null));
   };
-  answerCall(host, call, open, 'write', async () => null);
+  answerCall(call, open, 'write', async () => null);
   return close;
 }
 
 /** Serves `method` on a stream: one answer for each request, in order. */
-export function createStreamAnswerer(host: Host, method: Method): handleBidiStreamingCall<Buffer, object> {
+export function createStreamAnswerer(
+  answerCall: AnswerCall,
+  method: Method,
+  stopping: AbortSignal,
+): handleBidiStreamingCall<Buffer, object> {
   const closers = new Set<(failure: Failure) => void>();
-  const stopping = () =>
+  const failure = () =>
     grpcErrorOf(new Refusal('internal.unavailable', 'The daemon is stopping. Send what is unanswered again.'));
-  host.stopping.addEventListener('abort', () => {
-    for (const close of closers) close(stopping());
+  stopping.addEventListener('abort', () => {
+    for (const close of closers) close(failure());
   });
   return (call) => {
-    const close = answerInOrder(host, call, method);
+    const close = answerInOrder(answerCall, call, method);
     closers.add(close);
     call.on('close', () => closers.delete(close));
-    if (host.stopping.aborted) close(stopping());
+    if (stopping.aborted) close(failure());
   };
 }

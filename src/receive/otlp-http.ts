@@ -1,9 +1,10 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
+import type { Admission } from '../pipeline/admission.js';
 import type { Encoding } from '../pipeline/intake.js';
 import { readBody } from '../server/read-body.js';
-import { httpStatusOf, RETRY_AFTER_SECONDS, statusBytes, statusJson, toRefusal } from '../server/status.js';
+import type { Refuse } from '../server/status.js';
+import { httpStatusOf, RETRY_AFTER_SECONDS, statusBytes, statusJson } from '../server/status.js';
 import { messageType } from '../wire/protos.js';
 import { otlpSchema } from './otlp-schema.js';
 import { exportResponse, type Signal } from './otlp-signals.js';
@@ -32,16 +33,22 @@ function unsupportedMediaType(): Refusal {
   );
 }
 
+interface OtlpRouteOptions {
+  signals: Signal[];
+  admission: Admission;
+  limitBytes: number;
+  refuse: Refuse;
+}
+
 /** OTLP over HTTP. Give it a Fastify scope of its own: it reads bodies itself, and its errors are OTLP's. */
-export function addOtlpRoutes(app: FastifyInstance, host: Host, signals: Signal[]): void {
-  const { admission, bus } = host;
-  const limitBytes = host.settings.limits.request_bytes;
-  const log = host.log('receive');
+export function addOtlpRoutes(
+  app: FastifyInstance,
+  { signals, admission, limitBytes, refuse }: OtlpRouteOptions,
+): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
   app.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
-    const refusal = toRefusal(error.statusCode === 415 ? unsupportedMediaType() : error, log, 'internal.unavailable');
-    bus.emit('refused', refusal);
+    const refusal = refuse(error.statusCode === 415 ? unsupportedMediaType() : error);
     if (refusal.retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
     return answer(request, reply.code(httpStatusOf(refusal)), statusJson(refusal), () => statusBytes(refusal));
   });

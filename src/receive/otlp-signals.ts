@@ -1,9 +1,6 @@
-import type { Forward } from '../export/start-export.js';
-import type { Host } from '../host.js';
-import type { Encoding } from '../pipeline/intake.js';
+import type { Encoding, Intake } from '../pipeline/intake.js';
 import type { Receipt } from '../pipeline/ledger.js';
-import type { KeepLogs } from '../runs/keep-logs.js';
-import { takeLogs, takeMetrics } from './logs-and-metrics.js';
+import { type SignalOptions, takeLogs, takeMetrics } from './logs-and-metrics.js';
 
 /** One kind of OTLP telemetry, as both transports serve it. */
 export interface Signal {
@@ -16,8 +13,7 @@ export interface Signal {
   take(org: string, body: Buffer, encoding: Encoding): Promise<Receipt>;
 }
 
-export function otlpSignals(host: Host, keepLogs: KeepLogs, forward: Forward): Signal[] {
-  const { intake } = host;
+export function otlpSignals(intake: Intake, options: SignalOptions): Signal[] {
   return [
     {
       path: '/v1/traces',
@@ -33,7 +29,7 @@ export function otlpSignals(host: Host, keepLogs: KeepLogs, forward: Forward): S
       responseType: 'ExportLogsServiceResponse',
       noun: 'log record',
       rejectedField: 'rejectedLogRecords',
-      take: takeLogs(host, keepLogs, forward),
+      take: takeLogs(options),
     },
     {
       path: '/v1/metrics',
@@ -41,7 +37,7 @@ export function otlpSignals(host: Host, keepLogs: KeepLogs, forward: Forward): S
       responseType: 'ExportMetricsServiceResponse',
       noun: 'data point',
       rejectedField: 'rejectedDataPoints',
-      take: takeMetrics(host, forward),
+      take: takeMetrics(options),
     },
   ];
 }

@@ -1,7 +1,6 @@
-import type { Settings } from '../config/settings.js';
 import type { Resource, Scope, Span } from '../model/span.js';
 import type { Attributes, Json } from '../model/value.js';
-import { dialectsFor } from '../normalise/for-settings.js';
+import { dialectsFor, type NormaliserOptions } from '../normalise/for-settings.js';
 import { createRecogniser } from '../normalise/recognise.js';
 import { ContentRule } from './content/rule.js';
 import { SpanContent } from './content/span-content.js';
@@ -34,8 +33,13 @@ export interface Redactor {
   readonly pseudonyms: Pseudonyms;
 }
 
+interface RedactorOptions extends NormaliserOptions {
+  capture: { verbose: boolean; keep: string[] };
+  redaction: { emails: boolean; cards: boolean; keys: string[]; patterns: string[] };
+}
+
 /** `pseudonymKey` is the database's own. */
-export function createRedactor(settings: Settings, pseudonymKey: string): Redactor {
+export function createRedactor(settings: RedactorOptions, pseudonymKey: string): Redactor {
   const { redaction, capture } = settings;
   const mode = capture.verbose ? 'verbose' : 'normal';
   const scrubber = new Scrubber(redaction);

@@ -27,7 +27,7 @@ const REST_MS_PER_EVENT = 0.04;
 export interface Deriving {
   pool: Pool;
   /** For what must be committed while a pass holds the connection of `pool`. */
-  jobs: Pool;
+  ingest: Pool;
   intake: Intake;
   settings: Settings['sources'];
   log: Logger;
@@ -108,7 +108,7 @@ function letOthersPass(lockHolder: Client, large: DueRun, outlines: Map<string, 
     if (runs.length === 0) return;
     for (const run of runs) allowance -= run.eventCount;
     await deriveByOrg(lockHolder, runs, deriving, false);
-    await transaction(deriving.jobs, { timeoutMs: TIMEOUT_MS }, async (client) => {
+    await transaction(deriving.ingest, { timeoutMs: TIMEOUT_MS }, async (client) => {
       await tryLock(lockHolder, 'runs');
       await settleRuns(client, runs);
     });

@@ -1,12 +1,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Host } from '../host.js';
-import { codeOf, messageOf, Refusal } from '../model/errors.js';
+import type { Settings } from '../config/settings.js';
+import { codeOf, messageOf } from '../model/errors.js';
 import type { RunEvent } from '../model/run-event.js';
 import { readEvent } from '../normalise/events/read-event.js';
 import type { Stages } from '../pipeline/stages.js';
-import { type JsonItem, parseLine } from '../receive/events-text.js';
+import type { JsonItem } from '../receive/events-text.js';
 import { protectEvent } from '../redact/events.js';
+import type { EventBus } from '../runtime/event-bus.js';
 import { GroupCommit } from '../runtime/group-commit.js';
+import type { Logger } from '../runtime/logger.js';
+import type { Pool } from '../store/database.js';
+import { refuseWrite } from '../store/sql-state.js';
 import { type EventBatch, EventWriter } from './event-writer.js';
 
 const WRITERS = 2;
@@ -34,19 +38,29 @@ interface Job extends EventBatch {
   counts: EventCounts;
 }
 
-/** The road that every run event takes. Its methods resolve after the commit, or throw a retryable refusal. */
+interface RecorderOptions {
+  pool: Pool;
+  stages(): Stages;
+  limits: Settings['limits'];
+  commitTimeoutMs: number;
+  bus: EventBus;
+  storeLog: Logger;
+  receiveLog: Logger;
+}
+
+/** Stores run events, however they came. Its methods resolve after the commit, or throw a retryable refusal. */
 export class EventRecorder {
   private readonly writer: EventWriter;
   private readonly commits: GroupCommit<Job>;
   private failing = false;
 
-  constructor(private readonly host: Host) {
-    this.writer = new EventWriter(host.pool(WRITERS));
+  constructor(private readonly options: RecorderOptions) {
+    this.writer = new EventWriter(options.pool);
     this.commits = new GroupCommit<Job>({
       writers: WRITERS,
       maxRows: MAX_EVENTS_PER_COMMIT,
       rowsOf: (job) => job.events.length,
-      deadlineMs: (events) => host.settings.database.commit_timeout_ms + Math.floor(events / 5),
+      deadlineMs: (events) => options.commitTimeoutMs + Math.floor(events / 5),
       commit: (jobs) => this.commit(jobs),
     });
   }
@@ -62,22 +76,14 @@ export class EventRecorder {
     return { ...counts, runIds: [...new Set(events.map(({ runId }) => runId))] };
   }
 
-  /** One JSON event to a line. Blank lines are passed over, and a broken one costs no other. */
-  recordLines(org: string, lines: string[], firstLine = 1): Promise<EventReceipt> {
-    return this.recordItems(
-      org,
-      lines.flatMap((text, index) => parseLine(text, firstLine + index)),
-    );
-  }
-
   async recordItems(org: string, items: Iterable<JsonItem>): Promise<EventReceipt> {
-    const { settings, bus } = this.host;
-    const { stages } = this.host.intake;
+    const { limits, bus } = this.options;
+    const stages = this.options.stages();
     const receipt: EventReceipt = { stored: 0, duplicates: 0, ignored: 0, rejected: 0, errors: [], runIds: [] };
     const events: RunEvent[] = [];
     let seen = 0;
     for (const item of items) {
-      const reading = 'problem' in item ? item : readEvent(item.value, settings.limits);
+      const reading = 'problem' in item ? item : readEvent(item.value, limits);
       if ('event' in reading) events.push(reading.event);
       else if ('ignored' in reading) receipt.ignored++;
       else if (++receipt.rejected <= MAX_ERRORS_LISTED)
@@ -89,7 +95,7 @@ export class EventRecorder {
     bus.emit('received', { signal: 'events', ...counts, rejected });
     if (errors[0]) {
       const fields = { error_class: 'validation.bad_event', rejected_events: rejected };
-      this.host.log('receive').warn(fields, `line ${errors[0].line} was rejected: ${errors[0].message}`);
+      this.options.receiveLog.warn(fields, `line ${errors[0].line} was rejected: ${errors[0].message}`);
     }
     return { ...receipt, ...counts, runIds };
   }
@@ -100,23 +106,23 @@ export class EventRecorder {
 
   private async commit(jobs: Job[]): Promise<void> {
     const startMs = performance.now();
-    const { scrubber } = this.host.intake.stages.redactor;
+    const { scrubber } = this.options.stages().redactor;
     const fresh = await this.writer.write(jobs, scrubber).catch((error: unknown) => this.refuse(error));
     this.failing = false;
-    this.host.bus.emit('committed', { durationMs: performance.now() - startMs });
+    this.options.bus.emit('committed', { durationMs: performance.now() - startMs });
     for (const job of jobs) {
       const events = job.events.filter((event) => fresh.has(event));
       job.counts.stored = events.length;
       job.counts.duplicates = job.events.length - events.length;
-      if (events.length > 0) this.host.bus.emit('events', { org: job.org, events });
+      if (events.length > 0) this.options.bus.emit('events', { org: job.org, events });
     }
   }
 
   private refuse(cause: unknown): never {
     const fields = { error_class: 'internal.unavailable', error_code: codeOf(cause), exception: messageOf(cause) };
     if (!this.failing)
-      this.host.log('store').error(fields, 'the database takes no events, so senders are told to try again');
+      this.options.storeLog.error(fields, 'the database takes no events, so senders are told to try again');
     this.failing = true;
-    throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', { cause });
+    refuseWrite(cause);
   }
 }

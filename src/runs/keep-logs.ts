@@ -1,12 +1,14 @@
-import type { Host } from '../host.js';
-import { Refusal } from '../model/errors.js';
 import type { LogRecord } from '../model/log-record.js';
 import { readLog } from '../normalise/logs/read-log.js';
 import type { Stages } from '../pipeline/stages.js';
+import type { CaptureMode } from '../redact/capture.js';
 import { startBackgroundJob } from '../runtime/background-job.js';
+import type { Lifecycle } from '../runtime/lifecycle.js';
+import type { Logger } from '../runtime/logger.js';
+import type { Pool } from '../store/database.js';
 import { transaction } from '../store/database.js';
 import { awaitSpans } from '../store/runs/awaited-spans.js';
-import { noteAgentSpans } from './agent-spans.js';
+import { refuseWrite } from '../store/sql-state.js';
 import type { EventCounts, EventRecorder } from './event-recorder.js';
 import { joinAwaitedContent } from './join-content.js';
 
@@ -16,13 +18,21 @@ export type KeepLogs = (org: string, records: LogRecord[], stages: Stages) => Pr
 const JOIN_INTERVAL_MS = 500;
 const JOIN_DELAY_MS = 50;
 
-export function startKeepingLogs(host: Host, recorder: EventRecorder): KeepLogs {
-  const pool = host.pool(2);
-  const joining = startBackgroundJob('joining content to spans', JOIN_INTERVAL_MS, host.log('runs'), () =>
-    joinAwaitedContent(host.jobs, host.intake.stages.capture),
+interface LogOptions {
+  recorder: EventRecorder;
+  pool: Pool;
+  jobs: Pool;
+  timeoutMs: number;
+  capture(): CaptureMode;
+  lifecycle: Lifecycle;
+  log: Logger;
+}
+
+export function startKeepingLogs({ recorder, pool, jobs, timeoutMs, capture, lifecycle, log }: LogOptions): KeepLogs {
+  const joining = startBackgroundJob('joining content to spans', JOIN_INTERVAL_MS, log, () =>
+    joinAwaitedContent(jobs, capture()),
   );
-  host.onStop(() => joining.stop());
-  host.accompany(noteAgentSpans);
+  lifecycle.onStop(() => joining.stop());
 
   return async (org, records, stages) => {
     const { capture, normalise } = stages;
@@ -35,10 +45,7 @@ export function startKeepingLogs(host: Host, recorder: EventRecorder): KeepLogs 
       source === 'gen-ai' && spanId ? [{ org, traceId: runId, id: spanId }] : [],
     );
     if (spans.length === 0) return counts;
-    const timeoutMs = host.settings.database.commit_timeout_ms;
-    await transaction(pool, { timeoutMs }, (client) => awaitSpans(client, spans)).catch((cause: unknown) => {
-      throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', { cause });
-    });
+    await transaction(pool, { timeoutMs }, (client) => awaitSpans(client, spans)).catch(refuseWrite);
     joining.wake(JOIN_DELAY_MS);
     return counts;
   };

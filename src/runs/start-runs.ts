@@ -1,41 +1,51 @@
-import { addRunEvents } from '../api/run-events.js';
-import { addRunList } from '../api/runs.js';
-import type { Host } from '../host.js';
-import { startFollowing } from '../import/follow/start-following.js';
-import { addEventService } from '../receive/events-grpc.js';
-import { addEventRoute } from '../receive/events-http.js';
+import type { Settings } from '../config/settings.js';
+import type { Intake } from '../pipeline/intake.js';
 import { startBackgroundJob } from '../runtime/background-job.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Lifecycle } from '../runtime/lifecycle.js';
+import type { Logger } from '../runtime/logger.js';
+import type { Pool } from '../store/database.js';
 import { markRunsWithNewSpans } from './agent-spans.js';
 import { deriveDueRuns } from './derive-due-runs.js';
 import { EventRecorder } from './event-recorder.js';
-import { type KeepLogs, startKeepingLogs } from './keep-logs.js';
+import { startKeepingLogs } from './keep-logs.js';
 
 const DERIVE_INTERVAL_MS = 500;
 /** Long enough to take in several commits at once. */
 const DERIVE_DELAY_MS = 100;
 
-function startDeriving(host: Host): void {
-  const log = host.log('runs');
-  const deriving = { pool: host.pool(1), jobs: host.jobs, intake: host.intake, settings: host.settings.sources, log };
-  const job = startBackgroundJob('turning events into spans', DERIVE_INTERVAL_MS, log, async () => {
-    await markRunsWithNewSpans(deriving.pool);
-    return deriveDueRuns(deriving);
-  });
-  host.bus.on('events', () => job.wake(DERIVE_DELAY_MS));
-  host.onReload(async (next) => () => {
-    deriving.settings = next.sources;
-  });
-  host.onStop(() => job.stop());
+interface RunsOptions {
+  ingest: Pool;
+  jobs: Pool;
+  intake: Intake;
+  settings: Settings;
+  bus: EventBus;
+  lifecycle: Lifecycle;
+  log(name: string): Logger;
 }
 
-export async function startRuns(host: Host): Promise<{ keepLogs: KeepLogs }> {
-  startDeriving(host);
-  const recorder = new EventRecorder(host);
-  host.onStop(() => recorder.drain());
-  addEventService(host, recorder);
-  addRunList(host);
-  addRunEvents(host);
-  await host.app.register(async (scope) => addEventRoute(scope, host, recorder));
-  startFollowing(host, recorder);
-  return { keepLogs: startKeepingLogs(host, recorder) };
+/** Stores run events and agents' logs, and turns them into spans. */
+export function startRuns({ ingest, jobs, intake, settings, bus, lifecycle, log }: RunsOptions) {
+  const deriving = { pool: jobs, ingest, intake, log: log('runs') };
+  const job = startBackgroundJob('turning events into spans', DERIVE_INTERVAL_MS, deriving.log, async () => {
+    await markRunsWithNewSpans(jobs);
+    return deriveDueRuns({ ...deriving, settings: lifecycle.inForce().sources });
+  });
+  bus.on('events', () => job.wake(DERIVE_DELAY_MS));
+  lifecycle.onStop(() => job.stop());
+
+  const timeoutMs = settings.database.commit_timeout_ms;
+  const recorder = new EventRecorder({
+    pool: ingest,
+    stages: () => intake.stages,
+    limits: settings.limits,
+    commitTimeoutMs: timeoutMs,
+    bus,
+    storeLog: log('store'),
+    receiveLog: log('receive'),
+  });
+  lifecycle.onStop(() => recorder.drain());
+  const capture = () => intake.stages.capture;
+  const keepLogs = startKeepingLogs({ recorder, pool: ingest, jobs, timeoutMs, capture, lifecycle, log: deriving.log });
+  return { recorder, keepLogs };
 }

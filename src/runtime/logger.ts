@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { randomUUID } from 'node:crypto';
 import { writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { type DestinationStream, type Logger, pino } from 'pino';
@@ -14,6 +15,11 @@ export interface LogContext {
   request_id: string;
   org_id?: string;
   user_id?: string;
+}
+
+/** The ids that tie one request's answer to its log records. */
+export function newRequestIds(traceId?: string): LogContext {
+  return { trace_id: traceId ?? randomUUID().replaceAll('-', ''), request_id: randomUUID() };
 }
 
 export const logContext = new AsyncLocalStorage<LogContext | undefined>();

@@ -4,11 +4,10 @@ import Fastify, { type FastifyInstance, type FastifyReply, type FastifySchema } 
 import type { Gate } from '../auth/gate.js';
 import { Refusal } from '../model/errors.js';
 import { version } from '../package.js';
-import type { EventBus } from '../runtime/event-bus.js';
-import type { Logger } from '../runtime/logger.js';
 import { guardRoutes } from './guard-routes.js';
 import { compileQueryCheck } from './query-check.js';
-import { httpStatusOf, RETRY_AFTER_SECONDS, toRefusal } from './status.js';
+import type { Refuse } from './status.js';
+import { httpStatusOf, RETRY_AFTER_SECONDS } from './status.js';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
@@ -31,11 +30,10 @@ function asCallersSeeIt(schema: FastifySchema): FastifySchema {
 }
 
 /** The HTTP application, with its error format and its description. Routes are added to it afterwards. */
-export async function createApp(gate: Gate, bus: EventBus, log: Logger): Promise<FastifyInstance> {
-  function refuse(error: Error, reply: FastifyReply): FastifyReply {
-    const refusal = toRefusal(fromFastify(error), log, 'internal.error');
+export async function createApp(gate: Gate, refuse: Refuse): Promise<FastifyInstance> {
+  function answerError(error: Error, reply: FastifyReply): FastifyReply {
+    const refusal = refuse(fromFastify(error));
     const { code, message, retryable } = refusal;
-    bus.emit('refused', refusal);
     if (retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
     return reply
       .code(httpStatusOf(refusal))
@@ -44,9 +42,9 @@ export async function createApp(gate: Gate, bus: EventBus, log: Logger): Promise
 
   const app = Fastify({
     routerOptions: { maxParamLength: 2048 },
-    frameworkErrors: (error, _request, reply) => refuse(error, reply as FastifyReply),
+    frameworkErrors: (error, _request, reply) => answerError(error, reply as FastifyReply),
   });
-  app.setErrorHandler((error: Error, _request, reply) => refuse(error, reply));
+  app.setErrorHandler((error: Error, _request, reply) => answerError(error, reply));
   app.setValidatorCompiler(compileQueryCheck);
   // Response schemas describe the API and type the handlers. As serialisers they would be slower on free-form JSON.
   app.setSerializerCompiler(() => (body) => JSON.stringify(body));

@@ -1,16 +1,25 @@
 // grpc-js reads and inflates a whole message before any handler or interceptor hears of it, so memory would follow
 // the number of calls. This interceptor reads in its place.
+
 import type { Http2Session, ServerHttp2Stream } from 'node:http2';
 import { ServerInterceptingCall, type ServerInterceptingCallInterface, type ServerInterceptor } from '@grpc/grpc-js';
-import type { Host } from '../host.js';
+import type { Gate } from '../auth/gate.js';
+import type { Settings } from '../config/settings.js';
 import { Refusal } from '../model/errors.js';
-import type { Ticket } from '../pipeline/admission.js';
+import type { Admission, Ticket } from '../pipeline/admission.js';
 import { logContext } from '../runtime/logger.js';
 import { grpcRequestIds } from './grpc-call.js';
 import { type Arrival, Inbox } from './grpc-inbox.js';
-import { grpcErrorOf, toRefusal } from './status.js';
+import type { Refuse } from './status.js';
+import { grpcErrorOf } from './status.js';
 
-export type Doorway = Pick<Host, 'settings' | 'admission' | 'bus' | 'gate' | 'log'>;
+export interface GrpcOptions {
+  limits: Settings['limits'];
+  admission: Admission;
+  gate: Gate;
+  refuse: Refuse;
+}
+
 type Method = Parameters<ServerInterceptor>[0];
 type Listener = Parameters<ServerInterceptingCallInterface['start']>[0];
 /** The innermost call of grpc-js, with two fields that its types keep private. */
@@ -35,7 +44,7 @@ class AdmittedCall extends ServerInterceptingCall {
   private over = false;
 
   constructor(
-    private readonly doorway: Doorway,
+    private readonly options: GrpcOptions,
     private readonly method: Method,
     private readonly wire: Wire,
   ) {
@@ -45,9 +54,9 @@ class AdmittedCall extends ServerInterceptingCall {
       stream: wire.stream.removeAllListeners('data'),
       encoding: wire.incomingEncoding,
       mayRest: method.requestStream,
-      limits: doorway.settings.limits,
+      limits: options.limits,
       enter: (bytes) =>
-        isProbe && bytes <= PROBES.maxBytes && wire.incomingEncoding === 'identity' ? FREE : doorway.admission.enter(),
+        isProbe && bytes <= PROBES.maxBytes && wire.incomingEncoding === 'identity' ? FREE : options.admission.enter(),
       refuse: (error) => this.refuse(error),
     });
   }
@@ -126,22 +135,16 @@ class AdmittedCall extends ServerInterceptingCall {
   private refuse(error: unknown): void {
     if (this.over) return;
     this.finish();
-    const { gate, log, bus } = this.doorway;
+    const { gate, refuse } = this.options;
     const { metadata, method, wire } = this;
     if (!metadata) return;
-    logContext.run(
-      grpcRequestIds(gate, { metadata, getPath: () => method.path, getPeer: () => wire.getPeer() }),
-      () => {
-        const refusal = toRefusal(error, log('receive'), 'internal.unavailable');
-        bus.emit('refused', refusal);
-        wire.sendStatus(grpcErrorOf(refusal));
-      },
-    );
+    const ids = grpcRequestIds(gate, { metadata, getPath: () => method.path, getPeer: () => wire.getPeer() });
+    logContext.run(ids, () => wire.sendStatus(grpcErrorOf(refuse(error))));
   }
 }
 
 /** Must be the server's first interceptor. */
-export function admitGrpc(doorway: Doorway): ServerInterceptor {
+export function admitGrpc(options: GrpcOptions): ServerInterceptor {
   const widened = new WeakSet<Http2Session>();
   return (method, call) => {
     const wire = call as Wire;
@@ -151,6 +154,6 @@ export function admitGrpc(doorway: Doorway): ServerInterceptor {
       session.settings({ initialWindowSize: WINDOW_BYTES.stream });
       session.setLocalWindowSize(WINDOW_BYTES.connection);
     }
-    return new AdmittedCall(doorway, method, wire);
+    return new AdmittedCall(options, method, wire);
   };
 }

@@ -1,11 +1,11 @@
-import type { Metadata, ServiceDefinition, sendUnaryData } from '@grpc/grpc-js';
+import type { handleUnaryCall, Metadata, ServiceDefinition, sendUnaryData } from '@grpc/grpc-js';
 import type { Credentials, Gate } from '../auth/gate.js';
-import type { Host } from '../host.js';
 import type { Access, Caller } from '../model/caller.js';
-import type { Ticket } from '../pipeline/admission.js';
+import type { Admission, Ticket } from '../pipeline/admission.js';
 import { type LogContext, logContext } from '../runtime/logger.js';
 import { requestIdsOf } from './request-ids.js';
-import { grpcErrorOf, toRefusal } from './status.js';
+import type { Refuse } from './status.js';
+import { grpcErrorOf } from './status.js';
 
 /** What every kind of gRPC call has. */
 export interface GrpcCall {
@@ -36,24 +36,34 @@ export function takingBytes(service: ServiceDefinition): ServiceDefinition {
 }
 
 /** Runs one call: its log ids, its caller, its room in the admission, and its status. */
-export function answerCall<Answer>(
-  host: Host,
+export type AnswerCall = <Answer>(
   call: GrpcCall,
   answer: sendUnaryData<Answer>,
   need: Access,
   work: (caller: Caller, ticket: Ticket) => Promise<Answer>,
-): void {
-  logContext.run(grpcRequestIds(host.gate, call), async () => {
-    const ticket = host.admission.enter();
-    try {
-      const credentials = grpcCredentials(host.gate, call);
-      answer(null, await work(host.gate.admit(credentials, need), ticket));
-    } catch (error) {
-      const refusal = toRefusal(error, host.log('receive'), 'internal.unavailable');
-      host.bus.emit('refused', refusal);
-      answer(grpcErrorOf(refusal));
-    } finally {
-      ticket.release();
-    }
-  });
+) => void;
+
+export function createAnswerCall(gate: Gate, admission: Admission, refuse: Refuse): AnswerCall {
+  return (call, answer, need, work) =>
+    logContext.run(grpcRequestIds(gate, call), async () => {
+      const ticket = admission.enter();
+      try {
+        answer(null, await work(gate.admit(grpcCredentials(gate, call), need), ticket));
+      } catch (error) {
+        answer(grpcErrorOf(refuse(error)));
+      } finally {
+        ticket.release();
+      }
+    });
+}
+
+/** Answers one request of a service. */
+export type Method = (caller: Caller, request: Buffer) => Promise<object>;
+
+export function unary(answerCall: AnswerCall, need: Access, method: Method): handleUnaryCall<Buffer, object> {
+  return (call, answer) =>
+    answerCall(call, answer, need, (caller, ticket) => {
+      ticket.grow(call.request.length);
+      return method(caller, call.request);
+    });
 }

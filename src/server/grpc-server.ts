@@ -9,14 +9,15 @@ import {
   type ServerInterceptor,
   setLogVerbosity,
 } from '@grpc/grpc-js';
+import type { PackageDefinition } from '@grpc/proto-loader';
 import { loadSync } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
 import { HealthImplementation, protoPath as healthProtoPath } from 'grpc-health-check';
-import type { Host } from '../host.js';
 import { Refusal } from '../model/errors.js';
-import { admitGrpc, type Doorway } from './grpc-admission.js';
+import { admitGrpc, type GrpcOptions } from './grpc-admission.js';
+import { guardGrpc } from './guard-grpc.js';
 import { listen } from './listen.js';
-import { keepSecure, tlsOptionsOf } from './secure-listener.js';
+import { keepSecure, type ListenerOptions, tlsOptionsOf } from './secure-listener.js';
 import { grpcErrorOf } from './status.js';
 
 export interface GrpcListener {
@@ -48,12 +49,12 @@ function endWatchers(stopping: AbortSignal): ServerInterceptor {
   };
 }
 
-export function createGrpcServer(doorway: Doorway & Pick<Host, 'stopping'>, guard: ServerInterceptor): Server {
-  const { limits } = doorway.settings;
+export function createGrpcServer(options: GrpcOptions, stopping: AbortSignal): Server {
+  const { limits } = options;
   // Its own messages are plain text, which would break the log's one JSON object a line.
   if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
   return new Server({
-    interceptors: [admitGrpc(doorway), guard, endWatchers(doorway.stopping)],
+    interceptors: [admitGrpc(options), guardGrpc(options.gate, options.refuse), endWatchers(stopping)],
     'grpc.max_connection_idle_ms': limits.idle_timeout_ms,
     // Finds a peer that has vanished with a stream open.
     'grpc.keepalive_time_ms': limits.idle_timeout_ms,
@@ -62,8 +63,11 @@ export function createGrpcServer(doorway: Doorway & Pick<Host, 'stopping'>, guar
 }
 
 /** Adds health and reflection to the server's own services, and listens. */
-export async function listenGrpc(host: Host): Promise<GrpcListener> {
-  const { grpc: server, services, settings } = host;
+export async function listenGrpc(
+  server: Server,
+  services: PackageDefinition,
+  options: ListenerOptions,
+): Promise<GrpcListener> {
   const serviceNames = ['', ...Object.keys(services).filter((name) => !('format' in (services[name] ?? {})))];
   const health = new HealthImplementation();
   const setServing = (serving: boolean) => {
@@ -81,10 +85,10 @@ export async function listenGrpc(host: Host): Promise<GrpcListener> {
     socket.on('finish', () => setTimeout(() => socket.destroy(), LINGER_MS).unref());
     injector.injectConnection(socket);
   };
-  const tls = tlsOptionsOf(host, 'grpc');
-  const { servers, port } = await listen('grpc', settings.grpc, () =>
+  const tls = tlsOptionsOf(options.gate, 'grpc');
+  const { servers, port } = await listen('grpc', options.settings.grpc, () =>
     tls
-      ? keepSecure(host, 'grpc', createTlsServer({ ...tls, noDelay: true, ALPNProtocols: ['h2'] }, accept))
+      ? keepSecure(options, 'grpc', createTlsServer({ ...tls, noDelay: true, ALPNProtocols: ['h2'] }, accept))
       : createServer({ noDelay: true }, accept),
   );
 

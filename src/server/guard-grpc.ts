@@ -2,10 +2,10 @@ import { EventEmitter } from 'node:events';
 import { ServerInterceptingCall, type ServerInterceptor } from '@grpc/grpc-js';
 import type { Gate } from '../auth/gate.js';
 import { Refusal } from '../model/errors.js';
-import type { EventBus } from '../runtime/event-bus.js';
-import { type Logger, logContext } from '../runtime/logger.js';
+import { logContext } from '../runtime/logger.js';
 import { grpcCredentials, grpcRequestIds } from './grpc-call.js';
-import { grpcErrorOf, toRefusal } from './status.js';
+import type { Refuse } from './status.js';
+import { grpcErrorOf } from './status.js';
 
 const PROBES = '/grpc.health.v1.Health/';
 
@@ -13,7 +13,7 @@ const PROBES = '/grpc.health.v1.Health/';
  * Every method but the probes needs a token, reflection too, and a stranger is turned away before its message is read.
  * Which role a method needs is for `answerCall`.
  */
-export function guardGrpc(gate: Gate, bus: EventBus, log: Logger): ServerInterceptor {
+export function guardGrpc(gate: Gate, refuse: Refuse): ServerInterceptor {
   return ({ path, requestStream, responseStream }, wire) => {
     if (path.startsWith(PROBES)) return new ServerInterceptingCall(wire);
     const revoke = () => wire.sendStatus(grpcErrorOf(new Refusal('auth.unauthenticated', 'The token was revoked.')));
@@ -27,9 +27,7 @@ export function guardGrpc(gate: Gate, bus: EventBus, log: Logger): ServerInterce
               try {
                 return gate.admit({ ...grpcCredentials(gate, call), stream }, 'any');
               } catch (error) {
-                const refusal = toRefusal(error, log, 'internal.unavailable');
-                bus.emit('refused', refusal);
-                return wire.sendStatus(grpcErrorOf(refusal));
+                return wire.sendStatus(grpcErrorOf(refuse(error)));
               }
             });
             if (admitted) proceed(metadata);

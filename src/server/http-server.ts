@@ -3,13 +3,15 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { createServer as createHttpsServer } from 'node:https';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import type { Host, UpgradeHandler } from '../host.js';
+import type { FastifyInstance } from 'fastify';
 import { logContext } from '../runtime/logger.js';
 import { listen, reachableHost } from './listen.js';
 import { requestIdsOf } from './request-ids.js';
-import { keepSecure, tlsOptionsOf } from './secure-listener.js';
+import { keepSecure, type ListenerOptions, tlsOptionsOf } from './secure-listener.js';
 import { answerToUnreadable } from './unreadable-request.js';
 import { WebSocketOnlyMessage } from './websocket-only.js';
+
+export type UpgradeHandler = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
 export interface HttpListener {
   port: number;
@@ -20,8 +22,12 @@ export interface HttpListener {
 
 const IDLE_SWEEP_MS = 25;
 
-export async function listenHttp(host: Host, upgrade: UpgradeHandler): Promise<HttpListener> {
-  const { app, gate, settings } = host;
+export async function listenHttp(
+  app: FastifyInstance,
+  upgrade: UpgradeHandler,
+  listener: ListenerOptions,
+): Promise<HttpListener> {
+  const { gate, settings } = listener;
   const { http, limits } = settings;
   await app.ready();
   const options = {
@@ -48,11 +54,13 @@ export async function listenHttp(host: Host, upgrade: UpgradeHandler): Promise<H
     logContext.run(ids, () => app.routing(request, response));
   }
   const onUpgrade: UpgradeHandler = (request, ...rest) => logContext.run(idsOf(request), upgrade, request, ...rest);
-  const tls = tlsOptionsOf(host, 'http');
+  const tls = tlsOptionsOf(gate, 'http');
   const sockets = new Set<Socket>();
   const track = (socket: Socket) => sockets.add(socket.on('close', () => sockets.delete(socket)));
   const { servers, port } = await listen('http', http, () => {
-    const server = tls ? keepSecure(host, 'http', createHttpsServer({ ...options, ...tls })) : createServer(options);
+    const server = tls
+      ? keepSecure(listener, 'http', createHttpsServer({ ...options, ...tls }))
+      : createServer(options);
     server.on('request', onRequest).on('clientError', onClientError).on('upgrade', onUpgrade);
     server.on(tls ? 'secureConnection' : 'connection', track);
     return server;

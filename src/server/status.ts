@@ -1,6 +1,8 @@
 // The one place where a failure becomes a gRPC or HTTP status.
+
 import { status as grpcStatus, Metadata, type StatusObject } from '@grpc/grpc-js';
 import { Refusal, type RefusalCode } from '../model/errors.js';
+import type { EventBus } from '../runtime/event-bus.js';
 import { errorFields, type Logger } from '../runtime/logger.js';
 import { messageType } from '../wire/protos.js';
 
@@ -27,12 +29,10 @@ export function httpStatusOf(refusal: Refusal): number {
   return STATUSES[refusal.code].http;
 }
 
+type Unexpected = 'internal.unavailable' | 'internal.error';
+
 /** Anything but a refusal is a fault of ours. A sender is told to try again, so that it keeps its data. */
-export function toRefusal(
-  error: unknown,
-  log: Logger,
-  whenUnexpected: 'internal.unavailable' | 'internal.error',
-): Refusal {
+export function toRefusal(error: unknown, log: Logger, whenUnexpected: Unexpected): Refusal {
   if (error instanceof Refusal) {
     const fields = { error_class: error.code, retryable: error.retryable };
     // These come in floods, and their cause has been logged once already.
@@ -42,6 +42,17 @@ export function toRefusal(
   }
   log.error({ error_class: 'internal.error', ...errorFields(error) }, 'a request failed unexpectedly');
   return new Refusal(whenUnexpected, 'The daemon failed on this request. Its log has the cause.');
+}
+
+/** Turns a whole request down: logs why, counts it, and gives what to answer. */
+export type Refuse = (error: unknown) => Refusal;
+
+export function createRefuse(bus: EventBus, log: Logger, whenUnexpected: Unexpected): Refuse {
+  return (error) => {
+    const refusal = toRefusal(error, log, whenUnexpected);
+    bus.emit('refused', refusal);
+    return refusal;
+  };
 }
 
 /** `google.rpc.Status` in OTLP's JSON encoding. */

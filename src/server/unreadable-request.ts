@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { codeOf } from '../model/errors.js';
-import { newRequestIds } from './request-ids.js';
+import { newRequestIds } from '../runtime/logger.js';
 
 const CAUSES = new Map<string | undefined, [status: number, message: string]>([
   ['HPE_HEADER_OVERFLOW', [431, 'The URL and headers are too large.']],

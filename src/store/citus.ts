@@ -19,7 +19,7 @@ export interface Distribution {
   workers: number;
 }
 
-export async function hasCitus(client: Client | Pool): Promise<boolean> {
+export async function hasCitus(client: Client): Promise<boolean> {
   return (await client.query(`SELECT FROM pg_extension WHERE extname = 'citus'`)).rowCount === 1;
 }
 
@@ -61,7 +61,7 @@ async function readPlacement(client: Client): Promise<Pick<Distribution, 'shards
  * Moving rows holds up ingest for as long as it takes, so tables that have any are left unless `moveRows` is set.
  */
 export async function distribute(pool: Pool, { moveRows }: { moveRows: boolean }): Promise<Distribution | undefined> {
-  if (!(await hasCitus(pool))) return undefined;
+  if (!(await transaction(pool, { timeoutMs: 0 }, hasCitus))) return undefined;
   return transaction(pool, { timeoutMs: 0 }, async (client) => {
     await lock(client, 'migrations');
     const pending = await undistributedTables(client);

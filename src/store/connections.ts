@@ -1,23 +1,24 @@
 import type { Socket } from 'node:net';
+import type pg from 'pg';
 import { startBackgroundJob } from '../runtime/background-job.js';
 import type { Logger } from '../runtime/logger.js';
 import { type Client, openPool, type Pool, type Server, Silence } from './database.js';
 import { transactionOn } from './heartbeat.js';
+import { openPools, type Pools, poolSizes } from './pools.js';
 import { LOOK_INTERVAL_MS, watchLinks } from './silent-links.js';
 
-export interface Connections {
-  /** Connections for one purpose, so that no purpose can starve another. They close with the database. */
-  pool(size: number): Pool;
-  /** One connection for checks that end within a second. The watch for silent links needs it too. */
-  probes: Pool;
+/** A command needs no more than the least. */
+const COMMAND_SIZES = poolSizes(1, 1);
+
+export interface Connections extends Pools {
   /** Fails every statement under way, and every later one. What was not committed is rolled back. */
   abandon(): void;
   close(): Promise<void>;
 }
 
 /** All of this process's connections to one database. */
-export function openConnections(server: Server, log: Logger): Connections {
-  const pools: Pool[] = [];
+export function openConnections(server: Server, log: Logger, sizes = COMMAND_SIZES): Connections {
+  const open: pg.Pool[] = [];
   const clients = new Set<Client>();
   const endings: Promise<void>[] = [];
 
@@ -35,21 +36,20 @@ export function openConnections(server: Server, log: Logger): Connections {
     const opened = openPool(server, size, log);
     opened.on('connect', (client) => clients.add(client.on('error', afterError)));
     opened.on('remove', (client) => clients.delete(client));
-    pools.push(opened);
+    open.push(opened);
     return opened;
   }
 
-  const probes = pool(1);
+  const pools = openPools(pool, sizes);
   const watch = startBackgroundJob(
     'watching for silent links',
     LOOK_INTERVAL_MS,
     log,
-    watchLinks(probes, clients, log),
+    watchLinks(pools.probes, clients, log),
   );
-  const endPools = () => endings.push(...pools.splice(0).flatMap((each) => (each.ending ? [] : [each.end()])));
+  const endPools = () => endings.push(...open.splice(0).map((each) => each.end()));
   return {
-    pool,
-    probes,
+    ...pools,
     abandon() {
       endPools();
       cut(clients, 'given up for a stop');

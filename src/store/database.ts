@@ -4,10 +4,15 @@ import { parseTime } from '../model/time.js';
 import type { Logger } from '../runtime/logger.js';
 import { startHeartbeat } from './heartbeat.js';
 
-export type Pool = pg.Pool;
 export type Client = pg.PoolClient;
 
-const CONNECT_TIMEOUT_MS = 3000;
+/** A pool, or a share of one. */
+export interface Pool {
+  connect(): Promise<Client>;
+  server?: Server;
+}
+
+export const CONNECT_TIMEOUT_MS = 3000;
 /** How long past its own time limit a server may stay silent before its connection is cut. */
 const SILENCE_GRACE_MS = 1000;
 const KEEP_ALIVE_MS = 10_000;
@@ -64,10 +69,8 @@ export interface Server {
 /** Why a connection was cut. What silenced it has probably silenced the idle ones too. */
 export class Silence extends Error {}
 
-const servers = new WeakMap<Pool, Server>();
-
 /** In a `transaction`, rows give times as nanoseconds, dates as `YYYY-MM-DD`, and `uuid` and `bytea` as plain hex. */
-export function openPool(server: Server, size: number, log: Logger): Pool {
+export function openPool(server: Server, size: number, log: Logger): pg.Pool & Pool {
   const pool = new pg.Pool({
     ...server.connection,
     max: size,
@@ -77,11 +80,10 @@ export function openPool(server: Server, size: number, log: Logger): Pool {
     keepAlive: true,
     keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
   });
-  servers.set(pool, server);
   // Without a listener a dropped connection ends the process. One that is in use reports through its query.
   pool.on('error', (error) => log.debug({ exception: error.message }, 'an idle database connection was lost'));
   pool.on('connect', (client) => client.on('error', () => {}));
-  return pool;
+  return Object.assign(pool, { server });
 }
 
 export interface TransactionOptions {
@@ -119,7 +121,7 @@ export async function transaction<Result>(
   let broken = false;
   try {
     const result = await client
-      .query(`${begin(options, servers.get(pool))}; ${heartbeat.first}`)
+      .query(`${begin(options, pool.server)}; ${heartbeat.first}`)
       .then(() => work(client))
       .finally(heartbeat.stop);
     await client.query(options.snapshot ? 'COMMIT' : COMMIT);

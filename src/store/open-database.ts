@@ -5,6 +5,7 @@ import { type Distribution, distribute } from './citus.js';
 import { type Connections, openConnections } from './connections.js';
 import { findServer } from './find-server.js';
 import { migrate } from './migrate.js';
+import { poolSizes } from './pools.js';
 
 export interface Database extends Connections {
   url: string;
@@ -42,13 +43,13 @@ export async function openDatabase(
     await embedded?.stop();
   }
   try {
-    connections = openConnections(await findServer(url, 'database.url or SPANLEDGER_DATABASE_URL', log), log);
-    const setUp = connections.pool(1);
+    const server = await findServer(url, 'database.url or SPANLEDGER_DATABASE_URL', log);
+    connections = openConnections(server, log, poolSizes(0, settings.database.query_connections));
+    const setUp = connections.tasks;
     const applied = await migrate(setUp);
     if (applied.length > 0) log.info({ migrations: applied }, 'migrated the database');
     const citus = await distribute(setUp, { moveRows });
     if (citus) logDistribution(citus, log);
-    await setUp.end();
     return { ...connections, url, applied, citus, whyDiskFails: async () => embedded?.whyDiskFails(), close };
   } catch (error) {
     await close();

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { Refusal } from '../model/errors.js';
 
 /** Citus passes on a worker's error in a COPY without its code. These marks are the same in every language. */
 function stateOfWorkerCopy({ message, detail }: pg.DatabaseError): string | undefined {
@@ -34,3 +35,8 @@ export function isRowFault(error: unknown): boolean {
 
 /** The fault is in the statement itself, and not in the database's health. */
 export const isStatementFault = (error: unknown): boolean => /^(22|42)/.test(stateOf(error));
+
+/** For a write that failed: the sender keeps its data, and tries again. */
+export function refuseWrite(cause: unknown): never {
+  throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', { cause });
+}

@@ -13,10 +13,10 @@ async function refusal(env, exitCode = 1) {
   return stderr;
 }
 
-test.each(['GRPC', 'HTTP'])('a %s port in use names its setting, and leaves no Postgres running', async (door) => {
+test.each(['GRPC', 'HTTP'])('a %s port in use names its setting, and leaves no Postgres running', async (listener) => {
   const [{ port }, dataDir] = [await heldPort(), await temporaryFolder()];
-  const message = await refusal({ SPANLEDGER_DATA_DIR: dataDir, [`SPANLEDGER_${door}_PORT`]: String(port) });
-  expect(message).toMatch(new RegExp(`^Port ${port} is in use.*SPANLEDGER_${door}_PORT`));
+  const message = await refusal({ SPANLEDGER_DATA_DIR: dataDir, [`SPANLEDGER_${listener}_PORT`]: String(port) });
+  expect(message).toMatch(new RegExp(`^Port ${port} is in use.*SPANLEDGER_${listener}_PORT`));
   expect(serverProcesses(serverNameOf(dataDir))).toEqual([]);
 });
 

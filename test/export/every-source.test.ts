@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DOORS } from '../faults/doors.js';
+import { DOORS } from '../faults/endpoints.js';
 import { arkloopSample } from '../support/arkloop.js';
 import { daemonForTest } from '../support/daemon.js';
 import { derived, postEvents } from '../support/runs.js';

@@ -45,7 +45,7 @@ describe('a span that claims too much', () => {
     expect((await settledTrace(daemon, id)).trace).toMatchObject(SOUND);
   });
 
-  test('is flagged through the native door, and among run events', async () => {
+  test('is flagged through the native service, and among run events', async () => {
     const id = newTraceId();
     const spans = [{}, { cost_usd: 9e15 }, { usage: { input_tokens: 9e15 } }].map((more, n) =>
       nativeSpan(id, `call${n}`, { ...MODEL_CALL, ...more }),

@@ -6,7 +6,7 @@ import { cluster, holding, query } from '../support/database.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { closedPort } from '../support/ports.js';
 import { linkTo } from './database-link.js';
-import { DOORS, forwardingTo } from './doors.js';
+import { ENDPOINTS, forwardingTo } from './endpoints.js';
 
 const WRITTEN_TABLES = ['traces', 'runs', 'outbox', 'delegation_history', 'agent_counts'];
 
@@ -24,16 +24,18 @@ async function setUp(limits = {}) {
   return { database, link, daemon };
 }
 
-const knock = (daemon) => Promise.all(DOORS.map(async ({ name, send }) => ({ name, ...(await send(daemon)) })));
+const sendToAll = (daemon) => Promise.all(ENDPOINTS.map(async ({ name, send }) => ({ name, ...(await send(daemon)) })));
 const readiness = async (daemon) => (await daemon.get('/readyz')).status;
 
 async function expectOpen(daemon) {
-  await expect.poll(() => knock(daemon)).toMatchObject(DOORS.map(({ name }) => ({ name, outcome: 'ok' })));
+  await expect.poll(() => sendToAll(daemon)).toMatchObject(ENDPOINTS.map(({ name }) => ({ name, outcome: 'ok' })));
   await expect.poll(() => readiness(daemon)).toBe(200);
 }
 
 async function expectTurnedAway(daemon) {
-  expect(await knock(daemon)).toMatchObject(DOORS.map(({ name }) => ({ name, outcome: 'try again', retrySeconds: 1 })));
+  expect(await sendToAll(daemon)).toMatchObject(
+    ENDPOINTS.map(({ name }) => ({ name, outcome: 'try again', retrySeconds: 1 })),
+  );
 }
 
 async function setReadOnly({ name }, value) {
@@ -78,7 +80,7 @@ const FAULTS = {
 };
 
 test.each(Object.keys(FAULTS))(
-  'while Postgres is %s, every door says when to try again, and all recover',
+  'while Postgres is %s, every endpoint says when to try again, and all recover',
   async (fault) => {
     const setting = await setUp();
     const { daemon } = setting;
@@ -94,19 +96,21 @@ test.each(Object.keys(FAULTS))(
 test('a commit that hangs where no probe looks still shows in /readyz', async () => {
   const { database, daemon } = await setUp();
   const end = await holding(database, 'LOCK origins');
-  expect(await DOORS[0].send(daemon)).toMatchObject({ message: expect.stringContaining('database.commit_timeout_ms') });
+  expect(await ENDPOINTS[0].send(daemon)).toMatchObject({
+    message: expect.stringContaining('database.commit_timeout_ms'),
+  });
   expect(await readiness(daemon)).toBe(503);
   await end();
   await expect.poll(() => readiness(daemon)).toBe(200);
 });
 
-test('while the admission is full, every door says when to try again', async () => {
+test('while the admission is full, every endpoint says when to try again', async () => {
   const { daemon } = await setUp({ admission_bytes: 50_000 });
   const headers = { 'content-type': 'application/json' };
   const holder = httpRequest(`${daemon.url}/v1/traces`, { method: 'POST', headers }).on('error', () => {});
   onTestFinished(() => holder.destroy());
   holder.write(' '.repeat(50_000));
-  await expect.poll(async () => (await DOORS[0].send(daemon)).message).toContain('limits.admission_bytes (50000)');
+  await expect.poll(async () => (await ENDPOINTS[0].send(daemon)).message).toContain('limits.admission_bytes (50000)');
   await expectTurnedAway(daemon);
   holder.destroy();
   await expectOpen(daemon);

@@ -10,7 +10,7 @@ import { newTraceId, request, span } from '../support/otlp.js';
 import { closedPort } from '../support/ports.js';
 import { derived } from '../support/runs.js';
 import { PRICES, rolledUp, sendRuns } from '../support/usage.js';
-import { DOORS, forwardingTo } from './doors.js';
+import { ENDPOINTS, forwardingTo } from './endpoints.js';
 import { hasPostgres15, startPostgres15 } from './servers.js';
 import { expectCountedOnce, expectDelivered, serveWith, startTraffic } from './traffic.js';
 
@@ -45,7 +45,7 @@ async function contents(database) {
 
 async function filledDatabase() {
   const daemon = await daemonForTest({ ...PRICES, ...forwardingTo(await closedPort()) });
-  for (const { send } of DOORS) await send(daemon);
+  for (const { send } of ENDPOINTS) await send(daemon);
   await sendRuns(daemon, ...[0, 1, 2].map((days) => ({ at: Date.now() - days * 86_400_000, user: 'a\tb\n\\. 日本' })));
   // Rows that end in one piece of the copy and begin in another.
   const large = () => span(newTraceId(), { attributes: { 'db.statement': randomBytes(800_000).toString('hex') } });

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { daemonForTest } from '../support/daemon.js';
 import { closedPort } from '../support/ports.js';
 import { derived } from '../support/runs.js';
-import { DOORS, forwardingTo } from './doors.js';
+import { ENDPOINTS, forwardingTo } from './endpoints.js';
 
 const RUNS = Number(process.env.SPANLEDGER_TEST_FUZZ_RUNS ?? 40);
 const position = fc.noBias(fc.nat());
@@ -36,7 +36,7 @@ const retyped = fc.tuple(position, fc.json()).map(([place, other]) => (sample) =
 test.each([
   ['kept', async () => ({})],
   ['forwarded', async () => forwardingTo(await closedPort())],
-])('damaged input is %s or refused as bad data at every door, and never fails the daemon', async (_, settings) => {
+])('damaged input is %s or refused as bad data at every endpoint, and never fails the daemon', async (_, settings) => {
   const daemon = await daemonForTest(await settings());
   async function feed({ name, sample, send }, seed) {
     const seen = new Set();
@@ -50,7 +50,7 @@ test.each([
     await fc.assert(property, { seed, numRuns: RUNS, endOnFailure: true });
     expect(seen, name).toContain('ok');
   }
-  await Promise.all(DOORS.map(feed));
+  await Promise.all(ENDPOINTS.map(feed));
 
   await derived(daemon);
   for (const path of ['traces', 'delegations', 'runs', 'usage/summary']) {

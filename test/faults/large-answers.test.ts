@@ -70,7 +70,7 @@ test('traces with long errors are listed in bounded pages, and each reaches a li
   expect((await followCursor(daemon, '/v1/traces?', 'traces')).map(({ id }) => id).sort()).toEqual(ids);
 });
 
-test('large delegations come in pages that each door can carry, and none is skipped', async () => {
+test('large delegations come in pages that each transport can carry, and none is skipped', async () => {
   const daemon = await daemonForTest();
   const stub = nativeStub(daemon);
   const delegation = { source_agent_id: 'lead', target_agent_id: 'writer', task: words(1_000_000) };

@@ -7,9 +7,9 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { grpc, TRANSPORTS } from '../receive/transports.js';
 import { daemonForTest, useDaemon } from '../support/daemon.js';
 import { newTraceId, request, span, toProtobuf } from '../support/otlp.js';
-import { DOORS } from './doors.js';
+import { ENDPOINTS } from './endpoints.js';
 
-const EXPORT = DOORS[0].name;
+const EXPORT = ENDPOINTS[0].name;
 const HEALTH = '/grpc.health.v1.Health';
 const oneSpan = () => request([span(newTraceId())]);
 
@@ -56,7 +56,7 @@ describe('with small limits', () => {
     },
   });
 
-  test.each(DOORS)('$name refuses a large request by the name of the limit', async ({ send }) => {
+  test.each(ENDPOINTS)('$name refuses a large request by the name of the limit', async ({ send }) => {
     expect(await send(daemon, Buffer.alloc(500_000))).toMatchObject({
       outcome: 'too large',
       message: expect.stringContaining('limits.request_bytes (50000)'),

@@ -7,7 +7,7 @@ import { cluster, holding, query } from '../support/database.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { derived } from '../support/runs.js';
 import { call, day, PRICES, poolForTest, rolledUp, usage } from '../support/usage.js';
-import { DOORS } from './doors.js';
+import { ENDPOINTS } from './endpoints.js';
 import { hasPgBouncer, startPgBouncer } from './servers.js';
 
 const UNUSUAL = {
@@ -53,7 +53,7 @@ const ID = newTraceId();
 const TEXT = `naïve 日本 \\ ' " 🙂`;
 const AT = Date.parse('2026-03-04T23:50:01.234Z');
 
-/** Uses every door, job and kind of column, and gives all that a reader then sees. */
+/** Uses every endpoint, job and kind of column, and gives all that a reader then sees. */
 async function exercise(database, url) {
   const backend = await startBackend('http');
   const exporters = [backend.exporter({ signals: ['traces', 'logs', 'metrics'] })];
@@ -61,7 +61,7 @@ async function exercise(database, url) {
   const attributes = { 'user.id': TEXT, 'gen_ai.agent.id': 'NULL' };
   await daemon.export(request([span(ID, { id: 'call', parent: 'root', at: AT, attributes: call() })]));
   await daemon.export(request([span(ID, { name: TEXT, at: AT, ms: 1234, attributes })]));
-  for (const { name, send } of DOORS) expect((await send(daemon)).outcome, name).toBe('ok');
+  for (const { name, send } of ENDPOINTS) expect((await send(daemon)).outcome, name).toBe('ok');
   await derived(daemon);
   await daemon.settled();
   await rolledUp(daemon);

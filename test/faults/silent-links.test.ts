@@ -126,7 +126,11 @@ test('work that is only slow is left alone, by its own daemon and by others', as
   const { database } = daemon;
   await database.query('CREATE TABLE slow (text text); CREATE TABLE locked ()');
   const log = createLogger({ level: 'silent', env: 'test' });
-  const connections = openConnections({ connection: { connectionString: database.url } }, log);
+  const connections = openConnections({ connection: { connectionString: database.url } }, log, {
+    ingest: 4,
+    reads: 1,
+    background: 4,
+  });
   onTestFinished(connections.close);
   const unlock = await holding(database, 'LOCK locked');
   const works = [
@@ -139,7 +143,7 @@ test('work that is only slow is left alone, by its own daemon and by others', as
       await finished(rows.end());
     },
   ];
-  const pool = connections.pool(works.length);
+  const pool = connections.ingest;
   await Promise.all(works.map((work) => transaction(pool, { timeoutMs: 0 }, work)));
   expect(await database.query('SELECT FROM slow')).toHaveLength(22);
 });

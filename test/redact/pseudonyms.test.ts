@@ -30,7 +30,7 @@ test('each address has one pseudonym on every daemon of a database, and another 
   expect(await userOf(one, { 'user.id': 'u-7' })).toBe('u-7');
 });
 
-test('filters and budgets take the address, whichever door the user came through', async () => {
+test('filters and budgets take the address, whichever endpoint the user came through', async () => {
   const user_id = 'kim@example.com';
   const budgets = [{ by: 'user', only: user_id, limit_usd: 0.001, window_minutes: 60 }];
   const daemon = await daemonForTest({ ...EMAILS, alerts: { interval_ms: 100, budgets } });

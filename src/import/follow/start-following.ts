@@ -1,9 +1,11 @@
 import { hostname } from 'node:os';
-import type { Host } from '../../host.js';
 import { messageOf, Refusal } from '../../model/errors.js';
 import { DEFAULT_ORG } from '../../model/ids.js';
 import type { EventRecorder } from '../../runs/event-recorder.js';
 import { startBackgroundJob } from '../../runtime/background-job.js';
+import type { Lifecycle } from '../../runtime/lifecycle.js';
+import type { Logger } from '../../runtime/logger.js';
+import type { Pool } from '../../store/database.js';
 import { type Client, transaction } from '../../store/database.js';
 import { deleteFilePosition, readFilePositions, saveFilePosition } from '../../store/runs/file-positions.js';
 import { FileFollower, type Keeper } from './file-follower.js';
@@ -13,12 +15,18 @@ const TIMEOUT_MS = 10_000;
 /** A file of the wrong sort has a problem on every line. Past this many they are only counted, in the metrics. */
 const MAX_PROBLEMS_LOGGED = 1000;
 
-function keeperFor(host: Host, recorder: EventRecorder): Keeper {
-  const log = host.log('receive');
+interface FollowOptions {
+  recorder: EventRecorder;
+  pool: Pool;
+  lifecycle: Lifecycle;
+  log: Logger;
+}
+
+function keeperFor({ recorder, pool, log }: FollowOptions): Keeper {
   const machine = hostname();
   const problemCounts = new Map<string, number>();
   const inDatabase = <Result>(work: (client: Client) => Promise<Result>) =>
-    transaction(host.jobs, { timeoutMs: TIMEOUT_MS }, work).catch((cause: unknown) => {
+    transaction(pool, { timeoutMs: TIMEOUT_MS }, work).catch((cause: unknown) => {
       throw new Refusal('internal.unavailable', `The database cannot be reached (${messageOf(cause)}).`, { cause });
     });
   return {
@@ -38,14 +46,18 @@ function keeperFor(host: Host, recorder: EventRecorder): Keeper {
 }
 
 /** Follows `sources.files`. Their events belong to the default organisation. */
-export function startFollowing(host: Host, recorder: EventRecorder): void {
-  const { settings, stopping } = host;
-  const log = host.log('receive');
-  const options = { keeper: keeperFor(host, recorder), maxLineBytes: settings.limits.request_bytes, log, stopping };
-  const follower = new FileFollower(settings.sources.files, options);
+export function startFollowing(options: FollowOptions): void {
+  const { lifecycle, log } = options;
+  const { sources, limits } = lifecycle.inForce();
+  const follower = new FileFollower(sources.files, {
+    keeper: keeperFor(options),
+    maxLineBytes: limits.request_bytes,
+    log,
+    stopping: lifecycle.stopping,
+  });
   const job = startBackgroundJob('following files', POLL_MS, log, () => follower.poll());
-  host.onReload(async (next) => () => {
+  lifecycle.onReload(async (next) => () => {
     follower.globs = next.sources.files;
   });
-  host.onStop(() => job.stop());
+  lifecycle.onStop(() => job.stop());
 }

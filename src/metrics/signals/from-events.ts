@@ -1,9 +1,7 @@
+import { measuredMs } from '../../model/measured-ms.js';
 import type { RunEvent } from '../../model/run-event.js';
 import type { Json } from '../../model/value.js';
 import type { Tally } from './tally.js';
-
-/** A year: anything longer is no measurement. */
-const MAX_DURATION_MS = 31_536_000_000;
 
 const textOf = (value: Json | undefined): string => (typeof value === 'string' ? value : '');
 /** An Elixir atom, with or without its colon. */
@@ -11,13 +9,6 @@ const atomOf = (value: Json | undefined): string =>
   String(typeof value === 'boolean' ? value : textOf(value)).replace(/^:/, '');
 const countOf = ({ data }: RunEvent): number =>
   Number.isSafeInteger(data.count) ? Math.max(0, Number(data.count)) : 1;
-
-/** Cantrip measures in nanoseconds, and the others in milliseconds. */
-export function measuredMs(source: string, data: RunEvent['data']): number | null {
-  const given = source === 'cantrip' ? data.duration : data.duration_ms;
-  const ms = typeof given === 'number' ? given / (source === 'cantrip' ? 1e6 : 1) : Number.NaN;
-  return ms >= 0 && ms <= MAX_DURATION_MS ? ms : null;
-}
 
 type Reading = (tally: Tally, event: RunEvent) => void;
 

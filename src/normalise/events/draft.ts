@@ -1,4 +1,3 @@
-import type { Settings } from '../../config/settings.js';
 import type { TraceDeclaration } from '../../model/declaration.js';
 import { toSpanId } from '../../model/ids.js';
 import type { EventSource, RunEvent } from '../../model/run-event.js';
@@ -23,7 +22,7 @@ export interface Derived {
 
 export interface RunContext {
   runId: string;
-  settings: Settings['sources'];
+  settings: { cantrip: { model: string } };
   /** The outline of the run that `parentOf` named, once that has one. */
   parentOutline: Json;
   /** The spans that a coding agent sent beside these events, in start order. */

@@ -1,17 +1,12 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import { changedLink, go, listLink, useRoute, type View } from '../shell/route.js';
-import { TextFilter } from './filter-inputs.js';
+import { type TextField, TextFilter } from './filter-inputs.js';
 import { Icon } from './icon.js';
 
 const NO_FILTERS = ['cursor', 'offset', 'open'];
 
-export interface Field {
-  name: string;
-  label: string;
-  type?: 'number';
-  suggestions?: (string | null)[];
-}
+export type Field = TextField;
 
 interface FilterBarProps {
   view: View;

@@ -1,9 +1,15 @@
 // Controls that each hold one parameter of the address.
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { changedLink, go, useRoute } from '../shell/route.js';
-import type { Field } from './filter-bar.js';
 
 const TYPING_MS = 250;
+
+export interface TextField {
+  name: string;
+  label: string;
+  type?: 'number';
+  suggestions?: (string | null)[];
+}
 
 /** What is typed shows at once, and reaches the address when the typing rests. */
 function useTyped(name: string) {
@@ -26,7 +32,7 @@ export function SearchFilter({ name, label, hint }: { name: string; label: strin
   return <input type="search" aria-label={label} placeholder={hint} {...useTyped(name)} />;
 }
 
-export function TextFilter({ name, label, type, suggestions = [] }: Field) {
+export function TextFilter({ name, label, type, suggestions = [] }: TextField) {
   const id = useId();
   const listId = `${id}-known`;
   const typed = { id, ...useTyped(name) };

@@ -86,7 +86,7 @@ const nativeSpans = () => ({
 });
 
 /** Every way to write to a daemon, each with a request that it takes. */
-export const DOORS = [
+export const ENDPOINTS = [
   ...otlp('/v1/traces', 'trace', 'Trace', traces),
   ...otlp('/v1/logs', 'logs', 'Logs', logs),
   ...otlp('/v1/metrics', 'metrics', 'Metrics', metrics),

@@ -1,7 +1,7 @@
 export const TOO_LATE = Symbol('too late');
 
 /** Waits for something, but only so long. Its timer is all that holds the process open meanwhile. */
-export class Patience {
+export class Timeout {
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly ms: number) {}

@@ -1,10 +1,10 @@
-import type { Parcel, ParcelBuffer } from './buffer.js';
+import type { EncodedRequest, RequestBuffer } from './buffer.js';
 import type { Answer } from './connection.js';
 import { decodeResponse, encodeRequest, type Method } from './protocol.js';
 import type { Warnings } from './warnings.js';
 
-/** Why some parcels must be sent again. */
-export type Setback = { outcome: 'retry' | 'unreachable'; reason: string };
+/** Why some requests must be sent again. */
+export type Failure = { outcome: 'retry' | 'unreachable'; reason: string };
 
 /** Within what any gRPC proxy takes by default. */
 const BATCH_BYTES = 2 * 1024 * 1024;
@@ -12,17 +12,17 @@ const BATCHES_IN_FLIGHT = 4;
 /** Calls in flight together share the daemon's commits. */
 const CALLS_IN_FLIGHT = 100;
 
-export interface CourierOptions {
-  spans: ParcelBuffer;
-  calls: ParcelBuffer;
+export interface SenderOptions {
+  spans: RequestBuffer;
+  calls: RequestBuffer;
   serviceName: string | undefined;
   warnings: Warnings;
   send(method: Method, message: Uint8Array): Promise<Answer>;
   onProgress(): void;
 }
 
-function inBatches(spans: Parcel[]): Parcel[][] {
-  const batches: Parcel[][] = [];
+function inBatches(spans: EncodedRequest[]): EncodedRequest[][] {
+  const batches: EncodedRequest[][] = [];
   let room = 0;
   for (const span of spans) {
     if (span.bytes.length > room) {
@@ -35,18 +35,18 @@ function inBatches(spans: Parcel[]): Parcel[][] {
   return batches;
 }
 
-/** Starts no more after a setback. */
-async function sendEach<Item>(items: Item[], inFlight: number, send: (item: Item) => Promise<Setback | undefined>) {
+/** Starts no more after a failure. */
+async function sendEach<Item>(items: Item[], inFlight: number, send: (item: Item) => Promise<Failure | undefined>) {
   const waiting = items.values();
-  let setback: Setback | undefined;
+  let failure: Failure | undefined;
   async function work(): Promise<void> {
     for (const item of waiting) {
-      if (setback) return;
-      setback = (await send(item)) ?? setback;
+      if (failure) return;
+      failure = (await send(item)) ?? failure;
     }
   }
   await Promise.all(items.slice(0, inFlight).map(work));
-  return setback;
+  return failure;
 }
 
 function rejectionsIn(bytes: Buffer) {
@@ -59,15 +59,15 @@ function rejectionsIn(bytes: Buffer) {
 }
 
 /** Takes what is in the buffers to the daemon, once. */
-export class Courier {
+export class Sender {
   private readonly batchHead: Uint8Array;
 
-  constructor(private readonly options: CourierOptions) {
+  constructor(private readonly options: SenderOptions) {
     this.batchHead = encodeRequest('EmitSpans', { serviceName: options.serviceName });
   }
 
   /** Any order would do. In this one, whoever watches a trace sees it finish with all its spans. */
-  async deliver(withSpans: boolean): Promise<Setback | undefined> {
+  async deliver(withSpans: boolean): Promise<Failure | undefined> {
     const calls = this.options.calls.list();
     const openings = calls.filter(({ method }) => method === 'CreateTrace');
     const others = calls.filter(({ method }) => method !== 'CreateTrace');
@@ -79,11 +79,11 @@ export class Courier {
     );
   }
 
-  private async sendCall(call: Parcel): Promise<Setback | undefined> {
+  private async sendCall(call: EncodedRequest): Promise<Failure | undefined> {
     return this.settle(this.options.calls, [call], await this.options.send(call.method, call.bytes));
   }
 
-  private async sendSpans(batch: Parcel[]): Promise<Setback | undefined> {
+  private async sendSpans(batch: EncodedRequest[]): Promise<Failure | undefined> {
     // Protobuf messages that are laid end to end read as one.
     const message = Buffer.concat([this.batchHead, ...batch.map(({ bytes }) => bytes)]);
     const answer = await this.options.send('EmitSpans', message);
@@ -92,13 +92,13 @@ export class Courier {
     return (await this.sendSpans(batch.slice(0, middle))) ?? this.sendSpans(batch.slice(middle));
   }
 
-  private settle(buffer: ParcelBuffer, parcels: Parcel[], answer: Answer): Setback | undefined {
+  private settle(buffer: RequestBuffer, requests: EncodedRequest[], answer: Answer): Failure | undefined {
     const { outcome } = answer;
     if (outcome === 'retry' || outcome === 'unreachable') return { outcome, reason: answer.reason };
-    const method = parcels[0]?.method;
+    const method = requests[0]?.method;
     const { rejectedSpans = 0, errorMessage } =
       outcome === 'ok' && method === 'EmitSpans' ? rejectionsIn(answer.bytes) : {};
-    const dropped = buffer.remove(parcels, outcome === 'ok' ? rejectedSpans : parcels.length);
+    const dropped = buffer.remove(requests, outcome === 'ok' ? rejectedSpans : requests.length);
     const reason = outcome === 'ok' ? errorMessage : answer.reason;
     if (dropped > 0) this.options.warnings.add('refused', `The daemon refused ${method}: ${reason}`, dropped);
     this.options.onProgress();

@@ -1,0 +1,17 @@
+import { formatTime } from '../model/time.js';
+import type { AlertRow } from '../store/alerts.js';
+
+/** As the API and hooks show it. */
+export function alertJson({ id, name, labels, summary, value, threshold, fired_at, resolved_at }: AlertRow) {
+  return {
+    id,
+    name,
+    state: resolved_at === null ? ('firing' as const) : ('resolved' as const),
+    labels,
+    summary,
+    value,
+    threshold,
+    fired_at: formatTime(fired_at),
+    resolved_at: resolved_at === null ? null : formatTime(resolved_at),
+  };
+}
