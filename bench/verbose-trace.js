@@ -10,6 +10,7 @@ import { median, whole } from './report.js';
 
 const PROMPT_BYTES = 150_000;
 const CALLS_PER_REQUEST = 20;
+const IDLE_MS = 3000;
 const MAX_PEAK_BYTES = 512e6;
 const VERBOSE = { SPANLEDGER_TRACE_VERBOSE: 'true' };
 
@@ -92,6 +93,7 @@ async function main(cleanup) {
   }
   await daemon.settled();
   console.log(`Stored ${whole(calls)} calls. Peak memory ${whole(peakBytesOf(daemon.pid) / 1e6)} MB.`);
+  await measure('Idle:', daemon, () => sleep(IDLE_MS, 0));
   await measure('Read', daemon, () => readInPages(daemon, id));
   await measure('Exported', daemon, () => download(daemon, id));
 }
