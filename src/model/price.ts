@@ -1,3 +1,4 @@
+import type { Caveat } from './billing.js';
 import type { PicoUsd } from './money.js';
 
 export const COST_SOURCES = ['config', 'catalogue', 'reported'] as const;
@@ -19,4 +20,6 @@ export interface Price {
   source: CostSource;
   /** Null when the cost is the emitter's own. */
   rates: RateCard | null;
+  /** Empty where the cost is sure. */
+  caveats: readonly Caveat[];
 }

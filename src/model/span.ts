@@ -1,3 +1,4 @@
+import type { Billing, Units } from './billing.js';
 import { IDENTITIES, type Identities } from './dimensions.js';
 import type { PicoUsd } from './money.js';
 import type { Price } from './price.js';
@@ -120,6 +121,14 @@ export interface Span extends Attributed, Identities {
   toolName: string | null;
   toolCallId: string | null;
   usage: Usage;
+  /** The tier that served, or else the one asked for. The standard one is `default`, and null is unknown. */
+  serviceTier: string | null;
+  units: Units | null;
+  billing: Billing | null;
+  /** Time to the first token. */
+  ttftMs: number | null;
+  /** The user's own dimensions, as a JSON object with sorted keys. */
+  labels: string | null;
   reportedCost: PicoUsd | null;
   /** Whether the reported cost outranks the catalogue. */
   reportedCostTrusted: boolean;
@@ -181,6 +190,11 @@ export function blankSpan(resource: Resource, scope: Scope): Span {
     toolName: null,
     toolCallId: null,
     usage: NO_USAGE,
+    serviceTier: null,
+    units: null,
+    billing: null,
+    ttftMs: null,
+    labels: null,
     reportedCost: null,
     reportedCostTrusted: false,
     input: null,

@@ -1,6 +1,5 @@
 import type { CallNames, Identities, Identity, SummedIdentity } from './dimensions.js';
 import type { PicoUsd } from './money.js';
-import type { Price } from './price.js';
 import { recordOf } from './record-of.js';
 import type { Span, Status } from './span.js';
 import { SUMMED_TOKENS, type SummedToken } from './usage.js';
@@ -20,11 +19,20 @@ export type SpanSummary = Pick<
   | 'provider'
   | 'model'
   | 'responseId'
+  | 'requestModel'
   | 'usage'
+  | 'serviceTier'
+  | 'units'
+  | 'billing'
+  | 'reportedCost'
+  | 'reportedCostTrusted'
+  | 'price'
+  | 'ttftMs'
+  | 'labels'
   | 'input'
   | 'output'
   | 'uncounted'
-> & { price: Pick<Price, 'cost' | 'rates'> | null };
+>;
 
 export interface Totals extends Record<SummedToken['field'], number> {
   spanCount: number;

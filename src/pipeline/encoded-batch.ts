@@ -13,18 +13,19 @@ import { ProtoWriter } from '../wire/proto-writer.js';
 import { writeSpan } from '../wire/write-span.js';
 
 /** Fields that differ from span to span. */
-const OWN = ['id', 'startNs', 'endNs', 'responseId'] as const;
+const OWN = ['id', 'startNs', 'endNs', 'responseId', 'units', 'billing', 'reportedCost', 'ttftMs'] as const;
 /** Fields that many spans have in common, whose values are listed once. */
 const SHARED = [
   ...(['traceId', 'parentId', 'name', 'type', 'status', 'error', 'resource', 'scope'] as const),
-  ...(['provider', 'model', 'toolName', 'finishReason'] as const),
+  ...(['provider', 'model', 'requestModel', 'serviceTier', 'reportedCostTrusted'] as const),
+  ...(['toolName', 'finishReason', 'labels'] as const),
   ...IDENTITIES.map(({ field }) => field),
 ];
 /** Fields that `BatchWriter` works out, in its order. */
 const DERIVED = ['input', 'output', 'role', 'delegatedBy', 'wasRedacted'] as const;
 const LISTED = [...OWN, ...SHARED, ...DERIVED];
-/** With its cost and rates. */
-const FIELD_SLOTS = LISTED.length + 2 + TOKENS.length;
+/** With the four of its price. */
+const FIELD_SLOTS = LISTED.length + 4 + TOKENS.length;
 
 /** A first guess at the bytes of a row or a copy. */
 const USUAL_BYTES = 1200;
@@ -96,7 +97,9 @@ export class BatchWriter {
     this.shared(span.attributes.get(DELEGATED_BY) ?? null);
     this.shared(span.redactedFields.length > 0);
     this.own(span.price?.cost ?? null);
+    this.shared(span.price?.source ?? null);
     this.shared(span.price?.rates ?? null);
+    this.shared(span.price?.caveats ?? null);
     for (const { kind } of TOKENS) this.slots[this.at++] = span.usage[kind] ?? NONE;
     this.count++;
   }
@@ -136,7 +139,7 @@ export function spansIn(sent: EncodedBatch, org: string, targets: readonly Expor
     span.at = at;
     at += 2 * (1 + batch.contents.length);
     for (const field of LISTED) span[field] = value();
-    const price = { cost: value(), rates: value() };
+    const price = { cost: value(), source: value(), rates: value(), caveats: value() };
     let usage: Record<TokenKind, number | null> | undefined;
     for (const { kind } of TOKENS) {
       const count = slots[at++] ?? NONE;

@@ -1,3 +1,4 @@
+import { NO_CAVEATS } from '../model/billing.js';
 import { ByNames } from '../model/by-names.js';
 import type { CostSource, Price, RateCard } from '../model/price.js';
 import type { Span } from '../model/span.js';
@@ -13,7 +14,16 @@ import type { Tariff } from './tariff.js';
 /** All that a price depends on. It is all stored, so that a span can be priced again. */
 export type Priceable = Pick<
   Span,
-  'provider' | 'model' | 'requestModel' | 'usage' | 'startNs' | 'reportedCost' | 'reportedCostTrusted'
+  | 'provider'
+  | 'model'
+  | 'requestModel'
+  | 'usage'
+  | 'serviceTier'
+  | 'units'
+  | 'billing'
+  | 'startNs'
+  | 'reportedCost'
+  | 'reportedCostTrusted'
 >;
 
 /** Null is unknown, which is not zero. */
@@ -35,14 +45,15 @@ const cardsWithoutCache = new WeakMap<RateCard, RateCard>();
 /** A span stores its rates, and those of a cache that it did not use would be a twentieth of its row. */
 function priceAt(card: RateCard, source: CostSource, usage: Usage): Price {
   const cost = costOf(usage, card);
-  if (usage.cacheRead || usage.cacheWrite || usage.cacheWrite1h) return { cost, source, rates: card };
+  if (usage.cacheRead || usage.cacheWrite || usage.cacheWrite1h)
+    return { cost, source, rates: card, caveats: NO_CAVEATS };
   let rates = cardsWithoutCache.get(card);
   if (!rates) {
     const { priced_as, above_input_tokens, input, output } = card;
     rates = { priced_as, above_input_tokens, input, output };
     cardsWithoutCache.set(card, rates);
   }
-  return { cost, source, rates };
+  return { cost, source, rates, caveats: NO_CAVEATS };
 }
 
 interface PricingOptions {
@@ -100,7 +111,9 @@ export function createPricer(settings: PricingOptions, catalogue: Catalogue, war
   return (span) => {
     const { usage, reportedCost } = span;
     // Emitters write zero when they do not know the price.
-    const reported: Price | null = reportedCost ? { cost: reportedCost, source: 'reported', rates: null } : null;
+    const reported: Price | null = reportedCost
+      ? { cost: reportedCost, source: 'reported', rates: null, caveats: NO_CAVEATS }
+      : null;
     if (!hasTokens(usage)) return reported;
     const found = find(span);
     if (found.configured) {

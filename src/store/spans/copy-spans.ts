@@ -21,7 +21,7 @@ function ratesJson(rates: RateCard): string {
   return json;
 }
 
-function listJson<Item>(items: Item[], store: (item: Item) => unknown): string | null {
+function listJson<Item>(items: readonly Item[], store: (item: Item) => unknown): string | null {
   return items.length > 0 ? JSON.stringify(items.map(store)) : null;
 }
 
@@ -32,7 +32,8 @@ const COLUMNS = `
   ${IDENTITY_COLUMNS}
   provider model request_model response_id finish_reason tool_name tool_call_id
   ${USAGE_COLUMNS}
-  total_cost cost_source rates reported_cost reported_cost_trusted
+  service_tier units billing ttft_ms labels
+  total_cost cost_source rates cost_caveats reported_cost reported_cost_trusted
   attributes origin_id events links otlp redacted_fields withheld_keys
   org trace_day uncounted_reason`;
 
@@ -72,9 +73,16 @@ export function writeOwnFields(out: CopyWriter, span: Span): void {
 
   for (const { kind } of TOKENS) out.bigint(usage[kind]);
 
+  out.text(span.serviceTier);
+  out.text(span.units && JSON.stringify(span.units));
+  out.text(span.billing && JSON.stringify(span.billing));
+  out.double(span.ttftMs);
+  out.text(span.labels);
+
   out.money(price?.cost ?? null);
   out.text(price?.source ?? null);
   out.text(price?.rates ? ratesJson(price.rates) : null);
+  out.text(price && listJson(price.caveats, String));
   out.money(span.reportedCost);
   out.boolean(span.reportedCostTrusted);
 

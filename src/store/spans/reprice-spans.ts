@@ -1,5 +1,5 @@
 import { formatUsd, parseUsd } from '../../model/money.js';
-import type { CostSource, Price, RateCard } from '../../model/price.js';
+import type { Price } from '../../model/price.js';
 import type { UncountedReason } from '../../model/span.js';
 import { formatTime } from '../../model/time.js';
 import type { TraceKey } from '../../model/trace.js';
@@ -7,7 +7,7 @@ import { PLAUSIBLE } from '../../model/usage.js';
 import type { Priceable } from '../../pricing/pricer.js';
 import type { Client } from '../database.js';
 import { keyOf } from '../traces/upsert-traces.js';
-import { USAGE_COLUMNS, type UsageColumns, usageOf } from './span-row.js';
+import { type PriceColumns, priceOf, USAGE_COLUMNS, type UsageColumns, usageOf } from './span-row.js';
 import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY, type SpanKey } from './stored-spans.js';
 
 /** The spans of one organisation, or of all, that started in a range. */
@@ -53,27 +53,23 @@ export async function nextTracesInRange(
   return rows;
 }
 
-interface CallRow extends SpanKey, UsageColumns, Pick<Priceable, 'provider' | 'model' | 'requestModel'> {
+interface CallRow extends SpanKey, UsageColumns, PriceColumns, Omit<Priceable, 'usage' | 'startNs' | 'reportedCost'> {
   start_time: bigint;
   start_nanos: number;
-  total_cost: string | null;
-  cost_source: CostSource | null;
-  rates: RateCard | null;
   reported_cost: string | null;
-  reportedCostTrusted: boolean;
   uncounted: UncountedReason | null;
   /** When its usage counts: at its own start, or at its trace's if that is stray. */
   counts_at: bigint;
 }
 
 function callOf(row: CallRow): StoredCall {
-  const { total_cost: cost, cost_source: source, rates, reported_cost: reported } = row;
+  const { reported_cost: reported } = row;
   return {
     ...row,
     usage: usageOf(row),
     startNs: row.start_time + BigInt(row.start_nanos),
     reportedCost: reported === null ? null : parseUsd(reported),
-    price: cost === null || source === null ? null : { cost: parseUsd(cost), source, rates },
+    price: priceOf(row),
   };
 }
 
@@ -82,12 +78,13 @@ export async function readCalls(client: Client, traces: PlacedTrace[], range: Sp
   const { rows } = await client.query<CallRow>(
     `SELECT s.org, s.trace_day AS "traceDay", trace_id AS "traceId", span_id AS id, s.start_time, s.start_nanos,
        provider, model, request_model AS "requestModel", ${USAGE_COLUMNS}, s.total_cost, cost_source, rates,
+       cost_caveats, service_tier AS "serviceTier", units, billing,
        reported_cost, reported_cost_trusted AS "reportedCostTrusted", uncounted_reason AS uncounted,
        CASE WHEN s.start_time < t.start_time OR s.start_time > greatest(coalesce(t.end_time, 'infinity'), t.received_at)
          THEN t.start_time ELSE s.start_time END AS counts_at
      FROM spans s JOIN traces t ON t.id = s.trace_id AND t.org = s.org
      WHERE trace_id = ANY($1) AND s.trace_day = ANY($2)
-       AND (input_tokens > 0 OR output_tokens > 0 OR s.total_cost > ${formatUsd(PLAUSIBLE.cost)})`,
+       AND (input_tokens > 0 OR output_tokens > 0 OR units IS NOT NULL OR s.total_cost > ${formatUsd(PLAUSIBLE.cost)})`,
     [traces.map((trace) => trace.id), Array.from(new Set(traces.map((trace) => trace.traceDay)))],
   );
   const wanted = new Set(traces.map((trace) => keyOf(trace.org, trace.id)));
@@ -103,14 +100,17 @@ export async function readCalls(client: Client, traces: PlacedTrace[], range: Sp
 
 export async function savePrices(client: Client, changes: { call: SpanKey; price: Price | null }[]): Promise<void> {
   await client.query(
-    `UPDATE spans s SET total_cost = k.cost, cost_source = k.source, rates = k.rates::json
-     FROM unnest(${KEY_LISTS}, $5::numeric[], $6::text[], $7::text[]) AS k (${KEY_NAMES}, cost, source, rates)
+    `UPDATE spans s SET total_cost = k.cost, cost_source = k.source, rates = k.rates::json,
+       cost_caveats = k.caveats::json
+     FROM unnest(${KEY_LISTS}, $5::numeric[], $6::text[], $7::text[], $8::text[])
+       AS k (${KEY_NAMES}, cost, source, rates, caveats)
      WHERE ${MATCHES_KEY}`,
     [
       ...keyLists(changes.map(({ call }) => call)),
       changes.map(({ price }) => price && formatUsd(price.cost)),
       changes.map(({ price }) => price?.source),
       changes.map(({ price }) => price?.rates && JSON.stringify(price.rates)),
+      changes.map(({ price }) => (price?.caveats.length ? JSON.stringify(price.caveats) : null)),
     ],
   );
 }

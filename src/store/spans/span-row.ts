@@ -1,6 +1,7 @@
+import { type Billing, type Caveat, NO_CAVEATS, type Units } from '../../model/billing.js';
 import { IDENTITIES, type IdentityColumn } from '../../model/dimensions.js';
 import { parseUsd } from '../../model/money.js';
-import type { CostSource, RateCard } from '../../model/price.js';
+import type { CostSource, Price, RateCard } from '../../model/price.js';
 import { recordOf } from '../../model/record-of.js';
 import type { Span, SpanType, Status, UncountedReason } from '../../model/span.js';
 import type { SpanSummary } from '../../model/trace.js';
@@ -32,7 +33,19 @@ export const IDENTITY_COLUMNS = IDENTITIES.map(({ column }) => column).join(', '
 
 export const usageOf = (row: UsageColumns): Usage => recordOf(TOKENS, 'kind', ({ column }) => row[column]);
 
-export interface SummaryRow extends TimeColumns, UsageColumns, IdentityColumns {
+export interface PriceColumns {
+  total_cost: string | null;
+  cost_source: CostSource | null;
+  rates: RateCard | null;
+  cost_caveats: Caveat[] | null;
+}
+
+export function priceOf({ total_cost: cost, cost_source: source, rates, cost_caveats }: PriceColumns): Price | null {
+  if (cost === null || source === null) return null;
+  return { cost: parseUsd(cost), source, rates, caveats: cost_caveats ?? NO_CAVEATS };
+}
+
+export interface SummaryRow extends TimeColumns, PriceColumns, UsageColumns, IdentityColumns {
   trace_id: string;
   span_id: string;
   org: string;
@@ -44,8 +57,14 @@ export interface SummaryRow extends TimeColumns, UsageColumns, IdentityColumns {
   provider: string | null;
   model: string | null;
   response_id: string | null;
-  total_cost: string | null;
-  rates: RateCard | null;
+  request_model: string | null;
+  service_tier: string | null;
+  units: Units | null;
+  billing: Billing | null;
+  ttft_ms: number | null;
+  labels: string | null;
+  reported_cost: string | null;
+  reported_cost_trusted: boolean;
   uncounted_reason: UncountedReason | null;
   input_preview: string | null;
   output_preview: string | null;
@@ -66,7 +85,15 @@ export function summaryOf(row: SummaryRow): SpanSummary {
     model: row.model,
     responseId: row.response_id,
     usage: usageOf(row),
-    price: row.total_cost === null ? null : { cost: parseUsd(row.total_cost), rates: row.rates },
+    requestModel: row.request_model,
+    serviceTier: row.service_tier,
+    units: row.units,
+    billing: row.billing,
+    ttftMs: row.ttft_ms,
+    labels: row.labels,
+    reportedCost: row.reported_cost === null ? null : parseUsd(row.reported_cost),
+    reportedCostTrusted: row.reported_cost_trusted,
+    price: priceOf(row),
     uncounted: row.uncounted_reason,
     input: row.input_preview,
     output: row.output_preview,
@@ -80,13 +107,9 @@ export interface SpanRow extends SummaryRow {
   flags: number;
   error_class: string | null;
   retryable: boolean | null;
-  request_model: string | null;
   finish_reason: string | null;
   tool_name: string | null;
   tool_call_id: string | null;
-  cost_source: CostSource | null;
-  reported_cost: string | null;
-  reported_cost_trusted: boolean;
   attributes: JsonObject;
   origin_id: string;
   events: StoredEvent[] | null;
@@ -117,17 +140,13 @@ export function spansOf(rows: SpanRow[], originOf: (id: string) => Origin): Span
       ...originOf(row.origin_id),
       errorClass: row.error_class,
       retryable: row.retryable,
-      requestModel: row.request_model,
       finishReason: row.finish_reason,
       toolName: row.tool_name,
       toolCallId: row.tool_call_id,
-      reportedCost: row.reported_cost === null ? null : parseUsd(row.reported_cost),
-      reportedCostTrusted: row.reported_cost_trusted,
       marks: null,
       withheld: null,
       withheldKeys: row.withheld_keys ?? [],
       redactedFields: row.redacted_fields ?? [],
-      price: summary.price && row.cost_source && { ...summary.price, source: row.cost_source },
     };
   });
 }
