@@ -7,11 +7,16 @@ import { runWithCleanup } from './sandbox/cleanup.js';
 import { startDaemon } from './sandbox/daemon.js';
 import { startPostgres } from './sandbox/postgres.js';
 
-const command = new Command('check-corpus').argument('<folder>', 'holds corpus/, cases/ and field/').parse();
+const command = new Command('check-corpus')
+  .argument('<folder>', 'holds any of corpus/, cases/ and field/')
+  .option('--only <pattern>', 'run the checks whose name matches this regular expression', '')
+  .parse();
 
 async function main(cleanup) {
   const [folder] = command.args;
-  const checks = [...(await fileChecks(folder)), ...(await moneyChecks(folder)), ...(await privacyChecks(folder))];
+  const only = new RegExp(command.opts().only, 'i');
+  const all = [...(await fileChecks(folder)), ...(await moneyChecks(folder)), ...(await privacyChecks(folder))];
+  const checks = all.filter(({ name }) => only.test(name));
 
   const counts = { passed: 0, failed: 0 };
   function report(name, faults) {

@@ -13,12 +13,16 @@ async function listTraces(daemon) {
   return traces;
 }
 
-/** How the sums over all the daemon's traces differ from `expected`. Its key `traces` is their number. */
-export async function compareTotals(daemon, expected) {
+/** How the sums over all traces differ from `expected`, whose key `traces` is their number, and each from `fields`. */
+export async function compareTotals(daemon, expected, fields = {}) {
   await daemon.settled();
   const traces = await listTraces(daemon);
-  return Object.entries(expected).flatMap(([key, wanted]) => {
+  const sums = Object.entries(expected).flatMap(([key, wanted]) => {
     const found = key === 'traces' ? traces.length : traces.reduce((sum, trace) => sum + trace[key], 0);
     return Math.abs(found - wanted) <= TOLERANCE ? [] : [`${key} is ${found}, not ${wanted}`];
   });
+  const names = Object.entries(fields).flatMap(([key, wanted]) =>
+    traces.filter((trace) => trace[key] !== wanted).map((trace) => `${key} is ${trace[key]}, not ${wanted}`),
+  );
+  return [...sums, ...names];
 }

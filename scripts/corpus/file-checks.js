@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { spawnCommand } from '../sandbox/daemon.js';
@@ -15,6 +16,7 @@ async function captureNames(corpus) {
 /** One check a file. One that expected.json does not list must only import; one that it lists must exist. */
 export async function fileChecks(folder) {
   const corpus = join(folder, 'corpus');
+  if (!existsSync(corpus)) return [];
   const expected = JSON.parse(await readFile(join(corpus, 'expected.json'), 'utf8'));
   const names = new Set([...(await captureNames(corpus)), ...Object.keys(expected)]);
   return [...names].sort().map((name) => ({

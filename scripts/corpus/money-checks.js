@@ -1,25 +1,37 @@
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import { send, spansOf } from './cases.js';
 import { compareTotals } from './compare-totals.js';
+import { readCases, readRecordings, send } from './examples.js';
 
-/** Each turns a trace's spans into the batches that are sent. */
+async function inTurn(daemon, batches) {
+  for (const batch of batches) await send(daemon, batch);
+}
+
+const alone = (span) => [span];
+const repeated = (span) => [[span, span], [span]];
+
 const DELIVERIES = {
-  whole: (spans) => [spans],
-  'span by span': (spans) => spans.map((span) => [span]),
-  'backwards with repeats': (spans) => [...spans.toReversed().flatMap((span) => [[span, span], [span]]), spans],
+  whole: (daemon, spans) => send(daemon, spans),
+  'span by span': (daemon, spans) => inTurn(daemon, spans.map(alone)),
+  'backwards with repeats': (daemon, spans) => inTurn(daemon, [...spans.toReversed().flatMap(repeated), spans]),
+  'all at once': (daemon, spans) => Promise.all(spans.map((span) => send(daemon, [span]))),
 };
 
-/** One check for each case and each way of delivering it. */
-export async function moneyChecks(folder) {
-  const cases = JSON.parse(await readFile(join(folder, 'cases', 'money.json'), 'utf8'));
-  return cases.flatMap((example) =>
-    Object.entries(DELIVERIES).map(([way, batchesOf]) => ({
-      name: `money/${example.name} (${way})`,
+function checksOf(group, examples) {
+  return examples.flatMap(({ name, spans, expect, fields }) =>
+    Object.entries(DELIVERIES).map(([way, deliver]) => ({
+      name: `${group}/${name} (${way})`,
       async run(daemon) {
-        for (const batch of batchesOf(spansOf(example))) await send(daemon, example.scope, batch);
-        return compareTotals(daemon, { traces: 1, span_count: example.spans.length, ...example.expect });
+        await deliver(daemon, spans());
+        return compareTotals(daemon, expect, fields);
       },
     })),
   );
+}
+
+/** One check for each case or recording, and each way of delivering it. */
+export async function moneyChecks(folder) {
+  return [
+    ...checksOf('money', await readCases(folder, 'cases/money.json')),
+    ...checksOf('field', await readCases(folder, 'field/cases.json')),
+    ...checksOf('recorded', await readRecordings(folder)),
+  ];
 }

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { waitFor } from '../sandbox/daemon.js';
-import { post, send, spansOf } from './cases.js';
+import { readCases, readRecordings, send } from './examples.js';
 
 /** An OTLP backend that keeps what it is sent, and settings that export to it at each level short of `full`. */
 export async function startWitness(cleanup) {
@@ -55,15 +55,7 @@ function check(name, phrases, deliver) {
 
 /** One check for each case and recording that lists phrases as `absent`. */
 export async function privacyChecks(folder) {
-  const read = async (...path) => JSON.parse(await readFile(join(folder, 'field', ...path), 'utf8'));
-  const cases = (await read('cases.json')).filter(({ absent }) => absent);
-  const recordings = Object.entries(await read('recorded', 'expected.json')).filter(([, { absent }]) => absent);
-  return [
-    ...cases.map((each) => check(each.name, each.absent, (daemon) => send(daemon, each.scope, spansOf(each)))),
-    ...recordings.map(([file, { absent }]) =>
-      check(file, absent, async (daemon) =>
-        post(daemon, await readFile(join(folder, 'field', 'recorded', file)), 'application/x-protobuf'),
-      ),
-    ),
-  ];
+  return [...(await readCases(folder, 'field/cases.json')), ...(await readRecordings(folder))]
+    .filter(({ absent }) => absent)
+    .map(({ name, absent, spans }) => check(name, absent, (daemon) => send(daemon, spans())));
 }
