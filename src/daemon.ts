@@ -14,7 +14,7 @@ import { startExport } from './export/start-export.js';
 import { startFollowing } from './import/follow/start-following.js';
 import { startRetention } from './maintenance/retention.js';
 import { Health } from './metrics/health.js';
-import { startTallies } from './metrics/signals/start-tallies.js';
+import { startCounting } from './metrics/signals/start-counting.js';
 import { Admission } from './pipeline/admission.js';
 import { Decoders } from './pipeline/decoders.js';
 import { Intake } from './pipeline/intake.js';
@@ -113,20 +113,23 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: Logs) {
   const stages = () => intake.stages;
   const redactor = () => intake.stages.redactor;
   const { gate, audit } = startAccess(policy, { settings, pool: database.audit, jobs, lifecycle, log: log('auth') });
-  const host: Parameters<typeof startExport>[0] = {
-    settings,
-    log,
-    pool: () => database.export,
-    jobs,
+  const {
+    forward,
+    resend,
+    status: destinations,
+    targetsOf,
+    queueSpans,
+  } = await startExport({
+    pools: { ingest, jobs, tasks, export: database.export },
     read,
-    intake,
+    rules: stages,
+    inFlight: intake.inFlight,
     bus,
-    stopping,
-    accompany: (write) => writer.accompany(write),
-    onStop: (stop) => lifecycle.onStop(stop),
-    onReload: (check) => lifecycle.onReload(check),
-  };
-  const { forward, resend, status: destinations } = await startExport(host);
+    lifecycle,
+    log: log('export'),
+  });
+  intake.targetsOf = targetsOf;
+  writer.accompany(queueSpans);
   writer.accompany(noteAgentSpans);
 
   // Observers. Hooks start first so that they stop last, and hear of the last alert.
@@ -135,7 +138,7 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: Logs) {
   const hooks = await hookCode?.startHooks({ hooks: settings.hooks, labelValues, bus, lifecycle, log: log('hooks') });
   const health = new Health({ pool: database.status, destinations, hooks: () => hooks?.() ?? [], bus, inForce });
   const alerting = startAlerts({ pool: jobs, redactor, bus, lifecycle, log: log('alerts') });
-  const metricsOf = startTallies(host, alerting);
+  const metricsOf = startCounting(bus, labelValues, alerting);
   lifecycle.onStop(() => ledger.drain());
 
   // Work in the background

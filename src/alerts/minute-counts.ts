@@ -1,8 +1,8 @@
+import { BoundedLabel } from '../model/bounded-labels.js';
 import { ByNames } from '../model/by-names.js';
 import { type Pool, transaction } from '../store/database.js';
 import { addSignalCounts, type Signal, type SignalCount } from '../store/signal-counts.js';
 import { QUARTER_MS } from '../totals/usage-buckets.js';
-import { BoundedLabel } from './bounded-labels.js';
 
 /** A day for the longest window with its baseline, and an hour to spare. */
 export const KEPT_MINUTES = 25 * 60;

@@ -1,9 +1,9 @@
+import { cutLabel, OTHER } from '../model/bounded-labels.js';
 import { picoToUsd, usdToPico } from '../model/money.js';
 import type { Breach } from '../store/alerts.js';
 import type { Client } from '../store/database.js';
 import { sumSignal } from '../store/signal-counts.js';
 import { readSpend } from '../store/usage/usage-spend.js';
-import { cutLabel, OTHER } from './bounded-labels.js';
 import { KEPT_MINUTES, MINUTE_MS, QUARTER_MINUTES } from './minute-counts.js';
 import { type AlertSettings, describeWindow } from './rules.js';
 

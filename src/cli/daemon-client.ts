@@ -49,15 +49,15 @@ export interface DaemonClient {
   request(path: string, request?: DaemonRequest): Promise<DaemonAnswer>;
 }
 
-export interface Patience {
+export interface RetryOptions {
   /** How long after its first failure a request may still be tried again. */
   retryForMs?: number;
   /** Called once for each request that has to wait. */
   onRetry?: (reason: string) => void;
 }
 
-export function createDaemonClient(options: DaemonOptions, patience: Patience = {}): DaemonClient {
-  const { retryForMs = 60_000, onRetry } = patience;
+export function createDaemonClient(options: DaemonOptions, retry: RetryOptions = {}): DaemonClient {
+  const { retryForMs = 60_000, onRetry } = retry;
   const url = checkedUrl(options.url.trim() || DEFAULT_URL);
   const authorization = authorizationOf(options.token?.trim());
   let hasAnswered = false;

@@ -1,24 +1,31 @@
 import type { Settings } from '../config/settings.js';
-import type { Host } from '../host.js';
-import { Refusal } from '../model/errors.js';
+import type { Logger } from '../runtime/logger.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import type { NewRow } from '../store/outbox.js';
 import { ledgerId } from '../store/outbox-upkeep.js';
+import { refuseWrite } from '../store/sql-state.js';
 import { itemsIn } from './batches.js';
+import type { DeliveryStats } from './delivery-stats.js';
 import { type Destination, resolveDestinations, type SignalName, wants } from './destination.js';
+import type { ItemRules } from './forwarded-rows.js';
 import { type Arrival, forwardedRows } from './forwarded-rows.js';
 import type { FreshRequests } from './fresh-requests.js';
 import { Sender } from './sender.js';
-import type { Tally } from './tally.js';
 import type { Transport } from './transport.js';
 
 /** Shorter words of a header's value, such as `Bearer`, are no secrets. */
 const SECRET_WORD = /\S{8,}/g;
 
-export interface Surroundings {
-  host: Host;
+export interface ExporterOptions {
+  /** For senders. */
   pool: Pool;
-  tallyOf(destination: string): Tally;
+  /** For what a request waits for. */
+  ingest: Pool;
+  /** As they were at start. */
+  settings: Settings;
+  rules(): ItemRules;
+  log: Logger;
+  statsOf(destination: string): DeliveryStats;
   fresh: FreshRequests;
   enqueue(client: Client, rows: NewRow[]): Promise<void>;
 }
@@ -44,29 +51,29 @@ export class Exporters {
     readonly destinations: Destination[],
     private readonly routes: Route[],
     private readonly ledgerId: string,
-    private readonly surroundings: Surroundings,
+    private readonly options: ExporterOptions,
   ) {}
 
   /** Checks the settings. Nothing is sent before `start`. */
-  static async prepare(settings: Settings, surroundings: Surroundings): Promise<Exporters> {
+  static async prepare(settings: Settings, options: ExporterOptions): Promise<Exporters> {
     const destinations = resolveDestinations(settings);
     const routes = (await Promise.all(destinations.map(routesTo))).flat();
     const forwards = routes.some(({ signal }) => signal !== 'traces');
-    const timeoutMs = surroundings.host.settings.database.commit_timeout_ms;
-    const id = forwards ? await transaction(surroundings.pool, { timeoutMs }, ledgerId) : '';
-    return new Exporters(destinations, routes, id, surroundings);
+    const timeoutMs = options.settings.database.commit_timeout_ms;
+    const id = forwards ? await transaction(options.pool, { timeoutMs }, ledgerId) : '';
+    return new Exporters(destinations, routes, id, options);
   }
 
   start(): void {
-    const { host, pool, tallyOf, fresh } = this.surroundings;
+    const { pool, statsOf, fresh } = this.options;
     for (const route of this.routes) {
       const { destination, signal, transport } = route;
-      const tally = tallyOf(destination.name);
-      tally.org = destination.org ?? null;
-      tally.secrets = Object.values(destination.headers).flatMap((value) => value.match(SECRET_WORD) ?? []);
+      const stats = statsOf(destination.name);
+      stats.org = destination.org ?? null;
+      stats.secrets = Object.values(destination.headers).flatMap((value) => value.match(SECRET_WORD) ?? []);
       const queue = { destination: destination.name, signal };
-      const log = host.log('export').child(queue);
-      route.sender = new Sender({ destination, queue, transport, tally, pool, log, fresh });
+      const log = this.options.log.child(queue);
+      route.sender = new Sender({ destination, queue, transport, stats, pool, log, fresh });
     }
   }
 
@@ -99,18 +106,16 @@ export class Exporters {
   }
 
   async forward(arrival: Arrival): Promise<Buffer | undefined> {
-    const { host, pool, enqueue } = this.surroundings;
-    const { limits, database } = host.settings;
+    const { settings, ingest, rules, enqueue } = this.options;
+    const { limits, database } = settings;
     const destinations = this.wanting(arrival.signal, arrival.org);
     if (destinations.length === 0) return undefined;
-    const forwarder = { stages: host.intake.stages, limits, ledgerId: this.ledgerId };
+    const forwarder = { stages: rules(), limits, ledgerId: this.ledgerId };
     const { rows, accepted } = forwardedRows(arrival, destinations, forwarder);
     if (rows.length === 0) return accepted;
-    try {
-      await transaction(pool, { timeoutMs: database.commit_timeout_ms }, (client) => enqueue(client, rows));
-    } catch (cause) {
-      throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', { cause });
-    }
+    await transaction(ingest, { timeoutMs: database.commit_timeout_ms }, (client) => enqueue(client, rows)).catch(
+      refuseWrite,
+    );
     for (const { destination, signal, sender } of this.routes) {
       if (signal === arrival.signal)
         sender?.notify(itemsIn(rows.filter((row) => row.destination === destination.name)));

@@ -6,10 +6,10 @@ import { requeueChanged, touchRefused } from '../store/outbox-refusals.js';
 import { backOffMs } from './back-off.js';
 import { planBatches } from './batches.js';
 import { deliver, type Outcome } from './deliver.js';
+import type { DeliveryStats } from './delivery-stats.js';
 import { type Destination, digestOf } from './destination.js';
 import type { FreshRequests } from './fresh-requests.js';
 import { settle } from './settle.js';
-import type { Tally } from './tally.js';
 import type { Delivery, Transport } from './transport.js';
 
 /** For rows that another daemon queued or left. This daemon's own wake the sender. */
@@ -30,7 +30,7 @@ export interface SenderOptions {
   destination: Destination;
   queue: Queue;
   transport: Transport;
-  tally: Tally;
+  stats: DeliveryStats;
   pool: Pool;
   log: Logger;
   fresh: FreshRequests;
@@ -130,11 +130,11 @@ export class Sender {
     this.count(sent);
     const delayMs = this.pace(sent);
     const unsent = batches.slice(sent.length).flatMap((batch) => batch.map((row) => row.id));
-    const { queue, tally } = this.options;
+    const { queue, stats } = this.options;
     await this.inTransaction(async (client) => {
       if (unsent.length > 0) await postponeRows(client, queue, unsent, 0);
       const rows = sent.flatMap((outcome) => outcome.rows);
-      await settle(client, rows, { queue, delayMs, digest: this.digest, clean: (reason) => tally.clean(reason) });
+      await settle(client, rows, { queue, delayMs, digest: this.digest, clean: (reason) => stats.clean(reason) });
     });
     // The rows' wait began later than the queue's, and the queue must not wake before they are free.
     if (this.pausedUntilMs > performance.now()) this.pausedUntilMs = performance.now() + delayMs;
@@ -218,17 +218,17 @@ export class Sender {
   }
 
   private count(sent: Outcome[]): void {
-    const { tally, queue } = this.options;
+    const { stats, queue } = this.options;
     const retry = sent.find((each) => each.retry)?.retry;
     for (const { items, delivery } of sent.flatMap(({ answered }) => answered)) {
       if (delivery.outcome === 'delivered') {
-        tally.took(queue.signal, items, Math.min(delivery.rejected, items), delivery.reason);
-        if (!retry) tally.worked(queue.signal);
+        stats.took(queue.signal, items, Math.min(delivery.rejected, items), delivery.reason);
+        if (!retry) stats.worked(queue.signal);
       } else {
-        tally.refusedWhole(queue.signal, items, delivery.reason);
+        stats.refusedWhole(queue.signal, items, delivery.reason);
       }
     }
-    if (retry && this.state === 'running') tally.failed(queue.signal, retry.reason);
+    if (retry && this.state === 'running') stats.failed(queue.signal, retry.reason);
   }
 
   /** How long failed rows wait. The whole queue waits with them if the backend asked for that, or took nothing. */

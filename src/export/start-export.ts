@@ -1,21 +1,27 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isOperator } from '../auth/operator.js';
 import type { Settings } from '../config/settings.js';
-import type { Host } from '../host.js';
 import { isDemo } from '../model/demo.js';
-import type { EncodedSpan } from '../model/encoded-span.js';
+import type { EncodedSpan, ExportTarget } from '../model/encoded-span.js';
 import { Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
 import { formatTime } from '../model/time.js';
 import { startBackgroundJob } from '../runtime/background-job.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { Lifecycle } from '../runtime/lifecycle.js';
+import type { Logger } from '../runtime/logger.js';
+import type { Pool } from '../store/database.js';
 import { type Client, transaction } from '../store/database.js';
 import { addRows, type NewRow } from '../store/outbox.js';
 import { requeueRefused } from '../store/outbox-refusals.js';
 import { readBacklogs } from '../store/outbox-upkeep.js';
+import type { Reader } from '../store/reader.js';
+import { refuseWrite } from '../store/sql-state.js';
+import { DeliveryStats } from './delivery-stats.js';
 import type { Exporters } from './exporters.js';
+import type { ItemRules } from './forwarded-rows.js';
 import { FreshRequests } from './fresh-requests.js';
 import { spanRows } from './span-rows.js';
-import { Tally } from './tally.js';
 import { type Drop, trimOutbox } from './upkeep.js';
 
 /**
@@ -52,13 +58,26 @@ export interface DestinationStatus {
   last_error: string | null;
 }
 
+interface ExportOptions {
+  pools: Record<'export' | 'ingest' | 'jobs' | 'tasks', Pool>;
+  read: Reader;
+  rules(): ItemRules;
+  /** The requests that may still add to the outbox. */
+  inFlight: { track<Result>(request: Promise<Result>): Promise<Result>; finished(): Promise<unknown> };
+  bus: EventBus;
+  lifecycle: Lifecycle;
+  log: Logger;
+}
+
 export interface Exports {
+  targetsOf(org: string): readonly ExportTarget[];
+  /** Runs in every transaction that stores spans. */
+  queueSpans(client: Client, stored: EncodedSpan[]): Promise<void>;
   forward: Forward;
   resend: Resend;
   status(): Promise<DestinationStatus[]>;
 }
 
-const CONNECTIONS = 3;
 const RESEND_TIMEOUT_MS = 120_000;
 const UPKEEP_INTERVAL_MS = 10_000;
 /** Measuring a backlog reads all its rows, so it is done only when this share of the cap has been added. */
@@ -70,19 +89,28 @@ const CHECK_DELAY_MS = 250;
 const credentialsOf = (exporters: Exporters | undefined) =>
   exporters?.destinations.map(({ headers, tls }) => ({ headers, tls }));
 
-export async function startExport(host: Host): Promise<Exports> {
-  const pool = host.pool(CONNECTIONS);
-  const tallies = new Map<string, Tally>();
-  let inForce = host.settings;
+export async function startExport({
+  pools,
+  read,
+  rules,
+  inFlight,
+  bus,
+  lifecycle,
+  log,
+}: ExportOptions): Promise<Exports> {
+  const started = lifecycle.inForce();
+  const statsByName = new Map<string, DeliveryStats>();
+  let inForce = started;
   const fresh = new FreshRequests();
   /** Those of earlier settings that are still sending. */
   const retiring = new Set<Exporters>();
   let uncheckedBytes = 0;
 
-  function tallyOf(destination: string): Tally {
-    const tally = tallies.get(destination) ?? new Tally(host, destination);
-    tallies.set(destination, tally);
-    return tally;
+  function statsOf(destination: string): DeliveryStats {
+    const stats =
+      statsByName.get(destination) ?? new DeliveryStats(destination, { redactor: () => rules().redactor, bus, log });
+    statsByName.set(destination, stats);
+    return stats;
   }
 
   async function enqueue(client: Client, rows: NewRow[]): Promise<void> {
@@ -97,34 +125,41 @@ export async function startExport(host: Host): Promise<Exports> {
 
   async function prepare(settings: Settings): Promise<Exporters | undefined> {
     if (settings.exporters.length === 0) return undefined;
-    return (await import('./exporters.js')).Exporters.prepare(settings, { host, pool, tallyOf, fresh, enqueue });
+    return (await import('./exporters.js')).Exporters.prepare(settings, {
+      pool: pools.export,
+      ingest: pools.ingest,
+      settings: started,
+      rules,
+      log,
+      statsOf,
+      fresh,
+      enqueue,
+    });
   }
 
-  let exporters = await prepare(host.settings);
+  let exporters = await prepare(started);
   exporters?.start();
-  const count = ({ destination, items, reason }: Drop) => tallyOf(destination).drop(items, reason);
-  const { days } = host.settings.retention;
-  const expiry = days > 0 ? new (await import('./expiry.js')).OutboxExpiry(host.jobs, host.stopping) : undefined;
-  const upkeep = startBackgroundJob('trimming the outbox', UPKEEP_INTERVAL_MS, host.log('export'), async () => {
+  const count = ({ destination, items, reason }: Drop) => statsOf(destination).drop(items, reason);
+  const { days } = started.retention;
+  const expiry = days > 0 ? new (await import('./expiry.js')).OutboxExpiry(pools.jobs, lifecycle.stopping) : undefined;
+  const upkeep = startBackgroundJob('trimming the outbox', UPKEEP_INTERVAL_MS, log, async () => {
     const configured = exporters?.destinations.map(({ name }) => name) ?? [];
-    const drops = await trimOutbox(host.jobs, inForce.outbox, configured);
+    const drops = await trimOutbox(pools.jobs, inForce.outbox, configured);
     drops.forEach(count);
     (await expiry?.run(days, inForce.exporters))?.forEach(count);
     return false;
   });
 
-  host.intake.targetsOf = (org) => exporters?.wanting('traces', org) ?? [];
   const isReal = (span: EncodedSpan) => !isDemo(span.serviceName, span.traceId);
-  host.accompany((client, stored) => enqueue(client, spanRows(stored.filter(isReal))));
-  host.bus.on('spans', (stored) => exporters?.spansCommitted(stored.length));
-  host.onReload(async (settings, changed) => {
+  bus.on('spans', (stored) => exporters?.spansCommitted(stored.length));
+  lifecycle.onReload(async (settings, changed) => {
     const next = await prepare(settings);
     if (!isDeepStrictEqual(credentialsOf(exporters), credentialsOf(next))) changed.add('exporters');
     return () => {
       const old = exporters;
       if (old) {
         retiring.add(old);
-        void old.handOver(next, host.intake.inFlight.finished()).then(() => retiring.delete(old));
+        void old.handOver(next, inFlight.finished()).then(() => retiring.delete(old));
       }
       exporters = next;
       inForce = settings;
@@ -132,14 +167,14 @@ export async function startExport(host: Host): Promise<Exports> {
       upkeep.wake();
     };
   });
-  host.onStop(() => Promise.all([...retiring, exporters, upkeep].map((part) => part?.stop())));
+  lifecycle.onStop(() => Promise.all([...retiring, exporters, upkeep].map((part) => part?.stop())));
 
   async function status(): Promise<DestinationStatus[]> {
     const destinations = exporters?.destinations ?? [];
-    const backlogs = destinations.length > 0 ? await host.read(readBacklogs) : [];
+    const backlogs = destinations.length > 0 ? await read(readBacklogs) : [];
     return destinations.map(({ name, endpoint }) => {
       const backlog = backlogs.find(({ destination }) => destination === name);
-      const { delivered, refused, dropped, lastError } = tallyOf(name);
+      const { delivered, refused, dropped, lastError } = statsOf(name);
       return {
         name,
         endpoint,
@@ -164,19 +199,19 @@ export async function startExport(host: Host): Promise<Exports> {
       const hint = seesAll && known.length > 0 ? ` There are: ${known.map((each) => each.name).join(', ')}.` : '';
       throw new Refusal('validation.not_found', `There is no exporter of that name.${hint}`);
     }
-    const items = await transaction(pool, { timeoutMs: RESEND_TIMEOUT_MS }, (client) =>
+    const items = await transaction(pools.tasks, { timeoutMs: RESEND_TIMEOUT_MS }, (client) =>
       requeueRefused(client, name, seesAll ? null : org),
-    ).catch((cause: unknown) => {
-      throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', { cause });
-    });
+    ).catch(refuseWrite);
     if (items > 0 || seesAll) exporters?.resume(name);
     return items;
   }
 
   return {
+    targetsOf: (org) => exporters?.wanting('traces', org) ?? [],
+    queueSpans: (client, stored) => enqueue(client, spanRows(stored.filter(isReal))),
     resend,
     forward: async (org, signal, request, rejections) =>
-      exporters && host.intake.inFlight.track(exporters.forward({ org, signal, request, rejections })),
+      exporters && inFlight.track(exporters.forward({ org, signal, request, rejections })),
     status,
   };
 }

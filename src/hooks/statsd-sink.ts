@@ -1,6 +1,6 @@
 import { createSocket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
-import { BoundedLabel } from '../alerts/bounded-labels.js';
+import { BoundedLabel } from '../model/bounded-labels.js';
 import { measuredMs } from '../model/measured-ms.js';
 import { callOf, type HookCall } from './hook-event.js';
 import type { Sink } from './hook-queue.js';

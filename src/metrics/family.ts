@@ -1,6 +1,6 @@
 // prom-client checks and hashes the labels on every call, which is too slow for every span. These only add.
 
-import { BoundedLabel, OTHER } from '../alerts/bounded-labels.js';
+import { BoundedLabel, OTHER } from '../model/bounded-labels.js';
 import { ByNames } from '../model/by-names.js';
 
 const SERIES_PER_LABEL_VALUE = 10;

@@ -1,10 +1,10 @@
 import type { Dialect } from './dialect.js';
-import { configuredDialect } from './dialects/configured.js';
+import { configuredDialect, type DialectOptions } from './dialects/configured.js';
 import { DIALECTS } from './dialects/index.js';
 import { createNormaliser, type Normaliser } from './normaliser.js';
 
 export interface NormaliserOptions {
-  dialect: Parameters<typeof configuredDialect>[0];
+  dialect: DialectOptions;
   capture: { verbose: boolean };
 }
 

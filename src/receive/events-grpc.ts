@@ -1,9 +1,9 @@
 import { messageOf, Refusal } from '../model/errors.js';
 import type { EventRecorder } from '../runs/event-recorder.js';
 import type { Method } from '../server/grpc-call.js';
+import { checkEventCount, parseLine } from '../wire/events-text.js';
 import type { WireLimits } from '../wire/limits.js';
 import { messageType } from '../wire/protos.js';
-import { checkEventCount, parseLine } from './events-text.js';
 
 const Request = messageType('spanledger.v1.RecordEventsRequest');
 

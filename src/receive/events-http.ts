@@ -7,8 +7,8 @@ import type { EventRecorder } from '../runs/event-recorder.js';
 import type { TracesSettled } from '../runs/traces-settled.js';
 import { readBody } from '../server/read-body.js';
 import { answers, Count, FreeForm } from '../server/schema-parts.js';
+import { parseEvents } from '../wire/events-text.js';
 import { decodeText } from '../wire/text-encoding.js';
-import { parseEvents } from './events-text.js';
 
 const PATH = '/v1/events';
 const ERRORS_IN_A_MESSAGE = 5;

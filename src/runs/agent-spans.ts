@@ -1,9 +1,9 @@
 // A coding agent may send a call both as a span and as a log event, so its run is derived with its spans in view.
 
-import { isSent } from '../metrics/signals/from-spans.js';
 import type { EncodedSpan } from '../model/encoded-span.js';
 import type { RunEvent, RunKey } from '../model/run-event.js';
 import type { SentSpan } from '../model/sent-span.js';
+import { isSent } from '../model/span-source.js';
 import { CODING_AGENTS } from '../normalise/logs/agent-log.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';

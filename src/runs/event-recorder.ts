@@ -4,13 +4,13 @@ import { codeOf, messageOf } from '../model/errors.js';
 import type { RunEvent } from '../model/run-event.js';
 import { readEvent } from '../normalise/events/read-event.js';
 import type { Stages } from '../pipeline/stages.js';
-import type { JsonItem } from '../receive/events-text.js';
 import { protectEvent } from '../redact/events.js';
 import type { EventBus } from '../runtime/event-bus.js';
 import { GroupCommit } from '../runtime/group-commit.js';
 import type { Logger } from '../runtime/logger.js';
 import type { Pool } from '../store/database.js';
 import { refuseWrite } from '../store/sql-state.js';
+import type { JsonItem } from '../wire/events-text.js';
 import { type EventBatch, EventWriter } from './event-writer.js';
 
 const WRITERS = 2;

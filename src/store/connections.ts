@@ -7,9 +7,6 @@ import { transactionOn } from './heartbeat.js';
 import { openPools, type Pools, poolSizes } from './pools.js';
 import { LOOK_INTERVAL_MS, watchLinks } from './silent-links.js';
 
-/** A command needs no more than the least. */
-const COMMAND_SIZES = poolSizes(1, 1);
-
 export interface Connections extends Pools {
   /** Fails every statement under way, and every later one. What was not committed is rolled back. */
   abandon(): void;
@@ -17,7 +14,7 @@ export interface Connections extends Pools {
 }
 
 /** All of this process's connections to one database. */
-export function openConnections(server: Server, log: Logger, sizes = COMMAND_SIZES): Connections {
+export function openConnections(server: Server, log: Logger, sizes = poolSizes(0, 1)): Connections {
   const open: pg.Pool[] = [];
   const clients = new Set<Client>();
   const endings: Promise<void>[] = [];

@@ -44,7 +44,11 @@ export async function openDatabase(
   }
   try {
     const server = await findServer(url, 'database.url or SPANLEDGER_DATABASE_URL', log);
-    connections = openConnections(server, log, poolSizes(0, settings.database.query_connections));
+    connections = openConnections(
+      server,
+      log,
+      poolSizes(settings.database.connections, settings.database.query_connections),
+    );
     const setUp = connections.tasks;
     const applied = await migrate(setUp);
     if (applied.length > 0) log.info({ migrations: applied }, 'migrated the database');

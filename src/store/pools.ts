@@ -15,7 +15,7 @@ const DEFAULT_BESIDE_READS = 7;
 
 /** Without a limit in all (0), the API's connections come on top of the others. */
 export function poolSizes(limit: number, queryConnections: number): PoolSizes {
-  const total = Math.max(limit || queryConnections + DEFAULT_BESIDE_READS, MIN_BACKGROUND + MIN_INGEST + 1);
+  const total = limit || queryConnections + DEFAULT_BESIDE_READS;
   const reads = Math.min(queryConnections, total - MIN_BACKGROUND - MIN_INGEST);
   const background = Math.max(MIN_BACKGROUND, Math.ceil((total - reads) / 2));
   return { ingest: total - reads - background, reads, background };

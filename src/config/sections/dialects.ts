@@ -1,28 +1,6 @@
-import { IDENTITIES } from '../../model/dimensions.js';
 import { SPAN_TYPES } from '../../model/span.js';
-import { TOKENS } from '../../model/usage.js';
+import { MAPPED_FIELDS } from '../../normalise/dialects/configured.js';
 import { flag, mapOf, oneOf, section } from '../declare.js';
-
-const MAPPED_FIELDS = [
-  'span_type',
-  'provider',
-  'model',
-  'request_model',
-  'response_id',
-  'finish_reason',
-  'tool_name',
-  'tool_call_id',
-  ...IDENTITIES.flatMap(({ column }) => (column === 'service_name' ? [] : column)),
-  ...TOKENS.map(({ column }) => column),
-  'total_tokens',
-  'reported_cost',
-  'trusted_cost',
-  'system_instructions',
-  'input',
-  'output',
-  'content',
-] as const;
-export type MappedField = (typeof MAPPED_FIELDS)[number];
 
 export const dialectSettings = {
   dialect: section({

@@ -14,7 +14,12 @@ export const storageSettings = {
     }),
     commit_timeout_ms: whole('How long a sender waits for its commit before it is told to try again.', 4000),
     query_timeout_ms: whole('How long one API request may keep the database busy.', 15_000),
-    query_connections: whole('Connections for the API. Ingest has its own.', 4, 1, 1000),
+    connections: {
+      ...whole('The most connections in all. 0: seven more than `query_connections`, so ten by default.', 0),
+      accepts: (value: number) => Number.isInteger(value) && (value === 0 || (value >= 7 && value <= 2000)),
+      expected: '0, or a whole number from 7 to 2000',
+    },
+    query_connections: whole('How many of those are for the API. Six are always left for the rest.', 3, 1, 1000),
   }),
   traces: section({
     root_timeout_ms: whole(

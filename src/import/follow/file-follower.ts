@@ -1,9 +1,9 @@
 import { basename, dirname, parse } from 'node:path';
 import picomatch from 'picomatch';
 import { codeOf, messageOf, Refusal } from '../../model/errors.js';
-import type { JsonItem } from '../../receive/events-text.js';
 import type { Logger } from '../../runtime/logger.js';
 import type { FilePosition } from '../../store/runs/file-positions.js';
+import type { JsonItem } from '../../wire/events-text.js';
 import { type FoundFile, fileAt, filesIn, findFiles } from './find-files.js';
 import { GrowingFile, START } from './growing-file.js';
 

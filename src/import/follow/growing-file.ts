@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type FileHandle, open } from 'node:fs/promises';
-import { type JsonItem, parseLine } from '../../receive/events-text.js';
 import type { FilePosition } from '../../store/runs/file-positions.js';
+import { type JsonItem, parseLine } from '../../wire/events-text.js';
 import { getBOMEncoding } from '../../wire/text-encoding.js';
 import { isGzip } from '../gunzip.js';
 import { MIB } from '../records.js';

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rollUpNow } from '../../aggregate/snapshots.js';
-import { cutLabel } from '../../alerts/bounded-labels.js';
 import { batchesOf } from '../../model/batches.js';
-import type { SubjectKind } from '../../model/subject.js';
+import { cutLabel } from '../../model/bounded-labels.js';
 import { HOUR_MS } from '../../model/time.js';
 import { deleteMinuteSpend, maskAlerts, maskAuditRows, moveUsage } from '../../store/erasure/erase-names.js';
 import { deleteRuns, maskEvents, readRuns } from '../../store/erasure/erase-runs.js';
@@ -10,21 +9,12 @@ import { countDelegations, deleteDelegations, rewriteOrigin } from '../../store/
 import { findNamingOrigins, findTracesOfRuns, findUnnamedChildren } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
 import { floorTo } from '../../totals/usage-buckets.js';
-import {
-  deleteUnusedOrigins,
-  editQueue,
-  type Job,
-  partitionsOf,
-  read,
-  sweepExpiredSpans,
-  WHOLE_TABLE,
-  write,
-} from '../job.js';
+import { deleteUnusedOrigins, editQueue, partitionsOf, read, sweepExpiredSpans, WHOLE_TABLE, write } from '../job.js';
 import { planLinkedRuns } from './linked-runs.js';
 import { planTraces, type TracePlan } from './ownership.js';
 import { withoutErased } from './queued.js';
 import { removeTraces } from './remove-traces.js';
-import { type Found, search } from './search.js';
+import { type EraseJob, type Found, search } from './search.js';
 
 /** Few enough that the aggregator, and a sender who shares one of them, hardly wait. */
 const TRACES_PER_BATCH = 200;
@@ -32,13 +22,6 @@ const SPANS_PER_BATCH = 20_000;
 const RUNS_PER_BATCH = 20;
 /** Daemons hold spending by the minute for up to a second before they store it. */
 const MINUTE_COUNTS_DELAY_MS = 1500;
-
-export interface EraseJob extends Job {
-  org: string;
-  kind: SubjectKind;
-  id: string;
-  withUsage: boolean;
-}
 
 export type EraseResult = {
   dry_run: boolean;

@@ -1,8 +1,8 @@
 import { newShares, noteCounted } from '../../aggregate/counted-usage.js';
 import { type UsageChange, usageDifferences } from '../../aggregate/usage-changes.js';
-import { cutLabel } from '../../alerts/bounded-labels.js';
 import { MinuteCounts } from '../../alerts/minute-counts.js';
 import { minuteOfShare } from '../../metrics/signals/from-totals.js';
+import { cutLabel } from '../../model/bounded-labels.js';
 import type { Declaration } from '../../model/declaration.js';
 import { ERASED } from '../../model/subject.js';
 import type { Totalled } from '../../model/trace.js';
@@ -17,9 +17,9 @@ import { deleteSpans } from '../../store/spans/stored-spans.js';
 import { saveErased, takeErased } from '../../store/traces/erased-traces.js';
 import { appendUsage } from '../../store/usage/usage-journal.js';
 import { lockTraces, totalLocked } from '../job.js';
-import type { EraseJob } from './erase.js';
 import { planLinkedRuns } from './linked-runs.js';
 import { planTraces, type TracePlan } from './ownership.js';
+import type { EraseJob } from './search.js';
 
 function withoutText({ parentTraceId, opened, finished }: Declaration, { subject }: Search): Declaration {
   const userId = subject.kind === 'user' && opened?.userId ? '' : (opened?.userId ?? null);

@@ -1,5 +1,6 @@
 // Finds the runs and traces that may be the subject's.
 import { toTraceId } from '../../model/ids.js';
+import type { SubjectKind } from '../../model/subject.js';
 import { Subject } from '../../model/subject.js';
 import { label } from '../../redact/capture.js';
 import { storedRunIds } from '../../redact/run-ids.js';
@@ -12,8 +13,15 @@ import {
   findTracesOfRuns,
   type Search,
 } from '../../store/erasure/find-subject.js';
+import type { Job } from '../job.js';
 import { partitionsOf, read } from '../job.js';
-import type { EraseJob } from './erase.js';
+
+export interface EraseJob extends Job {
+  org: string;
+  kind: SubjectKind;
+  id: string;
+  withUsage: boolean;
+}
 
 export interface Found extends Search {
   traceIds: string[];

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { cutLabel } from '../../alerts/bounded-labels.js';
 import { batchesOf } from '../../model/batches.js';
+import { cutLabel } from '../../model/bounded-labels.js';
 import { protectDelegation } from '../../redact/delegations.js';
 import type { OwnedDelegation } from '../../store/delegations/delegation-row.js';
 import { maskAlerts, moveUsage } from '../../store/erasure/erase-names.js';

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { recordDelegations } from '../../aggregate/delegations.js';
 import { recordUsage } from '../../aggregate/usage-changes.js';
-import { cutLabel } from '../../alerts/bounded-labels.js';
 import { batchesOf } from '../../model/batches.js';
+import { cutLabel } from '../../model/bounded-labels.js';
 import { protectDeclaration } from '../../redact/declarations.js';
 import type { Client } from '../../store/database.js';
 import { maskAlerts } from '../../store/erasure/erase-names.js';

@@ -1,7 +1,7 @@
 import { measuredMs } from '../../model/measured-ms.js';
 import type { RunEvent } from '../../model/run-event.js';
 import type { Json } from '../../model/value.js';
-import type { Tally } from './tally.js';
+import type { AgentCounters } from './agent-counters.js';
 
 const textOf = (value: Json | undefined): string => (typeof value === 'string' ? value : '');
 /** An Elixir atom, with or without its colon. */
@@ -10,16 +10,16 @@ const atomOf = (value: Json | undefined): string =>
 const countOf = ({ data }: RunEvent): number =>
   Number.isSafeInteger(data.count) ? Math.max(0, Number(data.count)) : 1;
 
-type Reading = (tally: Tally, event: RunEvent) => void;
+type Reading = (counters: AgentCounters, event: RunEvent) => void;
 
-function timed(read: (tally: Tally, event: RunEvent, durationMs: number) => void): Reading {
-  return (tally, event) => {
+function timed(read: (counters: AgentCounters, event: RunEvent, durationMs: number) => void): Reading {
+  return (counters, event) => {
     const durationMs = measuredMs(event.source, event.data);
-    if (durationMs !== null) read(tally, event, durationMs);
+    if (durationMs !== null) read(counters, event, durationMs);
   };
 }
 
-const denial: Reading = (tally, event) => tally.ward(event, event.type);
+const denial: Reading = (counters, event) => counters.ward(event, event.type);
 const delegationStarted: Reading = ({ metrics }, { source }) => metrics.delegationsStarted.add([source]);
 const delegationEnded =
   (outcome: (event: RunEvent) => string): Reading =>
@@ -29,21 +29,21 @@ const delegationEnded =
 /** Of the other systems only what their spans do not show, so that nothing counts twice. */
 const READINGS = new Map<string, Reading>(
   Object.entries({
-    'cantrip.turn.stop': timed((tally, event, ms) => tally.turn(event, textOf(event.data.entity_id), ms)),
-    'cantrip.gate.stop': (tally, event) =>
-      tally.tool(
+    'cantrip.turn.stop': timed((counters, event, ms) => counters.turn(event, textOf(event.data.entity_id), ms)),
+    'cantrip.gate.stop': (counters, event) =>
+      counters.tool(
         event,
         textOf(event.data.gate_name),
         measuredMs('cantrip', event.data),
         atomOf(event.data.is_error) === 'true',
       ),
-    'cantrip.code.eval': timed((tally, event, ms) => tally.evaluation(event, 'code', ms)),
-    'cantrip.bash.eval': timed((tally, event, ms) => tally.evaluation(event, 'bash', ms)),
-    'cantrip.entity.stop': (tally, event) => tally.stop(event, textOf(event.data.reason)),
-    'cantrip.ward.truncate': (tally, event) => tally.ward(event, atomOf(event.data.ward)),
+    'cantrip.code.eval': timed((counters, event, ms) => counters.evaluation(event, 'code', ms)),
+    'cantrip.bash.eval': timed((counters, event, ms) => counters.evaluation(event, 'bash', ms)),
+    'cantrip.entity.stop': (counters, event) => counters.stop(event, textOf(event.data.reason)),
+    'cantrip.ward.truncate': (counters, event) => counters.ward(event, atomOf(event.data.ward)),
     'cantrip.ward.child_rejected': ({ metrics }, event) =>
       metrics.childRejections.add([event.source, atomOf(event.data.reason)], countOf(event)),
-    'cantrip.redact.hit': (tally, event) => tally.redaction(event, countOf(event)),
+    'cantrip.redact.hit': (counters, event) => counters.redaction(event, countOf(event)),
     'cantrip.child.start': delegationStarted,
     'cantrip.child.stop': delegationEnded(({ data }) => (atomOf(data.outcome) === 'error' ? 'failed' : 'completed')),
 
@@ -60,8 +60,8 @@ const READINGS = new Map<string, Reading>(
   } satisfies Record<string, Reading>),
 );
 
-export function tallyEvent(tally: Tally, event: RunEvent): void {
-  tally.metrics.events.add([event.source]);
-  READINGS.get(event.type)?.(tally, event);
-  if (event.redactedFields.length > 0) tally.redaction(event, 1);
+export function countEvent(counters: AgentCounters, event: RunEvent): void {
+  counters.metrics.events.add([event.source]);
+  READINGS.get(event.type)?.(counters, event);
+  if (event.redactedFields.length > 0) counters.redaction(event, 1);
 }

@@ -1,9 +1,9 @@
 import type { StoredSpan } from '../../model/encoded-span.js';
 import { EVENT_SOURCES } from '../../model/run-event.js';
+import { isSent, sourceOf } from '../../model/span-source.js';
 import type { SpanSummary, Totalled } from '../../model/trace.js';
 import { findHandovers, mayHaveHandovers } from '../../totals/find-handovers.js';
 import type { AgentMetrics } from '../agent-metrics.js';
-import { isSent, sourceOf } from './from-spans.js';
 
 const REMEMBERED_SPANS = 10_000;
 const OUTCOMES = { success: 'completed', error: 'failed', cancelled: 'cancelled' };

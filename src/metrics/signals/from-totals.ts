@@ -1,10 +1,9 @@
 import { newShares } from '../../aggregate/counted-usage.js';
+import type { Spender } from '../../alerts/minute-counts.js';
 import { minuteOf, QUARTER_MINUTES } from '../../alerts/minute-counts.js';
 import type { Contribution, Totalled, UsageShare } from '../../model/trace.js';
 import { SUMMED_TOKENS } from '../../model/usage.js';
-import type { Tally } from './tally.js';
-
-export type Spender = 'agent' | 'user' | 'model' | 'org';
+import type { AgentCounters } from './agent-counters.js';
 
 /** A share knows only its quarter of an hour. The trace's latest call of that model tells the minute. */
 export function minuteOfShare({ hour, model }: UsageShare, { spans }: Pick<Totalled, 'spans'>): number {
@@ -18,7 +17,11 @@ export function minuteOfShare({ hour, model }: UsageShare, { spans }: Pick<Total
 }
 
 /** New totals less the old ones. Unlike spans, totals leave out wrappers and twins. */
-export function tallyUsage({ org, metrics, minutes }: Tally, trace: Totalled, budgeted: ReadonlySet<Spender>): void {
+export function countUsage(
+  { org, metrics, minutes }: AgentCounters,
+  trace: Totalled,
+  budgeted: ReadonlySet<Spender>,
+): void {
   // The same for both sides, because a counter cannot give back what it counted under another agent.
   const agent = (trace.after ?? trace.before)?.agentId ?? '';
 

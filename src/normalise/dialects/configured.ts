@@ -1,11 +1,39 @@
-import type { MappedField } from '../../config/sections/dialects.js';
-import type { Settings } from '../../config/settings.js';
-import { SPAN_TYPES } from '../../model/span.js';
+import { IDENTITIES } from '../../model/dimensions.js';
+import { SPAN_TYPES, type SpanType } from '../../model/span.js';
+import { TOKENS } from '../../model/usage.js';
 import type { Dialect, SentCounts } from '../dialect.js';
 import { onResource, typeFrom } from '../sources.js';
 
+export const MAPPED_FIELDS = [
+  'span_type',
+  'provider',
+  'model',
+  'request_model',
+  'response_id',
+  'finish_reason',
+  'tool_name',
+  'tool_call_id',
+  ...IDENTITIES.flatMap(({ column }) => (column === 'service_name' ? [] : column)),
+  ...TOKENS.map(({ column }) => column),
+  'total_tokens',
+  'reported_cost',
+  'trusted_cost',
+  'system_instructions',
+  'input',
+  'output',
+  'content',
+] as const;
+type MappedField = (typeof MAPPED_FIELDS)[number];
+
+export interface DialectOptions {
+  attributes: Record<string, MappedField>;
+  span_types: Record<string, SpanType>;
+  input_excludes_cache: boolean;
+  output_excludes_thinking: boolean;
+}
+
 /** The user's own attribute names. */
-export function configuredDialect(settings: Settings['dialect']): Dialect {
+export function configuredDialect(settings: DialectOptions): Dialect {
   const mapped = Object.entries(settings.attributes);
   const keys = (...fields: MappedField[]) => mapped.flatMap(([key, field]) => (fields.includes(field) ? [key] : []));
   const identity = (field: MappedField) => [...keys(field), ...keys(field).map(onResource)];

@@ -1,4 +1,4 @@
-import { cutToCharacters } from '../model/text.js';
+import { cutToCharacters } from './text.js';
 
 export const OTHER = '(other)';
 const MAX_CHARACTERS = 200;

@@ -1,13 +1,14 @@
-import type { Host } from '../host.js';
 import { cutToCharacters, storableText } from '../model/text.js';
 import type { JsonObject } from '../model/value.js';
+import type { Redactor } from '../redact/redactor.js';
+import type { EventBus } from '../runtime/event-bus.js';
 import type { Logger } from '../runtime/logger.js';
 import type { SignalName } from './destination.js';
 
 const REASON_CHARACTERS = 500;
 
 /** What became of one destination's items since this daemon started. It tells the log and the hooks. */
-export class Tally {
+export class DeliveryStats {
   delivered = 0;
   refused = 0;
   dropped = 0;
@@ -20,10 +21,10 @@ export class Tally {
   private lastWarning = '';
 
   constructor(
-    private readonly host: Host,
     private readonly destination: string,
+    private readonly options: { redactor(): Redactor; bus: EventBus; log: Logger },
   ) {
-    this.log = host.log('export').child({ destination });
+    this.log = options.log.child({ destination });
   }
 
   get lastError(): string | null {
@@ -81,11 +82,11 @@ export class Tally {
   /** A backend's words, fit to show and to store. */
   clean(reason: string): string {
     const hidden = this.secrets.reduce((text, secret) => text.replaceAll(secret, '[hidden]'), reason);
-    return cutToCharacters(storableText(this.host.intake.stages.redactor.text(hidden)), REASON_CHARACTERS);
+    return cutToCharacters(storableText(this.options.redactor().text(hidden)), REASON_CHARACTERS);
   }
 
   private notify(name: string, data: JsonObject): void {
     const notice = { name, org: this.org, data: { destination: this.destination, ...data } };
-    this.host.bus.emit('notice', notice);
+    this.options.bus.emit('notice', notice);
   }
 }

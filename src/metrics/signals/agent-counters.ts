@@ -21,7 +21,7 @@ export interface Origin {
 }
 
 /** Counts what one organisation's agents do, whatever reported it: for metrics, and by the minute for alerts. */
-export class Tally {
+export class AgentCounters {
   readonly handovers: HandoverCounter;
 
   constructor(

@@ -1,6 +1,6 @@
 import { Refusal } from '../model/errors.js';
 import type { Json } from '../model/value.js';
-import { pastLimit, type WireLimits } from '../wire/limits.js';
+import { pastLimit, type WireLimits } from './limits.js';
 
 /** `line` counts from 1. In a body that is one whole array, it is the item's place in that. */
 export type JsonItem = { line: number; value: Json } | { line: number; problem: string };
