@@ -68,6 +68,7 @@ const WITHOUT_TRACES = { request_count: 0, error_count: 0, tool_call_count: 0, a
 
 /** More than this are summed in one last row. */
 const MAX_ROWS = 10_000;
+const DEAREST_FIRST = 'ORDER BY total_cost DESC, embedding_cost DESC, input_tokens DESC, key';
 
 /** Dearest first. `otherCount` is the number of keys that the last row stands for, if it is such a sum. */
 export async function usageBy(
@@ -80,14 +81,15 @@ export async function usageBy(
   const { column, calls } = columnOf(grouping);
   const { rows } = await client.query<Figures & { key: string | null; keys: number }>(
     `SELECT key, keys, ${asNumbers(FIGURES)} FROM (
-       SELECT least(place - ${offset}, ${MAX_ROWS + 1}) AS place, count(*) AS keys, ${SUM_FIGURES},
-         CASE WHEN min(place) - ${offset} > ${MAX_ROWS} THEN '${OTHERS}' ELSE min(key) END AS key
+       SELECT least(place, ${MAX_ROWS + 1}) AS place, count(*) AS keys, ${SUM_FIGURES},
+         CASE WHEN min(place) > ${MAX_ROWS} THEN '${OTHERS}' ELSE min(key) END AS key
        FROM (
-         SELECT *, row_number() OVER (ORDER BY total_cost DESC, embedding_cost DESC, input_tokens DESC, key) AS place
+         SELECT *, row_number() OVER (${DEAREST_FIRST}) AS place
          FROM (
            SELECT nullif(${column}, '') AS key, ${SUMS} FROM ${entriesView(column, ...names)}
            WHERE ${where} GROUP BY 1 HAVING ${calls ? `sum(${calls}) > 0` : ANY_SUM}
-         ) sums ORDER BY place LIMIT ${limit ?? 'ALL'} OFFSET ${offset}
+           ${DEAREST_FIRST} LIMIT ${limit ?? 'ALL'} OFFSET ${offset}
+         ) sums
        ) ranked GROUP BY 1
      ) f ORDER BY place`,
     values,
