@@ -2,6 +2,7 @@ import { FormatRegistry, KindGuard, type TSchema } from '@sinclair/typebox';
 import { Value } from '@sinclair/typebox/value';
 import { closest } from 'fastest-levenshtein';
 import { Refusal } from '../model/errors.js';
+import { filledIn } from '../model/open-filters.js';
 import { storableText } from '../model/text.js';
 import { parseTime } from '../model/time.js';
 
@@ -26,6 +27,7 @@ function expectation(schema: TSchema): string {
   if (KindGuard.IsUnion(schema)) return `one of ${schema.anyOf.map((choice) => choice.const).join(', ')}`;
   if (schema.format === 'date-time') return 'a time such as 2026-03-02T09:00:00Z, or a date';
   if (schema.type === 'boolean') return 'true or false';
+  if (schema.type === 'number' && schema.minimum === undefined) return 'a number';
   const range =
     schema.maximum === undefined ? `, ${schema.minimum} or more` : ` from ${schema.minimum} to ${schema.maximum}`;
   if (schema.type === 'integer') return `a whole number${range}`;
@@ -40,7 +42,9 @@ function checkParameters(schema: TSchema, given: Record<string, unknown>): unkno
   const declared: Record<string, TSchema> = schema.properties;
   const values: Record<string, unknown> = {};
   for (const [name, text] of Object.entries(given)) {
-    const parameter = Object.hasOwn(declared, name) ? declared[name] : undefined;
+    const parameter = Object.hasOwn(declared, name)
+      ? declared[name]
+      : Object.entries(declared).find(([template]) => filledIn(template, name))?.[1];
     if (!parameter) {
       const hint = Object.keys(declared).length > 0 ? `: did you mean ${closest(name, Object.keys(declared))}?` : '.';
       throw badFilter(`${JSON.stringify(name.slice(0, 80))} is not a parameter of this route${hint}`);
@@ -48,8 +52,9 @@ function checkParameters(schema: TSchema, given: Record<string, unknown>): unkno
     if (typeof text !== 'string') throw badFilter(`${name} is given more than once.`);
     // A form sends its blank fields too.
     if (text === '') continue;
-    values[name] = convert(parameter, text);
-    if (!Value.Check(parameter, values[name])) throw badFilter(`${name} must be ${expectation(parameter)}.`);
+    const value = convert(parameter, text);
+    if (!Value.Check(parameter, value)) throw badFilter(`${name} must be ${expectation(parameter)}.`);
+    values[storableText(name)] = value;
   }
   const filled = Value.Default(schema, values) as Record<string, unknown>;
   const required: string[] = schema.required ?? [];
