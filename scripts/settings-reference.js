@@ -16,40 +16,41 @@ function defaultOf(schema) {
   return ['', '[]', '{}'].includes(written) ? 'empty' : code(written);
 }
 
-function meaningOf(schema) {
-  const choices = schema.choices?.map(code);
+/** More choices than this would make a row too long to read, so they stand beneath the table. */
+const CHOICES_IN_A_ROW = 8;
+
+const listed = (choices) => choices.map(code).join(', ');
+
+function meaningOf({ doc, choices = [], alsoEnv, format }) {
+  const lead = format === 'list' ? 'Any' : 'One';
   const sentences = [
-    escapeTags(schema.doc),
-    choices?.length > 0 && `One of ${choices.join(', ')}.`,
-    schema.alsoEnv && `Also set by ${schema.alsoEnv.map(code).join(' or ')}.`,
+    escapeTags(doc),
+    choices.length > CHOICES_IN_A_ROW ? 'See below.' : choices.length > 0 && `${lead} of ${listed(choices)}.`,
+    alsoEnv && `Also set by ${alsoEnv.map(code).join(' or ')}.`,
   ];
   return sentences.filter(Boolean).join(' ');
 }
 
-function rowsOf(schema, path) {
+function settingsOf(schema, path) {
   const { fields, item, format } = schema;
-  if (fields) return Object.entries(fields).flatMap(([key, child]) => rowsOf(child, childPath(path, key)));
-  const row = [code(path), defaultOf(schema), meaningOf(schema)];
-  if (!item) return [row];
-  const itemPath = format === 'list' ? `${path}[]` : `${path}.NAME`;
-  return item.accepts ? [row, [code(itemPath), '', meaningOf(item)]] : [row, ...rowsOf(item, itemPath)];
+  if (fields) return Object.entries(fields).flatMap(([key, child]) => settingsOf(child, childPath(path, key)));
+  const setting = { path, schema, shownDefault: defaultOf(schema) };
+  if (!item) return [setting];
+  if (!item.accepts) return [setting, ...settingsOf(item, format === 'list' ? `${path}[]` : `${path}.NAME`)];
+  if (format === 'list') return [{ ...setting, schema: { ...schema, choices: item.choices } }];
+  return [setting, { path: `${path}.NAME`, schema: item, shownDefault: '' }];
 }
 
-/** Columns are padded as the formatter pads them. */
-export function referenceTable(schema) {
-  const rows = [['Setting', 'Default', 'Meaning'], ...rowsOf(schema, '')].map((cells) =>
-    cells.map((cell) => cell.replaceAll('|', '\\|').replace(/\s+/g, ' ')),
-  );
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((cells) => cells[column].length)));
-  const line = (cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;
-  return rows
-    .toSpliced(
-      1,
-      0,
-      widths.map((width) => '-'.repeat(width)),
-    )
-    .map(line)
-    .join('\n');
+const row = (cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`.replace(/\s+/g, ' ');
+
+export function referenceTable(root) {
+  const settings = settingsOf(root, '');
+  const rows = settings.map(({ path, schema, shownDefault }) => [code(path), shownDefault, meaningOf(schema)]);
+  const notes = settings
+    .filter(({ schema }) => schema.choices?.length > CHOICES_IN_A_ROW)
+    .map(({ path, schema }) => `${code(path)} is one of ${listed(schema.choices)}.`);
+  const table = [['Setting', 'Default', 'Meaning'], ['---', '---', '---'], ...rows].map(row).join('\n');
+  return [table, ...notes].join('\n\n');
 }
 
 export function withReference(page, schema) {

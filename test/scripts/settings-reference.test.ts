@@ -21,7 +21,7 @@ test('the reference covers nested sections, lists of entries and maps', () => {
     sinks: listOf('Sinks.', sink),
     teams: mapOf('Teams.', section({ role: oneOf('Rights.', ['read', 'write'], 'read') })),
   });
-  expect(referenceTable(schema).replace(/ +/g, ' ').split('\n').slice(2)).toEqual([
+  expect(referenceTable(schema).split('\n').slice(2)).toEqual([
     '| `outer.inner.on` | `false` | a \\| &lt;b> Also set by `ON`. |',
     '| `sinks` | empty | Sinks. |',
     '| `sinks[].name` | required | Its name. |',
@@ -30,6 +30,19 @@ test('the reference covers nested sections, lists of entries and maps', () => {
     '| `sinks[].headers.NAME` | | A value. |',
     '| `teams` | empty | Teams. |',
     '| `teams.NAME.role` | `read` | Rights. One of `read`, `write`. |',
+  ]);
+});
+
+test('a list of plain values has one row, and many choices stand beneath the table', () => {
+  const schema = section({
+    signals: listOf('Signals.', oneOf('A signal.', ['traces', 'logs'], undefined)),
+    digit: oneOf('A digit.', [...'123456789'], '1'),
+  });
+  expect(referenceTable(schema).split('\n').slice(2)).toEqual([
+    '| `signals` | empty | Signals. Any of `traces`, `logs`. |',
+    '| `digit` | `1` | A digit. See below. |',
+    '',
+    '`digit` is one of `1`, `2`, `3`, `4`, `5`, `6`, `7`, `8`, `9`.',
   ]);
 });
 
