@@ -1,10 +1,12 @@
 import type { Totalled } from '../model/trace.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
+import { type BranchChange, saveBranches } from '../store/spans/span-labels.js';
 import { type Recount, readSummaries, saveRecounts } from '../store/spans/stored-spans.js';
 import { type DueTrace, deleteEmptyTrace, findDueTraces } from '../store/traces/due-traces.js';
 import type { TraceWrite } from '../store/traces/trace-columns.js';
 import { keyOf, settleTraces } from '../store/traces/upsert-traces.js';
+import { isInBranch, TRUNK } from '../totals/branches.js';
 import { isTrace, summariseTrace } from '../totals/summarise-trace.js';
 import { followTotals } from './follow-totals.js';
 import type { RecentSpans } from './recent-spans.js';
@@ -35,6 +37,7 @@ async function settle(
   );
   const writes: TraceWrite[] = [];
   const recounts: Recount[] = [];
+  const moved: BranchChange[] = [];
   const totalled: Totalled[] = [];
   for (const [index, due] of traces.entries()) {
     const { org, id, traceDay, before, receivedAtMs, declared } = due;
@@ -43,17 +46,24 @@ async function settle(
       if (await deleteEmptyTrace(client, due)) totalled.push({ org, id, before, after: null, spans });
       continue;
     }
-    const { trace, uncounted } = summariseTrace(spans, { nowMs: Date.now(), receivedAtMs, rootTimeoutMs }, declared);
+    const { trace, uncounted, branches } = summariseTrace(
+      spans,
+      { nowMs: Date.now(), receivedAtMs, rootTimeoutMs },
+      declared,
+    );
     writes.push({ org, id, traceDay, revision: due.revision, receivedAtMs, summary: trace });
     totalled.push({ org, id, before, after: trace, spans });
     for (const span of spans) {
       const reason = uncounted.get(span) ?? null;
       if (reason !== span.uncounted) recounts.push({ org, traceDay, traceId: id, id: span.id, reason });
+      const branch = branches.get(span.id) ?? TRUNK;
+      if (!isInBranch(span, branch)) moved.push({ org, traceDay, traceId: id, id: span.id, ...branch });
     }
   }
   // Traces before spans, as the writers lock them.
   await settleTraces(client, writes, Date.now());
   await saveRecounts(client, recounts);
+  await saveBranches(client, moved);
   await followTotals(client, totalled);
   return totalled;
 }

@@ -1,7 +1,7 @@
 import { DIMENSIONS } from '../model/dimensions.js';
 import { recordOf } from '../model/record-of.js';
 import { HOUR_MS } from '../model/time.js';
-import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
+import { type Contribution, NO_SHARE, type Totalled, type UsageShare } from '../model/trace.js';
 import { SUMMED_TOKENS } from '../model/usage.js';
 import type { Client } from '../store/database.js';
 import { MEASURES } from '../store/usage/usage-columns.js';
@@ -24,7 +24,8 @@ function addTrace(sum: Measures, trace: Contribution, sign: Sign): void {
   sum.trace_count += one;
   if (trace.parentTraceId === null) sum.request_count += one;
   if (trace.status === 'error') sum.error_count += one;
-  sum.tool_call_count += BigInt(sign * trace.totals.toolCallCount);
+  const inBranches = trace.shares.reduce((count, share) => count + share.toolCalls, 0);
+  sum.tool_call_count += BigInt(sign * (trace.totals.toolCallCount - inBranches));
   if (trace.endNs === null) return;
   sum.ended_count += one;
   if (trace.endNs > trace.startNs) sum.duration_ns += one * (trace.endNs - trace.startNs);
@@ -32,6 +33,7 @@ function addTrace(sum: Measures, trace: Contribution, sign: Sign): void {
 
 function addShare(sum: Measures, share: UsageShare, sign: Sign): void {
   const one = BigInt(sign);
+  if (share.toolCalls > 0) sum.tool_call_count += BigInt(sign * share.toolCalls);
   if (share.unpricedCalls > 0) {
     sum[share.embedding ? 'unpriced_embedding_count' : 'unpriced_call_count'] += BigInt(sign * share.unpricedCalls);
     sum.unpriced_input_tokens += BigInt(sign * share.input);
@@ -68,7 +70,7 @@ function packShares(startMs: number, shares: UsageShare[]): Row[] {
     const part = share.embedding ? 'embeddings' : 'calls';
     // Unpriced tokens count for the model of a row's calls, so an unpriced embedding takes both places.
     if (share.embedding && share.unpricedCalls > 0) rows.push({ bucketMs, calls: share, embeddings: share });
-    else if (bucketMs === startMs && !first[part]) first[part] = share;
+    else if (bucketMs === startMs && !first[part] && !share.agentId && !share.labels) first[part] = share;
     else rows.push({ bucketMs, [part]: share });
   }
   return rows;
@@ -79,11 +81,11 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
   const entries = new Map<string, UsageEntry>();
 
   function sumOf(org: string, trace: Contribution, { bucketMs, calls, embeddings }: Row): Measures {
+    const share = calls ?? (embeddings && { ...NO_SHARE, agentId: embeddings.agentId, labels: embeddings.labels });
     const names = {
-      ...recordOf(DIMENSIONS, 'column', ({ of }) => of(trace, calls) ?? ''),
-      entry_agent_id: trace.agentId ?? '',
+      ...recordOf(DIMENSIONS, 'column', ({ of }) => of(trace, share) ?? ''),
       service_tier: '',
-      labels: '',
+      labels: share?.labels || (trace.labels ?? ''),
       unit: '',
       embedding_provider: embeddings?.provider ?? '',
       embedding_model: embeddings?.model ?? '',

@@ -1,4 +1,5 @@
 import { type Static, Type } from '@sinclair/typebox';
+import { mergeLabels, parseLabels } from '../model/labels.js';
 import { picoToUsd } from '../model/money.js';
 import { COST_SOURCES } from '../model/price.js';
 import { recordOf } from '../model/record-of.js';
@@ -26,6 +27,7 @@ export const SpanJson = Type.Object({
   end_time: nullable(Time),
   duration_ms: nullable(Type.Number()),
   agent_id: MaybeText,
+  labels: Type.Record(Type.String(), Type.String(), { description: 'Its own, and those that it inherits' }),
   provider: MaybeText,
   model: MaybeText,
   request_model: MaybeText,
@@ -90,6 +92,7 @@ export function spanJson(span: Span): SpanJson {
     end_time: span.endNs === null ? null : formatTime(span.endNs),
     duration_ms: durationMs(span.startNs, span.endNs),
     agent_id: span.agentId,
+    labels: parseLabels(mergeLabels(span.branchLabels, span.labels)),
     provider: span.provider,
     model: span.model,
     request_model: span.requestModel,

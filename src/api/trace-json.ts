@@ -1,5 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { IDENTITIES } from '../model/dimensions.js';
+import { parseLabels } from '../model/labels.js';
 import { recordOf } from '../model/record-of.js';
 import { STATUSES } from '../model/span.js';
 import { formatTime } from '../model/time.js';
@@ -17,6 +18,7 @@ export const TraceJson = Type.Object({
   incomplete: Type.Boolean({ description: 'Its root never arrived' }),
   error: MaybeText,
   ...recordOf(IDENTITIES, 'column', () => MaybeText),
+  labels: Type.Record(Type.String(), Type.String()),
   models: Type.Array(Type.String()),
   start_time: Time,
   end_time: nullable(Time),
@@ -44,6 +46,7 @@ export function traceJson(row: TraceRow): TraceJson {
   const { startNs, endNs } = timesOf(row);
   const json: TraceJson = {
     ...row,
+    labels: parseLabels(row.labels),
     start_time: formatTime(startNs),
     end_time: endNs === null ? null : formatTime(endNs),
     total_cost: Number(row.total_cost),

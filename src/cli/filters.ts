@@ -28,7 +28,9 @@ export function filtersOf(command: Command, names: FilterName[]): Query {
   return Object.fromEntries(names.map((name) => [name, command.getOptionValue(optionOf(name).attributeName())]));
 }
 
-const TRACE_FILTERS = (Object.keys(FILTERS) as FilterName[]).filter((name) => name !== 'provider');
+const TRACE_FILTERS = (Object.keys(FILTERS) as FilterName[]).filter(
+  (name) => name !== 'provider' && name !== 'entry_agent_id',
+);
 
 function dollarsArgument(text: string): number {
   const dollars = Number(text.replace(/^\$/, '').trim() || Number.NaN);

@@ -10,6 +10,7 @@ const RELOADED = [
   'capture',
   'redaction',
   'dialect',
+  'labels',
   'exporters',
   'outbox',
   'alerts',

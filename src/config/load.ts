@@ -6,6 +6,7 @@ import { isJsonObject, type Json, type JsonObject } from '../model/value.js';
 import { childPath, unknownKey, wrongSettings } from './check.js';
 import type { Declared, Setting } from './declare.js';
 import { complaint } from './formats.js';
+import { labelProblems } from './label-problems.js';
 import { readSettingsFile } from './read-file.js';
 import { type Settings, SettingsSchema } from './settings.js';
 
@@ -128,6 +129,7 @@ export function settingsFrom(given: Json, variables: Environment, file?: string)
   const rank = (leaf: Leaf | string) => Number(typeof leaf !== 'string' && leaf.source.variable !== undefined);
   const inOrder = [...leaves].sort((one, other) => rank(one) - rank(other));
   const problems = settle(inOrder, env);
+  if (problems.length === 0) problems.push(...Array.from(labelProblems(settings as Settings), name));
   if (problems.length > 0) throw wrongSettings(problems.map((problem) => wrongSettings(problem).message).join('\n'));
   return settings as Settings;
 }

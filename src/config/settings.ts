@@ -2,6 +2,7 @@ import { oneOf, section, text, type ValueOf } from './declare.js';
 import { accessSettings } from './sections/access.js';
 import { dialectSettings } from './sections/dialects.js';
 import { exportSettings } from './sections/export.js';
+import { labelSettings } from './sections/labels.js';
 import { limitSettings } from './sections/limits.js';
 import { listenerSettings } from './sections/listeners.js';
 import { observeSettings } from './sections/observe.js';
@@ -17,6 +18,7 @@ export const SettingsSchema = section({
   ...privacySettings,
   ...pricingSettings,
   ...dialectSettings,
+  ...labelSettings,
   ...exportSettings,
   ...runEventSettings,
   ...observeSettings,

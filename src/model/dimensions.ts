@@ -17,6 +17,9 @@ export type Identities = Record<Identity, string | null>;
 export interface CallNames {
   provider: string;
   model: string;
+  /** These two are empty where they are the trace's. */
+  agentId: string;
+  labels: string;
 }
 
 interface Declared {
@@ -37,7 +40,13 @@ interface Declared {
 
 const DECLARED = [
   { name: 'model', column: 'model', title: 'Model', of: (_, share) => share?.model, ofCalls: true, inSnapshots: true },
-  { name: 'agent', column: 'agent_id', title: 'Agent', of: (trace) => trace.agentId, inSnapshots: true },
+  {
+    name: 'agent',
+    column: 'agent_id',
+    title: 'Agent',
+    of: (trace, share) => share?.agentId || trace.agentId,
+    inSnapshots: true,
+  },
   { name: 'user', column: 'user_id', title: 'User', of: (trace) => trace.userId, many: true },
   { name: 'channel', column: 'channel', title: 'Channel', of: (trace) => trace.channel, inSnapshots: true },
   {
@@ -49,6 +58,7 @@ const DECLARED = [
     inSnapshots: true,
   },
   { name: 'service', column: 'service_name', title: 'Service', of: (trace) => trace.serviceName },
+  { name: 'entry_agent', column: 'entry_agent_id', title: 'Entry agent', of: (trace) => trace.agentId },
 ] as const satisfies Declared[];
 
 export type DimensionName = (typeof DECLARED)[number]['name'];

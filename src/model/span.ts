@@ -85,7 +85,13 @@ export interface ContentMarks {
   isContentEvent(name: string): boolean;
 }
 
-export interface Span extends Attributed, Identities {
+/** A span's agent and labels after inheritance, each null where it is its trace's. `totals/` works them out. */
+export interface Branch {
+  branchAgentId: string | null;
+  branchLabels: string | null;
+}
+
+export interface Span extends Attributed, Identities, Branch {
   // What OTLP carries.
   traceId: string;
   id: string;
@@ -127,8 +133,11 @@ export interface Span extends Attributed, Identities {
   billing: Billing | null;
   /** Time to the first token. */
   ttftMs: number | null;
-  /** The user's own dimensions, as a JSON object with sorted keys. */
+  /** The user's own dimensions, as a JSON object with sorted keys: those that the span gives, and its resource. */
   labels: string | null;
+  resourceLabels: string | null;
+  /** Whether its agent was named for the whole process, and not by the span. */
+  agentOfResource: boolean;
   reportedCost: PicoUsd | null;
   /** Whether the reported cost outranks the catalogue. */
   reportedCostTrusted: boolean;
@@ -195,6 +204,8 @@ export function blankSpan(resource: Resource, scope: Scope): Span {
     billing: null,
     ttftMs: null,
     labels: null,
+    resourceLabels: null,
+    agentOfResource: false,
     reportedCost: null,
     reportedCostTrusted: false,
     input: null,
@@ -205,6 +216,8 @@ export function blankSpan(resource: Resource, scope: Scope): Span {
     redactedFields: [],
     price: null,
     uncounted: null,
+    branchAgentId: null,
+    branchLabels: null,
     ...UNNAMED,
   };
 }

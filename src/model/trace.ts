@@ -1,7 +1,7 @@
 import type { CallNames, Identities, Identity, SummedIdentity } from './dimensions.js';
 import type { PicoUsd } from './money.js';
 import { recordOf } from './record-of.js';
-import type { Span, Status } from './span.js';
+import type { Branch, Span, Status } from './span.js';
 import { SUMMED_TOKENS, type SummedToken } from './usage.js';
 
 /** What a trace needs to know of each of its spans. */
@@ -29,6 +29,9 @@ export type SpanSummary = Pick<
   | 'price'
   | 'ttftMs'
   | 'labels'
+  | 'resourceLabels'
+  | 'agentOfResource'
+  | keyof Branch
   | 'input'
   | 'output'
   | 'uncounted'
@@ -59,6 +62,8 @@ export interface UsageShare extends CallNames, Record<SummedToken['kind'], numbe
   unpricedCalls: number;
   cost: PicoUsd;
   cacheSaving: PicoUsd;
+  /** Set on a share that holds nothing else: the tool calls of a branch. */
+  toolCalls: number;
 }
 
 /** Shares are stored in the order of these fields, so a new one goes last. An older share then has its blank. */
@@ -72,6 +77,9 @@ export const NO_SHARE: UsageShare = {
   ...recordOf(SUMMED_TOKENS, 'kind', () => 0),
   cost: 0n,
   cacheSaving: 0n,
+  agentId: '',
+  labels: '',
+  toolCalls: 0,
 };
 
 /** Everything about a trace that follows from its spans and its declaration. */
@@ -83,6 +91,7 @@ export interface TraceSummary extends Identities {
   incomplete: boolean;
   error: string | null;
   models: string[];
+  labels: string | null;
   startNs: bigint;
   endNs: bigint | null;
   inputPreview: string | null;
@@ -100,7 +109,7 @@ export interface TraceKey {
 
 /** What a trace adds to hourly usage. */
 export interface Contribution
-  extends Pick<TraceSummary, 'status' | 'parentTraceId' | SummedIdentity | 'startNs' | 'endNs' | 'shares'> {
+  extends Pick<TraceSummary, 'status' | 'parentTraceId' | SummedIdentity | 'labels' | 'startNs' | 'endNs' | 'shares'> {
   totals: Pick<Totals, 'toolCallCount'>;
 }
 

@@ -87,7 +87,7 @@ export class Decoder {
   async pack<Item>(
     { items, read, needNormalising }: Arrivals<Item>,
     contents: readonly Content[],
-    { normalise, redactor, capture, price }: Stages,
+    { normalise, labeller, redactor, capture, price }: Stages,
     rejections = new Rejections(),
   ): Promise<EncodedBatch> {
     const batch = new BatchWriter(items.length, contents);
@@ -103,6 +103,7 @@ export class Decoder {
       if (needNormalising) for (const span of spans) normalise(span);
       for (const span of spans) {
         if (span.status === 'error') classifyFailure(span);
+        labeller.read(span);
         redactor.span(span);
         applyCapture(span, capture);
       }

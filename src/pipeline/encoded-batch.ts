@@ -18,7 +18,7 @@ const OWN = ['id', 'startNs', 'endNs', 'responseId', 'units', 'billing', 'report
 const SHARED = [
   ...(['traceId', 'parentId', 'name', 'type', 'status', 'error', 'resource', 'scope'] as const),
   ...(['provider', 'model', 'requestModel', 'serviceTier', 'reportedCostTrusted'] as const),
-  ...(['toolName', 'finishReason', 'labels'] as const),
+  ...(['toolName', 'finishReason', 'labels', 'resourceLabels', 'agentOfResource'] as const),
   ...IDENTITIES.map(({ field }) => field),
 ];
 /** Fields that `BatchWriter` works out, in its order. */
@@ -120,9 +120,10 @@ export class BatchWriter {
   }
 }
 
+const AT_COMMIT = ['uncounted', 'branchAgentId', 'branchLabels', 'traceDay'];
 /** Every span starts as a copy of this, since adding fields one by one would make a slow object. */
 const BLANK: Record<string, unknown> = Object.fromEntries(
-  [...LISTED, 'price', 'usage', 'uncounted', 'org', 'traceDay', 'targets', 'batch', 'at'].map((field) => [field, null]),
+  [...LISTED, 'price', 'usage', ...AT_COMMIT, 'org', 'targets', 'batch', 'at'].map((field) => [field, null]),
 );
 
 export function spansIn(sent: EncodedBatch, org: string, targets: readonly ExportTarget[] = []): EncodedSpan[] {

@@ -5,6 +5,7 @@ import type { Normaliser } from '../normalise/normaliser.js';
 import { Catalogue } from '../pricing/catalogue.js';
 import { createPricer, type Pricer, type PriceWarner } from '../pricing/pricer.js';
 import type { CaptureMode } from '../redact/capture.js';
+import { createLabeller, type Labeller } from '../redact/labels.js';
 import { createRedactor, type Redactor } from '../redact/redactor.js';
 
 /** All that the stages are made from, as plain data, so that another thread can make the same. */
@@ -17,6 +18,7 @@ export interface Recipe {
 /** The stages between the wire and the ledger, as the settings shape them. */
 export interface Stages {
   normalise: Normaliser;
+  labeller: Labeller;
   redactor: Redactor;
   capture: CaptureMode;
   price: Pricer;
@@ -26,9 +28,11 @@ export interface Stages {
 
 export function createStages(recipe: Recipe, warn: PriceWarner): Stages {
   const { settings, providers, pseudonymKey } = recipe;
+  const redactor = createRedactor(settings, pseudonymKey);
   return {
     normalise: normaliserFor(settings),
-    redactor: createRedactor(settings, pseudonymKey),
+    labeller: createLabeller(settings.labels, redactor),
+    redactor,
     capture: settings.capture.verbose ? 'verbose' : 'normal',
     price: createPricer(settings.pricing, new Catalogue(providers), warn),
     recipe,

@@ -78,8 +78,13 @@ export function tracesInHand(entries: Entry[], nowMs: number, rootTimeoutMs: num
   for (const [key, { org, id, declared, spans: given }] of groupByTrace(entries)) {
     const spans = withoutCopies(given);
     if (!isTrace(spans, declared)) continue;
-    const { trace, uncounted } = summariseTrace(spans, { nowMs, receivedAtMs: nowMs, rootTimeoutMs }, declared);
+    const { trace, uncounted, branches } = summariseTrace(
+      spans,
+      { nowMs, receivedAtMs: nowMs, rootTimeoutMs },
+      declared,
+    );
     for (const span of spans) span.uncounted = uncounted.get(span) ?? null;
+    if (branches.size > 0) for (const span of spans) Object.assign(span, branches.get(span.id));
     const day = traceDay(trace.startNs, nowMs);
     traces.set(key, { org, id, traceDay: day, revision: 0, receivedAtMs: nowMs, summary: trace, declared, spans });
   }

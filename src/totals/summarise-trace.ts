@@ -5,6 +5,7 @@ import type { UncountedReason } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { nsToMs } from '../model/time.js';
 import { PREVIEW_CHARACTERS, type SpanSummary, type TraceSummary } from '../model/trace.js';
+import { type Branches, findBranches, labelsOfTrace } from './branches.js';
 import { findUncounted } from './counting.js';
 import { findParents, inStartOrder } from './span-tree.js';
 import { sumTotals } from './sum-totals.js';
@@ -22,6 +23,7 @@ export interface TraceClock {
 export interface Summarised {
   trace: TraceSummary;
   uncounted: Map<SpanSummary, UncountedReason>;
+  branches: Branches;
 }
 
 function preview(text: string | null | undefined): string | null {
@@ -62,7 +64,9 @@ export function summariseTrace(
   const models = new Set<string>();
   for (const { model } of spans) if (model !== null) models.add(model);
   const uncounted = findUncounted(spans, parents);
-  const shares = usageShares(spans, uncounted, extent);
+  const labels = labelsOfTrace(spans, top);
+  const branches = findBranches(spans, parents, { agentId: identity('agentId'), labels });
+  const shares = usageShares(spans, uncounted, extent, branches);
   const trace: TraceSummary = {
     externalId: declared.externalId ?? null,
     parentTraceId: declared.parentTraceId ?? null,
@@ -71,6 +75,7 @@ export function summariseTrace(
     incomplete: !ended && !waiting,
     error: waiting ? null : (outcome?.error ?? null),
     models: Array.from(models),
+    labels,
     startNs,
     endNs: waiting ? null : endNs,
     inputPreview: preview(opened?.input ?? top?.input ?? spans.find((span) => speaks(span) && span.input)?.input),
@@ -84,5 +89,5 @@ export function summariseTrace(
   };
   // An erased span has an empty user, so that its trace's spend does not pass to the next one.
   trace.userId ||= null;
-  return { trace, uncounted };
+  return { trace, uncounted, branches };
 }

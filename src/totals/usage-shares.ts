@@ -1,25 +1,42 @@
-import type { UncountedReason } from '../model/span.js';
+import type { Branch, UncountedReason } from '../model/span.js';
 import { HOUR_MS } from '../model/time.js';
 import { NO_SHARE, type SpanSummary, type UsageShare } from '../model/trace.js';
 import { addTokens, SUMMED_TOKENS } from '../model/usage.js';
 import { cacheSaving } from '../pricing/cost.js';
+import { type Branches, TRUNK } from './branches.js';
 import { hasUsage } from './counting.js';
 import type { Extent } from './trace-extent.js';
 import { quarterOf } from './usage-buckets.js';
 
-function shareOf(shares: Map<string, UsageShare>, span: SpanSummary, startNs: bigint): UsageShare {
+function shareOf(shares: Map<string, UsageShare>, span: SpanSummary, startNs: bigint, branch: Branch): UsageShare {
   const hour = quarterOf(startNs) / HOUR_MS;
   const embedding = span.type === 'embedding';
   const provider = span.provider ?? '';
   const model = span.model ?? '';
-  const key = `${hour} ${embedding} ${!span.price && hasUsage(span)} ${provider}\0${model}`;
-  const share = shares.get(key) ?? { ...NO_SHARE, hour, embedding, provider, model };
+  const agentId = branch.branchAgentId ?? '';
+  const labels = branch.branchLabels ?? '';
+  const key = `${hour} ${embedding} ${!span.price && hasUsage(span)} ${provider}\0${model}\0${agentId}\0${labels}`;
+  const share = shares.get(key) ?? { ...NO_SHARE, hour, embedding, provider, model, agentId, labels };
   shares.set(key, share);
   return share;
 }
 
+/** Like the rest of a trace's tool calls, those of its branches count at its start. */
+function toolShares(tools: SpanSummary[], { startNs }: Extent, branches: Branches): UsageShare[] {
+  const hour = quarterOf(startNs) / HOUR_MS;
+  const shares = new Map<string, UsageShare>();
+  for (const { id } of tools) {
+    const branch = branches.get(id);
+    if (!branch) continue;
+    const names = { agentId: branch.branchAgentId ?? '', labels: branch.branchLabels ?? '' };
+    const key = `${names.agentId}\0${names.labels}`;
+    shares.set(key, { ...NO_SHARE, hour, ...names, toolCalls: (shares.get(key)?.toolCalls ?? 0) + 1 });
+  }
+  return Array.from(shares.values());
+}
+
 /**
- * A trace's counted usage, split by the quarter of an hour in which each call started and by its model.
+ * A trace's counted usage, split by the quarter of an hour in which each call started, its model, agent and labels.
  * A call with a stray time counts at the trace's start. Unpriced calls have shares of their own,
  * so that their tokens can be told apart.
  */
@@ -27,6 +44,7 @@ export function usageShares(
   spans: SpanSummary[],
   uncounted: Map<SpanSummary, UncountedReason>,
   extent: Extent,
+  branches: Branches,
 ): UsageShare[] {
   const shares = new Map<string, UsageShare>();
   for (const span of spans) {
@@ -34,7 +52,7 @@ export function usageShares(
     const isCall = type === 'llm_call' || type === 'embedding';
     if ((!isCall && !hasUsage(span)) || uncounted.has(span)) continue;
     const isStray = span.startNs < extent.startNs || span.startNs > extent.lastActiveNs;
-    const share = shareOf(shares, span, isStray ? extent.startNs : span.startNs);
+    const share = shareOf(shares, span, isStray ? extent.startNs : span.startNs, branches.get(span.id) ?? TRUNK);
     if (isCall) share.calls++;
     if (!hasUsage(span)) continue;
     for (const { kind } of SUMMED_TOKENS) share[kind] = addTokens(share[kind], usage[kind]);
@@ -42,5 +60,7 @@ export function usageShares(
     else share.unpricedCalls++;
     if (price?.rates) share.cacheSaving += cacheSaving(usage, price.rates);
   }
-  return Array.from(shares.values());
+  if (branches.size === 0) return Array.from(shares.values());
+  const tools = spans.filter((span) => span.type === 'tool_call' && !uncounted.has(span));
+  return [...shares.values(), ...toolShares(tools, extent, branches)];
 }

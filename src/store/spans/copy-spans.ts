@@ -32,10 +32,10 @@ const COLUMNS = `
   ${IDENTITY_COLUMNS}
   provider model request_model response_id finish_reason tool_name tool_call_id
   ${USAGE_COLUMNS}
-  service_tier units billing ttft_ms labels
+  service_tier units billing ttft_ms labels resource_labels agent_of_resource
   total_cost cost_source rates cost_caveats reported_cost reported_cost_trusted
   attributes origin_id events links otlp redacted_fields withheld_keys
-  org trace_day uncounted_reason`;
+  org trace_day uncounted_reason branch_agent_id branch_labels`;
 
 /** A span's row, but for the last columns, which are known only at its commit. */
 export function writeOwnFields(out: CopyWriter, span: Span): void {
@@ -78,6 +78,8 @@ export function writeOwnFields(out: CopyWriter, span: Span): void {
   out.text(span.billing && JSON.stringify(span.billing));
   out.double(span.ttftMs);
   out.text(span.labels);
+  out.text(span.resourceLabels);
+  out.boolean(span.agentOfResource);
 
   out.money(price?.cost ?? null);
   out.text(price?.source ?? null);
@@ -101,6 +103,8 @@ function writeRow(out: CopyWriter, span: EncodedSpan): void {
   out.text(span.org);
   out.date(span.traceDay);
   out.text(span.uncounted);
+  out.text(span.branchAgentId);
+  out.text(span.branchLabels);
 }
 
 const SPANS: CopyTarget<EncodedSpan> = { table: 'spans', columns: COLUMNS.trim().split(/[\s,]+/), writeRow };

@@ -63,6 +63,10 @@ export interface SummaryRow extends TimeColumns, PriceColumns, UsageColumns, Ide
   billing: Billing | null;
   ttft_ms: number | null;
   labels: string | null;
+  resource_labels: string | null;
+  agent_of_resource: boolean;
+  branch_agent_id: string | null;
+  branch_labels: string | null;
   reported_cost: string | null;
   reported_cost_trusted: boolean;
   uncounted_reason: UncountedReason | null;
@@ -91,6 +95,10 @@ export function summaryOf(row: SummaryRow): SpanSummary {
     billing: row.billing,
     ttftMs: row.ttft_ms,
     labels: row.labels,
+    resourceLabels: row.resource_labels,
+    agentOfResource: row.agent_of_resource,
+    branchAgentId: row.branch_agent_id,
+    branchLabels: row.branch_labels,
     reportedCost: row.reported_cost === null ? null : parseUsd(row.reported_cost),
     reportedCostTrusted: row.reported_cost_trusted,
     price: priceOf(row),

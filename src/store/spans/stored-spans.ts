@@ -69,7 +69,8 @@ export async function readSummaries(client: Client, traces: TracePlace[]): Promi
   const { rows } = await client.query<SummaryRow>(
     `SELECT trace_id, span_id, org, parent_span_id, name, span_type, status, error,
        start_time, start_nanos, end_time, end_nanos, ${IDENTITY_COLUMNS},
-       provider, model, request_model, response_id, ${USAGE_COLUMNS}, service_tier, units, billing, ttft_ms, labels,
+       provider, model, request_model, response_id, ${USAGE_COLUMNS}, service_tier, units, billing, ttft_ms,
+       labels, resource_labels, agent_of_resource, branch_agent_id, branch_labels,
        total_cost, cost_source, cost_caveats, reported_cost, reported_cost_trusted, uncounted_reason,
        CASE WHEN cache_read_tokens > 0 OR cache_creation_tokens > 0 OR units IS NOT NULL THEN rates END AS rates,
        substr(input_preview, 1, ${PREVIEW_READ}) AS input_preview, substr(output_preview, 1, ${PREVIEW_READ}) AS output_preview

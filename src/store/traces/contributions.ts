@@ -6,13 +6,14 @@ import { type TimeColumns, timesOf } from '../spans/span-row.js';
 import { restoreShare, type StoredShare } from './trace-documents.js';
 
 export const CONTRIBUTION_COLUMNS = `status, parent_trace_id, ${SUMMED_IDENTITIES.map(({ column }) => column)},
-  start_time, start_nanos, end_time, end_nanos, tool_call_count, usage_shares`;
+  labels, start_time, start_nanos, end_time, end_nanos, tool_call_count, usage_shares`;
 
 export interface ContributionRow
   extends TimeColumns,
     Record<(typeof SUMMED_IDENTITIES)[number]['column'], string | null> {
   status: Status;
   parent_trace_id: string | null;
+  labels: string | null;
   tool_call_count: number;
   usage_shares: StoredShare[];
 }
@@ -22,6 +23,7 @@ export function contributionOf(row: ContributionRow): Contribution {
     status: row.status,
     parentTraceId: row.parent_trace_id,
     ...recordOf(SUMMED_IDENTITIES, 'field', ({ column }) => row[column]),
+    labels: row.labels,
     ...timesOf(row),
     totals: { toolCallCount: row.tool_call_count },
     shares: row.usage_shares.map(restoreShare),

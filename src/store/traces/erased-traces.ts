@@ -46,6 +46,7 @@ export async function saveErased(client: Client, traces: ErasedUsage[]): Promise
     status: before.status,
     parent_trace_id: before.parentTraceId && '0'.repeat(32),
     ...recordOf(IMPERSONAL, 'column', ({ field }) => before[field]),
+    labels: before.labels,
     start_time: wholeMicroseconds(before.startNs),
     start_nanos: Number(before.startNs % 1000n),
     end_time: wholeMicroseconds(before.endNs),

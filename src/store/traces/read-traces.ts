@@ -19,6 +19,7 @@ export interface TraceRow extends TimeColumns, IdentityColumns, Record<SummedTok
   incomplete: boolean;
   error: string | null;
   models: string[];
+  labels: string | null;
   duration_ms: number | null;
   input_preview: string | null;
   output_preview: string | null;
@@ -161,6 +162,7 @@ export async function listSpans(client: Client, trace: TraceRow, page: Page): Pr
     { sql, values: where.values, large: LARGE_OF_SPANS },
     page,
   );
+  for (const row of rows) row.branch_labels ??= trace.labels;
   const originIds = rows.map((row) => row.origin_id);
   return { rows: spansOf(rows, await readOrigins(client, trace.org, trace.trace_day, originIds)), hasMore };
 }

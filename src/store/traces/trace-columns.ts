@@ -55,6 +55,7 @@ export const SUMMARY_COLUMNS: Record<string, Column> = {
   incomplete: ['boolean', (out, row) => out.boolean(row.summary.incomplete)],
   error: text('error'),
   ...recordOf(IDENTITIES, 'column', ({ field }) => text(field)),
+  labels: text('labels'),
   // As text, because an array cannot hold arrays of different lengths.
   models: ['text', (out, row) => out.text(arrayLiteral(row.summary.models))],
   start_time: time('startNs'),

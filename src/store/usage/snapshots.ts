@@ -54,7 +54,7 @@ const BUILD_TOTALS = `
   INSERT INTO usage_snapshots (${COLUMNS}, ${AGENT_COUNTS.join(', ')})
   WITH used AS (
     SELECT h.*, u.* FROM ${HOURS} h, LATERAL (
-      SELECT agent_id, channel, user_id, ${SUMS} FROM usage_sums e
+      SELECT entry_agent_id AS agent_id, channel, user_id, ${SUMS} FROM usage_sums e
       WHERE e.org = h.org AND ${during('bucket_time')} GROUP BY 1, 2, 3) u
   ), idle AS (
     SELECT h.*, r.agent_id FROM ${HOURS} h JOIN agent_counts r ON r.org = h.org AND ${during('reported_at')}
@@ -77,7 +77,7 @@ const detailFigure = (figure: (typeof FIGURES)[number]) =>
 const BUILD_DETAILS = `
   INSERT INTO usage_snapshots (${COLUMNS})
   SELECT h.*, d.* FROM ${HOURS} h, LATERAL (
-    SELECT nullif(agent_id, ''), nullif(channel, ''),
+    SELECT nullif(entry_agent_id, ''), nullif(channel, ''),
       coalesce(nullif(provider, ''), 'unknown'), coalesce(nullif(model, ''), 'unknown'),
       0, ${FIGURES.map(detailFigure).join(', ')}
     FROM usage_totals e WHERE e.org = h.org AND ${during('bucket_time')}
