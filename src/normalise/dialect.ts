@@ -27,6 +27,8 @@ export const FIELDS = [
   ...IDENTITIES.map(({ field }) => field),
   ...TOKENS.map(({ kind }) => `${kind}Tokens` as const),
   'totalTokens',
+  /** Of a model call: the time to its first token. */
+  'ttftMs',
   /** In US dollars. */
   'cost',
   /** A cost that the sender states on purpose, or knows better: it outranks the catalogue. */

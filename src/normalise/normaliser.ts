@@ -60,6 +60,8 @@ function readFields(view: SpanView, { sources }: Reading): void {
     span.responseId = textIn(sources.responseId, view);
     span.finishReason = firstOf(sources.finishReason, view, asFinishReason) ?? null;
   }
+  // Zero is what emitters write for a call that did not stream.
+  if (span.type === 'llm_call') span.ttftMs = firstOf(sources.ttftMs, view, asAmount) || null;
 }
 
 function readCost(view: SpanView, { sources }: Reading): void {

@@ -2,6 +2,7 @@ import type { Dialect } from '../dialect.js';
 import { anthropicClient } from './anthropic-client.js';
 import { claudeCode } from './claude-code.js';
 import { codex } from './codex.js';
+import { firstToken } from './first-token.js';
 import { geminiCli } from './gemini-cli.js';
 import { genAi } from './gen-ai.js';
 import { genAiContent } from './gen-ai-content.js';
@@ -45,5 +46,6 @@ export const DIALECTS: Dialect[] = [
   vectorStores,
   genAi,
   genAiContent,
+  firstToken,
   plainNames,
 ];

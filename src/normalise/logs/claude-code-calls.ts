@@ -27,7 +27,8 @@ function usageOf(data: JsonObject): Usage {
 function request(event: RunEvent): Call {
   const { data } = event;
   const attributes = attributesOf('claude_code', data, OF_A_REQUEST);
-  return { ...modelCall(event, 'anthropic'), responseId: textOf(data.request_id), attributes };
+  const ttftMs = amountOf(data.ttft_ms) || null;
+  return { ...modelCall(event, 'anthropic'), responseId: textOf(data.request_id), ttftMs, attributes };
 }
 
 function answered(event: RunEvent): Call {

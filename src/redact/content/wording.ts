@@ -70,6 +70,7 @@ const WORDINGS: [RegExp, Wording][] = [
   ],
   [new RegExp(`_${SPEAKER}_(?:message|msg|text|content|request|query|said|says|speech|turn|task)_`), 'content'],
   [last('message question conversation dialog(?:ue)? goal objective embeddings? vectors? chunks? delta'), 'content'],
+  [last('(?:evaluation|annotation)_explanation'), 'content'],
   [last('query queries'), 'query'],
   [anywhere('thinking reasoning thoughts?'), 'speech'],
   [last('outputs? results? responses? reply answer completion choices candidates stdout stderr'), 'reply'],
