@@ -8,4 +8,5 @@ ALTER TABLE spans
   ADD service_tier text, ADD units json, ADD billing json, ADD cost_caveats json,
   ADD ttft_ms double precision, ADD labels text;
 
+ALTER TABLE usage_snapshots ADD uncertain_call_count bigint NOT NULL DEFAULT 0;
 ALTER TABLE traces ADD uncertain_call_count bigint NOT NULL DEFAULT 0;

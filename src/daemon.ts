@@ -59,7 +59,7 @@ type Logs = (name: string) => Logger;
 async function startPipeline(database: Database, bus: EventBus, lifecycle: Lifecycle, log: Logs) {
   const settings = lifecycle.inForce();
   const pseudonymKey = await readPseudonymKey(database.jobs);
-  const stages = await loadStages(settings, log('pricing'), pseudonymKey);
+  const stages = await loadStages(settings, pseudonymKey);
 
   const rootTimeoutMs = settings.traces.root_timeout_ms;
   const recent = new RecentSpans();
@@ -82,7 +82,7 @@ async function startPipeline(database: Database, bus: EventBus, lifecycle: Lifec
   });
   const intake = new Intake(stages, { decoders, ledger, bus, log: log('pipeline') });
   lifecycle.onReload(async (next, changed) => {
-    const nextStages = await loadStages(next, log('pricing'), pseudonymKey);
+    const nextStages = await loadStages(next, pseudonymKey);
     if (!isDeepStrictEqual(intake.stages.recipe.providers, nextStages.recipe.providers))
       changed.add('pricing.catalogue');
     return () => {

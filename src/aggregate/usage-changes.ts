@@ -1,7 +1,7 @@
 import { DIMENSIONS } from '../model/dimensions.js';
 import { recordOf } from '../model/record-of.js';
 import { HOUR_MS } from '../model/time.js';
-import { type Contribution, NO_SHARE, type Totalled, type UsageShare } from '../model/trace.js';
+import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import { SUMMED_TOKENS } from '../model/usage.js';
 import type { Client } from '../store/database.js';
 import { MEASURES } from '../store/usage/usage-columns.js';
@@ -39,6 +39,7 @@ function addShare(sum: Measures, share: UsageShare, sign: Sign): void {
     sum.unpriced_input_tokens += BigInt(sign * share.input);
     sum.unpriced_output_tokens += BigInt(sign * share.output);
   }
+  if (share.uncertainCalls > 0) sum.uncertain_call_count += BigInt(sign * share.uncertainCalls);
   if (share.embedding) {
     sum.embedding_call_count += BigInt(sign * share.calls);
     sum.embedding_tokens += BigInt(sign * share.input);
@@ -68,9 +69,11 @@ function packShares(startMs: number, shares: UsageShare[]): Row[] {
   for (const share of shares) {
     const bucketMs = share.hour * HOUR_MS;
     const part = share.embedding ? 'embeddings' : 'calls';
-    // Unpriced tokens count for the model of a row's calls, so an unpriced embedding takes both places.
-    if (share.embedding && share.unpricedCalls > 0) rows.push({ bucketMs, calls: share, embeddings: share });
-    else if (bucketMs === startMs && !first[part] && !share.agentId && !share.labels) first[part] = share;
+    const hasOwnNames = share.agentId || share.labels || share.serviceTier;
+    // What is unpriced or uncertain counts for the model of a row's calls, so such an embedding takes both places.
+    if (share.embedding && share.unpricedCalls + share.uncertainCalls > 0) {
+      rows.push({ bucketMs, calls: share, embeddings: share });
+    } else if (bucketMs === startMs && !first[part] && !hasOwnNames) first[part] = share;
     else rows.push({ bucketMs, [part]: share });
   }
   return rows;
@@ -81,10 +84,9 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
   const entries = new Map<string, UsageEntry>();
 
   function sumOf(org: string, trace: Contribution, { bucketMs, calls, embeddings }: Row): Measures {
-    const share = calls ?? (embeddings && { ...NO_SHARE, agentId: embeddings.agentId, labels: embeddings.labels });
+    const share = calls ?? (embeddings && { ...embeddings, provider: '', model: '' });
     const names = {
       ...recordOf(DIMENSIONS, 'column', ({ of }) => of(trace, share) ?? ''),
-      service_tier: '',
       labels: share?.labels || (trace.labels ?? ''),
       unit: '',
       embedding_provider: embeddings?.provider ?? '',

@@ -79,7 +79,7 @@ export function addRoutes(app: FastifyInstance, options: RouteOptions): void {
   addResendRoute(app, options.resend, audit);
   addDemoRemoval(app, pools.tasks, audit);
 
-  addStatusRoute(app, health, () => stages().capture);
+  addStatusRoute(app, health, stages);
   addMetricsRoute(app, health, options.metricsOf);
   addAuditRoutes(app, read, gate);
   addProbes(app, options.whyNotReady);

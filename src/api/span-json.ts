@@ -7,10 +7,17 @@ import { SPAN_KINDS, SPAN_TYPES, type Span, STATUSES, UNCOUNTED_REASONS } from '
 import { durationMs, formatTime } from '../model/time.js';
 import { SUMMED_TOKENS } from '../model/usage.js';
 import { attributesToJson } from '../model/value.js';
-import { costTerms } from '../pricing/cost.js';
+import { costTerms, type CostTerm as Term } from '../pricing/cost.js';
+import { isTokens, quotedPer, scaled } from '../pricing/units.js';
 import { Count, choice, Dollars, FreeForm, MaybeText, nullable, Time } from '../server/schema-parts.js';
 
-const CostTerm = Type.Object({ tokens: nullable(Count), rate_per_million: nullable(Dollars), cost: Dollars });
+const CostTerm = Type.Object({
+  tokens: nullable(Count),
+  rate_per_million: nullable(Dollars),
+  quantity: Type.Optional(Type.Number({ description: 'Of a unit that is not tokens' })),
+  rate: Type.Optional(nullable(Dollars, { description: 'For one of that unit' })),
+  cost: Dollars,
+});
 
 export const SpanJson = Type.Object({
   id: Type.String(),
@@ -37,15 +44,19 @@ export const SpanJson = Type.Object({
   ...recordOf(SUMMED_TOKENS, 'column', ({ partOf }) =>
     nullable(Count, partOf ? { description: `Part of the ${partOf}` } : {}),
   ),
+  service_tier: nullable(Type.String(), { description: 'The tier that served, or else the one asked for' }),
+  units: Type.Record(Type.String(), Type.Number(), { description: 'Quantities beyond the token keys' }),
   total_cost: nullable(Dollars),
+  cost_caveats: Type.Array(Type.String(), { description: 'Why the cost is a guess. Empty where it is sure' }),
   reported_cost: nullable(Dollars, { description: "The emitter's own figure" }),
   cost_source: nullable(choice(COST_SOURCES)),
   cost_breakdown: nullable(Type.Record(Type.String(), CostTerm), {
     description:
-      'The terms that add up to total_cost: input, output, cache_read, cache_creation, cache_creation_1h, or reported',
+      'The terms that add up to total_cost: input, output, cache_read, cache_creation, cache_creation_1h and units, or reported',
   }),
   priced_as: nullable(Type.String(), { description: 'The configured price or catalogue entry that gave the rates' }),
   priced_above_input_tokens: nullable(Count, { description: 'The start of the long-context tier, where one applied' }),
+  discount_percent: nullable(Type.Number(), { description: 'Already taken off the rates' }),
   counted: Type.Boolean({ description: "False where its usage is left out of the trace's totals" }),
   uncounted_reason: nullable(choice(UNCOUNTED_REASONS)),
   input_preview: MaybeText,
@@ -66,13 +77,17 @@ export const SpanJson = Type.Object({
 });
 export type SpanJson = Static<typeof SpanJson>;
 
-function costBreakdown({ price, usage }: Span): SpanJson['cost_breakdown'] {
+function termJson({ unit, quantity, rate, cost }: Term): Static<typeof CostTerm> {
+  if (isTokens(unit)) return { tokens: quantity, rate_per_million: rate, cost: picoToUsd(cost) };
+  const forOne = rate && scaled(rate, 1 / quotedPer(unit));
+  return { tokens: null, rate_per_million: null, quantity, rate: forOne, cost: picoToUsd(cost) };
+}
+
+function costBreakdown(span: Span): SpanJson['cost_breakdown'] {
+  const { price } = span;
   if (!price) return null;
   if (!price.rates) return { reported: { tokens: null, rate_per_million: null, cost: picoToUsd(price.cost) } };
-  const terms = costTerms(usage, price.rates);
-  return Object.fromEntries(
-    terms.map(({ term, tokens, rate, cost }) => [term, { tokens, rate_per_million: rate, cost: picoToUsd(cost) }]),
-  );
+  return Object.fromEntries(costTerms(span, price.rates).map((each) => [each.term, termJson(each)]));
 }
 
 export function spanJson(span: Span): SpanJson {
@@ -100,12 +115,16 @@ export function spanJson(span: Span): SpanJson {
     tool_name: span.toolName,
     tool_call_id: span.toolCallId,
     ...recordOf(SUMMED_TOKENS, 'column', ({ kind }) => usage[kind]),
+    service_tier: span.serviceTier,
+    units: span.units ?? {},
+    cost_caveats: [...(price?.caveats ?? [])],
     total_cost: price && picoToUsd(price.cost),
     reported_cost: span.reportedCost === null ? null : picoToUsd(span.reportedCost),
     cost_source: price?.source ?? null,
     cost_breakdown: costBreakdown(span),
     priced_as: price?.rates?.priced_as ?? null,
     priced_above_input_tokens: price?.rates?.above_input_tokens ?? null,
+    discount_percent: price?.rates?.discount_percent ?? null,
     counted: span.uncounted === null,
     uncounted_reason: span.uncounted,
     input_preview: span.input,

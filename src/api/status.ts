@@ -3,8 +3,11 @@ import type { FastifyInstance } from 'fastify';
 import type { Health } from '../metrics/health.js';
 import { ROLES } from '../model/caller.js';
 import { version } from '../package.js';
-import type { CaptureMode } from '../redact/capture.js';
+import type { Stages } from '../pipeline/stages.js';
 import { answers, Count, choice, MaybeText, nullable, Time } from '../server/schema-parts.js';
+import { DAY_MS } from '../totals/usage-buckets.js';
+
+const THREE_MONTHS_MS = 92 * DAY_MS;
 
 const Fates = Type.Object({ stored: Count, duplicates: Count, rejected: Count });
 
@@ -33,6 +36,8 @@ const Answer = Type.Object(
     started_at: Time,
     uptime_seconds: Count,
     capture: choice(['normal', 'verbose']),
+    catalogue_date: Type.String({ description: 'The day of the price catalogue, as 2026-10-15' }),
+    catalogue_stale: Type.Boolean({ description: 'Whether that is over three months ago' }),
     caller: Type.Object({ name: MaybeText, role: choice(ROLES), org: Type.String() }),
     totals_lag_ms: nullable(Count, { description: 'Null while the database does not answer' }),
     totals_stalled: nullable(Type.Boolean(), { description: 'Whether that lag is above 15 seconds' }),
@@ -48,19 +53,22 @@ const Answer = Type.Object(
 );
 export type DaemonStatus = Static<typeof Answer>;
 
-export function addStatusRoute(app: FastifyInstance, health: Health, capture: () => CaptureMode): void {
+export function addStatusRoute(app: FastifyInstance, health: Health, stages: () => Stages): void {
   const schema = {
     summary: 'How this daemon fares, and who the caller is',
     tags: ['daemon'],
     response: answers(Answer),
   };
   app.get('/v1/status', { schema, config: { access: 'read' } }, async ({ caller }): Promise<DaemonStatus> => {
+    const { capture, recipe } = stages();
     const { totalsLagMs, totalsStalled, whole } = await health.reportFor(caller);
     return {
       version,
       started_at: new Date(health.startedAtMs).toISOString(),
       uptime_seconds: Math.floor((Date.now() - health.startedAtMs) / 1000),
-      capture: capture(),
+      capture,
+      catalogue_date: recipe.catalogueDate,
+      catalogue_stale: Date.now() - Date.parse(recipe.catalogueDate) > THREE_MONTHS_MS,
       caller: { name: caller.name, role: caller.role, org: caller.org },
       totals_lag_ms: totalsLagMs,
       totals_stalled: totalsStalled,

@@ -32,6 +32,7 @@ export const TraceJson = Type.Object({
   ...recordOf(SUMMED_TOKENS, 'trace', () => Count),
   total_cost: Type.Number({ description: 'US dollars, of the priced calls' }),
   unpriced_call_count: Type.Integer({ description: 'Calls with usage but no price' }),
+  uncertain_call_count: Type.Integer({ description: 'Calls and embeddings whose cost has a caveat' }),
   unmetered_call_count: Type.Integer({ description: 'Calls that reported no usage' }),
   embedding_tokens: Count,
   embedding_cost: Dollars,

@@ -20,6 +20,7 @@ const common = {
   embedding_tokens: Count,
   embedding_cost: Dollars,
   unpriced_embedding_count: Count,
+  uncertain_call_count: counted('Calls and embeddings whose cost has a caveat'),
 };
 
 const figures = {

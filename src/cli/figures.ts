@@ -34,11 +34,14 @@ export interface Spending {
   unpriced: number;
   /** Calls that reported no usage. */
   unmetered: number;
+  /** Calls whose cost has a caveat. */
+  uncertain?: number;
 }
 
-/** A cost that is not known is never shown as $0, and one that is known in part has a `+`. */
-export function showCost({ cost, calls, unpriced, unmetered }: Spending, show = showColumnUsd): Tinted {
-  if (cost > 0) return unpriced > 0 ? { text: `${show(cost)}+`, tint: 'yellow' } : { text: show(cost) };
+/** A cost that is not known is never shown as $0, one that is known in part has a `+`, and a guess has a `~`. */
+export function showCost({ cost, calls, unpriced, unmetered, uncertain }: Spending, show = showColumnUsd): Tinted {
+  const text = `${uncertain ? '~' : ''}${show(cost)}${unpriced > 0 ? '+' : ''}`;
+  if (cost > 0) return uncertain || unpriced > 0 ? { text, tint: 'yellow' } : { text };
   if (unpriced > 0) return { text: 'unpriced', tint: 'yellow' };
   if (unmetered > 0) return { text: 'unknown', tint: 'dim' };
   return calls > 0 ? { text: show(0) } : NONE;

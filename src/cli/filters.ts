@@ -29,7 +29,7 @@ export function filtersOf(command: Command, names: FilterName[]): Query {
 }
 
 const TRACE_FILTERS = (Object.keys(FILTERS) as FilterName[]).filter(
-  (name) => name !== 'provider' && name !== 'entry_agent_id',
+  (name) => name !== 'provider' && name !== 'service_tier' && name !== 'entry_agent_id',
 );
 
 function dollarsArgument(text: string): number {

@@ -63,7 +63,7 @@ export async function runOnDatabase(settings: Settings, request: TaskRequest): P
   const database = await joinDatabase(settings, log);
   try {
     const pool = database.tasks;
-    const stages = await loadStages(settings, log, await readPseudonymKey(pool));
+    const stages = await loadStages(settings, await readPseudonymKey(pool));
     const [fromNs, toNs] = [request.from, request.to].map((time) => (time ? parseTime(time) : undefined));
     const { org = null, dryRun = false } = request;
     const job = { ...request, pool, settings, stages, org, fromNs, toNs, dryRun, signal: interrupted.signal };

@@ -31,7 +31,8 @@ function ownSpending(span: SpanJson): Spending {
   const unknown = span.total_cost === null;
   const calls = Number(isCall(span) || hasUsage(span) || !unknown);
   const unpriced = Number(unknown && hasUsage(span));
-  return { cost: span.total_cost ?? 0, calls, unpriced, unmetered: unknown ? calls - unpriced : 0 };
+  const uncertain = Number(span.cost_caveats.length > 0);
+  return { cost: span.total_cost ?? 0, calls, unpriced, uncertain, unmetered: unknown ? calls - unpriced : 0 };
 }
 
 /** What the counted model calls beneath each span cost. Like a trace's total, it leaves embeddings out. */
@@ -42,8 +43,8 @@ function spendingBeneath(nodes: Node[]): Map<Node, Spending> {
     const { span, parent } = node;
     const sum = sums.get(parent) ?? { cost: 0, calls: 0, unpriced: 0, unmetered: 0 };
     const own = span.counted && span.span_type !== 'embedding' ? ownSpending(span) : undefined;
-    for (const key of ['cost', 'calls', 'unpriced', 'unmetered'] as const) {
-      sum[key] += (own?.[key] ?? 0) + (sums.get(node)?.[key] ?? 0);
+    for (const key of ['cost', 'calls', 'unpriced', 'unmetered', 'uncertain'] as const) {
+      sum[key] = (sum[key] ?? 0) + (own?.[key] ?? 0) + (sums.get(node)?.[key] ?? 0);
     }
     sums.set(parent, sum);
   }
@@ -92,6 +93,7 @@ function remarksOn(node: Node, hasChildren: boolean, withContent: boolean, room:
   return [
     detached ? brief(`(${DETACHED[detached]})`, 'yellow') : [],
     span.uncounted_reason === 'implausible' ? brief('not counted: its tokens or cost are implausible', 'yellow') : [],
+    span.counted && span.cost_caveats.length > 0 ? brief(`~ uncertain: ${span.cost_caveats.join(', ')}`, 'yellow') : [],
     span.status === 'cancelled' ? brief('cancelled', 'yellow') : [],
     span.status !== 'error' ? [] : withContent ? whole('✗', error, 'red') : brief(`✗ ${error}`, 'red'),
     withContent && span.input_preview ? whole('in:', span.input_preview, 'dim') : [],

@@ -30,7 +30,13 @@ export function statusOf({ status, incomplete }: TraceJson): Tinted {
 
 export function spendingOf(trace: TraceJson): Spending {
   const { total_cost: cost, llm_call_count: calls, unpriced_call_count, unmetered_call_count } = trace;
-  return { cost, calls, unpriced: unpriced_call_count, unmetered: unmetered_call_count };
+  return {
+    cost,
+    calls,
+    unpriced: unpriced_call_count,
+    unmetered: unmetered_call_count,
+    uncertain: trace.uncertain_call_count,
+  };
 }
 
 export function traceColumns(timeTitle: string): Column[] {

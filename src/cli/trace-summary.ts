@@ -31,6 +31,7 @@ function costOf(trace: TraceJson): string {
   return listOf([
     (spending.calls > 0 || spending.cost > 0) && showCost(spending, showUsd).text,
     spending.unpriced && `${counted(spending.unpriced, 'call')} without a price`,
+    trace.uncertain_call_count && `${counted(trace.uncertain_call_count, 'call')} with an uncertain cost`,
     spending.unmetered && `${counted(spending.unmetered, 'call')} reported no usage`,
     trace.embedding_tokens + unpriced + cost > 0 && `embeddings ${embeddings}`,
   ]);

@@ -26,7 +26,8 @@ interface Options extends ReadingOptions {
 const PAGE_LIMIT = 1000;
 
 const HELP = `
-A cost with a + leaves out calls whose model has no price.
+A cost with a + leaves out calls whose model has no price, and one with a ~
+holds calls whose cost is a guess.
 
 Examples:
   spanledger traces --status error --since 24h

@@ -1,6 +1,7 @@
 // Usage by name or over time, as tables with bars.
 
 import type { UsagePoint, UsageRow } from '../api/usage-json.js';
+import { DIMENSIONS } from '../model/dimensions.js';
 import { HOUR_MS } from '../model/time.js';
 import { DAY_MS, dayStartsIn } from '../totals/usage-buckets.js';
 import { shareBar } from './bars.js';
@@ -23,10 +24,10 @@ const LONGEST_GAP = 48;
 export function callSpending(
   cost: number,
   calls: number,
-  usage: Pick<Figures, 'unpriced_call_count' | 'input_tokens' | 'output_tokens'>,
+  usage: Pick<Figures, 'unpriced_call_count' | 'uncertain_call_count' | 'input_tokens' | 'output_tokens'>,
 ): Spending {
   const unmetered = usage.input_tokens + usage.output_tokens === 0 ? calls : 0;
-  return { cost, calls, unpriced: usage.unpriced_call_count, unmetered };
+  return { cost, calls, unpriced: usage.unpriced_call_count, unmetered, uncertain: usage.uncertain_call_count };
 }
 
 export function embeddingSpending(
@@ -55,7 +56,7 @@ const OF_EMBEDDINGS = [counts('CALLS', 'embedding_call_count', 2), counts('TOKEN
 function showLines(by: string, label: Column, lines: Line[]): string[] {
   const ofEmbeddings = by === 'embedding_model';
   // Requests and errors belong to no model or provider.
-  const ofCalls = by === 'model' || by === 'provider' ? OF_CALLS : [...OF_TRACES, ...OF_CALLS];
+  const ofCalls = DIMENSIONS.some((each) => each.name === by && each.ofCalls) ? OF_CALLS : [...OF_TRACES, ...OF_CALLS];
   const measures = ofEmbeddings ? OF_EMBEDDINGS : ofCalls;
   const spendingOf = (each: Figures) =>
     ofEmbeddings ? embeddingSpending(each) : callSpending(each.total_cost, each.llm_call_count, each);

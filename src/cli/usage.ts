@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
 import type { UnpricedModels, UsageBreakdown, UsageSummary, UsageTimeseries } from '../api/usage-json.js';
-import { DIMENSIONS, GROUPINGS, type Grouping } from '../model/dimensions.js';
+import { choosesCalls, DIMENSIONS, GROUPINGS, type Grouping } from '../model/dimensions.js';
 import { OperatorError } from '../model/errors.js';
 import { HOUR_MS } from '../model/time.js';
 import { showCount } from './figures.js';
@@ -32,7 +32,8 @@ const LONGEST_HOURLY_TREND_MS = 49 * HOUR_MS;
 
 const HELP = `
 Without a range it covers the last 24 hours. Ranges widen to whole quarters of
-an hour. A cost with a + leaves out calls whose model has no price.
+an hour. A cost with a + leaves out calls whose model has no price, and one
+with a ~ holds calls whose cost is a guess.
 
 Examples:
   spanledger usage
@@ -70,7 +71,7 @@ function overview(read: Read, query: Query, summary: UsageSummary, options: Opti
     Date.parse(summary.current.to) - Date.parse(summary.current.from) > LONGEST_HOURLY_TREND_MS ? 'day' : 'hour';
   const series = read<UsageTimeseries>('/v1/usage/timeseries', { ...query, group_by: step, tz });
   return [
-    Promise.resolve(showTotals(summary, Boolean(query.model || query.provider))),
+    Promise.resolve(showTotals(summary, choosesCalls(query))),
     series.then(({ points }) => showTrend(step, points, tz)),
     groupedSection(read, query, 'model', { ...options, limit }),
     groupedSection(read, query, 'agent', { ...options, limit }),

@@ -35,6 +35,8 @@ export interface Collection<Value = unknown> extends Notes<Value> {
   doc: string;
   default: Json;
   item: Declared;
+  /** One item may stand in place of the list. */
+  orOne?: boolean;
 }
 
 export type Declared = Setting | Section | Collection;
@@ -48,7 +50,7 @@ export function section<Fields extends Record<string, Declared>>(fields: Fields)
   return { format: 'section', fields, expected: 'a section of settings' };
 }
 
-export const optional = <Value>(setting: Setting<Value>) => ({ ...setting, optional: true as const });
+export const optional = <Of extends Declared>(setting: Of) => ({ ...setting, optional: true as const });
 
 type TextNotes = Partial<Setting<string>> & { pattern?: { test(text: string): boolean } };
 
@@ -92,6 +94,13 @@ export function oneOf<const Choice extends string>(
 
 export function listOf<Item extends Declared>(doc: string, item: Item): Collection<ValueOf<Item>[]> {
   return { format: 'list', doc, default: [], item, expected: 'a list' };
+}
+
+export function oneOrListOf<Item extends Section>(
+  doc: string,
+  item: Item,
+): Collection<ValueOf<Item> | ValueOf<Item>[]> {
+  return { ...listOf(doc, item), default: {}, orOne: true };
 }
 
 /** Keys are the user's own, and may hold dots. */

@@ -49,6 +49,8 @@ function* leavesOf(declared: Declared, at: Omit<Leaf, 'setting'>): Generator<Lea
   const inner = { ...source, env: {} };
   if ('accepts' in declared) {
     yield { ...at, setting: declared };
+  } else if (declared.format === 'list' && declared.orOne && !Array.isArray(given)) {
+    yield* leavesOf(declared.item, at);
   } else if (declared.format === 'list' && Array.isArray(given)) {
     const list = [...given];
     put(list);

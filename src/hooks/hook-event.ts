@@ -115,6 +115,7 @@ export function traceFinished(org: string, id: string, trace: TraceSummary): Hoo
     total_output_tokens: totals.outputTokens,
     total_cost: picoToUsd(totals.cost),
     unpriced_call_count: totals.unpricedCallCount,
+    uncertain_call_count: totals.uncertainCallCount,
   };
   return ownEvent('trace:finished', org, data, { run_id: trace.runId, session_id: trace.sessionKey });
 }

@@ -6,22 +6,40 @@
  */
 export type Units = Readonly<Record<string, number>>;
 
-/** Why a cost is a guess. A unit without a rate gives `no_rate:` and its name. */
+/** What a span itself leaves in doubt. */
+export const SPAN_CAVEATS = [
+  'no_cache_counts',
+  'no_thinking_count',
+  'no_cache_lifetime',
+  'ambiguous_input',
+  'cumulative_usage',
+  'sampled',
+] as const;
+
+/** Why a cost is a guess. A term without a rate gives `no_rate:` and its name. */
 export type Caveat =
+  | (typeof SPAN_CAVEATS)[number]
   | 'unknown_tier'
   | 'requested_tier'
   | 'unknown_speed'
   | 'unknown_region'
   | 'unconfirmed_rate'
-  | 'no_cache_counts'
-  | 'no_thinking_count'
-  | 'no_cache_lifetime'
-  | 'ambiguous_input'
-  | 'cumulative_usage'
-  | 'sampled'
+  | 'unknown_overlap'
   | `no_rate:${string}`;
 
 export const NO_CAVEATS: readonly Caveat[] = [];
+
+/** The tier that list prices are for. */
+export const STANDARD_TIER = 'default';
+
+/** A model that a call consulted. Its tokens are in the call's counts, and are billed at its own rates. */
+export interface Advisor {
+  model: string;
+  input: number;
+  output: number;
+  cache_read: number;
+  cache_creation: number;
+}
 
 /** Stored as it is, so its keys are spelt as in SQL. Most calls have none of them. */
 export interface Billing {
@@ -31,10 +49,15 @@ export interface Billing {
   region?: string;
   /** Anthropic's, where it is not the standard one. */
   speed?: string;
+  /** The one upstream that OpenRouter was told to use. */
+  route?: string;
   /** Perplexity's, on which its fee for a request depends. */
   search_context?: string;
-  /** Other models that the call consulted. Their tokens are in its counts, and are billed at their own rates. */
-  advisors?: { model: string; input: number; output: number; cache_read: number; cache_creation: number }[];
+  /** The units tell which cached tokens are audio, image or video, also where none are. */
+  cache_by_modality?: true;
+  advisors?: Advisor[];
   /** What the emitter is known to leave in doubt. */
   caveats?: Caveat[];
+  /** Those that came with the reported cost, from another Spanledger. */
+  reported_caveats?: Caveat[];
 }

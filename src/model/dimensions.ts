@@ -1,4 +1,5 @@
 // The names that spans, traces and usage go by. Storage, filters, routes, CSV, the terminal and the page follow these lists.
+import { STANDARD_TIER } from './billing.js';
 
 /** Who and where. A span may say each, and its trace takes them from its spans. `column` is also the API's name. */
 export const IDENTITIES = [
@@ -17,6 +18,8 @@ export type Identities = Record<Identity, string | null>;
 export interface CallNames {
   provider: string;
   model: string;
+  /** Empty for the standard one. */
+  serviceTier: string;
   /** These two are empty where they are the trace's. */
   agentId: string;
   labels: string;
@@ -32,6 +35,8 @@ interface Declared {
   of(trace: Pick<Identities, SummedIdentity>, share?: CallNames): string | null | undefined;
   /** Set where only calls have it. Requests, errors and durations then belong to none. */
   ofCalls?: true;
+  /** What an empty value is called, where it does not mean unknown. */
+  blank?: string;
   /** Set where its values grow with the traffic. The smaller table of sums leaves it out. */
   many?: true;
   /** Set where the hourly snapshots have it too. */
@@ -59,6 +64,14 @@ const DECLARED = [
   },
   { name: 'service', column: 'service_name', title: 'Service', of: (trace) => trace.serviceName },
   { name: 'entry_agent', column: 'entry_agent_id', title: 'Entry agent', of: (trace) => trace.agentId },
+  {
+    name: 'service_tier',
+    column: 'service_tier',
+    title: 'Service tier',
+    of: (_, share) => share?.serviceTier,
+    ofCalls: true,
+    blank: STANDARD_TIER,
+  },
 ] as const satisfies Declared[];
 
 export type DimensionName = (typeof DECLARED)[number]['name'];
@@ -67,6 +80,10 @@ export type Dimension = Declared & { name: DimensionName; column: DimensionColum
 
 /** What usage is summed by. */
 export const DIMENSIONS: readonly Dimension[] = DECLARED;
+
+/** Whether filters choose calls, to which requests, errors and durations do not belong. */
+export const choosesCalls = (filters: Partial<Record<DimensionColumn, unknown>>): boolean =>
+  DIMENSIONS.some(({ column, ofCalls }) => ofCalls && filters[column]);
 
 /** The identities that usage outlives its traces with. */
 export const SUMMED_IDENTITIES = IDENTITIES.filter((each) => each.field !== 'sessionKey' && each.field !== 'runId');

@@ -13,6 +13,12 @@ export interface RateCard extends Partial<Record<Term, number>> {
   priced_as: string;
   /** Set when the input was long enough for a dearer tier. */
   above_input_tokens?: number;
+  /** Already taken off the rates. */
+  discount_percent?: number;
+  /** By unit, for as many of it as the catalogue quotes: a million tokens, a thousand searches, an hour. */
+  units?: Record<string, number>;
+  /** In the order of the call's advisors. */
+  advisors?: RateCard[];
 }
 
 export interface Price {

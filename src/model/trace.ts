@@ -46,6 +46,8 @@ export interface Totals extends Record<SummedToken['field'], number> {
   cost: PicoUsd;
   /** Calls with usage but no price. */
   unpricedCallCount: number;
+  /** Calls and embeddings whose cost has a caveat. */
+  uncertainCallCount: number;
   /** Calls that reported no usage, so that there was nothing to price. */
   unmeteredCallCount: number;
   embeddingTokens: number;
@@ -60,6 +62,7 @@ export interface UsageShare extends CallNames, Record<SummedToken['kind'], numbe
   embedding: boolean;
   calls: number;
   unpricedCalls: number;
+  uncertainCalls: number;
   cost: PicoUsd;
   cacheSaving: PicoUsd;
   /** Set on a share that holds nothing else: the tool calls of a branch. */
@@ -80,6 +83,8 @@ export const NO_SHARE: UsageShare = {
   agentId: '',
   labels: '',
   toolCalls: 0,
+  serviceTier: '',
+  uncertainCalls: 0,
 };
 
 /** Everything about a trace that follows from its spans and its declaration. */

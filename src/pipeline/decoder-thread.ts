@@ -72,7 +72,6 @@ export class DecoderThread {
 
   private hear(message: WorkerMessage): void {
     if (message.kind === 'ready') this.isReady = true;
-    else if (message.kind === 'warning') this.stages.warn(message.model, message.message);
     else if (message.kind === 'decoded') this.take(message.id)?.resolve(message.decoded);
     else if (message.kind === 'refused') this.take(message.id)?.reject(new Refusal(message.code, message.message));
     else this.take(message.id)?.reject(message.error);

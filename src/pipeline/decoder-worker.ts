@@ -20,13 +20,12 @@ export type WorkerMessage =
   | { kind: 'ready' }
   | { kind: 'decoded'; id: number; decoded: Decoded }
   | { kind: 'refused'; id: number; code: RefusalCode; message: string }
-  | { kind: 'failed'; id: number; error: Error }
-  | { kind: 'warning'; model: string; message: string };
+  | { kind: 'failed'; id: number; error: Error };
 
 const tell = (message: WorkerMessage, moved: ArrayBuffer[] = []) => parentPort?.postMessage(message, moved);
 
 const { recipe, limits } = workerData as WorkerData;
-const stages = createStages(recipe, (model, message) => tell({ kind: 'warning', model, message }));
+const stages = createStages(recipe);
 const decoder = new Decoder(limits, HANDFUL.alone);
 
 parentPort?.on('message', async ({ id, format, body, contents }: Task) => {

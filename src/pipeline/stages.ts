@@ -3,7 +3,7 @@ import type { Settings } from '../config/settings.js';
 import { normaliserFor } from '../normalise/for-settings.js';
 import type { Normaliser } from '../normalise/normaliser.js';
 import { Catalogue } from '../pricing/catalogue.js';
-import { createPricer, type Pricer, type PriceWarner } from '../pricing/pricer.js';
+import { createPricer, type Pricer } from '../pricing/pricer.js';
 import type { CaptureMode } from '../redact/capture.js';
 import { createLabeller, type Labeller } from '../redact/labels.js';
 import { createRedactor, type Redactor } from '../redact/redactor.js';
@@ -12,6 +12,7 @@ import { createRedactor, type Redactor } from '../redact/redactor.js';
 export interface Recipe {
   settings: Settings;
   providers: Provider[];
+  catalogueDate: string;
   pseudonymKey: string;
 }
 
@@ -23,10 +24,9 @@ export interface Stages {
   capture: CaptureMode;
   price: Pricer;
   recipe: Recipe;
-  warn: PriceWarner;
 }
 
-export function createStages(recipe: Recipe, warn: PriceWarner): Stages {
+export function createStages(recipe: Recipe): Stages {
   const { settings, providers, pseudonymKey } = recipe;
   const redactor = createRedactor(settings, pseudonymKey);
   return {
@@ -34,8 +34,7 @@ export function createStages(recipe: Recipe, warn: PriceWarner): Stages {
     labeller: createLabeller(settings.labels, redactor),
     redactor,
     capture: settings.capture.verbose ? 'verbose' : 'normal',
-    price: createPricer(settings.pricing, new Catalogue(providers), warn),
+    price: createPricer(settings.pricing, new Catalogue(providers)),
     recipe,
-    warn,
   };
 }

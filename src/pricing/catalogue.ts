@@ -1,8 +1,13 @@
 import type { Provider } from '@pydantic/genai-prices';
 import { matches } from './catalogue-match.js';
 import type { ModelName } from './model-id.js';
-import { API_STYLES, SELF_HOSTED } from './providers.js';
 import { type Tariff, tariffOf } from './tariff.js';
+
+/** Their client libraries are used to reach other makers' models too, so their name alone does not say who bills. */
+const API_STYLES = new Set(['openai', 'anthropic', 'google', 'azure']);
+
+/** They run on the user's own hardware, where no list price applies. */
+const SELF_HOSTED = /^(ollama|(hosted_)?vllm|llama[._-]?cpp|lm[_-]?studio|llamafile|local(ai)?|sglang)/;
 
 /** Asked in turn about a model whose name does not give its maker away, as embedding models' names do not. */
 const MAKERS = ['openai', 'google', 'cohere', 'mistral', 'perplexity'];
@@ -28,7 +33,9 @@ export class Catalogue {
           const model = seller?.models.find(
             ({ id, match }) => id.toLowerCase() === reading.model || matches(match, reading.model, true),
           );
-          if (seller && model) return tariffOf(seller.id, model);
+          if (!seller || !model) continue;
+          const isBorrowed = this.provider(reading.provider)?.fallback_model_providers?.includes(seller.id);
+          return tariffOf(seller.id, model, isBorrowed === true);
         }
       }
     }

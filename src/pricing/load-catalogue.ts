@@ -1,9 +1,12 @@
-import { readFile } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { type Provider, waitForUpdate } from '@pydantic/genai-prices';
 import { Type } from '@sinclair/typebox';
 import { Value } from '@sinclair/typebox/value';
 import { messageOf, OperatorError } from '../model/errors.js';
 import { decodeText } from '../wire/text-encoding.js';
+
+/** No field dates the data, so this is when the package was published. A test keeps the two in step. */
+export const BUNDLED = { version: '0.1.13', date: '2026-10-15' };
 
 const isPattern = (text: string): boolean => Boolean(new RegExp(text));
 
@@ -21,13 +24,24 @@ const Constraint = Type.Union([
   Type.Object({ start_time: Type.String(), end_time: Type.String() }),
 ]);
 const History = Type.Array(Type.Object({ constraint: Type.Optional(Constraint), prices: Prices }));
+const Variant = Type.Object({
+  when: Type.Record(Type.String(), Type.String()),
+  constraint: Type.Optional(Constraint),
+  prices: Prices,
+});
+const Model = Type.Object({
+  id: Type.String(),
+  match: Rule,
+  prices: Type.Union([History, Prices]),
+  price_variants: Type.Optional(Type.Array(Variant)),
+});
 const Providers = Type.Array(
   Type.Object({
     id: Type.String(),
     model_match: Type.Optional(Rule),
     provider_match: Type.Optional(Rule),
     fallback_model_providers: Type.Optional(Type.Array(Type.String())),
-    models: Type.Array(Type.Object({ id: Type.String(), match: Rule, prices: Type.Union([History, Prices]) })),
+    models: Type.Array(Model),
   }),
   { minItems: 1 },
 );
@@ -42,7 +56,7 @@ async function readProviders(path: string): Promise<Provider[]> {
     if (fault) throw new Error(`${fault.message} at ${fault.path || 'the top'}`);
     return json as Provider[];
   } catch (error) {
-    const advice = 'point it at a data.json of the genai-prices project, or leave it empty';
+    const advice = 'point it at prices/new_data/v2/data.json of the genai-prices project, or leave it empty';
     throw new OperatorError(`pricing.catalogue (${path}) cannot be used (${messageOf(error)}): ${advice}.`, {
       exitCode: 2,
     });
@@ -52,4 +66,9 @@ async function readProviders(path: string): Promise<Provider[]> {
 /** The copy at `path`, or with an empty path the bundled one. Nothing is downloaded. */
 export async function loadProviders(path: string): Promise<Provider[]> {
   return path ? readProviders(path) : ((await waitForUpdate()) ?? []);
+}
+
+/** The day of the catalogue in use. A copy's is the day on which its file was written. */
+export async function catalogueDate(path: string): Promise<string> {
+  return path ? (await stat(path)).mtime.toISOString().slice(0, 10) : BUNDLED.date;
 }

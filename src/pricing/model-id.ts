@@ -1,4 +1,4 @@
-import { providerId, ROUTES } from './providers.js';
+import { BEDROCK_REGION, BEDROCK_VENDOR, isBedrockId, providerId } from '../model/providers.js';
 
 /** One way to read a model id: this model, at this provider. */
 export interface ModelName {
@@ -13,16 +13,12 @@ const WRAPPINGS = [
   /\s*\[[^\]]*\]$/,
 ];
 
-const BEDROCK_REGION = /^(?:us|us-gov|eu|apac|au|jp|ca|global)\.(?=[a-z0-9]+\.)/;
-const BEDROCK_VENDOR =
-  /^(?:anthropic|amazon|meta|mistral|cohere|ai21|deepseek|openai|qwen|writer|google|moonshot|minimax|nvidia)\./;
+/** Path segments that say how a call was routed, and nothing of whose price it has. */
+const ROUTES =
+  /^(litellm(_proxy)?|models|converse|invoke|responses|(vercel(_ai)?_)?gateway|vercel|helicone|portkey|@(?!cf$).+)$/;
 
 /** What marks a snapshot of a model, and not another model. */
 const SNAPSHOTS = [/-v\d+(?::\w+)+$/, /@[\w-]+$/, /-20\d\d-?\d\d-?\d\d$/, /-latest$/];
-
-function isBedrockId(model: string): boolean {
-  return BEDROCK_VENDOR.test(model.replace(BEDROCK_REGION, ''));
-}
 
 /** The id as sent, and then without each router's prefix in turn. A prefix that names a provider says who bills. */
 function withoutPrefixes(name: ModelName, isProvider: (id: string) => boolean): ModelName[] {

@@ -1,15 +1,17 @@
-import { NO_CAVEATS } from '../model/billing.js';
+import { type Caveat, NO_CAVEATS } from '../model/billing.js';
 import { ByNames } from '../model/by-names.js';
-import type { CostSource, Price, RateCard } from '../model/price.js';
+import type { Price, RateCard } from '../model/price.js';
+import { billerOf, providerId } from '../model/providers.js';
 import type { Span } from '../model/span.js';
 import { nsToMs } from '../model/time.js';
-import { hasTokens, type Usage } from '../model/usage.js';
+import { hasTokens } from '../model/usage.js';
 import type { Catalogue } from './catalogue.js';
-import { ConfiguredPrices, canonicalKey, type ModelPrice } from './configured-prices.js';
-import { costOf } from './cost.js';
+import { ConfiguredPrices, canonicalKey, type WrittenPrice } from './configured-prices.js';
+import { advisorUsage, costOf, ownUsage } from './cost.js';
+import { discountsOn, type WrittenDiscount } from './discounts.js';
 import { type ModelName, readingsOf } from './model-id.js';
-import { providerId } from './providers.js';
-import type { Tariff } from './tariff.js';
+import { type Offers, type Quote, quote } from './quote.js';
+import type { Condition } from './tariff.js';
 
 /** All that a price depends on. It is all stored, so that a span can be priced again. */
 export type Priceable = Pick<
@@ -29,44 +31,39 @@ export type Priceable = Pick<
 /** Null is unknown, which is not zero. */
 export type Pricer = (span: Priceable) => Price | null;
 
-/** Hears of a configured price that lacks a rate. */
-export type PriceWarner = (model: string, message: string) => void;
+export interface PricingOptions {
+  models: Record<string, WrittenPrice | WrittenPrice[]>;
+  discounts: WrittenDiscount[];
+  aliases: Record<string, string>;
+}
 
-interface Found {
-  configured: RateCard | undefined;
-  tariff: Tariff | undefined;
+interface Found extends Offers {
+  biller: string | null;
+  conditions: Condition[];
+  /** For calls that have only tokens, by all that their rates turn on. */
+  quotes: Map<string, Quote | null>;
 }
 
 /** Senders choose the model names, so the lookups that are remembered are bounded. */
 const MAX_REMEMBERED = 10_000;
+const MAX_QUOTES = 32;
 
-const cardsWithoutCache = new WeakMap<RateCard, RateCard>();
+const joined = (...lists: (readonly Caveat[] | undefined)[]): readonly Caveat[] =>
+  lists.some((list) => list?.length) ? Array.from(new Set(lists.flatMap((list) => list ?? []))) : NO_CAVEATS;
 
-/** A span stores its rates, and those of a cache that it did not use would be a twentieth of its row. */
-function priceAt(card: RateCard, source: CostSource, usage: Usage): Price {
-  const cost = costOf(usage, card);
-  if (usage.cacheRead || usage.cacheWrite || usage.cacheWrite1h)
-    return { cost, source, rates: card, caveats: NO_CAVEATS };
-  let rates = cardsWithoutCache.get(card);
-  if (!rates) {
-    const { priced_as, above_input_tokens, input, output } = card;
-    rates = { priced_as, above_input_tokens, input, output };
-    cardsWithoutCache.set(card, rates);
-  }
-  return { cost, source, rates, caveats: NO_CAVEATS };
+function reportedPrice({ reportedCost: cost, billing }: Priceable): Price | null {
+  // Emitters write zero when they do not know the price.
+  if (!cost) return null;
+  // The sender knew the counts that its span leaves out.
+  const sampled = billing?.caveats?.filter((caveat) => caveat === 'sampled');
+  return { cost, source: 'reported', rates: null, caveats: joined(billing?.reported_caveats, sampled) };
 }
 
-interface PricingOptions {
-  models: Record<string, ModelPrice>;
-  aliases: Record<string, string>;
-}
-
-export function createPricer(settings: PricingOptions, catalogue: Catalogue, warn: PriceWarner): Pricer {
-  const configured = new ConfiguredPrices(settings.models);
+export function createPricer(settings: PricingOptions, catalogue: Catalogue): Pricer {
+  const own = new ConfiguredPrices(settings.models);
   const aliases = new Map(Object.entries(settings.aliases).map(([from, to]) => [canonicalKey(from), to.toLowerCase()]));
   const read = (name: ModelName) => readingsOf(name, (id) => catalogue.knowsProvider(id));
   let remembered = new ByNames<Found>();
-  const warned = new Set<RateCard>();
 
   function aliasOf(readings: ModelName[]): ModelName[] | undefined {
     for (const { provider, model } of readings) {
@@ -77,51 +74,61 @@ export function createPricer(settings: PricingOptions, catalogue: Catalogue, war
   }
 
   function lookUp(span: Priceable): Found {
-    const provider = span.provider ? providerId(span.provider.toLowerCase()) : undefined;
+    const biller = billerOf(span.provider, span.model);
+    const provider = biller ? providerId(biller) : undefined;
     const sent = [span.model, span.requestModel].flatMap((model) =>
       model ? [{ provider, model: model.trim().toLowerCase() }] : [],
     );
-    const own = sent.map((name) => [name, ...read(name)]);
-    const aliased = own.map(aliasOf);
+    const named = sent.map((name) => [name, ...read(name)]);
+    const aliased = named.map(aliasOf);
+    const all = named.flatMap((readings, index) => [...readings, ...(aliased[index] ?? [])]);
     // An aliased name stands for its target alone, even where it looks like a model that the catalogue knows.
-    const listed = own.map((readings, index) => aliased[index] ?? readings.slice(1));
-    return {
-      configured: configured.find(own.flatMap((readings, index) => [...readings, ...(aliased[index] ?? [])])),
-      tariff: listed.map((readings) => catalogue.find(readings)).find(Boolean),
-    };
+    const listed = named.map((readings, index) => aliased[index] ?? readings.slice(1));
+    const tariff = listed.map((readings) => catalogue.find(readings)).find(Boolean);
+    const configured = own.find(biller, all);
+    const discounts = discountsOn(settings.discounts, biller ?? tariff?.pricedAs.split('/')[0] ?? '', all);
+    const conditions = [...(tariff?.conditions ?? []), ...[...configured, ...discounts].map(({ holds }) => holds)];
+    return { biller, configured, tariff, discounts, conditions, quotes: new Map() };
   }
 
-  function find(span: Priceable): Found {
+  function quoteFor(span: Priceable): Quote | null {
     const names = [span.provider, span.model, span.requestModel];
     if (remembered.values.length >= MAX_REMEMBERED) remembered = new ByNames();
-    return remembered.get(names) ?? remembered.add(names, lookUp(span));
+    const found = remembered.get(names) ?? remembered.add(names, lookUp(span));
+    const { units, billing, serviceTier } = span;
+    const usage = ownUsage(span);
+    const moment = { atMs: nsToMs(span.startNs), inputTokens: usage.input ?? 0 };
+    const work = () => quote(found, { provider: found.biller, usage, units, billing, serviceTier }, moment);
+    if (units) return work();
+
+    let key = `${+!usage.input}${+!usage.output}${+!usage.cacheRead}${+!usage.cacheWrite}${+!usage.cacheWrite1h}`;
+    for (const holds of found.conditions) key += +holds(moment);
+    key += billing ? JSON.stringify([serviceTier, billing]) : (serviceTier ?? '');
+    if (found.quotes.size >= MAX_QUOTES) found.quotes.clear();
+    if (!found.quotes.has(key)) found.quotes.set(key, work());
+    return found.quotes.get(key) ?? null;
   }
 
-  function warnOfFreeCache(usage: Usage, rates: RateCard): void {
-    const missing = [
-      usage.cacheRead && rates.cache_read === undefined ? 'cache_read_per_million' : '',
-      usage.cacheWrite && rates.cache_creation === undefined ? 'cache_create_per_million' : '',
-    ].filter(Boolean);
-    if (missing.length === 0 || warned.has(rates)) return;
-    warned.add(rates);
-    const message = `The price of ${rates.priced_as} has no ${missing.join(' or ')}, so those cache tokens add no cost.`;
-    warn(rates.priced_as, message);
+  /** An advisor without a price costs what the call's own model does. */
+  function withAdvisors(span: Priceable, rates: RateCard, caveats: readonly Caveat[]): [RateCard, readonly Caveat[]] {
+    const billing = { region: span.billing?.region };
+    const quotes = (span.billing?.advisors ?? []).map((advisor) => {
+      const call = { ...span, model: advisor.model, requestModel: null, usage: advisorUsage(advisor), units: null };
+      const found = quoteFor({ ...call, billing });
+      return found?.rates ? { ...found, rates: found.rates } : { rates, caveats: ['no_rate:advisor' as const] };
+    });
+    const advisors = quotes.map((each) => each.rates);
+    return [{ ...rates, advisors }, joined(caveats, ...quotes.map((each) => each.caveats))];
   }
 
   return (span) => {
-    const { usage, reportedCost } = span;
-    // Emitters write zero when they do not know the price.
-    const reported: Price | null = reportedCost
-      ? { cost: reportedCost, source: 'reported', rates: null, caveats: NO_CAVEATS }
-      : null;
-    if (!hasTokens(usage)) return reported;
-    const found = find(span);
-    if (found.configured) {
-      warnOfFreeCache(usage, found.configured);
-      return priceAt(found.configured, 'config', usage);
+    if (!hasTokens(span.usage) && !span.units) return reportedPrice(span);
+    const found = quoteFor(span);
+    if (!found?.rates || (found.source === 'catalogue' && span.reportedCostTrusted && span.reportedCost)) {
+      return reportedPrice(span);
     }
-    if (reported && span.reportedCostTrusted) return reported;
-    const rates = found.tariff?.(nsToMs(span.startNs), usage.input ?? 0);
-    return rates ? priceAt(rates, 'catalogue', usage) : reported;
+    const doubts = joined(found.caveats, span.billing?.caveats);
+    const [rates, caveats] = span.billing?.advisors ? withAdvisors(span, found.rates, doubts) : [found.rates, doubts];
+    return { cost: costOf(span, rates), source: found.source, rates, caveats };
   };
 }

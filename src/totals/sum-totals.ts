@@ -12,6 +12,7 @@ const NOTHING: Totals = {
   ...recordOf(SUMMED_TOKENS, 'field', () => 0),
   cost: 0n,
   unpricedCallCount: 0,
+  uncertainCallCount: 0,
   unmeteredCallCount: 0,
   embeddingTokens: 0,
   embeddingCost: 0n,
@@ -32,6 +33,7 @@ export function sumTotals(
     if (span.type === 'llm_call' && !hasUsage(span) && !uncounted.has(span)) totals.unmeteredCallCount++;
   }
   for (const share of shares) {
+    totals.uncertainCallCount += share.uncertainCalls;
     if (share.embedding) {
       totals.embeddingTokens = addTokens(totals.embeddingTokens, share.input);
       totals.embeddingCost += share.cost;

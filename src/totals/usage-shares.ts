@@ -1,3 +1,4 @@
+import { STANDARD_TIER } from '../model/billing.js';
 import type { Branch, UncountedReason } from '../model/span.js';
 import { HOUR_MS } from '../model/time.js';
 import { NO_SHARE, type SpanSummary, type UsageShare } from '../model/trace.js';
@@ -15,8 +16,10 @@ function shareOf(shares: Map<string, UsageShare>, span: SpanSummary, startNs: bi
   const model = span.model ?? '';
   const agentId = branch.branchAgentId ?? '';
   const labels = branch.branchLabels ?? '';
-  const key = `${hour} ${embedding} ${!span.price && hasUsage(span)} ${provider}\0${model}\0${agentId}\0${labels}`;
-  const share = shares.get(key) ?? { ...NO_SHARE, hour, embedding, provider, model, agentId, labels };
+  const serviceTier = span.serviceTier === STANDARD_TIER ? '' : (span.serviceTier ?? '');
+  const names = `${provider}\0${model}\0${agentId}\0${labels}\0${serviceTier}`;
+  const key = `${hour} ${embedding} ${!span.price && hasUsage(span)} ${names}`;
+  const share = shares.get(key) ?? { ...NO_SHARE, hour, embedding, provider, model, serviceTier, agentId, labels };
   shares.set(key, share);
   return share;
 }
@@ -36,7 +39,7 @@ function toolShares(tools: SpanSummary[], { startNs }: Extent, branches: Branche
 }
 
 /**
- * A trace's counted usage, split by the quarter of an hour in which each call started, its model, agent and labels.
+ * A trace's counted usage, split by the quarter of an hour in which each call started, its model, tier, agent and labels.
  * A call with a stray time counts at the trace's start. Unpriced calls have shares of their own,
  * so that their tokens can be told apart.
  */
@@ -58,7 +61,8 @@ export function usageShares(
     for (const { kind } of SUMMED_TOKENS) share[kind] = addTokens(share[kind], usage[kind]);
     if (price) share.cost += price.cost;
     else share.unpricedCalls++;
-    if (price?.rates) share.cacheSaving += cacheSaving(usage, price.rates);
+    if (price?.caveats.length) share.uncertainCalls++;
+    if (price?.rates) share.cacheSaving += cacheSaving(span, price.rates);
   }
   if (branches.size === 0) return Array.from(shares.values());
   const tools = spans.filter((span) => span.type === 'tool_call' && !uncounted.has(span));

@@ -49,6 +49,7 @@ describe.each([
       embedding_tokens: 500,
       embedding_cost: 0.0005,
       unpriced_embedding_count: 0,
+      uncertain_call_count: 0,
     });
     expect(previous).toMatchObject({ from: '2025-03-02T00:00:00.000Z', requests: 1, cost: 0.003 });
   });

@@ -68,7 +68,7 @@ test('values are written whole at every length where a length prefix grows', () 
 
 async function rowsOf(spans) {
   const destinations = resolveDestinations(settings);
-  const stages = createStages({ settings, providers: [] }, () => {});
+  const stages = createStages({ settings, providers: [] });
   const arrivals = { items: spans, read: (each) => each };
   const batch = await new Decoder(settings.limits).pack(arrivals, [destinations[0].content], stages);
   return spanRows(spansIn(batch, 'default', destinations));

@@ -18,7 +18,7 @@ import { damaged, requests } from '../wire/arbitraries.js';
 const settings = settingsFrom({}, {});
 const logs = [];
 const log = createLogger({ level: 'debug', env: 'test' }, { write: (line) => logs.push(JSON.parse(line)) });
-const stages = await loadStages(settings, log, 'key');
+const stages = await loadStages(settings, 'key');
 const contents = ['none', 'full'];
 
 /** It makes a request large enough to start a thread. */

@@ -118,14 +118,6 @@ test('cached tokens are billed once, and the breakdown adds up', async () => {
   });
 });
 
-test('a configured price without a cache rate adds no cache term, and the log says so once', async () => {
-  for (const _ of [1, 2]) {
-    const stored = await call('other', 'house-1.5', { 'gen_ai.usage.cache_read.input_tokens': 600 });
-    expect(stored.total_cost).toBe(0.006); // 400 × $10 + 100 × $20
-  }
-  expect(daemon.logs.filter((record) => /has no cache_read_per_million/.test(record.msg))).toHaveLength(1);
-});
-
 test('a call is priced as of its own date', async () => {
   // o3 fell from $10 and $40 to $2 and $8 on 10 June 2025.
   expect((await call('openai', 'o3', {}, { at: '2025-05-01T00:00:00Z' })).total_cost).toBe(0.014);

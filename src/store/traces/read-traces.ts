@@ -29,6 +29,7 @@ export interface TraceRow extends TimeColumns, IdentityColumns, Record<SummedTok
   error_count: number;
   total_cost: string;
   unpriced_call_count: number;
+  uncertain_call_count: number;
   unmetered_call_count: number;
   embedding_tokens: number;
   embedding_cost: string;

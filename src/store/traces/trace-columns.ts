@@ -72,6 +72,7 @@ export const SUMMARY_COLUMNS: Record<string, Column> = {
   ...recordOf(SUMMED_TOKENS, 'trace', ({ field }) => count(field)),
   total_cost: money('cost'),
   unpriced_call_count: count('unpricedCallCount'),
+  uncertain_call_count: count('uncertainCallCount'),
   unmetered_call_count: count('unmeteredCallCount'),
   embedding_tokens: count('embeddingTokens'),
   embedding_cost: money('embeddingCost'),

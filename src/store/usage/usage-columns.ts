@@ -4,7 +4,7 @@ import { SUMMED_TOKENS } from '../../model/usage.js';
 
 export const NAMES = DIMENSIONS.map(({ column }) => column);
 /** Stored with them, though nothing is yet grouped or filtered by these. */
-const FURTHER_NAMES = ['service_tier', 'labels', 'unit'] as const;
+const FURTHER_NAMES = ['labels', 'unit'] as const;
 /** Those that `usage_totals` keeps. */
 export const FEW_NAMES = [...DIMENSIONS.flatMap(({ column, many }) => (many ? [] : column)), ...FURTHER_NAMES];
 
@@ -29,6 +29,7 @@ const SHOWN = [
   'total_cost',
   'cache_saving',
   'unpriced_call_count',
+  'uncertain_call_count',
   'embedding_call_count',
   'embedding_tokens',
   'embedding_cost',

@@ -57,10 +57,11 @@ export async function usageOverTime(client: Client, filter: UsageFilter, steps: 
 }
 
 /** A grouping's column, and for one that only calls have, which calls. */
-function columnOf(grouping: Grouping): { column: string; calls?: string } {
+function columnOf(grouping: Grouping): { column: string; calls?: string; blank?: string } {
   const dimension = DIMENSIONS.find(({ name }) => name === grouping);
   if (!dimension) return { column: 'model', calls: EMBEDDINGS };
-  return { column: dimension.column, calls: dimension.ofCalls && (grouping === 'model' ? CALLS : ANY_CALLS) };
+  const { column, ofCalls, blank } = dimension;
+  return { column, blank, calls: ofCalls && (grouping === 'model' ? CALLS : ANY_CALLS) };
 }
 
 /** Calls of an unknown model share their rows with the figures of whole traces, which belong to no model. */
@@ -78,7 +79,8 @@ export async function usageBy(
   { limit, offset }: { limit?: number; offset: number },
 ) {
   const { names, where, values } = select(filter);
-  const { column, calls } = columnOf(grouping);
+  const { column, calls, blank } = columnOf(grouping);
+  const key = `coalesce(nullif(${column}, ''), ${blank ? `'${blank}'` : 'NULL'})`;
   const { rows } = await client.query<Figures & { key: string | null; keys: number }>(
     `SELECT key, keys, ${asNumbers(FIGURES)} FROM (
        SELECT least(place, ${MAX_ROWS + 1}) AS place, count(*) AS keys, ${SUM_FIGURES},
@@ -86,7 +88,7 @@ export async function usageBy(
        FROM (
          SELECT *, row_number() OVER (${DEAREST_FIRST}) AS place
          FROM (
-           SELECT nullif(${column}, '') AS key, ${SUMS} FROM ${entriesView(column, ...names)}
+           SELECT ${key} AS key, ${SUMS} FROM ${entriesView(column, ...names)}
            WHERE ${where} GROUP BY 1 HAVING ${calls ? `sum(${calls}) > 0` : ANY_SUM}
            ${DEAREST_FIRST} LIMIT ${limit ?? 'ALL'} OFFSET ${offset}
          ) sums

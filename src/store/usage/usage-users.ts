@@ -1,5 +1,6 @@
 // Distinct users cannot be summed, and finding them among the sums takes longer the more traffic there was. So each
 // user has a number, and each quarter of a built hour has a bitmap of its users' numbers.
+import { choosesCalls } from '../../model/dimensions.js';
 import { ANY_CALLS, HOUR, NAMES } from './usage-columns.js';
 import type { UsageFilter } from './usage-filter.js';
 
@@ -40,7 +41,7 @@ function usersAmong(key: string, presence: string, source: string, where: string
 export function usersBy(key: string, filter: UsageFilter, where: string): string {
   if (NAMES.some((name) => filter[name] !== undefined)) {
     // A trace has no model, so the users of a model are those who called it.
-    const presence = (filter.provider ?? filter.model) === undefined ? 'trace_count' : ANY_CALLS;
+    const presence = choosesCalls(filter) ? ANY_CALLS : 'trace_count';
     return `SELECT key, count(*) AS unique_users FROM (${usersAmong(key, presence, 'usage_parts', where)}) u GROUP BY key`;
   }
   // OFFSET keeps it one look-up for each open hour.

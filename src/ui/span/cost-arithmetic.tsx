@@ -34,11 +34,17 @@ export function CostArithmetic({ terms, total }: { terms: Terms; total: number }
         </tr>
       </thead>
       <tbody>
-        {rows.map(([term, { tokens, rate_per_million: rate }], at) => (
+        {rows.map(([term, { tokens, rate_per_million, quantity, rate = rate_per_million }], at) => (
           <tr key={term}>
             <th scope="row">{term === 'input' && isCached ? 'Uncached input' : (TERM_NAMES[term] ?? term)}</th>
-            <td>{count(tokens)}</td>
-            <td>{rate === null ? <span class="warn">no rate</span> : `× ${exactDollars(rate)}`}</td>
+            <td>{quantity ?? count(tokens)}</td>
+            <td>
+              {rate === null ? (
+                <span class="warn">no rate</span>
+              ) : (
+                `× ${exactDollars(rate)}${tokens === null ? ' each' : ''}`
+              )}
+            </td>
             <td>{costs[at]}</td>
           </tr>
         ))}

@@ -45,7 +45,9 @@ function Priced({ span, cost }: { span: SpanJson; cost: number }) {
       <CostArithmetic terms={terms} total={cost} />
       <p class="muted">
         Rates of <code>{span.priced_as}</code> in {span.cost_source === 'config' ? 'your settings' : 'the catalogue'}
-        {tier !== null && `, for inputs above ${count(tier)} tokens`}.
+        {tier !== null && `, for inputs above ${count(tier)} tokens`}
+        {span.service_tier && span.service_tier !== 'default' && `, for a call on the ${span.service_tier} tier`}
+        {span.discount_percent !== null && `, less ${span.discount_percent}%`}.
         {Boolean(span.thinking_tokens) && ` Output includes ${plural(span.thinking_tokens ?? 0, 'thinking token')}.`}
         {reported !== null && ` The sender’s own figure is ${exactDollars(reported)}.`}
       </p>
@@ -92,6 +94,11 @@ export function CostSection({ node, tree, choose }: CostSectionProps) {
         </p>
       )}
       {cost !== null && <Priced span={span} cost={cost} />}
+      {span.cost_caveats.length > 0 && (
+        <p class="notice warn">
+          <b>Uncertain.</b> This cost rests on an assumption: <code>{span.cost_caveats.join(', ')}</code>.
+        </p>
+      )}
       {isUnpriced(span) && (span.counted ? <Unpriced span={span} /> : <Tokens span={span} />)}
       {isCall && !hasOwn && !reason && <p class="muted">This call reported no usage, so its cost is unknown.</p>}
       {hasOwn && span.span_type === 'embedding' && <p class="muted">Embeddings are totalled apart from model calls.</p>}

@@ -22,11 +22,18 @@ function Daemon({ status }: { status: DaemonStatus }) {
           ['Version', status.version],
           ['Up for', duration(status.uptime_seconds * 1000)],
           ['Capture', status.capture],
+          ['Prices of', status.catalogue_date],
           ['Totals', lagMs !== null && (lagMs === 0 ? 'up to date' : `${duration(lagMs)} behind`)],
           ['Organisation', caller.org],
           ['Access', caller.name ? `${caller.name}, ${caller.role}` : 'without tokens'],
         ]}
       />
+      {status.catalogue_stale && (
+        <p class="notice warn">
+          The price catalogue is over three months old. Upgrade, or point <code>pricing.catalogue</code> at a newer
+          copy.
+        </p>
+      )}
       {lagMs === null && (
         <p class="notice bad" role="alert">
           The database does not answer. Until it does, senders are told to keep their data and try again.

@@ -1,4 +1,4 @@
-import { DIMENSIONS } from '../../model/dimensions.js';
+import { choosesCalls, DIMENSIONS } from '../../model/dimensions.js';
 import { pick, queryString } from '../data/query.js';
 import { useLoad } from '../data/use-load.js';
 import { plural } from '../format/numbers.js';
@@ -21,9 +21,12 @@ const FILTERS = DIMENSIONS.map(({ column }) => column);
 
 function Figures({ usage }: { usage: Usage }) {
   const { current, scope } = usage;
-  const isByCall = Boolean(scope.model || scope.provider);
+  const isByCall = choosesCalls(scope);
   return (
     <>
+      {current.uncertain_call_count > 0 && (
+        <p class="notice warn">The cost of {plural(current.uncertain_call_count, 'call')} rests on an assumption.</p>
+      )}
       {current.unpriced_call_count > 0 && (
         <p class="notice warn">
           The cost leaves out {plural(current.unpriced_call_count, 'call')} without a price.{' '}
