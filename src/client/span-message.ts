@@ -49,7 +49,7 @@ export interface SpanFields {
   /** Text, or anything that JSON can hold. Kept in verbose mode only. */
   input?: unknown;
   output?: unknown;
-  /** Redacted, and kept in any capture mode. */
+  /** Redacted. In normal mode, prompts and prose among them are withheld. */
   attributes?: Record<string, unknown>;
 }
 

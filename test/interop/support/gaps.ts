@@ -1,4 +1,4 @@
-// What the ledger says of a call when its emitter leaves a count out. docs/senders.md lists the same.
+// What the ledger says of a call when its emitter leaves a count out. docs/dialects.md lists the same.
 
 /** Cached input is billed as fresh. */
 export const NO_CACHE_READS = {

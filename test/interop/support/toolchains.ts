@@ -12,7 +12,7 @@ async function build(command, args, { cwd, env = {} } = {}) {
   try {
     await promisify(execFile)('nice', [command, ...args], { cwd, env: { ...process.env, ...env }, maxBuffer: 2 ** 26 });
   } catch (error) {
-    if (error.code === 127) throw new Error(`These tests need ${command} on the PATH. See docs/senders.md.`);
+    if (error.code === 127) throw new Error(`These tests need ${command} on the PATH. See CONTRIBUTING.md.`);
     throw new Error(`${error.message}\n${error.stdout}`);
   }
 }
