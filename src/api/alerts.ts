@@ -1,9 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { alertJson } from '../alerts/alert-json.js';
-import { answers, choice, nullable, Time, textFilter } from '../server/schema-parts.js';
+import { choice, nullable, Time, textFilter } from '../server/schema-parts.js';
 import { ALERT_STATES, listAlerts } from '../store/alerts.js';
 import type { Reader } from '../store/reader.js';
+import { route } from './route.js';
 
 const AlertJson = Type.Object({
   id: Type.String({ description: 'The same each time that it fires with these labels' }),
@@ -27,18 +27,14 @@ const Query = Type.Object({
 const Answer = Type.Object({ alerts: Type.Array(AlertJson) }, { description: 'Firing alerts, then resolved ones' });
 export type AlertList = Static<typeof Answer>;
 
-export function addAlertRoute(app: FastifyInstance, read: Reader): void {
-  const schema = {
-    summary: 'List the alerts that fire, and those of the last week',
+export const alertList = (read: Reader) =>
+  route('GET /v1/alerts', {
+    access: 'read',
     tags: ['alerts'],
+    summary: 'List the alerts that fire, and those of the last week',
     querystring: Query,
-    response: answers(Answer),
-  };
-  app.get<{ Querystring: Static<typeof Query> }>(
-    '/v1/alerts',
-    { schema, config: { access: 'read' } },
-    async ({ query, caller }): Promise<AlertList> => ({
+    answer: Answer,
+    handler: async ({ query, caller }) => ({
       alerts: (await read((client) => listAlerts(client, caller.org, query))).map(alertJson),
     }),
-  );
-}
+  });

@@ -1,12 +1,12 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import type { Gate } from '../auth/gate.js';
 import { formatTime } from '../model/time.js';
 import { badFilter, timeRange } from '../server/query-check.js';
-import { answers, Count, FreeForm, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
+import { Count, FreeForm, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
 import { type AuditFilter, listAuditRows } from '../store/audit-logs.js';
 import type { Reader } from '../store/reader.js';
 import { fitAnswer } from './answer-size.js';
+import { Limit, Offset, route } from './route.js';
 
 const Query = Type.Object({
   action: textFilter('Such as request.refused or trace.export'),
@@ -20,8 +20,8 @@ const Query = Type.Object({
   target_type: textFilter("Arkloop's name for resource_type"),
   since: timeFilter("Arkloop's name for from"),
   until: timeFilter("Arkloop's name for to"),
-  limit: Type.Integer({ minimum: 1, maximum: 1000, default: 50 }),
-  offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
+  limit: Limit,
+  offset: Offset,
 });
 type Query = Static<typeof Query>;
 
@@ -59,17 +59,14 @@ function filterOf(query: Query): AuditFilter {
   return { ...query, ...range, user_id: either('user_id'), resource_type: either('resource_type') };
 }
 
-export function addAuditRoutes(app: FastifyInstance, read: Reader, gate: Gate): void {
-  const schema = {
-    summary: 'Read the audit trail, newest first',
+export const auditList = (read: Reader, gate: Gate) =>
+  route('GET /v1/audit-logs', {
+    access: 'admin',
     tags: ['daemon'],
+    summary: 'Read the audit trail, newest first',
     querystring: Query,
-    response: answers(Answer),
-  };
-  app.get<{ Querystring: Query }>(
-    '/v1/audit-logs',
-    { schema, config: { access: 'admin' } },
-    async ({ query, caller }): Promise<AuditList> => {
+    answer: Answer,
+    async handler({ query, caller }) {
       const filter = filterOf(query);
       // If this fails the rows are kept and tried again, and what is stored can still be read.
       await gate.refusals.flush().catch(() => {});
@@ -77,5 +74,4 @@ export function addAuditRoutes(app: FastifyInstance, read: Reader, gate: Gate): 
       const { rows, total } = await read((client) => listAuditRows(client, caller.org, filter, limit, offset));
       return { data: fitAnswer({ rows, hasMore: false }, (row) => ({ ...row, ts: formatTime(row.ts) })).items, total };
     },
-  );
-}
+  });

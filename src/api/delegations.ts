@@ -1,15 +1,15 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { DELEGATION_STATUSES, DELEGATIONS_PER_PAGE } from '../model/delegation.js';
 import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import { formatTime } from '../model/time.js';
 import { timeRange } from '../server/query-check.js';
-import { answers, Count, choice, textFilter, timeFilter } from '../server/schema-parts.js';
+import { Count, choice, textFilter, timeFilter } from '../server/schema-parts.js';
 import { findDelegation, listDelegations } from '../store/delegations/delegation-reads.js';
 import type { Reader } from '../store/reader.js';
 import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
 import { DelegationJson, delegationJson } from './delegation-json.js';
+import { Offset, route } from './route.js';
 
 export const DelegationFilters = Type.Object({
   source_agent_id: textFilter('The agent that handed the task over'),
@@ -21,14 +21,13 @@ export const DelegationFilters = Type.Object({
   from: timeFilter('Created at or after'),
   to: timeFilter('Created before'),
   limit: Type.Integer({ minimum: 1, ...DELEGATIONS_PER_PAGE }),
-  offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
+  offset: Offset,
 });
 export type DelegationFilters = Static<typeof DelegationFilters>;
 
 export const DelegationId = Type.Object({
   id: Type.String({ description: "The record's id, as the API shows it or as its sender gave it" }),
 });
-export type DelegationId = Static<typeof DelegationId>;
 
 const List = Type.Object(
   { records: Type.Array(DelegationJson), total: Count },
@@ -58,33 +57,23 @@ export async function readOneDelegation(read: Reader, org: string, id: string, r
   return delegationJson(record, resultCodePoints);
 }
 
-export function addDelegationRoutes(app: FastifyInstance, read: Reader): void {
-  const tags = ['delegations'];
-  app.get<{ Querystring: DelegationFilters }>(
-    '/v1/delegations',
-    {
-      schema: {
-        summary: 'List delegations, newest first',
-        tags,
-        querystring: DelegationFilters,
-        response: answers(List),
-      },
-      config: { access: 'read' },
-    },
-    ({ query, caller }) => readDelegationList(read, caller.org, query),
-  );
-  app.get<{ Params: DelegationId }>(
-    '/v1/delegations/:id',
-    {
-      schema: {
-        summary: 'Read one delegation',
-        tags,
-        params: DelegationId,
-        querystring: Type.Object({}),
-        response: answers(DelegationJson),
-      },
-      config: { access: 'read' },
-    },
-    ({ params, caller }) => readOneDelegation(read, caller.org, params.id),
-  );
-}
+export const delegationList = (read: Reader) =>
+  route('GET /v1/delegations', {
+    access: 'read',
+    tags: ['delegations'],
+    summary: 'List delegations, newest first',
+    querystring: DelegationFilters,
+    answer: List,
+    handler: ({ query, caller }) => readDelegationList(read, caller.org, query),
+  });
+
+export const delegationDetail = (read: Reader) =>
+  route('GET /v1/delegations/:id', {
+    access: 'read',
+    tags: ['delegations'],
+    summary: 'Read one delegation',
+    params: DelegationId,
+    querystring: Type.Object({}),
+    answer: DelegationJson,
+    handler: ({ params, caller }) => readOneDelegation(read, caller.org, params.id),
+  });

@@ -1,13 +1,12 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { recordUsage } from '../aggregate/usage-changes.js';
 import type { Audit } from '../model/audit.js';
-import { answers, Count } from '../server/schema-parts.js';
-import type { Pool } from '../store/database.js';
-import { type Client, transaction } from '../store/database.js';
+import { Count } from '../server/schema-parts.js';
+import { type Client, type Pool, transaction } from '../store/database.js';
 import { lock } from '../store/locks.js';
 import { deleteDemoTraces, findDemoTraces, findSharedTraces } from '../store/traces/demo-traces.js';
 import { markTraces } from '../store/traces/due-traces.js';
+import { route } from './route.js';
 
 const TIMEOUT_MS = 240_000;
 
@@ -37,16 +36,16 @@ async function removeDemo(client: Client, org: string): Promise<DemoRemoval> {
   return { traces: contributions.length, spans, delegations, kept_traces: shared.size };
 }
 
-export function addDemoRemoval(app: FastifyInstance, pool: Pool, audit: Audit): void {
-  const schema = {
-    summary: 'Remove the traces that `spanledger demo` sent',
+export const demoRemoval = (pool: Pool, audit: Audit) =>
+  route('DELETE /v1/demo', {
+    access: 'admin',
     tags: ['maintenance'],
+    summary: 'Remove the traces that `spanledger demo` sent',
     querystring: Type.Object({}),
-    response: answers(Answer),
-  };
-  app.delete('/v1/demo', { schema, config: { access: 'admin' } }, async ({ caller }) => {
-    const removed = await transaction(pool, { timeoutMs: TIMEOUT_MS }, (client) => removeDemo(client, caller.org));
-    await audit({ caller, action: 'maintenance.remove_demo', resourceType: 'trace', details: removed });
-    return removed;
+    answer: Answer,
+    async handler({ caller }) {
+      const removed = await transaction(pool, { timeoutMs: TIMEOUT_MS }, (client) => removeDemo(client, caller.org));
+      await audit({ caller, action: 'maintenance.remove_demo', resourceType: 'trace', details: removed });
+      return removed;
+    },
   });
-}

@@ -1,18 +1,18 @@
 import { Readable } from 'node:stream';
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { outgoingSpan } from '../export/outgoing-span.js';
 import type { Audit } from '../model/audit.js';
 import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import type { Redactor } from '../redact/redactor.js';
-import { answers, FreeForm, MaybeText, textFilter } from '../server/schema-parts.js';
+import { FreeForm, MaybeText, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
 import { findTrace, listSpans, type Position, type TraceRow } from '../store/traces/read-traces.js';
 import { spansToOtlpJson } from '../wire/spans-to-json.js';
 import { fitAnswer, jsonBytes, MAX_ANSWER_BYTES, STREAM_STEP_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
+import { Offset, route } from './route.js';
 import { SpanJson, spanJson } from './span-json.js';
 import { TraceJson, traceJson } from './trace-json.js';
 
@@ -22,7 +22,6 @@ const STORED_BYTES_PER_PAGE = MAX_ANSWER_BYTES / 2;
 const Params = Type.Object({
   id: Type.String({ description: "As hex in either case, as a UUID, or as the sender's own string" }),
 });
-type Params = Static<typeof Params>;
 
 const Answer = Type.Object(
   { trace: TraceJson, spans: Type.Array(SpanJson), next_cursor: MaybeText },
@@ -41,28 +40,22 @@ async function traceOrRefusal(client: Client, org: string, id: string): Promise<
   return trace;
 }
 
-export function addTraceDetail(app: FastifyInstance, read: Reader, spansPerAnswer: number): void {
-  const Query = Type.Object({
-    limit: Type.Integer({
-      minimum: 1,
-      maximum: spansPerAnswer,
-      default: spansPerAnswer,
-      description: 'At most limits.spans_per_answer',
-    }),
-    offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
+const pageOf = (maximum: number) =>
+  Type.Object({
+    limit: Type.Integer({ minimum: 1, maximum, default: maximum, description: 'At most limits.spans_per_answer' }),
+    offset: Offset,
     cursor: textFilter('The next_cursor of the page before'),
   });
-  const schema = {
-    summary: 'Read one trace',
+
+export const traceDetail = (read: Reader, spansPerAnswer: number) =>
+  route('GET /v1/traces/:id', {
+    access: 'read',
     tags: ['traces'],
+    summary: 'Read one trace',
     params: Params,
-    querystring: Query,
-    response: answers(Answer),
-  };
-  app.get<{ Params: Params; Querystring: Static<typeof Query> }>(
-    '/v1/traces/:id',
-    { schema, config: { access: 'read' } },
-    async ({ params, query, caller }): Promise<TraceDetail> => {
+    querystring: pageOf(spansPerAnswer),
+    answer: Answer,
+    async handler({ params, query, caller }) {
       const { limit, offset } = query;
       const after = decodeCursor(query, 16);
       const { trace, page } = await read(async (client) => {
@@ -73,8 +66,7 @@ export function addTraceDetail(app: FastifyInstance, read: Reader, spansPerAnswe
       const { items, last } = fitAnswer(page, spanJson, MAX_ANSWER_BYTES - jsonBytes(trace));
       return { trace, spans: items, next_cursor: last ? encodeCursor(last) : null };
     },
-  );
-}
+  });
 
 /** One JSON document, written a page at a time, so that a trace of any size is whole and memory stays bounded. */
 async function* exportDocument(
@@ -97,25 +89,15 @@ async function* exportDocument(
   yield ']}\n';
 }
 
-interface ExportOptions {
-  read: Reader;
-  audit: Audit;
-  redactor(): Redactor;
-  spansPerAnswer: number;
-}
-
-export function addTraceExport(app: FastifyInstance, { read, audit, redactor, spansPerAnswer }: ExportOptions): void {
-  const schema = {
-    summary: 'Export one trace as OTLP JSON',
+export const traceExport = (read: Reader, audit: Audit, redactor: () => Redactor, spansPerAnswer: number) =>
+  route('GET /v1/traces/:id/export', {
+    access: 'read',
     tags: ['traces'],
+    summary: 'Export one trace as OTLP JSON',
     params: Params,
     querystring: Type.Object({}),
-    response: answers(OtlpAnswer),
-  };
-  app.get<{ Params: Params }>(
-    '/v1/traces/:id/export',
-    { schema, config: { access: 'read' } },
-    async ({ params, caller }, reply) => {
+    answer: OtlpAnswer,
+    async handler({ params, caller }, reply) {
       const trace = await read((client) => traceOrRefusal(client, caller.org, params.id));
       await audit({ caller, action: 'trace.export', resourceType: 'trace', resourceId: trace.id });
       return reply
@@ -123,5 +105,4 @@ export function addTraceExport(app: FastifyInstance, { read, audit, redactor, sp
         .header('Content-Disposition', `attachment; filename="trace-${trace.id}.json"`)
         .send(Readable.from(exportDocument(read, trace, spansPerAnswer, redactor()), { objectMode: false }));
     },
-  );
-}
+  });

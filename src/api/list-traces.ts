@@ -1,16 +1,16 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { IDENTITIES } from '../model/dimensions.js';
 import { toTraceId } from '../model/ids.js';
 import { recordOf } from '../model/record-of.js';
 import { STATUSES } from '../model/span.js';
 import { timeRange } from '../server/query-check.js';
-import { answers, Count, choice, MaybeText, textFilter, timeFilter } from '../server/schema-parts.js';
+import { Count, choice, MaybeText, textFilter, timeFilter } from '../server/schema-parts.js';
 import type { Reader } from '../store/reader.js';
 import { timesOf } from '../store/spans/span-row.js';
 import { countTraces, listTraces, type TraceFilter } from '../store/traces/read-traces.js';
 import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
+import { Limit, Offset, route } from './route.js';
 import { TraceJson, traceJson } from './trace-json.js';
 
 export const TraceFilters = Type.Object({
@@ -28,8 +28,8 @@ export const TraceFilters = Type.Object({
 
 const Query = Type.Object({
   ...TraceFilters.properties,
-  limit: Type.Integer({ minimum: 1, maximum: 1000, default: 50 }),
-  offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
+  limit: Limit,
+  offset: Offset,
   cursor: textFilter('The next_cursor of the page before. Unlike offset, it is not shifted by new traces'),
 });
 
@@ -50,17 +50,14 @@ export function filterOf(query: Static<typeof TraceFilters>): TraceFilter {
   };
 }
 
-export function addTraceList(app: FastifyInstance, read: Reader): void {
-  const schema = {
-    summary: 'List traces, newest first',
+export const traceList = (read: Reader) =>
+  route('GET /v1/traces', {
+    access: 'read',
     tags: ['traces'],
+    summary: 'List traces, newest first',
     querystring: Query,
-    response: answers(Answer),
-  };
-  app.get<{ Querystring: Static<typeof Query> }>(
-    '/v1/traces',
-    { schema, config: { access: 'read' } },
-    ({ query, caller }): Promise<TraceList> => {
+    answer: Answer,
+    handler({ query, caller }) {
       const { limit, offset } = query;
       const after = decodeCursor(query, 32);
       const filter = filterOf(query);
@@ -76,5 +73,4 @@ export function addTraceList(app: FastifyInstance, read: Reader): void {
         };
       });
     },
-  );
-}
+  });

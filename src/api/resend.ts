@@ -1,8 +1,7 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import type { Resend } from '../export/start-export.js';
 import type { Audit } from '../model/audit.js';
-import { answers } from '../server/schema-parts.js';
+import { route } from './route.js';
 
 const Query = Type.Object({ exporter: Type.String({ description: 'Its name, as /v1/status gives it' }) });
 
@@ -15,20 +14,16 @@ const Answer = Type.Object(
 );
 export type Resending = Static<typeof Answer>;
 
-export function addResendRoute(app: FastifyInstance, resend: Resend, audit: Audit): void {
-  const schema = {
-    summary: 'Queue again what the backend of an exporter refused',
+export const resending = (resend: Resend, audit: Audit) =>
+  route('POST /v1/maintenance/resend', {
+    access: 'admin',
     tags: ['maintenance'],
+    summary: 'Queue again what the backend of an exporter refused',
     querystring: Query,
-    response: answers(Answer),
-  };
-  app.post<{ Querystring: Static<typeof Query> }>(
-    '/v1/maintenance/resend',
-    { schema, config: { access: 'admin' } },
-    async ({ query: { exporter }, caller }): Promise<Resending> => {
+    answer: Answer,
+    async handler({ query: { exporter }, caller }) {
       const details = { queued_items: await resend(exporter, caller.org) };
       await audit({ caller, action: 'maintenance.resend', resourceType: 'exporter', resourceId: exporter, details });
       return { exporter, ...details };
     },
-  );
-}
+  });

@@ -1,5 +1,5 @@
 // Every route that reads or maintains what is stored.
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, RouteOptions as FastifyRoute } from 'fastify';
 import { auditViews } from '../auth/audit-views.js';
 import type { Gate } from '../auth/gate.js';
 import type { Resend } from '../export/start-export.js';
@@ -14,21 +14,21 @@ import type { Logger } from '../runtime/logger.js';
 import type { Pool } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
 import { takeAddressesInFilters } from './address-filters.js';
-import { addAlertRoute } from './alerts.js';
-import { addAuditRoutes } from './audit-logs.js';
-import { addDelegationRoutes } from './delegations.js';
-import { addDemoRemoval } from './demo.js';
-import { addTraceDetail, addTraceExport } from './get-trace.js';
-import { addTraceList } from './list-traces.js';
+import { alertList } from './alerts.js';
+import { auditList } from './audit-logs.js';
+import { delegationDetail, delegationList } from './delegations.js';
+import { demoRemoval } from './demo.js';
+import { traceDetail, traceExport } from './get-trace.js';
+import { traceList } from './list-traces.js';
 import { addMaintenanceRoutes } from './maintenance.js';
-import { addMetricsRoute } from './metrics.js';
+import { metricsPage } from './metrics.js';
 import { addProbes } from './probes.js';
-import { addResendRoute } from './resend.js';
-import { addRunEvents } from './run-events.js';
-import { addRunList } from './runs.js';
-import { addStatusRoute } from './status.js';
+import { resending } from './resend.js';
+import { runEvents } from './run-events.js';
+import { runList } from './runs.js';
+import { daemonStatus } from './status.js';
 import { TraceFeed } from './trace-feed.js';
-import { addTraceStream } from './trace-stream.js';
+import { traceStream } from './trace-stream.js';
 import { addUsageRoutes } from './usage.js';
 import { addWebPage } from './web-page.js';
 
@@ -49,39 +49,27 @@ interface RouteOptions {
 }
 
 export function addRoutes(app: FastifyInstance, options: RouteOptions): void {
-  const { read, pools, gate, audit, stages, settled, health, bus, lifecycle, log } = options;
+  const { read, pools, gate, audit, stages, health, lifecycle } = options;
   const { stopping } = lifecycle;
   const { limits, database } = lifecycle.inForce();
   const redactor = () => stages().redactor;
   takeAddressesInFilters(app, redactor);
   auditViews(app, audit);
 
-  addTraceList(app, read);
-  addTraceStream(app, new TraceFeed({ read, bus, lifecycle, log }), audit, stopping);
-  addTraceDetail(app, read, limits.spans_per_answer);
-  addTraceExport(app, { read, audit, redactor, spansPerAnswer: limits.spans_per_answer });
+  const add = (...routes: FastifyRoute[]) => routes.map((route) => app.route(route));
+  add(traceList(read), traceStream(new TraceFeed(options), audit, stopping));
+  add(traceDetail(read, limits.spans_per_answer), traceExport(read, audit, redactor, limits.spans_per_answer));
   addUsageRoutes(app, read);
-  addDelegationRoutes(app, read);
-  addRunList(app, read, redactor);
-  addRunEvents(app, {
-    read,
-    pool: pools.reads,
-    timeoutMs: database.query_timeout_ms,
-    redactor,
-    audit,
-    bus,
-    lifecycle,
-    log,
-  });
-  addAlertRoute(app, read);
+  add(delegationList(read), delegationDetail(read));
+  add(runList(read, redactor));
+  add(runEvents({ ...options, pool: pools.reads, timeoutMs: database.query_timeout_ms, redactor }));
+  add(alertList(read));
 
-  addMaintenanceRoutes(app, { pool: pools.tasks, stages, settled, audit, bus, stopping, log });
-  addResendRoute(app, options.resend, audit);
-  addDemoRemoval(app, pools.tasks, audit);
+  addMaintenanceRoutes(app, { ...options, pool: pools.tasks, stopping });
+  add(resending(options.resend, audit), demoRemoval(pools.tasks, audit));
 
-  addStatusRoute(app, health, () => stages().capture);
-  addMetricsRoute(app, health, options.metricsOf);
-  addAuditRoutes(app, read, gate);
+  add(daemonStatus(health, () => stages().capture));
+  add(metricsPage(health, options.metricsOf), auditList(read, gate));
   addProbes(app, options.whyNotReady);
   addWebPage(app, gate);
 }

@@ -1,5 +1,4 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { auditVerboseStream } from '../auth/audit-views.js';
 import { isVerboseEvent } from '../auth/verbose-content.js';
 import type { Audit } from '../model/audit.js';
@@ -7,7 +6,6 @@ import type { Caller } from '../model/caller.js';
 import { messageOf, Refusal } from '../model/errors.js';
 import { type RunKey, VISIBILITIES, type Visibility } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
-import type { JsonObject } from '../model/value.js';
 import type { Redactor } from '../redact/redactor.js';
 import { storedRunIds } from '../redact/run-ids.js';
 import { RunWatch } from '../runs/run-watch.js';
@@ -15,13 +13,14 @@ import type { EventBus } from '../runtime/event-bus.js';
 import type { Lifecycle } from '../runtime/lifecycle.js';
 import type { Logger } from '../runtime/logger.js';
 import { badFilter } from '../server/query-check.js';
-import { choice, ErrorBody } from '../server/schema-parts.js';
+import { choice } from '../server/schema-parts.js';
 import { type Pool, transaction } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
 import { readEventsWithin, type StoredEvent } from '../store/runs/run-events.js';
 import { findRuns, type RunPlace, sealStream } from '../store/runs/runs.js';
 import { STREAM_STEP_BYTES } from './answer-size.js';
 import { EventStream, type Frame } from './event-stream.js';
+import { route, textAnswer } from './route.js';
 
 const ONE_READ = { limit: 200, maxBytes: STREAM_STEP_BYTES };
 /** Long enough for one look to take in several commits. */
@@ -44,28 +43,12 @@ const Query = Type.Object({
 });
 
 /** The `data` of a frame. */
-export interface RunEventJson {
-  event_id: string;
-  run_id: string;
-  seq: number;
-  ts: string;
-  type: string;
-  data: JsonObject;
-  source: string;
-  sender_seq?: number;
-  visibility?: Visibility;
-  turn_id?: string;
-  span_id?: string;
-  parent_span_id?: string;
-  tool_name?: string;
-  error_class?: string;
-  redaction?: { applied: boolean; fields: string[]; withheld?: string[] };
-}
+export type RunEventJson = ReturnType<typeof eventJson>;
 
-function frameOf(event: StoredEvent): Frame {
+function eventJson(event: StoredEvent) {
   const { streamSeq, type, redactedFields: fields, withheldKeys } = event;
   const withheld = withheldKeys.length > 0 ? withheldKeys : undefined;
-  const data: RunEventJson = {
+  return {
     event_id: event.id.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'),
     run_id: event.runId,
     seq: streamSeq,
@@ -82,8 +65,9 @@ function frameOf(event: StoredEvent): Frame {
     error_class: event.errorClass ?? undefined,
     redaction: fields.length > 0 || withheld ? { applied: fields.length > 0, fields, withheld } : undefined,
   };
-  return { id: streamSeq, event: type, data };
 }
+
+const frameOf = (event: StoredEvent): Frame => ({ id: event.streamSeq, event: event.type, data: eventJson(event) });
 
 /** Each audience sees what the narrower ones do. An event that names none is for developers. */
 function isFor(audience: Visibility, { visibility }: StoredEvent): boolean {
@@ -94,10 +78,6 @@ function lastEventId(header: string | string[] | undefined): number | undefined 
   if (!header) return undefined;
   if (/^\d+$/.test(String(header)) && Number.isSafeInteger(Number(header))) return Number(header);
   throw badFilter('Last-Event-ID must be the id of a frame from this route.');
-}
-
-async function seal(pool: Pool, timeoutMs: number, run: RunPlace): Promise<void> {
-  if (run.streamedSeq < run.lastSeq) await transaction(pool, { timeoutMs }, (client) => sealStream(client, run));
 }
 
 interface RunEventOptions {
@@ -112,27 +92,19 @@ interface RunEventOptions {
   log: Logger;
 }
 
-export function addRunEvents(
-  app: FastifyInstance,
-  { read, pool, timeoutMs, redactor, audit, bus, lifecycle, log }: RunEventOptions,
-): void {
+export function runEvents({ read, pool, timeoutMs, redactor, audit, bus, lifecycle, log }: RunEventOptions) {
   const watch = new RunWatch(pool, log);
   bus.on('events', () => watch.job.wake(WAKE_DELAY_MS));
   lifecycle.onStop(() => watch.job.stop());
   const findRun = async (key: RunKey) => (await read((client) => findRuns(client, [key])))[0];
 
-  async function play(
-    stream: EventStream,
-    first: RunPlace,
-    query: Static<typeof Query>,
-    caller: Caller,
-  ): Promise<void> {
+  async function play(stream: EventStream, first: RunPlace, query: Static<typeof Query>, caller: Caller) {
     const record = auditVerboseStream(audit, { caller, resourceType: 'run', resourceId: first.runId }, isVerboseEvent);
     const { follow, visibility = 'internal' } = query;
     let afterSeq = query.after_seq ?? -1;
     for (let run: RunPlace | undefined = first; run; run = await findRun(first)) {
       const reach = run;
-      await seal(pool, timeoutMs, reach);
+      if (run.streamedSeq < run.lastSeq) await transaction(pool, { timeoutMs }, (client) => sealStream(client, reach));
       while (afterSeq < reach.lastSeq && !stream.closed.aborted) {
         const events = await read((client) => readEventsWithin(client, reach, afterSeq, ONE_READ));
         const shown = events.filter((event) => isFor(visibility, event));
@@ -145,18 +117,14 @@ export function addRunEvents(
     }
   }
 
-  const frames = { description: "The run's events", content: { 'text/event-stream': { schema: Type.String() } } };
-  const schema = {
-    summary: "Play a run's events back, and follow them live",
+  return route('GET /v1/runs/:run_id/events', {
+    access: 'read',
     tags: ['runs'],
+    summary: "Play a run's events back, and follow them live",
     params: Params,
     querystring: Query,
-    response: { 200: frames, '4xx': ErrorBody, '5xx': ErrorBody },
-  };
-  app.get<{ Params: Static<typeof Params>; Querystring: Static<typeof Query> }>(
-    '/v1/runs/:run_id/events',
-    { schema, config: { access: 'read' } },
-    async ({ params, query, headers, caller }, reply) => {
+    answer: textAnswer('text/event-stream', "The run's events"),
+    async handler({ params, query, headers, caller }, reply) {
       // A browser that reconnects asks for the same URL again, so its header is the newer of the two.
       const after_seq = lastEventId(headers['last-event-id']) ?? query.after_seq;
       const ids = storedRunIds(params.run_id, redactor());
@@ -171,5 +139,5 @@ export function addRunEvents(
         reply.raw.destroy();
       }
     },
-  );
+  });
 }

@@ -1,21 +1,21 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { EVENT_SOURCES } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
 import type { Redactor } from '../redact/redactor.js';
 import { storedRunIds } from '../redact/run-ids.js';
 import { badFilter, timeRange } from '../server/query-check.js';
-import { answers, Count, choice, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
+import { Count, choice, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
 import type { Reader } from '../store/reader.js';
 import { countRuns, listRuns, type RunPage, type RunRow } from '../store/runs/run-list.js';
+import { Limit, Offset, route } from './route.js';
 
 const Query = Type.Object({
   source: Type.Optional(choice(EVENT_SOURCES)),
   run_id: textFilter('Only this run'),
   from: timeFilter('First event at or after'),
   to: timeFilter('First event before'),
-  limit: Type.Integer({ minimum: 1, maximum: 1000, default: 50 }),
-  offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 }),
+  limit: Limit,
+  offset: Offset,
   cursor: textFilter('The next_cursor of the page before'),
 });
 
@@ -48,12 +48,14 @@ function positionOf({ cursor, offset }: Static<typeof Query>): RunPage['after'] 
   throw badFilter('cursor must be the next_cursor of an earlier page of runs, and goes without offset.');
 }
 
-export function addRunList(app: FastifyInstance, read: Reader, redactor: () => Redactor): void {
-  const schema = { summary: 'List runs, newest first', tags: ['runs'], querystring: Query, response: answers(Answer) };
-  app.get<{ Querystring: Static<typeof Query> }>(
-    '/v1/runs',
-    { schema, config: { access: 'read' } },
-    ({ query, caller }): Promise<RunList> => {
+export const runList = (read: Reader, redactor: () => Redactor) =>
+  route('GET /v1/runs', {
+    access: 'read',
+    tags: ['runs'],
+    summary: 'List runs, newest first',
+    querystring: Query,
+    answer: Answer,
+    handler({ query, caller }) {
       const { source, limit, offset } = query;
       const runIds = query.run_id ? storedRunIds(query.run_id, redactor()) : undefined;
       const filter = { org: caller.org, source, runIds, ...timeRange(query) };
@@ -66,5 +68,4 @@ export function addRunList(app: FastifyInstance, read: Reader, redactor: () => R
         return { runs: runs.map(runJson), total, limit, offset, next_cursor: last ? cursorAfter(last) : null };
       });
     },
-  );
-}
+  });

@@ -1,10 +1,10 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import type { Health } from '../metrics/health.js';
 import { ROLES } from '../model/caller.js';
 import { version } from '../package.js';
 import type { CaptureMode } from '../redact/capture.js';
-import { answers, Count, choice, MaybeText, nullable, Time } from '../server/schema-parts.js';
+import { Count, choice, MaybeText, nullable, Time } from '../server/schema-parts.js';
+import { route } from './route.js';
 
 const Fates = Type.Object({ stored: Count, duplicates: Count, rejected: Count });
 
@@ -48,26 +48,26 @@ const Answer = Type.Object(
 );
 export type DaemonStatus = Static<typeof Answer>;
 
-export function addStatusRoute(app: FastifyInstance, health: Health, capture: () => CaptureMode): void {
-  const schema = {
-    summary: 'How this daemon fares, and who the caller is',
+export const daemonStatus = (health: Health, capture: () => CaptureMode) =>
+  route('GET /v1/status', {
+    access: 'read',
     tags: ['daemon'],
-    response: answers(Answer),
-  };
-  app.get('/v1/status', { schema, config: { access: 'read' } }, async ({ caller }): Promise<DaemonStatus> => {
-    const { totalsLagMs, totalsStalled, whole } = await health.reportFor(caller);
-    return {
-      version,
-      started_at: new Date(health.startedAtMs).toISOString(),
-      uptime_seconds: Math.floor((Date.now() - health.startedAtMs) / 1000),
-      capture: capture(),
-      caller: { name: caller.name, role: caller.role, org: caller.org },
-      totals_lag_ms: totalsLagMs,
-      totals_stalled: totalsStalled,
-      received: whole?.received ?? null,
-      refused: whole?.refused ?? null,
-      destinations: whole?.destinations ?? null,
-      hooks: whole?.hooks ?? null,
-    };
+    summary: 'How this daemon fares, and who the caller is',
+    answer: Answer,
+    async handler({ caller }) {
+      const { totalsLagMs, totalsStalled, whole } = await health.reportFor(caller);
+      return {
+        version,
+        started_at: new Date(health.startedAtMs).toISOString(),
+        uptime_seconds: Math.floor((Date.now() - health.startedAtMs) / 1000),
+        capture: capture(),
+        caller: { name: caller.name, role: caller.role, org: caller.org },
+        totals_lag_ms: totalsLagMs,
+        totals_stalled: totalsStalled,
+        received: whole?.received ?? null,
+        refused: whole?.refused ?? null,
+        destinations: whole?.destinations ?? null,
+        hooks: whole?.hooks ?? null,
+      };
+    },
   });
-}

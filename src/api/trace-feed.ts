@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { batchesOf } from '../model/batches.js';
 import { messageOf } from '../model/errors.js';
+import { groupBy } from '../model/group-by.js';
 import type { EventBus } from '../runtime/event-bus.js';
 import type { Lifecycle } from '../runtime/lifecycle.js';
-import type { Logger } from '../runtime/logger.js';
-import { outsideRequests } from '../runtime/logger.js';
+import { type Logger, outsideRequests } from '../runtime/logger.js';
 import type { Reader } from '../store/reader.js';
 import { findChangedTraces } from '../store/traces/changed-traces.js';
 import { pickTraces, type TraceFilter, type TraceRow } from '../store/traces/read-traces.js';
@@ -43,16 +44,8 @@ interface FeedOptions {
   log: Logger;
 }
 
-function groupsOf(listeners: TraceListener[]): TraceListener[][] {
-  const groups = new Map<string, TraceListener[]>();
-  for (const listener of listeners) {
-    const key = JSON.stringify([listener.org, listener.filter], (_, value) =>
-      typeof value === 'bigint' ? String(value) : value,
-    );
-    groups.set(key, [...(groups.get(key) ?? []), listener]);
-  }
-  return Array.from(groups.values());
-}
+const groupKey = ({ org, filter }: TraceListener) =>
+  JSON.stringify([org, filter], (_, value) => (typeof value === 'bigint' ? String(value) : value));
 
 /** Finds the traces that any daemon added or changed, with one poll for all listeners and none without. */
 export class TraceFeed {
@@ -112,10 +105,9 @@ export class TraceFeed {
     const recent = await read((client) => findChangedTraces(client, orgs, sinceMs));
     const changed = recent.filter(({ org, id, version }) => this.seen.get(keyOf(org, id))?.version !== version);
 
-    const groups = groupsOf(this.listening);
-    for (let start = 0; start < changed.length; start += TRACES_PER_QUERY) {
-      const some = changed.slice(start, start + TRACES_PER_QUERY);
-      for (const group of groups) {
+    const groups = groupBy(this.listening, groupKey);
+    for (const some of batchesOf(changed, TRACES_PER_QUERY)) {
+      for (const group of groups.values()) {
         const first = group.find(({ gone }) => !gone.aborted);
         let ids = some.filter(({ org }) => org === first?.org).map(({ id }) => id);
         while (first && ids.length > 0) {

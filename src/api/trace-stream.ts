@@ -1,22 +1,15 @@
-import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { auditVerboseStream } from '../auth/audit-views.js';
 import { isVerbose, type Shown } from '../auth/verbose-content.js';
 import type { Audit } from '../model/audit.js';
-import { answers } from '../server/schema-parts.js';
 import type { TraceRow } from '../store/traces/read-traces.js';
 import { jsonBytes, MAX_ANSWER_BYTES } from './answer-size.js';
 import { EventStream, type Frame } from './event-stream.js';
 import { filterOf, TraceFilters } from './list-traces.js';
+import { route, textAnswer } from './route.js';
 import type { TraceFeed } from './trace-feed.js';
 import { traceJson } from './trace-json.js';
 
 const MAX_WAITING_TRACES = 2000;
-
-const Answer = {
-  description: 'Server-sent events named `trace`, each with a trace as the list gives it',
-  content: { 'text/event-stream': { schema: Type.String() } },
-};
 
 /** The feed waits for no reader, so each has a short queue, and is cut off when that is full. */
 function senderTo(
@@ -43,22 +36,18 @@ function senderTo(
   };
 }
 
-export function addTraceStream(app: FastifyInstance, feed: TraceFeed, audit: Audit, stopping: AbortSignal): void {
-  const schema = {
-    summary: 'Follow traces as they appear and change',
+export const traceStream = (feed: TraceFeed, audit: Audit, stopping: AbortSignal) =>
+  route('GET /v1/traces/stream', {
+    access: 'read',
     tags: ['traces'],
+    summary: 'Follow traces as they appear and change',
     querystring: TraceFilters,
-    response: { ...answers(Type.String()), 200: Answer },
-  };
-  app.get<{ Querystring: Static<typeof TraceFilters> }>(
-    '/v1/traces/stream',
-    { schema, config: { access: 'read' } },
-    async ({ query, caller }, reply) => {
+    answer: textAnswer('text/event-stream', 'Server-sent events named `trace`, each with a trace as the list gives it'),
+    async handler({ query, caller }, reply) {
       const record = auditVerboseStream(audit, { caller, resourceType: 'trace' }, isVerbose);
       await feed.add(caller.org, filterOf(query), () => {
         const stream = new EventStream(reply, stopping);
         return { gone: stream.closed, send: senderTo(stream, record) };
       });
     },
-  );
-}
+  });

@@ -16,7 +16,25 @@ import { comparedPeriods, PERIODS, periodOf, TimeZone } from './usage-periods.js
 import { addUsageRoute, allOrRefusal, optionalRange, range, snapshotFilters, usageFilters } from './usage-route.js';
 import { addUsageTimeseries } from './usage-timeseries.js';
 
-function addBreakdown(app: FastifyInstance, read: Reader): void {
+async function readTotals(client: Client, filter: UsageFilter): Promise<json.UsageTotals> {
+  const { total_cost, request_count, error_count, llm_call_count, tool_call_count, ...rest } = await sumUsage(
+    client,
+    filter,
+  );
+  return {
+    from: new Date(filter.fromMs).toISOString(),
+    to: new Date(filter.toMs).toISOString(),
+    cost: total_cost,
+    requests: request_count,
+    errors: error_count,
+    llm_calls: llm_call_count,
+    tool_calls: tool_call_count,
+    ...rest,
+  };
+}
+
+export function addUsageRoutes(app: FastifyInstance, read: Reader): void {
+  addUsageTimeseries(app, read);
   addUsageRoute(app, read, {
     name: 'breakdown',
     summary: `Usage by one of ${GROUPINGS.join(', ')}`,
@@ -35,26 +53,7 @@ function addBreakdown(app: FastifyInstance, read: Reader): void {
     csvColumns: Object.keys(json.UsageRow.properties),
     csvRows: ({ rows }) => rows,
   });
-}
 
-async function readTotals(client: Client, filter: UsageFilter): Promise<json.UsageTotals> {
-  const { total_cost, request_count, error_count, llm_call_count, tool_call_count, ...rest } = await sumUsage(
-    client,
-    filter,
-  );
-  return {
-    from: new Date(filter.fromMs).toISOString(),
-    to: new Date(filter.toMs).toISOString(),
-    cost: total_cost,
-    requests: request_count,
-    errors: error_count,
-    llm_calls: llm_call_count,
-    tool_calls: tool_call_count,
-    ...rest,
-  };
-}
-
-function addSummary(app: FastifyInstance, read: Reader): void {
   addUsageRoute(app, read, {
     name: 'summary',
     summary: 'Usage in a period, and in the one before',
@@ -75,9 +74,7 @@ function addSummary(app: FastifyInstance, read: Reader): void {
     csvColumns: ['period', ...Object.keys(json.UsageTotals.properties)],
     csvRows: (answer) => Object.entries(answer).map(([period, totals]) => ({ period, ...totals })),
   });
-}
 
-function addUnpriced(app: FastifyInstance, read: Reader): void {
   addUsageRoute(app, read, {
     name: 'unpriced',
     summary: 'The models that need a price',
@@ -96,9 +93,7 @@ function addUnpriced(app: FastifyInstance, read: Reader): void {
     csvColumns: Object.keys(json.UnpricedModel.properties),
     csvRows: ({ models }) => models,
   });
-}
 
-function addSnapshots(app: FastifyInstance, read: Reader): void {
   addUsageRoute(app, read, {
     name: 'snapshots',
     summary: 'The hourly rows of closed hours',
@@ -116,12 +111,4 @@ function addSnapshots(app: FastifyInstance, read: Reader): void {
     csvColumns: Object.keys(json.UsageSnapshot.properties),
     csvRows: ({ rows }) => rows,
   });
-}
-
-export function addUsageRoutes(app: FastifyInstance, read: Reader): void {
-  addUsageTimeseries(app, read);
-  addBreakdown(app, read);
-  addSummary(app, read);
-  addUnpriced(app, read);
-  addSnapshots(app, read);
 }

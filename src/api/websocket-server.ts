@@ -3,8 +3,7 @@ import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Credentials } from '../auth/gate.js';
 import { Refusal } from '../model/errors.js';
-import type { RpcOptions } from './websocket-session.js';
-import { RpcSession } from './websocket-session.js';
+import { type RpcOptions, RpcSession } from './websocket-session.js';
 
 const MAX_MESSAGE_BYTES = 512 * 1024;
 const PING_INTERVAL_MS = 30_000;

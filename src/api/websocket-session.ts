@@ -10,11 +10,9 @@ import { isJsonObject, type JsonObject } from '../model/value.js';
 import { version } from '../package.js';
 import { withStoredIds } from '../redact/filters.js';
 import type { Redactor } from '../redact/redactor.js';
-import type { Logger } from '../runtime/logger.js';
-import { logContext, newRequestIds } from '../runtime/logger.js';
+import { type Logger, logContext, newRequestIds } from '../runtime/logger.js';
 import { badFilter, compileQueryCheck } from '../server/query-check.js';
-import type { Refuse } from '../server/status.js';
-import { RETRY_AFTER_SECONDS } from '../server/status.js';
+import { RETRY_AFTER_SECONDS, type Refuse } from '../server/status.js';
 import type { Reader } from '../store/reader.js';
 import { DelegationFilters, DelegationId, readDelegationList, readOneDelegation } from './delegations.js';
 

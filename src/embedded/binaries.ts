@@ -6,15 +6,10 @@ import { dirname, join, relative } from 'node:path';
 import { promisify } from 'node:util';
 import { codeOf, messageOf, OperatorError } from '../model/errors.js';
 import { type Account, spawnOptions } from './account.js';
-import { type StagedCopy, stageCopy, stagingFolders } from './staging.js';
+import { stageCopy, stagingFolders } from './staging.js';
 
-export interface Binaries {
-  initdb: string;
-  postgres: string;
-  majorVersion: string;
-  /** Removes the staged copy, where one was needed. */
-  release(): Promise<void>;
-}
+/** `release` removes the staged copy, where one was needed. */
+export type Binaries = Awaited<ReturnType<typeof prepareBinaries>>;
 
 /** The folder of the package that holds Postgres for this platform. */
 export function platformPackage(platform = `${process.platform}-${process.arch}`): string {
@@ -31,11 +26,7 @@ export function platformPackage(platform = `${process.platform}-${process.arch}`
 }
 
 /** Binaries that `account` can run: those of the package where possible, or else a temporary copy. */
-export async function prepareBinaries(
-  packageDir: string,
-  account: Account | undefined,
-  serverName: string,
-): Promise<Binaries> {
+export async function prepareBinaries(packageDir: string, account: Account | undefined, serverName: string) {
   let failure: unknown;
   try {
     return { ...(await makeRunnable(packageDir, account)), release: async () => {} };
@@ -43,7 +34,7 @@ export async function prepareBinaries(
     failure = error;
   }
   for (const folder of stagingFolders()) {
-    let copy: StagedCopy | undefined;
+    let copy: Awaited<ReturnType<typeof stageCopy>> | undefined;
     try {
       copy = await stageCopy(packageDir, folder, serverName);
       return { ...(await makeRunnable(copy.path, account)), release: copy.remove };
@@ -60,7 +51,7 @@ export async function prepareBinaries(
   );
 }
 
-async function makeRunnable(packageDir: string, account: Account | undefined): Promise<Omit<Binaries, 'release'>> {
+async function makeRunnable(packageDir: string, account: Account | undefined) {
   await linkLibraries(packageDir);
   const initdb = join(packageDir, 'native/bin/initdb');
   const postgres = join(packageDir, 'native/bin/postgres');

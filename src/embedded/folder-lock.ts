@@ -17,11 +17,7 @@ const MAX_WAIT_MS = 3000;
 /** What a socket answers. `silent` is a process that is paused, busy or just leaving. */
 type Claim = 'held' | 'wanted' | 'silent';
 
-export interface FolderLock {
-  release(): Promise<void>;
-}
-
-export async function lockFolder(folder: string): Promise<FolderLock> {
+export async function lockFolder(folder: string) {
   const id = randomBytes(6).toString('hex');
   const name = `daemon-${id}.sock`;
   let claim: Claim = 'wanted';

@@ -2,18 +2,12 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf } from '../model/errors.js';
 
-export interface PidFile {
-  pid: number;
-  port: number;
-  ready: boolean;
-}
-
 export function pidFilePath(cluster: string): string {
   return join(cluster, 'postmaster.pid');
 }
 
 /** What Postgres last wrote about itself, or undefined when the file is missing, empty or garbled. */
-export async function readPidFile(cluster: string): Promise<PidFile | undefined> {
+export async function readPidFile(cluster: string) {
   const text = await readFile(pidFilePath(cluster), 'utf8').catch((error) => {
     if (codeOf(error) === 'ENOENT') return '';
     throw error;

@@ -20,21 +20,11 @@ export interface Installation {
   account: Account | undefined;
 }
 
-/** One run of Postgres's main process. */
-export interface Postmaster {
-  port: number;
-  /** Resolves when the process has ended, with how it did. */
-  ended: Promise<string>;
-  lastWords(): string;
-  stop(): Promise<void>;
-}
-
-/** Resolves once Postgres takes connections. There is no time limit, since crash recovery takes what it takes. */
-export async function startPostmaster(
-  installation: Installation,
-  port: number,
-  signal?: AbortSignal,
-): Promise<Postmaster> {
+/**
+ * One run of Postgres's main process, whose `ended` resolves with how it ended.
+ * Resolves once Postgres takes connections. There is no time limit, since crash recovery takes what it takes.
+ */
+export async function startPostmaster(installation: Installation, port: number, signal?: AbortSignal) {
   const { dataDir, serverName, binaries, account } = installation;
   const cluster = clusterPath(dataDir);
   const stale = await readPidFile(cluster);

@@ -10,11 +10,6 @@ const SHUTDOWN_STEPS = [
   { signal: 'SIGKILL', waitMs: 3000 },
 ] as const;
 
-export interface ServerProcess {
-  pid: number;
-  isPostmaster: boolean;
-}
-
 /**
  * The `cluster_name` of a folder's server, which shows in the command line of each of its processes. That tells them
  * from a process that reused a pid, and from the server of a copy of the folder. A process's working folder would
@@ -26,7 +21,7 @@ export function serverNameOf(dataDir: string): string {
 }
 
 /** The living processes of a server. A zombie has no command line, so it is not among them. */
-export function serverProcesses(serverName: string): ServerProcess[] {
+export function serverProcesses(serverName: string) {
   const postmaster = new RegExp(`/native/bin/postgres -D .* -c cluster_name=${serverName} `);
   return commandLines().flatMap(({ pid, command }) => {
     const isPostmaster = postmaster.test(command);

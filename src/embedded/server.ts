@@ -11,17 +11,8 @@ import { readPidFile } from './pid-file.js';
 import { endServer, serverNameOf, serverProcesses } from './processes.js';
 import { supervise } from './supervisor.js';
 
-export interface EmbeddedPostgres {
-  /** Connects as a superuser, and stays valid until `stop`, across crashes of Postgres. */
-  url: string;
-  /** For when Postgres fails: says so if its disk is full. */
-  whyDiskFails(): Promise<string | undefined>;
-  /** Shuts Postgres down, waits for it and frees the data folder. Safe to call twice. */
-  stop(): Promise<void>;
-}
-
 /** Takes the data folder for this process, and runs a Postgres in it until told to stop. */
-export async function startEmbeddedPostgres(options: { dataDir: string; log: Logger }): Promise<EmbeddedPostgres> {
+export async function startEmbeddedPostgres(options: { dataDir: string; log: Logger }) {
   const { log } = options;
   const dataDir = resolve(options.dataDir);
   const packageDir = platformPackage();
@@ -49,8 +40,10 @@ export async function startEmbeddedPostgres(options: { dataDir: string; log: Log
     undoSteps.push(server.stop);
     log.info({ data_dir: dataDir, port: server.port }, 'The embedded Postgres is ready');
     return {
+      /** Connects as a superuser, and stays valid until `stop`, across crashes of Postgres. */
       url: await clusterUrl(dataDir, server.port),
       whyDiskFails: () => whyDiskFails(dataDir, server.lastFailure()),
+      /** Shuts Postgres down, waits for it and frees the data folder. Safe to call twice. */
       stop,
     };
   } catch (error) {

@@ -4,18 +4,13 @@ import { join } from 'node:path';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
-export interface StagedCopy {
-  path: string;
-  remove(): Promise<void>;
-}
-
 /** Where a copy of the binaries may go, best first. */
 export function stagingFolders(): string[] {
   return [...new Set([tmpdir(), '/tmp', '/var/tmp'])];
 }
 
 /** Copies the package's binaries, without their links, to a new folder that all can read and only we can change. */
-export async function stageCopy(packageDir: string, folder: string, serverName: string): Promise<StagedCopy> {
+export async function stageCopy(packageDir: string, folder: string, serverName: string) {
   const prefix = `${serverName}-`;
   await removeAbandonedCopies(folder, prefix);
   const path = await mkdtemp(join(folder, prefix));

@@ -3,7 +3,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../model/errors.js';
 import type { Logger } from '../runtime/logger.js';
-import { type Installation, type Postmaster, startPostmaster } from './postmaster.js';
+import { type Installation, startPostmaster } from './postmaster.js';
 
 const FIRST_DELAY_MS = 100;
 /** Also how long a server must live for its next death to count as a first one. */
@@ -11,10 +11,7 @@ const MAX_DELAY_MS = 10_000;
 const PORT_ATTEMPTS = 3;
 
 /** Starts Postgres on a free port, and starts it again on that port whenever it dies. */
-export async function supervise(
-  installation: Installation,
-  log: Logger,
-): Promise<{ port: number; lastFailure(): string; stop(): Promise<void> }> {
+export async function supervise(installation: Installation, log: Logger) {
   let postmaster = await startOnFreePort(installation);
   const { port } = postmaster;
   const stopping = new AbortController();
@@ -65,7 +62,7 @@ export async function supervise(
   };
 }
 
-async function startOnFreePort(installation: Installation): Promise<Postmaster> {
+async function startOnFreePort(installation: Installation) {
   for (let attempt = 1; ; attempt++) {
     try {
       return await startPostmaster(installation, await freePort());

@@ -1,7 +1,8 @@
 import { batchesOf } from '../model/batches.js';
 import type { Client } from '../store/database.js';
 import { openRows, type QueuedRow, rewriteRow } from '../store/outbox-edits.js';
-import { itemsOfRequest, type QueuedItem, requestOfItems } from './queued-items.js';
+import { packRequest } from '../wire/envelope.js';
+import { encodeHeads, itemsOfRequest, type QueuedItem } from './queued-items.js';
 
 const MAX_ROWS = 500;
 const MAX_BYTES = 4 * 1024 * 1024;
@@ -20,7 +21,7 @@ export async function editRows(client: Client, rows: QueuedRow[], edit: ItemEdit
     const edited = items.map((item) => edit(item, row));
     const differing = edited.filter((item, index) => item !== items[index]).length;
     const kept = edited.filter((item) => item !== undefined);
-    if (differing > 0 && !dryRun) await rewriteRow(client, row, kept.length, requestOfItems(kept));
+    if (differing > 0 && !dryRun) await rewriteRow(client, row, kept.length, packRequest(encodeHeads(kept)));
     changed += differing;
   }
   return changed;

@@ -1,5 +1,6 @@
 // Retention, for what waits in the outbox.
 import type { Settings } from '../config/settings.js';
+import { groupBy } from '../model/group-by.js';
 import { HOUR_MS, nsToMs } from '../model/time.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { findStoredTraces, listQueuedRows, openRows, type QueuedRow } from '../store/outbox-edits.js';
@@ -33,9 +34,9 @@ export class OutboxExpiry {
       return queuedMs < stuckSinceMs && Math.min(this.oldest.get(stamp) ?? queuedMs, queuedMs) < cutoffMs;
     });
     const drops: Drop[] = [];
-    for (const destination of new Set(due.map((row) => row.destination))) {
+    for (const [destination, own] of groupBy(due, (row) => row.destination)) {
       let items = 0;
-      for (const batch of rowBatches(due.filter((row) => row.destination === destination))) {
+      for (const batch of rowBatches(own)) {
         if (this.stopping.aborted) break;
         items += await transaction(this.pool, { timeoutMs: TIMEOUT_MS }, (client) =>
           this.expire(client, batch, cutoffMs),

@@ -8,14 +8,13 @@ import type { NewRow } from '../store/outbox.js';
 import { type Item, packRequest } from '../wire/envelope.js';
 import type { WireLimits } from '../wire/limits.js';
 import { type MessageTree, readTree, writeTree } from '../wire/message-tree.js';
-import { messageType } from '../wire/protos.js';
 import { type ItemReader, readRequest } from '../wire/read-request.js';
 import { resourceHead, scopeHead } from '../wire/write-common.js';
 import { rowsFor } from './batches.js';
 import type { Destination } from './destination.js';
+import { encodeHeads, ITEM_TYPES, type QueuedItem } from './queued-items.js';
 import { exportedHead, redactedCopy } from './redacted-copy.js';
 
-const ITEM_TYPES = { logs: messageType('LogRecord'), metrics: messageType('Metric') };
 /** The ledgers that have forwarded a resource's items. Spans need no such mark: one that comes back is a duplicate. */
 const VIA = 'spanledger.via';
 
@@ -37,10 +36,7 @@ interface Forwarder {
   ledgerId: string;
 }
 
-interface Opened {
-  resource: Resource;
-  scope: Scope;
-  bytes: Buffer;
+interface Opened extends QueuedItem {
   tree: MessageTree;
 }
 
@@ -71,29 +67,10 @@ function viaOf({ attributes }: Resource): string[] {
   return typeof via === 'string' ? via.split(',') : [];
 }
 
-/** Items under heads that are each encoded once. */
-function itemsOf(opened: Opened[], head: { resource(of: Resource): Buffer; scope(of: Scope): Buffer }): Item[] {
-  const items: Item[] = [];
-  for (const [index, { resource, scope, bytes }] of opened.entries()) {
-    const [before, item] = [opened[index - 1], items[index - 1]];
-    items.push({
-      resource: item && before?.resource === resource ? item.resource : head.resource(resource),
-      scope: item && before?.scope === scope ? item.scope : head.scope(scope),
-      bytes,
-    });
-  }
-  return items;
-}
-
-function outgoingHeads(redactor: Redactor, content: Content, ledgerId: string) {
-  return {
-    resource(resource: Resource) {
-      const outgoing = exportedHead(redactor.head(resource), content);
-      const attributes = new Map(outgoing.attributes).set(VIA, [...viaOf(resource), ledgerId].join(','));
-      return resourceHead({ ...outgoing, attributes });
-    },
-    scope: (scope: Scope) => scopeHead(exportedHead(redactor.head(scope), content)),
-  };
+function outgoingResource(resource: Resource, redactor: Redactor, content: Content, ledgerId: string): Buffer {
+  const outgoing = exportedHead(redactor.head(resource), content);
+  const attributes = new Map(outgoing.attributes).set(VIA, [...viaOf(resource), ledgerId].join(','));
+  return resourceHead({ ...outgoing, attributes });
 }
 
 /** The outbox rows for a request of logs or metrics, and the request without the items that were rejected. */
@@ -115,15 +92,13 @@ export function forwardedRows(
 
   function encode(content: Content): Item[] {
     const outgoing = opened.map((each) => ({ ...each, bytes: writeTree(limitedTree(each, signal, content, stages)) }));
-    return itemsOf(outgoing, outgoingHeads(redactor, content, ledgerId));
+    const ofScope = (scope: Scope) => scopeHead(exportedHead(redactor.head(scope), content));
+    return encodeHeads(outgoing, (resource) => outgoingResource(resource, redactor, content, ledgerId), ofScope);
   }
   const levels = new Set(destinations.map(({ content }) => content));
   const encoded = new Map(Array.from(levels, (content) => [content, encode(content)]));
   return {
     rows: destinations.flatMap((each) => rowsFor(each, signal, org, encoded.get(each.content) ?? [])),
-    accepted:
-      rejections.count === rejectedBefore
-        ? request
-        : packRequest(itemsOf(opened, { resource: resourceHead, scope: scopeHead })),
+    accepted: rejections.count === rejectedBefore ? request : packRequest(encodeHeads(opened)),
   };
 }

@@ -3,7 +3,7 @@ import { Rejections } from '../model/rejections.js';
 import type { Resource, Scope } from '../model/span.js';
 import { nsToMs } from '../model/time.js';
 import type { QueuedRow } from '../store/outbox-edits.js';
-import { packRequest } from '../wire/envelope.js';
+import type { Item } from '../wire/envelope.js';
 import type { WireLimits } from '../wire/limits.js';
 import { type MessageTree, readTree } from '../wire/message-tree.js';
 import { ProtoCursor } from '../wire/proto-cursor.js';
@@ -27,7 +27,7 @@ const NO_LIMITS: WireLimits = {
   value_bytes: Infinity,
   nesting_depth: Infinity,
 };
-const ITEM_TYPES = { logs: messageType('LogRecord'), metrics: messageType('Metric') };
+export const ITEM_TYPES = { logs: messageType('LogRecord'), metrics: messageType('Metric') };
 
 export function itemsOfRequest(request: Buffer): QueuedItem[] {
   const rejections = new Rejections();
@@ -58,18 +58,16 @@ export function ageOf(item: QueuedItem, { signal, queuedNs }: QueuedRow): { atMs
   return { atMs: noLaterThanQueued(endNs || startNs), traceId };
 }
 
-export function requestOfItems(items: QueuedItem[]): Buffer {
+/** The items under their encoded heads. Those that share a head share its bytes. */
+export function encodeHeads(items: QueuedItem[], ofResource = resourceHead, ofScope = scopeHead): Item[] {
   const heads = new Map<Resource | Scope, Buffer>();
-  function headOf<Head extends Resource | Scope>(head: Head, encode: (head: Head) => Buffer): Buffer {
-    const bytes = heads.get(head) ?? encode(head);
-    heads.set(head, bytes);
-    return bytes;
-  }
-  return packRequest(
-    items.map(({ resource, scope, bytes }) => ({
-      resource: headOf(resource, resourceHead),
-      scope: headOf(scope, scopeHead),
+  return items.map(({ resource, scope, bytes }) => {
+    const item = {
+      resource: heads.get(resource) ?? ofResource(resource),
+      scope: heads.get(scope) ?? ofScope(scope),
       bytes,
-    })),
-  );
+    };
+    heads.set(resource, item.resource).set(scope, item.scope);
+    return item;
+  });
 }

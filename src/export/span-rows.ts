@@ -1,8 +1,8 @@
 import { copyOf, type EncodedSpan, type ExportTarget } from '../model/encoded-span.js';
+import { groupBy } from '../model/group-by.js';
 import type { Resource } from '../model/span.js';
 import type { NewRow } from '../store/outbox.js';
 import type { Item } from '../wire/envelope.js';
-import { groupByOrigin } from '../wire/spans-to-json.js';
 import { resourceHead, scopeHead } from '../wire/write-common.js';
 import { rowsFor } from './batches.js';
 import { exportedHead } from './redacted-copy.js';
@@ -17,9 +17,9 @@ function named(resource: Resource, serviceName: string): Resource {
 /** In an order that keeps the spans of one resource and scope together. */
 function itemsFor({ content, service_name }: ExportTarget, spans: EncodedSpan[]): Item[] {
   const items: Item[] = [];
-  for (const [origin, scopes] of groupByOrigin(spans)) {
+  for (const [origin, ofOrigin] of groupBy(spans, (span) => span.resource)) {
     let head: { serviceName: string | null; bytes: Buffer } | undefined;
-    for (const [instrumentation, members] of scopes) {
+    for (const [instrumentation, members] of groupBy(ofOrigin, (span) => span.scope)) {
       const scope = scopeHead(exportedHead(instrumentation, content));
       for (const span of members) {
         const { serviceName } = span;
@@ -40,19 +40,11 @@ function itemsFor({ content, service_name }: ExportTarget, spans: EncodedSpan[])
 
 /** The outbox rows for newly stored spans, to the exporters that their requests began with. */
 export function spanRows(stored: EncodedSpan[]): NewRow[] {
-  const queued = new Map<ExportTarget, Map<string, EncodedSpan[]>>();
-  for (const span of stored) {
-    const { org } = span;
-    for (const target of span.targets) {
-      let spansByOrg = queued.get(target);
-      if (!spansByOrg) {
-        spansByOrg = new Map();
-        queued.set(target, spansByOrg);
-      }
-      if (!spansByOrg.get(org)?.push(span)) spansByOrg.set(org, [span]);
-    }
-  }
-  return Array.from(queued).flatMap(([target, spansByOrg]) =>
-    Array.from(spansByOrg).flatMap(([org, spans]) => rowsFor(target, 'traces', org, itemsFor(target, spans))),
-  );
+  const targets = new Set<ExportTarget>();
+  for (const span of stored) for (const target of span.targets) targets.add(target);
+  return Array.from(targets).flatMap((target) => {
+    const wanted = stored.filter((span) => span.targets.includes(target));
+    const byOrg = groupBy(wanted, (span) => span.org);
+    return Array.from(byOrg).flatMap(([org, spans]) => rowsFor(target, 'traces', org, itemsFor(target, spans)));
+  });
 }

@@ -1,5 +1,5 @@
 /** As many neighbours at a time as stay within both limits, and at least one. */
-export function batchesOf<Item>(items: Item[], maxItems: number, maxSize: number, sizeOf: (item: Item) => number) {
+export function batchesOf<Item>(items: Item[], maxItems: number, maxSize = Infinity, sizeOf = (_item: Item) => 0) {
   const batches: Item[][] = [];
   let size = 0;
   for (const item of items) {

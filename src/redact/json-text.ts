@@ -3,7 +3,7 @@ import { MARKER } from './rule.js';
 import { inherit, type Secrecy } from './sensitive-names.js';
 
 export interface JsonScrubbing {
-  text(text: string): string;
+  text(text: string, depth: number): string;
   secrecyOf(name: string): Secrecy;
   secrecyAfter(item: string): Secrecy;
   isSecretNumber(digits: string): boolean;
@@ -20,7 +20,7 @@ export function isJsonText(text: string): boolean {
 }
 
 /** Scrubs each string of a valid JSON text as what it spells. The layout stays, and so do the digits of numbers. */
-export function scrubJsonText(json: string, scrubbing: JsonScrubbing): string {
+export function scrubJsonText(json: string, scrubbing: JsonScrubbing, depth: number): string {
   const marks = /["[\]{}]|-?\d[\d.eE+-]*/g;
   const enclosing: Secrecy[] = [];
   let secrecy: Secrecy = 'none';
@@ -47,7 +47,7 @@ export function scrubJsonText(json: string, scrubbing: JsonScrubbing): string {
         lastKey = text;
       }
       const isSecret = !isKey && text !== '' && inherit(secrecy, scrubbing.secrecyAfter(lastValue)) !== 'none';
-      const clean = isSecret ? MARKER : scrubbing.text(text);
+      const clean = isSecret ? MARKER : scrubbing.text(text, depth + 1);
       lastValue = isKey ? '' : text;
       if (clean !== text) replacement = clean;
     } else if (secrecy === 'all' || scrubbing.isSecretNumber(mark)) replacement = MARKER;

@@ -99,16 +99,8 @@ export class Scrubber {
     return found.length > 0;
   }
 
-  /** Apart, because a function that makes closures allocates at every call, and few texts get this far. */
   private hintedText(text: string, firstHinted: number, depth: number): string {
-    if (depth < DEEPEST_JSON && isJsonText(text)) {
-      return scrubJsonText(text, {
-        text: (inner) => this.text(inner, depth + 1),
-        secrecyOf: this.secrecyOf,
-        secrecyAfter: (item) => this.secrecyAfter(item),
-        isSecretNumber: (digits) => this.isSecretNumber(digits),
-      });
-    }
+    if (depth < DEEPEST_JSON && isJsonText(text)) return scrubJsonText(text, this, depth);
     let current = text;
     let hinted = firstHinted;
     for (let pass = 0; pass < MOST_PASSES; pass++) {

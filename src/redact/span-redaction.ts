@@ -19,14 +19,6 @@ const marked = () => MARKER;
 /** Totals take two calls with one response id for the same call, so hidden ids must still differ. */
 const digested = (id: string) => hashHex(id, 32);
 
-interface Parts {
-  scrubber: Scrubber;
-  values: ValueWalker;
-  content: SpanContent;
-  pseudonyms: Pseudonyms;
-  mode: CaptureMode;
-}
-
 /** A resource or scope as it is stored, and what was done to it, which each of its spans lists. */
 interface KeptHead<Head> {
   kept: Head;
@@ -37,26 +29,25 @@ interface KeptHead<Head> {
 /** Withholds a span's content and redacts every text that stays. It lists the fields under their names in the API. */
 export class SpanRedaction {
   private readonly heads = new WeakMap<Resource | Scope, KeptHead<Resource | Scope>>();
-  private readonly scrubber: Scrubber;
-  private readonly values: ValueWalker;
-  private readonly mode: CaptureMode;
 
-  constructor(private readonly parts: Parts) {
-    this.scrubber = parts.scrubber;
-    this.values = parts.values;
-    this.mode = parts.mode;
-  }
+  constructor(
+    private readonly scrubber: Scrubber,
+    private readonly values: ValueWalker,
+    private readonly content: SpanContent,
+    private readonly pseudonyms: Pseudonyms,
+    private readonly mode: CaptureMode,
+  ) {}
 
   redact(span: Span): void {
     const touched = span.redactedFields;
     const secrets = this.scrubber.hasOwnKeys ? this.namedSecrets(span) : undefined;
-    this.parts.content.withhold(span);
+    this.content.withhold(span);
     span.name = this.text(span.name, 'name', touched);
     span.error &&= this.text(span.error, 'error', touched);
     span.statusMessage &&= this.text(span.statusMessage, 'status_message', touched);
     span.traceState &&= this.text(span.traceState, 'trace_state', touched);
-    span.input = this.mode === 'verbose' ? span.input && this.content(span.input, 'input_preview', touched) : null;
-    span.output &&= this.content(span.output, 'output_preview', touched);
+    span.input = this.mode === 'verbose' ? span.input && this.preview(span.input, 'input_preview', touched) : null;
+    span.output &&= this.preview(span.output, 'output_preview', touched);
     this.labels(span, secrets);
     this.values.attributes(span.attributes, 'attributes', touched);
     span.resource = this.headOf(span, span.resource);
@@ -79,7 +70,7 @@ export class SpanRedaction {
   }
 
   private labels(span: Span, secrets: Set<string> | undefined): void {
-    const { pseudonyms } = this.parts;
+    const { pseudonyms } = this;
     const clean = (text: string, field: string, hide: (text: string) => string = marked) => {
       const isHidden =
         secrets && !isPseudonym(text) && (secrets.has(text.toLowerCase()) || this.scrubber.hidesField(field));
@@ -103,7 +94,7 @@ export class SpanRedaction {
 
   /** A coding agent's session is also the run of its log events, and their calls are counted once by that. */
   private sessionHider(span: Span): (key: string) => string {
-    return isFromCodingAgent(span) ? (key) => this.parts.pseudonyms.of(key) : marked;
+    return isFromCodingAgent(span) ? (key) => this.pseudonyms.of(key) : marked;
   }
 
   /** What a label must not repeat. Some labels are read in lower case. */
@@ -123,7 +114,7 @@ export class SpanRedaction {
   }
 
   /** Reads only as far as is needed for the preview to end well before the first unread character. */
-  private content(text: string, field: string, touched: string[]): string {
+  private preview(text: string, field: string, touched: string[]): string {
     const kept = previewUnits(this.mode);
     if (this.scrubber.hasOwnPatterns) return this.text(text, field, touched);
     for (let read = kept + 2 * LOOKAHEAD; read < text.length; read *= 4) {
@@ -152,7 +143,7 @@ export class SpanRedaction {
     else this.scope(kept as Scope, touched);
 
     const limited = new Map(full);
-    const taken = this.parts.content.rule.take(limited);
+    const taken = this.content.rule.take(limited);
     if (taken) kept.exported = { full, limited };
     const isLimited = taken && this.mode === 'normal';
     if (isLimited) kept.attributes = limited;

@@ -63,42 +63,31 @@ function toBoolean(field: protobuf.Field, json: unknown): boolean {
 }
 
 /** Writes one scalar field, taking every JSON spelling of it that real senders use. */
-export function writeScalar(writer: protobuf.Writer, field: protobuf.Field, json: unknown): void {
+export function writeScalar(writer: protobuf.Writer, field: protobuf.Field, json: unknown): protobuf.Writer {
   const start = (wireType: number) => writer.uint32((field.id << 3) | wireType);
-  if (field.resolvedType instanceof protobuf.Enum) {
-    start(0).int32(toEnum(field, field.resolvedType.values, json));
-    return;
-  }
+  const { resolvedType } = field;
+  if (resolvedType instanceof protobuf.Enum) return start(0).int32(toEnum(field, resolvedType.values, json));
   switch (field.type) {
     case 'string':
-      start(2).string(toText(field, json));
-      break;
+      return start(2).string(toText(field, json));
     case 'bytes':
-      start(2).bytes(toBytes(field, json));
-      break;
+      return start(2).bytes(toBytes(field, json));
     case 'bool':
-      start(0).bool(toBoolean(field, json));
-      break;
+      return start(0).bool(toBoolean(field, json));
     case 'double':
-      start(1).double(toDouble(field, json));
-      break;
+      return start(1).double(toDouble(field, json));
     case 'uint32':
-      start(0).uint32(Number(toInteger(field, json, 32, false)));
-      break;
+      return start(0).uint32(Number(toInteger(field, json, 32, false)));
     case 'sint32':
-      start(0).sint32(Number(toInteger(field, json, 32, true)));
-      break;
+      return start(0).sint32(Number(toInteger(field, json, 32, true)));
     case 'fixed32':
-      start(5).fixed32(Number(toInteger(field, json, 32, false)));
-      break;
+      return start(5).fixed32(Number(toInteger(field, json, 32, false)));
     case 'int64':
     case 'uint64':
-      start(0).uint64(toLong(toInteger(field, json, 64, field.type === 'int64')));
-      break;
+      return start(0).uint64(toLong(toInteger(field, json, 64, field.type === 'int64')));
     case 'fixed64':
     case 'sfixed64':
-      start(1).fixed64(toLong(toInteger(field, json, 64, field.type === 'sfixed64')));
-      break;
+      return start(1).fixed64(toLong(toInteger(field, json, 64, field.type === 'sfixed64')));
     default:
       throw new Error(`${field.name} has the type ${field.type}, which OTLP does not use`);
   }

@@ -2,6 +2,7 @@ import protobuf from 'protobufjs';
 import { messageOf, Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
 import { isJsonObject, type Json } from '../model/value.js';
+import { asBuffer } from './buffers.js';
 import { writeScalar } from './json-scalars.js';
 import { pastLimit, type WireLimits } from './limits.js';
 import { BYTES, tag } from './proto-cursor.js';
@@ -17,16 +18,13 @@ const BARE_VALUE = /([A-Za-z]"\s*:\s*)(-?\d{16,}|NaN|-?Infinity)(?=\s*[,}])/g;
 const fieldsBySpelling = new Map<protobuf.Type, Map<string, protobuf.Field>>();
 
 function spellings(type: protobuf.Type): Map<string, protobuf.Field> {
-  let fields = fieldsBySpelling.get(type);
-  if (!fields) {
-    fields = new Map();
-    for (const field of type.fieldsArray) {
-      for (const name of [field.name, field.name.replace(/^scope/, 'instrumentationLibrary')]) {
-        fields.set(name, field).set(name.replace(/[A-Z]/g, '_$&').toLowerCase(), field);
-      }
+  const fields = new Map<string, protobuf.Field>();
+  for (const field of type.fieldsArray) {
+    for (const name of [field.name, field.name.replace(/^scope/, 'instrumentationLibrary')]) {
+      fields.set(name, field).set(name.replace(/[A-Z]/g, '_$&').toLowerCase(), field);
     }
-    fieldsBySpelling.set(type, fields);
   }
+  fieldsBySpelling.set(type, fields);
   return fields;
 }
 
@@ -59,7 +57,7 @@ export function jsonToProtobuf(
     if (type.name === 'AnyValue' && depth++ > limits.nesting_depth) {
       throw new Error(pastLimit("an attribute's nesting", 'nesting_depth', limits));
     }
-    const fields = spellings(type);
+    const fields = fieldsBySpelling.get(type) ?? spellings(type);
     for (const key in json) {
       const field = fields.get(key);
       const value = json[key] ?? null;
@@ -90,8 +88,7 @@ export function jsonToProtobuf(
   try {
     const json = parse(body);
     if (!isJsonObject(json)) throw new Error('the request must be an object');
-    const bytes = writeMessage(protobuf.Writer.create(), request, json, 0).finish();
-    return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    return asBuffer(writeMessage(protobuf.Writer.create(), request, json, 0).finish());
   } catch (error) {
     throw new Refusal('validation.bad_request', `The body is not an OTLP JSON request: ${messageOf(error)}.`);
   }

@@ -3,7 +3,7 @@ import type { Attributes, Value } from '../model/value.js';
 import type { WireLimits } from './limits.js';
 import { BYTES, ProtoCursor } from './proto-cursor.js';
 import { ProtoWriter } from './proto-writer.js';
-import { readAttribute } from './read-common.js';
+import { readAttribute, readValue } from './read-common.js';
 import { writeAttributes, writeValue } from './write-common.js';
 
 /** A log record or metric, opened just far enough to reach all its text. Keys are field numbers. */
@@ -14,19 +14,6 @@ export interface MessageTree {
   children: [field: number, child: MessageTree][];
   /** Numbers and ids, as they came. */
   encoded: Buffer[];
-}
-
-/** Reads an AnyValue as the value of an attribute without a key, under the same limits. */
-export function readAnyValue(bytes: Buffer, limits: WireLimits): Value {
-  const writer = new ProtoWriter();
-  const keyValue = writer.open(1);
-  writer.bytes(2, bytes);
-  writer.close(keyValue);
-  const cursor = new ProtoCursor(writer.finish());
-  const found: Attributes = new Map();
-  cursor.next();
-  readAttribute(cursor, limits, found);
-  return found.get('') ?? null;
 }
 
 /** Fields that the type does not have are left out: nothing could redact them. */
@@ -47,7 +34,7 @@ export function readTree(bytes: Buffer, type: protobuf.Type, limits: WireLimits)
       readAttribute(cursor, limits, attributes);
       tree.attributes.set(id, attributes);
     } else if (inner?.name === 'AnyValue') {
-      tree.values.set(id, readAnyValue(cursor.bytes(), limits));
+      tree.values.set(id, readValue(cursor, limits));
     } else if (inner) {
       tree.children.push([id, readTree(cursor.bytes(), inner, limits)]);
     } else if (field.type === 'string') {

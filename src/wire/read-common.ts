@@ -3,7 +3,8 @@ import type { Attributes, Value } from '../model/value.js';
 import { pastLimit, type WireLimits } from './limits.js';
 import { BYTES, FIXED64, ProtoCursor, tag, VARINT } from './proto-cursor.js';
 
-function readValue(cursor: ProtoCursor, limits: WireLimits, depth: number): Value {
+/** Reads one AnyValue. */
+export function readValue(cursor: ProtoCursor, limits: WireLimits, depth = 0): Value {
   if (depth > limits.nesting_depth) throw new Error(pastLimit("an attribute's nesting", 'nesting_depth', limits));
   const outer = cursor.enter();
   const start = cursor.position;

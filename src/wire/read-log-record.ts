@@ -1,8 +1,7 @@
 import { isZeroId } from '../model/ids.js';
 import type { LogRecord } from '../model/log-record.js';
-import { readAnyValue } from './message-tree.js';
 import { BYTES, FIXED64, tag } from './proto-cursor.js';
-import { readAttribute } from './read-common.js';
+import { readAttribute, readValue } from './read-common.js';
 import type { ItemReader } from './read-request.js';
 
 /** A record with an invalid id is one without a span, not a broken one. */
@@ -23,7 +22,7 @@ export const readLogRecord: ItemReader<LogRecord> = (cursor, resource, scope, li
   for (let field = cursor.next(); field; field = cursor.next()) {
     if (field === tag(6, BYTES)) readAttribute(cursor, limits, record.attributes);
     else if (field === tag(1, FIXED64)) record.timeNs = cursor.fixed64();
-    else if (field === tag(5, BYTES)) record.body = readAnyValue(cursor.bytes(), limits);
+    else if (field === tag(5, BYTES)) record.body = readValue(cursor, limits);
     else if (field === tag(9, BYTES)) record.traceId = validId(cursor.hex(), 16);
     else if (field === tag(10, BYTES)) record.spanId = validId(cursor.hex(), 8);
     else if (field === tag(11, FIXED64)) record.observedNs = cursor.fixed64();

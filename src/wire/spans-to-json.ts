@@ -1,4 +1,5 @@
-import type { Attributed, Resource, Scope, Span } from '../model/span.js';
+import { groupBy } from '../model/group-by.js';
+import type { Attributed, Span } from '../model/span.js';
 import type { Attributes, Json, JsonObject, Value } from '../model/value.js';
 
 /** OTLP JSON leaves out a field that has its default value. */
@@ -52,26 +53,14 @@ function spanJson(span: Span): JsonObject {
   };
 }
 
-/** Spans as OTLP nests them: by the Resource object that they share, then by the Scope object. */
-export function groupByOrigin<Member extends Pick<Span, 'resource' | 'scope'>>(
-  spans: Iterable<Member>,
-): Map<Resource, Map<Scope, Member[]>> {
-  const resources = new Map<Resource, Map<Scope, Member[]>>();
-  for (const span of spans) {
-    const scopes = resources.get(span.resource) ?? new Map<Scope, Member[]>();
-    const members = scopes.get(span.scope) ?? [];
-    members.push(span);
-    resources.set(span.resource, scopes.set(span.scope, members));
-  }
-  return resources;
-}
-
 /** An ExportTraceServiceRequest in OTLP's JSON encoding. */
 export function spansToOtlpJson(spans: Iterable<Span>): { resourceSpans: JsonObject[] } {
-  const resourceSpans = Array.from(groupByOrigin(spans), ([resource, scopes]) =>
+  const byResource = groupBy(spans, (span) => span.resource);
+  const byScope = (members: Span[]) => groupBy(members, (span) => span.scope);
+  const resourceSpans = Array.from(byResource, ([resource, ofResource]) =>
     withoutDefaults({
       resource: message(resource, { entityRefs: resource.entityRefs.map((entity) => withoutDefaults({ ...entity })) }),
-      scopeSpans: Array.from(scopes, ([scope, members]) =>
+      scopeSpans: Array.from(byScope(ofResource), ([scope, members]) =>
         withoutDefaults({
           scope: message(scope, { name: scope.name, version: scope.version }),
           spans: members.map(spanJson),
