@@ -71,8 +71,9 @@ test('while reads and maintenance are stuck, spans are stored, totalled and expo
 
   const id = newTraceId();
   // The second request leaves the trace to the aggregator.
-  for (const _ of [1, 2]) await daemon.export(request([span(id)]));
-  await expect.poll(() => daemon.database.query('SELECT span_count FROM traces')).toEqual([{ span_count: 2 }]);
+  await daemon.export(request([span(id)]));
+  await daemon.export(request([span(id, { id: 'late', parent: 'root' })]));
+  await expect.poll(() => daemon.database.query('SELECT span_count::int FROM traces')).toEqual([{ span_count: 2 }]);
   await expect.poll(() => daemon.logs.map(({ msg }) => msg)).toContain('export failed and will be tried again');
   expect((await daemon.get('/readyz')).status).toBe(200);
   await unlock();
