@@ -1,25 +1,10 @@
-import { STATUS_CODES } from 'node:http';
-import type { Duplex } from 'node:stream';
 import { Refusal } from '../model/errors.js';
 import { logContext, newRequestIds } from '../runtime/logger.js';
 import type { UpgradeHandler } from '../server/http-server.js';
 import { httpStatusOf } from '../server/status.js';
+import { rawError } from '../server/unreadable-request.js';
 import type { Accept } from './websocket-server.js';
 import type { RpcOptions } from './websocket-session.js';
-
-function answerError(socket: Duplex, refusal: Refusal, traceId: string): void {
-  const { code, message, retryable } = refusal;
-  const status = httpStatusOf(refusal);
-  const body = JSON.stringify({ code, message, trace_id: traceId, retryable });
-  const head = [
-    `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
-    'Connection: close',
-    'Content-Type: application/json; charset=utf-8',
-    `Content-Length: ${Buffer.byteLength(body)}`,
-    `X-Trace-Id: ${traceId}`,
-  ];
-  socket.end(`${head.join('\r\n')}\r\n\r\n${body}`, () => socket.destroy());
-}
 
 /** Takes upgrades to the WebSocket RPC, whose code is loaded when the first caller comes. */
 export function createWebSocketRpc(options: RpcOptions): UpgradeHandler {
@@ -36,7 +21,11 @@ export function createWebSocketRpc(options: RpcOptions): UpgradeHandler {
         if (options.stopping.aborted) throw new Refusal('internal.unavailable', 'The daemon is stopping.');
         await accept({ request, socket, head, credentials, traceId: ids.trace_id });
       } catch (error) {
-        answerError(socket, options.refuse(error), ids.trace_id);
+        const refusal = options.refuse(error);
+        const { code, message, retryable } = refusal;
+        socket.end(rawError(httpStatusOf(refusal), { code, message, trace_id: ids.trace_id, retryable }), () =>
+          socket.destroy(),
+        );
       }
     });
   };

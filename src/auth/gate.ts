@@ -2,8 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import { type Access, type Caller, mayHave, rolesFor } from '../model/caller.js';
 import { Refusal } from '../model/errors.js';
 import { DEFAULT_ORG } from '../model/ids.js';
-import { logContext } from '../runtime/logger.js';
-import { callerAddress, type HeaderReader } from './forwarded.js';
+import { type LogContext, logContext, newRequestIds } from '../runtime/logger.js';
+import { callerAddress, type HeaderReader, incomingTraceId } from './forwarded.js';
 import { isFromOtherOrigin, isKnownHost } from './origins.js';
 import type { Policy } from './policy.js';
 import type { RefusalReason, Refusals } from './refusals.js';
@@ -41,6 +41,11 @@ export class Gate {
     public policy: Policy,
     readonly refusals: Refusals,
   ) {}
+
+  /** With the request's own trace id, where that is trusted. */
+  requestIdsIn(header: HeaderReader): LogContext {
+    return newRequestIds(incomingTraceId(header, this.policy.trust));
+  }
 
   /** Throws a refusal unless the credentials give that access. */
   admit(credentials: Credentials, need: Access): Caller {

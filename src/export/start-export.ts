@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { isOperator } from '../auth/operator.js';
 import type { Settings } from '../config/settings.js';
 import { isDemo } from '../model/demo.js';
-import type { EncodedSpan, ExportTarget } from '../model/encoded-span.js';
+import type { EncodedSpan } from '../model/encoded-span.js';
 import { Refusal } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
 import { formatTime } from '../model/time.js';
@@ -38,26 +38,6 @@ export type Forward = (
 /** Queues again what an exporter's backend refused, as far as this organisation may, and gives the number of items. */
 export type Resend = (exporter: string, org: string) => Promise<number>;
 
-/** As the API shows it. */
-export interface DestinationStatus {
-  name: string;
-  endpoint: string;
-  /** Spans, log records and metrics that wait in the outbox. */
-  backlog_items: number;
-  backlog_bytes: number;
-  oldest_queued_at: string | null;
-  /** What the backend refused whole, and why it last did. It is no part of the backlog until it is queued again. */
-  kept_items: number;
-  kept_bytes: number;
-  kept_reason: string | null;
-  /** These three are counted by this daemon since it started. */
-  delivered: number;
-  refused: number;
-  dropped: number;
-  /** Null once a delivery has worked again. */
-  last_error: string | null;
-}
-
 interface ExportOptions {
   pools: Record<'export' | 'ingest' | 'jobs' | 'tasks', Pool>;
   read: Reader;
@@ -67,15 +47,6 @@ interface ExportOptions {
   bus: EventBus;
   lifecycle: Lifecycle;
   log: Logger;
-}
-
-export interface Exports {
-  targetsOf(org: string): readonly ExportTarget[];
-  /** Runs in every transaction that stores spans. */
-  queueSpans(client: Client, stored: EncodedSpan[]): Promise<void>;
-  forward: Forward;
-  resend: Resend;
-  status(): Promise<DestinationStatus[]>;
 }
 
 const RESEND_TIMEOUT_MS = 120_000;
@@ -89,15 +60,7 @@ const CHECK_DELAY_MS = 250;
 const credentialsOf = (exporters: Exporters | undefined) =>
   exporters?.destinations.map(({ headers, tls }) => ({ headers, tls }));
 
-export async function startExport({
-  pools,
-  read,
-  rules,
-  inFlight,
-  bus,
-  lifecycle,
-  log,
-}: ExportOptions): Promise<Exports> {
+export async function startExport({ pools, read, rules, inFlight, bus, lifecycle, log }: ExportOptions) {
   const started = lifecycle.inForce();
   const statsByName = new Map<string, DeliveryStats>();
   let inForce = started;
@@ -169,7 +132,7 @@ export async function startExport({
   });
   lifecycle.onStop(() => Promise.all([...retiring, exporters, upkeep].map((part) => part?.stop())));
 
-  async function status(): Promise<DestinationStatus[]> {
+  async function status() {
     const destinations = exporters?.destinations ?? [];
     const backlogs = destinations.length > 0 ? await read(readBacklogs) : [];
     return destinations.map(({ name, endpoint }) => {
@@ -206,12 +169,17 @@ export async function startExport({
     return items;
   }
 
+  const forward: Forward = async (org, signal, request, rejections) =>
+    exporters && inFlight.track(exporters.forward({ org, signal, request, rejections }));
+
   return {
-    targetsOf: (org) => exporters?.wanting('traces', org) ?? [],
-    queueSpans: (client, stored) => enqueue(client, spanRows(stored.filter(isReal))),
+    targetsOf: (org: string) => exporters?.wanting('traces', org) ?? [],
+    /** Runs in every transaction that stores spans. */
+    queueSpans: (client: Client, stored: EncodedSpan[]) => enqueue(client, spanRows(stored.filter(isReal))),
     resend,
-    forward: async (org, signal, request, rejections) =>
-      exporters && inFlight.track(exporters.forward({ org, signal, request, rejections })),
+    forward,
     status,
   };
 }
+
+export type Exports = Awaited<ReturnType<typeof startExport>>;

@@ -1,21 +1,14 @@
-import { Counter, type Exposed, Histogram } from './family.js';
+import type { Metric } from 'prom-client';
+import { boundedCounter, boundedDurations } from './family.js';
 
-/** 30 and 60 seconds are bounds, because the alerts' thresholds lie there. */
-const BOUNDS_MS = [10, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 30_000, 60_000, 120_000, 300_000, 900_000];
 const PICO_PER_DOLLAR = 1e12;
 
 /** What one organisation's agents did, as far as this daemon took it in. */
 export function createAgentMetrics(limit: number) {
-  const declared = (name: string, help: string, labels: string[]) => ({
-    name: `spanledger_${name}`,
-    help,
-    labels,
-    limit,
-  });
   const counter = (name: string, help: string, ...labels: string[]) =>
-    new Counter(declared(`${name}_total`, help, labels));
+    boundedCounter(`spanledger_${name}_total`, help, labels, limit);
   const durations = (name: string, help: string, ...labels: string[]) =>
-    new Histogram(declared(`${name}_duration_seconds`, help, labels), BOUNDS_MS);
+    boundedDurations(`spanledger_${name}_duration_seconds`, help, labels, limit);
   return {
     spans: counter('spans', 'Finished spans that were stored.'),
     events: counter('run_events', 'Run events that were stored.', 'source'),
@@ -33,12 +26,16 @@ export function createAgentMetrics(limit: number) {
     calls: counter('model_calls', 'Model and embedding calls.', 'agent', 'provider', 'model'),
     unpricedCalls: counter('unpriced_calls', 'Calls with usage but no price.', 'provider', 'model'),
     tokens: counter('tokens', 'Tokens. Input includes the cache ones.', 'agent', 'provider', 'model', 'type'),
-    picoCost: counter('cost_usd', 'The cost of the priced calls, in US dollars.', 'agent', 'provider', 'model'),
+    picoCost: boundedCounter(
+      'spanledger_cost_usd_total',
+      'The cost of the priced calls, in US dollars.',
+      ['agent', 'provider', 'model'],
+      limit,
+      PICO_PER_DOLLAR,
+    ),
   };
 }
 
 export type AgentMetrics = ReturnType<typeof createAgentMetrics>;
 
-export function readAgentMetrics({ picoCost, ...rest }: AgentMetrics): Exposed[] {
-  return [...Object.values(rest).map((family) => family.read()), picoCost.read(PICO_PER_DOLLAR)];
-}
+export const readAgentMetrics = (metrics: AgentMetrics): Metric[] => Object.values(metrics).map(({ metric }) => metric);

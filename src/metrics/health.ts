@@ -1,6 +1,7 @@
+import { Histogram } from 'prom-client';
 import { isOperator } from '../auth/operator.js';
 import type { Settings } from '../config/settings.js';
-import type { DestinationStatus } from '../export/start-export.js';
+import type { Exports } from '../export/start-export.js';
 import type { HookStatus } from '../hooks/hook-queue.js';
 import type { Caller } from '../model/caller.js';
 import type { RefusalCode } from '../model/errors.js';
@@ -8,10 +9,9 @@ import type { EventBus } from '../runtime/event-bus.js';
 import type { Pool } from '../store/database.js';
 import { transaction } from '../store/database.js';
 import { isStalled, readTotalsLagMs } from '../store/traces/totals-lag.js';
-import { Histogram } from './family.js';
 
 const TIMEOUT_MS = 2000;
-const COMMIT_BOUNDS_MS = [1, 2.5, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000];
+const COMMIT_BUCKETS_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
 
 const nothing = () => ({ stored: 0, duplicates: 0, rejected: 0 });
 
@@ -19,7 +19,7 @@ interface HealthSources {
   pool: Pool;
   bus: EventBus;
   inForce(): Settings;
-  destinations(): Promise<DestinationStatus[]>;
+  destinations: Exports['status'];
   hooks(): HookStatus[];
 }
 
@@ -28,10 +28,12 @@ export class Health {
   readonly startedAtMs = Date.now();
   readonly received = { spans: nothing(), events: nothing(), logs: nothing(), metrics: nothing() };
   readonly refused: Partial<Record<RefusalCode, number>> = {};
-  readonly commits = new Histogram(
-    { name: 'spanledger_commit_duration_seconds', help: 'How long commits of spans took.', labels: [] },
-    COMMIT_BOUNDS_MS,
-  );
+  readonly commits = new Histogram({
+    name: 'spanledger_commit_duration_seconds',
+    help: 'How long commits of spans took.',
+    buckets: COMMIT_BUCKETS_SECONDS,
+    registers: [],
+  });
 
   constructor(private readonly sources: HealthSources) {
     sources.bus.on('received', ({ signal, stored, duplicates, rejected }) => {
@@ -43,7 +45,7 @@ export class Health {
     sources.bus.on('refused', ({ code }) => {
       this.refused[code] = (this.refused[code] ?? 0) + 1;
     });
-    sources.bus.on('committed', ({ durationMs }) => this.commits.observe([], durationMs));
+    sources.bus.on('committed', ({ durationMs }) => this.commits.observe(durationMs / 1000));
   }
 
   /** What the caller may know. It answers also while the database does not, which is when it is needed most. */

@@ -3,7 +3,6 @@ import type { Credentials, Gate } from '../auth/gate.js';
 import type { Access, Caller } from '../model/caller.js';
 import type { Admission, Ticket } from '../pipeline/admission.js';
 import { type LogContext, logContext } from '../runtime/logger.js';
-import { requestIdsOf } from './request-ids.js';
 import type { Refuse } from './status.js';
 import { grpcErrorOf } from './status.js';
 
@@ -23,7 +22,7 @@ export function grpcCredentials(gate: Gate, call: GrpcCall): Credentials {
 }
 
 export function grpcRequestIds(gate: Gate, call: GrpcCall): LogContext {
-  return requestIdsOf(gate, headersOf(call));
+  return gate.requestIdsIn(headersOf(call));
 }
 
 /** Hands handlers the request's bytes: decoding is theirs, so that its faults get the right status. */

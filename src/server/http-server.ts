@@ -6,7 +6,6 @@ import type { Duplex } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
 import { logContext } from '../runtime/logger.js';
 import { listen, reachableHost } from './listen.js';
-import { requestIdsOf } from './request-ids.js';
 import { keepSecure, type ListenerOptions, tlsOptionsOf } from './secure-listener.js';
 import { answerToUnreadable } from './unreadable-request.js';
 import { WebSocketOnlyMessage } from './websocket-only.js';
@@ -44,7 +43,7 @@ export async function listenHttp(
     if (socket.writable && !midAnswer) socket.write(answerToUnreadable(error));
     socket.destroy();
   }
-  const idsOf = ({ headers }: IncomingMessage) => requestIdsOf(gate, (name) => headers[name]?.toString());
+  const idsOf = ({ headers }: IncomingMessage) => gate.requestIdsIn((name) => headers[name]?.toString());
   function onRequest(request: IncomingMessage, response: ServerResponse): void {
     latestResponse.set(request.socket, response);
     // A quiet stream may stay. A reader that has stopped taking its answer may not.

@@ -12,11 +12,19 @@ const NOT_HTTP = 'The request is not HTTP/1.1. TLS needs http.tls, and gRPC goes
 export function answerToUnreadable(error: Error): string {
   const [status, message] = CAUSES.get(codeOf(error)) ?? [400, NOT_HTTP];
   const { trace_id } = newRequestIds();
-  const body = JSON.stringify({ code: 'validation.bad_request', message, trace_id, retryable: status === 408 });
+  return rawError(status, { code: 'validation.bad_request', message, trace_id, retryable: status === 408 });
+}
+
+/** An error as a whole HTTP answer, for a socket that has no response object. */
+export function rawError(
+  status: number,
+  error: { code: string; message: string; trace_id: string; retryable: boolean },
+): string {
+  const body = JSON.stringify(error);
   return [
     `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
-    `X-Trace-Id: ${trace_id}`,
-    'Content-Type: application/json',
+    `X-Trace-Id: ${error.trace_id}`,
+    'Content-Type: application/json; charset=utf-8',
     `Content-Length: ${Buffer.byteLength(body)}`,
     'Connection: close',
     '',

@@ -1,14 +1,14 @@
 import { expect, test } from 'vitest';
-import { DOORS } from '../faults/endpoints.js';
+import { ENDPOINTS } from '../faults/endpoints.js';
 import { arkloopSample } from '../support/arkloop.js';
 import { daemonForTest } from '../support/daemon.js';
 import { derived, postEvents } from '../support/runs.js';
 import { drained, startBackend } from './backend.js';
 
-test('the finished spans of every door are exported, and running ones are not', async () => {
+test('the finished spans of every endpoint are exported, and running ones are not', async () => {
   const backend = await startBackend('grpc');
   const daemon = await daemonForTest({ exporters: [backend.exporter()] });
-  for (const { send } of DOORS) expect((await send(daemon)).outcome).toBe('ok');
+  for (const { send } of ENDPOINTS) expect((await send(daemon)).outcome).toBe('ok');
   await derived(daemon);
   await postEvents(daemon, arkloopSample('run').slice(0, -1));
   await derived(daemon);

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { Counter } from '../../src/metrics/family.js';
+import { boundedCounter } from '../../src/metrics/family.js';
 import { clientAs, secretOf, TOKENS } from '../support/access.js';
 import { daemonForTest, useDaemon } from '../support/daemon.js';
 import { agentSpan, cantrip, scrape, sendEvents, times, toolSpan } from '../support/observe.js';
@@ -119,14 +119,15 @@ test('a flood of tool names makes a bounded number of series, and no call is los
   expect(Object.keys(await scrape(own)).filter((name) => name.startsWith('spanledger_tool_calls'))).toHaveLength(6);
 });
 
-test('bounded labels cannot multiply without bound, and a counter never falls', () => {
-  const counter = new Counter({ name: 'n', help: '', labels: ['a', 'b'], limit: 20 });
+test('bounded labels cannot multiply without bound, and a counter never falls', async () => {
+  const counter = boundedCounter('n', 'Help', ['a', 'b'], 20);
   for (let index = 0; index < 400; index++) counter.add([String(index % 20), String(Math.floor(index / 20))]);
-  expect(counter.read().values).toHaveLength(201);
-  const shown = [-1, 1, 1].map((amount) => {
+  expect((await counter.metric.get()).values).toHaveLength(201);
+  const shown = [];
+  for (const amount of [-1, 1, 1]) {
     counter.add(['0', '0'], amount);
-    return counter.read().values[0].value;
-  });
+    shown.push((await counter.metric.get()).values[0].value);
+  }
   expect(shown).toEqual([1, 1, 2]);
 });
 

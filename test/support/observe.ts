@@ -67,7 +67,9 @@ export async function sendEvents(daemon, events) {
 export async function scrape({ url }, token?) {
   const response = await fetch(`${url}/metrics`, { headers: token ? { authorization: `Bearer ${token}` } : {} });
   expect(response.status).toBe(200);
-  const samples = (await response.text()).split('\n').filter((line) => line && !line.startsWith('#'));
+  // The order of labels means nothing, and a bucket's name reads best with its bound last.
+  const text = (await response.text()).replace(/\{(le="[^"]*"),(.*)\}/g, '{$2,$1}');
+  const samples = text.split('\n').filter((line) => line && !line.startsWith('#'));
   return Object.fromEntries(
     samples.map((line) => [line.slice(0, line.lastIndexOf(' ')), Number(line.slice(line.lastIndexOf(' ')))]),
   );

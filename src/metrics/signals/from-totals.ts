@@ -1,6 +1,5 @@
 import { newShares } from '../../aggregate/counted-usage.js';
-import type { Spender } from '../../alerts/minute-counts.js';
-import { minuteOf, QUARTER_MINUTES } from '../../alerts/minute-counts.js';
+import { minuteOf, QUARTER_MINUTES, type Spender } from '../../alerts/minute-counts.js';
 import type { Contribution, Totalled, UsageShare } from '../../model/trace.js';
 import { SUMMED_TOKENS } from '../../model/usage.js';
 import type { AgentCounters } from './agent-counters.js';

@@ -45,7 +45,7 @@ export async function beginRecount(client: Client, scope: Scope, onCitus: boolea
     SET TRANSACTION ISOLATION LEVEL REPEATABLE READ;
     LOCK TABLE usage_stale_hours IN SHARE UPDATE EXCLUSIVE MODE;
     ${onCitus ? FIX_VIEW_ON_WORKERS : ''}
-    CREATE TEMPORARY TABLE recounted_usage (LIKE usage_journal) ON COMMIT DROP`);
+    CREATE TEMPORARY TABLE recounted_usage (LIKE usage_journal INCLUDING DEFAULTS) ON COMMIT DROP`);
   const { rows } = await client.query<{ count: number }>(
     `SELECT count(*) FROM traces WHERE ${IN_SCOPE}`,
     valuesOf(scope),
