@@ -35,10 +35,10 @@ export function packRequest(items: Item[]): Buffer {
   // The writer wants a little room beyond each field.
   const writer = new ProtoWriter(sum(resources, (resource) => framed(resource.length)) + 32);
   for (const resource of resources) {
-    writer.announce(RESOURCES, resource.length);
+    writer.beginField(RESOURCES, resource.length);
     writer.raw(resource.head);
     for (const scope of resource.scopes) {
-      writer.announce(MEMBERS, scope.length);
+      writer.beginField(MEMBERS, scope.length);
       writer.raw(scope.head);
       for (const item of scope.members) writer.bytes(MEMBERS, item.bytes);
     }

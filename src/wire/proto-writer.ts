@@ -37,25 +37,25 @@ export class ProtoWriter extends ByteWriter {
   }
 
   /** Begins a nested message whose length is known, and which needs no `close`. */
-  announce(field: number, length: number): void {
+  beginField(field: number, length: number): void {
     this.start(field, BYTES, MAX_VARINT_BYTES + length);
     this.varint(length);
   }
 
   bytes(field: number, bytes: Uint8Array): void {
-    this.announce(field, bytes.length);
+    this.beginField(field, bytes.length);
     this.raw(bytes);
   }
 
   hex(field: number, hex: string): void {
-    this.announce(field, hex.length >> 1);
+    this.beginField(field, hex.length >> 1);
     this.putHex(hex, this.at);
     this.at += hex.length >> 1;
   }
 
   text(field: number, text: string): void {
     if (text.length < SHORT_TEXT && this.ascii(field, text)) return;
-    this.announce(field, Buffer.byteLength(text));
+    this.beginField(field, Buffer.byteLength(text));
     this.at += this.buffer.write(text, this.at);
   }
 
@@ -92,7 +92,7 @@ export class ProtoWriter extends ByteWriter {
   /** Writes nothing, and says so, if the text is not ASCII. */
   private ascii(field: number, text: string): boolean {
     const before = this.at;
-    this.announce(field, text.length);
+    this.beginField(field, text.length);
     const { buffer, at } = this;
     let seen = 0;
     for (let i = 0; i < text.length; i++) {

@@ -36,10 +36,10 @@ export function writeAttributes(writer: ProtoWriter, field: number, attributes: 
     if (typeof value === 'string' && value.length > SHORT_TEXT) {
       // With its lengths known beforehand, a long text is not moved to make room for each.
       const length = Buffer.byteLength(value);
-      writer.announce(field, encodedKey.length + framed(framed(length)));
+      writer.beginField(field, encodedKey.length + framed(framed(length)));
       writer.words(encodedKey);
-      writer.announce(2, framed(length));
-      writer.announce(1, length);
+      writer.beginField(2, framed(length));
+      writer.beginField(1, length);
       writer.utf8(value);
       return;
     }

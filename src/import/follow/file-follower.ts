@@ -15,7 +15,7 @@ const IN_USE_MS = 60_000;
 const REST_PER_SEARCH = 9;
 
 /** Where lines and positions go. Each step throws a refusal while the database is away. */
-export interface Keeper {
+export interface FollowStore {
   positions(): Promise<FilePosition[]>;
   record(path: string, items: JsonItem[]): Promise<void>;
   save(position: FilePosition): Promise<void>;
@@ -39,15 +39,15 @@ export class FileFollower {
 
   constructor(
     public globs: string[],
-    private readonly options: { keeper: Keeper; maxLineBytes: number; log: Logger; stopping: AbortSignal },
+    private readonly options: { store: FollowStore; maxLineBytes: number; log: Logger; stopping: AbortSignal },
   ) {}
 
   /** Reads what is new, and says whether there is more. */
   async poll(): Promise<boolean> {
-    const { keeper, stopping } = this.options;
+    const { store, stopping } = this.options;
     if (this.globs.length === 0) return false;
     this.files ??= new Map(
-      (await keeper.positions()).map((each) => [each.fileId, { ...each, changedAtMs: Date.now() }]),
+      (await store.positions()).map((each) => [each.fileId, { ...each, changedAtMs: Date.now() }]),
     );
     const found = performance.now() >= this.searchAtMs ? await this.search(this.files) : undefined;
     let more = false;
@@ -64,7 +64,7 @@ export class FileFollower {
   }
 
   private async drop({ fileId }: Followed): Promise<false> {
-    await this.options.keeper.forget(fileId);
+    await this.options.store.forget(fileId);
     this.files?.delete(fileId);
     return false;
   }
@@ -96,7 +96,7 @@ export class FileFollower {
 
   /** Reads on, and says whether it stopped short of the end. */
   private async advance(followed: Followed, now: FoundFile, isFinal: boolean): Promise<boolean> {
-    const { keeper, maxLineBytes, log, stopping } = this.options;
+    const { store, maxLineBytes, log, stopping } = this.options;
     Object.assign(followed, { path: now.path, changedAtMs: Date.now() });
     const reading = GrowingFile.use(now.path, async (file) => {
       if (file.fileId !== followed.fileId) return false;
@@ -113,9 +113,9 @@ export class FileFollower {
         if (!stretch) break;
         // What was read after a truncation would begin in the middle of a line.
         if (!(await file.stillHolds(followed))) return true;
-        await keeper.record(now.path, stretch.items);
+        await store.record(now.path, stretch.items);
         Object.assign(followed, stretch.next);
-        await keeper.save(followed);
+        await store.save(followed);
       }
       followed.version = now.version;
       return false;
@@ -134,7 +134,7 @@ export class FileFollower {
       if (this.files?.has(fileId) || !isNamedAfter(path, original.path)) continue;
       if (!(await GrowingFile.use(path, (file) => file.stillHolds(original)).catch(() => false))) continue;
       const copy = { ...original, fileId, path, version: undefined };
-      await this.options.keeper.save(copy);
+      await this.options.store.save(copy);
       this.files?.set(fileId, copy);
     }
   }

@@ -8,7 +8,7 @@ import type { Logger } from '../../runtime/logger.js';
 import type { Pool } from '../../store/database.js';
 import { type Client, transaction } from '../../store/database.js';
 import { deleteFilePosition, readFilePositions, saveFilePosition } from '../../store/runs/file-positions.js';
-import { FileFollower, type Keeper } from './file-follower.js';
+import { FileFollower, type FollowStore } from './file-follower.js';
 
 const POLL_MS = 250;
 const TIMEOUT_MS = 10_000;
@@ -22,7 +22,7 @@ interface FollowOptions {
   log: Logger;
 }
 
-function keeperFor({ recorder, pool, log }: FollowOptions): Keeper {
+function storeFor({ recorder, pool, log }: FollowOptions): FollowStore {
   const machine = hostname();
   const problemCounts = new Map<string, number>();
   const inDatabase = <Result>(work: (client: Client) => Promise<Result>) =>
@@ -50,7 +50,7 @@ export function startFollowing(options: FollowOptions): void {
   const { lifecycle, log } = options;
   const { sources, limits } = lifecycle.inForce();
   const follower = new FileFollower(sources.files, {
-    keeper: keeperFor(options),
+    store: storeFor(options),
     maxLineBytes: limits.request_bytes,
     log,
     stopping: lifecycle.stopping,
