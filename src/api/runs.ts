@@ -6,7 +6,7 @@ import { storedRunIds } from '../redact/run-ids.js';
 import { badFilter, timeRange } from '../server/query-check.js';
 import { Count, choice, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
 import type { Reader } from '../store/reader.js';
-import { countRuns, listRuns, type RunPage, type RunRow } from '../store/runs/run-list.js';
+import { listRuns, type RunPage, type RunRow } from '../store/runs/run-list.js';
 import { Limit, Offset, route } from './route.js';
 
 const Query = Type.Object({
@@ -55,17 +55,13 @@ export const runList = (read: Reader, redactor: () => Redactor) =>
     summary: 'List runs, newest first',
     querystring: Query,
     answer: Answer,
-    handler({ query, caller }) {
+    async handler({ query, caller }) {
       const { source, limit, offset } = query;
       const runIds = query.run_id ? storedRunIds(query.run_id, redactor()) : undefined;
       const filter = { org: caller.org, source, runIds, ...timeRange(query) };
-      const page = { limit: limit + 1, offset, after: positionOf(query) };
-      return read(async (client) => {
-        const rows = await listRuns(client, filter, page);
-        const runs = rows.slice(0, limit);
-        const last = rows.length > limit ? runs.at(-1) : undefined;
-        const total = await countRuns(client, filter);
-        return { runs: runs.map(runJson), total, limit, offset, next_cursor: last ? cursorAfter(last) : null };
-      });
+      const after = positionOf(query);
+      const { rows, hasMore, total } = await read((client) => listRuns(client, filter, { limit, offset, after }));
+      const last = hasMore && rows.at(-1);
+      return { runs: rows.map(runJson), total, limit, offset, next_cursor: last ? cursorAfter(last) : null };
     },
   });

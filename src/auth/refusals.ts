@@ -29,10 +29,7 @@ export class Refusals {
     private readonly pool: Pool,
     private readonly log: Logger,
   ) {
-    this.job = startBackgroundJob('recording refused requests', WRITE_INTERVAL_MS, log, async () => {
-      await this.flush();
-      return false;
-    });
+    this.job = startBackgroundJob('recording refused requests', WRITE_INTERVAL_MS, log, () => this.flush());
   }
 
   record(

@@ -48,10 +48,9 @@ export function startAccess(policy: Policy, { settings: started, pool, jobs, lif
   let settings = started;
   let recording: Promise<unknown> = Promise.resolve();
 
-  const pruning = startBackgroundJob('pruning the audit trail', PRUNE_INTERVAL_MS, log, async () => {
-    await pruneAuditRows(jobs, settings.audit.max_refusals, settings.audit.retention_days);
-    return false;
-  });
+  const pruning = startBackgroundJob('pruning the audit trail', PRUNE_INTERVAL_MS, log, () =>
+    pruneAuditRows(jobs, settings.audit.max_refusals, settings.audit.retention_days),
+  );
   lifecycle.onStop(() => Promise.all([pruning.stop(), gate.refusals.stop(), recording]));
 
   lifecycle.onReload(async (next, changedElsewhere) => {

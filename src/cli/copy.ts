@@ -5,7 +5,7 @@ import { clusterPath } from '../embedded/cluster.js';
 import { messageOf, OperatorError } from '../model/errors.js';
 import { createLogger } from '../runtime/logger.js';
 import { openConnections } from '../store/connections.js';
-import { type Copied, type CopyOptions, copyDatabase } from '../store/copy-database.js';
+import { type CopyOptions, copyDatabase } from '../store/copy-database.js';
 import { findServer } from '../store/find-server.js';
 import { joinDatabase } from '../store/open-database.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
@@ -16,7 +16,7 @@ const HELP = `
 The copy is of one moment, also beside a running daemon, and the source keeps its data. To move for good, stop the
 daemon first, and afterwards set database.url to the target.`;
 
-async function copy(settings: Settings, url: string, progress: CopyOptions['progress']): Promise<Copied> {
+async function copy(settings: Settings, url: string, progress: CopyOptions['progress']) {
   if (!/^postgres(ql)?:\/\//.test(url)) {
     throw new OperatorError('--to must be a URL such as postgres://user@host/database.', { exitCode: 2 });
   }
@@ -46,7 +46,7 @@ async function copy(settings: Settings, url: string, progress: CopyOptions['prog
   }
 }
 
-function show({ rows, tables }: Copied): string {
+function show({ rows, tables }: Awaited<ReturnType<typeof copy>>): string {
   const filled = tables.filter((table) => table.rows > 0).map((table) => [table.name, table.rows.toLocaleString('en')]);
   const summary = `Copied ${counted(rows, 'row')}, and every table's count agrees. To use the copy, set database.url to it.`;
   return [...formatTable([{ title: 'TABLE' }, { title: 'ROWS', right: true }], filled), '', summary].join('\n');

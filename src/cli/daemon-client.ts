@@ -43,11 +43,7 @@ export class DaemonRefusal extends OperatorError {
   }
 }
 
-export interface DaemonClient {
-  url: string;
-  /** Retries while the daemon is busy or restarting, so the request must be safe to repeat. */
-  request(path: string, request?: DaemonRequest): Promise<DaemonAnswer>;
-}
+export type DaemonClient = ReturnType<typeof createDaemonClient>;
 
 export interface RetryOptions {
   /** How long after its first failure a request may still be tried again. */
@@ -56,7 +52,7 @@ export interface RetryOptions {
   onRetry?: (reason: string) => void;
 }
 
-export function createDaemonClient(options: DaemonOptions, retry: RetryOptions = {}): DaemonClient {
+export function createDaemonClient(options: DaemonOptions, retry: RetryOptions = {}) {
   const { retryForMs = 60_000, onRetry } = retry;
   const url = checkedUrl(options.url.trim() || DEFAULT_URL);
   const authorization = authorizationOf(options.token?.trim());
@@ -97,6 +93,7 @@ export function createDaemonClient(options: DaemonOptions, retry: RetryOptions =
     throw new OperatorError(`Cannot talk to ${url} (${detail}). Check that --url is the daemon's HTTP address.`);
   }
 
+  /** Retries while the daemon is busy or restarting, so the request must be safe to repeat. */
   async function request(path: string, request: DaemonRequest = {}): Promise<DaemonAnswer> {
     let deadline: number | undefined;
     for (let retries = 0; ; retries++) {

@@ -1,9 +1,11 @@
 import { metrics, type Problem, type RecordKind, traces } from '../import/records.js';
-import type { Counts, Reporter } from './import-sender.js';
 import { counted } from './terminal.js';
 
 /** A file of the wrong sort has a problem on every line. Past this many they are only counted. */
 const MAX_LISTED_PROBLEMS = 1000;
+
+/** `ignored` are the log lines that name no event. */
+type Counts = Record<'stored' | 'duplicates' | 'ignored' | 'rejected', number>;
 
 function total(all: Partial<Counts>[]): Counts {
   const sum = (key: keyof Counts) => all.reduce((count, each) => count + (each[key] ?? 0), 0);
@@ -11,7 +13,7 @@ function total(all: Partial<Counts>[]): Counts {
 }
 
 /** What became of one file. Problems are told through `note` as they are found. */
-export class FileReport implements Reporter {
+export class FileReport {
   readonly counts = new Map<RecordKind, Counts>();
   readonly problems: { file: string; line: number | null; byte: number | null; message: string }[] = [];
   problemCount = 0;

@@ -4,7 +4,6 @@ import {
   type Finding,
   logs,
   MIB,
-  type Problem,
   type RecordKind,
   requestBody,
   traces,
@@ -13,6 +12,7 @@ import { OperatorError } from '../model/errors.js';
 import type { EventsAnswer } from '../receive/events-http.js';
 import { reasonOf, rejectionOf } from './daemon-answer.js';
 import type { DaemonClient } from './daemon-client.js';
+import type { FileReport } from './import-report.js';
 import { counted } from './terminal.js';
 
 const BATCH_BYTES = MIB;
@@ -23,24 +23,10 @@ const MAX_IN_FLIGHT = 4;
 const LINE_OF_REQUEST = /^No event could be read\. Line 1: /;
 const CONTENT_TYPES = { json: 'application/json', protobuf: 'application/x-protobuf' };
 
-export interface Counts {
-  stored: number;
-  duplicates: number;
-  /** Log lines that name no event. */
-  ignored: number;
-  rejected: number;
-}
-
-/** Where the fate of one file's records is written down. */
-export interface Reporter {
-  count(kind: RecordKind, more: Partial<Counts>): void;
-  report(problem: Problem): void;
-}
-
 interface Batch extends Pick<FileRecord, 'kind' | 'encoding'> {
   records: FileRecord[];
   bytes: number;
-  reporter: Reporter;
+  reporter: FileReport;
 }
 
 function extentOf(records: FileRecord[]): string {
@@ -60,7 +46,7 @@ export class ImportSender {
   constructor(private readonly client: DaemonClient) {}
 
   /** Resolves once all of a file is on its way; `finish` waits for the answers. */
-  async sendFile(findings: AsyncIterable<Finding>, reporter: Reporter): Promise<void> {
+  async sendFile(findings: AsyncIterable<Finding>, reporter: FileReport): Promise<void> {
     const batches = new Map<RecordKind, Batch>();
     for await (const finding of findings) {
       if ('problem' in finding) {

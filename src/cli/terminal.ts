@@ -23,14 +23,9 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-export interface Progress {
-  /** Prints a line that stays, whether or not there is a terminal. */
-  note(text: string): void;
-  stop(): void;
-}
-
 /** Keeps a line of progress up to date on a terminal. Anywhere else only notes are written. */
-export function startProgress(describe: () => string, stream: NodeJS.WriteStream = process.stderr): Progress {
+export function startProgress(describe: () => string) {
+  const stream = process.stderr;
   const live = stream.isTTY && process.env.TERM !== 'dumb';
   const clear = live ? CLEAR_LINE : '';
   // A line that wraps could not be cleared again.
@@ -38,7 +33,8 @@ export function startProgress(describe: () => string, stream: NodeJS.WriteStream
   const timer = live ? setInterval(draw, REDRAW_MS).unref() : undefined;
   if (live) draw();
   return {
-    note: (text) => stream.write(`${clear}${safeText(text)}\n`),
+    /** Prints a line that stays, whether or not there is a terminal. */
+    note: (text: string) => void stream.write(`${clear}${safeText(text)}\n`),
     stop() {
       clearInterval(timer);
       if (live) stream.write(clear);

@@ -2,6 +2,7 @@
 import { settleMarked } from '../aggregate/aggregator.js';
 import type { Settings } from '../config/settings.js';
 import { editRows, type ItemEdit, rowBatches } from '../export/edit-rows.js';
+import { groupBy } from '../model/group-by.js';
 import type { Totalled, TraceKey } from '../model/trace.js';
 import type { Stages } from '../pipeline/stages.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
@@ -107,8 +108,8 @@ export async function sweepExpiredSpans(job: Job): Promise<string[]> {
 export async function deleteUnusedOrigins(job: Job, day: string): Promise<void> {
   const nowMs = Date.now();
   const unused = await read(job, (client) => findUnusedOrigins(client, job.org, day));
-  for (const org of new Set(unused.map((origin) => origin.org))) {
-    const ids = unused.flatMap((origin) => (origin.org === org ? origin.id : []));
+  for (const [org, origins] of groupBy(unused, (origin) => origin.org)) {
+    const ids = origins.map(({ id }) => id);
     await write(job, (client) => deleteOrigins(client, org, day, ids, nowMs));
   }
 }

@@ -3,7 +3,7 @@ import type { Audit } from '../model/audit.js';
 import type { Caller } from '../model/caller.js';
 import { DEFAULT_ORG } from '../model/ids.js';
 import { SUBJECT_KINDS, type SubjectKind } from '../model/subject.js';
-import { formatTime } from '../model/time.js';
+import { formatTimeOrNull } from '../model/time.js';
 import type { JsonObject } from '../model/value.js';
 import { backfill } from './backfill.js';
 import { erase } from './erase/erase.js';
@@ -24,7 +24,7 @@ export type TaskJob = Job & Partial<Record<SubjectKind, string>> & { withUsage?:
 export async function runTask(name: TaskName, job: TaskJob, audit: Audit, caller: Caller | null): Promise<JsonObject> {
   const entry = { id: randomUUID(), caller, action: `maintenance.${name}` };
   if (name !== 'erase') {
-    const [from = null, to = null] = [job.fromNs, job.toNs].map((ns) => (ns === undefined ? null : formatTime(ns)));
+    const [from, to] = [formatTimeOrNull(job.fromNs), formatTimeOrNull(job.toNs)];
     await audit({ ...entry, resourceType: RESOURCE_TYPES[name], details: { from, to, dry_run: job.dryRun } });
     return TASKS[name](job);
   }

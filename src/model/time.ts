@@ -24,6 +24,8 @@ export function formatTime(ns: bigint): string {
   return `${iso.slice(0, -1)}${String(belowMs).padStart(6, '0').replace(/000$/, '')}Z`;
 }
 
+export const formatTimeOrNull = (ns: bigint | null | undefined): string | null => (ns == null ? null : formatTime(ns));
+
 const TIME =
   /^(\d{4}-\d\d-\d\d)(?:[Tt ](\d\d:\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:[Zz]|([+-])(\d\d)(?::?(\d\d))?(?::(\d\d))?)?)?$/;
 

@@ -1,4 +1,6 @@
 // A streamed text comes a few characters to an event, so a secret in it is whole in none of them.
+
+import { groupBy } from '../model/group-by.js';
 import type { RunEvent } from '../model/run-event.js';
 import { isJsonObject, type JsonObject } from '../model/value.js';
 import { type Finding, MARKER } from './rule.js';
@@ -81,12 +83,10 @@ function redactStream(pieces: Piece[], scrubber: Scrubber): Piece[] {
 
 /** Redacts, in place, what lies across these events of one run, which are in order. Returns those that changed. */
 export function redactAcrossDeltas(events: RunEvent[], scrubber: Scrubber): Set<RunEvent> {
-  const streams = new Map<string, Piece[]>();
-  for (const piece of events.filter(isDelta).flatMap((event) => piecesOf(event))) {
-    const { type, data } = piece.event;
-    const name = JSON.stringify([type, piece.field, data.channel, data.tool_call_id, data.index ?? data.block_index]);
-    if (!streams.get(name)?.push(piece)) streams.set(name, [piece]);
-  }
+  const all = events.filter(isDelta).flatMap((event) => piecesOf(event));
+  const streams = groupBy(all, ({ event: { type, data }, field }) =>
+    JSON.stringify([type, field, data.channel, data.tool_call_id, data.index ?? data.block_index]),
+  );
   const changed = Array.from(streams.values()).flatMap((pieces) => redactStream(pieces, scrubber));
   for (const { event, field } of changed) if (!event.redactedFields.includes(field)) event.redactedFields.push(field);
   return new Set(changed.map(({ event }) => event));

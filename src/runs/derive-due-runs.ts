@@ -1,4 +1,5 @@
 import type { Settings } from '../config/settings.js';
+import { groupBy } from '../model/group-by.js';
 import type { Json } from '../model/value.js';
 import { compareOutlines } from '../normalise/events/amplifier-family.js';
 import { toSpan } from '../normalise/events/draft.js';
@@ -33,11 +34,6 @@ export interface Deriving {
   log: Logger;
 }
 
-interface Changes {
-  changed: DerivedSpan[];
-  withdrawn: RunSpan[];
-}
-
 /** Awaited between the steps of a pass. */
 type Pause = () => Promise<void>;
 
@@ -52,19 +48,18 @@ export async function readRun(client: Client, run: RunPlace, pause?: Pause): Pro
   return events;
 }
 
-async function write(
-  lockHolder: Client,
-  intake: Intake,
-  org: string,
-  changes: Changes[],
-  pause?: Pause,
-): Promise<void> {
-  const allChanged = changes.flatMap((each) => each.changed);
-  const allWithdrawn = changes.flatMap((each) => each.withdrawn);
-  for (let at = 0; at < Math.max(allChanged.length, allWithdrawn.length); at += SPANS_PER_WRITE) {
+interface Changes {
+  org: string;
+  changed: DerivedSpan[];
+  withdrawn: RunSpan[];
+}
+
+async function write(lockHolder: Client, intake: Intake, all: Changes, pause?: Pause): Promise<void> {
+  const { org } = all;
+  for (let at = 0; at < Math.max(all.changed.length, all.withdrawn.length); at += SPANS_PER_WRITE) {
     await pause?.();
-    const changed = allChanged.slice(at, at + SPANS_PER_WRITE);
-    const withdrawn = allWithdrawn.slice(at, at + SPANS_PER_WRITE);
+    const changed = all.changed.slice(at, at + SPANS_PER_WRITE);
+    const withdrawn = all.withdrawn.slice(at, at + SPANS_PER_WRITE);
     await intake.revise({
       org,
       spans: changed.map(({ draft, source, runId }) => toSpan(draft, source, runId)),
@@ -116,14 +111,8 @@ function letOthersPass(lockHolder: Client, large: DueRun, outlines: Map<string, 
 }
 
 /** Works out the spans of some runs of one organisation, and writes those that changed. */
-async function derive(
-  client: Client,
-  org: string,
-  runs: DerivedRun[],
-  deriving: Deriving,
-  mayPause: boolean,
-): Promise<void> {
-  const changes: Changes[] = [];
+async function derive(client: Client, org: string, runs: DerivedRun[], deriving: Deriving, mayPause: boolean) {
+  const changes: Changes = { org, changed: [], withdrawn: [] };
   const outlines = new Map<string, Json>();
   async function outlineOf(runId: string): Promise<Json> {
     if (!outlines.has(runId)) outlines.set(runId, await readOutline(client, { org, runId }));
@@ -133,50 +122,33 @@ async function derive(
   const pause = large ? letOthersPass(client, large, outlines, deriving) : undefined;
   for (const run of runs) {
     const events = await readRun(client, run, pause);
-    const { spans, parentRunId, outline } = await deriveRun(
-      run.runId,
-      events,
-      deriving.settings,
-      outlineOf,
-      await sentSpansOf(client, run, events),
-    );
+    const sent = await sentSpansOf(client, run, events);
+    const { spans, parentRunId, outline } = await deriveRun(run.runId, events, deriving.settings, outlineOf, sent);
     run.outlineChange ??= compareOutlines(run.outline, outline);
     Object.assign(run, { parentRunId, outline });
-    const withdrawn: RunSpan[] = [];
     for (const before of await readRunSpans(client, run)) {
       const now = spans.get(before.traceId + before.id);
-      if (!now) withdrawn.push(before);
+      if (!now) changes.withdrawn.push(before);
       else if (now.digest === before.digest) spans.delete(before.traceId + before.id);
     }
-    changes.push({ changed: Array.from(spans.values()), withdrawn });
+    for (const span of spans.values()) changes.changed.push(span);
   }
-  await write(client, deriving.intake, org, changes, pause);
+  await write(client, deriving.intake, changes, pause);
 }
 
 /** A run that cannot become spans must not hold up the others. It is tried again with its next event. */
-async function deriveApartFromBadRuns(
-  client: Client,
-  org: string,
-  runs: DerivedRun[],
-  deriving: Deriving,
-  mayPause: boolean,
-) {
-  try {
-    await derive(client, org, runs, deriving, mayPause);
-  } catch (error) {
-    if (!(isRowFault(error) || error instanceof TypeError || error instanceof RangeError)) throw error;
-    if (runs.length > 1) for (const run of runs) await deriveApartFromBadRuns(client, org, [run], deriving, mayPause);
-    else {
-      const fields = { error_class: 'internal.error', run_id: runs[0]?.runId, ...errorFields(error) };
-      deriving.log.error(fields, "a run's events are stored, but could not be turned into spans");
+async function deriveByOrg(client: Client, all: DerivedRun[], deriving: Deriving, mayPause: boolean): Promise<void> {
+  for (const [org, runs] of groupBy(all, (run) => run.org)) {
+    try {
+      await derive(client, org, runs, deriving, mayPause);
+    } catch (error) {
+      if (!(isRowFault(error) || error instanceof TypeError || error instanceof RangeError)) throw error;
+      if (runs.length > 1) for (const run of runs) await deriveByOrg(client, [run], deriving, mayPause);
+      else {
+        const fields = { error_class: 'internal.error', run_id: runs[0]?.runId, ...errorFields(error) };
+        deriving.log.error(fields, "a run's events are stored, but could not be turned into spans");
+      }
     }
-  }
-}
-
-async function deriveByOrg(client: Client, runs: DerivedRun[], deriving: Deriving, mayPause: boolean): Promise<void> {
-  for (const org of new Set(runs.map((run) => run.org))) {
-    const own = runs.filter((run) => run.org === org);
-    await deriveApartFromBadRuns(client, org, own, deriving, mayPause);
   }
 }
 

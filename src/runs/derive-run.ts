@@ -18,13 +18,6 @@ export interface DerivedSpan extends RunSpan {
   declaration: NonNullable<Derived['declarations']>[number] | undefined;
 }
 
-export interface Derivation {
-  /** By trace id and span id, joined. */
-  spans: Map<string, DerivedSpan>;
-  parentRunId: string | null;
-  outline: Json;
-}
-
 function digestOf(value: unknown): string {
   const text = JSON.stringify(value, (_key, inner) => (typeof inner === 'bigint' ? String(inner) : inner));
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
@@ -37,8 +30,13 @@ export async function deriveRun(
   settings: Settings['sources'],
   outlineOf: (runId: string) => Promise<Json>,
   sentSpans: SentSpan[] = [],
-): Promise<Derivation> {
-  const derivation: Derivation = { spans: new Map(), parentRunId: null, outline: null };
+) {
+  // The spans are by trace id and span id, joined.
+  const derivation = {
+    spans: new Map<string, DerivedSpan>(),
+    parentRunId: null as string | null,
+    outline: null as Json,
+  };
   for (const source of EVENT_SOURCES) {
     const deriver = derivers[source];
     const own = events.filter((event) => event.source === source);

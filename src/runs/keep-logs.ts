@@ -1,39 +1,21 @@
 import type { LogRecord } from '../model/log-record.js';
 import { readLog } from '../normalise/logs/read-log.js';
 import type { Stages } from '../pipeline/stages.js';
-import type { CaptureMode } from '../redact/capture.js';
-import { startBackgroundJob } from '../runtime/background-job.js';
-import type { Lifecycle } from '../runtime/lifecycle.js';
-import type { Logger } from '../runtime/logger.js';
-import type { Pool } from '../store/database.js';
-import { transaction } from '../store/database.js';
+import { type Pool, transaction } from '../store/database.js';
 import { awaitSpans } from '../store/runs/awaited-spans.js';
 import { refuseWrite } from '../store/sql-state.js';
 import type { EventCounts, EventRecorder } from './event-recorder.js';
-import { joinAwaitedContent } from './join-content.js';
 
 /** Keeps those log records that tell of an agent's run, and resolves once they are committed. */
 export type KeepLogs = (org: string, records: LogRecord[], stages: Stages) => Promise<EventCounts>;
 
-const JOIN_INTERVAL_MS = 500;
-const JOIN_DELAY_MS = 50;
-
-interface LogOptions {
-  recorder: EventRecorder;
-  pool: Pool;
-  jobs: Pool;
-  timeoutMs: number;
-  capture(): CaptureMode;
-  lifecycle: Lifecycle;
-  log: Logger;
-}
-
-export function startKeepingLogs({ recorder, pool, jobs, timeoutMs, capture, lifecycle, log }: LogOptions): KeepLogs {
-  const joining = startBackgroundJob('joining content to spans', JOIN_INTERVAL_MS, log, () =>
-    joinAwaitedContent(jobs, capture()),
-  );
-  lifecycle.onStop(() => joining.stop());
-
+/** `onAwaited` hears of content that waits for its span. */
+export function createKeepLogs(
+  recorder: EventRecorder,
+  pool: Pool,
+  timeoutMs: number,
+  onAwaited: () => void,
+): KeepLogs {
   return async (org, records, stages) => {
     const { capture, normalise } = stages;
     const events = records.flatMap(
@@ -46,7 +28,7 @@ export function startKeepingLogs({ recorder, pool, jobs, timeoutMs, capture, lif
     );
     if (spans.length === 0) return counts;
     await transaction(pool, { timeoutMs }, (client) => awaitSpans(client, spans)).catch(refuseWrite);
-    joining.wake(JOIN_DELAY_MS);
+    onAwaited();
     return counts;
   };
 }

@@ -20,11 +20,10 @@ export class RunWatch {
   constructor(pool: Pool, log: Logger) {
     this.job = startBackgroundJob('following runs', POLL_MS, log, async () => {
       const waiters = Array.from(this.waiters);
-      if (waiters.length === 0) return false;
+      if (waiters.length === 0) return;
       const runs = await transaction(pool, { timeoutMs: TIMEOUT_MS }, (client) => findRuns(client, waiters));
       const lastSeqs = new Map(runs.map((run) => [keyOfRun(run), run.lastSeq]));
       for (const waiter of waiters) if ((lastSeqs.get(keyOfRun(waiter)) ?? -1) > waiter.afterSeq) waiter.release();
-      return false;
     });
   }
 

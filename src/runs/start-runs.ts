@@ -8,11 +8,14 @@ import type { Pool } from '../store/database.js';
 import { markRunsWithNewSpans } from './agent-spans.js';
 import { deriveDueRuns } from './derive-due-runs.js';
 import { EventRecorder } from './event-recorder.js';
-import { startKeepingLogs } from './keep-logs.js';
+import { joinAwaitedContent } from './join-content.js';
+import { createKeepLogs } from './keep-logs.js';
 
 const DERIVE_INTERVAL_MS = 500;
 /** Long enough to take in several commits at once. */
 const DERIVE_DELAY_MS = 100;
+const JOIN_INTERVAL_MS = 500;
+const JOIN_DELAY_MS = 50;
 
 interface RunsOptions {
   ingest: Pool;
@@ -45,7 +48,9 @@ export function startRuns({ ingest, jobs, intake, settings, bus, lifecycle, log 
     receiveLog: log('receive'),
   });
   lifecycle.onStop(() => recorder.drain());
-  const capture = () => intake.stages.capture;
-  const keepLogs = startKeepingLogs({ recorder, pool: ingest, jobs, timeoutMs, capture, lifecycle, log: deriving.log });
+  const join = () => joinAwaitedContent(jobs, intake.stages.capture);
+  const joining = startBackgroundJob('joining content to spans', JOIN_INTERVAL_MS, deriving.log, join);
+  lifecycle.onStop(() => joining.stop());
+  const keepLogs = createKeepLogs(recorder, ingest, timeoutMs, () => joining.wake(JOIN_DELAY_MS));
   return { recorder, keepLogs };
 }

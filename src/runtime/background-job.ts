@@ -16,7 +16,7 @@ export function startBackgroundJob(
   name: string,
   intervalMs: number,
   log: Logger,
-  work: () => Promise<boolean>,
+  work: () => Promise<unknown>,
 ): BackgroundJob {
   let timer: NodeJS.Timeout | undefined;
   let running: Promise<void> | undefined;
@@ -36,7 +36,7 @@ export function startBackgroundJob(
       const more = await work();
       if (failing) log.info(`${name} works again`);
       failing = false;
-      return more;
+      return more === true;
     } catch (error) {
       if (!failing) log.warn({ exception: messageOf(error) }, `${name} failed and will be tried again`);
       failing = true;

@@ -1,5 +1,5 @@
 import { REFUSED } from '../model/audit.js';
-import { formatTime } from '../model/time.js';
+import { formatTime, formatTimeOrNull } from '../model/time.js';
 import type { JsonObject } from '../model/value.js';
 import { type Client, type Pool, transaction } from './database.js';
 import { tryLock } from './locks.js';
@@ -20,15 +20,8 @@ export interface AuditRow {
   details: JsonObject;
 }
 
-export interface AuditFilter {
-  action?: string;
-  user_id?: string;
-  resource_type?: string;
-  resource_id?: string;
-  trace_id?: string;
-  fromNs?: bigint;
-  toNs?: bigint;
-}
+type Exact = 'action' | 'user_id' | 'resource_type' | 'resource_id' | 'trace_id';
+export type AuditFilter = Partial<Record<Exact, string> & Record<'fromNs' | 'toNs', bigint>>;
 
 const WRITE_TIMEOUT_MS = 5000;
 const PRUNE_TIMEOUT_MS = 60_000;
@@ -57,8 +50,7 @@ const MATCHING = `
 /** The organisation's rows and those of none, newest first. */
 export async function listAuditRows(client: Client, org: string, filter: AuditFilter, limit: number, offset: number) {
   const { action, user_id, resource_type, resource_id, trace_id, fromNs, toNs } = filter;
-  const times = [fromNs, toNs].map((ns) => (ns === undefined ? null : formatTime(ns)));
-  const values = [org, action, user_id, resource_type, resource_id, trace_id, ...times];
+  const values = [org, action, user_id, resource_type, resource_id, trace_id, ...[fromNs, toNs].map(formatTimeOrNull)];
   const page = `SELECT * ${MATCHING} ORDER BY ts DESC, id DESC LIMIT $9 OFFSET $10`;
   const { rows } = await client.query<AuditRow>(page, [...values, limit, offset]);
   const counted = await client.query<{ total: number }>(`SELECT count(*) AS total ${MATCHING}`, values);

@@ -21,11 +21,6 @@ export interface CopyOptions {
   progress(doneRows: number, totalRows: number): void;
 }
 
-export interface Copied {
-  rows: number;
-  tables: { name: string; rows: number }[];
-}
-
 async function refuseData(target: Client): Promise<void> {
   for (const { name } of await listTables(target)) {
     if (BOOKKEEPING.includes(name) || !(await target.query(`SELECT FROM ${name} LIMIT 1`)).rowCount) continue;
@@ -59,12 +54,6 @@ async function* readPieces(source: Client, { name, columns }: Table): AsyncGener
   }
 }
 
-async function copyPartitions(source: Client, target: Client, table: string): Promise<void> {
-  for (const { name, bound } of await listPartitions(source, table)) {
-    await target.query(`CREATE TABLE IF NOT EXISTS ${name} PARTITION OF ${table} ${bound}`);
-  }
-}
-
 async function copySequences(source: Client, target: Client): Promise<void> {
   const known = await listSequences(source);
   for (const name of (await listSequences(target)).filter((each) => known.includes(each))) {
@@ -74,7 +63,7 @@ async function copySequences(source: Client, target: Client): Promise<void> {
   }
 }
 
-async function copyTables(source: Client, target: Client, tables: Table[], options: CopyOptions): Promise<Copied> {
+async function copyTables(source: Client, target: Client, tables: Table[], options: CopyOptions) {
   const names = tables.map(({ name }) => name).join(', ');
   // Before the first query fixes the view, or retention could drop a partition whose traces are still in it.
   await source.query(`LOCK ${names} IN ACCESS SHARE MODE`);
@@ -87,7 +76,9 @@ async function copyTables(source: Client, target: Client, tables: Table[], optio
 
   let done = 0;
   for (const table of counted) {
-    await copyPartitions(source, target, table.name);
+    for (const { name, bound } of await listPartitions(source, table.name)) {
+      await target.query(`CREATE TABLE IF NOT EXISTS ${name} PARTITION OF ${table.name} ${bound}`);
+    }
     for await (const piece of readPieces(source, table)) {
       options.signal.throwIfAborted();
       const stream = startCopy(target, `COPY ${table.name} (${table.columns}) FROM STDIN`);
@@ -105,7 +96,7 @@ async function copyTables(source: Client, target: Client, tables: Table[], optio
 }
 
 /** Copies the data as of one moment into an empty database, all or none. */
-export async function copyDatabase(options: CopyOptions): Promise<Copied> {
+export async function copyDatabase(options: CopyOptions) {
   const { source, target } = options;
   const unlimited = { timeoutMs: 0 };
   // Before migrating, so that a target which is refused is not changed.

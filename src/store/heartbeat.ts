@@ -15,16 +15,7 @@ let begun = 0;
 /** The name, without its beat, of the transaction that is open on this connection. */
 export const transactionOn = (client: PoolClient): string | undefined => transactions.get(client);
 
-export interface Heartbeat {
-  /** The statement of the first beat, to be sent with BEGIN. */
-  first: string;
-  /** Before the transaction's last statement. */
-  stop(): void;
-  /** After it. */
-  forget(): void;
-}
-
-export function startHeartbeat(client: PoolClient): Heartbeat {
+export function startHeartbeat(client: PoolClient) {
   const name = `spanledger ${PROCESS} ${++begun}`;
   transactions.set(client, name);
   let beats = 0;
@@ -37,7 +28,9 @@ export function startHeartbeat(client: PoolClient): Heartbeat {
     else client.once('drain', beat);
   }, BEAT_MS);
   return {
+    /** The statement of the first beat, to be sent with BEGIN. */
     first: next(),
+    /** Before the transaction's last statement, and `forget` after it. */
     stop() {
       clearInterval(timer);
       client.off('drain', beat);

@@ -2,6 +2,7 @@
 import type { TraceKey } from '../model/trace.js';
 import type { Client } from './database.js';
 import type { Queue } from './outbox.js';
+import { columnsOf } from './row-arrays.js';
 import { keyOf } from './traces/upsert-traces.js';
 
 export interface QueuedRow extends Queue {
@@ -14,8 +15,7 @@ export interface QueuedRow extends Queue {
 
 const COLUMNS = 'destination, signal, id, org, stamp, octet_length(request) AS bytes, queued_at AS "queuedNs"';
 const THESE_ROWS = '(destination, signal, id) IN (SELECT * FROM unnest($1::text[], $2::text[], $3::bigint[]))';
-const keysOf = (rows: QueuedRow[]) =>
-  (['destination', 'signal', 'id'] as const).map((key) => rows.map((row) => row[key]));
+const keysOf = (rows: QueuedRow[]) => columnsOf(rows, 'destination', 'signal', 'id');
 
 /** Of one organisation, or with null of all. */
 export async function listQueuedRows(client: Client, org: string | null): Promise<QueuedRow[]> {

@@ -1,4 +1,5 @@
 import { nsToMs } from '../model/time.js';
+import { listPartitions } from './catalogue.js';
 import { type Client, type Pool, transaction } from './database.js';
 import { lock } from './locks.js';
 
@@ -59,16 +60,8 @@ export function eventPartition(month: string): Partition {
 }
 
 /** The partitions that lie wholly before a time, oldest first. */
-export async function partitionsBefore(
-  client: Client,
-  table: 'spans' | 'run_events',
-  time: Date,
-): Promise<Partition[]> {
-  const { rows } = await client.query<{ name: string }>(
-    'SELECT relname AS name FROM pg_inherits JOIN pg_class ON oid = inhrelid WHERE inhparent = $1::regclass ORDER BY 1',
-    [table],
-  );
-  return rows.flatMap(({ name }) => {
+export async function partitionsBefore(client: Client, table: 'spans' | 'run_events', time: Date) {
+  return (await listPartitions(client, table)).flatMap(({ name }) => {
     const [, year, month, day = '01'] = /_(\d{4})(\d\d)(\d\d)?$/.exec(name) ?? [];
     if (!year) return [];
     const partition = (table === 'spans' ? spanPartition : eventPartition)(`${year}-${month}-${day}`);

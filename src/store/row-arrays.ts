@@ -18,21 +18,19 @@ const TYPE_IDS = {
 
 export type ArrayColumn<Row> = [type: keyof typeof TYPE_IDS, write: (out: CopyWriter, row: Row) => void];
 
-export interface RowArrays<Row> {
-  names: string[];
-  /** For a FROM clause. It takes the first parameters, one for each column. */
-  source: string;
-  values(rows: readonly Row[]): Buffer[];
-}
+/** Some fields of each row, as the arrays that `unnest` takes. */
+export const columnsOf = <Row>(rows: Row[], ...fields: (keyof Row)[]) =>
+  fields.map((field) => rows.map((row) => row[field]));
 
-export function rowArrays<Row>(columns: Record<string, ArrayColumn<Row>>): RowArrays<Row> {
+export function rowArrays<Row>(columns: Record<string, ArrayColumn<Row>>) {
   const names = Object.keys(columns);
   const list = Object.values(columns);
   return {
     names,
-    // In a FROM clause, `unnest` would first store each array as a table.
+    // For a FROM clause: it takes the first parameters, one for each column.
+    // There, `unnest` alone would first store each array as a table.
     source: `(SELECT ${list.map(([type], index) => `unnest($${index + 1}::${type}[])`).join(', ')}) AS given (${names.join(', ')})`,
-    values(rows) {
+    values(rows: readonly Row[]): Buffer[] {
       const out = new CopyWriter(list.length * (20 + 24 * rows.length));
       const ends = list.map(([type, write]) => {
         out.array(TYPE_IDS[type], rows.length);

@@ -36,7 +36,7 @@ const TERMINATE = `
   WHERE pid = ANY ($1) AND application_name = ANY ($2) AND pg_has_role(usesysid, 'USAGE')`;
 
 /** Gives the work of a periodic job, which ends the transactions whose link is silent. `clients` are this daemon's. */
-export function watchLinks(pool: Pool, clients: Set<Client>, log: Logger): () => Promise<boolean> {
+export function watchLinks(pool: Pool, clients: Set<Client>, log: Logger): () => Promise<void> {
   function ask(sql: string, values: unknown[]) {
     const attempt = () =>
       transaction(pool, { timeoutMs: LOOK_TIMEOUT_MS }, (client) => client.query<Backend>(sql, values));
@@ -74,7 +74,7 @@ export function watchLinks(pool: Pool, clients: Set<Client>, log: Logger): () =>
       socket.destroy(new Silence('the connection to the database went silent'));
       if (backend) silent.push(backend);
     }
-    if (silent.length === 0) return false;
+    if (silent.length === 0) return;
 
     // Those of the same daemon that are next in line would each take the locks, and keep them as long again.
     const inLine = backends.filter(
@@ -83,6 +83,5 @@ export function watchLinks(pool: Pool, clients: Set<Client>, log: Logger): () =>
     const ended = [...silent, ...inLine];
     const { rowCount } = await ask(TERMINATE, [ended.map(({ pid }) => pid), ended.map(({ name }) => name)]);
     if (rowCount) log.warn({ transactions: rowCount }, 'rolled back transactions whose connection had gone silent');
-    return false;
   };
 }

@@ -5,9 +5,10 @@ import { cutLabel } from '../../model/bounded-labels.js';
 import { HOUR_MS } from '../../model/time.js';
 import { deleteMinuteSpend, maskAlerts, maskAuditRows, moveUsage } from '../../store/erasure/erase-names.js';
 import { deleteRuns, maskEvents, readRuns } from '../../store/erasure/erase-runs.js';
-import { countDelegations, deleteDelegations, rewriteOrigin } from '../../store/erasure/erase-traces.js';
-import { findNamingOrigins, findTracesOfRuns, findUnnamedChildren } from '../../store/erasure/find-subject.js';
+import { countDelegations, deleteDelegations, maskOrigins } from '../../store/erasure/erase-traces.js';
+import { findUnnamedChildren } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
+import { readTracesOfRuns } from '../../store/runs/run-spans.js';
 import { floorTo } from '../../totals/usage-buckets.js';
 import { deleteUnusedOrigins, editQueue, partitionsOf, read, sweepExpiredSpans, WHOLE_TABLE, write } from '../job.js';
 import { planLinkedRuns } from './linked-runs.js';
@@ -23,27 +24,13 @@ const RUNS_PER_BATCH = 20;
 /** Daemons hold spending by the minute for up to a second before they store it. */
 const MINUTE_COUNTS_DELAY_MS = 1500;
 
-export type EraseResult = {
-  dry_run: boolean;
-  with_usage: boolean;
-  traces: number;
-  /** Traces that stay, without the erased spans, because they hold another's too. */
-  shared_traces: number;
-  spans: number;
-  runs: number;
-  run_events: number;
-  delegations: number;
-  queued_items: number;
-};
-
-const inBatches = (ids: string[], size: number) => batchesOf(ids, size, Infinity, () => 0);
-
 /** Looks at every trace that was found, and at those that they handed work to. It changes nothing. */
 async function survey(job: EraseJob, found: Found) {
   const { org, subject } = found;
   const [keys, days] = [new Set(subject.kind === 'trace' ? subject.ids : []), new Set(found.days)];
   const sizes = new Map(found.traceIds.map((id) => [id, 0]));
   const whole: string[] = [];
+  // Shared traces stay, without the erased spans, because they hold another's too.
   const counts = { traces: 0, shared_traces: 0, spans: 0 };
   const ownRuns = await read(job, (client) => readRuns(client, org, found.runIds, false));
   const wholeRuns = new Set(found.runIds);
@@ -58,7 +45,7 @@ async function survey(job: EraseJob, found: Found) {
     for (const { traceDay } of spans) days.add(traceDay);
   }
 
-  const batches = inBatches(found.traceIds, TRACES_PER_BATCH);
+  const batches = batchesOf(found.traceIds, TRACES_PER_BATCH);
   for (const ids of batches) {
     await read(job, async (client) => {
       const traces = await planTraces(client, found, ids);
@@ -74,7 +61,7 @@ async function survey(job: EraseJob, found: Found) {
       const parents = traces.flatMap(({ id, isWhole }) => (isWhole ? id : []));
       const children = (await findUnnamedChildren(client, found, parents)).filter((id) => !sizes.has(id));
       for (const id of children) sizes.set(id, 0);
-      batches.push(...inBatches(children, TRACES_PER_BATCH));
+      batches.push(...batchesOf(children, TRACES_PER_BATCH));
     });
   }
   const delegations = await read(job, (client) => countDelegations(client, org, whole, subject));
@@ -85,31 +72,16 @@ async function survey(job: EraseJob, found: Found) {
 
 async function eraseRuns(job: EraseJob, found: Found): Promise<void> {
   const { org, subject } = found;
-  for (const runIds of inBatches(found.runIds, RUNS_PER_BATCH)) {
+  for (const runIds of batchesOf(found.runIds, RUNS_PER_BATCH)) {
     await write(job, async (client) => {
       await lock(client, 'runs');
       // A run that went on meanwhile may have new traces.
-      await removeTraces(client, job, found, await findTracesOfRuns(client, org, runIds));
+      await removeTraces(client, job, found, await readTracesOfRuns(client, org, runIds));
       await deleteRuns(client, org, runIds);
       await maskAuditRows(client, org, runIds);
     });
   }
   for (const runId of found.mentioningRunIds) await write(job, (client) => maskEvents(client, org, runId, subject));
-}
-
-/** Those that only erased spans had go. Those that others' spans have lose the subject's id. */
-async function eraseOrigins(job: EraseJob, found: Found, day: string): Promise<void> {
-  const { org, subject } = found;
-  await deleteUnusedOrigins(job, day);
-  await write(job, async (client) => {
-    for (const { id, ...origin } of await findNamingOrigins(client, found, [day])) {
-      const [resource, scope] = [
-        subject.mask(JSON.stringify(origin.resource)),
-        subject.mask(JSON.stringify(origin.scope)),
-      ];
-      await rewriteOrigin(client, { org, day, id }, { resource, scope });
-    }
-  });
 }
 
 /** Sums outlive their traces, so they are searched by name. */
@@ -130,7 +102,7 @@ async function eraseUserFromSums(job: EraseJob, { org, subject }: Found): Promis
  * Removes all that is stored of a user, a session or a trace. Progress is counted in traces.
  * What leads to other data goes after it, so that an erasure which is run again finds all that is left.
  */
-export async function erase(job: EraseJob): Promise<EraseResult> {
+export async function erase(job: EraseJob) {
   const { org, dryRun, withUsage } = job;
   const found = await search(job);
   const { subject } = found;
@@ -156,7 +128,11 @@ export async function erase(job: EraseJob): Promise<EraseResult> {
   if (subject.kind === 'user') await eraseUserFromSums(job, found);
   await write(job, (client) => maskAuditRows(client, org, [job.id, ...subject.ids]));
   // A repeat finds no trace to tell it the day.
-  for (const day of days.size > 0 ? days : await partitionsOf(job, 'spans')) await eraseOrigins(job, found, day);
+  for (const day of days.size > 0 ? days : await partitionsOf(job, 'spans')) {
+    // Origins that only erased spans had go. Those that others' spans have lose the subject's id.
+    await deleteUnusedOrigins(job, day);
+    await write(job, (client) => maskOrigins(client, found, day));
+  }
   await rollUpNow(job.pool, floorTo(Date.now(), HOUR_MS), job.signal);
   return result;
 }

@@ -25,18 +25,6 @@ function maskedHead<Head extends Attributed>(head: Head, subject: Subject): Head
   return kept.length === head.attributes.size ? head : { ...head, attributes: new Map(kept) };
 }
 
-/** A metric holds the data points of many users. Says whether any point is left. */
-function removePoints(
-  metric: MessageTree,
-  goes: (point: MessageTree) => boolean,
-): { removed: boolean; isEmpty: boolean } {
-  const data = metric.children[0]?.[1];
-  if (!data) return { removed: false, isEmpty: false };
-  const count = data.children.length;
-  data.children = data.children.filter(([, point]) => !goes(point));
-  return { removed: data.children.length < count, isEmpty: data.children.length === 0 };
-}
-
 const attributesIn = (tree: MessageTree): Attributes[] => [
   ...tree.attributes.values(),
   ...tree.children.flatMap(([, child]) => attributesIn(child)),
@@ -68,11 +56,14 @@ export function withoutErased({ subject, keys, runIds }: Erased): ItemEdit {
       : item;
   }
 
+  /** A metric holds the data points of many users. */
   function keptMetric(item: QueuedItem): QueuedItem | undefined {
     const tree = treeOf(item, 'metrics');
-    const { removed, isEmpty } = removePoints(tree, (point) => isTheirs(item, attributesIn(point)));
-    if (!removed) return item;
-    return isEmpty ? undefined : { ...item, bytes: writeTree(tree) };
+    const data = tree.children[0]?.[1];
+    const kept = data?.children.filter(([, point]) => !isTheirs(item, attributesIn(point))) ?? [];
+    if (!data || kept.length === data.children.length) return item;
+    data.children = kept;
+    return kept.length === 0 ? undefined : { ...item, bytes: writeTree(tree) };
   }
 
   const keptOf = { traces: keptSpan, logs: keptRecord, metrics: keptMetric };

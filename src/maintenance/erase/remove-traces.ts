@@ -30,8 +30,9 @@ function withoutText({ parentTraceId, opened, finished }: Declaration, { subject
   };
 }
 
-async function eraseParts(client: Client, job: EraseJob, search: Search, shared: TracePlan[]): Promise<void> {
+async function eraseParts(client: Client, job: EraseJob, search: Search, traces: TracePlan[]): Promise<void> {
   const { org } = search;
+  const shared = traces.filter((trace) => !trace.isWhole);
   const spans = shared.flatMap((trace) => trace.spans.map((span) => ({ ...span, org })));
   await (job.withUsage ? deleteSpans(client, spans) : blankSpans(client, search, spans));
   for (const { id, declared } of shared)
@@ -82,25 +83,16 @@ export async function removeTraces(client: Client, job: EraseJob, search: Search
   );
   const traces = await planTraces(client, search, ids);
   const runs = await planLinkedRuns(client, job, search, traces);
-  await eraseParts(
-    client,
-    job,
-    search,
-    traces.filter((trace) => !trace.isWhole),
-  );
+  await eraseParts(client, job, search, traces);
   if (search.subject.kind === 'user') await maskAlerts(client, org, search.subject.ids.map(cutLabel));
   // Also those that are about to go: their latest spans may not be in usage yet.
   const totalled = await totalLocked(client, job);
 
-  const stays = new Set(totalled.map(({ id }) => id));
-  for (const { id, isWhole } of traces) if (isWhole) stays.delete(id);
+  const whole = new Set(traces.filter((trace) => trace.isWhole).map(({ id }) => id));
+  const stays = new Set(totalled.map(({ id }) => id).filter((id) => !whole.has(id)));
   const erased = ids.filter((id) => !stays.has(id));
-  await releaseUsage(
-    client,
-    job,
-    erased,
-    totalled.filter(({ id }) => !stays.has(id)),
-  );
+  const going = totalled.filter(({ id }) => whole.has(id));
+  await releaseUsage(client, job, erased, going);
   await deleteTraces(client, org, erased);
   await deleteDelegations(client, org, erased);
 

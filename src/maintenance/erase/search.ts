@@ -4,15 +4,15 @@ import type { SubjectKind } from '../../model/subject.js';
 import { Subject } from '../../model/subject.js';
 import { label } from '../../redact/capture.js';
 import { storedRunIds } from '../../redact/run-ids.js';
+import { readRuns } from '../../store/erasure/erase-runs.js';
 import {
   findChildRuns,
   findListedTraces,
   findNamingEvents,
   findNamingTraces,
-  findRunsNamed,
-  findTracesOfRuns,
   type Search,
 } from '../../store/erasure/find-subject.js';
+import { readTracesOfRuns } from '../../store/runs/run-spans.js';
 import type { Job } from '../job.js';
 import { partitionsOf, read } from '../job.js';
 
@@ -44,7 +44,8 @@ export async function search(job: EraseJob): Promise<Found> {
   const found: Found = { org, subject, runIds: [], traceIds: subject.ids, mentioningRunIds: [], days: [] };
   if (subject.kind === 'trace') return found;
 
-  const runIds = new Set(await read(job, (client) => findRunsNamed(client, org, subject.ids)));
+  const named = await read(job, (client) => readRuns(client, org, subject.ids, false));
+  const runIds = new Set(named.map((run) => run.runId));
   const mentioning = new Set<string>();
   for (const month of await partitionsOf(job, 'run_events')) {
     for (const { runId, data } of await read(job, (client) => findNamingEvents(client, found, month))) {
@@ -58,7 +59,7 @@ export async function search(job: EraseJob): Promise<Found> {
 
   const days = await partitionsOf(job, 'spans');
   const lists = [
-    await read(job, (client) => findTracesOfRuns(client, org, Array.from(runIds))),
+    await read(job, (client) => readTracesOfRuns(client, org, Array.from(runIds))),
     await read(job, (client) => findListedTraces(client, found)),
   ];
   for (const day of days) {

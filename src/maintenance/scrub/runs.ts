@@ -8,7 +8,7 @@ import { deleteRuns, readRuns } from '../../store/erasure/erase-runs.js';
 import { lock } from '../../store/locks.js';
 import { copyEvents, findTaken, type StoredEvent } from '../../store/runs/run-events.js';
 import { lockRuns, type RunPlace } from '../../store/runs/runs.js';
-import { deleteEvents, nextRuns, type StoredRun, succeedRun } from '../../store/scrub/rewrite-runs.js';
+import { nextRuns, replaceEvents, type StoredRun, succeedRun } from '../../store/scrub/rewrite-runs.js';
 import { type Job, read, write } from '../job.js';
 import { scrubEvent } from './rules.js';
 
@@ -49,15 +49,7 @@ async function rewrite(client: Client, job: Job, found: StoredRun): Promise<void
     const { events, changed } = await scrubbed(client, job, run);
     const newId = changed.find(({ runId }) => runId !== run.runId)?.runId;
     if (newId) return rename(client, { ...found, ...run }, newId, events);
-    await deleteEvents(
-      client,
-      run,
-      changed.map(({ streamSeq }) => streamSeq),
-    );
-    await copyEvents(
-      client,
-      changed.map((event) => ({ run, event, streamSeq: event.streamSeq })),
-    );
+    await replaceEvents(client, run, changed);
   }
 }
 

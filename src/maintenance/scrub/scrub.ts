@@ -5,11 +5,11 @@ import { protectDelegation } from '../../redact/delegations.js';
 import type { OwnedDelegation } from '../../store/delegations/delegation-row.js';
 import { maskAlerts, moveUsage } from '../../store/erasure/erase-names.js';
 import {
-  findUsersWithTraces,
   moveMinuteSpend,
   nextRecordedDelegations,
   readSummedUsers,
   replaceDelegation,
+  withoutTraces,
 } from '../../store/scrub/rewrite-records.js';
 import { deleteUnusedOrigins, editQueue, type Job, read, sweepExpiredSpans, WHOLE_TABLE, write } from '../job.js';
 import { underTodaysRules } from './queued.js';
@@ -19,18 +19,6 @@ import { scrubTraces } from './traces.js';
 
 const DELEGATIONS_PER_BATCH = 200;
 const USERS_PER_BATCH = 500;
-
-/** But for `examined_spans`, the counts are of what was changed. */
-export type ScrubResult = {
-  dry_run: boolean;
-  examined_spans: number;
-  spans: number;
-  traces: number;
-  run_events: number;
-  delegations: number;
-  queued_items: number;
-  users: number;
-};
 
 /** Those that senders recorded. The ones found in spans follow their spans. */
 async function scrubDelegations(job: Job): Promise<number> {
@@ -64,16 +52,11 @@ async function findRenamedUsers(job: Job): Promise<Map<string, [string, string][
 
 /** Sums outlive their traces. They must agree with those that are stored, so a user with one outside the range stays. */
 async function renameUsers(job: Job, org: string, users: [string, string][]): Promise<void> {
-  for (const batch of batchesOf(users, USERS_PER_BATCH, Infinity, () => 0)) {
+  for (const batch of batchesOf(users, USERS_PER_BATCH)) {
     await write(
       job,
       async (client) => {
-        const staying = await findUsersWithTraces(
-          client,
-          org,
-          batch.map(([id]) => id),
-        );
-        const moves = batch.filter(([id]) => !staying.has(id));
+        const moves = await withoutTraces(client, org, batch);
         const labels = new Map(moves.map(([from, to]) => [cutLabel(from), cutLabel(to)]));
         await moveUsage(client, org, new Map(moves));
         await maskAlerts(client, org, Array.from(labels.keys()));
@@ -84,8 +67,11 @@ async function renameUsers(job: Job, org: string, users: [string, string][]): Pr
   }
 }
 
-/** Applies today's capture and redaction rules to what is stored. Progress is counted in traces. */
-export async function scrub(job: Job): Promise<ScrubResult> {
+/**
+ * Applies today's capture and redaction rules to what is stored. Progress is counted in traces.
+ * But for `examined_spans`, the counts are of what was changed.
+ */
+export async function scrub(job: Job) {
   // First, since it is about to leave.
   const queued_items = await editQueue(job, underTodaysRules(job));
   const renamed = await findRenamedUsers(job);

@@ -3,6 +3,7 @@ import { recordDelegations } from '../../aggregate/delegations.js';
 import { recordUsage } from '../../aggregate/usage-changes.js';
 import { batchesOf } from '../../model/batches.js';
 import { cutLabel } from '../../model/bounded-labels.js';
+import { groupBy } from '../../model/group-by.js';
 import { protectDeclaration } from '../../redact/declarations.js';
 import type { Client } from '../../store/database.js';
 import { maskAlerts } from '../../store/erasure/erase-names.js';
@@ -75,12 +76,9 @@ async function rewrite(client: Client, job: Job, wanted: StoredTrace[]): Promise
   );
   await recordDelegations(client, traces);
   const renamed = traces.filter(({ before, after }) => before.userId !== after.userId);
-  for (const org of new Set(renamed.map((trace) => trace.org))) {
-    await maskAlerts(
-      client,
-      org,
-      renamed.flatMap((trace) => (trace.org === org ? cutLabel(trace.before.userId ?? '') : [])),
-    );
+  for (const [org, own] of groupBy(renamed, (trace) => trace.org)) {
+    const labels = own.map(({ before }) => cutLabel(before.userId ?? ''));
+    await maskAlerts(client, org, labels);
   }
 }
 

@@ -53,12 +53,6 @@ export function originsOf(
   };
 }
 
-/** The sub-sessions whose origin may have moved: those that are named, and those that were still at work then. */
-export interface OutlineChange {
-  children: string[];
-  fromMs: number | null;
-}
-
 /** The marks of either list that the other lacks. */
 function differing<Each extends Mark>(before: Each[], after: Each[]): Each[] {
   const [old, now] = [before, after].map((marks) => new Set(marks.map((mark) => JSON.stringify(mark))));
@@ -68,8 +62,11 @@ function differing<Each extends Mark>(before: Each[], after: Each[]): Each[] {
   ];
 }
 
-/** Without this, each new turn of a long session would have all its earlier sub-sessions worked out again. */
-export function compareOutlines(old: Json, now: Json): OutlineChange | undefined {
+/**
+ * The sub-sessions whose origin may have moved: those that are named, and those that were still at work then.
+ * Without this, each new turn of a long session would have all its earlier sub-sessions worked out again.
+ */
+export function compareOutlines(old: Json, now: Json) {
   const [before, after] = [marksIn(old), marksIn(now)];
   const turns = differing(before.turns, after.turns);
   const children = differing(before.handoffs, after.handoffs).map(({ child }) => child);

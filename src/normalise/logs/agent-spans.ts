@@ -14,10 +14,6 @@ import { type Prompt, promptsOf } from './prompts.js';
 
 type Place = Pick<SpanDraft, 'traceId' | 'parentId'>;
 
-function placed({ event: _event, sentTokens: _tokens, ...call }: Call, place: Place): SpanDraft {
-  return { ...call, ...place };
-}
-
 /** No agent logs the end of a prompt, so it lasts to its last call, and has failed if its last model call has. */
 function rootOf({ traceId, asked }: Prompt, calls: Call[], name: string): SpanDraft {
   const times = [...calls.flatMap((call) => [call.startNs, call.endNs]), ...(asked ? [asked.timeNs] : [])].sort(
@@ -105,7 +101,8 @@ function codingAgent(callsOf: (events: RunEvent[]) => Call[], usualOrder: string
           const span = matches.get(call);
           const kept = span ? beneathItsSpan(call) : call;
           if (!kept) continue;
-          const draft = placed(kept, span ? { traceId: span.traceId, parentId: span.id } : place);
+          const { event: _event, sentTokens: _tokens, ...fields } = kept;
+          const draft: SpanDraft = { ...fields, ...(span ? { traceId: span.traceId, parentId: span.id } : place) };
           // Codex sends some calls as two spans, which count once by sharing an id.
           if (twinIds.has(span?.responseId ?? '')) draft.responseId = span?.responseId;
           spans.push(draft);

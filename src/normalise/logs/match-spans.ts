@@ -1,4 +1,6 @@
 // Finds the span that a coding agent sent for a call that it also logged.
+
+import { groupBy } from '../../model/group-by.js';
 import type { SentSpan } from '../../model/sent-span.js';
 import { hasTokens, NO_USAGE } from '../../model/usage.js';
 import { compare } from '../events/order.js';
@@ -41,15 +43,8 @@ const LIKENESSES: Likeness[] = [
 const distance = (a: bigint, b: bigint) => (a > b ? a - b : b - a);
 
 function candidates(calls: Call[], spans: SentSpan[], { ofCall, ofSpan, slackNs }: Likeness) {
-  const buckets = new Map<string, SentSpan[]>();
-  for (const span of spans) {
-    const key = ofSpan(span);
-    if (!key) continue;
-    const name = `${span.type} ${span.endNs / slackNs} ${key}`;
-    const bucket = buckets.get(name) ?? [];
-    buckets.set(name, bucket);
-    bucket.push(span);
-  }
+  const keyed = spans.filter(ofSpan);
+  const buckets = groupBy(keyed, (span) => `${span.type} ${span.endNs / slackNs} ${ofSpan(span)}`);
   return calls.flatMap((call) => {
     const key = ofCall(call);
     if (!key) return [];
@@ -70,11 +65,8 @@ export function matchSpans(calls: Call[], sent: SentSpan[]): Map<Call, SentSpan>
   const matches = new Map<Call, SentSpan>();
   const free = new Set(sent.filter(({ type }) => type === 'llm_call' || type === 'tool_call'));
   for (const likeness of LIKENESSES) {
-    const pairs = candidates(
-      calls.filter((call) => !matches.has(call)),
-      Array.from(free),
-      likeness,
-    );
+    const unmatched = calls.filter((call) => !matches.has(call));
+    const pairs = candidates(unmatched, Array.from(free), likeness);
     for (const { call, span } of pairs.sort((a, b) => compare(a.apartNs, b.apartNs))) {
       if (!matches.has(call) && free.delete(span)) matches.set(call, span);
     }

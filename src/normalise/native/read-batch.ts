@@ -1,6 +1,5 @@
-import type { TraceDeclaration } from '../../model/declaration.js';
 import { Refusal } from '../../model/errors.js';
-import { blankResource, blankScope, type Span } from '../../model/span.js';
+import { blankResource, blankScope } from '../../model/span.js';
 import { msToNs } from '../../model/time.js';
 import { pastLimit, type WireLimits } from '../../wire/limits.js';
 import { BYTES, ProtoCursor, tag } from '../../wire/proto-cursor.js';
@@ -31,19 +30,14 @@ function split(bytes: Buffer, limits: WireLimits) {
   return { members, serviceName: serviceName || null };
 }
 
-export interface SpanBatch {
-  items: Buffer[];
-  read(item: Buffer): Span;
-  /** Of the spans that have been read. */
-  declarations(): TraceDeclaration[];
-}
-
 /** Broken framing, which leaves no way to find the next span, refuses the request. */
-export const readBatch = refusing('EmitSpansRequest', (bytes: Buffer, limits: WireLimits): SpanBatch => {
+export const readBatch = refusing('EmitSpansRequest', (bytes: Buffer, limits: WireLimits) => {
   const { members, serviceName } = split(bytes, limits);
   const resource = blankResource();
   if (serviceName !== null) resource.attributes.set('service.name', serviceName);
   const scope = { ...blankScope(), name: NATIVE_SCOPE };
   const batch: Batch = { resource, scope, serviceName, ids: new RequestIds(), limits, nowNs: msToNs(Date.now()) };
-  return { items: members, read: (member) => readSpan(member, batch), declarations: () => batch.ids.declarations };
+  /** Of the spans that have been read. */
+  const declarations = () => batch.ids.declarations;
+  return { items: members, read: (member: Buffer) => readSpan(member, batch), declarations };
 });

@@ -1,5 +1,7 @@
+import { batchesOf } from '../../model/batches.js';
 import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
+import { columnsOf } from '../row-arrays.js';
 import { COLUMNS, type OwnedDelegation, toRow } from './delegation-row.js';
 
 const CHANGING = Object.values(COLUMNS).filter((column) => column !== 'id' && column !== 'created_at');
@@ -23,11 +25,11 @@ const comparable = (table: string) =>
 
 /** The caller holds the locks of the traces that they were found in. Rows that have not changed are left alone. */
 export async function saveFoundDelegations(client: Client, records: OwnedDelegation[]): Promise<void> {
-  for (let start = 0; start < records.length; start += ROWS_PER_STATEMENT) {
+  for (const batch of batchesOf(records, ROWS_PER_STATEMENT)) {
     await client.query(
       `${UPSERT}, created_at = excluded.created_at
        WHERE (${comparable('d')}) IS DISTINCT FROM (${comparable('excluded')})`,
-      [JSON.stringify(records.slice(start, start + ROWS_PER_STATEMENT).map(toRow))],
+      [JSON.stringify(batch.map(toRow))],
     );
   }
 }
@@ -39,7 +41,7 @@ export async function fillInUsers(client: Client, traces: (TraceKey & { userId: 
     `UPDATE delegation_history d SET user_id = t.user_id
      FROM unnest($1::uuid[], $2::text[], $3::text[]) AS t (id, org, user_id)
      WHERE d.trace_id = ANY($1) AND (d.trace_id, d.org) = (t.id, t.org) AND d.user_id IS NULL AND d.found_in IS NULL`,
-    (['id', 'org', 'userId'] as const).map((key) => traces.map((trace) => trace[key])),
+    columnsOf(traces, 'id', 'org', 'userId'),
   );
 }
 

@@ -5,7 +5,7 @@ import type { Client } from '../database.js';
 import { encodeOrigin, saveOrigins } from '../spans/origins.js';
 import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY, type SpanKey } from '../spans/stored-spans.js';
 import { storeDeclaration } from '../traces/trace-documents.js';
-import type { Search } from './find-subject.js';
+import { findNamingOrigins, type Search } from './find-subject.js';
 
 /** Writers queue behind the lock on origins while it waits, so it must not wait long. */
 const LOCK_TIMEOUT_MS = 1000;
@@ -84,12 +84,11 @@ export async function deleteOrigins(client: Client, org: string, day: string, id
   await client.query(sql, [day, org, ids, rows.map(({ id }) => id)]);
 }
 
-/** The origin keeps its id, so that its spans need not change. */
-export async function rewriteOrigin(
-  client: Client,
-  { org, day, id }: { org: string; day: string; id: string },
-  { resource, scope }: { resource: string; scope: string },
-): Promise<void> {
+/** Takes the subject's id out of a day's origins. They keep their ids, so that their spans need not change. */
+export async function maskOrigins(client: Client, search: Search, day: string): Promise<void> {
   const sql = 'UPDATE origins SET resource = $4, scope = $5 WHERE trace_day = $1 AND id = $2 AND org = $3';
-  await client.query(sql, [day, id, org, resource, scope]);
+  for (const { id, resource, scope } of await findNamingOrigins(client, search, [day])) {
+    const masked = [resource, scope].map((head) => search.subject.mask(JSON.stringify(head)));
+    await client.query(sql, [day, id, search.org, ...masked]);
+  }
 }

@@ -38,17 +38,8 @@ export async function findNamingEvents(client: Client, { org, subject }: Search,
   return rows;
 }
 
-export function findRunsNamed(client: Client, org: string, runIds: string[]): Promise<string[]> {
-  return idsFrom(client, 'SELECT run_id AS id FROM runs WHERE org = $1 AND run_id = ANY($2)', [org, runIds]);
-}
-
 export function findChildRuns(client: Client, org: string, runIds: string[]): Promise<string[]> {
   return idsFrom(client, 'SELECT run_id AS id FROM runs WHERE org = $1 AND parent_run_id = ANY($2)', [org, runIds]);
-}
-
-export function findTracesOfRuns(client: Client, org: string, runIds: string[]): Promise<string[]> {
-  const sql = 'SELECT DISTINCT trace_id AS id FROM run_spans WHERE org = $1 AND run_id = ANY($2)';
-  return idsFrom(client, sql, [org, runIds]);
 }
 
 export function findListedTraces(client: Client, { org, subject }: Search): Promise<string[]> {

@@ -1,17 +1,14 @@
 // The spans that content from log events is waiting for.
 import type { SpanContent } from '../../normalise/logs/content-log.js';
 import type { Client } from '../database.js';
+import { columnsOf } from '../row-arrays.js';
 import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY, type SpanKey } from '../spans/stored-spans.js';
 import { keyOf } from '../traces/upsert-traces.js';
 
 export type AwaitedSpan = Omit<SpanKey, 'traceDay'>;
 
 const KEYS = 'SELECT * FROM unnest($1::text[], $2::uuid[], $3::bytea[])';
-const keysOf = (spans: AwaitedSpan[]) => [
-  spans.map(({ org }) => org),
-  spans.map(({ traceId }) => traceId),
-  spans.map(({ id }) => `\\x${id}`),
-];
+const keysOf = (spans: AwaitedSpan[]) => [...columnsOf(spans, 'org', 'traceId'), spans.map(({ id }) => `\\x${id}`)];
 
 export async function awaitSpans(client: Client, spans: AwaitedSpan[]): Promise<void> {
   await client.query(
@@ -64,9 +61,7 @@ export async function saveContent(client: Client, spans: (SpanKey & SpanContent)
      WHERE ${MATCHES_KEY}`,
     [
       ...keyLists(spans),
-      spans.map(({ input }) => input),
-      spans.map(({ output }) => output),
-      spans.map(({ finishReason }) => finishReason),
+      ...columnsOf(spans, 'input', 'output', 'finishReason'),
       spans.map(({ redactedFields }) => (redactedFields.length > 0 ? JSON.stringify(redactedFields) : null)),
     ],
   );

@@ -2,6 +2,7 @@ import type { RunEvent } from '../../model/run-event.js';
 import { type Bounds, readBounded } from '../bounded-rows.js';
 import { type CopyTarget, copyRows } from '../copy.js';
 import type { Client } from '../database.js';
+import { columnsOf } from '../row-arrays.js';
 import { type RunPlace, runKeyLists } from './runs.js';
 
 export interface PlacedEvent {
@@ -38,8 +39,7 @@ const RUN_EVENTS: CopyTarget<PlacedEvent> = {
   },
 };
 
-export const copyEvents = (client: Client, events: PlacedEvent[]): Promise<void> =>
-  copyRows(client, RUN_EVENTS, events);
+export const copyEvents = (client: Client, events: PlacedEvent[]) => copyRows(client, RUN_EVENTS, events);
 
 /** Those of the candidates whose run has an event with their `value` in the column. */
 export async function findTaken<Candidate extends { run: RunPlace; value: string | number }>(
@@ -106,17 +106,12 @@ export async function readEventsWithin(client: Client, run: RunPlace, afterSeq: 
 /** Stores the data of these events again, after more was taken out of it. */
 export async function rewriteEvents(client: Client, run: RunPlace, events: StoredEvent[]): Promise<void> {
   if (events.length === 0) return;
+  const [seqs, ...documents] = columnsOf(events, 'streamSeq', 'data', 'redactedFields');
+  const [data, fields] = documents.map((column) => column.map((each) => JSON.stringify(each)));
   await client.query(
     `UPDATE run_events e SET data = n.data, redacted_fields = n.fields
      FROM unnest($4::bigint[], $5::json[], $6::json[]) AS n (seq, data, fields)
      WHERE (e.org, e.run_id, e.run_month) = ($1, $2, $3) AND e.seq = n.seq`,
-    [
-      run.org,
-      run.runId,
-      run.month,
-      events.map(({ streamSeq }) => streamSeq),
-      events.map(({ data }) => JSON.stringify(data)),
-      events.map(({ redactedFields }) => JSON.stringify(redactedFields)),
-    ],
+    [run.org, run.runId, run.month, seqs, data, fields],
   );
 }

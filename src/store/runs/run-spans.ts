@@ -1,5 +1,6 @@
 import type { RunKey } from '../../model/run-event.js';
 import type { Client } from '../database.js';
+import { columnsOf } from '../row-arrays.js';
 
 export interface RunSpan {
   runId: string;
@@ -22,20 +23,18 @@ export async function readTracesOfRuns(client: Client, org: string, runIds: stri
   return (await client.query<{ id: string }>(sql, [org, runIds])).rows.map((row) => row.id);
 }
 
-const ROWS = 'unnest($2::text[], $3::uuid[], $4::bytea[], $5::uuid[]) AS k (run_id, trace_id, span_id, digest)';
+const ROWS = 'unnest($2::text[], $3::uuid[], $4::uuid[], $5::bytea[]) AS k (run_id, trace_id, digest, span_id)';
 
 const parameters = (org: string, spans: RunSpan[]) => [
   org,
-  spans.map((span) => span.runId),
-  spans.map((span) => span.traceId),
+  ...columnsOf(spans, 'runId', 'traceId', 'digest'),
   spans.map((span) => `\\x${span.id}`),
-  spans.map((span) => span.digest),
 ];
 
 export async function saveRunSpans(client: Client, org: string, spans: RunSpan[]): Promise<void> {
   if (spans.length === 0) return;
   await client.query(
-    `INSERT INTO run_spans SELECT $1, k.* FROM ${ROWS}
+    `INSERT INTO run_spans SELECT $1, run_id, trace_id, span_id, digest FROM ${ROWS}
      ON CONFLICT (org, run_id, trace_id, span_id) DO UPDATE SET digest = excluded.digest`,
     parameters(org, spans),
   );

@@ -1,6 +1,7 @@
 import type { RunKey } from '../../model/run-event.js';
 import type { Json } from '../../model/value.js';
 import type { Client } from '../database.js';
+import { columnsOf } from '../row-arrays.js';
 import { PLACE_COLUMNS, type RunPlace, runKeyLists } from './runs.js';
 
 export interface DueRun extends RunPlace {
@@ -9,11 +10,7 @@ export interface DueRun extends RunPlace {
 }
 
 /** The runs whose `derive_at` has come, the longest waiting first. */
-export async function findDueRuns(
-  client: Client,
-  limit: number,
-  maxEvents = Number.MAX_SAFE_INTEGER,
-): Promise<DueRun[]> {
+export async function findDueRuns(client: Client, limit: number, maxEvents = Number.MAX_SAFE_INTEGER) {
   const { rows } = await client.query<DueRun>(
     `SELECT ${PLACE_COLUMNS}, parent_run_id AS "parentRunId", outline
      FROM runs WHERE derive_at <= statement_timestamp() AND event_count <= $2 ORDER BY derive_at LIMIT $1`,
@@ -67,10 +64,7 @@ export async function settleRuns(client: Client, runs: DerivedRun[]): Promise<vo
        AS k (org, run_id, event_count, rest_ms, parent_run_id, outline)
      WHERE (r.org, r.run_id) = (k.org, k.run_id)`,
     [
-      ...runKeyLists(runs),
-      runs.map((run) => run.eventCount),
-      runs.map((run) => run.restMs),
-      runs.map((run) => run.parentRunId),
+      ...columnsOf(runs, 'org', 'runId', 'eventCount', 'restMs', 'parentRunId'),
       runs.map((run) => (run.outlineChange ? JSON.stringify(run.outline) : null)),
     ],
   );

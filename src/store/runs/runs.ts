@@ -1,6 +1,7 @@
 import type { EventSource, RunKey } from '../../model/run-event.js';
 import { formatTime } from '../../model/time.js';
 import type { Client } from '../database.js';
+import { columnsOf } from '../row-arrays.js';
 
 /** Where a run's events are, and how far its stream reaches. */
 export interface RunPlace extends RunKey {
@@ -36,9 +37,7 @@ export async function lockRuns(client: Client, runs: RunExtent[]): Promise<RunPl
        source = CASE r.source WHEN 'other' THEN excluded.source ELSE r.source END
      RETURNING ${PLACE_COLUMNS}`,
     [
-      ...runKeyLists(runs),
-      runs.map((run) => run.source),
-      runs.map((run) => run.month),
+      ...columnsOf(runs, 'org', 'runId', 'source', 'month'),
       runs.map((run) => wholeMicroseconds(run.startNs)),
       runs.map((run) => wholeMicroseconds(run.lastNs)),
     ],
@@ -53,7 +52,7 @@ export async function markRuns(client: Client, runs: RunPlace[]): Promise<void> 
        derive_at = coalesce(r.derive_at, greatest(now(), r.rest_until))
      FROM unnest($1::text[], $2::text[], $3::bigint[], $4::bigint[]) AS k (org, run_id, event_count, last_seq)
      WHERE (r.org, r.run_id) = (k.org, k.run_id)`,
-    [...runKeyLists(runs), runs.map((run) => run.eventCount), runs.map((run) => run.lastSeq)],
+    columnsOf(runs, 'org', 'runId', 'eventCount', 'lastSeq'),
   );
 }
 

@@ -39,9 +39,11 @@ export async function readSummedUsers(client: Client, range: SpanRange): Promise
   return rows;
 }
 
-export async function findUsersWithTraces(client: Client, org: string, ids: string[]): Promise<Set<string>> {
+/** Those of the moves whose user has no trace. */
+export async function withoutTraces(client: Client, org: string, moves: [from: string, to: string][]) {
   const sql = 'SELECT DISTINCT user_id AS id FROM traces WHERE org = $1 AND user_id = ANY($2)';
-  return new Set((await client.query<{ id: string }>(sql, [org, ids])).rows.map(({ id }) => id));
+  const { rows } = await client.query<{ id: string }>(sql, [org, moves.map(([from]) => from)]);
+  return moves.filter(([from]) => !rows.some(({ id }) => id === from));
 }
 
 /** Gives what each user spent by the minute to another id. */

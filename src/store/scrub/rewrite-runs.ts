@@ -1,5 +1,6 @@
 import type { RunKey } from '../../model/run-event.js';
 import type { Client } from '../database.js';
+import { copyEvents, type StoredEvent } from '../runs/run-events.js';
 import { PLACE_COLUMNS, type RunExtent, type RunPlace } from '../runs/runs.js';
 import type { SpanRange } from '../spans/reprice-spans.js';
 import { overlapsRange, rangeValues } from './rewrite-traces.js';
@@ -15,9 +16,11 @@ export async function nextRuns(client: Client, range: SpanRange, after: RunKey |
   return rows;
 }
 
-export async function deleteEvents(client: Client, { org, runId, month }: RunPlace, seqs: number[]): Promise<void> {
+export async function replaceEvents(client: Client, run: RunPlace, events: StoredEvent[]): Promise<void> {
   const sql = 'DELETE FROM run_events WHERE org = $1 AND run_id = $2 AND run_month = $3 AND seq = ANY($4)';
-  await client.query(sql, [org, runId, month, seqs]);
+  const placed = events.map((event) => ({ run, event, streamSeq: event.streamSeq }));
+  await client.query(sql, [run.org, run.runId, run.month, placed.map(({ streamSeq }) => streamSeq)]);
+  await copyEvents(client, placed);
 }
 
 /** Hands a run's spans, parent and children to the run `to`, which has taken its events. It is not derived again for that. */

@@ -1,7 +1,9 @@
 // The text of stored traces and spans, read and written apart from their figures.
 import type { Declaration } from '../../model/declaration.js';
+import { IDENTITIES } from '../../model/dimensions.js';
+import { recordOf } from '../../model/record-of.js';
 import type { Span } from '../../model/span.js';
-import { formatTime } from '../../model/time.js';
+import { formatTimeOrNull } from '../../model/time.js';
 import type { Contribution, TraceKey, TraceSummary } from '../../model/trace.js';
 import { attributesToJson } from '../../model/value.js';
 import type { Client } from '../database.js';
@@ -17,11 +19,10 @@ import { restoreDeclaration, type StoredDeclaration, storeDeclaration } from '..
 
 const SPANS_PER_READ = 1000;
 
-const timeOr = (ns: bigint | undefined, open: string) => (ns === undefined ? open : formatTime(ns));
 export const rangeValues = ({ org, fromNs, toNs }: SpanRange) => [
   org,
-  timeOr(fromNs, '-infinity'),
-  timeOr(toNs, 'infinity'),
+  formatTimeOrNull(fromNs) ?? '-infinity',
+  formatTimeOrNull(toNs) ?? 'infinity',
 ];
 
 /** For `rangeValues` as $1 to $3. */
@@ -96,17 +97,14 @@ export async function* readSpans(client: Client, traces: PlacedTrace[]) {
 const json = (value: unknown) =>
   value === null || (Array.isArray(value) && value.length === 0) ? null : JSON.stringify(value);
 
+type SpanText = [type: string, of: (span: Span) => string | null];
+
 /** Each column that can hold a sender's text, but for those that prices are found by. */
-const SPAN_TEXTS: Record<string, [type: string, of: (span: Span) => string | null]> = {
+const SPAN_TEXTS: Record<string, SpanText> = {
   name: ['text', (span) => span.name],
   error: ['text', (span) => span.error],
   error_class: ['text', (span) => span.errorClass],
-  service_name: ['text', (span) => span.serviceName],
-  agent_id: ['text', (span) => span.agentId],
-  user_id: ['text', (span) => span.userId],
-  session_key: ['text', (span) => span.sessionKey],
-  run_id: ['text', (span) => span.runId],
-  channel: ['text', (span) => span.channel],
+  ...recordOf(IDENTITIES, 'column', ({ field }): SpanText => ['text', (span) => span[field]]),
   response_id: ['text', (span) => span.responseId],
   finish_reason: ['text', (span) => span.finishReason],
   tool_name: ['text', (span) => span.toolName],
@@ -150,12 +148,7 @@ const TRACE_TEXTS = {
   external_id: 'externalId',
   name: 'name',
   error: 'error',
-  service_name: 'serviceName',
-  agent_id: 'agentId',
-  user_id: 'userId',
-  session_key: 'sessionKey',
-  run_id: 'runId',
-  channel: 'channel',
+  ...recordOf(IDENTITIES, 'column', ({ field }) => field),
   input_preview: 'inputPreview',
   output_preview: 'outputPreview',
 } as const;

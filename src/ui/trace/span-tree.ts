@@ -1,11 +1,9 @@
 import type { SpanJson } from '../../api/span-json.js';
+import { linkTree, type TreeNode } from '../../model/span-tree.js';
 import { placeOnTimeline, type TraceTimes } from '../../model/timeline.js';
 
-export interface SpanNode {
+export interface SpanNode extends TreeNode<SpanNode> {
   span: SpanJson;
-  parent: SpanNode | undefined;
-  children: SpanNode[];
-  depth: number;
   /** Its place in the tree's `nodes`, and among its siblings. */
   index: number;
   position: number;
@@ -36,7 +34,6 @@ function nodeOf(span: SpanJson, place: Pick<SpanNode, 'startMs' | 'endMs'>): Spa
   const counts = span.counted && span.span_type !== 'embedding';
   return {
     span,
-    parent: undefined,
     children: [],
     depth: 0,
     index: -1,
@@ -50,37 +47,11 @@ function nodeOf(span: SpanJson, place: Pick<SpanNode, 'startMs' | 'endMs'>): Spa
   };
 }
 
-/** Without recursion, because a sender may nest spans to any depth. */
-function placeFrom(root: SpanNode, childrenOf: Map<string | null, SpanNode[]>, nodes: SpanNode[]): void {
-  const waiting = [root];
-  for (let node = waiting.pop(); node; node = waiting.pop()) {
-    node.index = nodes.push(node) - 1;
-    node.children = (childrenOf.get(node.span.id) ?? []).filter((child) => child !== root);
-    numberSiblings(node.children);
-    for (const child of node.children.toReversed()) {
-      child.parent = node;
-      child.depth = node.depth + 1;
-      waiting.push(child);
-    }
-  }
-}
-
 function numberSiblings(siblings: SpanNode[]): void {
   siblings.forEach((node, at) => {
     node.position = at + 1;
     node.siblingCount = siblings.length;
   });
-}
-
-/** The span itself if its parent is missing. In a ring of parents, the one at which the ring closes. */
-function topOf(start: SpanNode, byId: Map<string, SpanNode>): SpanNode {
-  const passed = new Set<SpanNode>();
-  let node = start;
-  while (!passed.has(node)) {
-    passed.add(node);
-    node = byId.get(node.span.parent_span_id ?? '') ?? node;
-  }
-  return node;
 }
 
 function addUp(nodes: SpanNode[]): void {
@@ -98,16 +69,11 @@ function addUp(nodes: SpanNode[]): void {
 export function buildTree(spans: SpanJson[], trace: TraceTimes): SpanTree {
   const { lengthMs, placeOf } = placeOnTimeline(spans, trace);
   const byId = new Map(spans.map((span) => [span.id, nodeOf(span, placeOf(span))]));
-  const childrenOf = new Map<string | null, SpanNode[]>();
-  for (const node of byId.values()) {
-    const siblings = childrenOf.get(node.span.parent_span_id) ?? [];
-    siblings.push(node);
-    childrenOf.set(node.span.parent_span_id, siblings);
-  }
-  const nodes: SpanNode[] = [];
-  for (const node of byId.values()) {
-    if (node.index < 0) placeFrom(topOf(node, byId), childrenOf, nodes);
-  }
+  const nodes = linkTree(byId, byId.values());
+  nodes.forEach((node, index) => {
+    node.index = index;
+    numberSiblings(node.children);
+  });
   numberSiblings(nodes.filter((node) => !node.parent));
   addUp(nodes);
   return { nodes, byId, lengthMs };
