@@ -52,19 +52,17 @@ function show({ rows, tables }: Awaited<ReturnType<typeof copy>>): string {
   return [...formatTable([{ title: 'TABLE' }, { title: 'ROWS', right: true }], filled), '', summary].join('\n');
 }
 
-export function copyCommand(): Command {
-  return withSettingsOption(new Command('copy'))
-    .description('copy all data from the configured database, embedded or not, into an empty Postgres')
-    .requiredOption('--to <url>', 'the empty database, on Postgres 15 or later')
-    .option('--json', 'print the result as JSON')
-    .addHelpText('after', HELP)
-    .action(async (options: { to: string; json?: boolean }, command: Command) => {
-      const settings = settingsOf(command);
-      let state = 'starting';
-      const display = startProgress(() => `copy: ${state}`);
-      const copied = await copy(settings, options.to, (done, total) => {
-        state = `${done.toLocaleString('en')} of ${counted(total, 'row')}`;
-      }).finally(() => display.stop());
-      console.log(options.json ? JSON.stringify(copied) : show(copied));
-    });
-}
+export const copyCommand = withSettingsOption(new Command('copy'))
+  .description('copy all data from the configured database, embedded or not, into an empty Postgres')
+  .requiredOption('--to <url>', 'the empty database, on Postgres 15 or later')
+  .option('--json', 'print the result as JSON')
+  .addHelpText('after', HELP)
+  .action(async (options: { to: string; json?: boolean }, command: Command) => {
+    const settings = settingsOf(command);
+    let state = 'starting';
+    const display = startProgress(() => `copy: ${state}`);
+    const copied = await copy(settings, options.to, (done, total) => {
+      state = `${done.toLocaleString('en')} of ${counted(total, 'row')}`;
+    }).finally(() => display.stop());
+    console.log(options.json ? JSON.stringify(copied) : show(copied));
+  });

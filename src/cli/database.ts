@@ -11,33 +11,28 @@ function describeDistribution({ distributed, shards, workers }: Distribution): s
   return `${what}: ${shards} shards each, on ${where}.`;
 }
 
-export function migrateCommand(): Command {
-  return withSettingsOption(new Command('migrate'))
-    .description("bring the database's schema up to date, and on Citus distribute its tables")
-    .option('--json', 'print the result as JSON')
-    .action(async (options: { json?: boolean }, command: Command) => {
-      const settings = settingsOf(command);
-      const { joinDatabase } = await import('../store/open-database.js');
-      const log = createLogger({ ...settings.log, level: 'silent' });
-      const { applied, citus, close } = await joinDatabase(settings, log, { moveRows: true });
-      await close();
-      if (options.json) return console.log(JSON.stringify({ applied, citus }));
-      console.log(applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.');
-      if (citus) console.log(describeDistribution(citus));
-    });
-}
+export const migrateCommand = withSettingsOption(new Command('migrate'))
+  .description("bring the database's schema up to date, and on Citus distribute its tables")
+  .option('--json', 'print the result as JSON')
+  .action(async (options: { json?: boolean }, command: Command) => {
+    const settings = settingsOf(command);
+    const { joinDatabase } = await import('../store/open-database.js');
+    const log = createLogger({ ...settings.log, level: 'silent' });
+    const { applied, citus, close } = await joinDatabase(settings, log, { moveRows: true });
+    await close();
+    if (options.json) return console.log(JSON.stringify({ applied, citus }));
+    console.log(applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.');
+    if (citus) console.log(describeDistribution(citus));
+  });
 
-export function databaseUrlCommand(): Command {
-  return withSettingsOption(new Command('database-url'))
-    .description('print the URL of the running embedded Postgres, password included, for psql and other tools')
-    .action(async (_options, command: Command) => {
-      const settings = settingsOf(command);
-      if (settings.database.url)
-        throw new OperatorError('These settings use no embedded Postgres: the URL is in database.url.');
-      const { runningEmbeddedUrl } = await import('../embedded/server.js');
-      const url = await runningEmbeddedUrl(settings.data_dir);
-      if (!url)
-        throw new OperatorError(`No daemon is running on ${settings.data_dir}. Start one with: spanledger serve`);
-      console.log(url);
-    });
-}
+export const databaseUrlCommand = withSettingsOption(new Command('database-url'))
+  .description('print the URL of the running embedded Postgres, password included, for psql and other tools')
+  .action(async (_options, command: Command) => {
+    const settings = settingsOf(command);
+    if (settings.database.url)
+      throw new OperatorError('These settings use no embedded Postgres: the URL is in database.url.');
+    const { runningEmbeddedUrl } = await import('../embedded/server.js');
+    const url = await runningEmbeddedUrl(settings.data_dir);
+    if (!url) throw new OperatorError(`No daemon is running on ${settings.data_dir}. Start one with: spanledger serve`);
+    console.log(url);
+  });

@@ -51,19 +51,18 @@ async function remove(client: DaemonClient, { json }: Options): Promise<string> 
   return `Removed ${counted(traces, 'demo trace')}, with ${parts}, and corrected usage.${kept}`;
 }
 
-export function demoCommand(): Command {
-  const grpcUrl = new Option('--grpc-url <url>', "the daemon's gRPC address (default: ask the daemon)");
-  return withDaemonOptions(new Command('demo'))
-    .description('send a day of made-up agent traffic, or remove it again')
-    .addOption(grpcUrl.env('SPANLEDGER_GRPC_URL').argParser(grpcUrlArgument))
-    .option('--remove', 'remove the demo data, and nothing else (for admins)')
-    .option('--json', 'print the result as JSON')
-    .addHelpText('after', HELP)
-    .action(async (options: Options, command: Command) => {
-      const client = createDaemonClient(options);
-      const flags = command.getOptionValueSource('url') === 'cli' ? ` --url ${client.url}` : '';
-      const progress = startProgress(() => `${options.remove ? 'Removing' : 'Sending'} the demo data…`);
-      const work = options.remove ? remove(client, options) : send(client, options, flags);
-      console.log(await work.finally(progress.stop));
-    });
-}
+const grpcUrl = new Option('--grpc-url <url>', "the daemon's gRPC address (default: ask the daemon)");
+
+export const demoCommand = withDaemonOptions(new Command('demo'))
+  .description('send a day of made-up agent traffic, or remove it again')
+  .addOption(grpcUrl.env('SPANLEDGER_GRPC_URL').argParser(grpcUrlArgument))
+  .option('--remove', 'remove the demo data, and nothing else (for admins)')
+  .option('--json', 'print the result as JSON')
+  .addHelpText('after', HELP)
+  .action(async (options: Options, command: Command) => {
+    const client = createDaemonClient(options);
+    const flags = command.getOptionValueSource('url') === 'cli' ? ` --url ${client.url}` : '';
+    const progress = startProgress(() => `${options.remove ? 'Removing' : 'Sending'} the demo data…`);
+    const work = options.remove ? remove(client, options) : send(client, options, flags);
+    console.log(await work.finally(progress.stop));
+  });

@@ -35,13 +35,11 @@ function checkOptions(command: Command): void {
   }
 }
 
-export function eraseCommand(): Command {
-  return taskCommand('erase', 'trace', showErasure, { asks: true })
-    .description('remove all that is stored of a user, a session or a trace')
-    .option('--user <id>', 'the user')
-    .option('--session <key>', 'the session')
-    .option('--trace <id>', 'the trace, by its whole id')
-    .option('--with-usage', 'take their spend out of the sums too')
-    .option('--org <name>', 'the organisation, when working on the database (default: default)')
-    .hook('preAction', checkOptions);
-}
+export const eraseCommand = taskCommand('erase', 'trace', showErasure, { asks: true })
+  .description('remove all that is stored of a user, a session or a trace')
+  .option('--user <id>', 'the user')
+  .option('--session <key>', 'the session')
+  .option('--trace <id>', 'the trace, by its whole id')
+  .option('--with-usage', 'take their spend out of the sums too')
+  .option('--org <name>', 'the organisation, when working on the database (default: default)')
+  .hook('preAction', checkOptions);

@@ -27,19 +27,17 @@ async function probe({ host, port, tls }: Settings['http'], path: string): Promi
   if (answer.statusCode !== 200) throw new Error(`${path} answered ${answer.statusCode} ${body.slice(0, 300)}`);
 }
 
-export function healthCommand(): Command {
-  return withSettingsOption(new Command('health'))
-    .description('ask the daemon that runs here with these settings whether it is ready, as a health check')
-    .option('--live', 'ask only whether it is alive, whatever its database does')
-    .action(async (options: { live?: boolean }, command: Command) => {
-      const { http } = settingsOf(command);
-      const [path, state] = options.live ? ['/healthz', 'alive'] : ['/readyz', 'ready'];
-      if (http.port === 0)
-        throw new OperatorError('http.port is 0, so the daemon cannot be found. Give it a port.', { exitCode: 2 });
-      await probe(http, path).catch((cause) => {
-        const reason = cause.name === 'AbortError' ? `no answer in ${TIMEOUT_MS / 1000} s` : messageOf(cause);
-        throw new OperatorError(`The daemon on port ${http.port} is not ${state}: ${reason}`, { cause });
-      });
-      console.log(`The daemon is ${http.tls.client_ca_file ? 'listening' : state}.`);
+export const healthCommand = withSettingsOption(new Command('health'))
+  .description('ask the daemon that runs here with these settings whether it is ready, as a health check')
+  .option('--live', 'ask only whether it is alive, whatever its database does')
+  .action(async (options: { live?: boolean }, command: Command) => {
+    const { http } = settingsOf(command);
+    const [path, state] = options.live ? ['/healthz', 'alive'] : ['/readyz', 'ready'];
+    if (http.port === 0)
+      throw new OperatorError('http.port is 0, so the daemon cannot be found. Give it a port.', { exitCode: 2 });
+    await probe(http, path).catch((cause) => {
+      const reason = cause.name === 'AbortError' ? `no answer in ${TIMEOUT_MS / 1000} s` : messageOf(cause);
+      throw new OperatorError(`The daemon on port ${http.port} is not ${state}: ${reason}`, { cause });
     });
-}
+    console.log(`The daemon is ${http.tls.client_ca_file ? 'listening' : state}.`);
+  });

@@ -11,23 +11,21 @@ import { counted, safeText, startProgress } from './terminal.js';
 
 const STANDARD_INPUT = '-';
 
-export function importCommand(): Command {
-  return withDaemonOptions(new Command('import'))
-    .description(
-      'Send files of OTLP or run events to a running daemon. Safe to repeat: every span and event is stored once',
-    )
-    .argument('[files...]', 'JSON, JSON lines or protobuf, gzipped or not; - is standard input')
-    .option('--json', 'print the result as JSON')
-    .action(async (files: string[], options: DaemonOptions & { json?: boolean }) => {
-      if (files.length === 0 && process.stdin.isTTY) {
-        throw new OperatorError('Name the files to import, or pipe one in.', { exitCode: 2 });
-      }
-      const reports = await importFiles(files.length > 0 ? files : [STANDARD_INPUT], options);
-      const result = resultOf(reports);
-      process.stdout.write(`${options.json ? JSON.stringify(result, null, 2) : summarise(reports)}\n`);
-      if (result.problem_count > 0) process.exitCode = 1;
-    });
-}
+export const importCommand = withDaemonOptions(new Command('import'))
+  .description(
+    'Send files of OTLP or run events to a running daemon. Safe to repeat: every span and event is stored once',
+  )
+  .argument('[files...]', 'JSON, JSON lines or protobuf, gzipped or not; - is standard input')
+  .option('--json', 'print the result as JSON')
+  .action(async (files: string[], options: DaemonOptions & { json?: boolean }) => {
+    if (files.length === 0 && process.stdin.isTTY) {
+      throw new OperatorError('Name the files to import, or pipe one in.', { exitCode: 2 });
+    }
+    const reports = await importFiles(files.length > 0 ? files : [STANDARD_INPUT], options);
+    const result = resultOf(reports);
+    process.stdout.write(`${options.json ? JSON.stringify(result, null, 2) : summarise(reports)}\n`);
+    if (result.problem_count > 0) process.exitCode = 1;
+  });
 
 async function importFiles(paths: string[], options: DaemonOptions): Promise<FileReport[]> {
   const reports: FileReport[] = [];

@@ -6,27 +6,23 @@ type Load = () => Promise<Command>;
 
 /** Only the command that was asked for is loaded, so that none waits for another's code. */
 const COMMANDS: [name: string, summary: string, load: Load][] = [
-  ['serve', 'run the daemon', async () => (await import('./serve.js')).serveCommand()],
-  ['demo', 'send a day of made-up traffic, or remove it', async () => (await import('./demo.js')).demoCommand()],
-  ['import', 'send files to a running daemon', async () => (await import('./import.js')).importCommand()],
+  ['serve', 'run the daemon', async () => (await import('./serve.js')).serveCommand],
+  ['demo', 'send a day of made-up traffic, or remove it', async () => (await import('./demo.js')).demoCommand],
+  ['import', 'send files to a running daemon', async () => (await import('./import.js')).importCommand],
   ['traces', 'list traces, newest first', async () => (await import('./traces.js')).tracesCommand()],
-  ['trace', 'show one trace as a tree, with times and cost', async () => (await import('./trace.js')).traceCommand()],
+  ['trace', 'show one trace as a tree, with times and cost', async () => (await import('./trace.js')).traceCommand],
   ['usage', 'show what was used, and what it cost', async () => (await import('./usage.js')).usageCommand()],
-  ['tail', 'print traces as they arrive', async () => (await import('./tail.js')).tailCommand()],
-  ['reprice', 'price stored spans again', async () => (await import('./maintenance.js')).repriceCommand()],
-  ['backfill', 'build the usage of past hours again', async () => (await import('./maintenance.js')).backfillCommand()],
-  ['resend', 'queue again what a backend refused', async () => (await import('./resend.js')).resendCommand()],
-  ['erase', 'remove a user, a session or a trace', async () => (await import('./erase.js')).eraseCommand()],
-  ['scrub', "apply today's privacy rules to stored data", async () => (await import('./scrub.js')).scrubCommand()],
-  ['config', 'check or print the settings', async () => (await import('./config.js')).configCommand()],
-  ['health', 'ask whether the daemon here is ready', async () => (await import('./health.js')).healthCommand()],
-  ['migrate', "bring the database's schema up to date", async () => (await import('./database.js')).migrateCommand()],
-  ['copy', 'copy all data into an empty Postgres', async () => (await import('./copy.js')).copyCommand()],
-  [
-    'database-url',
-    "print the embedded Postgres's URL",
-    async () => (await import('./database.js')).databaseUrlCommand(),
-  ],
+  ['tail', 'print traces as they arrive', async () => (await import('./tail.js')).tailCommand],
+  ['reprice', 'price stored spans again', async () => (await import('./maintenance.js')).repriceCommand],
+  ['backfill', 'build the usage of past hours again', async () => (await import('./maintenance.js')).backfillCommand],
+  ['resend', 'queue again what a backend refused', async () => (await import('./resend.js')).resendCommand],
+  ['erase', 'remove a user, a session or a trace', async () => (await import('./erase.js')).eraseCommand],
+  ['scrub', "apply today's privacy rules to stored data", async () => (await import('./scrub.js')).scrubCommand],
+  ['config', 'check or print the settings', async () => (await import('./config.js')).configCommand],
+  ['health', 'ask whether the daemon here is ready', async () => (await import('./health.js')).healthCommand],
+  ['migrate', "bring the database's schema up to date", async () => (await import('./database.js')).migrateCommand],
+  ['copy', 'copy all data into an empty Postgres', async () => (await import('./copy.js')).copyCommand],
+  ['database-url', "print the embedded Postgres's URL", async () => (await import('./database.js')).databaseUrlCommand],
 ];
 
 const FIRST_STEPS = `

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { TaskResult } from '../maintenance/tasks.js';
 import { showUsd } from '../model/money.js';
 import { formatTable } from './table.js';
@@ -22,15 +21,12 @@ function showRepricing(result: TaskResult<'reprice'>): string {
   return [...formatTable([{ title: 'MODEL' }, ...numbers], rows), '', summary].join('\n');
 }
 
-export function repriceCommand(): Command {
-  return withRange(taskCommand('reprice', 'trace', showRepricing))
-    .description('price stored spans again, and correct their totals and usage')
-    .option('--dry-run', 'show the difference, and change nothing');
-}
+export const repriceCommand = withRange(taskCommand('reprice', 'trace', showRepricing))
+  .description('price stored spans again, and correct their totals and usage')
+  .option('--dry-run', 'show the difference, and change nothing');
 
-export function backfillCommand(): Command {
-  const show = ({ hours }: TaskResult<'backfill'>) => `Built the snapshots of ${counted(hours, 'hour')}.`;
-  return withRange(taskCommand('backfill', 'hour', show)).description(
-    'build the usage snapshots of past hours from the stored traces',
-  );
-}
+const show = ({ hours }: TaskResult<'backfill'>) => `Built the snapshots of ${counted(hours, 'hour')}.`;
+
+export const backfillCommand = withRange(taskCommand('backfill', 'hour', show)).description(
+  'build the usage snapshots of past hours from the stored traces',
+);

@@ -9,15 +9,13 @@ function show({ exporter, queued_items }: Resending): string {
   return `Queued ${counted(queued_items, 'item')} for ${name} again. The Status page shows how the sending goes.`;
 }
 
-export function resendCommand(): Command {
-  return withDaemonOptions(new Command('resend'))
-    .description('queue again what the backend of an exporter refused (for admins)')
-    .argument('<exporter>', 'its name, as the Status page shows it')
-    .option('--json', 'print the result as JSON')
-    .action(async (exporter: string, options: DaemonOptions & { json?: boolean }) => {
-      const path = `/v1/maintenance/resend?${new URLSearchParams({ exporter })}`;
-      const { body } = await createDaemonClient(options).request(path, { method: 'POST' });
-      const result = JSON.parse(body.toString()) as Resending;
-      console.log(options.json ? JSON.stringify(result) : show(result));
-    });
-}
+export const resendCommand = withDaemonOptions(new Command('resend'))
+  .description('queue again what the backend of an exporter refused (for admins)')
+  .argument('<exporter>', 'its name, as the Status page shows it')
+  .option('--json', 'print the result as JSON')
+  .action(async (exporter: string, options: DaemonOptions & { json?: boolean }) => {
+    const path = `/v1/maintenance/resend?${new URLSearchParams({ exporter })}`;
+    const { body } = await createDaemonClient(options).request(path, { method: 'POST' });
+    const result = JSON.parse(body.toString()) as Resending;
+    console.log(options.json ? JSON.stringify(result) : show(result));
+  });

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { TaskResult } from '../maintenance/tasks.js';
 import { listCounts, taskCommand, withRange } from './task-command.js';
 import { counted } from './terminal.js';
@@ -16,8 +15,6 @@ function showScrubbing(result: TaskResult<'scrub'>): string {
   return `Examined ${counted(result.examined_spans, 'span')}. ${outcome}`;
 }
 
-export function scrubCommand(): Command {
-  return withRange(taskCommand('scrub', 'trace', showScrubbing, { asks: true })).description(
-    "apply today's capture and redaction rules to what is stored",
-  );
-}
+export const scrubCommand = withRange(taskCommand('scrub', 'trace', showScrubbing, { asks: true })).description(
+  "apply today's capture and redaction rules to what is stored",
+);

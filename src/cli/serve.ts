@@ -77,8 +77,6 @@ async function serve(load: () => Settings): Promise<void> {
   log.info('stopped');
 }
 
-export function serveCommand(): Command {
-  return withSettingsOption(new Command('serve'))
-    .description('run the daemon')
-    .action((_options, command: Command) => serve(() => settingsOf(command)));
-}
+export const serveCommand = withSettingsOption(new Command('serve'))
+  .description('run the daemon')
+  .action((_options, command: Command) => serve(() => settingsOf(command)));

@@ -55,20 +55,19 @@ function createRowPrinter(tz: string): (trace: TraceJson) => void {
   };
 }
 
-export function tailCommand(): Command {
-  const command = withTraceFilters(new Command('tail')).description('Print traces as they arrive, until Ctrl-C.');
-  return withReadingOptions(command, 'print each trace, and each change to it, as a line of JSON')
-    .addHelpText('after', HELP)
-    .action(async (options: ReadingOptions) => {
-      const stopped = new AbortController();
-      for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stopped.abort());
-      process.stdout.on('error', () => stopped.abort());
-      const hasChanged = createChangeCheck(options.json ?? false);
-      const show = options.json ? (trace: TraceJson) => print([safeJson(trace)]) : createRowPrinter(options.tz);
-      await followTraces(options, traceQueryOf(command), {
-        signal: stopped.signal,
-        onTrace: (trace) => hasChanged(trace) && show(trace),
-        onNote: note,
-      });
+const command = withTraceFilters(new Command('tail')).description('Print traces as they arrive, until Ctrl-C.');
+
+export const tailCommand = withReadingOptions(command, 'print each trace, and each change to it, as a line of JSON')
+  .addHelpText('after', HELP)
+  .action(async (options: ReadingOptions) => {
+    const stopped = new AbortController();
+    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stopped.abort());
+    process.stdout.on('error', () => stopped.abort());
+    const hasChanged = createChangeCheck(options.json ?? false);
+    const show = options.json ? (trace: TraceJson) => print([safeJson(trace)]) : createRowPrinter(options.tz);
+    await followTraces(options, traceQueryOf(command), {
+      signal: stopped.signal,
+      onTrace: (trace) => hasChanged(trace) && show(trace),
+      onNote: note,
     });
-}
+  });

@@ -84,15 +84,14 @@ async function printTrace(pages: AsyncGenerator<TraceDetail>, tz: string, withCo
   if (trace && spans.length > 0) print(['', ...showSpanTree(spans, trace, withContent)]);
 }
 
-export function traceCommand(): Command {
-  const command = new Command('trace')
-    .description('Show one trace as a tree, with time bars and cost.')
-    .argument('<id>', `as hex or its first ${SHORT_ID_LENGTH} digits or more, as a UUID, or the sender's own`)
-    .option('--content', "show each span's input, output and whole error");
-  return withReadingOptions(command, 'print the trace and all its spans as JSON')
-    .addHelpText('after', HELP)
-    .action(async (id: string, options: ReadingOptions & { content?: boolean }) => {
-      const pages = pagesOf(createRead(options), id);
-      await (options.json ? printTraceJson(pages) : printTrace(pages, options.tz, options.content ?? false));
-    });
-}
+const command = new Command('trace')
+  .description('Show one trace as a tree, with time bars and cost.')
+  .argument('<id>', `as hex or its first ${SHORT_ID_LENGTH} digits or more, as a UUID, or the sender's own`)
+  .option('--content', "show each span's input, output and whole error");
+
+export const traceCommand = withReadingOptions(command, 'print the trace and all its spans as JSON')
+  .addHelpText('after', HELP)
+  .action(async (id: string, options: ReadingOptions & { content?: boolean }) => {
+    const pages = pagesOf(createRead(options), id);
+    await (options.json ? printTraceJson(pages) : printTrace(pages, options.tz, options.content ?? false));
+  });
