@@ -2,7 +2,6 @@ import { type Static, Type } from '@sinclair/typebox';
 import { DELEGATION_STATUSES, DELEGATIONS_PER_PAGE } from '../model/delegation.js';
 import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
-import { formatTime } from '../model/time.js';
 import { timeRange } from '../server/query-check.js';
 import { Count, choice, textFilter, timeFilter } from '../server/schema-parts.js';
 import { findDelegation, listDelegations } from '../store/delegations/delegation-reads.js';
@@ -44,9 +43,7 @@ export async function readDelegationList(
   filters: DelegationFilters,
   resultCodePoints?: number,
 ): Promise<DelegationList> {
-  const { fromNs, toNs } = timeRange(filters);
-  const [fromTime, toTime] = [fromNs, toNs].map((ns) => (ns === undefined ? undefined : formatTime(ns)));
-  const query = { ...filters, trace_id: filters.trace_id && toTraceId(filters.trace_id), fromTime, toTime };
+  const query = { ...filters, ...timeRange(filters), trace_id: filters.trace_id && toTraceId(filters.trace_id) };
   const page = await read((client) => listDelegations(client, org, query, MAX_ANSWER_BYTES, toRead(resultCodePoints)));
   return { records: fitAnswer(page, (record) => delegationJson(record, resultCodePoints)).items, total: page.total };
 }

@@ -9,13 +9,8 @@ export interface Frame {
   data: unknown;
 }
 
-export interface StreamTiming {
-  heartbeatMs: number;
-  /** How long a reader may take nothing before it is cut off. */
-  stallMs: number;
-}
-
-const TIMING: StreamTiming = { heartbeatMs: 15_000, stallMs: 15_000 };
+/** `stallMs` is how long a reader may take nothing before it is cut off. */
+const TIMING = { heartbeatMs: 15_000, stallMs: 15_000 };
 const PING = ': ping\n\n';
 /** Small, so that a slow reader is seen to make progress. */
 const PIECE_BYTES = 64 * 1024;

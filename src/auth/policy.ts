@@ -1,23 +1,15 @@
 import { BlockList, isIP } from 'node:net';
 import { wrongSettings } from '../config/check.js';
 import type { Settings } from '../config/settings.js';
-import { type Certificates, readCertificates } from './certificates.js';
+import { readCertificates } from './certificates.js';
 import { normalOrigin } from './origins.js';
-import { readTokens, type Token } from './tokens.js';
+import { readTokens } from './tokens.js';
 
 export const LISTENERS = ['grpc', 'http'] as const;
 export type ListenerName = (typeof LISTENERS)[number];
 
 /** The access settings, with the files that they name. A reload replaces it whole. */
-export interface Policy {
-  tokens: Token[];
-  /** The names beside localhost that the daemon answers to; undefined for any name. */
-  hosts: string[] | undefined;
-  /** The web pages that may send telemetry. */
-  origins: string[];
-  trust: Settings['trust'];
-  certificates: Record<ListenerName, Certificates | undefined>;
-}
+export type Policy = ReturnType<typeof loadPolicy>;
 
 const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet('127.0.0.0', 8);
@@ -29,7 +21,7 @@ function isLoopback(host: string): boolean {
 }
 
 /** Throws a settings error for a bad file, and for a daemon that would be open to the network by accident. */
-export function loadPolicy(settings: Settings): Policy {
+export function loadPolicy(settings: Settings) {
   const { auth, http, grpc, trust } = settings;
   const tokens = readTokens(auth);
   const loopbackOnly = tokens.length === 0 && !auth.allow_anonymous;
@@ -43,7 +35,9 @@ export function loadPolicy(settings: Settings): Policy {
   const hosts = http.allowed_hosts.map((name) => name.toLowerCase());
   return {
     tokens,
+    /** The names beside localhost that the daemon answers to; undefined for any name. */
     hosts: loopbackOnly || hosts.length > 0 ? hosts : undefined,
+    /** The web pages that may send telemetry. */
     origins: http.allowed_origins.map(normalOrigin),
     trust,
     certificates: { grpc: readCertificates('grpc.tls', grpc.tls), http: readCertificates('http.tls', http.tls) },

@@ -109,7 +109,6 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
     const drops = await trimOutbox(pools.jobs, inForce.outbox, configured);
     drops.forEach(count);
     (await expiry?.run(days, inForce.exporters))?.forEach(count);
-    return false;
   });
 
   const isReal = (span: EncodedSpan) => !isDemo(span.serviceName, span.traceId);

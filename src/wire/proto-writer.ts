@@ -1,4 +1,4 @@
-import { ByteWriter, SHORT_TEXT } from './byte-writer.js';
+import { ByteWriter } from './byte-writer.js';
 import { BYTES, FIXED32, FIXED64, tag, VARINT } from './proto-cursor.js';
 
 const MAX_VARINT_BYTES = 10;
@@ -54,9 +54,9 @@ export class ProtoWriter extends ByteWriter {
   }
 
   text(field: number, text: string): void {
-    if (text.length < SHORT_TEXT && this.ascii(field, text)) return;
-    this.beginField(field, Buffer.byteLength(text));
-    this.at += this.buffer.write(text, this.at);
+    const body = this.open(field);
+    this.utf8(text);
+    this.close(body);
   }
 
   uint32(field: number, value: number): void {
@@ -87,21 +87,6 @@ export class ProtoWriter extends ByteWriter {
     this.start(field, FIXED64, 8);
     this.view.setFloat64(this.at, value, true);
     this.at += 8;
-  }
-
-  /** Writes nothing, and says so, if the text is not ASCII. */
-  private ascii(field: number, text: string): boolean {
-    const before = this.at;
-    this.beginField(field, text.length);
-    const { buffer, at } = this;
-    let seen = 0;
-    for (let i = 0; i < text.length; i++) {
-      const code = text.charCodeAt(i);
-      seen |= code;
-      buffer[at + i] = code;
-    }
-    this.at = seen < 0x80 ? at + text.length : before;
-    return seen < 0x80;
   }
 
   private start(field: number, wireType: number, bodyBytes: number): void {

@@ -1,8 +1,7 @@
 import type { Attributed, Resource, Scope } from '../model/span.js';
 import type { Attributes, Value } from '../model/value.js';
-import { SHORT_TEXT } from './byte-writer.js';
 import { encodedKeys } from './encoded-keys.js';
-import { framed, ProtoWriter } from './proto-writer.js';
+import { ProtoWriter } from './proto-writer.js';
 
 /** Writes an AnyValue as the given field. */
 export function writeValue(writer: ProtoWriter, field: number, value: Value): void {
@@ -32,19 +31,8 @@ const keyField = encodedKeys((key) => {
 
 export function writeAttributes(writer: ProtoWriter, field: number, attributes: Attributes): void {
   attributes.forEach((value, key) => {
-    const encodedKey = keyField(key);
-    if (typeof value === 'string' && value.length > SHORT_TEXT) {
-      // With its lengths known beforehand, a long text is not moved to make room for each.
-      const length = Buffer.byteLength(value);
-      writer.beginField(field, encodedKey.length + framed(framed(length)));
-      writer.words(encodedKey);
-      writer.beginField(2, framed(length));
-      writer.beginField(1, length);
-      writer.utf8(value);
-      return;
-    }
     const body = writer.open(field);
-    writer.words(encodedKey);
+    writer.words(keyField(key));
     writeValue(writer, 2, value);
     writer.close(body);
   });

@@ -1,4 +1,5 @@
 import type { Delegation } from '../../model/delegation.js';
+import { formatTimeOrNull } from '../../model/time.js';
 import { type Bounded, readBounded } from '../bounded-rows.js';
 import type { Client } from '../database.js';
 import { selectList } from './delegation-row.js';
@@ -8,8 +9,8 @@ const EXACT_FILTERS = ['source_agent_id', 'target_agent_id', 'team_id', 'user_id
 export interface DelegationQuery extends Partial<Record<(typeof EXACT_FILTERS)[number], string | null>> {
   /** As hex. It matches either side of the link. */
   trace_id?: string | null;
-  fromTime?: string;
-  toTime?: string;
+  fromNs?: bigint;
+  toNs?: bigint;
   limit: number;
   offset: number;
 }
@@ -55,7 +56,8 @@ export async function listDelegations(
   maxBytes: number,
   resultCharacters?: number,
 ): Promise<Bounded<Delegation> & { total: number }> {
-  const values = [org, query.trace_id, query.fromTime, query.toTime, ...EXACT_FILTERS.map((column) => query[column])];
+  const times = [query.fromNs, query.toNs].map(formatTimeOrNull);
+  const values = [org, query.trace_id, ...times, ...EXACT_FILTERS.map((column) => query[column])];
   const sql = `SELECT ${selectList(resultCharacters)} ${MATCHING} ORDER BY created_at DESC, id DESC OFFSET ${query.offset}`;
   const large = ['task', 'result', 'error', 'metadata'];
   const page = await readBounded<Delegation>(client, { sql, values, large }, { limit: query.limit, maxBytes });
