@@ -2,18 +2,13 @@ import { PassThrough } from 'node:stream';
 import { type Static, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { runTask, type TaskJob, type TaskName } from '../maintenance/tasks.js';
-import type { Audit } from '../model/audit.js';
 import { SUBJECT_KINDS } from '../model/subject.js';
 import { storableText } from '../model/text.js';
 import type { Totalled } from '../model/trace.js';
-import type { Stages } from '../pipeline/stages.js';
-import type { TracesSettled } from '../runs/traces-settled.js';
-import type { EventBus } from '../runtime/event-bus.js';
-import type { Logger } from '../runtime/logger.js';
 import { badFilter, timeRange } from '../server/query-check.js';
 import { answers, FreeForm, textFilter, timeFilter } from '../server/schema-parts.js';
 import { toRefusal } from '../server/status.js';
-import type { Pool } from '../store/database.js';
+import type { Parts } from './parts.js';
 
 const range = {
   from: timeFilter('At or after. Left out: from the first'),
@@ -62,18 +57,10 @@ function erasureOf(query: Parameters, body: Parameters | undefined) {
   return { [kind]: storableText(subjects[kind] ?? ''), withUsage, dryRun };
 }
 
-interface MaintenanceOptions {
-  pool: Pool;
-  stages(): Stages;
-  settled: TracesSettled;
-  audit: Audit;
-  bus: EventBus;
-  stopping: AbortSignal;
-  log: Logger;
-}
+type Needs = Pick<Parts, 'pools' | 'stages' | 'settled' | 'audit' | 'bus' | 'lifecycle' | 'log'>;
 
-export function addMaintenanceRoutes(app: FastifyInstance, given: MaintenanceOptions): void {
-  const { pool, settled, audit, bus, stopping, log } = given;
+export function addMaintenanceRoutes(app: FastifyInstance, given: Needs): void {
+  const { pools, settled, audit, bus, lifecycle, log } = given;
   // A new price is not new spending. Observers hear only of a trace that was finishing anyway.
   const emitRunning = (traces: Totalled[]) =>
     bus.emit(
@@ -94,13 +81,13 @@ export function addMaintenanceRoutes(app: FastifyInstance, given: MaintenanceOpt
         const stages = given.stages();
         const job: TaskJob = {
           ...timeRange(request.query),
-          pool,
+          pool: pools.tasks,
           settings: stages.recipe.settings,
           org: request.caller.org,
           stages,
           dryRun: request.query.dry_run ?? false,
           ...(name === 'erase' && erasureOf(request.query, request.body)),
-          signal: AbortSignal.any([ended.signal, stopping]),
+          signal: AbortSignal.any([ended.signal, lifecycle.stopping]),
           progress: (done, total) => lines.writableNeedDrain || write({ progress: { done, total } }),
           onTotalled: emitRunning,
         };

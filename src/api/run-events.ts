@@ -1,25 +1,20 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { auditVerboseStream } from '../auth/audit-views.js';
 import { isVerboseEvent } from '../auth/verbose-content.js';
-import type { Audit } from '../model/audit.js';
 import type { Caller } from '../model/caller.js';
 import { messageOf, Refusal } from '../model/errors.js';
 import { type RunKey, VISIBILITIES, type Visibility } from '../model/run-event.js';
 import { formatTime } from '../model/time.js';
-import type { Redactor } from '../redact/redactor.js';
 import { storedRunIds } from '../redact/run-ids.js';
 import { RunWatch } from '../runs/run-watch.js';
-import type { EventBus } from '../runtime/event-bus.js';
-import type { Lifecycle } from '../runtime/lifecycle.js';
-import type { Logger } from '../runtime/logger.js';
 import { badFilter } from '../server/query-check.js';
 import { choice } from '../server/schema-parts.js';
-import { type Pool, transaction } from '../store/database.js';
-import type { Reader } from '../store/reader.js';
+import { transaction } from '../store/database.js';
 import { readEventsWithin, type StoredEvent } from '../store/runs/run-events.js';
 import { findRuns, type RunPlace, sealStream } from '../store/runs/runs.js';
 import { STREAM_STEP_BYTES } from './answer-size.js';
 import { EventStream, type Frame } from './event-stream.js';
+import type { Parts } from './parts.js';
 import { route, textAnswer } from './route.js';
 
 const ONE_READ = { limit: 200, maxBytes: STREAM_STEP_BYTES };
@@ -80,20 +75,11 @@ function lastEventId(header: string | string[] | undefined): number | undefined 
   throw badFilter('Last-Event-ID must be the id of a frame from this route.');
 }
 
-interface RunEventOptions {
-  read: Reader;
-  /** For sealing a stream, which is a write. */
-  pool: Pool;
-  timeoutMs: number;
-  redactor(): Redactor;
-  audit: Audit;
-  bus: EventBus;
-  lifecycle: Lifecycle;
-  log: Logger;
-}
+type Needs = Pick<Parts, 'read' | 'pools' | 'stages' | 'audit' | 'bus' | 'lifecycle' | 'log'>;
 
-export function runEvents({ read, pool, timeoutMs, redactor, audit, bus, lifecycle, log }: RunEventOptions) {
-  const watch = new RunWatch(pool, log);
+export function runEvents({ read, pools, stages, audit, bus, lifecycle, log }: Needs) {
+  const timeoutMs = lifecycle.inForce().database.query_timeout_ms;
+  const watch = new RunWatch(pools.reads, log);
   bus.on('events', () => watch.job.wake(WAKE_DELAY_MS));
   lifecycle.onStop(() => watch.job.stop());
   const findRun = async (key: RunKey) => (await read((client) => findRuns(client, [key])))[0];
@@ -104,7 +90,8 @@ export function runEvents({ read, pool, timeoutMs, redactor, audit, bus, lifecyc
     let afterSeq = query.after_seq ?? -1;
     for (let run: RunPlace | undefined = first; run; run = await findRun(first)) {
       const reach = run;
-      if (run.streamedSeq < run.lastSeq) await transaction(pool, { timeoutMs }, (client) => sealStream(client, reach));
+      const seal = () => transaction(pools.reads, { timeoutMs }, (client) => sealStream(client, reach));
+      if (run.streamedSeq < run.lastSeq) await seal();
       while (afterSeq < reach.lastSeq && !stream.closed.aborted) {
         const events = await read((client) => readEventsWithin(client, reach, afterSeq, ONE_READ));
         const shown = events.filter((event) => isFor(visibility, event));
@@ -127,7 +114,7 @@ export function runEvents({ read, pool, timeoutMs, redactor, audit, bus, lifecyc
     async handler({ params, query, headers, caller }, reply) {
       // A browser that reconnects asks for the same URL again, so its header is the newer of the two.
       const after_seq = lastEventId(headers['last-event-id']) ?? query.after_seq;
-      const ids = storedRunIds(params.run_id, redactor());
+      const ids = storedRunIds(params.run_id, stages().redactor);
       const run = (await Promise.all(ids.map((runId) => findRun({ org: caller.org, runId })))).find(Boolean);
       if (!run) throw new Refusal('validation.not_found', 'No event of this run has arrived. /v1/runs lists the runs.');
       const stream = new EventStream(reply, lifecycle.stopping);

@@ -2,13 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { batchesOf } from '../model/batches.js';
 import { messageOf } from '../model/errors.js';
 import { groupBy } from '../model/group-by.js';
-import type { EventBus } from '../runtime/event-bus.js';
-import type { Lifecycle } from '../runtime/lifecycle.js';
-import { type Logger, outsideRequests } from '../runtime/logger.js';
-import type { Reader } from '../store/reader.js';
+import { outsideRequests } from '../runtime/logger.js';
 import { findChangedTraces } from '../store/traces/changed-traces.js';
 import { pickTraces, type TraceFilter, type TraceRow } from '../store/traces/read-traces.js';
 import { keyOf } from '../store/traces/upsert-traces.js';
+import type { Parts } from './parts.js';
 
 const INTERVAL_MS = 250;
 /** Under load, polling takes no more than about a fifth of the time. */
@@ -37,13 +35,6 @@ interface Joiner {
   fail(error: unknown): void;
 }
 
-interface FeedOptions {
-  read: Reader;
-  bus: EventBus;
-  lifecycle: Lifecycle;
-  log: Logger;
-}
-
 const groupKey = ({ org, filter }: TraceListener) =>
   JSON.stringify([org, filter], (_, value) => (typeof value === 'bigint' ? String(value) : value));
 
@@ -56,7 +47,7 @@ export class TraceFeed {
   private polledAtMs = 0;
   private slowestCommitMs = 0;
 
-  constructor(private readonly options: FeedOptions) {
+  constructor(private readonly options: Pick<Parts, 'read' | 'bus' | 'lifecycle' | 'log'>) {
     options.bus.on('committed', ({ durationMs }) => {
       this.slowestCommitMs = Math.max(this.slowestCommitMs, durationMs);
     });

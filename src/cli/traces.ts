@@ -63,23 +63,22 @@ function whyEmpty({ total }: TraceList, query: Query): string {
   return 'No traces yet. Point an OpenTelemetry SDK at the daemon, or run "spanledger demo".';
 }
 
-export function tracesCommand(): Command {
-  const command = withTraceFilters(new Command('traces'))
-    .description('List traces, newest first.')
-    .option('-n, --limit <count>', 'how many to list', wholeNumberFrom(1), 50)
-    .option('--offset <count>', 'how many to skip', wholeNumberFrom(0))
-    .addOption(new Option('--cursor <cursor>', 'go on from the next_cursor of a JSON answer').conflicts('offset'));
-  return withReadingOptions(command)
-    .addHelpText('after', HELP)
-    .action(async (options: Options) => {
-      const query = traceQueryOf(command);
-      const list = await readTraces(createRead(options), query, options);
-      if (options.json) return printJson(list);
-      const shown = list.traces.length;
-      if (shown === 0) return print([whyEmpty(list, query)]);
-      print(showTraces(list, options.tz));
-      const next = options.cursor ? `--cursor ${list.next_cursor}` : `--offset ${list.offset + shown}`;
-      if (list.next_cursor)
-        note(`${showCount(shown)} of ${counted(list.total, 'trace')}. For the next ones add ${next}.`);
-    });
-}
+const command = withTraceFilters(new Command('traces'))
+  .description('List traces, newest first.')
+  .option('-n, --limit <count>', 'how many to list', wholeNumberFrom(1), 50)
+  .option('--offset <count>', 'how many to skip', wholeNumberFrom(0))
+  .addOption(new Option('--cursor <cursor>', 'go on from the next_cursor of a JSON answer').conflicts('offset'));
+
+export const tracesCommand = withReadingOptions(command)
+  .addHelpText('after', HELP)
+  .action(async (options: Options) => {
+    const query = traceQueryOf(command);
+    const list = await readTraces(createRead(options), query, options);
+    if (options.json) return printJson(list);
+    const shown = list.traces.length;
+    if (shown === 0) return print([whyEmpty(list, query)]);
+    print(showTraces(list, options.tz));
+    const next = options.cursor ? `--cursor ${list.next_cursor}` : `--offset ${list.offset + shown}`;
+    if (list.next_cursor)
+      note(`${showCount(shown)} of ${counted(list.total, 'trace')}. For the next ones add ${next}.`);
+  });

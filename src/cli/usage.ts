@@ -97,15 +97,14 @@ async function showUsage(options: Options, filters: Query): Promise<void> {
   print(sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ['', ...lines] : lines)));
 }
 
-export function usageCommand(): Command {
-  const by = new Option('--by, --group-by <what>', 'one table: by a name, or over time');
-  const period = new Option('--period <period>', 'a period that ends now').choices(['today', '24h', '7d', '30d']);
-  const command = new Command('usage')
-    .description('Show requests, tokens and cost, against the period before.')
-    .addOption(by.choices([...GROUPINGS, ...STEPS]))
-    .option('-n, --limit <count>', 'only the dearest rows of a table by name', wholeNumberFrom(1))
-    .addOption(period.conflicts(['from', 'to']));
-  return withReadingOptions(withFilters(command, FILTERS))
-    .addHelpText('after', HELP)
-    .action((options: Options) => showUsage(options, filtersOf(command, FILTERS)));
-}
+const by = new Option('--by, --group-by <what>', 'one table: by a name, or over time');
+const period = new Option('--period <period>', 'a period that ends now').choices(['today', '24h', '7d', '30d']);
+const command = new Command('usage')
+  .description('Show requests, tokens and cost, against the period before.')
+  .addOption(by.choices([...GROUPINGS, ...STEPS]))
+  .option('-n, --limit <count>', 'only the dearest rows of a table by name', wholeNumberFrom(1))
+  .addOption(period.conflicts(['from', 'to']));
+
+export const usageCommand = withReadingOptions(withFilters(command, FILTERS))
+  .addHelpText('after', HELP)
+  .action((options: Options) => showUsage(options, filtersOf(command, FILTERS)));
