@@ -1,11 +1,11 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import type { Health } from '../metrics/health.js';
 import { ROLES } from '../model/caller.js';
 import { version } from '../package.js';
 import type { Stages } from '../pipeline/stages.js';
-import { answers, Count, choice, MaybeText, nullable, Time } from '../server/schema-parts.js';
+import { Count, choice, MaybeText, nullable, Time } from '../server/schema-parts.js';
 import { DAY_MS } from '../totals/usage-buckets.js';
+import { route } from './route.js';
 
 const THREE_MONTHS_MS = 92 * DAY_MS;
 
@@ -53,29 +53,29 @@ const Answer = Type.Object(
 );
 export type DaemonStatus = Static<typeof Answer>;
 
-export function addStatusRoute(app: FastifyInstance, health: Health, stages: () => Stages): void {
-  const schema = {
-    summary: 'How this daemon fares, and who the caller is',
+export const daemonStatus = (health: Health, stages: () => Stages) =>
+  route('GET /v1/status', {
+    access: 'read',
     tags: ['daemon'],
-    response: answers(Answer),
-  };
-  app.get('/v1/status', { schema, config: { access: 'read' } }, async ({ caller }): Promise<DaemonStatus> => {
-    const { capture, recipe } = stages();
-    const { totalsLagMs, totalsStalled, whole } = await health.reportFor(caller);
-    return {
-      version,
-      started_at: new Date(health.startedAtMs).toISOString(),
-      uptime_seconds: Math.floor((Date.now() - health.startedAtMs) / 1000),
-      capture,
-      catalogue_date: recipe.catalogueDate,
-      catalogue_stale: Date.now() - Date.parse(recipe.catalogueDate) > THREE_MONTHS_MS,
-      caller: { name: caller.name, role: caller.role, org: caller.org },
-      totals_lag_ms: totalsLagMs,
-      totals_stalled: totalsStalled,
-      received: whole?.received ?? null,
-      refused: whole?.refused ?? null,
-      destinations: whole?.destinations ?? null,
-      hooks: whole?.hooks ?? null,
-    };
+    summary: 'How this daemon fares, and who the caller is',
+    answer: Answer,
+    async handler({ caller }) {
+      const { capture, recipe } = stages();
+      const { totalsLagMs, totalsStalled, whole } = await health.reportFor(caller);
+      return {
+        version,
+        started_at: new Date(health.startedAtMs).toISOString(),
+        uptime_seconds: Math.floor((Date.now() - health.startedAtMs) / 1000),
+        capture,
+        catalogue_date: recipe.catalogueDate,
+        catalogue_stale: Date.now() - Date.parse(recipe.catalogueDate) > THREE_MONTHS_MS,
+        caller: { name: caller.name, role: caller.role, org: caller.org },
+        totals_lag_ms: totalsLagMs,
+        totals_stalled: totalsStalled,
+        received: whole?.received ?? null,
+        refused: whole?.refused ?? null,
+        destinations: whole?.destinations ?? null,
+        hooks: whole?.hooks ?? null,
+      };
+    },
   });
-}

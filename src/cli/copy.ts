@@ -5,7 +5,7 @@ import { clusterPath } from '../embedded/cluster.js';
 import { messageOf, OperatorError } from '../model/errors.js';
 import { createLogger } from '../runtime/logger.js';
 import { openConnections } from '../store/connections.js';
-import { type Copied, type CopyOptions, copyDatabase } from '../store/copy-database.js';
+import { type CopyOptions, copyDatabase } from '../store/copy-database.js';
 import { findServer } from '../store/find-server.js';
 import { joinDatabase } from '../store/open-database.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
@@ -16,7 +16,7 @@ const HELP = `
 The copy is of one moment, also beside a running daemon, and the source keeps its data. To move for good, stop the
 daemon first, and afterwards set database.url to the target.`;
 
-async function copy(settings: Settings, url: string, progress: CopyOptions['progress']): Promise<Copied> {
+async function copy(settings: Settings, url: string, progress: CopyOptions['progress']) {
   if (!/^postgres(ql)?:\/\//.test(url)) {
     throw new OperatorError('--to must be a URL such as postgres://user@host/database.', { exitCode: 2 });
   }
@@ -46,25 +46,23 @@ async function copy(settings: Settings, url: string, progress: CopyOptions['prog
   }
 }
 
-function show({ rows, tables }: Copied): string {
+function show({ rows, tables }: Awaited<ReturnType<typeof copy>>): string {
   const filled = tables.filter((table) => table.rows > 0).map((table) => [table.name, table.rows.toLocaleString('en')]);
   const summary = `Copied ${counted(rows, 'row')}, and every table's count agrees. To use the copy, set database.url to it.`;
   return [...formatTable([{ title: 'TABLE' }, { title: 'ROWS', right: true }], filled), '', summary].join('\n');
 }
 
-export function copyCommand(): Command {
-  return withSettingsOption(new Command('copy'))
-    .description('copy all data from the configured database, embedded or not, into an empty Postgres')
-    .requiredOption('--to <url>', 'the empty database, on Postgres 15 or later')
-    .option('--json', 'print the result as JSON')
-    .addHelpText('after', HELP)
-    .action(async (options: { to: string; json?: boolean }, command: Command) => {
-      const settings = settingsOf(command);
-      let state = 'starting';
-      const display = startProgress(() => `copy: ${state}`);
-      const copied = await copy(settings, options.to, (done, total) => {
-        state = `${done.toLocaleString('en')} of ${counted(total, 'row')}`;
-      }).finally(() => display.stop());
-      console.log(options.json ? JSON.stringify(copied) : show(copied));
-    });
-}
+export const copyCommand = withSettingsOption(new Command('copy'))
+  .description('copy all data from the configured database, embedded or not, into an empty Postgres')
+  .requiredOption('--to <url>', 'the empty database, on Postgres 15 or later')
+  .option('--json', 'print the result as JSON')
+  .addHelpText('after', HELP)
+  .action(async (options: { to: string; json?: boolean }, command: Command) => {
+    const settings = settingsOf(command);
+    let state = 'starting';
+    const display = startProgress(() => `copy: ${state}`);
+    const copied = await copy(settings, options.to, (done, total) => {
+      state = `${done.toLocaleString('en')} of ${counted(total, 'row')}`;
+    }).finally(() => display.stop());
+    console.log(options.json ? JSON.stringify(copied) : show(copied));
+  });

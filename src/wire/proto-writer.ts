@@ -1,4 +1,4 @@
-import { ByteWriter, SHORT_TEXT } from './byte-writer.js';
+import { ByteWriter } from './byte-writer.js';
 import { BYTES, FIXED32, FIXED64, tag, VARINT } from './proto-cursor.js';
 
 const MAX_VARINT_BYTES = 10;
@@ -37,26 +37,26 @@ export class ProtoWriter extends ByteWriter {
   }
 
   /** Begins a nested message whose length is known, and which needs no `close`. */
-  announce(field: number, length: number): void {
+  beginField(field: number, length: number): void {
     this.start(field, BYTES, MAX_VARINT_BYTES + length);
     this.varint(length);
   }
 
   bytes(field: number, bytes: Uint8Array): void {
-    this.announce(field, bytes.length);
+    this.beginField(field, bytes.length);
     this.raw(bytes);
   }
 
   hex(field: number, hex: string): void {
-    this.announce(field, hex.length >> 1);
+    this.beginField(field, hex.length >> 1);
     this.putHex(hex, this.at);
     this.at += hex.length >> 1;
   }
 
   text(field: number, text: string): void {
-    if (text.length < SHORT_TEXT && this.ascii(field, text)) return;
-    this.announce(field, Buffer.byteLength(text));
-    this.at += this.buffer.write(text, this.at);
+    const body = this.open(field);
+    this.utf8(text);
+    this.close(body);
   }
 
   uint32(field: number, value: number): void {
@@ -87,21 +87,6 @@ export class ProtoWriter extends ByteWriter {
     this.start(field, FIXED64, 8);
     this.view.setFloat64(this.at, value, true);
     this.at += 8;
-  }
-
-  /** Writes nothing, and says so, if the text is not ASCII. */
-  private ascii(field: number, text: string): boolean {
-    const before = this.at;
-    this.announce(field, text.length);
-    const { buffer, at } = this;
-    let seen = 0;
-    for (let i = 0; i < text.length; i++) {
-      const code = text.charCodeAt(i);
-      seen |= code;
-      buffer[at + i] = code;
-    }
-    this.at = seen < 0x80 ? at + text.length : before;
-    return seen < 0x80;
   }
 
   private start(field: number, wireType: number, bodyBytes: number): void {
