@@ -37,6 +37,7 @@ import { createRefuse } from './server/status.js';
 import { type Database, openDatabase } from './store/open-database.js';
 import { readPseudonymKey } from './store/pseudonym-key.js';
 import { createReader } from './store/reader.js';
+import type { TotalsRules } from './totals/summarise-trace.js';
 import { loadServices } from './wire/protos.js';
 
 export interface Daemon {
@@ -61,14 +62,17 @@ async function startPipeline(database: Database, bus: EventBus, lifecycle: Lifec
   const pseudonymKey = await readPseudonymKey(database.jobs);
   const stages = await loadStages(settings, pseudonymKey);
 
-  const rootTimeoutMs = settings.traces.root_timeout_ms;
+  const rules: TotalsRules = {
+    rootTimeoutMs: settings.traces.root_timeout_ms,
+    price: (span) => intake.stages.price(span),
+  };
   const recent = new RecentSpans();
-  const totals = startTotals({ pool: database.totals, rootTimeoutMs, recent, bus, log: log('aggregate') });
+  const totals = startTotals({ pool: database.totals, rules, recent, bus, log: log('aggregate') });
   lifecycle.onStop(() => totals.stop());
 
   const decoders = new Decoders(settings.limits, log('pipeline'));
   lifecycle.onStop(async () => decoders.stop());
-  const writer = new SpanWriter(database.ingest, rootTimeoutMs, recent);
+  const writer = new SpanWriter(database.ingest, rules, recent);
   const ledger: Ledger = new Ledger({
     writer,
     commitTimeoutMs: settings.database.commit_timeout_ms,
@@ -80,7 +84,7 @@ async function startPipeline(database: Database, bus: EventBus, lifecycle: Lifec
       bus.emit('totalled', totalled);
     },
   });
-  const intake = new Intake(stages, { decoders, ledger, bus, log: log('pipeline') });
+  const intake: Intake = new Intake(stages, { decoders, ledger, bus, log: log('pipeline') });
   lifecycle.onReload(async (next, changed) => {
     const nextStages = await loadStages(next, pseudonymKey);
     if (!isDeepStrictEqual(intake.stages.recipe.providers, nextStages.recipe.providers))

@@ -2,6 +2,7 @@ import { startBackgroundJob } from '../runtime/background-job.js';
 import type { EventBus } from '../runtime/event-bus.js';
 import type { Logger } from '../runtime/logger.js';
 import type { Pool } from '../store/database.js';
+import type { TotalsRules } from '../totals/summarise-trace.js';
 import { settleDueTraces } from './aggregator.js';
 import type { RecentSpans } from './recent-spans.js';
 
@@ -13,7 +14,7 @@ const LEAST_GAP_MS = 50;
 
 export interface TotalsOptions {
   pool: Pool;
-  rootTimeoutMs: number;
+  rules: TotalsRules;
   recent: RecentSpans;
   bus: EventBus;
   log: Logger;
@@ -25,13 +26,13 @@ export interface TotalsJob {
   stop(): Promise<void>;
 }
 
-export function startTotals({ pool, rootTimeoutMs, recent, bus, log }: TotalsOptions): TotalsJob {
+export function startTotals({ pool, rules, recent, bus, log }: TotalsOptions): TotalsJob {
   let hasMarks = false;
   let startedAtMs = 0;
   const job = startBackgroundJob('totalling traces', POLL_MS, log, async () => {
     hasMarks = false;
     startedAtMs = performance.now();
-    const { totalled, more } = await settleDueTraces(pool, rootTimeoutMs, recent);
+    const { totalled, more } = await settleDueTraces(pool, rules, recent);
     if (totalled.length > 0) bus.emit('totalled', totalled);
     return more;
   });

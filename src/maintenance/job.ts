@@ -71,8 +71,11 @@ export async function lockTraces(client: Client, traces: TraceKey[]): Promise<Tr
 }
 
 /** Totals the locked traces from their spans as they are now, and corrects usage and delegations. */
-export function totalLocked(client: Client, { settings }: Job): Promise<Totalled[]> {
-  return settleMarked(client, FIRST_IN_LINE_MS, settings.traces.root_timeout_ms);
+export function totalLocked(client: Client, { settings, stages }: Job): Promise<Totalled[]> {
+  return settleMarked(client, FIRST_IN_LINE_MS, {
+    rootTimeoutMs: settings.traces.root_timeout_ms,
+    price: stages.price,
+  });
 }
 
 /** Passes all that waits for export through `edit`, and returns how many items it changed or removed. */

@@ -3,6 +3,7 @@ import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
 import { type Partition, partitionsBefore } from '../store/partitions.js';
 import { dropMonth, removeOldRuns } from '../store/runs/run-retention.js';
+import { removeOldResponses } from '../store/spans/response-keys.js';
 import { dropDay, sweepDay } from '../store/spans/span-retention.js';
 import { isConflict, isLockTimeout } from '../store/sql-state.js';
 import { type Expiry, removeOldTraces } from '../store/traces/trace-retention.js';
@@ -14,6 +15,8 @@ const QUIET_MS = 3000;
 const RETRY_MS = { first: 1000, longest: 600_000 };
 /** A day that a long trace keeps this far past its time is emptied of the others' spans row by row. */
 const OVERDUE_MS = HOUR_MS;
+/** For so long after a trace has expired, a twin that comes late is still not counted again. */
+const TWINS_AWAITED_MS = 30 * 24 * HOUR_MS;
 
 export const nothingRemoved = () => ({ traces: 0, spans: 0, runs: 0, partitions: 0 });
 
@@ -53,7 +56,9 @@ export class Remover {
       else if (traces.every((trace) => trace.traceDay > day.from))
         await this.whenDue(day, () => this.dropDay(day, expiry));
     }
-    return runs + traces.length > 0;
+    const beforeMs = expiry.cutoff.getTime() - TWINS_AWAITED_MS;
+    const hasMore = await this.step((client) => removeOldResponses(client, beforeMs));
+    return runs + traces.length > 0 || hasMore === true;
   }
 
   /** Gives undefined where another daemon is at work, or ingest was in the way. */

@@ -1,12 +1,5 @@
 import { picoToUsd } from '../model/money.js';
-import type { Price } from '../model/price.js';
-import { isImplausible } from '../model/usage.js';
-import type { StoredCall } from '../store/spans/reprice-spans.js';
-
-export interface PriceChange {
-  call: StoredCall;
-  price: Price | null;
-}
+import type { SpanSummary, Standing, Totalled } from '../model/trace.js';
 
 /** Costs are those of the changed calls alone, in dollars. Uncounted spans add nothing, as in a trace's totals. */
 type Difference = { changed_spans: number; cost_before: number; cost_after: number; difference: number };
@@ -23,6 +16,8 @@ interface Sums {
   after: bigint;
 }
 
+const countedCost = ({ price, uncounted }: Standing) => (uncounted === null && price?.cost) || 0n;
+
 function differenceOf({ spans, before, after }: Sums): Difference {
   const [costBefore, costAfter] = [picoToUsd(before), picoToUsd(after)];
   return {
@@ -37,18 +32,21 @@ function differenceOf({ spans, before, after }: Sums): Difference {
 export class RepriceReport {
   examined = 0;
   private readonly all: Sums = { spans: 0, before: 0n, after: 0n };
-  private readonly models = new Map<string, Sums & Pick<StoredCall, 'provider' | 'model'>>();
+  private readonly models = new Map<string, Sums & Pick<SpanSummary, 'provider' | 'model'>>();
 
-  add({ call, price }: PriceChange): void {
-    const { provider, model } = call;
-    const key = JSON.stringify([provider, model]);
-    const own = this.models.get(key) ?? { provider, model, spans: 0, before: 0n, after: 0n };
-    this.models.set(key, own);
-    const counts = (call.uncounted ?? 'implausible') === 'implausible' && !isImplausible(call.usage, price?.cost);
-    for (const sums of [this.all, own]) {
-      sums.spans++;
-      if (call.uncounted === null) sums.before += call.price?.cost ?? 0n;
-      if (counts) sums.after += price?.cost ?? 0n;
+  add({ spans, recounted }: Totalled): void {
+    for (const span of spans) {
+      const before = recounted?.get(span.id);
+      if (!before) continue;
+      const { provider, model } = span;
+      const key = JSON.stringify([provider, model]);
+      const own = this.models.get(key) ?? { provider, model, spans: 0, before: 0n, after: 0n };
+      this.models.set(key, own);
+      for (const sums of [this.all, own]) {
+        sums.spans++;
+        sums.before += countedCost(before);
+        sums.after += countedCost(span);
+      }
     }
   }
 

@@ -21,9 +21,7 @@ export interface ExportTarget {
 }
 
 /** What observers hear of a stored span. */
-export interface StoredSpan
-  extends SpanSummary,
-    Pick<Span, 'traceId' | 'resource' | 'scope' | 'toolName' | 'finishReason'> {
+export interface StoredSpan extends SpanSummary, Pick<Span, 'traceId' | 'resource' | 'scope' | 'finishReason'> {
   org: string;
   role: Value;
   delegatedBy: Value;

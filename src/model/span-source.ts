@@ -6,6 +6,6 @@ const DERIVED = new Map(EVENT_SOURCES.map((source) => [`spanledger.${source}`, s
 /** Whether a sender made the span, rather than the daemon from run events. */
 export const isSent = (span: StoredSpan): boolean => !DERIVED.has(span.scope.name);
 
-export function sourceOf({ scope }: StoredSpan): string {
+export function sourceOf({ scope }: Pick<StoredSpan, 'scope'>): string {
   return DERIVED.get(scope.name) ?? (scope.name === 'spanledger.v1' ? 'native' : 'otlp');
 }

@@ -19,10 +19,10 @@ export const OTLP_STATUS = { unset: 0, ok: 1, error: 2 } as const;
 
 /**
  * Why a span's usage stays out of its trace's totals: a call beneath it is the real one (`wrapper`), another span
- * records the same response (`twin`), it is no call and only repeats what calls reported (`summary`), or it claims
- * more than any real call could (`implausible`).
+ * bears the same call (`twin`), it is no call and only repeats what calls reported (`summary`), it claims more than any
+ * real call could (`implausible`), or no provider charges for it (`unbilled`), which only `normalise/` can tell.
  */
-export const UNCOUNTED_REASONS = ['wrapper', 'twin', 'summary', 'implausible'] as const;
+export const UNCOUNTED_REASONS = ['wrapper', 'twin', 'summary', 'implausible', 'unbilled'] as const;
 export type UncountedReason = (typeof UNCOUNTED_REASONS)[number];
 
 export interface Attributed {
@@ -152,6 +152,26 @@ export interface Span extends Attributed, Identities, Branch {
   redactedFields: string[];
   price: Price | null;
   uncounted: UncountedReason | null;
+  /** What it recorded itself, where its figures are merged from several records of its call. */
+  own: Figures | null;
+}
+
+/** All that a call's price depends on, beside its time. */
+export type Facts = Pick<
+  Span,
+  | 'provider'
+  | 'model'
+  | 'requestModel'
+  | 'usage'
+  | 'serviceTier'
+  | 'units'
+  | 'billing'
+  | 'reportedCost'
+  | 'reportedCostTrusted'
+>;
+
+export interface Figures extends Facts {
+  price: Price | null;
 }
 
 export function blankResource(): Resource {
@@ -216,6 +236,7 @@ export function blankSpan(resource: Resource, scope: Scope): Span {
     redactedFields: [],
     price: null,
     uncounted: null,
+    own: null,
     branchAgentId: null,
     branchLabels: null,
     ...UNNAMED,

@@ -35,6 +35,9 @@ export type SpanSummary = Pick<
   | 'input'
   | 'output'
   | 'uncounted'
+  | 'own'
+  | 'toolName'
+  | 'toolCallId'
 >;
 
 export interface Totals extends Record<SummedToken['field'], number> {
@@ -118,6 +121,8 @@ export interface Contribution
   totals: Pick<Totals, 'toolCallCount'>;
 }
 
+export type Standing = Pick<Span, 'price' | 'uncounted'>;
+
 /** A trace whose totals have just been worked out. */
 export interface Totalled extends TraceKey {
   /** Null for a new trace. */
@@ -125,6 +130,8 @@ export interface Totalled extends TraceKey {
   /** Null for one whose spans were all withdrawn. */
   after: TraceSummary | null;
   spans: readonly SpanSummary[];
+  /** How the stored spans that now count otherwise did before, by their ids. */
+  recounted?: Map<string, Standing>;
   /** Usage holds the trace up to here already, from before it expired or was erased. */
   countedToNs?: bigint;
 }

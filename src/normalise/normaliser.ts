@@ -3,6 +3,7 @@ import { usdToPico } from '../model/money.js';
 import { OTLP_STATUS, SPAN_TYPES, type Span, type SpanType } from '../model/span.js';
 import { readInput, readOutput } from './content/previews.js';
 import type { Dialect, Source } from './dialect.js';
+import { readRole } from './read-role.js';
 import { readUsage } from './read-usage.js';
 import { createRecogniser, type Reading } from './recognise.js';
 import { firstOf } from './sources.js';
@@ -93,6 +94,7 @@ export function createNormaliser(dialects: Dialect[], verbose = false): Normalis
     for (const dialect of reading.dialects) dialect.repair?.(view);
     readFields(view, reading);
     span.usage = readUsage(view, reading);
+    readRole(view);
     readCost(view, reading);
     readOutcome(view, reading);
     if (verbose) span.input = readInput(view, reading) ?? null;

@@ -2,6 +2,7 @@ import { makeOutgoing, outgoingSpan } from '../export/outgoing-span.js';
 import type { TraceDeclaration } from '../model/declaration.js';
 import type { Content, EncodedBatch } from '../model/encoded-span.js';
 import { messageOf } from '../model/errors.js';
+import { FREE } from '../model/figures.js';
 import { type RejectedCounts, Rejections } from '../model/rejections.js';
 import type { Resource, Scope, Span } from '../model/span.js';
 import { classifyFailure } from '../normalise/classify-failure.js';
@@ -107,7 +108,7 @@ export class Decoder {
         redactor.span(span);
         applyCapture(span, capture);
       }
-      for (const span of spans) span.price = price(span);
+      for (const span of spans) span.price = span.uncounted ? FREE : price(span);
       batch.add(spans);
       for (const content of contents) {
         // Nothing reads a span after its last copy, which may therefore change it.

@@ -13,12 +13,22 @@ import { ProtoWriter } from '../wire/proto-writer.js';
 import { writeSpan } from '../wire/write-span.js';
 
 /** Fields that differ from span to span. */
-const OWN = ['id', 'startNs', 'endNs', 'responseId', 'units', 'billing', 'reportedCost', 'ttftMs'] as const;
+const OWN = [
+  'id',
+  'startNs',
+  'endNs',
+  'responseId',
+  'toolCallId',
+  'units',
+  'billing',
+  'reportedCost',
+  'ttftMs',
+] as const;
 /** Fields that many spans have in common, whose values are listed once. */
 const SHARED = [
   ...(['traceId', 'parentId', 'name', 'type', 'status', 'error', 'resource', 'scope'] as const),
   ...(['provider', 'model', 'requestModel', 'serviceTier', 'reportedCostTrusted'] as const),
-  ...(['toolName', 'finishReason', 'labels', 'resourceLabels', 'agentOfResource'] as const),
+  ...(['toolName', 'finishReason', 'labels', 'resourceLabels', 'agentOfResource', 'uncounted'] as const),
   ...IDENTITIES.map(({ field }) => field),
 ];
 /** Fields that `BatchWriter` works out, in its order. */
@@ -120,7 +130,7 @@ export class BatchWriter {
   }
 }
 
-const AT_COMMIT = ['uncounted', 'branchAgentId', 'branchLabels', 'traceDay'];
+const AT_COMMIT = ['own', 'branchAgentId', 'branchLabels', 'traceDay'];
 /** Every span starts as a copy of this, since adding fields one by one would make a slow object. */
 const BLANK: Record<string, unknown> = Object.fromEntries(
   [...LISTED, 'price', 'usage', ...AT_COMMIT, 'org', 'targets', 'batch', 'at'].map((field) => [field, null]),

@@ -5,11 +5,14 @@ import type { Totalled } from '../model/trace.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { Partitions, spanPartition } from '../store/partitions.js';
 import { copySpans } from '../store/spans/copy-spans.js';
+import { saveFigures } from '../store/spans/recounts.js';
+import { claimResponses } from '../store/spans/response-keys.js';
 import { deleteSpans, withoutStored } from '../store/spans/stored-spans.js';
 import { isConflict, isLockTimeout, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
 import { markTraces } from '../store/traces/due-traces.js';
 import type { TracePlace } from '../store/traces/trace-columns.js';
 import { addTraces, keyOf } from '../store/traces/upsert-traces.js';
+import type { TotalsRules } from '../totals/summarise-trace.js';
 import { type Entry, type TraceInHand, tracesInHand } from './traces-in-hand.js';
 
 const MAX_ATTEMPTS = 5;
@@ -58,6 +61,16 @@ function placeSpans(places: Iterable<TracePlace>, traces: Map<string, TraceInHan
   return placed;
 }
 
+/** A trace that shares a response with another is left to the aggregator, even if it is new. */
+async function markTwins(client: Client, traces: Map<string, TraceInHand>): Promise<void> {
+  for (const key of await claimResponses(client, traces.values())) {
+    const trace = traces.get(key);
+    if (!trace) continue;
+    trace.hasTwins = true;
+    trace.summary.settlesAtMs = trace.receivedAtMs;
+  }
+}
+
 function additionsOf(places: TracePlace[], traces: Map<string, TraceInHand>): Addition[] {
   return places.map(({ org, id, revision }) => {
     const trace = traces.get(keyOf(org, id));
@@ -74,7 +87,7 @@ export class SpanWriter {
 
   constructor(
     private readonly pool: Pool,
-    private readonly rootTimeoutMs: number,
+    private readonly rules: TotalsRules,
     private readonly recent?: RecentSpans,
   ) {
     this.partitions = new Partitions(pool);
@@ -85,7 +98,7 @@ export class SpanWriter {
   }
 
   async write(entries: Entry[]): Promise<Written> {
-    const traces = tracesInHand(entries, Date.now(), this.rootTimeoutMs);
+    const traces = tracesInHand(entries, Date.now(), this.rules);
     const mayOverlap = ++this.underWay > 1 && performance.now() >= this.waryUntilMs;
     try {
       const { written, places, changedAtMs } =
@@ -100,10 +113,11 @@ export class SpanWriter {
   /** Unlike `write`, it replaces the stored copies of its spans and declarations. */
   revise(revision: Revision): Promise<Written> {
     const { org, withdrawn } = revision;
-    const traces = tracesInHand([revision], Date.now(), this.rootTimeoutMs);
+    const traces = tracesInHand([revision], Date.now(), this.rules);
     const shrunk = Array.from(new Set(withdrawn.map((span) => span.traceId)), (id) => ({ org, id }));
     return this.attempt(traces, async (client) => {
       await revision.prepare(client);
+      await markTwins(client, traces);
       const marked = await markTraces(client, shrunk, Date.now());
       const days = new Map(marked.map((trace) => [trace.id, trace.traceDay]));
       const places = await addTraces(client, traces.values(), Date.now(), 'given');
@@ -122,6 +136,7 @@ export class SpanWriter {
   /** The traces' locks come first, so this order can tell which spans are stored, and cannot deadlock with itself. */
   private writeTracesFirst(traces: Map<string, TraceInHand>): Promise<Committed> {
     return this.attempt(traces, async (client, expectRepeats) => {
+      await markTwins(client, traces);
       const changedAtMs = Date.now();
       const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
       const placed = placeSpans(places, traces);
@@ -142,6 +157,7 @@ export class SpanWriter {
       await this.ensurePartitions(traces);
       const limits = { timeoutMs: WRITE_TIMEOUT_MS, lockTimeoutMs: GIVE_WAY_MS };
       return await transaction(this.pool, limits, async (client) => {
+        await markTwins(client, traces);
         await this.store(client, stored);
         const changedAtMs = Date.now();
         const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
@@ -184,6 +200,9 @@ export class SpanWriter {
   /** `fresh` are those of the spans that were not stored before, or only as running. */
   private async store(client: Client, spans: EncodedSpan[], fresh = spans): Promise<void> {
     if (spans.length > 0) await copySpans(client, spans);
+    // Their rows were encoded before they met the other records of their calls.
+    const merged = spans.filter((span) => span.own).map((span) => ({ ...span, span }));
+    await saveFigures(client, merged);
     if (fresh.length > 0) for (const companion of this.companions) await companion(client, fresh);
   }
 
@@ -199,6 +218,10 @@ export class SpanWriter {
       if (trace) totalled.push({ org, id, before: null, after: trace.summary, spans: trace.spans });
     }
     await followTotals(client, totalled);
-    return { stored, totalled, marked: totalled.length < places.length };
+    return {
+      stored,
+      totalled,
+      marked: totalled.length < places.length || Array.from(traces.values()).some(({ hasTwins }) => hasTwins),
+    };
   }
 }

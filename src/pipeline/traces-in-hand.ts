@@ -4,7 +4,7 @@ import { traceDay } from '../store/partitions.js';
 import type { TraceWrite } from '../store/traces/trace-columns.js';
 import { keyOf } from '../store/traces/upsert-traces.js';
 import { FEW_SPANS } from '../totals/span-tree.js';
-import { isTrace, summariseTrace } from '../totals/summarise-trace.js';
+import { isTrace, summariseTrace, type TotalsRules } from '../totals/summarise-trace.js';
 
 /** What one request brings to the ledger. */
 export interface Entry {
@@ -16,6 +16,7 @@ export interface Entry {
 /** A trace as far as one commit knows it. Its totals are final if it is new, and ignored if it is known. */
 export interface TraceInHand extends TraceWrite {
   spans: EncodedSpan[];
+  hasTwins?: boolean;
 }
 
 interface Group {
@@ -73,7 +74,11 @@ function groupByTrace(entries: Entry[]): Map<string, Group> {
 }
 
 /** By `keyOf`. */
-export function tracesInHand(entries: Entry[], nowMs: number, rootTimeoutMs: number): Map<string, TraceInHand> {
+export function tracesInHand(
+  entries: Entry[],
+  nowMs: number,
+  { rootTimeoutMs, price }: TotalsRules,
+): Map<string, TraceInHand> {
   const traces = new Map<string, TraceInHand>();
   for (const [key, { org, id, declared, spans: given }] of groupByTrace(entries)) {
     const spans = withoutCopies(given);
@@ -82,6 +87,7 @@ export function tracesInHand(entries: Entry[], nowMs: number, rootTimeoutMs: num
       spans,
       { nowMs, receivedAtMs: nowMs, rootTimeoutMs },
       declared,
+      { price },
     );
     for (const span of spans) span.uncounted = uncounted.get(span) ?? null;
     if (branches.size > 0) for (const span of spans) Object.assign(span, branches.get(span.id));

@@ -1,5 +1,5 @@
 import type { SpanSummary, TraceSummary } from '../model/trace.js';
-import { byStart, findParents, type Parents } from './span-tree.js';
+import { byStart, findParents, nearestAbove } from './span-tree.js';
 
 /** An agent span that may be the work of a delegation. */
 export interface Handover {
@@ -18,21 +18,8 @@ export function mayHaveHandovers(spans: readonly SpanSummary[], trace: TraceSumm
   return agents > (trace.parentTraceId === null ? 1 : 0);
 }
 
-/** Finds the nearest agent span above any span, walking no stretch of the tree twice. */
-function agentsAbove(parents: Parents): (span: SpanSummary) => SpanSummary | undefined {
-  const known = new Map<SpanSummary, SpanSummary | undefined>();
-  return (start) => {
-    const walked: SpanSummary[] = [];
-    let span = parents.get(start);
-    for (; span && !isAgent(span) && !known.has(span); span = parents.get(span)) walked.push(span);
-    const agent = span && !isAgent(span) ? known.get(span) : span;
-    for (const each of walked) known.set(each, agent);
-    return agent;
-  };
-}
-
 export function findHandovers(spans: readonly SpanSummary[], trace: TraceSummary): Handover[] {
-  const agentAbove = agentsAbove(findParents(spans));
+  const agentAbove = nearestAbove(findParents(spans), isAgent);
   const agents = spans.filter(isAgent).sort(byStart);
   const root = agents.find((span) => span.parentId === null);
   // A trace without a stated agent borrows one from any of its spans, and that one cannot be the root's.

@@ -49,6 +49,22 @@ function parentAmong(spans: readonly SpanSummary[], { parentId }: SpanSummary): 
   return undefined;
 }
 
+/** Finds the nearest such span above any span, walking no stretch of the tree twice. */
+export function nearestAbove(
+  parents: Parents,
+  isSought: (span: SpanSummary) => boolean,
+): (span: SpanSummary) => SpanSummary | undefined {
+  const known = new Map<SpanSummary, SpanSummary | undefined>();
+  return (start) => {
+    const walked: SpanSummary[] = [];
+    let span = parents.get(start);
+    for (; span && !isSought(span) && !known.has(span); span = parents.get(span)) walked.push(span);
+    const found = span && !isSought(span) ? known.get(span) : span;
+    for (const each of walked) known.set(each, found);
+    return found;
+  };
+}
+
 export function findParents(spans: readonly SpanSummary[]): Parents {
   if (spans.length <= FEW_SPANS && !spans.some((span) => mayCloseLoop(span, parentAmong(spans, span)))) {
     return { get: (span) => parentAmong(spans, span) };

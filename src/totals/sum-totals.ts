@@ -2,7 +2,8 @@ import { recordOf } from '../model/record-of.js';
 import type { UncountedReason } from '../model/span.js';
 import type { SpanSummary, Totals, UsageShare } from '../model/trace.js';
 import { addTokens, SUMMED_TOKENS } from '../model/usage.js';
-import { hasUsage } from './counting.js';
+import { hasUsage } from './same-call.js';
+import { isToolCall } from './tool-calls.js';
 
 const NOTHING: Totals = {
   spanCount: 0,
@@ -29,7 +30,7 @@ export function sumTotals(
   totals.spanCount = spans.length;
   for (const span of spans) {
     if (span.status === 'error') totals.errorCount++;
-    if (span.type === 'tool_call') totals.toolCallCount++;
+    if (isToolCall(span, uncounted)) totals.toolCallCount++;
     if (span.type === 'llm_call' && !hasUsage(span) && !uncounted.has(span)) totals.unmeteredCallCount++;
   }
   for (const share of shares) {

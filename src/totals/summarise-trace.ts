@@ -1,12 +1,12 @@
 import type { Declaration } from '../model/declaration.js';
 import { IDENTITIES, type Identity } from '../model/dimensions.js';
 import { recordOf } from '../model/record-of.js';
-import type { UncountedReason } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { nsToMs } from '../model/time.js';
 import { PREVIEW_CHARACTERS, type SpanSummary, type TraceSummary } from '../model/trace.js';
+import type { Pricer } from '../pricing/pricer.js';
 import { type Branches, findBranches, labelsOfTrace } from './branches.js';
-import { findUncounted } from './counting.js';
+import { type Counted, type Counting, countSpans } from './counting.js';
 import { findParents, inStartOrder } from './span-tree.js';
 import { sumTotals } from './sum-totals.js';
 import { extentOf, isBelievable } from './trace-extent.js';
@@ -20,9 +20,15 @@ export interface TraceClock {
   rootTimeoutMs: number;
 }
 
-export interface Summarised {
+/** What the settings say of totals. */
+export interface TotalsRules {
+  rootTimeoutMs: number;
+  /** For a call that is merged from several records. */
+  price: Pricer;
+}
+
+export interface Summarised extends Counted {
   trace: TraceSummary;
-  uncounted: Map<SpanSummary, UncountedReason>;
   branches: Branches;
 }
 
@@ -42,6 +48,7 @@ export function summariseTrace(
   unordered: readonly SpanSummary[],
   clock: TraceClock,
   declared: Declaration = {},
+  counting: Counting = {},
 ): Summarised {
   const { opened, finished } = declared;
   const spans = inStartOrder(unordered);
@@ -61,9 +68,9 @@ export function summariseTrace(
 
   const identity = (key: Identity) =>
     opened?.[key] ?? top?.[key] ?? spans.find((span) => span[key] !== null)?.[key] ?? null;
+  const { uncounted, refigured } = countSpans(spans, parents, counting);
   const models = new Set<string>();
   for (const { model } of spans) if (model !== null) models.add(model);
-  const uncounted = findUncounted(spans, parents);
   const labels = labelsOfTrace(spans, top);
   const branches = findBranches(spans, parents, { agentId: identity('agentId'), labels });
   const shares = usageShares(spans, uncounted, extent, branches);
@@ -89,5 +96,5 @@ export function summariseTrace(
   };
   // An erased span has an empty user, so that its trace's spend does not pass to the next one.
   trace.userId ||= null;
-  return { trace, uncounted, branches };
+  return { trace, uncounted, refigured, branches };
 }

@@ -5,7 +5,8 @@ import { NO_SHARE, type SpanSummary, type UsageShare } from '../model/trace.js';
 import { addTokens, SUMMED_TOKENS } from '../model/usage.js';
 import { cacheSaving } from '../pricing/cost.js';
 import { type Branches, TRUNK } from './branches.js';
-import { hasUsage } from './counting.js';
+import { hasUsage } from './same-call.js';
+import { isToolCall } from './tool-calls.js';
 import type { Extent } from './trace-extent.js';
 import { quarterOf } from './usage-buckets.js';
 
@@ -65,6 +66,6 @@ export function usageShares(
     if (price?.rates) share.cacheSaving += cacheSaving(span, price.rates);
   }
   if (branches.size === 0) return Array.from(shares.values());
-  const tools = spans.filter((span) => span.type === 'tool_call' && !uncounted.has(span));
+  const tools = spans.filter((span) => isToolCall(span, uncounted));
   return [...shares.values(), ...toolShares(tools, extent, branches)];
 }

@@ -13,7 +13,9 @@ import { blankSpans, deleteDelegations, deleteTraces, saveDeclaration } from '..
 import type { Search } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
 import { addSignalCounts } from '../../store/signal-counts.js';
+import { eraseSharedResponses } from '../../store/spans/shared-responses.js';
 import { deleteSpans } from '../../store/spans/stored-spans.js';
+import { markTraces } from '../../store/traces/due-traces.js';
 import { saveErased, takeErased } from '../../store/traces/erased-traces.js';
 import { appendUsage } from '../../store/usage/usage-journal.js';
 import { lockTraces, totalLocked } from '../job.js';
@@ -94,6 +96,12 @@ export async function removeTraces(client: Client, job: EraseJob, search: Search
   const going = totalled.filter(({ id }) => whole.has(id));
   await releaseUsage(client, job, erased, going);
   await deleteTraces(client, org, erased);
+  const twins = await eraseSharedResponses(
+    client,
+    erased.map((id) => ({ org, id })),
+    job.withUsage,
+  );
+  await markTraces(client, twins, Date.now());
   await deleteDelegations(client, org, erased);
 
   for (const { run, seqs } of runs) if (seqs) await trimRun(client, run, seqs, erased);

@@ -1,14 +1,7 @@
-import { formatUsd, parseUsd } from '../../model/money.js';
-import type { Price } from '../../model/price.js';
-import type { UncountedReason } from '../../model/span.js';
 import { formatTime } from '../../model/time.js';
 import type { TraceKey } from '../../model/trace.js';
-import { PLAUSIBLE } from '../../model/usage.js';
-import type { Priceable } from '../../pricing/pricer.js';
 import type { Client } from '../database.js';
-import { keyOf } from '../traces/upsert-traces.js';
-import { type PriceColumns, priceOf, USAGE_COLUMNS, type UsageColumns, usageOf } from './span-row.js';
-import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY, type SpanKey } from './stored-spans.js';
+import { keyParameters } from '../traces/expired-traces.js';
 
 /** The spans of one organisation, or of all, that started in a range. */
 export interface SpanRange {
@@ -21,9 +14,11 @@ export interface PlacedTrace extends TraceKey {
   traceDay: string;
 }
 
-export interface StoredCall extends SpanKey, Priceable {
-  price: Price | null;
-  uncounted: UncountedReason | null;
+export interface TraceInRange extends PlacedTrace {
+  spanCount: number;
+  startNs: bigint;
+  /** The latest that a span of it can truly start, to the microsecond. Null while it runs. */
+  lastNs: bigint | null;
 }
 
 const timeOr = (ns: bigint | undefined, open: string) => (ns === undefined ? open : formatTime(ns));
@@ -38,79 +33,44 @@ export async function countTracesInRange(client: Client, range: SpanRange): Prom
   return (await client.query<{ count: number }>(sql, rangeValues(range))).rows[0]?.count ?? 0;
 }
 
+const TRACES_IN_RANGE = `
+  SELECT org, id, trace_day AS "traceDay", span_count AS "spanCount", start_time AS "startNs",
+    CASE WHEN end_time IS NOT NULL THEN greatest(end_time, received_at) END AS "lastNs"
+  FROM traces WHERE ${MAY_HOLD_RANGE}`;
+
 /** In the order of their keys, which unlike their times never change. */
 export async function nextTracesInRange(
   client: Client,
   range: SpanRange,
   after: TraceKey | undefined,
   limit: number,
-): Promise<PlacedTrace[]> {
-  const { rows } = await client.query<PlacedTrace>(
-    `SELECT org, id, trace_day AS "traceDay" FROM traces
-     WHERE ${MAY_HOLD_RANGE} AND (id, org) > ($4, $5) ORDER BY id, org LIMIT $6`,
-    [...rangeValues(range), after?.id ?? '0'.repeat(32), after?.org ?? '', limit],
+): Promise<TraceInRange[]> {
+  const sql = `${TRACES_IN_RANGE} AND (id, org) > ($4, $5) ORDER BY id, org LIMIT $6`;
+  const values = [...rangeValues(range), after?.id ?? '0'.repeat(32), after?.org ?? '', limit];
+  return (await client.query<TraceInRange>(sql, values)).rows;
+}
+
+export async function pickTracesInRange(client: Client, range: SpanRange, keys: TraceKey[]): Promise<TraceInRange[]> {
+  const sql = `${TRACES_IN_RANGE} AND id = ANY($4) AND (id, org) IN (SELECT * FROM unnest($4::uuid[], $5::text[]))`;
+  return (await client.query<TraceInRange>(sql, [...rangeValues(range), ...keyParameters(keys)])).rows;
+}
+
+/** The traces of each response id that a few have in common. It reads every span. */
+export async function findResponseSharers(client: Client, range: SpanRange): Promise<TraceKey[][]> {
+  const { rows } = await client.query<{ org: string; ids: string[] }>(
+    `SELECT org, array_agg(replace(trace_id::text, '-', '')) AS ids
+     FROM (SELECT DISTINCT org, response_id, trace_id FROM spans
+       WHERE response_id IS NOT NULL AND ($1::text IS NULL OR org = $1) AND end_time >= $2 AND start_time <= $3) calls
+     GROUP BY org, response_id HAVING count(*) BETWEEN 2 AND 16`,
+    rangeValues(range),
   );
-  return rows;
+  return rows.map(({ org, ids }) => ids.map((id) => ({ org, id })));
 }
 
-interface CallRow extends SpanKey, UsageColumns, PriceColumns, Omit<Priceable, 'usage' | 'startNs' | 'reportedCost'> {
-  start_time: bigint;
-  start_nanos: number;
-  reported_cost: string | null;
-  uncounted: UncountedReason | null;
-  /** When its usage counts: at its own start, or at its trace's if that is stray. */
-  counts_at: bigint;
-}
-
-function callOf(row: CallRow): StoredCall {
-  const { reported_cost: reported } = row;
-  return {
-    ...row,
-    usage: usageOf(row),
-    startNs: row.start_time + BigInt(row.start_nanos),
-    reportedCost: reported === null ? null : parseUsd(reported),
-    price: priceOf(row),
-  };
-}
-
-/** The spans of these traces that count in the range, and have tokens or an implausible cost. */
-export async function readCalls(client: Client, traces: PlacedTrace[], range: SpanRange): Promise<StoredCall[]> {
-  const { rows } = await client.query<CallRow>(
-    `SELECT s.org, s.trace_day AS "traceDay", trace_id AS "traceId", span_id AS id, s.start_time, s.start_nanos,
-       provider, model, request_model AS "requestModel", ${USAGE_COLUMNS}, s.total_cost, cost_source, rates,
-       cost_caveats, service_tier AS "serviceTier", units, billing,
-       reported_cost, reported_cost_trusted AS "reportedCostTrusted", uncounted_reason AS uncounted,
-       CASE WHEN s.start_time < t.start_time OR s.start_time > greatest(coalesce(t.end_time, 'infinity'), t.received_at)
-         THEN t.start_time ELSE s.start_time END AS counts_at
-     FROM spans s JOIN traces t ON t.id = s.trace_id AND t.org = s.org
-     WHERE trace_id = ANY($1) AND s.trace_day = ANY($2)
-       AND (input_tokens > 0 OR output_tokens > 0 OR units IS NOT NULL OR s.total_cost > ${formatUsd(PLAUSIBLE.cost)})`,
-    [traces.map((trace) => trace.id), Array.from(new Set(traces.map((trace) => trace.traceDay)))],
-  );
-  const wanted = new Set(traces.map((trace) => keyOf(trace.org, trace.id)));
-  const { fromNs = 0n, toNs } = range;
-  return rows
-    .filter((row) => wanted.has(keyOf(row.org, row.traceId)))
-    .filter((row) => {
-      const ns = row.counts_at + BigInt(row.start_nanos);
-      return ns >= fromNs && (toNs === undefined || ns < toNs);
-    })
-    .map(callOf);
-}
-
-export async function savePrices(client: Client, changes: { call: SpanKey; price: Price | null }[]): Promise<void> {
-  await client.query(
-    `UPDATE spans s SET total_cost = k.cost, cost_source = k.source, rates = k.rates::json,
-       cost_caveats = k.caveats::json
-     FROM unnest(${KEY_LISTS}, $5::numeric[], $6::text[], $7::text[], $8::text[])
-       AS k (${KEY_NAMES}, cost, source, rates, caveats)
-     WHERE ${MATCHES_KEY}`,
-    [
-      ...keyLists(changes.map(({ call }) => call)),
-      changes.map(({ price }) => price && formatUsd(price.cost)),
-      changes.map(({ price }) => price?.source),
-      changes.map(({ price }) => price?.rates && JSON.stringify(price.rates)),
-      changes.map(({ price }) => (price?.caveats.length ? JSON.stringify(price.caveats) : null)),
-    ],
-  );
+/** Gives what the work found, and leaves the database as it was. */
+export async function undoing<Result>(client: Client, work: () => Promise<Result>): Promise<Result> {
+  await client.query('SAVEPOINT dry_run');
+  const result = await work();
+  await client.query('ROLLBACK TO dry_run');
+  return result;
 }

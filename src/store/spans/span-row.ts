@@ -10,6 +10,7 @@ import type { JsonObject } from '../../model/value.js';
 import type { Origin } from './origins.js';
 import { restoreEvent, restoreLink, type StoredEvent, type StoredLink, type StoredOtlp } from './span-documents.js';
 import { restoreAttributes } from './stored-attributes.js';
+import { restoreFigures, type StoredFigures } from './stored-figures.js';
 
 export interface TimeColumns {
   start_time: bigint;
@@ -70,6 +71,9 @@ export interface SummaryRow extends TimeColumns, PriceColumns, UsageColumns, Ide
   reported_cost: string | null;
   reported_cost_trusted: boolean;
   uncounted_reason: UncountedReason | null;
+  own_figures: StoredFigures | null;
+  tool_name: string | null;
+  tool_call_id: string | null;
   input_preview: string | null;
   output_preview: string | null;
 }
@@ -103,6 +107,9 @@ export function summaryOf(row: SummaryRow): SpanSummary {
     reportedCostTrusted: row.reported_cost_trusted,
     price: priceOf(row),
     uncounted: row.uncounted_reason,
+    own: row.own_figures && restoreFigures(row.own_figures),
+    toolName: row.tool_name,
+    toolCallId: row.tool_call_id,
     input: row.input_preview,
     output: row.output_preview,
     ...recordOf(IDENTITIES, 'field', ({ column }) => row[column]),
@@ -116,8 +123,6 @@ export interface SpanRow extends SummaryRow {
   error_class: string | null;
   retryable: boolean | null;
   finish_reason: string | null;
-  tool_name: string | null;
-  tool_call_id: string | null;
   attributes: JsonObject;
   origin_id: string;
   events: StoredEvent[] | null;
@@ -149,8 +154,6 @@ export function spansOf(rows: SpanRow[], originOf: (id: string) => Origin): Span
       errorClass: row.error_class,
       retryable: row.retryable,
       finishReason: row.finish_reason,
-      toolName: row.tool_name,
-      toolCallId: row.tool_call_id,
       marks: null,
       withheld: null,
       withheldKeys: row.withheld_keys ?? [],

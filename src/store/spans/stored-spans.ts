@@ -1,5 +1,4 @@
 import type { EncodedSpan } from '../../model/encoded-span.js';
-import type { UncountedReason } from '../../model/span.js';
 import { PREVIEW_CHARACTERS, type SpanSummary } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import type { TracePlace } from '../traces/trace-columns.js';
@@ -71,7 +70,8 @@ export async function readSummaries(client: Client, traces: TracePlace[]): Promi
        start_time, start_nanos, end_time, end_nanos, ${IDENTITY_COLUMNS},
        provider, model, request_model, response_id, ${USAGE_COLUMNS}, service_tier, units, billing, ttft_ms,
        labels, resource_labels, agent_of_resource, branch_agent_id, branch_labels,
-       total_cost, cost_source, cost_caveats, reported_cost, reported_cost_trusted, uncounted_reason,
+       total_cost, cost_source, cost_caveats, reported_cost, reported_cost_trusted, uncounted_reason, own_figures,
+       tool_name, tool_call_id,
        CASE WHEN cache_read_tokens > 0 OR cache_creation_tokens > 0 OR units IS NOT NULL THEN rates END AS rates,
        substr(input_preview, 1, ${PREVIEW_READ}) AS input_preview, substr(output_preview, 1, ${PREVIEW_READ}) AS output_preview
      FROM spans WHERE trace_id = ANY($1) AND trace_day = ANY($2)`,
@@ -80,18 +80,4 @@ export async function readSummaries(client: Client, traces: TracePlace[]): Promi
   const summaries = new Map<string, SpanSummary[]>(traces.map((trace) => [keyOf(trace.org, trace.id), []]));
   for (const row of rows) summaries.get(keyOf(row.org, row.trace_id))?.push(summaryOf(row));
   return summaries;
-}
-
-export interface Recount extends SpanKey {
-  reason: UncountedReason | null;
-}
-
-export async function saveRecounts(client: Client, recounts: Recount[]): Promise<void> {
-  if (recounts.length === 0) return;
-  await client.query(
-    `UPDATE spans s SET uncounted_reason = k.reason
-     FROM unnest(${KEY_LISTS}, $5::text[]) AS k (${KEY_NAMES}, reason)
-     WHERE ${MATCHES_KEY}`,
-    [...keyLists(recounts), recounts.map((recount) => recount.reason)],
-  );
 }

@@ -3,6 +3,7 @@ import { nsToMs } from '../../model/time.js';
 import type { Contribution, TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from './contributions.js';
+import { isAmongKeys, keyParameters } from './expired-traces.js';
 import type { TracePlace } from './trace-columns.js';
 import { restoreDeclaration, type StoredDeclaration } from './trace-documents.js';
 
@@ -21,12 +22,11 @@ interface DueRow extends TracePlace, ContributionRow {
   declared: StoredDeclaration | null;
 }
 
-/** The traces whose `settle_at` has come, the longest waiting first. */
-export async function findDueTraces(client: Client, nowMs: number, limit: number): Promise<DueTrace[]> {
+async function readWhere(client: Client, condition: string, values: unknown[]): Promise<DueTrace[]> {
   const { rows } = await client.query<DueRow>(
     `SELECT org, id, trace_day AS "traceDay", revision, received_at, changed_at, span_count, declared, ${CONTRIBUTION_COLUMNS}
-     FROM traces WHERE settle_at <= $1 ORDER BY settle_at LIMIT $2`,
-    [new Date(nowMs), limit],
+     FROM traces t WHERE ${condition}`,
+    values,
   );
   return rows.map((row) => ({
     org: row.org,
@@ -40,6 +40,14 @@ export async function findDueTraces(client: Client, nowMs: number, limit: number
     before: contributionOf(row),
   }));
 }
+
+/** The traces whose `settle_at` has come, the longest waiting first. */
+export const findDueTraces = (client: Client, nowMs: number, limit: number): Promise<DueTrace[]> =>
+  readWhere(client, 'settle_at <= $1 ORDER BY settle_at LIMIT $2', [new Date(nowMs), limit]);
+
+/** Due or not. */
+export const readTraces = (client: Client, traces: TraceKey[]): Promise<DueTrace[]> =>
+  readWhere(client, isAmongKeys('id'), keyParameters(traces));
 
 /** Has the aggregator total these traces again, and locks them. Call it before changing their spans. */
 export async function markTraces(client: Client, traces: TraceKey[], nowMs: number): Promise<TracePlace[]> {

@@ -9,8 +9,9 @@ import { SpanLinks } from './span-links.js';
 
 const WHY_UNCOUNTED: Record<NonNullable<SpanJson['uncounted_reason']>, string> = {
   wrapper: 'It is a wrapper round a call beneath it that reports its own usage, so counting both would bill twice.',
-  twin: 'Another span in this trace records the same call, with the same response id and usage, and that one counts.',
+  twin: 'Another span, in this trace or another, records the same call, and that one counts.',
   summary: 'It is not a model call itself. It repeats what the calls in this trace report, and those count.',
+  unbilled: 'No provider charges for it: it counts tokens, polls for a response, or was answered from a cache.',
   implausible: 'It claims over ten billion tokens or a million dollars, which no real call does. Check its sender.',
 };
 
