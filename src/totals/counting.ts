@@ -1,9 +1,9 @@
 // Each call once: which spans count, and with what figures.
 import { areSameFacts, figuresOf, ownFigures } from '../model/figures.js';
-import type { Figures, UncountedReason } from '../model/span.js';
+import type { Facts, Figures, UncountedReason } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
 import type { Pricer } from '../pricing/pricer.js';
-import { findCalls, recordsOf } from './find-calls.js';
+import { findCalls, mergeRecords } from './find-calls.js';
 import { mergeFacts } from './merge-facts.js';
 import type { Parents } from './span-tree.js';
 import { excludeSummaries } from './summaries.js';
@@ -24,9 +24,8 @@ export interface Counted {
 }
 
 /** A call keeps its price while its facts stay, so that only `reprice` applies new rates to the past. */
-function refigure(span: SpanSummary, records: Figures[], price: Pricer, refigured: Counted['refigured']): void {
+function refigure(span: SpanSummary, facts: Facts, price: Pricer, refigured: Counted['refigured']): void {
   const own = figuresOf(ownFigures(span));
-  const facts = records.length > 1 ? mergeFacts(own, records) : own;
   if (areSameFacts(facts, span)) return;
   refigured.set(span, figuresOf(span));
   Object.assign(span, facts);
@@ -42,8 +41,14 @@ export function countSpans(spans: SpanSummary[], parents: Parents, { price, else
   for (const span of spans) {
     const everywhere = elsewhere?.get(span);
     if (!price || (!span.own && !everywhere && !calls.others.has(span))) continue;
-    const here = uncounted.has(span) ? [] : recordsOf(span, calls).map((record) => figuresOf(ownFigures(record)));
-    refigure(span, everywhere ?? here, price, refigured);
+    const own = ownFigures(span);
+    const isMerged = calls.others.has(span) && !uncounted.has(span);
+    const facts = everywhere
+      ? mergeFacts(own, everywhere, true)
+      : isMerged
+        ? mergeRecords(span, calls)
+        : figuresOf(own);
+    refigure(span, facts, price, refigured);
   }
   excludeRepeatedTools(spans, parents, uncounted);
   excludeSummaries(spans, parents, uncounted);

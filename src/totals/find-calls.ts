@@ -1,9 +1,10 @@
 // Which of a trace's spans record the same call.
 import { ownFigures } from '../model/figures.js';
 import { isUnique } from '../model/response-id.js';
-import type { SpanType, UncountedReason } from '../model/span.js';
+import type { Facts, SpanType, UncountedReason } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
 import { isImplausible } from '../model/usage.js';
+import { mergeFacts } from './merge-facts.js';
 import { areTwins, encloses, hasUsage, mayBeOneModel, overlap, usageKey } from './same-call.js';
 import { FEW_SPANS, nearestAbove, type Parents } from './span-tree.js';
 
@@ -21,6 +22,12 @@ export const isMetered = (span: SpanSummary): boolean => hasUsage(ownFigures(spa
 export const endsWrapping = ({ type }: SpanSummary): boolean => type === 'tool_call' || type === 'agent';
 
 export const recordsOf = (call: SpanSummary, { others }: Calls): SpanSummary[] => [call, ...(others.get(call) ?? [])];
+
+export function mergeRecords(call: SpanSummary, calls: Calls): Facts {
+  const records = recordsOf(call, calls);
+  const isOneResponse = call.responseId !== null && records.every(({ responseId }) => responseId === call.responseId);
+  return mergeFacts(ownFigures(call), records.map(ownFigures), isOneResponse);
+}
 
 function join(found: Calls, call: SpanSummary, record: SpanSummary): void {
   const others = found.others.get(call) ?? [];

@@ -18,19 +18,25 @@ function mergeInput(known: Usage, other: Usage): Usage {
   return fits ? filled : known;
 }
 
+/** A stream opens with a count of so few output tokens, which some emitters never correct. */
+const OPENING_OUTPUT = 10;
+
 function mergeOutput(known: Usage, { output, thinking }: Usage): Usage {
-  const adds =
-    output && (!known.output || (!known.thinking && thinking && [output, output - thinking].includes(known.output)));
-  return adds ? { ...known, output, thinking } : known;
+  if (!output) return known;
+  const isPartial = (known.output ?? 0) < Math.min(output, OPENING_OUTPUT);
+  const addsThinking = !known.thinking && thinking && [output, output - thinking].includes(known.output ?? 0);
+  return isPartial || addsThinking ? { ...known, output, thinking } : known;
 }
 
-/** Counts that agree on neither side are not of the same request, as when a wrapper estimates its own. */
-function mergeUsage(known: Usage, other: Usage): Usage {
+function mergeUsage(known: Usage, other: Usage, isOneResponse: boolean): Usage {
   const sides = [
     known.input && other.input ? inputsAgree(known, other) : undefined,
     known.output && other.output ? outputsAgree(known, other) : undefined,
   ];
-  return sides.includes(true) || !sides.includes(false) ? mergeOutput(mergeInput(known, other), other) : known;
+  if (sides.includes(true) || !sides.includes(false)) return mergeOutput(mergeInput(known, other), other);
+  // Counts that agree on neither side are an estimate, unless they add what was billed on top, such as a compaction.
+  const isLarger = (other.input ?? 0) > (known.input ?? 0) && (other.output ?? 0) > (known.output ?? 0);
+  return isOneResponse && isLarger ? other : known;
 }
 
 /** These names are also those of client libraries, which reach other billers too. */
@@ -84,7 +90,7 @@ export function mergeBilling(records: Facts[], tiered: Facts, caveats: Caveat[])
  * `records` has the one nearest to the provider first, and that one settles a disagreement. The bearer keeps its own
  * names, unless another's find a better price.
  */
-export function mergeFacts(bearer: Figures, records: Figures[]): Facts {
+export function mergeFacts(bearer: Figures, records: Figures[], isOneResponse: boolean): Facts {
   const all = [bearer, ...records];
   const named = best(all, namingRank);
   const tiered = best(records, tierRank);
@@ -98,7 +104,7 @@ export function mergeFacts(bearer: Figures, records: Figures[]): Facts {
     provider: named.provider ?? all.find((record) => record.provider)?.provider ?? null,
     model: named.model ?? all.find((record) => record.model)?.model ?? null,
     requestModel: named.requestModel,
-    usage: records.reduce((usage, record) => mergeUsage(usage, record.usage), metered.usage),
+    usage: records.reduce((usage, record) => mergeUsage(usage, record.usage, isOneResponse), metered.usage),
     serviceTier: tiered.serviceTier,
     units: mergeUnits(records),
     billing: mergeBilling(records, tiered, doubtsLeft(metered.billing?.caveats ?? [], records)),

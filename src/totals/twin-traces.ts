@@ -1,10 +1,9 @@
 // Calls that several traces record, as when a framework and a provider's client do not share their context.
-import { figuresOf, ownFigures, type Sighting } from '../model/figures.js';
+import { ownFigures, type Sighting } from '../model/figures.js';
 import { isCall, sharedIdOf } from '../model/response-id.js';
 import type { Figures } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
-import { findCalls, recordsOf } from './find-calls.js';
-import { mergeFacts } from './merge-facts.js';
+import { findCalls, mergeRecords, recordsOf } from './find-calls.js';
 import { areTwins, overlap } from './same-call.js';
 import { byStart, findParents, inStartOrder } from './span-tree.js';
 
@@ -21,8 +20,7 @@ export function sightingsIn(unordered: readonly SpanSummary[]): Sighted[] {
   return spans.flatMap((call) => {
     if (!isCall(call) || calls.uncounted.has(call)) return [];
     const records = recordsOf(call, calls);
-    const own = figuresOf(ownFigures(call));
-    const figures: Figures = { ...own, ...mergeFacts(own, records.map(ownFigures)) };
+    const figures: Figures = { ...mergeRecords(call, calls), price: ownFigures(call).price };
     const sighting: Sighting = {
       figures,
       startNs: records.toSorted(byStart)[0]?.startNs ?? call.startNs,

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { useDaemon } from '../support/daemon.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
-import { agent, answer, embedding, meteredAgent, silentChat, tokens, tool } from './shapes.js';
+import { agent, answer, embedding, meteredAgent, silentChat, tokens, tool, withResponseOf } from './shapes.js';
 
 const daemon = useDaemon();
 const AT = Date.parse('2026-03-01T23:59:59.998Z');
@@ -14,6 +14,9 @@ const attributes = fc.constantFrom(
   answer('r1'),
   answer('r1', { 'gen_ai.usage.cache_read.input_tokens': 600 }),
   answer('r1', tokens(7, 3)),
+  answer('r2', tokens(400, 100)),
+  answer('r2', { 'litellm.cost.total': 0.002 }),
+  chat({ 'gen_ai.usage.cache_read.input_tokens': 600 }),
   silentChat,
   embedding(),
   tool,
@@ -24,6 +27,7 @@ const attributes = fc.constantFrom(
 
 // Any span may name any parent, so there are loops, orphans and several roots. Starts tie, and straddle midnight.
 const spanShape = fc.record({
+  trace: fc.constantFrom(0, 0, 0, 1, 2),
   attributes,
   parent: fc.option(
     fc.nat(MAX_SPANS).map((index) => `s${index}`),
@@ -33,7 +37,7 @@ const spanShape = fc.record({
   status: fc.record({ code: fc.constantFrom(0, 1, 2) }),
 });
 
-/** A trace's spans, and the same again shuffled, with repeats, and cut into batches. */
+/** The spans of up to three traces, and the same again shuffled, with repeats, and cut into batches. */
 const deliveries = fc.array(spanShape, { minLength: 2, maxLength: MAX_SPANS }).chain((shapes) => {
   const spans = shapes.map((shape, index) => ({ ...shape, id: `s${index}` }));
   const sent = fc.subarray(spans).chain((repeats) => {
@@ -53,23 +57,48 @@ function cutUp([spans, cuts]) {
   return batches;
 }
 
-async function outcome(id) {
-  const { trace, spans } = await daemon.read(id);
-  return { trace: { ...trace, id: null }, counted: spans.map(({ name, counted }) => [name, counted]) };
+const FIGURES = [
+  'name',
+  'uncounted_reason',
+  'model',
+  'input_tokens',
+  'cache_read_tokens',
+  'total_cost',
+  'cost_breakdown',
+];
+
+/** Ids in a fixed order, since that breaks a tie between twins. */
+const idOf = (world, trace) => world.slice(1) + trace;
+
+async function outcome(world, trace) {
+  const read = await daemon.read(idOf(world, trace));
+  const counted = read.spans.filter((each) => each.counted && each.span_type !== 'embedding');
+  expect(counted.reduce((sum, each) => sum + each.total_cost, 0)).toBeCloseTo(read.trace.total_cost, 12);
+  return { trace: { ...read.trace, id: null }, spans: read.spans.map((each) => FIGURES.map((key) => each[key])) };
 }
 
-test('order, batching and repetition never change a trace or which of its spans count', async () => {
+test('order, batching and repetition never change a trace, which spans count, or which trace bears a call', async () => {
   const property = fc.asyncProperty(deliveries, async ({ spans, batches, atOnce }) => {
     const [whole, pieces] = [newTraceId(), newTraceId()];
-    const send = (id, batch) => daemon.export(request(batch.map((each) => span(id, each))));
+    const send = (world, batch) =>
+      daemon.export(request(batch.map(({ trace, ...each }) => span(idOf(world, trace), withResponseOf(world, each)))));
     await send(whole, spans);
     if (atOnce) await Promise.all(batches.map((batch) => send(pieces, batch)));
     else for (const batch of batches) await send(pieces, batch);
     await daemon.settled();
 
-    const expected = await outcome(whole);
-    expect(expected.trace.span_count).toBe(spans.length);
-    expect(await outcome(pieces)).toEqual(expected);
+    for (const trace of new Set(spans.map((each) => each.trace))) {
+      const expected = await outcome(whole, trace);
+      expect(expected.trace.span_count).toBe(spans.filter((each) => each.trace === trace).length);
+      expect(await outcome(pieces, trace)).toEqual(expected);
+    }
   });
-  await fc.assert(property, { seed: 20_260_301, numRuns: 40 });
+  await fc.assert(property, { seed: 20_260_301, numRuns: 60 });
+
+  const [seen] = await daemon.database.query(`
+    SELECT (SELECT count(*)::int FROM spans WHERE own_figures IS NOT NULL) AS merged,
+      (SELECT count(*)::int FROM shared_responses WHERE sightings::text LIKE '%"bears":false%') AS twins,
+      (SELECT sum(total_cost) FROM traces) = (SELECT sum(total_cost) FROM usage_entries) AS balances`);
+  expect(Math.min(seen.merged, seen.twins)).toBeGreaterThan(10);
+  expect(seen.balances).toBe(true);
 });

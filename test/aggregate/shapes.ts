@@ -17,9 +17,15 @@ export const embedding = (more = {}) => ({
   ...more,
 });
 
+/** With the response id and time of another test's call, a call would be that one's twin. */
+export function withResponseOf(scope, each) {
+  const id = each.attributes?.['gen_ai.response.id'];
+  return id ? { ...each, attributes: { ...each.attributes, 'gen_ai.response.id': `${id}-${scope}` } } : each;
+}
+
 /** Sends each batch of span descriptions as a request of one trace, and reads that back once it has settled. */
 export async function deliver(daemon, batches, id = newTraceId()) {
-  for (const batch of batches) await daemon.export(request(batch.map((each) => span(id, each))));
+  for (const batch of batches) await daemon.export(request(batch.map((each) => span(id, withResponseOf(id, each)))));
   await daemon.settled();
   return daemon.read(id);
 }

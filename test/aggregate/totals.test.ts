@@ -5,6 +5,12 @@ import { agent, answer, deliver, embedding, meteredAgent, silentChat, tokens, to
 
 const daemon = useDaemon();
 
+/** Costs $0.00275: 400 × $2.50 + 600 × $1.25 + 100 × $10 a million. */
+const CACHED = { 'gen_ai.usage.cache_read.input_tokens': 600 };
+const operation = (name, more = {}) => ({ ...silentChat, 'gen_ai.operation.name': name, ...more });
+const mcp = (more = {}) => ({ ...tool, 'mcp.method.name': 'tools/call', ...more });
+const paid = (more, dollars) => ({ ...more, 'gen_ai.usage.cost': dollars });
+
 // A shape gives each span's attributes by 'parent/id'. `chat()` costs $0.0035.
 const CASES = [
   {
@@ -25,9 +31,118 @@ const CASES = [
     totals: { llm_call_count: 3, total_cost: 0.0105 },
   },
   {
-    promise: 'a call without usage is counted, and makes no wrapper of its parent',
-    shape: { top: chat(), 'top/quiet': silentChat },
-    totals: { llm_call_count: 2, unpriced_call_count: 0, total_cost: 0.0035 },
+    promise: 'attempts without usage are part of the call above them, unless they ask another model',
+    shape: {
+      top: chat(),
+      'top/first': silentChat,
+      'top/second': silentChat,
+      'top/guard': { ...silentChat, 'gen_ai.request.model': 'gpt-4o-mini' },
+    },
+    totals: { llm_call_count: 2, unmetered_call_count: 1, total_cost: 0.0035 },
+    uncounted: ['first', 'second'],
+  },
+  {
+    promise: 'an envelope round attempts that all failed is no further call',
+    shape: { retry: silentChat, 'retry/first': silentChat, 'retry/second': silentChat },
+    totals: { llm_call_count: 2, unmetered_call_count: 2 },
+    uncounted: ['retry'],
+  },
+  {
+    promise: 'a call takes the cache split from the record above it',
+    shape: { outer: chat(CACHED), 'outer/inner': chat() },
+    totals: { llm_call_count: 1, total_input_tokens: 1000, total_cache_read_tokens: 600, total_cost: 0.00275 },
+    uncounted: ['outer'],
+  },
+  {
+    promise: 'and the whole input, where its own left the cache out',
+    shape: { outer: chat(CACHED), 'outer/inner': chat(tokens(400, 100)) },
+    totals: { total_input_tokens: 1000, total_cost: 0.00275 },
+    uncounted: ['outer'],
+  },
+  {
+    promise: 'each fact comes from the record that knows it',
+    shape: {
+      outer: chat(tokens(1000, 100)),
+      'outer/middle': chat({ ...tokens(1000, 1), ...CACHED }),
+      'middle/inner': chat(tokens(1000, 1)),
+    },
+    totals: { total_output_tokens: 100, total_cache_read_tokens: 600, total_cost: 0.00275 },
+    uncounted: ['outer', 'middle'],
+  },
+  {
+    promise: 'the cost that a gateway billed outranks the list price of the call beneath it',
+    shape: { gateway: chat({ 'litellm.cost.total': 0.002 }), 'gateway/client': chat() },
+    totals: { llm_call_count: 1, total_cost: 0.002 },
+    uncounted: ['gateway'],
+  },
+  {
+    promise: 'a deployment without a price takes the model that the record above it names',
+    shape: { outer: chat(), 'outer/inner': chat({ 'gen_ai.request.model': 'house-model' }) },
+    totals: { unpriced_call_count: 0, total_cost: 0.0035 },
+    uncounted: ['outer'],
+  },
+  {
+    promise: 'a record of the same response that adds what was billed on top is believed',
+    shape: { outer: answer('r1', tokens(5000, 300)), 'outer/inner': answer('r1') },
+    totals: { llm_call_count: 1, total_cost: 0.0155 },
+    uncounted: ['outer'],
+  },
+  {
+    promise: 'a wrapper of two calls is their sum, and lends neither its figures',
+    shape: { loop: chat({ ...tokens(2000, 200), ...CACHED }), 'loop/one': chat(), 'loop/two': chat() },
+    totals: { llm_call_count: 2, total_cache_read_tokens: 0, total_cost: 0.007 },
+    uncounted: ['loop'],
+  },
+  {
+    promise: 'speech and token counting are no model calls',
+    shape: {
+      run: {},
+      'run/hear': operation('transcription', { 'gen_ai.request.model': 'house-ears' }),
+      'run/count': operation('count_tokens', tokens(1000, 0)),
+      'run/call': chat(),
+      'run/say': operation('text_to_speech', { 'gen_ai.request.model': 'house-voice' }),
+    },
+    totals: { llm_call_count: 1, unmetered_call_count: 0, total_input_tokens: 1000, total_cost: 0.0035 },
+    uncounted: ['count'],
+  },
+  {
+    promise: 'a call in the background learns its usage from its polls, once',
+    shape: {
+      run: {},
+      'run/start': { ...silentChat, 'gen_ai.response.id': 'r1' },
+      'run/poll': answer('r1', operation('fetch_response')),
+      'run/again': answer('r1', operation('fetch_response')),
+    },
+    totals: { llm_call_count: 1, unmetered_call_count: 0, total_cost: 0.0035 },
+    uncounted: ['poll', 'again'],
+  },
+  {
+    promise: "a reply from a gateway's cache costs neither it nor its client, and the first reply is still billed",
+    shape: {
+      run: {},
+      'run/first': answer('r1'),
+      'run/client': answer('r1'),
+      'client/hit': answer('r1', { 'litellm.cache_hit': true }),
+    },
+    totals: { llm_call_count: 1, unpriced_call_count: 0, total_cost: 0.0035 },
+    uncounted: ['client', 'hit'],
+  },
+  {
+    promise: 'a framework, an MCP client and its server record one tool call',
+    shape: {
+      tool,
+      'tool/client': mcp(),
+      'client/http': {},
+      'http/server': mcp(),
+      'server/other': mcp({ 'gen_ai.tool.name': 'fetch' }),
+    },
+    totals: { tool_call_count: 2 },
+    uncounted: ['client', 'server'],
+  },
+  {
+    promise: 'a tool that calls itself is called twice',
+    shape: { one: { ...tool, 'gen_ai.tool.call.id': 'a' }, 'one/two': { ...tool, 'gen_ai.tool.call.id': 'b' } },
+    totals: { tool_call_count: 2 },
   },
   {
     promise: 'three records of one response are one call',
@@ -42,9 +157,16 @@ const CASES = [
     uncounted: ['alias'],
   },
   {
-    promise: 'calls are twins only when both response id and usage agree',
-    shape: { run: {}, 'run/a': answer('r1'), 'run/b': answer('r2'), 'run/c': answer('r1', tokens(1000, 200)) },
-    totals: { llm_call_count: 3, total_cost: 0.0115 },
+    promise: 'calls at the same time are twins when response id and model agree',
+    shape: {
+      run: {},
+      'run/a': answer('r1'),
+      'run/b': answer('r2'),
+      'run/dated': answer('r1', { ...tokens(0, 0), 'gen_ai.request.model': 'openai/gpt-4o-2024-08-06' }),
+      'run/mini': answer('r1', { ...tokens(2000, 50), 'gen_ai.request.model': 'gpt-4o-mini' }),
+    },
+    totals: { llm_call_count: 3, total_cost: 0.00733 }, // + 2000 × $0.15 + 50 × $0.60
+    uncounted: ['dated'],
   },
   {
     promise: 'calls that report only a cost are twins only when that agrees',
@@ -70,10 +192,37 @@ const CASES = [
     uncounted: ['crew'],
   },
   {
-    promise: 'one call with usage anywhere in the trace ends that fallback',
-    shape: { run: {}, 'run/agent': meteredAgent(9000, 900), 'run/call': chat() },
-    totals: { total_input_tokens: 1000, total_cost: 0.0035 },
-    uncounted: ['agent'],
+    promise: 'a branch whose only record is its agent counts beside a call',
+    shape: {
+      run: meteredAgent(10_000, 1000),
+      'run/agent': meteredAgent(9000, 900),
+      'run/call': chat(),
+      'run/paid': paid(agent(), 0.42),
+    },
+    totals: { llm_call_count: 1, total_input_tokens: 10_000, total_cost: 0.455 }, // $0.0315 + $0.0035 + $0.42
+    uncounted: ['run'],
+  },
+  {
+    promise: 'a summary beside the calls that it repeats adds nothing, by turn, in all or as a cost',
+    shape: {
+      run: {},
+      'run/one': chat(),
+      'run/step': {},
+      'step/two': chat(tokens(2000, 50)),
+      'run/turn1': meteredAgent(3000, 150),
+      'run/three': chat(tokens(400, 10)),
+      'run/turn2': meteredAgent(400, 10),
+      'run/end': {},
+      'end/all': meteredAgent(3400, 160),
+      'end/bill': paid(agent(), 0.01),
+    },
+    totals: { llm_call_count: 3, total_cost: 0.0101 }, // 3400 × $2.50 + 160 × $10
+    uncounted: ['turn1', 'turn2', 'all', 'bill'],
+  },
+  {
+    promise: "an agent's tokens repeat neither an embedding nor a tool's fee beneath it",
+    shape: { run: meteredAgent(1000, 100), 'run/embed': embedding(), 'run/tool': paid(tool, 0.01) },
+    totals: { tool_call_count: 1, total_cost: 0.0135, embedding_cost: 0.00001 },
   },
   {
     promise: 'embeddings are totalled apart, and never stand in for calls',
@@ -120,6 +269,11 @@ describe.each([
     const { trace, spans } = await deliver(daemon, batchesOf(spansOf(shape)));
     expect(trace).toMatchObject({ span_count: Object.keys(shape).length, ...totals });
     expect(spans.filter((each) => !each.counted).map((each) => each.name)).toEqual(uncounted);
+    const counted = spans.filter((each) => each.counted && each.span_type !== 'embedding');
+    for (const key of ['total_cost', 'input_tokens', 'output_tokens', 'cache_read_tokens']) {
+      const sum = counted.reduce((all, each) => all + each[key], 0);
+      expect(sum, key).toBeCloseTo(trace[key] ?? trace[`total_${key}`], 12);
+    }
   });
 });
 
@@ -141,6 +295,19 @@ test.each([
 test('a wrapper keeps its own numbers', async () => {
   const { spans } = await deliver(daemon, [spansOf({ outer: chat(), 'outer/inner': chat(tokens(1, 1)) })]);
   expect(spans[0]).toMatchObject({ name: 'outer', counted: false, input_tokens: 1000, total_cost: 0.0035 });
+});
+
+test('a merged call shows its arithmetic, and is its own again once its wrapper turns out to be a sum', async () => {
+  const [loop, one, two] = spansOf({ loop: chat(CACHED), 'loop/one': chat(), 'loop/two': chat() });
+  const merged = await deliver(daemon, [[loop, one]]);
+  expect(merged.spans[1]).toMatchObject({ cache_read_tokens: 600, cost_breakdown: { cache_read: { cost: 0.00075 } } });
+  const { spans } = await deliver(daemon, [[two]], merged.trace.id);
+  expect(spans[1]).toMatchObject({
+    cache_read_tokens: null,
+    total_cost: 0.0035,
+    cost_source: 'catalogue',
+    priced_as: 'openai/gpt-4o',
+  });
 });
 
 test('a thousand small costs add up exactly', async () => {
