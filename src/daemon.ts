@@ -1,7 +1,4 @@
 // The only place that knows every part. They start from the database up, and stop in the reverse order.
-import { isDeepStrictEqual } from 'node:util';
-import { RecentSpans } from './aggregate/recent-spans.js';
-import { startTotals } from './aggregate/start-totals.js';
 import { startUsage } from './aggregate/start-usage.js';
 import { startAlerts } from './alerts/start-alerts.js';
 import { prepareGrpcNotice } from './api/grpc-notice.js';
@@ -16,12 +13,10 @@ import { startRetention } from './maintenance/retention.js';
 import { Health } from './metrics/health.js';
 import { startCounting } from './metrics/signals/start-counting.js';
 import { Admission } from './pipeline/admission.js';
-import { Decoders } from './pipeline/decoders.js';
+import { InFlight } from './pipeline/in-flight.js';
 import { Intake } from './pipeline/intake.js';
-import { Ledger } from './pipeline/ledger.js';
-import { loadStages } from './pipeline/load-stages.js';
+import { keepStages } from './pipeline/load-stages.js';
 import { createReadiness } from './pipeline/readiness.js';
-import { SpanWriter } from './pipeline/span-writer.js';
 import { addReceivers } from './receive/receivers.js';
 import { noteAgentSpans } from './runs/agent-spans.js';
 import { startRuns } from './runs/start-runs.js';
@@ -34,10 +29,9 @@ import { createApp } from './server/app.js';
 import { createGrpcServer, listenGrpc } from './server/grpc-server.js';
 import { listenHttp } from './server/http-server.js';
 import { createRefuse } from './server/status.js';
-import { type Database, openDatabase } from './store/open-database.js';
+import { openDatabase } from './store/open-database.js';
 import { readPseudonymKey } from './store/pseudonym-key.js';
 import { createReader } from './store/reader.js';
-import type { TotalsRules } from './totals/summarise-trace.js';
 import { loadServices } from './wire/protos.js';
 
 export interface Daemon {
@@ -54,49 +48,7 @@ export interface Daemon {
 const ABANDON_DATABASE_MS = DRAIN_MS + 5000;
 const HEALTH_INTERVAL_MS = 2000;
 
-type Logs = (name: string) => Logger;
-
-/** A span's way from its bytes to its commit, and the totals that follow. */
-async function startPipeline(database: Database, bus: EventBus, lifecycle: Lifecycle, log: Logs) {
-  const settings = lifecycle.inForce();
-  const pseudonymKey = await readPseudonymKey(database.jobs);
-  const stages = await loadStages(settings, pseudonymKey);
-
-  const rules: TotalsRules = {
-    rootTimeoutMs: settings.traces.root_timeout_ms,
-    price: (span) => intake.stages.price(span),
-  };
-  const recent = new RecentSpans();
-  const totals = startTotals({ pool: database.totals, rules, recent, bus, log: log('aggregate') });
-  lifecycle.onStop(() => totals.stop());
-
-  const decoders = new Decoders(settings.limits, log('pipeline'));
-  lifecycle.onStop(async () => decoders.stop());
-  const writer = new SpanWriter(database.ingest, rules, recent);
-  const ledger: Ledger = new Ledger({
-    writer,
-    commitTimeoutMs: settings.database.commit_timeout_ms,
-    log: log('store'),
-    afterCommit({ stored, totalled, marked }, durationMs) {
-      totals.afterCommit(marked, ledger.hasMoreToCommit || decoders.isBusy);
-      bus.emit('committed', { durationMs });
-      bus.emit('spans', stored);
-      bus.emit('totalled', totalled);
-    },
-  });
-  const intake: Intake = new Intake(stages, { decoders, ledger, bus, log: log('pipeline') });
-  lifecycle.onReload(async (next, changed) => {
-    const nextStages = await loadStages(next, pseudonymKey);
-    if (!isDeepStrictEqual(intake.stages.recipe.providers, nextStages.recipe.providers))
-      changed.add('pricing.catalogue');
-    return () => {
-      intake.stages = nextStages;
-    };
-  });
-  return { intake, writer, ledger, whyNotReady: createReadiness(database, ledger) };
-}
-
-async function assemble(settings: Settings, lifecycle: Lifecycle, log: Logs) {
+async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: string) => Logger) {
   const { limits } = settings;
   const { stopping, inForce } = lifecycle;
   const policy = loadPolicy(settings);
@@ -112,29 +64,13 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: Logs) {
   const { ingest, reads, jobs, tasks } = database;
   const read = createReader(reads, settings.database.query_timeout_ms);
 
-  // The write path, and what is written with it
-  const { intake, writer, ledger, whyNotReady } = await startPipeline(database, bus, lifecycle, log);
-  const stages = () => intake.stages;
-  const redactor = () => intake.stages.redactor;
+  // Rules, access and export
+  const stages = await keepStages(lifecycle, await readPseudonymKey(jobs));
+  const redactor = () => stages().redactor;
   const { gate, audit } = startAccess(policy, { settings, pool: database.audit, jobs, lifecycle, log: log('auth') });
-  const {
-    forward,
-    resend,
-    status: destinations,
-    targetsOf,
-    queueSpans,
-  } = await startExport({
-    pools: { ingest, jobs, tasks, export: database.export },
-    read,
-    rules: stages,
-    inFlight: intake.inFlight,
-    bus,
-    lifecycle,
-    log: log('export'),
-  });
-  intake.targetsOf = targetsOf;
-  writer.accompany(queueSpans);
-  writer.accompany(noteAgentSpans);
+  const inFlight = new InFlight();
+  const exporting = { pools: database, read, rules: stages, inFlight, bus, lifecycle, log: log('export') };
+  const { forward, resend, status: destinations, targetsOf, queueSpans } = await startExport(exporting);
 
   // Observers. Hooks start first so that they stop last, and hear of the last alert.
   const labelValues = settings.metrics.label_values;
@@ -143,7 +79,11 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: Logs) {
   const health = new Health({ pool: database.status, destinations, hooks: () => hooks?.() ?? [], bus, inForce });
   const alerting = startAlerts({ pool: jobs, redactor, bus, lifecycle, log: log('alerts') });
   const metricsOf = startCounting(bus, labelValues, alerting);
-  lifecycle.onStop(() => ledger.drain());
+
+  // The write path
+  const sideWrites = [queueSpans, noteAgentSpans];
+  const intake = new Intake({ pools: database, stages, targetsOf, sideWrites, inFlight, bus, lifecycle, log });
+  const whyNotReady = createReadiness(database, intake.ledger);
 
   // Work in the background
   const { recorder, keepLogs } = startRuns({ ingest, jobs, intake, settings, bus, lifecycle, log });
@@ -216,7 +156,6 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: Logs) {
   closers.push(http.close);
   const probing = startBackgroundJob('checking health', HEALTH_INTERVAL_MS, log('receive'), async () => {
     setServing((await whyNotReady()) === undefined);
-    return false;
   });
   lifecycle.onStop(() => probing.stop());
   return { grpcPort, httpPort: http.port, url: http.url };

@@ -1,28 +1,43 @@
+// The way of every span, however it came:
+//   Decoders    its request's bytes become rows, normalised, redacted and priced
+//   Ledger      the rows wait for a commit, which requests share
+//   SpanWriter  one transaction copies them in, and totals the traces that are new
+//   startTotals a job totals again the traces that were known
+import { RecentSpans } from '../aggregate/recent-spans.js';
+import { startTotals } from '../aggregate/start-totals.js';
 import type { TraceDeclaration } from '../model/declaration.js';
 import type { Content, ExportTarget } from '../model/encoded-span.js';
 import { Rejections } from '../model/rejections.js';
 import type { Span } from '../model/span.js';
 import { protectDeclaration } from '../redact/declarations.js';
 import type { EventBus } from '../runtime/event-bus.js';
+import type { Lifecycle } from '../runtime/lifecycle.js';
 import type { Logger } from '../runtime/logger.js';
+import type { Pool } from '../store/database.js';
+import type { TotalsRules } from '../totals/summarise-trace.js';
 import { discard } from '../wire/buffers.js';
 import type { SpanRequest } from './decoder.js';
-import type { Decoders } from './decoders.js';
+import { Decoders } from './decoders.js';
 import { spansIn } from './encoded-batch.js';
-import { InFlight } from './in-flight.js';
-import type { Ledger, Receipt } from './ledger.js';
+import type { InFlight } from './in-flight.js';
+import { Ledger, type Receipt } from './ledger.js';
 import { Lookahead } from './lookahead.js';
-import type { Revision } from './span-writer.js';
+import { type Revision, type SideWrite, SpanWriter } from './span-writer.js';
 import type { Stages } from './stages.js';
 import type { Entry } from './traces-in-hand.js';
 
 export type Encoding = 'protobuf' | 'json';
 
-export interface IntakeOptions {
-  decoders: Decoders;
-  ledger: Ledger;
+interface IntakeOptions {
+  pools: Record<'ingest' | 'totals', Pool>;
+  stages(): Stages;
+  /** The exporters that get an organisation's spans. */
+  targetsOf(org: string): readonly ExportTarget[];
+  sideWrites: SideWrite[];
+  inFlight: InFlight;
   bus: EventBus;
-  log: Logger;
+  lifecycle: Lifecycle;
+  log(name: string): Logger;
 }
 
 interface RequestSettings {
@@ -37,27 +52,47 @@ function protect(declarations: TraceDeclaration[], { redactor, capture }: Stages
   return declarations;
 }
 
-/** The road that every span takes, whichever door it came through. */
 export class Intake {
-  /** The exporters that get an organisation's spans. Replaced when the settings are reloaded. */
-  targetsOf: (org: string) => readonly ExportTarget[] = () => [];
-  readonly inFlight = new InFlight();
+  readonly ledger: Ledger;
+  private readonly decoders: Decoders;
   private readonly lookahead = new Lookahead();
+  private readonly log: Logger;
 
-  constructor(
-    /** Replaced when the settings are reloaded. */
-    public stages: Stages,
-    private readonly options: IntakeOptions,
-  ) {}
+  constructor(private readonly options: IntakeOptions) {
+    const { pools, stages, sideWrites, bus, lifecycle, log } = options;
+    const { limits, traces, database } = lifecycle.inForce();
+    const rules: TotalsRules = { rootTimeoutMs: traces.root_timeout_ms, price: (span) => stages().price(span) };
+    const recent = new RecentSpans();
+    const totals = startTotals({ pool: pools.totals, rules, recent, bus, log: log('aggregate') });
+    this.log = log('pipeline');
+    this.decoders = new Decoders(limits, this.log);
+    this.ledger = new Ledger({
+      writer: new SpanWriter(pools.ingest, rules, sideWrites, recent),
+      commitTimeoutMs: database.commit_timeout_ms,
+      log: log('store'),
+      afterCommit: ({ stored, totalled, marked }, durationMs) => {
+        totals.afterCommit(marked, this.ledger.hasMoreToCommit || this.decoders.isBusy);
+        bus.emit('committed', { durationMs });
+        bus.emit('spans', stored);
+        bus.emit('totalled', totalled);
+      },
+    });
+    lifecycle.onStop(async () => {
+      await this.ledger.drain();
+      this.decoders.stop();
+      await totals.stop();
+    });
+  }
+
+  get stages(): Stages {
+    return this.options.stages();
+  }
 
   /** The body may be empty afterwards. */
   spans(org: string, body: Buffer, format: SpanRequest['format']): Promise<Receipt> {
     return this.lookahead.run(body.length, () =>
       this.withSettings(org, async ({ stages, targets, contents }) => {
-        const { batch, rejected, declarations } = await this.options.decoders.decode(
-          { format, body, contents },
-          stages,
-        );
+        const { batch, rejected, declarations } = await this.decoders.decode({ format, body, contents }, stages);
         const entry = { org, spans: spansIn(batch, org, targets), declarations: protect(declarations, stages) };
         const receipt = await this.commit(entry, new Rejections(rejected));
         // Not after a failure: a commit that is overdue may still be reading them.
@@ -72,7 +107,7 @@ export class Intake {
   }
 
   revise(revision: Omit<Revision, 'spans'> & { spans: Span[] }): Promise<void> {
-    const { decoders, ledger } = this.options;
+    const { decoders, ledger } = this;
     return this.withSettings(revision.org, async ({ stages, targets, contents }) => {
       const batch = await decoders.here.pack({ items: revision.spans, read: (span) => span }, contents, stages);
       const declarations = protect(revision.declarations ?? [], stages);
@@ -82,16 +117,16 @@ export class Intake {
 
   /** A request keeps one set of settings from start to end, whatever is reloaded meanwhile. */
   private withSettings<Result>(org: string, work: (settings: RequestSettings) => Promise<Result>): Promise<Result> {
-    const targets = this.targetsOf(org);
+    const targets = this.options.targetsOf(org);
     const contents = [...new Set(targets.map(({ content }) => content))];
-    return this.inFlight.track(work({ stages: this.stages, targets, contents }));
+    return this.options.inFlight.track(work({ stages: this.stages, targets, contents }));
   }
 
   private async commit(entry: Entry, rejections: Rejections): Promise<Receipt> {
-    const { decoders, ledger, bus, log } = this.options;
+    const { decoders, ledger, log } = this;
     const receipt = await ledger.record(entry, rejections, decoders.isBusy);
     const { stored, duplicates } = receipt;
-    bus.emit('received', { signal: 'spans', stored, duplicates, rejected: rejections.count });
+    this.options.bus.emit('received', { signal: 'spans', stored, duplicates, rejected: rejections.count });
     if (rejections.count > 0) {
       log.warn({ error_class: 'validation.bad_span', rejected_spans: rejections.count }, rejections.explain('span'));
     }

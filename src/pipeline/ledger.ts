@@ -1,13 +1,13 @@
-import { codeOf, messageOf, Refusal } from '../model/errors.js';
+import { codeOf, messageOf } from '../model/errors.js';
 import type { Rejections } from '../model/rejections.js';
 import { GroupCommit } from '../runtime/group-commit.js';
 import type { Logger } from '../runtime/logger.js';
-import { isOutOfDisk, isRowFault } from '../store/sql-state.js';
+import { isOutOfDisk, isRowFault, refuseWrite } from '../store/sql-state.js';
 import type { Revision, SpanWriter, Written } from './span-writer.js';
 import type { Entry } from './traces-in-hand.js';
 
 /** Two, so that one batch is totalled and sent while Postgres works on the other. */
-export const WRITERS = 2;
+const WRITERS = 2;
 const MAX_SPANS_PER_COMMIT = 5000;
 /** A huge request gets this much longer, or it would time out on every retry. */
 const EXTRA_MS_PER_SPAN = 0.2;
@@ -114,9 +114,7 @@ export class Ledger {
         log.error(fields, 'the database takes no writes, so senders are told to try again');
       }
       this.failure = { atMs: performance.now(), outOfDisk: isOutOfDisk(error) };
-      throw new Refusal('internal.unavailable', 'The database cannot take writes now. Try again shortly.', {
-        cause: error,
-      });
+      refuseWrite(error);
     }
   }
 

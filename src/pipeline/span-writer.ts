@@ -39,7 +39,7 @@ export interface Revision extends Entry {
 }
 
 /** Writes more in the transaction that stores these spans. It may be rolled back and run again. */
-export type Companion = (client: Client, stored: EncodedSpan[]) => Promise<void>;
+export type SideWrite = (client: Client, stored: EncodedSpan[]) => Promise<void>;
 
 interface Committed {
   written: Written;
@@ -81,20 +81,16 @@ function additionsOf(places: TracePlace[], traces: Map<string, TraceInHand>): Ad
 /** Writes spans and their traces in one transaction, each span once. */
 export class SpanWriter {
   private readonly partitions: Partitions;
-  private readonly companions: Companion[] = [];
   private underWay = 0;
   private waryUntilMs = 0;
 
   constructor(
     private readonly pool: Pool,
     private readonly rules: TotalsRules,
-    private readonly recent?: RecentSpans,
+    private readonly sideWrites: SideWrite[],
+    private readonly recent: RecentSpans,
   ) {
     this.partitions = new Partitions(pool);
-  }
-
-  accompany(companion: Companion): void {
-    this.companions.push(companion);
   }
 
   async write(entries: Entry[]): Promise<Written> {
@@ -103,7 +99,7 @@ export class SpanWriter {
     try {
       const { written, places, changedAtMs } =
         (mayOverlap ? await this.writeSpansFirst(traces) : undefined) ?? (await this.writeTracesFirst(traces));
-      this.recent?.committed(additionsOf(places, traces), changedAtMs);
+      this.recent.committed(additionsOf(places, traces), changedAtMs);
       return written;
     } finally {
       this.underWay--;
@@ -203,7 +199,7 @@ export class SpanWriter {
     // Their rows were encoded before they met the other records of their calls.
     const merged = spans.filter((span) => span.own).map((span) => ({ ...span, span }));
     await saveFigures(client, merged);
-    if (fresh.length > 0) for (const companion of this.companions) await companion(client, fresh);
+    if (fresh.length > 0) for (const write of this.sideWrites) await write(client, fresh);
   }
 
   private async follow(

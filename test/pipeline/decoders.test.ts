@@ -86,7 +86,7 @@ test('when a thread fails, its sender is told to try again, and the next try suc
 test.each([
   [1, 1],
   [0, 0],
-])('with %i decoding threads, large requests are redacted and priced at every door', async (allowed, started) => {
+])('with %i decoding threads, large requests are redacted and priced on every route', async (allowed, started) => {
   const daemon = await daemonForTest({ limits: { decoding_threads: allowed } });
   const ids = [newTraceId(), newTraceId(), newTraceId()];
   const key = `sk-${'a1B2'.repeat(12)}`;
