@@ -1,5 +1,6 @@
 import { HOUR_MS } from '../model/time.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
+import { foldLatency } from '../store/latency/latency-journal.js';
 import { lock, tryLock } from '../store/locks.js';
 import { buildSnapshots, markReportedHours, takeStaleHours } from '../store/usage/snapshots.js';
 import { foldJournal } from '../store/usage/usage-journal.js';
@@ -8,6 +9,8 @@ import { floorTo } from '../totals/usage-buckets.js';
 /** An hour is built at five past the next, which leaves its last spans time to arrive. */
 const GRACE_MS = 5 * 60_000;
 const MAX_ENTRIES = 50_000;
+/** A fold of latency rewrites each histogram that it touches, so it is worth waiting for more to add. */
+const LATENCY_EVERY_MS = 3000;
 const ROUND_TIMEOUT_MS = 120_000;
 /** A fold of this many entries means heavy ingest, such as an import, which would make the same hours stale again. */
 const BUSY_ENTRIES = 1000;
@@ -48,11 +51,15 @@ export async function rollUpNow(pool: Pool, beforeMs: number, signal: AbortSigna
  */
 export function createSnapshotWorker(pool: Pool, now: () => number = () => Date.now()): () => Promise<boolean> {
   let lastBeforeMs: number | undefined;
+  let latencyDueAtMs = 0;
   return async () => {
     const beforeMs = floorTo(now() - GRACE_MS, HOUR_MS);
     const more = await transaction(pool, { timeoutMs: ROUND_TIMEOUT_MS }, async (client) => {
       if (!(await tryLock(client, 'usage'))) return undefined;
       if (beforeMs !== lastBeforeMs) await markReportedHours(client);
+      if (performance.now() >= latencyDueAtMs && (await foldLatency(client, MAX_ENTRIES)) < MAX_ENTRIES) {
+        latencyDueAtMs = performance.now() + LATENCY_EVERY_MS;
+      }
       return rollUp(client, beforeMs);
     });
     if (more !== undefined) lastBeforeMs = beforeMs;

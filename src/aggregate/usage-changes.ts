@@ -4,10 +4,12 @@ import { HOUR_MS } from '../model/time.js';
 import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import { SUMMED_TOKENS } from '../model/usage.js';
 import type { Client } from '../store/database.js';
+import { appendLatency } from '../store/latency/latency-journal.js';
 import { MEASURES } from '../store/usage/usage-columns.js';
 import { appendUsage, type UsageEntry } from '../store/usage/usage-journal.js';
 import { quarterOf } from '../totals/usage-buckets.js';
 import { isRepeat, newShares, noteCounted } from './counted-usage.js';
+import { latencyDifferences } from './latency-changes.js';
 
 type Measures = UsageEntry['measures'];
 type Sign = 1 | -1;
@@ -115,8 +117,14 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
   return Array.from(entries.values()).filter(({ measures }) => MEASURES.some((measure) => measures[measure] !== 0n));
 }
 
+/** For changes that have their `countedToNs`. */
+export async function journalUsage(client: Client, changes: UsageChange[]): Promise<void> {
+  await appendUsage(client, usageDifferences(changes));
+  await appendLatency(client, latencyDifferences(changes));
+}
+
 /** Runs in the transaction that stores the traces' totals, so that usage never differs from them. */
 export async function recordUsage(client: Client, changes: UsageChange[]): Promise<void> {
   await noteCounted(client, changes);
-  await appendUsage(client, usageDifferences(changes));
+  await journalUsage(client, changes);
 }

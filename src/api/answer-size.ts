@@ -2,6 +2,8 @@ import type { Bounded } from '../store/bounded-rows.js';
 
 /** No answer is larger, unless it streams, or one item alone is. */
 export const MAX_ANSWER_BYTES = 16 * 1024 * 1024;
+/** Of spans. JSON adds about as much again to an ordinary one. */
+export const STORED_BYTES_PER_PAGE = MAX_ANSWER_BYTES / 2;
 /** What a stream reads at a time. */
 export const STREAM_STEP_BYTES = 2 * 1024 * 1024;
 /** For the keys around a list. */

@@ -8,16 +8,15 @@ import type { Redactor } from '../redact/redactor.js';
 import { FreeForm, MaybeText, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
-import { findTrace, listSpans, type Position, type TraceRow } from '../store/traces/read-traces.js';
+import { withScores } from '../store/scores/read-scores.js';
+import type { Position } from '../store/search/sorting.js';
+import { findTrace, listSpans, type TraceRow } from '../store/traces/read-traces.js';
 import { spansToOtlpJson } from '../wire/spans-to-json.js';
-import { fitAnswer, jsonBytes, MAX_ANSWER_BYTES, STREAM_STEP_BYTES } from './answer-size.js';
+import { fitAnswer, jsonBytes, MAX_ANSWER_BYTES, STORED_BYTES_PER_PAGE, STREAM_STEP_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
 import { Offset, route } from './route.js';
 import { SpanJson, spanJson } from './span-json.js';
 import { TraceJson, traceJson } from './trace-json.js';
-
-/** JSON adds about as much again to an ordinary span. */
-const STORED_BYTES_PER_PAGE = MAX_ANSWER_BYTES / 2;
 
 const Params = Type.Object({
   id: Type.String({ description: "As hex in either case, as a UUID, or as the sender's own string" }),
@@ -34,8 +33,9 @@ const OtlpAnswer = Type.Object(
   { description: 'An OTLP ExportTraceServiceRequest' },
 );
 
-async function traceOrRefusal(client: Client, org: string, id: string): Promise<TraceRow> {
-  const trace = await findTrace(client, org, toTraceId(id));
+async function traceOrRefusal(client: Client, org: string, id: string) {
+  const row = await findTrace(client, org, toTraceId(id));
+  const [trace] = await withScores(client, row ? [row] : []);
   if (!trace) throw new Refusal('validation.not_found', 'There is no trace with that id.');
   return trace;
 }
@@ -57,7 +57,7 @@ export const traceDetail = (read: Reader, spansPerAnswer: number) =>
     answer: Answer,
     async handler({ params, query, caller }) {
       const { limit, offset } = query;
-      const after = decodeCursor(query, 16);
+      const after = decodeCursor(query, 'spansOfTrace');
       const { trace, page } = await read(async (client) => {
         const row = await traceOrRefusal(client, caller.org, params.id);
         const page = await listSpans(client, row, { limit, maxBytes: STORED_BYTES_PER_PAGE, offset, after });

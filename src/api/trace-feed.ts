@@ -3,8 +3,11 @@ import { batchesOf } from '../model/batches.js';
 import { messageOf } from '../model/errors.js';
 import { groupBy } from '../model/group-by.js';
 import { outsideRequests } from '../runtime/logger.js';
-import { findChangedTraces } from '../store/traces/changed-traces.js';
-import { pickTraces, type TraceFilter, type TraceRow } from '../store/traces/read-traces.js';
+import type { Scored } from '../store/scores/read-scores.js';
+import type { SearchFilter } from '../store/search/filter.js';
+import { pickTraces } from '../store/search/search-traces.js';
+import { findChangedTraces, type TraceVersion } from '../store/traces/changed-traces.js';
+import type { TraceRow } from '../store/traces/read-traces.js';
 import { keyOf } from '../store/traces/upsert-traces.js';
 import type { Parts } from './parts.js';
 
@@ -18,15 +21,17 @@ const REMEMBERED_MS = 30_000;
 const TRACES_PER_QUERY = 200;
 const BYTES_PER_QUERY = 2 * 1024 * 1024;
 
+export type ChangedTrace = TraceRow & Scored;
+
 interface TraceReader {
   gone: AbortSignal;
   /** Is not waited for. */
-  send(traces: TraceRow[]): unknown;
+  send(traces: ChangedTrace[]): unknown;
 }
 
 interface TraceListener extends TraceReader {
   org: string;
-  filter: TraceFilter;
+  filter: SearchFilter;
 }
 
 interface Joiner {
@@ -35,8 +40,10 @@ interface Joiner {
   fail(error: unknown): void;
 }
 
-const groupKey = ({ org, filter }: TraceListener) =>
-  JSON.stringify([org, filter], (_, value) => (typeof value === 'bigint' ? String(value) : value));
+const groupKey = ({ filter }: TraceListener) =>
+  JSON.stringify(filter, (_, value) => (typeof value === 'bigint' ? String(value) : value));
+
+const seenKey = ({ org, id, part }: TraceVersion) => part + keyOf(org, id);
 
 /** Finds the traces that any daemon added or changed, with one poll for all listeners and none without. */
 export class TraceFeed {
@@ -55,7 +62,8 @@ export class TraceFeed {
   }
 
   /** Calls `open` at the moment from which nothing is missed, or rejects if the database does not answer. */
-  add(org: string, filter: TraceFilter, open: () => TraceReader): Promise<void> {
+  add(filter: SearchFilter, open: () => TraceReader): Promise<void> {
+    const { org } = filter;
     return new Promise((resolve, fail) => {
       const begin = () => {
         this.listening.push({ org, filter, ...open() });
@@ -94,7 +102,7 @@ export class TraceFeed {
     const sinceMs = this.polledAtMs - OVERLAP_MS - this.slowestCommitMs;
     this.slowestCommitMs = 0;
     const recent = await read((client) => findChangedTraces(client, orgs, sinceMs));
-    const changed = recent.filter(({ org, id, version }) => this.seen.get(keyOf(org, id))?.version !== version);
+    const changed = recent.filter((trace) => this.seen.get(seenKey(trace))?.version !== trace.version);
 
     const groups = groupBy(this.listening, groupKey);
     for (const some of batchesOf(changed, TRACES_PER_QUERY)) {
@@ -102,16 +110,14 @@ export class TraceFeed {
         const first = group.find(({ gone }) => !gone.aborted);
         let ids = some.filter(({ org }) => org === first?.org).map(({ id }) => id);
         while (first && ids.length > 0) {
-          const { rows, hasMore } = await read((client) =>
-            pickTraces(client, first.org, first.filter, ids, BYTES_PER_QUERY),
-          );
+          const { rows, hasMore } = await read((client) => pickTraces(client, first.filter, ids, BYTES_PER_QUERY));
           for (const listener of group) listener.send(rows);
           ids = hasMore ? ids.filter((id) => !rows.some((row) => row.id === id)) : [];
         }
       }
-      for (const { org, id, version } of some) this.seen.set(keyOf(org, id), { version, atMs: nowMs });
+      for (const trace of some) this.seen.set(seenKey(trace), { version: trace.version, atMs: nowMs });
     }
-    for (const { org, id, version } of recent) this.seen.set(keyOf(org, id), { version, atMs: nowMs });
+    for (const trace of recent) this.seen.set(seenKey(trace), { version: trace.version, atMs: nowMs });
     for (const [key, { atMs }] of this.seen) if (atMs < nowMs - REMEMBERED_MS) this.seen.delete(key);
     this.polledAtMs = nowMs;
   }

@@ -6,8 +6,16 @@ import { STATUSES } from '../model/span.js';
 import { formatTime } from '../model/time.js';
 import { SUMMED_TOKENS } from '../model/usage.js';
 import { Count, choice, Dollars, MaybeText, nullable, Time } from '../server/schema-parts.js';
+import { SCORES_SHOWN, type Scored } from '../store/scores/read-scores.js';
 import { timesOf } from '../store/spans/span-row.js';
 import type { TraceRow } from '../store/traces/read-traces.js';
+
+const ScoreJson = Type.Object({
+  name: Type.String(),
+  value: nullable(Type.Number()),
+  label: MaybeText,
+  span_id: MaybeText,
+});
 
 export const TraceJson = Type.Object({
   id: Type.String(),
@@ -37,13 +45,14 @@ export const TraceJson = Type.Object({
   embedding_tokens: Count,
   embedding_cost: Dollars,
   unpriced_embedding_count: Count,
+  scores: Type.Array(ScoreJson, { description: `The latest ${SCORES_SHOWN}, by name` }),
 });
 export type TraceJson = Static<typeof TraceJson>;
 
 const KEYS = Object.keys(TraceJson.properties) as (keyof TraceJson)[];
 
 /** The columns are named as the API names them, so only times and money change form. */
-export function traceJson(row: TraceRow): TraceJson {
+export function traceJson(row: TraceRow & Scored): TraceJson {
   const { startNs, endNs } = timesOf(row);
   const json: TraceJson = {
     ...row,

@@ -1,12 +1,11 @@
 import { auditVerboseStream } from '../auth/audit-views.js';
 import { isVerbose, type Shown } from '../auth/verbose-content.js';
 import type { Audit } from '../model/audit.js';
-import type { TraceRow } from '../store/traces/read-traces.js';
 import { jsonBytes, MAX_ANSWER_BYTES } from './answer-size.js';
 import { EventStream, type Frame } from './event-stream.js';
-import { filterOf, TraceFilters } from './list-traces.js';
 import { route, textAnswer } from './route.js';
-import type { TraceFeed } from './trace-feed.js';
+import { filterOf, TraceFilters } from './search-query.js';
+import type { ChangedTrace, TraceFeed } from './trace-feed.js';
 import { traceJson } from './trace-json.js';
 
 const MAX_WAITING_TRACES = 2000;
@@ -15,7 +14,7 @@ const MAX_WAITING_TRACES = 2000;
 function senderTo(
   stream: EventStream,
   audit: (traces: Shown[]) => Promise<void>,
-): (traces: TraceRow[]) => Promise<void> {
+): (traces: ChangedTrace[]) => Promise<void> {
   const waiting: (Frame & { data: Shown })[] = [];
   let waitingBytes = 0;
   let sending = false;
@@ -45,7 +44,7 @@ export const traceStream = (feed: TraceFeed, audit: Audit, stopping: AbortSignal
     answer: textAnswer('text/event-stream', 'Server-sent events named `trace`, each with a trace as the list gives it'),
     async handler({ query, caller }, reply) {
       const record = auditVerboseStream(audit, { caller, resourceType: 'trace' }, isVerbose);
-      await feed.add(caller.org, filterOf(query), () => {
+      await feed.add(filterOf(query, caller.org), () => {
         const stream = new EventStream(reply, stopping);
         return { gone: stream.closed, send: senderTo(stream, record) };
       });

@@ -8,7 +8,7 @@ import { isVerbose, type Shown } from './verbose-content.js';
 /** The parts of an answer that can hold content. A single delegation is the answer itself. */
 interface Answer extends Shown {
   trace?: Shown;
-  spans?: Shown[];
+  spans?: (Shown & { trace_id: string })[];
   traces?: Shown[];
   records?: Shown[];
 }
@@ -19,6 +19,7 @@ const recentViews = new WeakMap<Audit, RecentViews>();
 function verbosePartsOf(answer: Answer): [resourceType: string, parts: Shown[]] {
   const { trace, spans, traces, records } = answer;
   if (trace) return ['trace', isVerbose(trace) || spans?.some(isVerbose) ? [trace] : []];
+  if (Array.isArray(spans)) return ['trace', spans.filter(isVerbose).map((span) => ({ id: span.trace_id }))];
   if (Array.isArray(traces)) return ['trace', traces.filter(isVerbose)];
   return ['delegation', (Array.isArray(records) ? records : [answer]).filter(isVerbose)];
 }
@@ -26,11 +27,16 @@ function verbosePartsOf(answer: Answer): [resourceType: string, parts: Shown[]] 
 /** Records a view, if the answer holds verbose content of traces or delegations. */
 export async function auditVerboseAnswer(audit: Audit, caller: Caller, answer: Answer): Promise<void> {
   const [resourceType, parts] = verbosePartsOf(answer);
-  const ids = parts.flatMap(({ id }) => id ?? []);
+  const ids = Array.from(new Set(parts.flatMap(({ id }) => id ?? [])));
   if (ids.length === 0) return;
   const views = recentViews.get(audit) ?? new RecentViews(audit);
   recentViews.set(audit, views);
-  await views.record({ caller, resourceType, ids, isList: Array.isArray(answer.traces ?? answer.records) });
+  await views.record({
+    caller,
+    resourceType,
+    ids,
+    isList: !answer.trace && Array.isArray(answer.traces ?? answer.spans ?? answer.records),
+  });
 }
 
 /** Gives a function to await before each batch of a stream. The first batch with verbose content is recorded. */

@@ -8,6 +8,7 @@ function showScrubbing(result: TaskResult<'scrub'>): string {
     span: result.spans,
     'run event': result.run_events,
     delegation: result.delegations,
+    score: result.scores,
     'queued item': result.queued_items,
     'user id': result.users,
   });

@@ -7,7 +7,7 @@ import { note, print, screenWidth } from './screen.js';
 import { layOut } from './table.js';
 import { safeJson } from './terminal.js';
 import { wallClock } from './time-zone.js';
-import { SHORT_ID_LENGTH, traceColumns, traceRow, WIDTH_FOR_WHOLE_IDS } from './trace-rows.js';
+import { SHORT_ID_LENGTH, significant, traceColumns, traceRow, WIDTH_FOR_WHOLE_IDS } from './trace-rows.js';
 
 const REMEMBERED_TRACES = 20_000;
 /** Of the columns after the id. What will come is not known, so they are set for what usually does. */
@@ -49,7 +49,8 @@ function createRowPrinter(tz: string): (trace: TraceJson) => void {
       width: widths[at],
     }));
     const { heading, line } = layOut(columns, [], room);
-    const row = line(traceRow(trace, wallClock(trace.start_time, tz).slice(-8), idLength));
+    const id = idLength ? significant(trace.id).slice(0, idLength) : trace.id;
+    const row = line(traceRow(trace, wallClock(trace.start_time, tz).slice(-8), id));
     print(headedAt === room ? [row] : [heading, row]);
     headedAt = room;
   };

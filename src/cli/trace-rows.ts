@@ -1,12 +1,18 @@
 // A trace as a row of a table.
+import type { SessionJson } from '../api/sessions.js';
 import type { TraceJson } from '../api/trace-json.js';
 import type { Status } from '../model/span.js';
 import { NONE, type Spending, showCost, showDuration, showTokens } from './figures.js';
-import type { Tint } from './screen.js';
+import { screenWidth, type Tint } from './screen.js';
 import type { Cell, Column, Tinted } from './table.js';
 import { safeText } from './terminal.js';
 
-const STATUS_TINTS: Record<Status, Tint> = { success: 'green', error: 'red', running: 'cyan', cancelled: 'yellow' };
+export const STATUS_TINTS: Record<Status, Tint> = {
+  success: 'green',
+  error: 'red',
+  running: 'cyan',
+  cancelled: 'yellow',
+};
 
 /** Below this width, whole ids would take the room of what people came to read. */
 export const WIDTH_FOR_WHOLE_IDS = 150;
@@ -22,13 +28,20 @@ export function distinctLength(ids: string[]): number {
   return length;
 }
 
+/** How to show each of these ids: whole where there is room. */
+export function idShortener(ids: string[]): (id: string) => string {
+  if (screenWidth() >= WIDTH_FOR_WHOLE_IDS) return (id) => id;
+  const length = distinctLength(ids);
+  return (id) => significant(id).slice(0, length);
+}
+
 export function statusOf({ status, incomplete }: TraceJson): Tinted {
   return incomplete && status === 'success'
     ? { text: 'incomplete', tint: 'yellow' }
     : { text: status, tint: STATUS_TINTS[status] };
 }
 
-export function spendingOf(trace: TraceJson): Spending {
+export function spendingOf(trace: TraceJson | SessionJson): Spending {
   const { total_cost: cost, llm_call_count: calls, unpriced_call_count, unmetered_call_count } = trace;
   return {
     cost,
@@ -53,11 +66,10 @@ export function traceColumns(timeTitle: string): Column[] {
   ];
 }
 
-/** Without `idLength` the id is whole. */
-export function traceRow(trace: TraceJson, started: string, idLength?: number): Cell[] {
+export function traceRow(trace: TraceJson, started: string, shownId: string): Cell[] {
   const tokens = trace.total_input_tokens + trace.total_output_tokens;
   return [
-    { text: idLength ? significant(trace.id).slice(0, idLength) : trace.id, tint: 'dim' },
+    { text: shownId, tint: 'dim' },
     started,
     statusOf(trace),
     safeText(trace.name) || NONE,

@@ -60,6 +60,7 @@ export function showTraceSummary(trace: TraceJson, tz: string): string[] {
     ],
     ['Tokens', tokensOf(trace)],
     ['Cost', costOf(trace), 'bold'],
+    ['Scores', listOf(trace.scores.map(({ name, value, label }) => listOf([name, String(value ?? ''), label], ' ')))],
     ['Input', trace.input_preview ?? ''],
     ['Output', trace.output_preview ?? ''],
   ];

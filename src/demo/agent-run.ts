@@ -48,6 +48,7 @@ export class AgentRun {
       'gen_ai.conversation.id': session.key,
       'gen_ai.input.messages': JSON.stringify([question]),
       'user.id': session.userId,
+      'customer.id': session.customerId,
       channel: session.channel,
     });
     if (!parent) span.updateName(session.name);
@@ -68,8 +69,19 @@ export class AgentRun {
     }
     const reply = said('assistant', answer);
     this.call(span, reply, 'stop');
+    if (agent.helpfulness) this.judge(span, agent.helpfulness);
     this.end(span.setAttribute('gen_ai.output.messages', JSON.stringify([reply])));
     return true;
+  }
+
+  private judge(span: Span, usual: number): void {
+    const value = Math.min(this.session.dice.around(100 * usual, 0.12), 100) / 100;
+    const result = {
+      'gen_ai.evaluation.name': 'helpfulness',
+      'gen_ai.evaluation.score.value': value,
+      'gen_ai.evaluation.score.label': value < 0.65 ? 'fail' : 'pass',
+    };
+    span.addEvent('gen_ai.evaluation.result', result, new Date(this.nowMs));
   }
 
   private step(parent: Span, tools: ToolUse[]): void {
@@ -120,7 +132,9 @@ export class AgentRun {
     const spoken = tokensIn(JSON.stringify(reply.parts)) + dice.around(25);
     const thinking = agent.thinkingTokens && dice.around(agent.thinkingTokens, 0.6);
     const output = spoken + (thinking ?? 0);
+    const firstTokenMs = dice.around(550);
     const span = this.startCall(parent).setAttributes({
+      'gen_ai.response.time_to_first_chunk': firstTokenMs / 1000,
       'gen_ai.response.id': `resp_${dice.hex(20)}`,
       'gen_ai.response.model': agent.model,
       'gen_ai.response.finish_reasons': [finishReason],
@@ -130,7 +144,7 @@ export class AgentRun {
       'gen_ai.usage.reasoning.output_tokens': thinking,
       ...this.cacheUsage(),
     });
-    this.nowMs += dice.around(550) + Math.round((1000 * output) / agent.tokensPerSecond);
+    this.nowMs += firstTokenMs + Math.round((1000 * output) / agent.tokensPerSecond);
     this.end(span);
     this.cachedTokens = this.contextTokens;
     this.hear(reply, spoken);

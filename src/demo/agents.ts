@@ -1,4 +1,4 @@
-// The agents of an imagined online shop.
+// The agents of an imagined company that runs online shops for its customers.
 
 export interface Agent {
   id: string;
@@ -11,6 +11,8 @@ export interface Agent {
   cache: 'written' | 'automatic' | 'none';
   thinkingTokens?: number;
   tokensPerSecond: number;
+  /** The usual score of its answers, where a judge reads them. */
+  helpfulness?: number;
 }
 
 export const support: Agent = {
@@ -21,6 +23,21 @@ export const support: Agent = {
   promptTokens: 6200,
   cache: 'written',
   tokensPerSecond: 75,
+  helpfulness: 0.88,
+};
+
+/** A trial of a cheaper model, whose answers turn out worse. */
+export const cheaperSupport: Agent = { ...support, model: 'claude-haiku-4-5', tokensPerSecond: 160, helpfulness: 0.7 };
+
+/** Its long style guide is never cached. */
+export const copywriter: Agent = {
+  id: 'copywriter',
+  instructions: "You write product descriptions in the shop's own voice, by its style guide.",
+  provider: 'anthropic',
+  model: 'claude-opus-5-5',
+  promptTokens: 24_000,
+  cache: 'none',
+  tokensPerSecond: 70,
 };
 
 export const billing: Agent = {

@@ -1,4 +1,4 @@
-import { billing, moderator, support, triage } from './agents.js';
+import { billing, copywriter, moderator, support, triage } from './agents.js';
 import { type Conversation, delegate, type Turn, turn, use } from './script.js';
 
 const helpDesk = (name: string, ...turns: Turn[]): Conversation => ({
@@ -136,6 +136,20 @@ export const sortQuestion = (order: number) =>
       'Billing, normal priority: the customer wants an invoice with a VAT number.',
     ),
   );
+
+export const describeProduct = (item: number): Conversation => ({
+  name: 'Describe a product',
+  agent: copywriter,
+  channels: ['api'],
+  users: null,
+  turns: [
+    turn(
+      `Write the description of item ${item}.`,
+      [[use('get_product', { item }, '{"name":"Fell jacket","weight_g":310,"waterproof_mm":20000}', 130)]],
+      'The Fell jacket keeps out a day of hard rain, and at 310 g you will forget that it is in your pack.',
+    ),
+  ],
+});
 
 export const checkReview = () =>
   inbox(

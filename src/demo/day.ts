@@ -1,4 +1,6 @@
 // Who talks to which agent, and when. It follows from the clock alone, so a second run repeats the first.
+import { DEMO_SPIKE_HOURS } from '../model/demo.js';
+import { cheaperSupport, support } from './agents.js';
 import * as customers from './customer-conversations.js';
 import { Dice } from './dice.js';
 import type { Conversation } from './script.js';
@@ -11,6 +13,8 @@ export interface Session extends Conversation {
   startMs: number;
   channel: string;
   userId: string | undefined;
+  /** The shop that it is run for. */
+  customerId: string | undefined;
   /** What goes wrong in its first turn. */
   mishap: Mishap | undefined;
   dice: Dice;
@@ -62,7 +66,9 @@ function plotOf(minuteOfDay: number): { write: Write; mishap?: Mishap } | undefi
   const hour = Math.floor(minuteOfDay / 60);
   const rate = SESSIONS_AN_HOUR[hour] ?? 0;
   // Evenly spread, so that no hour is empty. Starts are scattered within their minute.
-  if (((minuteOfDay + 7) * rate) % 60 >= rate) return undefined;
+  if (((minuteOfDay + 7) * rate) % 60 >= rate) {
+    return DEMO_SPIKE_HOURS.includes(hour) && minuteOfDay % 4 === 1 ? { write: customers.describeProduct } : undefined;
+  }
   const write = dice.pick(hour < 7 ? AT_ANY_HOUR : hour < 18 ? IN_OFFICE_HOURS : IN_THE_EVENING);
   return { write, mishap: dice.pick<Mishap | undefined>(isOutage(minuteOfDay) ? ['overload', 'rate_limit'] : MISHAPS) };
 }
@@ -74,18 +80,29 @@ function userOf({ users }: Conversation, dice: Dice): string | undefined {
   return users === 'staff' ? `staff-${11 + rank(7)}` : undefined;
 }
 
+const SHOPS = ['summit-gear', 'summit-gear', 'summit-gear', 'fjord-outdoor', 'fjord-outdoor', 'trailhead', 'basecamp'];
+
+/** A user always comes to the same shop. The staff work for none. */
+function customerOf({ users }: Conversation, write: Write, userId: string | undefined): string | undefined {
+  if (write === customers.describeProduct) return 'trailhead';
+  return users === 'customer' ? new Dice(`shop ${userId}`).pick(SHOPS) : undefined;
+}
+
 export function* sessionsBetween(fromMs: number, toMs: number, seed: string): Generator<Session> {
   for (let minute = Math.floor(fromMs / MINUTE_MS); minute * MINUTE_MS < toMs; minute++) {
     const plot = plotOf(minute % MINUTES_A_DAY);
     if (!plot) continue;
     const dice = new Dice(`${seed} ${minute}`);
     const conversation = plot.write(40_000 + (minute % 50_000));
+    const userId = userOf(conversation, dice);
     yield {
       ...conversation,
+      agent: conversation.agent === support && dice.fraction() < 0.3 ? cheaperSupport : conversation.agent,
       key: `session-${dice.hex(8)}`,
       startMs: Math.floor((minute + dice.fraction()) * MINUTE_MS),
       channel: dice.pick(conversation.channels),
-      userId: userOf(conversation, dice),
+      userId,
+      customerId: customerOf(conversation, plot.write, userId),
       mishap: plot.mishap,
       dice,
     };

@@ -3,6 +3,7 @@ import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
 import { type Partition, partitionsBefore } from '../store/partitions.js';
 import { dropMonth, removeOldRuns } from '../store/runs/run-retention.js';
+import { removeOldScores } from '../store/scores/write-scores.js';
 import { removeOldResponses } from '../store/spans/response-keys.js';
 import { dropDay, sweepDay } from '../store/spans/span-retention.js';
 import { isConflict, isLockTimeout } from '../store/sql-state.js';
@@ -56,6 +57,7 @@ export class Remover {
       else if (traces.every((trace) => trace.traceDay > day.from))
         await this.whenDue(day, () => this.dropDay(day, expiry));
     }
+    await this.step((client) => removeOldScores(client, expiry.cutoff));
     const beforeMs = expiry.cutoff.getTime() - TWINS_AWAITED_MS;
     const hasMore = await this.step((client) => removeOldResponses(client, beforeMs));
     return runs + traces.length > 0 || hasMore === true;

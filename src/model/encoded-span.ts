@@ -1,3 +1,4 @@
+import type { Score } from './score.js';
 import type { Span } from './span.js';
 import type { SpanSummary } from './trace.js';
 import type { Value } from './value.js';
@@ -49,6 +50,8 @@ export interface EncodedSpan extends StoredSpan {
   traceDay: string;
   /** The exporters that were in force when its request began. */
   targets: readonly ExportTarget[];
+  /** Those that it carries, of itself or of another. */
+  scores: Score[] | null;
   batch: EncodedBatch;
   /** Its first slot. */
   at: number;

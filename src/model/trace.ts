@@ -1,4 +1,5 @@
 import type { CallNames, Identities, Identity, SummedIdentity } from './dimensions.js';
+import type { Timing } from './latency.js';
 import type { PicoUsd } from './money.js';
 import { recordOf } from './record-of.js';
 import type { Branch, Span, Status } from './span.js';
@@ -106,6 +107,7 @@ export interface TraceSummary extends Identities {
   outputPreview: string | null;
   totals: Totals;
   shares: UsageShare[];
+  timings: Timing[];
   /** While it waits for its root: when it gives up. */
   settlesAtMs: number | null;
 }
@@ -117,7 +119,10 @@ export interface TraceKey {
 
 /** What a trace adds to hourly usage. */
 export interface Contribution
-  extends Pick<TraceSummary, 'status' | 'parentTraceId' | SummedIdentity | 'labels' | 'startNs' | 'endNs' | 'shares'> {
+  extends Pick<
+    TraceSummary,
+    'status' | 'parentTraceId' | SummedIdentity | 'labels' | 'startNs' | 'endNs' | 'shares' | 'timings'
+  > {
   totals: Pick<Totals, 'toolCallCount'>;
 }
 

@@ -1,4 +1,5 @@
 // Spans into an EncodedBatch on the thread that decodes them, and out of it on the one that commits them.
+
 import { DELEGATED_BY } from '../model/delegation.js';
 import { IDENTITIES } from '../model/dimensions.js';
 import type { Content, EncodedBatch, EncodedSpan, ExportTarget } from '../model/encoded-span.js';
@@ -6,6 +7,7 @@ import type { Span } from '../model/span.js';
 import { cutToCharacters } from '../model/text.js';
 import { PREVIEW_CHARACTERS } from '../model/trace.js';
 import { NO_USAGE, TOKENS, type TokenKind } from '../model/usage.js';
+import { scoresOn } from '../normalise/read-scores.js';
 import { CopyWriter } from '../store/copy-writer.js';
 import { writeOwnFields } from '../store/spans/copy-spans.js';
 import { asBuffer } from '../wire/buffers.js';
@@ -32,7 +34,7 @@ const SHARED = [
   ...IDENTITIES.map(({ field }) => field),
 ];
 /** Fields that `BatchWriter` works out, in its order. */
-const DERIVED = ['input', 'output', 'role', 'delegatedBy', 'wasRedacted'] as const;
+const DERIVED = ['input', 'output', 'role', 'delegatedBy', 'wasRedacted', 'scores'] as const;
 const LISTED = [...OWN, ...SHARED, ...DERIVED];
 /** With the four of its price. */
 const FIELD_SLOTS = LISTED.length + 4 + TOKENS.length;
@@ -106,6 +108,7 @@ export class BatchWriter {
     this.shared(span.attributes.get('spanledger.role') ?? null);
     this.shared(span.attributes.get(DELEGATED_BY) ?? null);
     this.shared(span.redactedFields.length > 0);
+    this.own(scoresOn(span));
     this.own(span.price?.cost ?? null);
     this.shared(span.price?.source ?? null);
     this.shared(span.price?.rates ?? null);

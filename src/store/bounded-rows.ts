@@ -1,4 +1,5 @@
 import type { Client } from './database.js';
+import { queryInTime } from './reader.js';
 
 /** Postgres unpacks the values of every row that is fetched, also of those past the bound, so it starts small. */
 const FETCHED_ROWS = { first: 64, most: 1024 };
@@ -42,7 +43,7 @@ export async function readBounded<Row extends object>(
   const rows: Row[] = [];
   let hasMore = false;
   for (let count = FETCHED_ROWS.first; !hasMore; count = Math.min(2 * count, FETCHED_ROWS.most)) {
-    const fetched = (await client.query<Row & { fits: true | null }>(`FETCH ${count} FROM bounded`)).rows;
+    const fetched = await queryInTime<Row & { fits: true | null }>(client, `FETCH ${count} FROM bounded`);
     for (const row of fetched) {
       if (row.fits && rows.length < limit) rows.push(row);
       else hasMore = true;

@@ -4,7 +4,7 @@ import { type Client, type Pool, transaction } from './database.js';
 import { lock } from './locks.js';
 
 /** The tables that grow with every trace, and their columns for its id. In the order in which writers lock them. */
-const TRACE_ID_COLUMNS = { traces: 'id', spans: 'trace_id', expired_traces: 'id' } as const;
+const TRACE_ID_COLUMNS = { traces: 'id', spans: 'trace_id', scores: 'trace_id', expired_traces: 'id' } as const;
 
 type Table = keyof typeof TRACE_ID_COLUMNS;
 const TABLES = Object.keys(TRACE_ID_COLUMNS) as Table[];

@@ -3,7 +3,7 @@ import { areSameFacts, figuresOf, ownFigures } from '../model/figures.js';
 import type { Facts, Figures, UncountedReason } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
 import type { Pricer } from '../pricing/pricer.js';
-import { findCalls, mergeRecords } from './find-calls.js';
+import { type Calls, findCalls, mergeRecords } from './find-calls.js';
 import { mergeFacts } from './merge-facts.js';
 import type { Parents } from './span-tree.js';
 import { excludeSummaries } from './summaries.js';
@@ -16,7 +16,7 @@ export interface Counting {
   elsewhere?: ReadonlyMap<SpanSummary, Figures[] | null>;
 }
 
-export interface Counted {
+export interface Counted extends Pick<Calls, 'others'> {
   /** The spans whose usage must stay out of the totals, and why. */
   uncounted: Map<SpanSummary, UncountedReason>;
   /** The spans whose figures have just changed, with those that they had. */
@@ -54,5 +54,5 @@ export function countSpans(spans: SpanSummary[], parents: Parents, { price, else
   excludeSummaries(spans, parents, uncounted);
   // Last, because a summary repeats such a call just the same.
   if (elsewhere) for (const span of spans) if (elsewhere.get(span) === null) uncounted.set(span, 'twin');
-  return { uncounted, refigured };
+  return { uncounted, others: calls.others, refigured };
 }

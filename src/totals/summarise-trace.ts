@@ -9,6 +9,7 @@ import { type Branches, findBranches, labelsOfTrace } from './branches.js';
 import { type Counted, type Counting, countSpans } from './counting.js';
 import { findParents, inStartOrder } from './span-tree.js';
 import { sumTotals } from './sum-totals.js';
+import { timingsOf } from './timings.js';
 import { extentOf, isBelievable } from './trace-extent.js';
 import { usageShares } from './usage-shares.js';
 
@@ -68,7 +69,7 @@ export function summariseTrace(
 
   const identity = (key: Identity) =>
     opened?.[key] ?? top?.[key] ?? spans.find((span) => span[key] !== null)?.[key] ?? null;
-  const { uncounted, refigured } = countSpans(spans, parents, counting);
+  const { uncounted, others, refigured } = countSpans(spans, parents, counting);
   const models = new Set<string>();
   for (const { model } of spans) if (model !== null) models.add(model);
   const labels = labelsOfTrace(spans, top);
@@ -91,10 +92,12 @@ export function summariseTrace(
     ),
     totals: sumTotals(spans, uncounted, shares),
     shares,
+    timings: [],
     settlesAtMs: waiting ? givesUpAtMs : null,
     ...recordOf(IDENTITIES, 'field', ({ field }) => identity(field)),
   };
   // An erased span has an empty user, so that its trace's spend does not pass to the next one.
   trace.userId ||= null;
-  return { trace, uncounted, refigured, branches };
+  trace.timings = timingsOf({ spans, parents, uncounted, others, branches, extent }, trace);
+  return { trace, uncounted, others, refigured, branches };
 }

@@ -8,7 +8,7 @@ import { cluster, query } from '../support/database.js';
 import { newTraceId } from '../support/otlp.js';
 import { PRICES, poolForTest, sendRuns } from '../support/usage.js';
 
-const TABLES = ['traces', 'spans', 'expired_traces'];
+const TABLES = ['traces', 'spans', 'scores', 'expired_traces'];
 const DAY_MS = 86_400_000;
 
 const migrate = ({ url }, ...flags) => runCli(['migrate', ...flags], { env: { SPANLEDGER_DATABASE_URL: url } });
@@ -20,6 +20,7 @@ async function undistributedDatabase() {
   const database = await databaseForTest();
   expect((await migrate(database)).code).toBe(0);
   for (const table of TABLES) await database.query('SELECT undistribute_table($1)', [table]);
+  await database.query(`INSERT INTO scores VALUES ($1, 'default', $1, NULL, 'good', 1, NULL, now())`, [newTraceId()]);
   await database.query(`INSERT INTO expired_traces VALUES ($1, 'default', now())`, [newTraceId()]);
   return database;
 }
@@ -65,7 +66,7 @@ describe.runIf(cluster)('on Citus', () => {
     expect(await migrate(database)).toMatchObject({
       code: 0,
       stdout: expect.stringContaining(
-        `Distributed traces, spans, expired_traces: ${shards} shards each, on ${workers} worker`,
+        `Distributed traces, spans, scores, expired_traces: ${shards} shards each, on ${workers} worker`,
       ),
     });
     expect(await workersByTable(database)).toEqual(onAllWorkers(database));

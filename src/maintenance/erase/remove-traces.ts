@@ -1,5 +1,5 @@
 import { newShares, noteCounted } from '../../aggregate/counted-usage.js';
-import { type UsageChange, usageDifferences } from '../../aggregate/usage-changes.js';
+import { journalUsage, type UsageChange } from '../../aggregate/usage-changes.js';
 import { MinuteCounts } from '../../alerts/minute-counts.js';
 import { minuteOfShare } from '../../metrics/signals/from-totals.js';
 import { cutLabel } from '../../model/bounded-labels.js';
@@ -12,12 +12,12 @@ import { deleteRuns, trimRun } from '../../store/erasure/erase-runs.js';
 import { blankSpans, deleteDelegations, deleteTraces, saveDeclaration } from '../../store/erasure/erase-traces.js';
 import type { Search } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
+import { deleteScoresOfSpans } from '../../store/scores/write-scores.js';
 import { addSignalCounts } from '../../store/signal-counts.js';
 import { eraseSharedResponses } from '../../store/spans/shared-responses.js';
 import { deleteSpans } from '../../store/spans/stored-spans.js';
 import { markTraces } from '../../store/traces/due-traces.js';
 import { saveErased, takeErased } from '../../store/traces/erased-traces.js';
-import { appendUsage } from '../../store/usage/usage-journal.js';
 import { lockTraces, totalLocked } from '../job.js';
 import { planLinkedRuns } from './linked-runs.js';
 import { planTraces, type TracePlan } from './ownership.js';
@@ -37,6 +37,7 @@ async function eraseParts(client: Client, job: EraseJob, search: Search, traces:
   const shared = traces.filter((trace) => !trace.isWhole);
   const spans = shared.flatMap((trace) => trace.spans.map((span) => ({ ...span, org })));
   await (job.withUsage ? deleteSpans(client, spans) : blankSpans(client, search, spans));
+  await deleteScoresOfSpans(client, org, spans);
   for (const { id, declared } of shared)
     if (declared) await saveDeclaration(client, org, id, withoutText(declared, search));
 }
@@ -69,7 +70,7 @@ async function releaseUsage(client: Client, job: EraseJob, ids: string[], traces
     ...gone,
     ...earlier.map(({ trace, ...rest }) => ({ ...rest, before: trace, after: null })),
   ];
-  await appendUsage(client, usageDifferences(changes));
+  await journalUsage(client, changes);
   if (!withUsage) await saveErased(client, gone);
   await giveBackToBudgets(client, job, traces);
 }

@@ -15,6 +15,7 @@ import { deleteUnusedOrigins, editQueue, type Job, read, sweepExpiredSpans, WHOL
 import { underTodaysRules } from './queued.js';
 import { scrubUserId } from './rules.js';
 import { scrubRuns } from './runs.js';
+import { scrubScores } from './scores.js';
 import { scrubTraces } from './traces.js';
 
 const DELEGATIONS_PER_BATCH = 200;
@@ -79,10 +80,11 @@ export async function scrub(job: Job) {
   const run_events = await scrubRuns(job);
   const { counts, days } = await scrubTraces(job);
   const delegations = await scrubDelegations(job);
+  const scores = await scrubScores(job);
   if (!job.dryRun) {
     for (const [org, users] of renamed) await renameUsers(job, org, users);
     for (const day of new Set([...days, ...(await sweepExpiredSpans(job))])) await deleteUnusedOrigins(job, day);
   }
   const users = Array.from(renamed.values()).flat().length;
-  return { dry_run: job.dryRun, ...counts, run_events, delegations, queued_items, users };
+  return { dry_run: job.dryRun, ...counts, run_events, delegations, scores, queued_items, users };
 }

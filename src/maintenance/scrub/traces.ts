@@ -7,6 +7,7 @@ import { groupBy } from '../../model/group-by.js';
 import { protectDeclaration } from '../../redact/declarations.js';
 import type { Client } from '../../store/database.js';
 import { maskAlerts } from '../../store/erasure/erase-names.js';
+import { saveTimings } from '../../store/latency/trace-timings.js';
 import { lock } from '../../store/locks.js';
 import {
   countTraces,
@@ -65,13 +66,14 @@ async function rewrite(client: Client, job: Job, wanted: StoredTrace[]): Promise
     return [{ ...trace, spans, after: summariseTrace(spans, clock, trace.declared).trace }];
   });
   await saveTraceTexts(client, traces);
+  await saveTimings(client, traces);
   await recordUsage(
     client,
-    traces.map(({ org, id, before, after: { serviceName, agentId, userId, channel } }) => ({
+    traces.map(({ org, id, before, after: { serviceName, agentId, userId, channel, timings } }) => ({
       org,
       id,
       before,
-      after: { ...before, serviceName, agentId, userId, channel },
+      after: { ...before, serviceName, agentId, userId, channel, timings },
     })),
   );
   await recordDelegations(client, traces);

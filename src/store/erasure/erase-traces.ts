@@ -14,7 +14,13 @@ const COMMIT_MARGIN_MS = 60_000;
 
 /** Deletes traces with their spans and all that hangs on them, but not their usage. */
 export async function deleteTraces(client: Client, org: string, ids: string[]): Promise<void> {
-  const columns = { traces: 'id', spans: 'trace_id', awaited_spans: 'trace_id', agent_span_news: 'trace_id' };
+  const columns = {
+    traces: 'id',
+    spans: 'trace_id',
+    scores: 'trace_id',
+    awaited_spans: 'trace_id',
+    agent_span_news: 'trace_id',
+  };
   for (const [table, column] of Object.entries(columns)) {
     await client.query(`DELETE FROM ${table} WHERE ${column} = ANY($1) AND org = $2`, [ids, org]);
   }

@@ -66,7 +66,7 @@ const CLAIM = prepared(
   `INSERT INTO response_keys SELECT * FROM ${ROWS.source} ON CONFLICT DO NOTHING`,
 );
 
-async function readHolders(client: Client, claims: Claim[]): Promise<Map<string, string>> {
+async function readHolders(client: Client, claims: Pick<Claim, 'key'>[]): Promise<Map<string, string>> {
   const { rows } = await client.query<{ key: string; masked_trace_id: string }>(
     `SELECT lpad(to_hex(key), 16, '0') AS key, masked_trace_id FROM response_keys WHERE key = ANY($1)`,
     [claims.map(({ key }) => BigInt(`0x${key}`))],
@@ -116,6 +116,25 @@ export async function claimResponses(client: Client, traces: Iterable<Claimant>)
     [JSON.stringify(rows)],
   );
   return sharing;
+}
+
+/** The first trace that was seen with each response, where its call ran up to so many hours before it was judged. */
+export async function findTracesOfResponses(
+  client: Client,
+  responses: { org: string; responseId: string; judgedAtMs: number }[],
+  hoursBack: number,
+): Promise<string[]> {
+  const asked = responses.flatMap(({ org, responseId, judgedAtMs }) => {
+    const digest = digestOf(org, responseId);
+    // From an hour later, for a clock that is behind.
+    const hours = Array.from({ length: hoursBack + 2 }, (_, back) => hourOf(judgedAtMs + (1 - back) * HOUR_MS));
+    return hours.map((hour) => ({ key: hourKey(hour) + digest.slice(0, 11), digest }));
+  });
+  const holders = await readHolders(client, asked);
+  return asked.flatMap(({ key, digest }) => {
+    const masked = holders.get(key);
+    return masked ? mask(masked, digest) : [];
+  });
 }
 
 /** Forgets some of the responses from before then, and tells whether more are left. */

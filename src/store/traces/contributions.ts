@@ -1,4 +1,5 @@
 import { SUMMED_IDENTITIES } from '../../model/dimensions.js';
+import type { Timing } from '../../model/latency.js';
 import { recordOf } from '../../model/record-of.js';
 import type { Status } from '../../model/span.js';
 import type { Contribution } from '../../model/trace.js';
@@ -6,7 +7,7 @@ import { type TimeColumns, timesOf } from '../spans/span-row.js';
 import { restoreShare, type StoredShare } from './trace-documents.js';
 
 export const CONTRIBUTION_COLUMNS = `status, parent_trace_id, ${SUMMED_IDENTITIES.map(({ column }) => column)},
-  labels, start_time, start_nanos, end_time, end_nanos, tool_call_count, usage_shares`;
+  labels, start_time, start_nanos, end_time, end_nanos, tool_call_count, usage_shares, timings`;
 
 export interface ContributionRow
   extends TimeColumns,
@@ -16,6 +17,7 @@ export interface ContributionRow
   labels: string | null;
   tool_call_count: number;
   usage_shares: StoredShare[];
+  timings: Timing[] | null;
 }
 
 export function contributionOf(row: ContributionRow): Contribution {
@@ -27,5 +29,6 @@ export function contributionOf(row: ContributionRow): Contribution {
     ...timesOf(row),
     totals: { toolCallCount: row.tool_call_count },
     shares: row.usage_shares.map(restoreShare),
+    timings: row.timings ?? [],
   };
 }

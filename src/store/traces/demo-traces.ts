@@ -21,7 +21,7 @@ export async function findSharedTraces(client: Client, org: string, ids: string[
   return new Set(rows.map((row) => row.trace_id));
 }
 
-/** Deletes traces with their spans and the delegations found in them, and tells what each had added to usage. */
+/** Deletes traces with their spans, their scores and the delegations found in them, and tells what each had added to usage. */
 export async function deleteDemoTraces(client: Client, org: string, ids: string[]) {
   const values = [ids, org];
   const traces = await client.query<ContributionRow>(
@@ -29,6 +29,7 @@ export async function deleteDemoTraces(client: Client, org: string, ids: string[
     values,
   );
   const spans = await client.query('DELETE FROM spans WHERE trace_id = ANY($1) AND org = $2', values);
+  await client.query('DELETE FROM scores WHERE trace_id = ANY($1) AND org = $2', values);
   const found = await client.query('DELETE FROM delegation_history WHERE found_in = ANY($1) AND org = $2', values);
   const contributions: Contribution[] = traces.rows.map(contributionOf);
   return { contributions, spans: spans.rowCount ?? 0, delegations: found.rowCount ?? 0 };

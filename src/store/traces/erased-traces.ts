@@ -53,6 +53,7 @@ export async function saveErased(client: Client, traces: ErasedUsage[]): Promise
     end_nanos: Number((before.endNs ?? 0n) % 1000n),
     tool_call_count: before.totals.toolCallCount,
     usage_shares: before.shares.map(storeShare),
+    timings: before.timings,
   }));
   if (!rows[0]) return;
   const columns = Object.keys(rows[0]).join(', ');

@@ -78,4 +78,5 @@ export const SUMMARY_COLUMNS: Record<string, Column> = {
   embedding_cost: money('embeddingCost'),
   unpriced_embedding_count: count('unpricedEmbeddingCount'),
   usage_shares: ['json', (out, row) => out.text(JSON.stringify(row.summary.shares.map(storeShare)))],
+  timings: ['json', (out, row) => out.text(JSON.stringify(row.summary.timings))],
 };

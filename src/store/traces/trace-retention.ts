@@ -63,6 +63,7 @@ export async function removeOldTraces(client: Client, expiry: Expiry): Promise<R
     [...keyParameters(found), expiry.cutoff, expiry.quietSince],
   );
   await saveExpired(client, removed);
+  await client.query(`DELETE FROM scores t WHERE ${isAmongKeys('trace_id')}`, keyParameters(removed));
   await client.query(`DELETE FROM delegation_history t WHERE ${isAmongKeys('found_in')}`, keyParameters(removed));
 
   const cutoffDay = expiry.cutoff.toISOString().slice(0, 10);
