@@ -19,7 +19,7 @@ const PROMISED = { timeout: 15_000 };
 /** What a daemon sends while it holds locks that others need. */
 const MOMENTS = {
   'loading spans': 'COPY spans',
-  totalling: 'FROM traces WHERE settle_at <= $1 ORDER BY',
+  totalling: 'ORDER BY settle_at',
   'rolling up usage': 'WITH taken AS',
 };
 
