@@ -1,6 +1,7 @@
 // Checks the built daemon against captured files and worked cases whose totals, and whose prompts, are known.
 import { Command } from 'commander';
 import { fileChecks } from './corpus/file-checks.js';
+import { invoiceChecks } from './corpus/invoice-checks.js';
 import { moneyChecks } from './corpus/money-checks.js';
 import { privacyChecks, startWitness } from './corpus/privacy-checks.js';
 import { runWithCleanup } from './sandbox/cleanup.js';
@@ -15,7 +16,12 @@ const command = new Command('check-corpus')
 async function main(cleanup) {
   const [folder] = command.args;
   const only = new RegExp(command.opts().only, 'i');
-  const all = [...(await fileChecks(folder)), ...(await moneyChecks(folder)), ...(await privacyChecks(folder))];
+  const all = [
+    ...(await fileChecks(folder)),
+    ...(await moneyChecks(folder)),
+    ...(await privacyChecks(folder)),
+    ...invoiceChecks(folder),
+  ];
   const checks = all.filter(({ name }) => only.test(name));
 
   const counts = { passed: 0, failed: 0 };

@@ -13,6 +13,11 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['trace', 'show one trace as a tree, with times and cost', async () => (await import('./trace.js')).traceCommand],
   ['usage', 'show what was used, and what it cost', async () => (await import('./usage.js')).usageCommand],
   ['tail', 'print traces as they arrive', async () => (await import('./tail.js')).tailCommand],
+  [
+    'reconcile',
+    "check the ledger against providers' exports",
+    async () => (await import('./reconcile/command.js')).reconcileCommand,
+  ],
   ['reprice', 'price stored spans again', async () => (await import('./maintenance.js')).repriceCommand],
   ['backfill', 'build the usage of past hours again', async () => (await import('./maintenance.js')).backfillCommand],
   ['resend', 'queue again what a backend refused', async () => (await import('./resend.js')).resendCommand],
