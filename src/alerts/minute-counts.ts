@@ -1,5 +1,8 @@
 import { BoundedLabel } from '../model/bounded-labels.js';
 import { ByNames } from '../model/by-names.js';
+import { isLabelDimension, labelNameOf } from '../model/labels.js';
+import { type Spender, spenderOf } from '../model/spenders.js';
+import type { Contribution, UsageShare } from '../model/trace.js';
 import { type Pool, transaction } from '../store/database.js';
 import { addSignalCounts, type Signal, type SignalCount } from '../store/signal-counts.js';
 import { QUARTER_MS } from '../totals/usage-buckets.js';
@@ -24,6 +27,14 @@ export function durationStep(durationMs: number): number {
   return Math.ceil(durationMs / stepMs) * stepMs;
 }
 
+/** The signal and the source under which a budget's spending is counted. */
+export const spendSignal = (by: Spender): [Signal, string] =>
+  isLabelDimension(by) ? ['spend_by_label', labelNameOf(by)] : [`spend_by_${by}`, ''];
+
+/** A calendar period begins on a quarter of an hour, so only a window needs its first minutes counted. */
+export const countedByMinute = (budgets: { by: Spender; period?: string }[]): Set<Spender> =>
+  new Set(budgets.flatMap(({ by, period }) => (period ? [] : by)));
+
 /** What happened in which minute, from when it was committed until it is added to the table. */
 export class MinuteCounts {
   private pending = new ByNames<SignalCount>();
@@ -37,6 +48,11 @@ export class MinuteCounts {
     const known = this.pending.get([minute, signal, org, source, label]);
     if (known) known.amount += amount;
     else this.merge(this.bound({ org, signal, source, label, minute, amount }, now));
+  }
+
+  /** `picoUsd` was spent on a share of this trace. */
+  addSpend(org: string, by: Spender, trace: Contribution, share: UsageShare, minute: number, picoUsd: number): void {
+    this.add(org, ...spendSignal(by), spenderOf(by, trace, share), minute, picoUsd);
   }
 
   take(): SignalCount[] {
@@ -78,5 +94,3 @@ export class MinuteCounts {
     return bound;
   }
 }
-
-export type Spender = 'agent' | 'user' | 'model' | 'org';

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { messageOf } from '../model/errors.js';
+import type { Spender } from '../model/spenders.js';
 import type { Redactor } from '../redact/redactor.js';
 import { startBackgroundJob } from '../runtime/background-job.js';
 import type { EventBus } from '../runtime/event-bus.js';
@@ -7,9 +8,9 @@ import type { Lifecycle } from '../runtime/lifecycle.js';
 import type { Logger } from '../runtime/logger.js';
 import type { Pool } from '../store/database.js';
 import { alertJson } from './alert-json.js';
+import { withStoredIds } from './budgets.js';
 import { evaluateAlerts } from './evaluate.js';
-import type { Spender } from './minute-counts.js';
-import { MinuteCounts } from './minute-counts.js';
+import { countedByMinute, MinuteCounts } from './minute-counts.js';
 
 const FLUSH_INTERVAL_MS = 1000;
 
@@ -39,10 +40,7 @@ export function startAlerts({ pool, redactor, bus, lifecycle, log }: AlertOption
   const evaluating = startBackgroundJob('evaluating alerts', 15_000, log, async () => {
     // Set first, so that the interval runs from start to start, and follows a reload.
     evaluating.wake(settings.interval_ms);
-    const { userId } = redactor();
-    const budgets = settings.budgets.map((each) =>
-      each.by === 'user' && each.only ? { ...each, only: userId(each.only) } : each,
-    );
+    const budgets = settings.budgets.map((budget) => withStoredIds(budget, redactor()));
     for (const row of await evaluateAlerts(pool, { ...settings, budgets })) {
       const alert = alertJson(row);
       const fired = alert.state === 'firing';
@@ -68,5 +66,5 @@ export function startAlerts({ pool, redactor, bus, lifecycle, log }: AlertOption
       log.warn({ exception: messageOf(error) }, "the last second's counts for alerts could not be saved");
     });
   });
-  return { minutes, budgeted: () => new Set(settings.budgets.map((budget) => budget.by)) };
+  return { minutes, budgeted: () => countedByMinute(settings.budgets) };
 }

@@ -11,10 +11,12 @@ function field(cell: Cell): string {
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+export const csvLine = (cells: Cell[]): string => `${cells.map(field).join(',')}\r\n`;
+
 /** RFC 4180 with a header line. Null is an empty field, and no text can become a formula. */
 export function toCsv(columns: string[], rows: Record<string, Cell>[]): string {
   const lines = [columns, ...rows.map((row) => columns.map((column) => row[column] ?? null))];
-  return lines.map((cells) => `${cells.map(field).join(',')}\r\n`).join('');
+  return lines.map(csvLine).join('');
 }
 
 /** Whether an Accept header ranks CSV above JSON. Of equals, the first named wins. */

@@ -4,6 +4,7 @@ import { auditViews } from '../auth/audit-views.js';
 import { takeAddressesInFilters } from './address-filters.js';
 import { alertList } from './alerts.js';
 import { auditList } from './audit-logs.js';
+import { budgetStandings } from './budgets.js';
 import { delegationDetail, delegationList } from './delegations.js';
 import { demoRemoval } from './demo.js';
 import { traceDetail, traceExport } from './get-trace.js';
@@ -32,11 +33,11 @@ export function addRoutes(app: FastifyInstance, options: Parts): void {
   const add = (...routes: RouteOptions[]) => routes.map((route) => app.route(route));
   add(traceList(read), traceStream(new TraceFeed(options), audit, stopping));
   add(traceDetail(read, limits.spans_per_answer), traceExport(read, audit, redactor, limits.spans_per_answer));
-  addUsageRoutes(app, read);
+  addUsageRoutes(app, options);
   add(delegationList(read), delegationDetail(read));
   add(runList(read, redactor));
   add(runEvents(options));
-  add(alertList(read));
+  add(alertList(read), budgetStandings(options));
 
   addMaintenanceRoutes(app, options);
   add(resending(options.resend, audit), demoRemoval(pools.tasks, audit));

@@ -40,11 +40,15 @@ export type UsagePoint = Static<typeof UsagePoint>;
 
 export const UsageTimeseries = Type.Object(
   { points: Type.Array(UsagePoint) },
-  { description: 'The hours or days that have usage, oldest first' },
+  { description: 'The hours, days, weeks or months that have usage, oldest first' },
 );
 export type UsageTimeseries = Static<typeof UsageTimeseries>;
 
-export const UsageRow = Type.Object({ key: nullable(Type.String(), { description: 'Null for unknown' }), ...figures });
+export const UsageRow = Type.Object({
+  key: nullable(Type.String(), { description: 'Null for unknown. Several are joined by commas' }),
+  keys: Type.Record(Type.String(), MaybeText, { description: 'By the names in group_by' }),
+  ...figures,
+});
 export type UsageRow = Static<typeof UsageRow>;
 
 export const UsageBreakdown = Type.Object(

@@ -1,34 +1,41 @@
 import { Type } from '@sinclair/typebox';
 import { msToNs } from '../model/time.js';
 import { badFilter, timeRange } from '../server/query-check.js';
-import { DAY_MS, dayStartsIn, floorTo, type Period, QUARTER_MS, widen } from '../totals/usage-buckets.js';
+import { choice } from '../server/schema-parts.js';
+import { Calendar, PERIODS } from '../totals/calendar.js';
+import { DAY_MS, floorTo, type Period, QUARTER_MS, widen } from '../totals/usage-buckets.js';
 
-export const TimeZone = Type.String({ default: 'UTC', description: 'Whose days are meant, such as Europe/Berlin' });
+const time = (description: string) => Type.Optional(Type.String({ format: 'date-time', description }));
 
-export function dayStartsOf(tz: string): (ms: number) => number {
-  try {
-    return dayStartsIn(tz);
-  } catch {
-    throw badFilter('tz must be the name of a time zone, such as Europe/Berlin or UTC.');
-  }
-}
+export const periodParameters = {
+  period: Type.Optional(choice(PERIODS, { description: 'In place of from and to' })),
+  from: time('Inclusive, rounded down to a quarter of an hour'),
+  to: time('Exclusive, rounded up to a quarter of an hour'),
+  tz: Type.String({ default: 'UTC', description: 'Whose days, weeks and months are meant, such as Europe/Berlin' }),
+};
 
-export const periodOf = (query: { from?: string; to?: string }): Period => widen(timeRange(query), QUARTER_MS);
-
-export const PERIODS = ['today', '24h', '7d', '30d'] as const;
-const DAYS = { '24h': 1, '7d': 7, '30d': 30 };
-
-interface SummaryQuery {
+export interface PeriodQuery {
   period?: (typeof PERIODS)[number];
   from?: string;
   to?: string;
   tz: string;
 }
 
+export function calendarOf(tz: string): Calendar {
+  try {
+    return new Calendar(tz);
+  } catch {
+    throw badFilter('tz must be the name of a time zone, such as Europe/Berlin or UTC.');
+  }
+}
+
+const DAYS = { '24h': 1, '7d': 7, '30d': 30 };
+
 /** The period that a summary asks for, and the one that ends where it begins. */
-export function comparedPeriods(query: SummaryQuery, nowMs: number): { current: Period; previous: Period } {
-  const dayStart = dayStartsOf(query.tz);
+export function comparedPeriods(query: PeriodQuery, nowMs: number): { current: Period; previous: Period } {
+  const calendar = calendarOf(query.tz);
   const { fromNs, toNs } = timeRange(query);
+  const { period = '24h' } = query;
   const pair = (earlierMs: number, fromMs: number, toMs: number) => ({
     current: { fromMs, toMs },
     previous: { fromMs: Math.max(earlierMs, widen({}, DAY_MS).fromMs), toMs: fromMs },
@@ -42,11 +49,28 @@ export function comparedPeriods(query: SummaryQuery, nowMs: number): { current: 
     if (toMs < fromMs) throw badFilter('to is required when from is in the future.');
     return pair(fromMs - (toMs - fromMs), fromMs, toMs);
   }
-  if (query.period === 'today') {
-    const fromMs = dayStart(nowMs);
-    return pair(dayStart(fromMs - 1), fromMs, untilNowMs);
+  if (period === '24h' || period === '7d' || period === '30d') {
+    const lengthMs = DAYS[period] * DAY_MS;
+    const fromMs = floorTo(nowMs - lengthMs, QUARTER_MS);
+    return pair(fromMs - lengthMs, fromMs, untilNowMs);
   }
-  const lengthMs = DAYS[query.period ?? '24h'] * DAY_MS;
-  const fromMs = floorTo(nowMs - lengthMs, QUARTER_MS);
-  return pair(fromMs - lengthMs, fromMs, untilNowMs);
+  const unit = period.endsWith('month') ? 'month' : 'day';
+  const before = (ms: number) => calendar.startOf(unit, ms - 1);
+  const startMs = calendar.startOf(unit, nowMs);
+  return period === 'today' || period === 'month'
+    ? pair(before(startMs), startMs, untilNowMs)
+    : pair(before(before(startMs)), before(startMs), startMs);
 }
+
+/** An end that is not given is open. */
+export function anyPeriod(query: PeriodQuery): Period {
+  return query.period ? comparedPeriods(query, Date.now()).current : widen(timeRange(query), QUARTER_MS);
+}
+
+export function closedPeriod(query: PeriodQuery): Period {
+  const missing = (['from', 'to'] as const).find((end) => !query.period && !query[end]);
+  if (missing) throw badFilter(`${missing} is required, unless period is given.`);
+  return anyPeriod(query);
+}
+
+export const currentPeriod = (query: PeriodQuery): Period => comparedPeriods(query, Date.now()).current;

@@ -1,33 +1,44 @@
-// What the usage routes share: their filters, and the choice between JSON and CSV.
+// What the usage routes share: their period and filters, and the choice between JSON and CSV.
 import { type Static, type TObject, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { DIMENSIONS, type Dimension } from '../model/dimensions.js';
+import { LABEL_FILTER } from '../model/labels.js';
+import { filtersLike } from '../model/open-filters.js';
 import { recordOf } from '../model/record-of.js';
+import type { Stages } from '../pipeline/stages.js';
 import { badFilter } from '../server/query-check.js';
 import { answers, choice, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
+import type { UsageFilter } from '../store/usage/usage-filter.js';
+import type { Calendar } from '../totals/calendar.js';
+import type { Period } from '../totals/usage-buckets.js';
 import { MAX_ANSWER_BYTES } from './answer-size.js';
 import { type Cell, prefersCsv, toCsv } from './csv.js';
+import { refuseUnknownLabels, refuseValuesPastLimit } from './usage-labels.js';
+import { calendarOf, type PeriodQuery, periodParameters } from './usage-periods.js';
 
-function filtersBy(dimensions: readonly Dimension[]) {
+export interface UsageOptions {
+  read: Reader;
+  stages(): Stages;
+}
+
+export const labelNamesOf = ({ stages }: Pick<UsageOptions, 'stages'>): string[] =>
+  Object.keys(stages().recipe.settings.labels);
+
+function parametersFor(dimensions: readonly Dimension[]) {
   const about = ({ name, ofCalls }: Dimension) =>
     ofCalls ? `Only calls to this ${name}. Requests, errors and durations belong to none` : `Only this ${name}`;
   return {
+    ...periodParameters,
     ...recordOf(dimensions, 'column', (dimension) => textFilter(about(dimension))),
+    [LABEL_FILTER]: textFilter('Only this value of the label NAME'),
     format: Type.Optional(choice(['json', 'csv'], { description: 'Overrides the Accept header' })),
   };
 }
 
-export const usageFilters = filtersBy(DIMENSIONS);
-export const snapshotFilters = filtersBy(DIMENSIONS.filter(({ inSnapshots }) => inSnapshots));
-
-export const range = {
-  from: Type.String({ format: 'date-time', description: 'Inclusive, rounded down to a quarter of an hour' }),
-  to: Type.String({ format: 'date-time', description: 'Exclusive, rounded up to a quarter of an hour' }),
-};
-
-export const optionalRange = { from: Type.Optional(range.from), to: Type.Optional(range.to) };
+export const usageParameters = parametersFor(DIMENSIONS);
+export const snapshotParameters = parametersFor(DIMENSIONS.filter(({ inSnapshots }) => inSnapshots));
 
 const MAX_ROWS_OVER_TIME = 50_000;
 
@@ -38,29 +49,55 @@ export async function allOrRefusal<Row>(read: (limit: number) => Promise<Row[]>)
   throw badFilter(`More than ${MAX_ROWS_OVER_TIME} rows match. Narrow from and to.`);
 }
 
+export async function checkLabelFilters(client: Client, filter: UsageFilter, options: UsageOptions): Promise<void> {
+  const asked = filtersLike(filter, LABEL_FILTER).map(([name]) => name);
+  await refuseUnknownLabels(client, filter.org, asked, labelNamesOf(options));
+  await refuseValuesPastLimit(client, filter);
+}
+
+type CsvRow = Record<string, Cell>;
+
 export interface UsageRoute<Query extends TObject, Answer extends TObject> {
   name: string;
   summary: string;
   query: Query;
   answer: Answer;
-  read(client: Client, org: string, query: Static<Query>): Promise<Static<Answer>>;
-  csvColumns: string[];
-  csvRows(answer: Static<Answer>): Record<string, Cell>[];
+  period(query: PeriodQuery): Period;
+  /** `asked` holds the query, with the caller's organisation and its period. */
+  read(client: Client, asked: Static<Query> & UsageFilter, calendar: Calendar): Promise<Static<Answer>>;
+  csv(answer: Static<Answer>, query: Static<Query>): [columns: string[], rows: CsvRow[]];
+}
+
+const TIME_COLUMNS = ['bucket_time', 'bucket_hour', 'from', 'to', 'first_seen', 'last_seen'];
+
+/** A spreadsheet would file the UTC time of a local midnight under another day. */
+function localCsv([columns, rows]: [string[], CsvRow[]], calendar: Calendar): string {
+  const times = columns.filter((column) => TIME_COLUMNS.includes(column));
+  const local = (row: CsvRow) => times.map((column) => [column, calendar.time(Date.parse(String(row[column])))]);
+  return toCsv(
+    columns,
+    rows.map((row) => ({ ...row, ...Object.fromEntries(local(row)) })),
+  );
 }
 
 export function addUsageRoute<Query extends TObject, Answer extends TObject>(
   app: FastifyInstance,
-  read: Reader,
+  options: UsageOptions,
   route: UsageRoute<Query, Answer>,
 ): void {
   const content = { 'application/json': { schema: route.answer }, 'text/csv': { schema: Type.String() } };
   const response = { ...answers(route.answer), 200: { description: route.answer.description, content } };
   const schema = { summary: route.summary, tags: ['usage'], querystring: route.query, response };
   app.get(`/v1/usage/${route.name}`, { schema, config: { access: 'read' } }, async (request, reply) => {
-    const query = request.query as Static<Query> & { format?: string };
-    const answer = await read((client) => route.read(client, request.caller.org, query));
+    const query = request.query as Static<Query> & PeriodQuery & { format?: string };
+    const calendar = calendarOf(query.tz);
+    const asked = { ...query, org: request.caller.org, ...route.period(query) };
+    const answer = await options.read(async (client) => {
+      await checkLabelFilters(client, asked, options);
+      return route.read(client, asked, calendar);
+    });
     const isCsv = query.format ? query.format === 'csv' : prefersCsv(request.headers.accept);
-    const body = isCsv ? toCsv(route.csvColumns, route.csvRows(answer)) : JSON.stringify(answer);
+    const body = isCsv ? localCsv(route.csv(answer, query), calendar) : JSON.stringify(answer);
     if (Buffer.byteLength(body) > MAX_ANSWER_BYTES) {
       throw badFilter(`The answer would be larger than ${MAX_ANSWER_BYTES / 2 ** 20} MiB. Narrow from and to.`);
     }

@@ -1,19 +1,19 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
-import { GROUPINGS } from '../model/dimensions.js';
-import { formatTime, HOUR_MS } from '../model/time.js';
-import { timeRange } from '../server/query-check.js';
-import { choice, timeFilter } from '../server/schema-parts.js';
+import { formatTime, HOUR_MS, msToNs } from '../model/time.js';
 import type { Client } from '../store/database.js';
-import type { Reader } from '../store/reader.js';
 import { readSnapshots } from '../store/usage/snapshots.js';
 import type { UsageFilter } from '../store/usage/usage-filter.js';
-import { sumUsage, usageBy } from '../store/usage/usage-queries.js';
+import { sumUsage } from '../store/usage/usage-queries.js';
 import { unpricedModels } from '../store/usage/usage-unpriced.js';
 import { widen } from '../totals/usage-buckets.js';
+import { addUsageBreakdown } from './usage-breakdown.js';
+import { addUsageChange } from './usage-change.js';
+import { focusExport } from './usage-focus.js';
 import * as json from './usage-json.js';
-import { comparedPeriods, PERIODS, periodOf, TimeZone } from './usage-periods.js';
-import { addUsageRoute, allOrRefusal, optionalRange, range, snapshotFilters, usageFilters } from './usage-route.js';
+import { refuseValuesPastLimit } from './usage-labels.js';
+import { anyPeriod, comparedPeriods, currentPeriod } from './usage-periods.js';
+import { addUsageRoute, allOrRefusal, snapshotParameters, type UsageOptions, usageParameters } from './usage-route.js';
 import { addUsageTimeseries } from './usage-timeseries.js';
 
 async function readTotals(client: Client, filter: UsageFilter): Promise<json.UsageTotals> {
@@ -33,55 +33,40 @@ async function readTotals(client: Client, filter: UsageFilter): Promise<json.Usa
   };
 }
 
-export function addUsageRoutes(app: FastifyInstance, read: Reader): void {
-  addUsageTimeseries(app, read);
-  addUsageRoute(app, read, {
-    name: 'breakdown',
-    summary: `Usage by one of ${GROUPINGS.join(', ')}`,
-    query: Type.Object({
-      ...range,
-      group_by: choice(GROUPINGS, { default: 'provider' }),
-      limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1_000_000, description: 'Only the dearest rows' })),
-      offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0, description: 'Rows to skip' }),
-      ...usageFilters,
-    }),
-    answer: json.UsageBreakdown,
-    async read(client, org, query) {
-      const { rows, otherCount } = await usageBy(client, { ...query, org, ...periodOf(query) }, query.group_by, query);
-      return { rows, other_count: otherCount || undefined };
-    },
-    csvColumns: Object.keys(json.UsageRow.properties),
-    csvRows: ({ rows }) => rows,
-  });
+export function addUsageRoutes(app: FastifyInstance, options: UsageOptions): void {
+  addUsageTimeseries(app, options);
+  addUsageBreakdown(app, options);
+  addUsageChange(app, options);
+  app.route(focusExport(options));
 
-  addUsageRoute(app, read, {
+  addUsageRoute(app, options, {
     name: 'summary',
-    summary: 'Usage in a period, and in the one before',
-    query: Type.Object({
-      period: Type.Optional(choice(PERIODS, { description: '24h, unless from is given' })),
-      ...optionalRange,
-      tz: TimeZone,
-      ...usageFilters,
-    }),
+    summary: 'Usage in a period, by default the last 24 hours, and in the one before',
+    query: Type.Object(usageParameters),
     answer: json.UsageSummary,
-    async read(client, org, query) {
-      const { current, previous } = comparedPeriods(query, Date.now());
+    period: currentPeriod,
+    async read(client, asked) {
+      const { current, previous } = comparedPeriods(asked, Date.now());
+      await refuseValuesPastLimit(client, { ...asked, ...previous });
       return {
-        current: await readTotals(client, { ...query, org, ...current }),
-        previous: await readTotals(client, { ...query, org, ...previous }),
+        current: await readTotals(client, { ...asked, ...current }),
+        previous: await readTotals(client, { ...asked, ...previous }),
       };
     },
-    csvColumns: ['period', ...Object.keys(json.UsageTotals.properties)],
-    csvRows: (answer) => Object.entries(answer).map(([period, totals]) => ({ period, ...totals })),
+    csv: (answer) => [
+      ['period', ...Object.keys(json.UsageTotals.properties)],
+      Object.entries(answer).map(([period, totals]) => ({ period, ...totals })),
+    ],
   });
 
-  addUsageRoute(app, read, {
+  addUsageRoute(app, options, {
     name: 'unpriced',
     summary: 'The models that need a price',
-    query: Type.Object({ ...optionalRange, ...usageFilters }),
+    query: Type.Object(usageParameters),
     answer: json.UnpricedModels,
-    async read(client, org, query) {
-      const rows = await unpricedModels(client, { ...query, org, ...periodOf(query) });
+    period: anyPeriod,
+    async read(client, asked) {
+      const rows = await unpricedModels(client, asked);
       return {
         models: rows.map((row) => ({
           ...row,
@@ -90,25 +75,22 @@ export function addUsageRoutes(app: FastifyInstance, read: Reader): void {
         })),
       };
     },
-    csvColumns: Object.keys(json.UnpricedModel.properties),
-    csvRows: ({ models }) => models,
+    csv: ({ models }) => [Object.keys(json.UnpricedModel.properties), models],
   });
 
-  addUsageRoute(app, read, {
+  addUsageRoute(app, options, {
     name: 'snapshots',
-    summary: 'The hourly rows of closed hours',
-    query: Type.Object({
-      from: timeFilter('Inclusive, rounded down to an hour'),
-      to: timeFilter('Exclusive, rounded up to an hour'),
-      ...snapshotFilters,
-    }),
+    summary: 'The hourly rows of closed hours. The period widens to whole hours',
+    query: Type.Object(snapshotParameters),
     answer: json.UsageSnapshots,
-    async read(client, org, query) {
-      const filter = { ...query, org, ...widen(timeRange(query), HOUR_MS) };
-      const rows = await allOrRefusal((limit) => readSnapshots(client, filter, limit));
+    period(query) {
+      const { fromMs, toMs } = anyPeriod(query);
+      return widen({ fromNs: msToNs(fromMs), toNs: msToNs(toMs) }, HOUR_MS);
+    },
+    async read(client, asked) {
+      const rows = await allOrRefusal((limit) => readSnapshots(client, asked, limit));
       return { rows: rows.map((row) => ({ ...row, bucket_hour: formatTime(row.bucket_hour) })) };
     },
-    csvColumns: Object.keys(json.UsageSnapshot.properties),
-    csvRows: ({ rows }) => rows,
+    csv: ({ rows }) => [Object.keys(json.UsageSnapshot.properties), rows],
   });
 }

@@ -48,7 +48,7 @@ export const isIdle = (totals: UsageTotals): boolean =>
   totals.requests + totals.errors + totals.llm_calls + totals.tool_calls + totals.embedding_call_count + totals.cost ===
   0;
 
-export function showPeriod({ from, to }: UsageTotals, tz: string): string {
+export function showPeriod({ from, to }: Pick<UsageTotals, 'from' | 'to'>, tz: string): string {
   return `${wallClock(from, tz).slice(0, -3)} to ${wallClock(to, tz).slice(0, -3)} ${tz}`;
 }
 

@@ -3,7 +3,8 @@
 import type { UsagePoint, UsageRow } from '../api/usage-json.js';
 import { DIMENSIONS } from '../model/dimensions.js';
 import { HOUR_MS } from '../model/time.js';
-import { DAY_MS, dayStartsIn } from '../totals/usage-buckets.js';
+import { CALENDAR_UNITS, Calendar } from '../totals/calendar.js';
+import { DAY_MS } from '../totals/usage-buckets.js';
 import { shareBar } from './bars.js';
 import { NONE, type Spending, showCost, showCount, showTokens } from './figures.js';
 import { screenWidth } from './screen.js';
@@ -11,12 +12,12 @@ import { type Cell, type Column, formatTable } from './table.js';
 import { safeText } from './terminal.js';
 import { wallClock } from './time-zone.js';
 
-export const STEPS = ['hour', 'day'] as const;
+export const STEPS = ['hour', ...CALENDAR_UNITS] as const;
 export type Step = (typeof STEPS)[number];
 
-type Figures = Omit<UsageRow, 'key'>;
+type Figures = Omit<UsageRow, 'key' | 'keys'>;
 /** Without figures where nothing was used. */
-type Line = [label: Cell, figures: Figures | undefined];
+type Line = [names: Cell[], figures: Figures | undefined];
 
 /** A longer silence is skipped, not drawn row by row. */
 const LONGEST_GAP = 48;
@@ -53,37 +54,49 @@ const OF_CALLS = [
 ];
 const OF_EMBEDDINGS = [counts('CALLS', 'embedding_call_count', 2), counts('TOKENS', 'embedding_tokens', 3, showTokens)];
 
-function showLines(by: string, label: Column, lines: Line[]): string[] {
-  const ofEmbeddings = by === 'embedding_model';
+function showLines(by: string[], lines: Line[]): string[] {
+  const ofEmbeddings = by.includes('embedding_model');
   // Requests and errors belong to no model or provider.
-  const ofCalls = DIMENSIONS.some((each) => each.name === by && each.ofCalls) ? OF_CALLS : [...OF_TRACES, ...OF_CALLS];
+  const ofCalls = DIMENSIONS.some((each) => by.includes(each.name) && each.ofCalls)
+    ? OF_CALLS
+    : [...OF_TRACES, ...OF_CALLS];
   const measures = ofEmbeddings ? OF_EMBEDDINGS : ofCalls;
   const spendingOf = (each: Figures) =>
     ofEmbeddings ? embeddingSpending(each) : callSpending(each.total_cost, each.llm_call_count, each);
   const dearest = lines.reduce((most, [, each]) => Math.max(most, each ? spendingOf(each).cost : 0), 0);
-  const rows = lines.map(([name, figures]): Cell[] => {
-    if (!figures) return [name];
+  const rows = lines.map(([names, figures]): Cell[] => {
+    if (!figures) return names;
     const spending = spendingOf(figures);
     const bar: Cell = (width) => ({ text: shareBar(spending.cost / dearest, width), tint: 'blue' });
-    return [name, ...measures.map(([, cell]) => cell(figures)), showCost(spending), bar];
+    return [...names, ...measures.map(([, cell]) => cell(figures)), showCost(spending), bar];
   });
   const cost = [
     { title: 'COST', right: true },
     { title: '', width: 24, least: 8, spare: 1 },
   ];
-  return formatTable([label, ...measures.map(([column]) => column), ...cost], rows, screenWidth());
+  const titles = by.map((name) => ({
+    title: name
+      .replace(/^label\./, '')
+      .toUpperCase()
+      .replace('_', ' '),
+    least: STEPS.some((step) => step === name) ? undefined : Math.max(10, 20 / by.length),
+  }));
+  return formatTable([...titles, ...measures.map(([column]) => column), ...cost], rows, screenWidth());
 }
 
 export function showBreakdown(by: string, rows: UsageRow[]): string[] {
-  const lines = rows.map((row): Line => [row.key === null ? { text: '(none)', tint: 'dim' } : safeText(row.key), row]);
-  return showLines(by, { title: by.toUpperCase().replace('_', ' '), least: 20 }, lines);
+  const cellOf = (key: string | null): Cell => (key === null ? { text: '(none)', tint: 'dim' } : safeText(key));
+  return showLines(
+    by.split(','),
+    rows.map((row): Line => [Object.values(row.keys).map(cellOf), row]),
+  );
 }
 
-/** The points, and between them the hours or days without usage. */
+/** The points, and between them the steps without usage. */
 export function withGaps(points: UsagePoint[], step: Step, tz: string): [ms: number, point?: UsagePoint][] {
-  const dayStart = dayStartsIn(tz);
-  const stepMs = step === 'hour' ? HOUR_MS : DAY_MS;
-  const next = (ms: number) => (step === 'hour' ? ms + HOUR_MS : dayStart(ms + 1.5 * DAY_MS));
+  const calendar = new Calendar(tz);
+  const stepMs = { hour: HOUR_MS, day: DAY_MS, week: 7 * DAY_MS, month: 31 * DAY_MS }[step];
+  const next = (ms: number) => (step === 'hour' ? ms + HOUR_MS : calendar.periodAround(step, ms).toMs);
   return points.flatMap((point, index) => {
     const startMs = Date.parse(point.bucket_time);
     const untilMs = Date.parse(points[index + 1]?.bucket_time ?? point.bucket_time);
@@ -95,9 +108,9 @@ export function withGaps(points: UsagePoint[], step: Step, tz: string): [ms: num
 }
 
 export function showSeries(step: Step, points: UsagePoint[], tz: string): string[] {
-  const label = (ms: number) => wallClock(ms, tz).slice(0, step === 'hour' ? 16 : 10);
+  const label = (ms: number) => wallClock(ms, tz).slice(0, { hour: 16, day: 10, week: 10, month: 7 }[step]);
   const lines = withGaps(points, step, tz).map(
-    ([ms, point]): Line => [{ text: label(ms), tint: point ? undefined : 'dim' }, point],
+    ([ms, point]): Line => [[{ text: label(ms), tint: point ? undefined : 'dim' }], point],
   );
-  return showLines(step, { title: step.toUpperCase() }, lines);
+  return showLines([step], lines);
 }

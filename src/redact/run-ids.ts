@@ -3,6 +3,7 @@ import { toSpanId } from '../model/ids.js';
 import type { EventSource, RunEvent } from '../model/run-event.js';
 import { cutToCharacters, storableText } from '../model/text.js';
 import type { JsonObject } from '../model/value.js';
+import { PERSON_KEYS } from '../normalise/dialects/claude-code.js';
 import { label } from './capture.js';
 import type { Redactor } from './redactor.js';
 
@@ -15,7 +16,7 @@ const RUN_FIELDS: Partial<Record<EventSource, string>> = {
   'gemini-cli': 'session_id',
 };
 const NAMES_A_RUN = /^(parent|parent_id|(parent_|sub_)?session_id|parent_run_id)$/;
-const NAMES_A_PERSON = /^(user[._]id|thread_id)$/;
+const NAMES_A_PERSON = /^((end)?user[._]id|user\.email|thread_id)$/;
 /** A shorter id could be part of any text. */
 const SHORTEST_UNIQUE_ID = 8;
 
@@ -39,7 +40,8 @@ export function withPseudonyms(event: RunEvent, { scrubber, pseudonyms }: Redact
   // The run of GenAI log events is their trace, whose id is no sender's own.
   const hidesRuns =
     source !== 'gen-ai' && ['run_id', RUN_FIELDS[source] ?? ''].some((name) => scrubber.hidesField(name));
-  if (!hidesRuns && !pseudonyms.hidesAddresses) return event;
+  const hiddenPeople = source === 'claude-code' ? PERSON_KEYS.filter((key) => scrubber.hidesField(key)) : [];
+  if (!hidesRuns && !pseudonyms.hidesAddresses && hiddenPeople.length === 0) return event;
   const ofRun = (id: string) => (hidesRuns ? pseudonyms.of(id) : pseudonyms.ofAddresses(id));
   const standIn = ofRun(runId);
   // Some agents build their other ids from the run's.
@@ -48,6 +50,7 @@ export function withPseudonyms(event: RunEvent, { scrubber, pseudonyms }: Redact
   const data: JsonObject = Object.fromEntries(
     Object.entries(event.data).map(([key, value]) => {
       if (typeof value !== 'string') return [key, value];
+      if (hiddenPeople.includes(key)) return [key, pseudonyms.of(value)];
       if (NAMES_A_RUN.test(key)) return [key, ofRun(value)];
       return [key, NAMES_A_PERSON.test(key) ? pseudonyms.ofAddresses(value) : within(value)];
     }),

@@ -1,4 +1,4 @@
-import { IDENTITIES } from '../model/dimensions.js';
+import { IDENTITIES, type Identity } from '../model/dimensions.js';
 import { hashHex } from '../model/ids.js';
 import type { Resource, Scope, Span } from '../model/span.js';
 import { copyAttributes } from '../model/value.js';
@@ -81,7 +81,7 @@ export class SpanRedaction {
     };
     span.errorClass &&= clean(span.errorClass, 'error_class');
     for (const { field, column } of IDENTITIES) {
-      span[field] &&= clean(span[field], column, secrets && field === 'sessionKey' ? this.sessionHider(span) : marked);
+      span[field] &&= clean(span[field], column, secrets ? this.hiderOf(span, field) : marked);
     }
     span.provider &&= clean(span.provider, 'provider');
     span.model &&= clean(span.model, 'model');
@@ -92,9 +92,13 @@ export class SpanRedaction {
     span.toolCallId &&= clean(span.toolCallId, 'tool_call_id');
   }
 
-  /** A coding agent's session is also the run of its log events, and their calls are counted once by that. */
-  private sessionHider(span: Span): (key: string) => string {
-    return isFromCodingAgent(span) ? (key) => this.pseudonyms.of(key) : marked;
+  /**
+   * A coding agent's session is also the run of its log events, and their calls are counted once by that. Its user may
+   * be read from `user.email`, and to hide that key is not to ask that all users be one.
+   */
+  private hiderOf(span: Span, field: Identity): (key: string) => string {
+    const staysApart = field === 'sessionKey' || (field === 'userId' && !this.scrubber.hidesField('user_id'));
+    return staysApart && isFromCodingAgent(span) ? (key) => this.pseudonyms.of(key) : marked;
   }
 
   /** What a label must not repeat. Some labels are read in lower case. */

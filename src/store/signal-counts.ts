@@ -13,6 +13,7 @@ const SIGNALS = [
   'spend_by_agent',
   'spend_by_user',
   'spend_by_model',
+  'spend_by_label',
 ] as const;
 export type Signal = (typeof SIGNALS)[number];
 
@@ -44,17 +45,19 @@ export async function addSignalCounts(client: Client, counts: SignalCount[]): Pr
   );
 }
 
-/** Of every organisation, from `fromMinute` up to but without `toMinute`. */
+/** Of every organisation, from `fromMinute` up to but without `toMinute`. With `label`, only of that one. */
 export async function sumSignal(
   client: Client,
   signal: Signal,
   fromMinute: number,
   toMinute: number,
+  label?: string,
 ): Promise<SignalSum[]> {
   const { rows } = await client.query<SignalSum>(
     `SELECT org, source, label, sum(amount)::float8 AS amount, count(*) AS minutes
-     FROM signal_counts WHERE signal = $1 AND minute >= $2 AND minute < $3 GROUP BY org, source, label`,
-    [signal, fromMinute, toMinute],
+     FROM signal_counts WHERE signal = $1 AND minute >= $2 AND minute < $3 AND ($4::text IS NULL OR label = $4)
+     GROUP BY org, source, label`,
+    [signal, fromMinute, toMinute, label ?? null],
   );
   return rows;
 }

@@ -100,7 +100,7 @@ describe.each([
     const pool = poolForTest(daemon.database);
     const spend = (groupBy) =>
       transaction(pool, { timeoutMs: 0 }, (client) =>
-        readSpend(client, { org, sinceMs: Date.parse(MONDAY.from), groupBy }),
+        readSpend(client, { org, fromMs: Date.parse(MONDAY.from), toMs: Date.now() + 3_600_000, groupBy }),
       );
     expect(await spend('agent')).toEqual([
       { org: 'default', key: 'helper', cost: 33_100_000_000n, unpricedCalls: 0 },
@@ -192,7 +192,7 @@ test("CSV comes by parameter or by Accept, and a sender's text is no formula in 
 
 test.each([
   ['timeseries', (body) => body.points[0]],
-  ['breakdown', (body) => body.rows[0]],
+  ['breakdown', ({ rows: [{ keys: _keys, ...row }] }) => row],
   ['snapshots', (body) => body.rows[0]],
   ['unpriced', (body) => body.models[0]],
   ['summary', (body) => ({ period: 'current', ...body.current })],

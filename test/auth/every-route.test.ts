@@ -17,6 +17,7 @@ const INGEST_PATHS = ['/v1/traces', '/v1/logs', '/v1/metrics', '/v1/events'];
 /** Worked out from the route's method and path, not from what it declares. */
 function rolesOf({ method, url }) {
   if (method === 'POST' && INGEST_PATHS.includes(url)) return ['ingest', 'admin'];
+  if (url === '/v1/budgets') return ROLES;
   const reads = ['GET', 'HEAD'].includes(method) && url !== '/v1/audit-logs';
   return reads ? ['viewer', 'admin'] : ['admin'];
 }

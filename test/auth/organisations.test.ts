@@ -65,7 +65,9 @@ test("no reading route shows one organisation another's data, even under the sam
   await daemon.settled();
 
   const own = ['/v1/traces', `/v1/traces/${id}`, `/v1/traces/${id}/export`, '/v1/audit-logs', '/metrics'];
-  const usage = ['snapshots', 'timeseries', 'breakdown', 'summary'].map((name) => `/v1/usage/${name}?${RANGE}`);
+  const usage = ['snapshots', 'timeseries', 'breakdown', 'summary', 'change', 'focus'].map(
+    (name) => `/v1/usage/${name}?${RANGE}`,
+  );
   await expect
     .poll(async () => showingAcme(await readEverything('acme')))
     .toEqual(expect.arrayContaining([...own, ...usage]));

@@ -1,3 +1,6 @@
+import { isLabelDimension } from '../../model/labels.js';
+import { BUILT_IN_SPENDERS, type Spender } from '../../model/spenders.js';
+import { isTimeZone } from '../../totals/calendar.js';
 import {
   amount,
   type Declared,
@@ -55,13 +58,25 @@ function rule<Properties extends Record<string, Declared>>(windowMinutes: number
   });
 }
 
+const by = text('Each of these has the limit to itself: `agent`, `user`, `model`, `org` or `label.NAME`.', undefined, {
+  pattern: { test: (name) => isLabelDimension(name) || BUILT_IN_SPENDERS.some((each) => each === name) },
+  expected: `one of ${BUILT_IN_SPENDERS.join(', ')}, or a label such as label.customer`,
+}) as Setting<Spender>;
+
 const Budget = section({
   name: optional(text('Its `budget` label. Default: made from the rest.', undefined)),
-  by: oneOf('Each of these has the limit to itself.', ['agent', 'user', 'model', 'org']),
-  only: optional(text('Only this agent, user or model.', undefined)),
+  by,
+  only: optional(text('Only this agent, user, model or value of the label.', undefined)),
   org: optional(text('Only in this organisation.', undefined)),
-  limit_usd: amount('The alert fires when more than this was spent in the window.'),
-  window_minutes: whole('How far back it looks.', 1440, 1, 366 * 1440),
+  limit_usd: amount('The alert fires when more than this was spent in the window or period.'),
+  window_minutes: optional(whole('How far back it looks. Default: 1440.', undefined, 1, 366 * 1440)),
+  period: optional(oneOf('A calendar period, in place of `window_minutes`.', ['day', 'week', 'month'])),
+  tz: optional(
+    text('The time zone of `period`. Default: UTC.', undefined, {
+      pattern: { test: isTimeZone },
+      expected: 'a time zone, such as Europe/Berlin',
+    }),
+  ),
 });
 
 export const observeSettings = {
@@ -86,6 +101,6 @@ export const observeSettings = {
       p95_ms: whole('The 95th percentile of code evaluations that is still acceptable.', 30_000),
     }),
     unpriced_model: rule(60, {}),
-    budgets: listOf('Limits on spending. They raise alerts, and refuse nothing.', Budget),
+    budgets: listOf('Limits on spending. They raise alerts, and answer `/v1/budgets`.', Budget),
   }),
 };

@@ -1,5 +1,6 @@
 import { newShares } from '../../aggregate/counted-usage.js';
-import { minuteOf, QUARTER_MINUTES, type Spender } from '../../alerts/minute-counts.js';
+import { minuteOf, QUARTER_MINUTES } from '../../alerts/minute-counts.js';
+import type { Spender } from '../../model/spenders.js';
 import type { Contribution, Totalled, UsageShare } from '../../model/trace.js';
 import { SUMMED_TOKENS } from '../../model/usage.js';
 import type { AgentCounters } from './agent-counters.js';
@@ -25,7 +26,9 @@ export function countUsage(
   const agent = (trace.after ?? trace.before)?.agentId ?? '';
 
   function add(side: Contribution | null, sign: 1 | -1): void {
-    for (const share of side ? newShares(side, trace.countedToNs) : []) {
+    if (!side) return;
+    for (const share of newShares(side, trace.countedToNs)) {
+      if (share.toolCalls > 0) continue;
       const { provider, model, unpricedCalls } = share;
       const cost = sign * Number(share.cost);
       metrics.calls.add([agent, provider, model], sign * share.calls);
@@ -38,8 +41,7 @@ export function countUsage(
       if (cost === 0 || budgeted.size === 0) continue;
 
       const minute = minuteOfShare(share, trace);
-      const spenders = { agent: side?.agentId, user: side?.userId, model, org: '' };
-      for (const by of budgeted) minutes.add(org, `spend_by_${by}`, '', spenders[by] ?? '', minute, cost);
+      for (const by of budgeted) minutes.addSpend(org, by, side, share, minute, cost);
     }
   }
   add(trace.before, -1);

@@ -1,8 +1,11 @@
 import type { Dialect } from '../dialect.js';
-import { isOneOf, onEvent, reply, serviceOf, spanName, typeFrom, when } from '../sources.js';
+import { isOneOf, onEvent, onResource, reply, serviceOf, spanName, typeFrom, when } from '../sources.js';
 import type { SpanView } from '../span-view.js';
 
 const isTool = (view: SpanView) => view.span.type === 'tool_call';
+
+/** Its own `user.id` names an installation, so one person would be a user on each of their machines. */
+export const PERSON_KEYS = ['enduser.id', 'user.email', 'user.account_uuid', 'user.account_id'];
 
 export const claudeCode: Dialect = {
   name: 'claude-code',
@@ -28,7 +31,7 @@ export const claudeCode: Dialect = {
   finishReason: ['stop_reason'],
   toolName: ['tool_name'],
   toolCallId: ['tool_use_id'],
-  userId: ['user.id', 'user.account_uuid', 'user.account_id'],
+  userId: [...PERSON_KEYS.flatMap((key) => [key, onResource(key)]), 'user.id'],
   inputTokens: ['input_tokens'],
   outputTokens: ['output_tokens'],
   cacheReadTokens: ['cache_read_tokens'],

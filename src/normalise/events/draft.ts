@@ -11,6 +11,7 @@ type Filled = 'attributes' | 'resource' | 'scope' | 'events' | 'links' | 'marks'
 /** A span as far as events tell it. It is plain data, so that two versions can be compared. */
 export interface SpanDraft extends Pick<Span, Needed>, Partial<Omit<Span, Needed | Filled>> {
   attributes?: JsonObject;
+  resource?: JsonObject;
 }
 
 export interface Derived {
@@ -74,12 +75,13 @@ function toValue(json: Json): Value {
 }
 
 export function toSpan(draft: SpanDraft, source: EventSource, runId: string): Span {
-  const { attributes = {}, ...fields } = draft;
+  const { attributes = {}, resource = {}, ...fields } = draft;
   const span = blankSpan(blankResource(), { ...blankScope(), name: `spanledger.${source}` });
   span.kind = SPAN_KINDS.indexOf(draft.type === 'llm_call' ? 'client' : 'internal');
   Object.assign(span, Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)));
   span.runId = runId;
   span.serviceName ??= source;
+  for (const [key, value] of Object.entries(resource)) span.resource.attributes.set(key, toValue(value));
   span.resource.attributes.set('service.name', span.serviceName);
   span.redactedFields = Array.from(new Set(span.redactedFields));
   span.withheldKeys = [...span.withheldKeys];

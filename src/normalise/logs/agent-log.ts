@@ -6,7 +6,7 @@ import { messagesIn } from '../content/messages.js';
 import { joinPieces } from '../content/parts.js';
 import { renderParts } from '../content/render.js';
 import type { Dialect } from '../dialect.js';
-import { claudeCode } from '../dialects/claude-code.js';
+import { claudeCode, PERSON_KEYS } from '../dialects/claude-code.js';
 import { codex } from '../dialects/codex.js';
 import { geminiCli } from '../dialects/gemini-cli.js';
 import { countOf, objectOf, textOf } from '../events/fields.js';
@@ -51,7 +51,10 @@ function failureIn(text: string): string {
 function dataOf({ resource, traceId }: LogRecord, attributes: JsonObject, verbose: boolean): JsonObject {
   const { response_text: answer, 'event.name': _name, 'event.timestamp': _time, ...data } = attributes;
   const shared = attributesToJson(resource.attributes);
-  for (const key of ['service.name', 'user.id', 'installation.id']) data[key] ??= shared[key] ?? null;
+  for (const key of ['service.name', 'user.id', 'installation.id', ...PERSON_KEYS]) data[key] ??= shared[key] ?? null;
+  // For its spans, whose labels may be read from it.
+  const { 'service.name': _service, ...others } = shared;
+  if (Object.keys(others).length > 0) data.resource = others;
   data.trace_id = traceId;
   if (typeof answer === 'string') data.response = answerIn(answer, verbose);
   if (typeof data['error.message'] === 'string') data['error.message'] = failureIn(data['error.message']);

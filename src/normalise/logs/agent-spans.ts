@@ -2,8 +2,10 @@
 import { toSpanId } from '../../model/ids.js';
 import type { RunEvent } from '../../model/run-event.js';
 import type { SentSpan } from '../../model/sent-span.js';
+import type { JsonObject } from '../../model/value.js';
+import { PERSON_KEYS } from '../dialects/claude-code.js';
 import { type Derived, type Deriver, externalIdOf, type SpanDraft } from '../events/draft.js';
-import { contentOf, textOf } from '../events/fields.js';
+import { contentOf, objectOf, textOf } from '../events/fields.js';
 import { compare } from '../events/order.js';
 import type { Call } from './calls.js';
 import { claudeCodeCalls } from './claude-code-calls.js';
@@ -21,6 +23,7 @@ function rootOf({ traceId, asked }: Prompt, calls: Call[], name: string): SpanDr
   );
   const answers = calls.filter((call) => call.type === 'llm_call');
   const last = answers.at(-1);
+  const first = asked ?? calls[0]?.event;
   const hasFailed = last?.status === 'error';
   return {
     traceId,
@@ -36,6 +39,7 @@ function rootOf({ traceId, asked }: Prompt, calls: Call[], name: string): SpanDr
     input: contentOf(asked?.data.prompt ?? asked?.data.prompt_text),
     output: answers.findLast((call) => call.output)?.output,
     redactedFields: asked?.redactedFields,
+    resource: first && resourceOf(first),
   };
 }
 
@@ -59,10 +63,23 @@ function callsByPrompt(events: RunEvent[], calls: Call[], runId: string): Map<Pr
   return new Map(Array.from(grouped).filter(([prompt, own]) => prompt.asked || own.length > 0));
 }
 
+const USER_KEYS = ['user.id', 'user.account_uuid', 'user.account_id', 'installation.id'];
+/** On every record, and the same for a whole process. */
+const OF_THE_PROCESS = ['organization.id', 'terminal.type', 'app.version', 'app.entrypoint'];
+
+/** A session outlives its processes, so each span has the resource of its own event. */
+function resourceOf({ data }: RunEvent): JsonObject | undefined {
+  const more = OF_THE_PROCESS.flatMap((key) => (key in data ? [[key, data[key]]] : []));
+  const resource = { ...Object.fromEntries(more), ...objectOf(data.resource) };
+  return Object.keys(resource).length > 0 ? resource : undefined;
+}
+
 function identityOf(events: RunEvent[], runId: string) {
   const named = (key: string) => textOf(events.find(({ data }) => textOf(data[key]))?.data[key]);
-  const userId = named('user.id') ?? named('user.account_uuid') ?? named('user.account_id') ?? named('installation.id');
-  return { agentId: events[0]?.source ?? '', serviceName: named('service.name'), userId, sessionKey: runId };
+  const agentId = events[0]?.source ?? '';
+  const userKeys = [...(agentId === 'claude-code' ? PERSON_KEYS : []), ...USER_KEYS];
+  const userId = userKeys.map(named).find(Boolean) ?? null;
+  return { agentId, serviceName: named('service.name'), userId, sessionKey: runId };
 }
 
 function codingAgent(callsOf: (events: RunEvent[]) => Call[], usualOrder: string[]): Deriver {
@@ -101,8 +118,12 @@ function codingAgent(callsOf: (events: RunEvent[]) => Call[], usualOrder: string
           const span = matches.get(call);
           const kept = span ? beneathItsSpan(call) : call;
           if (!kept) continue;
-          const { event: _event, sentTokens: _tokens, ...fields } = kept;
-          const draft: SpanDraft = { ...fields, ...(span ? { traceId: span.traceId, parentId: span.id } : place) };
+          const { event, sentTokens: _tokens, ...fields } = kept;
+          const draft: SpanDraft = {
+            ...fields,
+            resource: resourceOf(event),
+            ...(span ? { traceId: span.traceId, parentId: span.id } : place),
+          };
           // Codex sends some calls as two spans, which count once by sharing an id.
           if (twinIds.has(span?.responseId ?? '')) draft.responseId = span?.responseId;
           spans.push(draft);

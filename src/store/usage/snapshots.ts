@@ -1,7 +1,18 @@
 import type { Client } from '../database.js';
 import { AGENT_COUNTS, type AgentCounts, lastCounts } from './agent-count-reads.js';
-import { asNumbers, CALLS, FIGURES, type Figures, MEASURES, OF_CALLS, SUM_FIGURES, SUMS } from './usage-columns.js';
-import { select, type UsageFilter } from './usage-filter.js';
+import {
+  ANY_SUM,
+  asNumbers,
+  CALLS,
+  FIGURES,
+  type Figures,
+  HOUR,
+  MEASURES,
+  OF_CALLS,
+  SUM_FIGURES,
+  SUMS,
+} from './usage-columns.js';
+import { labelFilters, select, type UsageFilter } from './usage-filter.js';
 import { buildUserBitmaps } from './usage-users.js';
 
 export interface OrgHour {
@@ -74,12 +85,13 @@ const detailFigure = (figure: (typeof FIGURES)[number]) =>
   CALL_FIGURES.has(figure) ? `sum(${figure})` : figure === 'avg_duration_ms' ? 'NULL::bigint' : '0';
 
 /** Empty names mark a totals row, so here an unknown provider or model is spelled out. */
+const DETAILS = `coalesce(nullif(provider, ''), 'unknown'), coalesce(nullif(model, ''), 'unknown'),
+  0, ${FIGURES.map(detailFigure).join(', ')}`;
+
 const BUILD_DETAILS = `
   INSERT INTO usage_snapshots (${COLUMNS})
   SELECT h.*, d.* FROM ${HOURS} h, LATERAL (
-    SELECT nullif(entry_agent_id, ''), nullif(channel, ''),
-      coalesce(nullif(provider, ''), 'unknown'), coalesce(nullif(model, ''), 'unknown'),
-      0, ${FIGURES.map(detailFigure).join(', ')}
+    SELECT nullif(entry_agent_id, ''), nullif(channel, ''), ${DETAILS}
     FROM usage_totals e WHERE e.org = h.org AND ${during('bucket_time')}
     GROUP BY 1, 2, 3, 4 HAVING sum(${CALLS}) > 0) d`;
 
@@ -101,12 +113,36 @@ export interface SnapshotRow extends Figures, AgentCounts {
   unique_users: number;
 }
 
+/** The stored rows know no labels, so these are the same rows worked out from the sums. `where` picks the labels. */
+function labelledSnapshots(where: string): string {
+  const names = `org, ${HOUR} AS bucket_hour, nullif(entry_agent_id, '') AS agent_id, nullif(channel, '') AS channel`;
+  const built = `usage_entries WHERE ${where} AND ${HOUR} IN (SELECT bucket_hour FROM usage_snapshots WHERE org = $1)`;
+  return `(
+    SELECT *, ${AGENT_COUNTS.map((count) => `NULL::bigint AS ${count}`)} FROM (
+      SELECT org, bucket_hour, agent_id, channel, '' AS provider, '' AS model,
+        count(*) FILTER (WHERE user_id <> '' AND trace_count > 0) AS unique_users, ${SUM_FIGURES}
+      FROM (SELECT ${names}, user_id, ${SUMS} FROM ${built} GROUP BY 1, 2, 3, 4, 5 HAVING ${ANY_SUM}) u GROUP BY 1, 2, 3, 4
+      UNION ALL
+      SELECT ${names}, ${DETAILS} FROM ${built} GROUP BY 1, 2, 3, 4, 5, 6 HAVING sum(${CALLS}) > 0
+    ) both_kinds) snapshots`;
+}
+
 /** By hour, each totals row before its details. */
 export async function readSnapshots(client: Client, filter: UsageFilter, limit: number): Promise<SnapshotRow[]> {
-  const { where, values } = select(filter, 'bucket_hour');
+  const { withoutLabels: where, values } = select(filter, 'bucket_hour');
+  const labels = labelFilters(filter);
+  const { org, fromMs, toMs } = filter;
+  const labelled = {
+    org,
+    fromMs,
+    toMs,
+    ...Object.fromEntries(labels.map(([name, value]) => [`label.${name}`, value])),
+  };
+  const source =
+    labels.length > 0 ? labelledSnapshots(select(labelled, 'bucket_time', values).where) : 'usage_snapshots';
   const { rows } = await client.query<SnapshotRow>(
     `SELECT bucket_hour, agent_id, channel, provider, model, unique_users, ${asNumbers([...FIGURES, ...AGENT_COUNTS])}
-     FROM usage_snapshots WHERE ${where} ORDER BY 1, 2, 3, 4, 5 LIMIT $${values.length + 1}`,
+     FROM ${source} WHERE ${where} ORDER BY 1, 2, 3, 4, 5 LIMIT $${values.length + 1}`,
     [...values, limit],
   );
   return rows;

@@ -3,10 +3,9 @@ import { DIMENSIONS } from '../../model/dimensions.js';
 import { SUMMED_TOKENS } from '../../model/usage.js';
 
 export const NAMES = DIMENSIONS.map(({ column }) => column);
-/** Stored with them, though nothing is yet grouped or filtered by these. */
 const FURTHER_NAMES = ['labels', 'unit'] as const;
 /** Those that `usage_totals` keeps. */
-export const FEW_NAMES = [...DIMENSIONS.flatMap(({ column, many }) => (many ? [] : column)), ...FURTHER_NAMES];
+export const FEW_NAMES = [...DIMENSIONS.flatMap(({ column, many }) => (many ? [] : column)), 'unit'];
 
 /**
  * A stored row also holds the embeddings of a model, and the figures of whole traces. The views take it apart.
@@ -84,10 +83,6 @@ export const SUM_FIGURES = `${SHOWN.map((measure) => `coalesce(sum(${measure}), 
 
 /** Names the last row of an answer that has no room for all, which holds the sums of the rest. */
 export const OTHERS = '(other)';
-
-/** The smallest view that has these names. */
-export const entriesView = (...names: string[]): string =>
-  DIMENSIONS.some(({ column, many }) => many && names.includes(column)) ? 'usage_entries' : 'usage_total_entries';
 
 /** Sums are exact in the database, and become JSON numbers only on the way out. */
 export const asNumbers = (columns: readonly string[]): string =>

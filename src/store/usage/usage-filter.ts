@@ -1,31 +1,60 @@
 import { STANDARD_TIER } from '../../model/billing.js';
 import type { DimensionColumn } from '../../model/dimensions.js';
+import { isLabelDimension, LABEL_FILTER, labelNameOf } from '../../model/labels.js';
+import { filtersLike } from '../../model/open-filters.js';
 import { spellingsOf } from '../../model/providers.js';
 import type { Period } from '../../totals/usage-buckets.js';
-import { NAMES } from './usage-columns.js';
+import { DAY_NAMES, entriesByLabel, hasLabel, labelledEntries } from './label-days.js';
+import { FEW_NAMES, NAMES } from './usage-columns.js';
 
+/** It may also have keys such as `label.customer`. */
 export interface UsageFilter extends Period, Partial<Record<DimensionColumn, string>> {
   org: string;
 }
 
 export interface Selection {
-  /** The names that it filters by. */
-  names: DimensionColumn[];
   where: string;
+  withoutLabels: string;
   values: unknown[];
 }
 
-/** `$1` to `$3` are the organisation and the period. */
-export function select(filter: UsageFilter, timeColumn = 'bucket_time'): Selection {
-  const values: unknown[] = [filter.org, filter.fromMs / 1000, filter.toMs / 1000];
-  const conditions = ['org = $1', `${timeColumn} >= to_timestamp($2)`, `${timeColumn} < to_timestamp($3)`];
-  const names = NAMES.filter((name) => filter[name] !== undefined);
-  for (const name of names) {
+type Names = Omit<UsageFilter, 'org'>;
+
+export const labelFilters = (filter: Names) => filtersLike(filter, LABEL_FILTER);
+const columnsOf = (filter: Names) => NAMES.filter((name) => filter[name] !== undefined);
+export const isNarrowed = (filter: Names): boolean => columnsOf(filter).length + labelFilters(filter).length > 0;
+
+/** Its first three values are the organisation and the period. They follow those that are given. */
+export function select(filter: UsageFilter, timeColumn = 'bucket_time', values: unknown[] = []): Selection {
+  const conditions = [
+    `org = $${values.push(filter.org)}`,
+    `${timeColumn} >= to_timestamp($${values.push(filter.fromMs / 1000)})`,
+    `${timeColumn} < to_timestamp($${values.push(filter.toMs / 1000)})`,
+  ];
+  for (const name of columnsOf(filter)) {
     const value = filter[name] ?? '';
     if (name === 'provider') conditions.push(`provider = ANY ($${values.push(spellingsOf(value))})`);
     // The figures of whole traces have an empty tier too.
     else if (name === 'service_tier' && value === STANDARD_TIER) conditions.push(`service_tier = '' AND model <> ''`);
     else conditions.push(`${name} = $${values.push(value)}`);
   }
-  return { names, where: conditions.join(' AND '), values };
+  const labels = labelFilters(filter).map(([name, value]) => hasLabel(name, value));
+  return { where: [...conditions, ...labels].join(' AND '), withoutLabels: conditions.join(' AND '), values };
+}
+
+/**
+ * The smallest source of usage that can tell apart what the filter names, and these too: columns, `bucket_time`, or
+ * such as `label.customer`.
+ */
+export function entriesFor(filter: Names, ...grouped: string[]): string {
+  const filtered = labelFilters(filter);
+  const [label, ...others] = new Set([
+    ...filtered.map(([name]) => name),
+    ...grouped.filter(isLabelDimension).map(labelNameOf),
+  ]);
+  const columns = [...columnsOf(filter), ...grouped.filter((name) => !isLabelDimension(name))];
+  const areAmong = (kept: readonly string[]) => columns.every((column) => kept.includes(column));
+  if (label === undefined) return areAmong([...FEW_NAMES, 'bucket_time']) ? 'usage_total_entries' : 'usage_entries';
+  if (others.length > 0 || !areAmong(DAY_NAMES)) return 'usage_entries';
+  return `(${filtered[0] ? labelledEntries(filter, ...filtered[0]) : entriesByLabel(filter, label)}) entries`;
 }

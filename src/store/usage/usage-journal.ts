@@ -2,6 +2,8 @@ import { msToNs } from '../../model/time.js';
 import { copyRows } from '../copy.js';
 import type { CopyWriter } from '../copy-writer.js';
 import type { Client } from '../database.js';
+import { DAY_NAMES } from './label-days.js';
+import { BOUND_LABELS, labelEntry } from './label-values.js';
 import {
   ANY_SUM,
   ENTRY,
@@ -48,8 +50,11 @@ export async function appendUsage(
   if (entries.length > 0) await copyRows(client, { table, columns: COLUMNS, writeRow }, entries);
 }
 
+const SUM_TABLES = ['usage_sums', 'usage_totals', 'usage_label_days'] as const;
+type SumTable = (typeof SUM_TABLES)[number];
+
 /** Adds the rows of `source` to a table of sums, under those of their names that it keeps. */
-function addTo(table: 'usage_sums' | 'usage_totals', kept: readonly string[], source: string): string {
+function addTo(table: SumTable, kept: readonly string[], source: string): string {
   const names = STORED_NAMES.map((name) => (kept.includes(name) ? name : `''`)).join(', ');
   return `
     INSERT INTO ${table} AS s (${ENTRY}, names_digest)
@@ -59,20 +64,32 @@ function addTo(table: 'usage_sums' | 'usage_totals', kept: readonly string[], so
     SET ${MEASURES.map((measure) => `${measure} = s.${measure} + excluded.${measure}`).join(', ')}`;
 }
 
-/** Adds stored rows to `usage_totals`. They are taken apart when their users have been summed, and few are left. */
-export function addToTotals(source: string): string {
-  const key = `org, bucket_time, ${FEW_NAMES}, embedding_provider, embedding_model`;
-  const shared = FEW_NAMES.filter((name) => name !== 'provider' && name !== 'model');
+/** Stored rows are taken apart when they have been summed by the names that are kept, and few are left. */
+function addPartsTo(table: SumTable, kept: readonly string[], source: string): string {
+  const key = `org, bucket_time, ${kept}, embedding_provider, embedding_model`;
+  const shared = kept.filter((name) => name !== 'provider' && name !== 'model');
   const parts = PARTS.map(({ provider, model, measures }) => {
     const figures = MEASURES.map((measure) => (measures.includes(measure) ? measure : '0'));
     return `(${provider}, ${model}, ${figures.join(', ')})`;
   });
   return addTo(
-    'usage_totals',
-    FEW_NAMES,
+    table,
+    kept,
     `(SELECT org, bucket_time, ${shared}, part.*
       FROM (SELECT ${key}, ${SUMS} FROM ${source} GROUP BY ${key}) together,
         LATERAL (VALUES ${parts.join(', ')}) part (provider, model, ${MEASURES.join(', ')})) parts`,
+  );
+}
+
+export const addToTotals = (source: string): string => addPartsTo('usage_totals', FEW_NAMES, source);
+
+export function addToLabelDays(source: string): string {
+  return addPartsTo(
+    'usage_label_days',
+    [...DAY_NAMES, 'labels'],
+    `(SELECT org, date_bin('1 day', bucket_time, 'epoch') AS bucket_time, '{' || ${labelEntry('key', 'value')} || '}' AS labels,
+        ${DAY_NAMES}, embedding_provider, embedding_model, ${MEASURES}
+      FROM (SELECT * FROM ${source}) e, json_each_text(nullif(labels, '')::json)) each_label`,
   );
 }
 
@@ -80,20 +97,23 @@ const WRITTEN = `RETURNING ctid AS place, org, bucket_time, ${MEASURES.map((each
 
 const FOLD = `
   WITH taken AS (DELETE FROM usage_journal WHERE ctid = ANY (ARRAY(SELECT ctid FROM usage_journal LIMIT $1)) RETURNING *),
-    sums AS (${addTo('usage_sums', STORED_NAMES, 'taken')} ${WRITTEN}),
+    ${BOUND_LABELS},
+    sums AS (${addTo('usage_sums', STORED_NAMES, 'bounded')} ${WRITTEN}),
     totals AS (${addToTotals('taken')} ${WRITTEN}),
+    days AS (${addToLabelDays('bounded')} ${WRITTEN}),
     marked AS (
       INSERT INTO usage_stale_hours (org, bucket_hour) SELECT DISTINCT org, ${HOUR} FROM sums ON CONFLICT DO NOTHING)
   SELECT (SELECT count(*) FROM taken) AS folded,
     ARRAY(SELECT place::text FROM sums WHERE empty) AS usage_sums,
-    ARRAY(SELECT place::text FROM totals WHERE empty) AS usage_totals`;
+    ARRAY(SELECT place::text FROM totals WHERE empty) AS usage_totals,
+    ARRAY(SELECT place::text FROM days WHERE empty) AS usage_label_days`;
 
 /** Moves up to `limit` journal entries into the sums, and returns how many. The caller holds the `usage` lock. */
 export async function foldJournal(client: Client, limit: number): Promise<number> {
   // Far cheaper to plan than the fold, which an idle daemon would otherwise plan every second.
   if ((await client.query('SELECT FROM usage_journal LIMIT 1')).rowCount === 0) return 0;
-  const { rows } = await client.query<{ folded: number; usage_sums: string[]; usage_totals: string[] }>(FOLD, [limit]);
-  for (const table of ['usage_sums', 'usage_totals'] as const) {
+  const { rows } = await client.query<{ folded: number } & Record<SumTable, string[]>>(FOLD, [limit]);
+  for (const table of SUM_TABLES) {
     const emptied = rows[0]?.[table] ?? [];
     if (emptied.length > 0) await client.query(`DELETE FROM ${table} WHERE ctid = ANY ($1::tid[])`, [emptied]);
   }

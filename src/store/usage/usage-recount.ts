@@ -1,13 +1,13 @@
 // Works usage out again from the stored traces, within one transaction.
 
 import type { TraceKey } from '../../model/trace.js';
-import type { Period } from '../../totals/usage-buckets.js';
+import { DAY_MS, floorTo, type Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from '../traces/contributions.js';
 import { ERASED_COLUMNS, ERASED_TRACES, type ErasedRow, erasedOf, readErasedEnds } from '../traces/erased-traces.js';
 import { keyOf } from '../traces/upsert-traces.js';
 import { ANY_SUM, ENTRY, HOUR, KEY, MEASURES, SUMS } from './usage-columns.js';
-import { addToTotals } from './usage-journal.js';
+import { addToLabelDays, addToTotals } from './usage-journal.js';
 
 export interface Scope extends Period {
   /** Null for every organisation. */
@@ -102,6 +102,13 @@ export async function journalRecount(client: Client, scope: Scope): Promise<void
 export async function rebuildTotals(client: Client, scope: Scope): Promise<void> {
   await client.query(`DELETE FROM usage_totals WHERE ${within('bucket_time')}`, valuesOf(scope));
   await client.query(addToTotals(`usage_sums WHERE ${within('bucket_time')}`), valuesOf(scope));
+  const days = valuesOf({
+    ...scope,
+    fromMs: floorTo(scope.fromMs, DAY_MS),
+    toMs: floorTo(scope.toMs - 1, DAY_MS) + DAY_MS,
+  });
+  await client.query(`DELETE FROM usage_label_days WHERE ${within('bucket_time')}`, days);
+  await client.query(addToLabelDays(`usage_sums WHERE labels <> '' AND ${within('bucket_time')}`), days);
 }
 
 /** Marks every hour that has usage or snapshots as stale, and returns how many have usage. */

@@ -1,47 +1,65 @@
 import { DEMO_SERVICE } from '../../model/demo.js';
+import { isLabelDimension, labelNameOf } from '../../model/labels.js';
 import { type PicoUsd, parseUsd } from '../../model/money.js';
-import { floorTo, QUARTER_MS } from '../../totals/usage-buckets.js';
+import type { Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
-import { entriesView } from './usage-columns.js';
+import { labelledEntries } from './label-days.js';
+import { keyOf } from './usage-breakdown.js';
 
-const KEYS = { org: `''`, agent: 'agent_id', user: 'user_id', model: 'model' } as const;
-
-export interface SpendQuery {
+export interface SpendQuery extends Period {
   /** Null for every organisation. */
   org: string | null;
-  /** Counted from the start of its quarter of an hour. */
-  sinceMs: number;
-  /** `org` gives one row for each organisation. */
-  groupBy: keyof typeof KEYS;
+  /** A dimension, or `org` for one row for each organisation. */
+  groupBy: string;
+  /** The one value of the dimension that is wanted. */
+  only?: string;
 }
 
 export interface Spend {
   org: string;
-  /** The agent, user or model. Null where it is unknown, and for a whole organisation. */
+  /** Null where it is unknown, and for a whole organisation. */
   key: string | null;
   /** Of model calls and embeddings together, as is `unpricedCalls`. */
   cost: PicoUsd;
   unpricedCalls: number;
 }
 
-/** What has been spent since a time, dearest first, without demo data. It is as fresh as trace totals. */
-export async function readSpend(client: Client, { org, sinceMs, groupBy }: SpendQuery): Promise<Spend[]> {
-  // Naming the organisations, even all of them, lets the key of the sums find the time.
-  const { rows } = await client.query<Omit<Spend, 'cost'> & { cost: string }>(
+/** Naming the organisations, even all of them, lets the key of the sums find the time. */
+async function orgsWithUsage(client: Client): Promise<string[]> {
+  const { rows } = await client.query<{ org: string }>(
     `WITH RECURSIVE summed (org) AS (
        SELECT min(org) FROM usage_totals
        UNION ALL
        SELECT (SELECT min(org) FROM usage_totals WHERE org > summed.org) FROM summed WHERE org IS NOT NULL
      )
-     SELECT org, nullif(${KEYS[groupBy]}, '') AS key, sum(total_cost + embedding_cost) AS cost,
+     SELECT org FROM summed WHERE org IS NOT NULL UNION SELECT org FROM usage_journal`,
+  );
+  return rows.map(({ org }) => org);
+}
+
+/** One user and one value of a label are found by an index. */
+function sourceOf({ groupBy, only, ...period }: SpendQuery): string {
+  if (isLabelDimension(groupBy)) return `(${labelledEntries(period, labelNameOf(groupBy), only)}) entries`;
+  if (groupBy !== 'user') return 'usage_total_entries';
+  return only === undefined
+    ? 'usage_entries'
+    : '(SELECT * FROM usage_parts WHERE user_hash = hashtextextended($5, 0)) entries';
+}
+
+/** What was spent in whole quarters of an hour, dearest first, without demo data. It is as fresh as trace totals. */
+export async function readSpend(client: Client, query: SpendQuery): Promise<Spend[]> {
+  const { org, fromMs, toMs, groupBy, only } = query;
+  const key = groupBy === 'org' ? 'NULL::text' : keyOf(groupBy).sql;
+  const { rows } = await client.query<Omit<Spend, 'cost'> & { cost: string }>(
+    `SELECT org, ${key} AS key, sum(total_cost + embedding_cost) AS cost,
        sum(unpriced_call_count + unpriced_embedding_count)::bigint AS "unpricedCalls"
-     FROM ${entriesView(KEYS[groupBy])}
-     WHERE org = ANY (coalesce($1, ARRAY(SELECT org FROM summed UNION SELECT org FROM usage_journal)))
-       AND bucket_time >= $2 AND service_name <> $3
+     FROM ${sourceOf(query)}
+     WHERE org = ANY ($1) AND bucket_time >= to_timestamp($2) AND bucket_time < to_timestamp($3) AND service_name <> $4
+       AND ($5::text IS NULL OR ${key} = $5)
      GROUP BY 1, 2
      HAVING sum(total_cost + embedding_cost + unpriced_call_count + unpriced_embedding_count) > 0
      ORDER BY cost DESC, org, key`,
-    [org === null ? null : [org], new Date(floorTo(sinceMs, QUARTER_MS)), DEMO_SERVICE],
+    [org === null ? await orgsWithUsage(client) : [org], fromMs / 1000, toMs / 1000, DEMO_SERVICE, only ?? null],
   );
   return rows.map((row) => ({ ...row, cost: parseUsd(row.cost) }));
 }

@@ -1,6 +1,6 @@
 import type { Client } from '../database.js';
-import { entriesView, OTHERS } from './usage-columns.js';
-import { select, type UsageFilter } from './usage-filter.js';
+import { OTHERS } from './usage-columns.js';
+import { entriesFor, select, type UsageFilter } from './usage-filter.js';
 
 export interface UnpricedRow {
   provider: string | null;
@@ -18,13 +18,13 @@ const MAX_ROWS = 1000;
 
 /** The models of calls and embeddings that have no price, the most called first. */
 export async function unpricedModels(client: Client, filter: UsageFilter): Promise<UnpricedRow[]> {
-  const { names, where, values } = select(filter);
+  const { where, values } = select(filter);
   const { rows } = await client.query<UnpricedRow>(
     `WITH quarters AS (
        SELECT provider, model, bucket_time, sum(unpriced_call_count + unpriced_embedding_count) AS calls,
          sum(unpriced_embedding_count) AS embeddings,
          sum(unpriced_input_tokens) AS input, sum(unpriced_output_tokens) AS output
-       FROM ${entriesView(...names)}
+       FROM ${entriesFor(filter, 'bucket_time')}
        WHERE ${where}
          AND (unpriced_call_count, unpriced_embedding_count, unpriced_input_tokens, unpriced_output_tokens) <> (0, 0, 0, 0)
        GROUP BY 1, 2, 3

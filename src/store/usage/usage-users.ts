@@ -1,8 +1,8 @@
 // Distinct users cannot be summed, and finding them among the sums takes longer the more traffic there was. So each
 // user has a number, and each quarter of a built hour has a bitmap of its users' numbers.
 import { choosesCalls } from '../../model/dimensions.js';
-import { ANY_CALLS, HOUR, NAMES } from './usage-columns.js';
-import type { UsageFilter } from './usage-filter.js';
+import { ANY_CALLS, HOUR } from './usage-columns.js';
+import { isNarrowed, labelFilters, type UsageFilter } from './usage-filter.js';
 
 /** The width of `usage_user_bitmaps.users`. */
 const BITS = 4096;
@@ -37,11 +37,19 @@ function usersAmong(key: string, presence: string, source: string, where: string
     GROUP BY 1, 2 HAVING sum(${presence}) > 0`;
 }
 
+/** A trace has no model, so the users of a model are those who called it. So are those of a sub-agent or an inner label. */
+function presenceUnder(filter: UsageFilter): string {
+  if (choosesCalls(filter)) return ANY_CALLS;
+  if (labelFilters(filter).length > 0) return `(trace_count + ${ANY_CALLS})`;
+  return filter.agent_id
+    ? `(CASE WHEN agent_id = entry_agent_id THEN trace_count ELSE ${ANY_CALLS} END)`
+    : 'trace_count';
+}
+
 /** A query for the `unique_users` of each `key`, which is worked out from `bucket_time`. `where` is from `select`. */
 export function usersBy(key: string, filter: UsageFilter, where: string): string {
-  if (NAMES.some((name) => filter[name] !== undefined)) {
-    // A trace has no model, so the users of a model are those who called it.
-    const presence = choosesCalls(filter) ? ANY_CALLS : 'trace_count';
+  if (isNarrowed(filter)) {
+    const presence = presenceUnder(filter);
     return `SELECT key, count(*) AS unique_users FROM (${usersAmong(key, presence, 'usage_parts', where)}) u GROUP BY key`;
   }
   // OFFSET keeps it one look-up for each open hour.

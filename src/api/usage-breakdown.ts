@@ -1,0 +1,48 @@
+import { Type } from '@sinclair/typebox';
+import type { FastifyInstance } from 'fastify';
+import { isLabelDimension, labelNameOf } from '../model/labels.js';
+import { badFilter } from '../server/query-check.js';
+import { usageBy } from '../store/usage/usage-breakdown.js';
+import { GROUP_BY_FORMS, type GroupBy, parseGroupBy } from '../totals/groupings.js';
+import { UsageBreakdown, UsageRow } from './usage-json.js';
+import { refuseUnknownLabels } from './usage-labels.js';
+import { closedPeriod } from './usage-periods.js';
+import { addUsageRoute, labelNamesOf, type UsageOptions, usageParameters } from './usage-route.js';
+
+const FIGURE_COLUMNS = Object.keys(UsageRow.properties).filter((column) => column !== 'key' && column !== 'keys');
+
+function groupingsOf(query: { group_by: string }): GroupBy[] {
+  const groupings = parseGroupBy(query.group_by);
+  if (!groupings) throw badFilter(`group_by must be ${GROUP_BY_FORMS}.`);
+  if (groupings.includes('model') && groupings.includes('embedding_model')) {
+    throw badFilter('group_by takes model or embedding_model, since no call has both.');
+  }
+  return groupings;
+}
+
+export function addUsageBreakdown(app: FastifyInstance, options: UsageOptions): void {
+  addUsageRoute(app, options, {
+    name: 'breakdown',
+    summary: 'Usage by up to three dimensions',
+    query: Type.Object({
+      group_by: Type.String({ default: 'provider', description: `By ${GROUP_BY_FORMS}` }),
+      limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1_000_000, description: 'Only the dearest rows' })),
+      offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0, description: 'Rows to skip' }),
+      ...usageParameters,
+    }),
+    answer: UsageBreakdown,
+    period: closedPeriod,
+    async read(client, asked, calendar) {
+      const groupings = groupingsOf(asked);
+      const labels = groupings.filter(isLabelDimension).map(labelNameOf);
+      await refuseUnknownLabels(client, asked.org, labels, labelNamesOf(options));
+      const { rows, otherCount } = await usageBy(client, asked, groupings, calendar, asked);
+      return { rows, other_count: otherCount || undefined };
+    },
+    csv({ rows }, query) {
+      const groupings = groupingsOf(query);
+      const columns = [...(groupings.length === 1 ? ['key'] : groupings), ...FIGURE_COLUMNS];
+      return [columns, rows.map(({ keys, ...row }) => ({ ...keys, ...row }))];
+    },
+  });
+}
