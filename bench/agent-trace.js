@@ -88,6 +88,8 @@ export function agentTrace(nowMs) {
     'gen_ai.agent.name': 'support',
     'gen_ai.agent.id': `agent-${randomInt(20)}`,
     'gen_ai.conversation.id': `conversation-${randomInt(1e6)}`,
+    'customer.id': `customer-${randomInt(100)}`,
+    metadata: JSON.stringify({ feature: `feature-${randomInt(5)}` }),
     'user.id': `user-${randomInt(5000)}`,
     'gen_ai.output.messages': reply(),
   });

@@ -1,5 +1,6 @@
 import { startDaemon, waitFor } from '../scripts/sandbox/daemon.js';
 import { SPANS_PER_TRACE } from './agent-trace.js';
+import { withLabels } from './labels.js';
 import { workloadLaps } from './laps.js';
 import { otlpGrpc } from './otlp-grpc.js';
 import { whole } from './report.js';
@@ -28,12 +29,12 @@ export const rolledUp = (database) =>
     timeoutMs: 600_000,
   });
 
-/** A database of the last 30 days, oldest first. A daemon of its own fills it, and is stopped afterwards. */
+/** A database of the last 30 days, oldest first, with three labels. A daemon of its own fills it, and is stopped afterwards. */
 export async function filledDatabase({ postgres, cleanup }, spanCount) {
   console.log(`Storing ${whole(spanCount)} spans`);
   const startMs = Date.now();
   const database = await postgres.createDatabase();
-  const daemon = await startDaemon(database, cleanup);
+  const daemon = await startDaemon(database, cleanup, await withLabels({ postgres }));
   const lapSpans = commonDivisor(spanCount, LAP_SPANS);
   const laps = spanCount / lapSpans;
   const traceCount = spanCount / SPANS_PER_TRACE;

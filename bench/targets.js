@@ -16,6 +16,7 @@ function targetsOf({ results, reads, idleBytes }, { stored }) {
     atLeast('Against MLflow', speed('standard', 'mlflow'), 30, 100),
     atLeast('Against Jaeger with Badger', speed('standard', 'jaeger'), 1, 2),
     atLeast('One gRPC destination against none', speed('export', 'standard'), 0.7, 0.85),
+    atLeast('Three labels against none', speed('labels', 'standard'), 0.85, 0.95),
     atLeast('OTLP/HTTP against OTLP/gRPC', speed('http', 'standard'), 0.9, 1),
     atLeast('Native against OTLP/gRPC', speed('native', 'standard'), 0.9, 1),
     atLeast(`Ingest with ${whole(stored)} spans stored against none`, speed('full', 'standard'), 0.7, 0.9),

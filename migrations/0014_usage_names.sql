@@ -5,8 +5,8 @@ DROP TABLE trace_counts;
 --   entry_agent_id  the agent of the trace, where `agent_id` is the call's own
 --   service_tier    empty for the standard one
 --   labels          a JSON object with sorted keys, or empty
---   unit            set on a row that holds only the quantity and cost of something other than tokens. That cost is
---                   also in the `total_cost` of its calls' own row
+--   unit            empty
+-- `unit_cost` is the part of `total_cost` that is not for tokens.
 ALTER TABLE usage_journal
   ADD entry_agent_id text COLLATE "C" NOT NULL DEFAULT '', ADD service_tier text COLLATE "C" NOT NULL DEFAULT '',
   ADD labels text COLLATE "C" NOT NULL DEFAULT '', ADD unit text COLLATE "C" NOT NULL DEFAULT '',

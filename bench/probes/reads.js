@@ -25,6 +25,16 @@ export const READS = {
     found: ({ current }) => current.llm_calls,
     wanted: everyModelCall,
   },
+  "month's summary": {
+    path: () => '/v1/usage/summary?period=month',
+    found: ({ current, previous }) => current.llm_calls + previous.llm_calls > 0,
+    wanted: () => true,
+  },
+  'usage by label': {
+    path: () => `/v1/usage/breakdown?group_by=label.customer&${last30Days()}`,
+    found: ({ rows }) => modelCallsIn(rows.filter(({ key }) => key !== null)),
+    wanted: everyModelCall,
+  },
   'usage by day': {
     path: () => `/v1/usage/timeseries?group_by=day&${last30Days()}`,
     found: ({ points }) => modelCallsIn(points),

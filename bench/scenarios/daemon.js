@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { waitFor } from '../../scripts/sandbox/daemon.js';
 import { withPrompt } from '../agent-trace.js';
 import { startDaemonScenario } from '../daemon-scenario.js';
+import { withLabels } from '../labels.js';
 import { nativeGrpc } from '../native-grpc.js';
 import { encodeOtlp, otlpGrpc } from '../otlp-grpc.js';
 import { otlpHttp } from '../otlp-http.js';
@@ -37,6 +38,12 @@ export const prompts = {
   spans: (options) => options.promptSpans,
   start: (context) =>
     startDaemonScenario(context, { transport: { ...otlpGrpc, encode: (batch) => encodeOtlp(batch.map(withPrompt)) } }),
+};
+
+export const labels = {
+  name: 'labels',
+  baseline: 'standard',
+  start: async (context) => startDaemonScenario(context, { transport: otlpGrpc, env: await withLabels(context) }),
 };
 
 export const full = {

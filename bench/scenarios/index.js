@@ -1,7 +1,7 @@
 import { jaeger } from '../peers/jaeger.js';
 import { mlflow } from '../peers/mlflow.js';
 import { phoenix } from '../peers/phoenix.js';
-import { exporting, full, http, live, native, prompts, standard } from './daemon.js';
+import { exporting, full, http, labels, live, native, prompts, standard } from './daemon.js';
 import { reference } from './reference.js';
 
 /**
@@ -15,4 +15,17 @@ import { reference } from './reference.js';
  *
  * A peer also has `program`, which describes the path that the flag of its name takes.
  */
-export const SCENARIOS = [reference, standard, live, http, native, exporting, full, prompts, jaeger, phoenix, mlflow];
+export const SCENARIOS = [
+  reference,
+  standard,
+  live,
+  http,
+  native,
+  exporting,
+  labels,
+  full,
+  prompts,
+  jaeger,
+  phoenix,
+  mlflow,
+];

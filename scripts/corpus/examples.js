@@ -59,12 +59,14 @@ export async function readCases(folder, file) {
 export async function readRecordings(folder) {
   const recorded = join(folder, 'field', 'recorded');
   const listed = Object.entries(await readJson(join(recorded, 'expected.json'), {}));
+  const agents = await readJson(join(recorded, 'agents.json'), {});
   return Promise.all(
     listed.map(async ([name, { absent, ...totals }]) => {
       const spans = spansOfRecording(await readFile(join(recorded, name)));
       return {
         name,
         absent,
+        agents: agents[name],
         expect: { span_count: spans.length, ...totals },
         spans: () => withFreshResponseIds(spans),
       };

@@ -1,3 +1,4 @@
+import { compareAgents } from './compare-agents.js';
 import { compareTotals } from './compare-totals.js';
 import { readCases, readRecordings, send } from './examples.js';
 
@@ -16,12 +17,13 @@ const DELIVERIES = {
 };
 
 function checksOf(group, examples) {
-  return examples.flatMap(({ name, spans, expect, fields }) =>
+  return examples.flatMap(({ name, spans, expect, fields, agents }) =>
     Object.entries(DELIVERIES).map(([way, deliver]) => ({
       name: `${group}/${name} (${way})`,
       async run(daemon) {
         await deliver(daemon, spans());
-        return compareTotals(daemon, expect, fields);
+        const faults = await compareTotals(daemon, expect, fields);
+        return agents ? [...faults, ...(await compareAgents(daemon, agents))] : faults;
       },
     })),
   );

@@ -51,6 +51,7 @@ function addShare(sum: Measures, share: UsageShare, sign: Sign): void {
   sum.llm_call_count += BigInt(sign * share.calls);
   for (const { kind, usage } of SUMMED_TOKENS) if (share[kind] > 0) sum[usage] += BigInt(sign * share[kind]);
   sum.total_cost += one * share.cost;
+  if (share.fees > 0n) sum.unit_cost += one * share.fees;
   sum.cache_saving += one * share.cacheSaving;
 }
 

@@ -16,6 +16,7 @@ import {
 } from '../store/usage/usage-recount.js';
 import { floorTo, widen } from '../totals/usage-buckets.js';
 import type { Job } from './job.js';
+import { relabel } from './relabel.js';
 
 async function recount(client: Client, scope: Scope, job: Job, onCitus: boolean): Promise<void> {
   const total = await beginRecount(client, scope, onCitus);
@@ -31,14 +32,15 @@ async function recount(client: Client, scope: Scope, job: Job, onCitus: boolean)
 }
 
 /**
- * Builds the usage snapshots of past hours again from the stored traces, and returns how many hours have usage.
- * Progress is counted in traces.
+ * Gives stored traces today's labels, works their usage out again, and rebuilds the snapshots of past hours. Returns how
+ * many hours have usage. Progress is counted in traces, once for the labels and once for the rest.
  */
 export async function backfill(job: Job): Promise<{ hours: number }> {
   const { pool, org, signal } = job;
   const period = widen(job, HOUR_MS);
   const scope = { org, ...period };
   const beforeMs = Math.min(period.toMs, floorTo(Date.now(), HOUR_MS));
+  await relabel(job, job.stages.labeller.readAgain, { addsLabels: Object.keys(job.settings.labels).length > 0 });
   const onCitus = await transaction(pool, { timeoutMs: 0 }, hasCitus);
   await transaction(pool, { timeoutMs: 0 }, (client) => recount(client, scope, job, onCitus));
   const hours = await transaction(pool, { timeoutMs: 0 }, async (client) => {

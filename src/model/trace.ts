@@ -71,6 +71,8 @@ export interface UsageShare extends CallNames, Record<SummedToken['kind'], numbe
   cacheSaving: PicoUsd;
   /** Set on a share that holds nothing else: the tool calls of a branch. */
   toolCalls: number;
+  /** The part of the cost that is not for tokens, such as that of searches. */
+  fees: PicoUsd;
 }
 
 /** Shares are stored in the order of these fields, so a new one goes last. An older share then has its blank. */
@@ -89,6 +91,7 @@ export const NO_SHARE: UsageShare = {
   toolCalls: 0,
   serviceTier: '',
   uncertainCalls: 0,
+  fees: 0n,
 };
 
 /** Everything about a trace that follows from its spans and its declaration. */

@@ -151,3 +151,7 @@ export function cacheSaving(call: Metered, rates: RateCard): PicoUsd {
   };
   return costOf(uncached, rates) - costOf({ usage, units, billing: null }, rates);
 }
+
+/** The part of a call's cost that is not for tokens. */
+export const feesOf = (call: Metered, rates: RateCard): PicoUsd =>
+  costTerms(call, rates).reduce((sum, { unit, cost }) => (unit.endsWith('_tokens') ? sum : sum + cost), 0n);

@@ -15,10 +15,10 @@ export interface Labeller {
   read(span: Span): void;
   /** For a stored span, which keeps a label whose source has since been withheld or redacted. */
   readAgain(span: Span): void;
-  /** Takes out of a stored span's labels what today's rules hide. It too comes before the span is redacted. */
+  /** Takes out of a stored span's labels what today's rules hide. */
   scrub(span: Span): void;
-  /** A label's value as it is stored. */
-  clean(value: string): string;
+  /** The same for labels whose spans are gone. */
+  scrubSet(labels: string): string | null;
 }
 
 const holds = (attributes: Attributes, text: string) =>
@@ -61,9 +61,14 @@ export function createLabeller(keysOf: Record<string, string[]>, redactor: Redac
     return labelsText(Object.entries(labels));
   }
 
+  /** Whichever of its keys such a label was read from, it is a secret. */
+  const secretNames = Object.keys(keysOf).filter((name) =>
+    keysOf[name]?.every((key) => isSecret({ name, path: [key], value: '' })),
+  );
+
   function scrubbed(stored: string | null, attributes: Attributes): string | null {
     if (stored === null) return null;
-    const hidden = (find?.(attributes) ?? []).filter(isSecret).map(({ name }) => name);
+    const hidden = [...secretNames, ...(find?.(attributes) ?? []).filter(isSecret).map(({ name }) => name)];
     return mapLabels(stored, (value, name) => (hidden.includes(name) && !isPseudonym(value) ? MARKER : clean(value)));
   }
 
@@ -79,6 +84,6 @@ export function createLabeller(keysOf: Record<string, string[]>, redactor: Redac
       span.labels = scrubbed(span.labels, span.attributes);
       span.resourceLabels = scrubbed(span.resourceLabels, span.resource.attributes);
     },
-    clean,
+    scrubSet: (labels) => scrubbed(labels, new Map()),
   };
 }

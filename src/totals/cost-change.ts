@@ -16,6 +16,8 @@ export interface Tokens {
 export interface ModelUsage extends Tokens {
   calls: number;
   cost: PicoUsd;
+  /** The part of the cost that is not for tokens. */
+  fees: PicoUsd;
 }
 
 /** One model at one tier. */
@@ -39,23 +41,17 @@ const callsOf = (usage: ModelUsage | undefined): number => (usage ? Math.max(usa
 function steps({ previous, current, rates }: ModelChange): [PicoUsd, PicoUsd, PicoUsd] {
   const after = current?.cost ?? 0n;
   if (!previous || !current) return [after, after, after];
-  const times = (factor: number) => {
-    const cost = Number(previous.cost) * factor;
-    // What only rounding tells apart is no effect.
-    return (
-      [after, previous.cost].find((each) => Math.abs(Number(each) - cost) <= cost * 1e-10) ?? BigInt(Math.round(cost))
-    );
-  };
-  const mixed = times(callsOf(current) / callsOf(previous));
+  // What only rounding tells apart is no effect.
+  const exact = (cost: number) =>
+    [after, previous.cost].find((each) => Math.abs(Number(each) - cost) <= cost * 1e-10) ?? BigInt(Math.round(cost));
+  const mixed = exact((Number(previous.cost) * callsOf(current)) / callsOf(previous));
   const before = worth(previous, rates);
   if (before <= 0) return [mixed, after, after];
+  const atOldPrices = (tokens: Tokens) =>
+    exact((Number(previous.cost - previous.fees) * worth(tokens, rates)) / before + Number(current.fees));
   const growth = previous.input > 0 ? current.input / previous.input : 0;
-  const cachedAsBefore = {
-    ...current,
-    cacheRead: previous.cacheRead * growth,
-    cacheWrite: previous.cacheWrite * growth,
-  };
-  return [mixed, times(worth(cachedAsBefore, rates) / before), times(worth(current, rates) / before)];
+  const cachedAsBefore = { cacheRead: previous.cacheRead * growth, cacheWrite: previous.cacheWrite * growth };
+  return [mixed, atOldPrices({ ...current, ...cachedAsBefore }), atOldPrices(current)];
 }
 
 export function explainChange(models: ModelChange[]): Effects {

@@ -3,7 +3,7 @@ import type { Branch, UncountedReason } from '../model/span.js';
 import { HOUR_MS } from '../model/time.js';
 import { NO_SHARE, type SpanSummary, type UsageShare } from '../model/trace.js';
 import { addTokens, SUMMED_TOKENS } from '../model/usage.js';
-import { cacheSaving } from '../pricing/cost.js';
+import { cacheSaving, feesOf } from '../pricing/cost.js';
 import { type Branches, TRUNK } from './branches.js';
 import { hasUsage } from './same-call.js';
 import { isToolCall } from './tool-calls.js';
@@ -64,6 +64,7 @@ export function usageShares(
     else share.unpricedCalls++;
     if (price?.caveats.length) share.uncertainCalls++;
     if (price?.rates) share.cacheSaving += cacheSaving(span, price.rates);
+    if (price?.rates && span.units) share.fees += feesOf(span, price.rates);
   }
   if (branches.size === 0) return Array.from(shares.values());
   const tools = spans.filter((span) => isToolCall(span, uncounted));

@@ -12,7 +12,8 @@ const ns = (clock) => BigInt(nanos(`2025-03-03T${clock}Z`));
 
 function run(more = {}) {
   const pool = poolForTest(daemon.database, 1);
-  return backfill({ pool, org: null, signal: new AbortController().signal, progress() {}, ...more });
+  const rules = { settings: { labels: {} }, stages: { labeller: {} } };
+  return backfill({ pool, ...rules, org: null, signal: new AbortController().signal, progress() {}, ...more });
 }
 
 async function costByHour() {
@@ -61,8 +62,9 @@ test('spans that arrive during a backfill are counted once', async () => {
   await run({ progress: () => sent.push(sendRuns(daemon, { at: '2025-03-03T11:30Z' })) });
   await Promise.all(sent);
   await rolledUp(daemon);
-  expect(await costByHour()).toEqual({ ...WHOLE, '11:00': 0.066 }); // 22 × $0.003
-  expect((await usage(daemon, 'summary', DAY)).current.cost).toBe(0.102);
+  // Progress is told twice for the labels, and once for the rest.
+  expect(await costByHour()).toEqual({ ...WHOLE, '11:00': 0.072 }); // 24 × $0.003
+  expect((await usage(daemon, 'summary', DAY)).current.cost).toBe(0.108);
 });
 
 test('a backfill that is called off says so', async () => {

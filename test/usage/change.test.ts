@@ -71,7 +71,7 @@ test('the effects add up to the difference to the last pico-dollar', () => {
       cacheWrite: count,
       cost: fc.bigInt(0n, 10n ** 20n),
     })
-    .map((each) => ({ ...each, input: each.plain + each.cacheRead + each.cacheWrite }));
+    .map((each) => ({ ...each, input: each.plain + each.cacheRead + each.cacheWrite, fees: each.cost / 7n }));
   const rate = fc.nat(100);
   const rates = fc.record({ input: rate, output: rate, cacheRead: rate, cacheWrite: rate });
   const model = fc.record({ previous: used, current: used, rates }, { requiredKeys: ['rates'] });
@@ -81,4 +81,11 @@ test('the effects add up to the difference to the last pico-dollar', () => {
     expect(sum(Object.values(explainChange(models)))).toBe(costOf('current') - costOf('previous'));
   });
   fc.assert(addsUp, { seed: 19 });
+});
+
+test('more searches in a call make it larger, and are no new price', () => {
+  const tokens = { calls: 1, input: 1000, output: 100, cacheRead: 0, cacheWrite: 0 };
+  const [previous, current] = [10n, 30n].map((fees) => ({ ...tokens, fees, cost: 3n + fees }));
+  const rates = { input: 2, output: 10, cacheRead: 1, cacheWrite: 3 };
+  expect(explainChange([{ previous, current, rates }])).toMatchObject({ call_size: 20n, prices: 0n });
 });

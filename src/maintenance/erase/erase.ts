@@ -11,6 +11,7 @@ import { lock } from '../../store/locks.js';
 import { readTracesOfRuns } from '../../store/runs/run-spans.js';
 import { floorTo } from '../../totals/usage-buckets.js';
 import { deleteUnusedOrigins, editQueue, partitionsOf, read, sweepExpiredSpans, WHOLE_TABLE, write } from '../job.js';
+import { unlabelSums, unlabelTraces } from './labels.js';
 import { planLinkedRuns } from './linked-runs.js';
 import { planTraces, type TracePlan } from './ownership.js';
 import { withoutErased } from './queued.js';
@@ -112,9 +113,11 @@ export async function erase(job: EraseJob) {
   if (dryRun) return result;
 
   let done = 0;
+  const labelSets: string[] = [];
   const childrenFirst = Array.from(sizes.keys()).reverse();
   for (const ids of batchesOf(childrenFirst, TRACES_PER_BATCH, SPANS_PER_BATCH, (id) => sizes.get(id) ?? 0)) {
     job.progress(done, sizes.size);
+    labelSets.push(...(await write(job, (client) => unlabelTraces(client, job, subject, ids, erased.keys))));
     await write(job, (client) => removeTraces(client, job, found, ids));
     done += ids.length;
   }
@@ -125,6 +128,8 @@ export async function erase(job: EraseJob) {
     await write(job, (client) => deleteDelegations(client, org, [], subject), WHOLE_TABLE);
     await sweepExpiredSpans(job);
   }
+  if (labelSets.length > 0) await sleep(MINUTE_COUNTS_DELAY_MS);
+  await write(job, (client) => unlabelSums(client, job, subject, labelSets), WHOLE_TABLE);
   if (subject.kind === 'user') await eraseUserFromSums(job, found);
   await write(job, (client) => maskAuditRows(client, org, [job.id, ...subject.ids]));
   // A repeat finds no trace to tell it the day.

@@ -1,6 +1,6 @@
 import { newShares, noteCounted } from '../../aggregate/counted-usage.js';
 import { journalUsage, type UsageChange } from '../../aggregate/usage-changes.js';
-import { MinuteCounts } from '../../alerts/minute-counts.js';
+import { countedByMinute, MinuteCounts } from '../../alerts/minute-counts.js';
 import { minuteOfShare } from '../../metrics/signals/from-totals.js';
 import { cutLabel } from '../../model/bounded-labels.js';
 import type { Declaration } from '../../model/declaration.js';
@@ -45,14 +45,13 @@ async function eraseParts(client: Client, job: EraseJob, search: Search, traces:
 /** Budgets count their first minutes apart from usage. */
 async function giveBackToBudgets(client: Client, { settings, withUsage }: EraseJob, traces: Totalled[]): Promise<void> {
   const minutes = new MinuteCounts();
-  const budgeted = new Set(settings.alerts.budgets.map(({ by }) => by).filter((by) => withUsage || by === 'user'));
+  const budgeted = countedByMinute(settings.alerts.budgets.filter(({ by }) => withUsage || by === 'user'));
   for (const trace of traces) {
     const { org, after, countedToNs } = trace;
-    for (const share of after ? newShares(after, countedToNs) : []) {
-      const spenders = { agent: after?.agentId, user: after?.userId, model: share.model, org: '' };
+    if (!after) continue;
+    for (const share of newShares(after, countedToNs)) {
       const minute = minuteOfShare(share, trace);
-      for (const by of budgeted)
-        minutes.add(org, `spend_by_${by}`, '', spenders[by] ?? '', minute, -Number(share.cost));
+      for (const by of budgeted) minutes.addSpend(org, by, after, share, minute, -Number(share.cost));
     }
   }
   await addSignalCounts(client, minutes.take());

@@ -12,6 +12,7 @@ import {
   withoutTraces,
 } from '../../store/scrub/rewrite-records.js';
 import { deleteUnusedOrigins, editQueue, type Job, read, sweepExpiredSpans, WHOLE_TABLE, write } from '../job.js';
+import { scrubLabels } from './labels.js';
 import { underTodaysRules } from './queued.js';
 import { scrubUserId } from './rules.js';
 import { scrubRuns } from './runs.js';
@@ -79,6 +80,8 @@ export async function scrub(job: Job) {
   // Before the spans, which a run that goes on would derive from its old events again.
   const run_events = await scrubRuns(job);
   const { counts, days } = await scrubTraces(job);
+  // Mostly the same traces again.
+  counts.traces = Math.max(counts.traces, await scrubLabels(job));
   const delegations = await scrubDelegations(job);
   const scores = await scrubScores(job);
   if (!job.dryRun) {

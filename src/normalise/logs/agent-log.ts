@@ -29,6 +29,9 @@ export const CODING_AGENTS: CodingAgent[] = [
 export const isFromCodingAgent = ({ scope, resource, name }: Pick<Span, 'scope' | 'resource' | 'name'>): boolean =>
   CODING_AGENTS.some(({ dialect, prefix }) => dialect.origin?.(scope, resource) || name.startsWith(prefix));
 
+/** Under which an event keeps its resource, for its spans, whose labels may be read from it. */
+export const RESOURCE_KEY = 'otel.resource';
+
 const EVENT_NAME = /^[\w.-]{1,128}$/;
 /** What the agents write where they are told to log no content. */
 const WITHHELD = /^[<[]REDACTED[>\]]$/;
@@ -52,9 +55,8 @@ function dataOf({ resource, traceId }: LogRecord, attributes: JsonObject, verbos
   const { response_text: answer, 'event.name': _name, 'event.timestamp': _time, ...data } = attributes;
   const shared = attributesToJson(resource.attributes);
   for (const key of ['service.name', 'user.id', 'installation.id', ...PERSON_KEYS]) data[key] ??= shared[key] ?? null;
-  // For its spans, whose labels may be read from it.
   const { 'service.name': _service, ...others } = shared;
-  if (Object.keys(others).length > 0) data.resource = others;
+  if (Object.keys(others).length > 0) data[RESOURCE_KEY] = others;
   data.trace_id = traceId;
   if (typeof answer === 'string') data.response = answerIn(answer, verbose);
   if (typeof data['error.message'] === 'string') data['error.message'] = failureIn(data['error.message']);

@@ -7,6 +7,7 @@ import { PERSON_KEYS } from '../dialects/claude-code.js';
 import { type Derived, type Deriver, externalIdOf, type SpanDraft } from '../events/draft.js';
 import { contentOf, objectOf, textOf } from '../events/fields.js';
 import { compare } from '../events/order.js';
+import { RESOURCE_KEY } from './agent-log.js';
 import type { Call } from './calls.js';
 import { claudeCodeCalls } from './claude-code-calls.js';
 import { codexCalls } from './codex-calls.js';
@@ -70,7 +71,7 @@ const OF_THE_PROCESS = ['organization.id', 'terminal.type', 'app.version', 'app.
 /** A session outlives its processes, so each span has the resource of its own event. */
 function resourceOf({ data }: RunEvent): JsonObject | undefined {
   const more = OF_THE_PROCESS.flatMap((key) => (key in data ? [[key, data[key]]] : []));
-  const resource = { ...Object.fromEntries(more), ...objectOf(data.resource) };
+  const resource = { ...Object.fromEntries(more), ...objectOf(data[RESOURCE_KEY]) };
   return Object.keys(resource).length > 0 ? resource : undefined;
 }
 

@@ -1,7 +1,7 @@
 // Applies the rule for content to a run event. Its replies stay, cut short, since its spans' previews come from them.
 import type { RunEvent } from '../../model/run-event.js';
 import { isJsonObject, type Json, type JsonObject } from '../../model/value.js';
-import { CODING_AGENTS } from '../../normalise/logs/agent-log.js';
+import { CODING_AGENTS, RESOURCE_KEY } from '../../normalise/logs/agent-log.js';
 import { isAboutInput, wordingInCodingAgentEvent, wordingInEvent } from './event-context.js';
 import type { ContentRule, Context } from './rule.js';
 import { noteWithheld } from './withheld-keys.js';
@@ -40,7 +40,9 @@ function modelIn(request: Json): JsonObject | undefined {
   return typeof model === 'string' ? { model } : undefined;
 }
 
-export function withholdFromEvent(event: RunEvent, rule: ContentRule): Pick<RunEvent, 'data' | 'withheldKeys'> {
+type Captured = Pick<RunEvent, 'data' | 'withheldKeys'>;
+
+function withholdFromFields(event: RunEvent, rule: ContentRule): Captured {
   const fields = new Map(Object.entries(event.data));
   const taken = rule.take<Json>(fields, contextOf(event));
   if (!taken) return event;
@@ -52,4 +54,15 @@ export function withholdFromEvent(event: RunEvent, rule: ContentRule): Pick<RunE
   const withheldKeys = [...event.withheldKeys];
   noteWithheld(withheldKeys, taken.keys());
   return { data: Object.fromEntries(fields), withheldKeys };
+}
+
+/** Its resource is judged as a span's is, and not by what the event is about. */
+export function withholdFromEvent(event: RunEvent, rule: ContentRule): Captured {
+  const { [RESOURCE_KEY]: sent, ...fields } = event.data;
+  if (!isJsonObject(sent)) return withholdFromFields(event, rule);
+  const { data, withheldKeys: ofFields } = withholdFromFields({ ...event, data: fields }, rule);
+  const resource = new Map(Object.entries(sent));
+  const withheldKeys = [...ofFields];
+  noteWithheld(withheldKeys, rule.take<Json>(resource)?.keys() ?? []);
+  return { data: { ...data, [RESOURCE_KEY]: Object.fromEntries(resource) }, withheldKeys };
 }

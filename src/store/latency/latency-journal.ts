@@ -3,6 +3,7 @@ import { msToNs } from '../../model/time.js';
 import type { Client } from '../database.js';
 import { prepared } from '../prepared.js';
 import { type ArrayColumn, rowArrays } from '../row-arrays.js';
+import { boundLabels } from '../usage/label-values.js';
 
 /** What latency can be filtered by. */
 export const LATENCY_NAMES = [
@@ -82,7 +83,8 @@ const STEPS = `(
 
 const FOLD = `
   WITH taken AS (DELETE FROM latency_journal WHERE ctid = ANY (ARRAY(SELECT ctid FROM latency_journal LIMIT $1)) RETURNING *),
-    quarters AS MATERIALIZED (SELECT ${KEY}, array_to_string(counts, ',') AS counts FROM (${mergedBy(KEY, 'taken')}) q),
+    ${boundLabels(['timed', 'key', ...LATENCY_NAMES, 'counts'])},
+    quarters AS MATERIALIZED (SELECT ${KEY}, array_to_string(counts, ',') AS counts FROM (${mergedBy(KEY, 'bounded')}) q),
     written AS (
       INSERT INTO latency_sums AS s (minutes, named, ${KEY}, counts, names_digest)
       SELECT *, substr(sha256(convert_to(ARRAY[key, ${LATENCY_NAMES}]::text, 'UTF8')), 1, 16)
@@ -99,4 +101,21 @@ export async function foldLatency(client: Client, limit: number): Promise<number
   const { folded = 0, emptied = [] } = rows[0] ?? {};
   if (emptied.length > 0) await client.query('DELETE FROM latency_sums WHERE ctid = ANY ($1::tid[])', [emptied]);
   return folded;
+}
+
+/** Journals the move of all that has the labels `from` to those at the same place in `to`. The caller folds it. */
+export async function moveLatencyLabels(client: Client, org: string, from: string[], to: string[]): Promise<void> {
+  const names = KEY.replace('labels', 'side.labels');
+  await client.query(
+    `INSERT INTO latency_journal (${KEY}, counts)
+     SELECT ${names}, array_to_string(ARRAY(
+       SELECT sign * (n >> ${BITS}) * ${PER_COUNT} + (n & ${PER_COUNT - 1}) FROM unnest(counts) n), ',')
+     FROM (
+       SELECT ${KEY}, string_to_array(counts, ',')::bigint[] AS counts FROM latency_journal
+       UNION ALL SELECT ${KEY}, counts FROM latency_sums WHERE named AND minutes = ${STEP_MINUTES.at(-1)}
+     ) e JOIN unnest($2::text[], $3::text[]) AS move (labels, changed) USING (labels),
+       LATERAL (VALUES (move.labels, -1), (changed, 1)) side (labels, sign)
+     WHERE org = $1`,
+    [org, from, to],
+  );
 }

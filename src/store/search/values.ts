@@ -6,7 +6,7 @@ import type { Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
 import { coveredBy } from '../latency/latency-queries.js';
 import { queryInTime } from '../reader.js';
-import { entriesView } from '../usage/usage-columns.js';
+import { entriesFor } from '../usage/usage-filter.js';
 import { Conditions, mentions } from './conditions.js';
 
 const OF_TRACES = IDENTITIES.filter(({ name }) => !DIMENSIONS.some((dimension) => dimension.name === name));
@@ -25,9 +25,10 @@ function occurrences(dimension: string, org: string, period: Period, where: Cond
       ...[org, period.fromMs / 1000, period.toMs / 1000],
     );
   const summed = (value: string, column: string, count = `trace_count + tool_call_count + ${CALLS}`) =>
-    `SELECT ${value} AS value, ${count} AS count FROM ${entriesView(column)} WHERE ${within('bucket_time')}`;
+    `SELECT ${value} AS value, ${count} AS count FROM ${entriesFor(period, column)} WHERE ${within('bucket_time')}`;
 
-  if (isLabelDimension(dimension)) return summed(where.bind(`${LABELS} ->> ?::text`, labelNameOf(dimension)), 'labels');
+  if (isLabelDimension(dimension))
+    return summed(where.bind(`${LABELS} ->> ?::text`, labelNameOf(dimension)), dimension);
   if (dimension === 'label') return summed(`jsonb_object_keys(${LABELS})`, 'labels');
   if (dimension === 'score') {
     return `SELECT c.name AS value, 1 AS count FROM scores c JOIN traces t ON t.id = c.trace_id AND t.org = c.org

@@ -63,7 +63,10 @@ export async function withoutStored(client: Client, spans: EncodedSpan[]): Promi
 const PREVIEW_READ = PREVIEW_CHARACTERS + 2;
 
 /** The spans of each trace, by `keyOf`, with as much as their totals need. */
-export async function readSummaries(client: Client, traces: TracePlace[]): Promise<Map<string, SpanSummary[]>> {
+export async function readSummaries(
+  client: Client,
+  traces: Omit<TracePlace, 'revision'>[],
+): Promise<Map<string, SpanSummary[]>> {
   if (traces.length === 0) return new Map();
   const { rows } = await client.query<SummaryRow>(
     `SELECT trace_id, span_id, org, parent_span_id, name, span_type, status, error,

@@ -3,7 +3,7 @@
 import { MAX_LABEL_VALUES } from '../../model/labels.js';
 import type { Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
-import { MEASURES, OTHERS, STORED_NAMES } from './usage-columns.js';
+import { OTHERS } from './usage-columns.js';
 
 const monthOf = (time: string) => `date_trunc('month', ${time}, 'UTC')`;
 
@@ -14,10 +14,11 @@ export const labelEntry = (name: string, value: string): string =>
 const SAME_LABEL = '(v.org, v.label, v.month) = (sets.org, entry.label, sets.month)';
 
 /**
- * Common table expressions that number the new values in `taken`, and give its rows as `bounded`, with one name for
- * the values past the limit. The join is full so that it is hashed, however few rows Postgres expects.
+ * Common table expressions that number the new values in `taken`, and give these columns of its rows as `bounded`,
+ * with one name for the values past the limit. The join is full so that it is hashed, however few rows Postgres expects.
+ * The caller holds the `usage` lock.
  */
-export const BOUND_LABELS = `
+export const boundLabels = (columns: readonly string[]): string => `
   given AS MATERIALIZED (
     SELECT sets.*, entry.*, hashtextextended(value, 0) AS value_hash,
       CASE WHEN value <> '${OTHERS}' AND (
@@ -37,8 +38,7 @@ export const BOUND_LABELS = `
     ) || '}' AS kept
     FROM numbered GROUP BY 1, 2, 3 HAVING max(number) > ${MAX_LABEL_VALUES}
   ), bounded AS MATERIALIZED (
-    SELECT org, bucket_time, ${STORED_NAMES.map((name) => (name === 'labels' ? 'coalesce(kept, labels) AS labels' : name))},
-      ${MEASURES}
+    SELECT org, bucket_time, ${columns.map((name) => (name === 'labels' ? 'coalesce(kept, labels) AS labels' : name))}
     FROM (SELECT *, ${monthOf('bucket_time')} AS month FROM taken) t FULL JOIN renamed USING (org, month, labels)
   )`;
 

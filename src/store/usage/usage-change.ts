@@ -16,7 +16,8 @@ export interface ModelRow extends ModelUsage {
 export async function usageOfModels(client: Client, filter: UsageFilter) {
   const { where, values } = select(filter);
   const { rows } = await client.query<
-    Omit<ModelRow, 'cost'> & {
+    Omit<ModelRow, 'cost' | 'fees'> & {
+      fees: string;
       cost: string;
       embeddings: string;
       unpriced: number;
@@ -27,12 +28,14 @@ export async function usageOfModels(client: Client, filter: UsageFilter) {
     `SELECT provider, model, service_tier AS tier, sum(llm_call_count)::float8 AS calls,
        sum(input_tokens)::float8 AS input, sum(output_tokens)::float8 AS output,
        sum(cache_read_tokens)::float8 AS "cacheRead", sum(cache_create_tokens)::float8 AS "cacheWrite",
-       sum(total_cost) AS cost, sum(embedding_cost) AS embeddings, sum(unpriced_call_count)::float8 AS unpriced,
+       sum(total_cost) AS cost, sum(unit_cost) AS fees, sum(embedding_cost) AS embeddings, sum(unpriced_call_count)::float8 AS unpriced,
        sum(uncertain_call_count)::float8 AS uncertain, sum(${CALLS}) > 0 AS "isCalled"
      FROM ${entriesFor(filter, 'service_tier')} WHERE ${where} GROUP BY 1, 2, 3`,
     values,
   );
-  const models = rows.flatMap((row): ModelRow[] => (row.isCalled ? [{ ...row, cost: parseUsd(row.cost) }] : []));
+  const models = rows.flatMap((row): ModelRow[] =>
+    row.isCalled ? [{ ...row, cost: parseUsd(row.cost), fees: parseUsd(row.fees) }] : [],
+  );
   return {
     models,
     cost: models.reduce((sum, { cost }) => sum + cost, 0n),

@@ -42,6 +42,7 @@ export const MEASURES = [
   'duration_ns',
   'unpriced_input_tokens',
   'unpriced_output_tokens',
+  'unit_cost',
 ] as const;
 export type Measure = (typeof MEASURES)[number];
 

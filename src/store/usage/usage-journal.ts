@@ -3,7 +3,7 @@ import { copyRows } from '../copy.js';
 import type { CopyWriter } from '../copy-writer.js';
 import type { Client } from '../database.js';
 import { DAY_NAMES } from './label-days.js';
-import { BOUND_LABELS, labelEntry } from './label-values.js';
+import { boundLabels, labelEntry } from './label-values.js';
 import {
   ANY_SUM,
   ENTRY,
@@ -25,7 +25,7 @@ export interface UsageEntry {
   measures: Record<Measure, bigint>;
 }
 
-const MONEY = new Set<Measure>(['total_cost', 'cache_saving', 'embedding_cost']);
+const MONEY = new Set<Measure>(['total_cost', 'cache_saving', 'embedding_cost', 'unit_cost']);
 const MEASURE_TYPES = MEASURES.map(
   (measure) => [measure, measure.endsWith('_count') ? 'count' : MONEY.has(measure) ? 'money' : 'sum'] as const,
 );
@@ -97,7 +97,7 @@ const WRITTEN = `RETURNING ctid AS place, org, bucket_time, ${MEASURES.map((each
 
 const FOLD = `
   WITH taken AS (DELETE FROM usage_journal WHERE ctid = ANY (ARRAY(SELECT ctid FROM usage_journal LIMIT $1)) RETURNING *),
-    ${BOUND_LABELS},
+    ${boundLabels([...STORED_NAMES, ...MEASURES])},
     sums AS (${addTo('usage_sums', STORED_NAMES, 'bounded')} ${WRITTEN}),
     totals AS (${addToTotals('taken')} ${WRITTEN}),
     days AS (${addToLabelDays('bounded')} ${WRITTEN}),
