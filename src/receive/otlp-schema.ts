@@ -19,7 +19,7 @@ export function otlpSchema({ noun, rejectedField }: Signal): FastifySchema {
   return {
     summary: `Take an OTLP request of ${noun}s, as protobuf or JSON`,
     tags: ['ingest'],
-    body: inBothEncodings({ type: 'object', description: 'An OTLP export request, plain or gzipped' }),
+    body: inBothEncodings({ type: 'object', description: 'An OTLP export request, plain or compressed' }),
     response: {
       200: {
         description: 'Committed. `partialSuccess` is set if some were rejected',

@@ -2,8 +2,9 @@ import type { Readable } from 'node:stream';
 import type { Settings } from '../config/settings.js';
 import { Refusal } from '../model/errors.js';
 import type { Ticket } from '../pipeline/admission.js';
+import { tooLarge } from './compressions.js';
 import { FrameReader } from './grpc-frames.js';
-import { inflate, tooLarge } from './read-body.js';
+import { inflate } from './read-body.js';
 
 /** A message that has arrived whole, and the room that it holds. */
 export interface Arrival {

@@ -1,19 +1,11 @@
 import type { IncomingMessage } from 'node:http';
-import type { Readable, Transform } from 'node:stream';
-import { createGunzip, createInflate } from 'node:zlib';
+import type { Readable } from 'node:stream';
 import { messageOf, Refusal } from '../model/errors.js';
 import type { Ticket } from '../pipeline/admission.js';
-
-export const tooLarge = (limitBytes: number): Refusal =>
-  new Refusal('policy.too_large', `The request exceeds limits.request_bytes (${limitBytes}). Send smaller batches.`);
+import { COMPRESSIONS_TAKEN, decompressed, decompressorFor, isCompression, tooLarge } from './compressions.js';
 
 const notInflating = (error: unknown): Refusal =>
   new Refusal('validation.bad_request', `The body does not decompress: ${messageOf(error)}.`);
-
-function decompressorFor(encoding: string): Transform | undefined {
-  if (encoding === 'gzip' || encoding === 'x-gzip') return createGunzip({ chunkSize: 64 * 1024 });
-  return encoding === 'deflate' ? createInflate({ chunkSize: 64 * 1024 }) : undefined;
-}
 
 /** Claims room as the bytes come, and stops at the first one past the limit. */
 function collect(source: Readable, limitBytes: number, ticket: Ticket, explain: (error: Error) => Refusal) {
@@ -43,15 +35,18 @@ function collect(source: Readable, limitBytes: number, ticket: Ticket, explain: 
   });
 }
 
-/** Decompresses a gRPC message. */
+/** Decompresses a gRPC message, or a body that has arrived whole. */
 export async function inflate(body: Buffer, encoding: string, limitBytes: number, ticket: Ticket): Promise<Buffer> {
-  const decompressor = decompressorFor(encoding);
-  if (!decompressor) {
+  const source = decompressed(body, encoding, limitBytes);
+  if (!source) {
     // gRPC answers an encoding that the server lacks with UNIMPLEMENTED.
     const code = encoding === 'identity' ? 'validation.bad_request' : 'validation.method_not_allowed';
-    throw new Refusal(code, 'The message is compressed, and its grpc-encoding is neither gzip nor deflate.');
+    throw new Refusal(
+      code,
+      `The message is compressed, and its grpc-encoding is missing or not supported. ${COMPRESSIONS_TAKEN}`,
+    );
   }
-  return collect(decompressor.end(body), limitBytes, ticket, notInflating).finally(() => decompressor.destroy());
+  return collect(source, limitBytes, ticket, notInflating).finally(() => source.destroy());
 }
 
 /** Reads and decompresses an HTTP body. */
@@ -61,14 +56,18 @@ export async function readBody(request: IncomingMessage, limitBytes: number, tic
   const cutOff = () =>
     new Refusal('validation.bad_request', 'The connection closed before the whole body had arrived.');
   try {
-    if (!decompressor && encoding !== 'identity' && encoding !== 'none') {
-      const message = 'That Content-Encoding is not supported. Send gzip, or no compression.';
+    const isPlain = encoding === 'identity' || encoding === 'none';
+    if (!isPlain && !isCompression(encoding)) {
+      const message = `That Content-Encoding is not supported. ${COMPRESSIONS_TAKEN}`;
       throw new Refusal('validation.unsupported_media_type', message);
     }
     const declaredBytes = Number(request.headers['content-length'] ?? 0);
     if (!decompressor && declaredBytes > limitBytes) throw tooLarge(limitBytes);
     ticket.expect(declaredBytes);
-    if (!decompressor) return await collect(request, limitBytes, ticket, cutOff);
+    if (!decompressor) {
+      const body = await collect(request, limitBytes, ticket, cutOff);
+      return isPlain || body.length === 0 ? body : await inflate(body, encoding, limitBytes, ticket);
+    }
     request.on('error', () => decompressor.destroy(cutOff()));
     return await collect(request.pipe(decompressor), limitBytes, ticket, notInflating);
   } finally {

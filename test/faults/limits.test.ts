@@ -127,7 +127,7 @@ describe('with the default limits', () => {
   });
 
   test.each([
-    ['a compression that is not known', { 'grpc-encoding': 'snappy' }, framed(Buffer.from('x'), 1), 12],
+    ['a compression that is not known', { 'grpc-encoding': 'lz4' }, framed(Buffer.from('x'), 1), 12],
     ['compression that was not announced', {}, framed(gzipSync(''), 1), 3],
     ['a message that is cut short', {}, prefix(10), 3],
     ['bytes without a frame', {}, Buffer.from('{"resourceSpans": []}'), 3],

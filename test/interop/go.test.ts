@@ -64,6 +64,39 @@ describe('the Collector', () => {
     ]);
   });
 
+  test('sends to the daemon with each compression, and is told which to use in place of lz4', async () => {
+    const taken = [
+      ...['zstd', 'snappy'].map((compression) => ['grpc', compression]),
+      ...['zstd', 'snappy', 'x-snappy-framed', 'zlib', 'deflate'].map((compression) => ['http', compression]),
+    ];
+    // An organisation for each exporter, so that each one's copy of the trace is stored.
+    const ways = [...taken, ['http', 'lz4']].map(([protocol, compression]) => ({
+      protocol,
+      compression,
+      org: `${protocol}-${compression}`,
+    }));
+    const tokens = ways.map(({ org }) => ({ name: org, org, token: `token-of-${org}`, role: 'admin' }));
+    const daemon = await builtDaemon({ auth: { tokens } });
+    const exporters = ways.map(({ protocol, compression, org }) => [
+      `otlp_${protocol}/${org}`,
+      {
+        endpoint: daemon.endpoint(protocol),
+        compression,
+        tls: { insecure: true },
+        headers: { authorization: `Bearer token-of-${org}` },
+      },
+    ]);
+    const collector = await startCollector('grpc', Object.fromEntries(exporters));
+
+    expect(await send(SDK, `http://127.0.0.1:${collector.port}`, 'grpc')).toBe('');
+
+    const stored = () =>
+      daemon.database.query('SELECT org, span_count::int, total_cost::float FROM traces ORDER BY org');
+    const orgs = taken.map((way) => way.join('-')).sort();
+    await expect.poll(stored).toEqual(orgs.map((org) => ({ org, span_count: 3, total_cost: 0.0035 })));
+    await expect.poll(() => JSON.stringify(complaints(collector))).toMatch(/415.*Send gzip, zstd, snappy/);
+  });
+
   test.each(['grpc', 'http'])('receives priced spans, logs and metrics from the daemon over %s', async (protocol) => {
     const collector = await startCollector(protocol, { debug: { verbosity: 'detailed' } });
     const signals = ['traces', 'logs', 'metrics'];

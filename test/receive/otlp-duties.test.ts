@@ -122,7 +122,7 @@ describe.each([httpProtobuf, httpJson])('$name', ({ contentType, encode }) => {
 
   test.each([
     ['gzip', 400, 'does not decompress'],
-    ['zstd', 415, 'Send gzip'],
+    ['lz4', 415, 'Send gzip, zstd, snappy'],
   ])('a body that claims %s and cannot be read is a %i that says so', async (encoding, status, words) => {
     const response = await post(gzipSync(encode(oneSpan())).subarray(0, -12), { 'content-encoding': encoding });
     expect([response.status, await response.text()]).toEqual([status, expect.stringContaining(words)]);
