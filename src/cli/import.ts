@@ -13,7 +13,7 @@ const STANDARD_INPUT = '-';
 
 export const importCommand = withDaemonOptions(new Command('import'))
   .description(
-    'Send files of OTLP or run events to a running daemon. Safe to repeat: every span and event is stored once',
+    'Send files of OTLP, Tempo, Jaeger or run events to a running daemon. Safe to repeat: every span and event is stored once',
   )
   .argument('[files...]', 'JSON, JSON lines or protobuf, gzipped or not; - is standard input')
   .option('--json', 'print the result as JSON')

@@ -1,11 +1,14 @@
-import type { ByteWindow } from './byte-window.js';
+import { Readable } from 'node:stream';
+import { ByteWindow } from './byte-window.js';
+import { requestsInDownload } from './downloads.js';
 import { JsonCursor, JsonFault } from './json-cursor.js';
-import { events, type Finding, kindOfKey, type ReadLimits } from './records.js';
+import { events, type Finding, kindOfKey, type Place, type ReadLimits } from './records.js';
 import { CLOSE_LIST, COMMA, isSpace, OPEN_LIST, OPEN_OBJECT } from './scan-json.js';
 import { type Other, splitRequest, takeUnsplit } from './split-json.js';
 
 const UNKNOWN_JSON =
-  'This is JSON, but not an OTLP request or a run event: it has no "resourceSpans" list, and no "event" or "type".';
+  'This is JSON, but not an OTLP request or a run event, nor a trace of Tempo or Jaeger: it has no list of ' +
+  '"resourceSpans", of "batches" or of traces in "data", and no "event" or "type".';
 /** The last two mark Amplifier's plain log lines, which the daemon passes over. */
 const EVENT_KEYS = ['event', 'type', 'schema', 'lvl'];
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
@@ -49,7 +52,7 @@ async function* readAll(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<
             : { keys: [], bytes: await takeUnsplit(cursor, limits) };
         if (other?.keys.some((key) => EVENT_KEYS.includes(key))) {
           yield { kind: events, encoding: 'json', entries: other.bytes, place };
-        } else if (other) yield { problem: UNKNOWN_JSON, place };
+        } else if (other) yield* readDownload(other.bytes, place, limits);
       } catch (error) {
         if (!(error instanceof JsonFault)) throw error;
         yield await cursor.recover(error, start);
@@ -62,6 +65,14 @@ async function* readAll(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<
     const problem = 'The array that opens here is never closed, so the file may be cut short.';
     yield { problem, place: { line: unclosedLine } };
   }
+}
+
+/** Read as the requests that it stands for, so that a large one is split like any other. */
+async function* readDownload(bytes: Buffer, place: Place, limits: ReadLimits): AsyncGenerator<Finding> {
+  const requests = requestsInDownload(bytes);
+  if (!requests) return yield { problem: UNKNOWN_JSON, place };
+  const cursor = new JsonCursor(new ByteWindow(Readable.from(requests)));
+  for await (const finding of readAll(cursor, limits)) yield { ...finding, place };
 }
 
 async function isAtMark(window: ByteWindow): Promise<boolean> {

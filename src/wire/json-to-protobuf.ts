@@ -28,7 +28,8 @@ function spellings(type: protobuf.Type): Map<string, protobuf.Field> {
   return fields;
 }
 
-function parse(body: Buffer): Json {
+/** Keeps what a JSON number cannot hold, as a string. */
+export function parseExactly(body: Buffer): Json {
   const text = decodeText(body);
   if (text.trim() === '') return {};
   try {
@@ -86,7 +87,7 @@ export function jsonToProtobuf(
   }
 
   try {
-    const json = parse(body);
+    const json = parseExactly(body);
     if (!isJsonObject(json)) throw new Error('the request must be an object');
     return asBuffer(writeMessage(protobuf.Writer.create(), request, json, 0).finish());
   } catch (error) {
