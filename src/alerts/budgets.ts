@@ -5,7 +5,7 @@ import type { PicoUsd } from '../model/money.js';
 import type { Redactor } from '../redact/redactor.js';
 import type { Client } from '../store/database.js';
 import { sumSignal } from '../store/signal-counts.js';
-import { readSpend } from '../store/usage/usage-spend.js';
+import { readSpend, type Spend } from '../store/usage/usage-spend.js';
 import { Calendar } from '../totals/calendar.js';
 import { floorTo, type Period, QUARTER_MS, widen } from '../totals/usage-buckets.js';
 import { KEPT_MINUTES, MINUTE_MS, QUARTER_MINUTES, spendSignal } from './minute-counts.js';
@@ -48,14 +48,18 @@ export async function spendUnder(client: Client, budget: Budget, nowMinute: numb
   const minutes = [nowMinute - windowOf(budget), quarters.fromMs / MINUTE_MS] as const;
   const part = budget.period ? [] : await sumSignal(client, signal, ...minutes, only && cutLabel(only));
 
-  const sums = new Map<string, { org: string; spender: string; cost: PicoUsd }>();
-  function add(owner: string, spender: string, cost: PicoUsd): void {
+  const sums = new Map<string, Omit<Spend, 'key'> & { spender: string }>();
+  function add(owner: string, spender: string, cost: PicoUsd, unpriced = 0, uncertain = 0): void {
     const isSpender = by === 'org' ? owner === (budget.only ?? owner) : spender !== '' && spender !== OTHER;
     if (owner !== (org ?? owner) || !isSpender) return;
     const key = `${owner}\0${spender}`;
-    sums.set(key, { org: owner, spender, cost: cost + (sums.get(key)?.cost ?? 0n) });
+    const sum = sums.get(key) ?? { org: owner, spender, cost: 0n, unpricedCalls: 0, uncertainCalls: 0 };
+    sum.cost += cost;
+    sum.unpricedCalls += unpriced;
+    sum.uncertainCalls += uncertain;
+    sums.set(key, sum);
   }
-  for (const each of whole) add(each.org, cutLabel(each.key ?? ''), each.cost);
+  for (const each of whole) add(each.org, cutLabel(each.key ?? ''), each.cost, each.unpricedCalls, each.uncertainCalls);
   for (const each of part)
     if (each.source === source) add(each.org, each.label, BigInt(Math.max(0, Math.round(each.amount))));
   return Array.from(sums.values());

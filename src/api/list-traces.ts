@@ -1,7 +1,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { Count, MaybeText } from '../server/schema-parts.js';
 import type { Reader } from '../store/reader.js';
-import { listTraces, matchTraces, sumTraces } from '../store/search/search-traces.js';
+import { listTraces, MATCH_SUMS, matchTraces, sumTraces } from '../store/search/search-traces.js';
 import { timesOf } from '../store/spans/span-row.js';
 import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
@@ -13,7 +13,7 @@ const Answer = Type.Object(
   {
     traces: Type.Array(TraceJson),
     total: Count,
-    ...Type.Pick(TraceJson, ['total_cost', 'unpriced_call_count', 'uncertain_call_count']).properties,
+    ...Type.Pick(TraceJson, [...MATCH_SUMS]).properties,
     limit: Count,
     offset: Count,
     next_cursor: MaybeText,

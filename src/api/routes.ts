@@ -4,6 +4,7 @@ import { auditViews } from '../auth/audit-views.js';
 import { takeAddressesInFilters } from './address-filters.js';
 import { alertList } from './alerts.js';
 import { auditList } from './audit-logs.js';
+import { budgetList } from './budget-list.js';
 import { budgetStandings } from './budgets.js';
 import { delegationDetail, delegationList } from './delegations.js';
 import { demoRemoval } from './demo.js';
@@ -37,7 +38,7 @@ export function addRoutes(app: FastifyInstance, options: Parts): void {
   add(delegationList(read), delegationDetail(read));
   add(runList(read, redactor));
   add(runEvents(options));
-  add(alertList(read), budgetStandings(options));
+  add(alertList(read), budgetStandings(options), budgetList(options));
 
   addMaintenanceRoutes(app, options);
   add(resending(options.resend, audit), demoRemoval(pools.tasks, audit));

@@ -1,11 +1,11 @@
 // Usage in the columns of FOCUS 1.2, the FinOps Foundation's format for bills, and the two that 1.3 adds.
 import { Readable } from 'node:stream';
 import { Type } from '@sinclair/typebox';
+import { type Cell, csvLine } from '../model/csv.js';
 import { choice } from '../server/schema-parts.js';
 import { type Charge, readCharges } from '../store/usage/usage-charges.js';
 import { startsWithUsage } from '../store/usage/usage-queries.js';
 import type { Period } from '../totals/usage-buckets.js';
-import { type Cell, csvLine } from './csv.js';
 import { route, textAnswer } from './route.js';
 import { calendarOf, closedPeriod } from './usage-periods.js';
 import { checkLabelFilters, type UsageOptions, usageParameters } from './usage-route.js';

@@ -1,6 +1,7 @@
 // What the usage routes share: their period and filters, and the choice between JSON and CSV.
 import { type Static, type TObject, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { type Cell, toCsv } from '../model/csv.js';
 import { DIMENSIONS, type Dimension } from '../model/dimensions.js';
 import { LABEL_FILTER } from '../model/labels.js';
 import { filtersLike } from '../model/open-filters.js';
@@ -14,7 +15,7 @@ import type { UsageFilter } from '../store/usage/usage-filter.js';
 import type { Calendar } from '../totals/calendar.js';
 import type { Period } from '../totals/usage-buckets.js';
 import { MAX_ANSWER_BYTES } from './answer-size.js';
-import { type Cell, prefersCsv, toCsv } from './csv.js';
+import { prefersCsv } from './csv.js';
 import { refuseUnknownLabels, refuseValuesPastLimit } from './usage-labels.js';
 import { calendarOf, type PeriodQuery, periodParameters } from './usage-periods.js';
 

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { prefersCsv, toCsv } from '../../src/api/csv.js';
+import { prefersCsv } from '../../src/api/csv.js';
+import { toCsv } from '../../src/model/csv.js';
 
 test.each([
   ['plain', 'plain'],

@@ -103,10 +103,12 @@ describe.each([
         readSpend(client, { org, fromMs: Date.parse(MONDAY.from), toMs: Date.now() + 3_600_000, groupBy }),
       );
     expect(await spend('agent')).toEqual([
-      { org: 'default', key: 'helper', cost: 33_100_000_000n, unpricedCalls: 0 },
-      { org: 'default', key: 'coder', cost: 3_000_000_000n, unpricedCalls: 1 },
+      { org: 'default', key: 'helper', cost: 33_100_000_000n, unpricedCalls: 0, uncertainCalls: 0 },
+      { org: 'default', key: 'coder', cost: 3_000_000_000n, unpricedCalls: 1, uncertainCalls: 0 },
     ]);
-    expect(await spend('org')).toEqual([{ org: 'default', key: null, cost: 36_100_000_000n, unpricedCalls: 1 }]);
+    expect(await spend('org')).toEqual([
+      { org: 'default', key: null, cost: 36_100_000_000n, unpricedCalls: 1, uncertainCalls: 0 },
+    ]);
   });
 });
 

@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { toCsv } from '../../api/csv.js';
+import { toCsv } from '../../model/csv.js';
 import { OperatorError } from '../../model/errors.js';
 import { type DaemonOptions, withDaemonOptions } from '../daemon-client.js';
 import { createRead, printJson } from '../reading.js';

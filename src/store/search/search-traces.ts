@@ -64,12 +64,23 @@ export async function matchTraces(client: Client, filter: SearchFilter, where = 
   return where;
 }
 
+/** What it takes to tell a whole, sure cost from a part or a guess. */
+export const MATCH_SUMS = [
+  'total_cost',
+  'total_input_tokens',
+  'total_output_tokens',
+  'unpriced_call_count',
+  'unmetered_call_count',
+  'uncertain_call_count',
+  'embedding_tokens',
+  'embedding_cost',
+  'unpriced_embedding_count',
+] as const;
+
 export async function sumTraces(client: Client, matching: Conditions) {
-  const sql = `SELECT count(*) AS total, coalesce(sum(total_cost), 0)::float8 AS total_cost,
-      coalesce(sum(unpriced_call_count), 0)::float8 AS unpriced_call_count,
-      coalesce(sum(uncertain_call_count), 0)::float8 AS uncertain_call_count
-    FROM traces t WHERE ${matching.sql}`;
-  type Sums = Record<'total' | 'total_cost' | 'unpriced_call_count' | 'uncertain_call_count', number>;
+  const sums = MATCH_SUMS.map((column) => `coalesce(sum(${column}), 0)::float8 AS ${column}`);
+  const sql = `SELECT count(*) AS total, ${sums} FROM traces t WHERE ${matching.sql}`;
+  type Sums = Record<'total' | (typeof MATCH_SUMS)[number], number>;
   return (await queryInTime<Sums>(client, sql, matching.values))[0] as Sums;
 }
 

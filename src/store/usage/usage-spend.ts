@@ -19,9 +19,10 @@ export interface Spend {
   org: string;
   /** Null where it is unknown, and for a whole organisation. */
   key: string | null;
-  /** Of model calls and embeddings together, as is `unpricedCalls`. */
+  /** Of model calls and embeddings together, as are the counts. */
   cost: PicoUsd;
   unpricedCalls: number;
+  uncertainCalls: number;
 }
 
 /** Naming the organisations, even all of them, lets the key of the sums find the time. */
@@ -52,7 +53,8 @@ export async function readSpend(client: Client, query: SpendQuery): Promise<Spen
   const key = groupBy === 'org' ? 'NULL::text' : keyOf(groupBy).sql;
   const { rows } = await client.query<Omit<Spend, 'cost'> & { cost: string }>(
     `SELECT org, ${key} AS key, sum(total_cost + embedding_cost) AS cost,
-       sum(unpriced_call_count + unpriced_embedding_count)::bigint AS "unpricedCalls"
+       sum(unpriced_call_count + unpriced_embedding_count)::bigint AS "unpricedCalls",
+       sum(uncertain_call_count)::bigint AS "uncertainCalls"
      FROM ${sourceOf(query)}
      WHERE org = ANY ($1) AND bucket_time >= to_timestamp($2) AND bucket_time < to_timestamp($3) AND service_name <> $4
        AND ($5::text IS NULL OR ${key} = $5)
