@@ -19,7 +19,7 @@ export interface AlertRow extends Breach {
   resolved_at: bigint | null;
 }
 
-/** Fires those that are not firing already, and returns them. */
+/** Fires those that are not firing already, each as a new episode, and returns them. */
 export async function fireAlerts(
   client: Client,
   breaches: (Breach & { id: string })[],
@@ -31,12 +31,9 @@ export async function fireAlerts(
      written AS (
        INSERT INTO alerts AS a (org, id, name, labels, summary, value, threshold, fired_at)
        SELECT org, id, name, labels, summary, value, threshold, $2 FROM json_populate_recordset(NULL::alerts, $1)
-       ON CONFLICT (org, id) DO UPDATE SET
-         labels = excluded.labels, summary = excluded.summary,
-         value = excluded.value, threshold = excluded.threshold, resolved_at = NULL,
-         fired_at = CASE WHEN a.resolved_at IS NULL THEN a.fired_at ELSE excluded.fired_at END
-       WHERE a.resolved_at IS NOT NULL
-         OR (a.summary, a.value, a.threshold) <> (excluded.summary, excluded.value, excluded.threshold)
+       ON CONFLICT (org, id) WHERE resolved_at IS NULL DO UPDATE SET
+         labels = excluded.labels, summary = excluded.summary, value = excluded.value, threshold = excluded.threshold
+       WHERE (a.summary, a.value, a.threshold) <> (excluded.summary, excluded.value, excluded.threshold)
        RETURNING *)
      SELECT * FROM written WHERE (org, id) NOT IN (TABLE firing)`,
     [JSON.stringify(breaches), now],

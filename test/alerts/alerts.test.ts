@@ -28,6 +28,10 @@ test('a tool that fails more than 5% of at least 20 recent calls fires, and reso
   await daemon.export(request(tools('flaky', 20, 0)));
   await expectAlerts(daemon, 'tool_error_rate', [{ state: 'resolved', resolved_at: expect.any(String) }]);
   expect((await daemon.get('/v1/alerts?state=firing')).body.alerts).toEqual([]);
+
+  const [first] = await alertsOf(daemon, 'tool_error_rate');
+  await daemon.export(request(tools('flaky', 10, 10)));
+  await expectAlerts(daemon, 'tool_error_rate', [{ id: first.id, state: 'firing', value: 0.24 }, first]); // 12 of 50
 });
 
 test('slow agent spans fire the turn alert, and turns of exactly 60 s resolve it', async () => {
@@ -96,7 +100,7 @@ test('a call to an unpriced model fires until it is priced', async () => {
   const daemon = await daemonForTest(quick());
   await daemon.export(request([call(), call({ 'gen_ai.request.model': 'own-7b' })]));
   await expectAlerts(daemon, 'unpriced_model', [{ state: 'firing', labels: { model: 'own-7b' } }]);
-  await reloadWith(daemon, { ...quick(), pricing: { models: { 'own-7b': { input_per_million: 1 } } } });
+  await reloadWith(daemon, { ...quick(), pricing: { models: { 'own-7b': { input_per_million: 1, output_per_million: 2 } } } });
   await (await daemon.post('/v1/maintenance/reprice', {})).text();
   await expectAlerts(daemon, 'unpriced_model', [{ state: 'resolved' }]);
 });
