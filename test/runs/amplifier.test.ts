@@ -174,6 +174,29 @@ test.each(['parent', 'child'])('a sub-session is linked and recorded when the %s
   ]);
 });
 
+test.each([
+  ['error', 'delegate:error', { error: 'Timed out' }, 'failed'],
+  ['unwell', 'delegate:agent_completed', { success: false }, 'failed'],
+  ['stopped', 'delegate:agent_cancelled', {}, 'cancelled'],
+  ['by call', 'delegate:agent_cancelled', { sub_session_id: null }, 'cancelled'],
+])('a handover takes the outcome that its parent tells: %s', async (name, event, data, status) => {
+  // The sub-session logs a plain ending, or none.
+  for (const [run, logged] of [
+    [`${name} 1`, Infinity],
+    [`${name} 2`, -2],
+  ]) {
+    const { parent, child, childId } = delegatingSample(run);
+    const ending = parent.find((line) => line.event === 'delegate:agent_completed');
+    await postEvents(daemon, [...child.slice(0, logged), ...parent.filter((line) => line !== ending)]);
+    await derived(daemon);
+    await postEvents(daemon, [{ ...ending, event, data: { ...ending.data, ...data } }]);
+    const [{ trace }] = await tracesOfRun(daemon, childId);
+    const { records } = (await daemon.get(`/v1/delegations?trace_id=${trace.parent_trace_id}`)).body;
+    expect(records).toMatchObject([{ status, child_trace_id: trace.id }]);
+    expect(trace.total_cost).toBe(0.0035);
+  }
+});
+
 test("a sub-session that carries its parent's turn id gets a trace of its own", async () => {
   const turn = (more) =>
     ['prompt:submit', 'prompt:complete'].map((event) => [event, { turn_id: 'the-same-turn', ...more }]);

@@ -7,8 +7,13 @@ import { textOf } from './fields.js';
 
 type Mark = { atMs: number; traceId: string };
 
+/** The parent's word that a sub-session's work came to a bad end. It holds no text, which `scrub` could not reach. */
+export type Mishap = { atMs: number; status: 'error' | 'cancelled' };
+
+type Handoff = Mark & { child: string; agent: string | null; mishap?: Mishap };
+
 /** When each of a session's turns began, and in which of them it handed work to a sub-session. */
-export type Outline = { turns: Mark[]; handoffs: (Mark & { child: string; agent: string | null })[] };
+export type Outline = { turns: Mark[]; handoffs: Handoff[] };
 
 export const DEFAULT_AGENT = 'amplifier';
 const HANDOFFS = ['delegate:agent_spawned', 'delegate:agent_resumed'];
@@ -24,13 +29,31 @@ export function parentOf(events: RunEvent[]): string | null {
   return null;
 }
 
+/** How an event of the parent says that handed-over work ended, unless that was well. */
+export function mishapIn({ type, data }: RunEvent): Mishap['status'] | undefined {
+  if (type === 'delegate:agent_cancelled') return 'cancelled';
+  if (type === 'delegate:error') return 'error';
+  if (type !== 'delegate:agent_completed') return undefined;
+  if (data.status === 'cancelled') return 'cancelled';
+  return data.success === false || data.status === 'error' ? 'error' : undefined;
+}
+
 export function outlineOf(turns: Turn[]): Outline {
   const outline: Outline = { turns: [], handoffs: [] };
+  // An ending names its sub-session, or only the tool call that started it.
+  const latest = new Map<string | null, Handoff>();
   for (const { traceId, events } of turns) {
     if (events[0]) outline.turns.push({ atMs: nsToMs(events[0].timeNs), traceId });
-    for (const { type, timeNs, data } of events) {
-      const child = HANDOFFS.includes(type) ? textOf(data.sub_session_id) : null;
-      if (child !== null) outline.handoffs.push({ atMs: nsToMs(timeNs), traceId, child, agent: textOf(data.agent) });
+    for (const event of events.filter(({ type }) => type.startsWith('delegate:'))) {
+      const { type, timeNs, data } = event;
+      const [atMs, child, call] = [nsToMs(timeNs), textOf(data.sub_session_id), textOf(data.tool_call_id)];
+      if (HANDOFFS.includes(type) && child !== null) {
+        const handoff = { atMs, traceId, child, agent: textOf(data.agent) };
+        outline.handoffs.push(handoff);
+        for (const key of [child, call ?? child]) latest.set(key, handoff);
+      }
+      const [status, ended] = [mishapIn(event), latest.get(child ?? call)];
+      if (status && ended) ended.mishap ??= { atMs, status };
     }
   }
   return outline;
@@ -42,14 +65,16 @@ const marksIn = (outline: Json): Outline => ({ turns: [], handoffs: [], ...(outl
 export function originsOf(
   parentOutline: Json,
   runId: string,
-): (startNs: bigint) => { traceId?: string; agent?: string } {
+): (startNs: bigint) => { traceId?: string; agent?: string; mishap?: Mishap } {
   const { turns, handoffs } = marksIn(parentOutline);
   const own = handoffs.filter(({ child }) => child === runId);
-  const marks = own.length > 0 ? own : turns;
+  const marks: (Mark & { mishap?: Mishap })[] = own.length > 0 ? own : turns;
   return (startNs) => {
     const startMs = nsToMs(startNs);
     const mark = marks.findLast(({ atMs }) => atMs <= startMs) ?? marks[0];
-    return { traceId: mark?.traceId, agent: own[0]?.agent ?? undefined };
+    // Work that began afterwards was handed over anew, though the parent's log does not tell of it yet.
+    const mishap = mark?.mishap && mark.mishap.atMs >= startMs ? mark.mishap : undefined;
+    return { traceId: mark?.traceId, agent: own[0]?.agent ?? undefined, mishap };
   };
 }
 

@@ -3,6 +3,7 @@ import type { RunEvent } from '../../model/run-event.js';
 import { hasTokens } from '../../model/usage.js';
 import type { JsonObject } from '../../model/value.js';
 import { type Call, durationOf, isFailure } from './amplifier-calls.js';
+import { mishapIn } from './amplifier-family.js';
 import { finishReasonOf, nativeResponse, usageOf } from './amplifier-usage.js';
 import { pointSpan, type SpanDraft } from './draft.js';
 import { attributesOf, contentOf, countOf, dollarsOf, objectOf, textOf } from './fields.js';
@@ -140,7 +141,9 @@ export function otherPieces(events: RunEvent[], root: SpanDraft, idOf: (event: R
   }
   for (const event of events.filter(({ type }) => MOMENT.test(type))) {
     const span = { ...pointSpan(event, traceId, null), attributes: allAttributes(event.data) };
-    if (POLICY_CLASSES.has(event.type) || event.type === 'delegate:error') fail(span, event);
+    const mishap = mishapIn(event);
+    if (POLICY_CLASSES.has(event.type) || mishap === 'error') fail(span, event);
+    if (mishap === 'cancelled') span.status = mishap;
     pieces.push({ span, events: [event] });
   }
   return pieces;

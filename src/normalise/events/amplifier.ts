@@ -1,7 +1,8 @@
 import { toSpanId } from '../../model/ids.js';
 import type { RunEvent } from '../../model/run-event.js';
+import { msToNs } from '../../model/time.js';
 import { type Call, CallMatcher, isFailure } from './amplifier-calls.js';
-import { agentInId, DEFAULT_AGENT, originsOf, outlineOf, parentOf } from './amplifier-family.js';
+import { agentInId, DEFAULT_AGENT, type Mishap, originsOf, outlineOf, parentOf } from './amplifier-family.js';
 import { fail, modelCall, otherPieces, type Piece } from './amplifier-spans.js';
 import { splitIntoTurns, TURN_ENDINGS, type Turn, withoutEchoes } from './amplifier-turns.js';
 import { type Derived, type Deriver, externalIdOf, type SpanDraft, type StopReason } from './draft.js';
@@ -49,6 +50,16 @@ function rootOf(turn: Turn, calls: Call[]): Piece {
   const cause = endings.find(({ data }) => data.error) ?? failedCall ?? endings.find(isFailure);
   if (reason === 'error' && cause) fail(span, cause);
   return { span, events: prompt ? [prompt] : [] };
+}
+
+/** A sub-session that breaks off may log no ending, or a plain one, so its parent's word on it stands. */
+function endAs(root: SpanDraft, { atMs, status }: Mishap): void {
+  if (root.status === 'error') return;
+  // To the end of that millisecond, in which the turn may have begun.
+  root.endNs ??= msToNs(atMs + 1);
+  root.status = status;
+  root.finishReason = status;
+  if (status === 'error') root.error = 'The session that delegated this work reported that it failed.';
 }
 
 /** Gives each span the sender's own id and parent, where it has them, and otherwise hangs it from the root. */
@@ -137,8 +148,9 @@ export const amplifier: Deriver = {
     const derived: Required<Derived> = { spans: [], declarations: [], outline: outlineOf(turns) };
     for (const [turn, calls] of callsByTurn(events, turns)) {
       const root = rootOf(turn, calls);
-      const { traceId, startNs, endNs } = root.span;
-      const origin = originAt(startNs);
+      const origin = originAt(root.span.startNs);
+      if (origin.mishap) endAs(root.span, origin.mishap);
+      const { traceId, endNs } = root.span;
       const agentId = origin.agent ?? agentInId(runId) ?? DEFAULT_AGENT;
       root.span.name = agentId;
       if (parentId !== null) {
