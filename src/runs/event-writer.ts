@@ -1,5 +1,5 @@
 import { keyOfRun, type RunEvent } from '../model/run-event.js';
-import { inRunOrder } from '../normalise/events/order.js';
+import { inRunOrder } from '../model/run-order.js';
 import type { Scrubber } from '../redact/scrubber.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { eventPartition, Partitions, runMonth } from '../store/partitions.js';

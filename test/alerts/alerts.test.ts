@@ -100,7 +100,10 @@ test('a call to an unpriced model fires until it is priced', async () => {
   const daemon = await daemonForTest(quick());
   await daemon.export(request([call(), call({ 'gen_ai.request.model': 'own-7b' })]));
   await expectAlerts(daemon, 'unpriced_model', [{ state: 'firing', labels: { model: 'own-7b' } }]);
-  await reloadWith(daemon, { ...quick(), pricing: { models: { 'own-7b': { input_per_million: 1, output_per_million: 2 } } } });
+  await reloadWith(daemon, {
+    ...quick(),
+    pricing: { models: { 'own-7b': { input_per_million: 1, output_per_million: 2 } } },
+  });
   await (await daemon.post('/v1/maintenance/reprice', {})).text();
   await expectAlerts(daemon, 'unpriced_model', [{ state: 'resolved' }]);
 });

@@ -42,15 +42,40 @@ test('a token that cannot read is turned down with the reason, which an admin fi
   await textOf(page.getByRole('alert')).toContain('viewer or admin, not ingest');
   await signIn(page, secretOf('acme', 'admin'));
   await textOf(region(page, 'Audit log')).toContain('request.refused acme-ingest');
+  await page.setViewportSize({ width: 340, height: 700 });
+  await textOf(region(page, 'Audit log')).toContain('request.refused acme-ingest');
+  await expectUsable(page);
 });
 
-test('a token that is withdrawn brings the prompt back', async () => {
+test('a token that is withdrawn, or may no longer read, brings the prompt back', async () => {
   const daemon = await daemonForTest({ auth: { tokens: TOKENS } });
   const page = await open(daemon.url, REFUSALS);
   await signIn(page, secretOf('acme', 'viewer'));
   await button(page, 'Live').waitFor();
   await reloadWith(daemon, { auth: { tokens: TOKENS.filter(({ name }) => name !== 'acme-viewer') } });
   await textOf(page.getByRole('alert')).toBe('The daemon no longer takes that token.');
+
+  await signIn(page, secretOf('acme', 'admin'));
+  await button(page, 'Live').waitFor();
+  await reloadWith(daemon, { auth: { tokens: TOKENS.map((token) => ({ ...token, role: 'ingest' })) } });
+  await page.getByLabel('Token').waitFor();
+  await textOf(page.getByRole('alert')).toContain('viewer or admin, not ingest');
+});
+
+test('signing out signs out every tab, also one that was away', async () => {
+  const daemon = await daemonForTest({ auth: { tokens: TOKENS } });
+  const page = await open(daemon.url);
+  const [other, away] = [await page.context().newPage(), await page.context().newPage()];
+  for (const tab of [other, away, page]) {
+    await tab.goto(daemon.url);
+    await signIn(tab, secretOf('acme', 'viewer'));
+    await button(tab, 'Sign out').waitFor();
+  }
+  await away.goto('about:blank');
+  await button(page, 'Sign out').click();
+  await other.getByLabel('Token').waitFor();
+  await away.goto(daemon.url);
+  await away.getByLabel('Token').waitFor();
 });
 
 test('the page works behind a proxy, under a path prefix', async () => {

@@ -42,6 +42,7 @@ test.each([
   ['light', 1280],
   ['dark', 360],
   ['dark', 940],
+  ['light', 740],
 ])('every view shows senders’ text as text, and is usable in %s at %i pixels', async (colorScheme, width) => {
   const page = await open((await hostileDaemon()).url, { colorScheme, viewport: { width, height: 800 } });
   async function expectPlain(place) {
@@ -52,6 +53,8 @@ test.each([
   const firstRow = page.locator('.row-link').first();
 
   await expectPlain(firstRow);
+  expect((await firstRow.boundingBox()).width).toBeGreaterThan(100);
+  expect(await page.locator('tbody time:visible').count()).toBe(1);
   await firstRow.click();
   await expectPlain(region(page, 'Trace'));
   await page.getByRole('treeitem').last().click();
@@ -68,5 +71,7 @@ test.each([
   await expectPlain(region(page, 'Event'));
   await page.getByRole('link', { name: /^Status/ }).click();
   await textOf(region(page, 'Destinations')).toContain('tempo');
+  await page.getByRole('img', { name: /1 destination failing/ }).waitFor();
+  await textOf(region(page, 'Destinations')).toMatch(/since this daemon started, \w+ \d+, \d\d:\d\d/);
   await expectUsable(page);
 });

@@ -153,8 +153,49 @@ test('a trace of 10,000 spans is paged in, and only the rows in view are drawn',
   await page.getByRole('tree').press('End');
   await row(page, 's9998').waitFor();
   await page.getByLabel('Find a span').fill('s5000');
+  await row(page, 's5000').waitFor();
   await page.keyboard.press('Enter');
   await chosen(page).toBe('s5000');
   await row(page, 's5000').waitFor();
   expect(await page.getByRole('treeitem').count()).toBeLessThan(60);
+});
+
+test('a search unfolds its match, and “and N more” shows the rest', async () => {
+  const id = await sendTrace('folded');
+  await daemon.export(request(times(7, (n) => span(id, { id: `bad${n}`, parent: 'call', status: { code: 2 } }))));
+  const page = await open(`${daemon.url}/#/traces/${id}`);
+  await button(page, 'and 3 more').click();
+  await expect.poll(() => region(page, 'Trace').getByRole('button', { name: /^bad/ }).count()).toBe(7);
+  await button(page, 'Collapse all').click();
+  await row(page, 'bad6').waitFor({ state: 'detached' });
+  await page.getByLabel('Find a span').fill('bad6');
+  await row(page, 'bad6').waitFor();
+});
+
+test('a link finds its span in capitals and past the first 30,000, or says that there is none', async () => {
+  const id = await sendTrace('linked');
+  const page = await open(`${daemon.url}/#/traces/${id}?span=${spanId('lookup').toUpperCase()}`);
+  await chosen(page).toBe('lookup');
+  await page.goto(`${daemon.url}/#/traces/${id}?span=0123456789abcdef`);
+  await textOf(page.getByRole('alert')).toContain('This trace has no span 0123456789abcdef');
+
+  // Storing so many would take this test a minute, so the first page is padded on its way.
+  const { trace, spans } = await daemon.read(id);
+  const filler = times(30_000, (n) => ({ ...spans[0], id: `filler${n}` }));
+  await page.route(`**/v1/traces/${id}*`, (route) => {
+    const isLast = route.request().url().includes('cursor');
+    return route.fulfill({ json: { trace, spans: isLast ? spans : filler, next_cursor: isLast ? null : 'next' } });
+  });
+  await page.goto(`${daemon.url}/#/traces/${id}?span=${spanId('lookup')}`);
+  await page.reload();
+  await chosen(page).toBe('lookup');
+});
+
+test('a reply that reads like a conversation is still one reply', async () => {
+  const id = newTraceId();
+  const content = 'user: hi\n\nassistant: put it in <think> tags';
+  const messages = JSON.stringify([{ role: 'assistant', parts: [{ type: 'text', content }] }]);
+  await daemon.export(request([span(id, { attributes: chat({ 'gen_ai.output.messages': messages }) })]));
+  const page = await open(`${daemon.url}/#/traces/${id}?span=${spanId('root')}`);
+  await expect.poll(() => page.locator('.conversation li').allTextContents()).toEqual([`assistant${content}`]);
 });

@@ -10,7 +10,7 @@ test('an empty daemon says how to send to it, and its first trace appears by its
   const daemon = await daemonForTest();
   const page = await open(daemon.url);
   await textOf(page.getByRole('main')).toContain(`OTEL_EXPORTER_OTLP_ENDPOINT=${daemon.url}`);
-  await textOf(page.getByRole('main')).toContain(`spanledger demo --url ${daemon.url}`);
+  await textOf(page.getByRole('main')).toContain(`npx spanledger demo --url ${daemon.url}`);
   await expectUsable(page);
   await button(page, 'Live').waitFor();
   await finishTrace(daemon, 'first');
@@ -55,12 +55,18 @@ test('filters are held in the address, through a reload and the Back button', as
   await traceNames(page).toEqual(['refund elsewhere']);
 });
 
-test('older traces are a page away, and the keyboard comes back to the row that it opened', async () => {
+test('the pager goes both ways, and the keyboard comes back to the row that it opened', async () => {
   const daemon = await daemonForTest();
-  await daemon.export(request(times(53, (n) => span(newTraceId(), { name: `t${n}`, at: 1e12 - n }))));
+  await daemon.export(request(times(103, (n) => span(newTraceId(), { name: `t${n}`, at: 1e12 - n }))));
   const page = await open(daemon.url);
   await link(page, 'Older').click();
-  await traceNames(page).toEqual(['t50', 't51', 't52']);
+  await traceNames(page).toContain('t50');
+  await link(page, 'Older').click();
+  await traceNames(page).toEqual(['t100', 't101', 't102']);
+  await page.reload();
+  await link(page, 'Newer').click();
+  await traceNames(page).toEqual(times(50, (n) => `t${50 + n}`));
+  await textOf(page.getByRole('navigation', { name: 'Pages' })).toContain('51–100 of 103');
   for (const key of ['j', 'ArrowDown', 'Enter']) await page.keyboard.press(key);
   await textOf(page.getByRole('heading', { level: 1 })).toBe('t51');
   await page.goBack();
@@ -82,4 +88,37 @@ test('a bad filter, an unknown trace and a daemon that has gone are each explain
   await traceNames(page).toEqual(['kept']);
   await link(page, 'Usage').click();
   await textOf(page.getByRole('alert')).toContain('The daemon does not answer');
+});
+
+test('“Between” takes whole days of the reader’s zone, the last one included', async () => {
+  const daemon = await daemonForTest();
+  const starts = ['01T22:59:59', '01T23:00:00', '02T22:59:59', '02T23:00:00'];
+  await daemon.export(request(starts.map((name) => span(newTraceId(), { name, at: `2026-03-${name}Z` }))));
+  const page = await open(daemon.url, { timezoneId: 'Europe/Oslo' });
+  await page.getByLabel('Period').selectOption('custom');
+  for (const label of ['From', 'To']) {
+    const input = page.getByLabel(label, { exact: true });
+    await input.fill((await input.inputValue()).replace(/.*T/, '2026-03-02T'));
+  }
+  await traceNames(page).toEqual(['02T22:59:59', '01T23:00:00']);
+});
+
+test('traces that are removed leave a live list, and a daemon that hangs is told of', async () => {
+  const daemon = await daemonForTest();
+  await finishTrace(daemon, 'doomed');
+  const page = await open(daemon.url);
+  await page.clock.install();
+  await page.reload();
+  await button(page, 'Live').waitFor();
+  await traceNames(page).toEqual(['doomed']);
+  await daemon.database.query('DELETE FROM traces');
+  await traceNames(page).toEqual([]);
+
+  const textLater = () => expect.poll(() => page.clock.runFor(5000).then(() => page.locator('body').innerText()));
+  await page.route('**/v1/**', () => {});
+  await textLater().toContain('The daemon has not answered for 8 seconds. What is shown may be out of date.');
+  await link(page, 'Runs').click();
+  await textLater().toContain('The daemon has not answered for 35 seconds.');
+  await page.unrouteAll();
+  await textLater().not.toContain('has not answered');
 });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { renderParts } from '../../src/normalise/content/render.js';
 import { useDaemon } from '../support/daemon.js';
 import { chat } from '../support/otlp.js';
 import { ANSWER, ARGUMENTS, EXCHANGES, QUESTION, SYSTEM, TOOL_CALLS, VECTOR } from './exchanges.js';
@@ -87,4 +88,14 @@ test('the cut at 200 KB falls between characters', async () => {
   const text = '語'.repeat(70_000);
   const kept = '語'.repeat(66_666);
   expect(await previews(verbose, chat({ 'gen_ai.prompt': text, 'gen_ai.completion': text }))).toEqual([kept, kept]);
+});
+
+test.each([
+  ['Put it in a <think> tag.', 'Put it in a <think> tag.'],
+  ['Like so:\n<think>a</think> or <thinking>b</thinking>', 'Like so:\n<think>a</think> or <thinking>b</thinking>'],
+  ['\n<think>Hm.</think>\nUse <think>.', 'Use <think>.'],
+  ['<think>Cut sho', ''],
+  ['Yes.\n<thinking>Hm.</thinking>\nNo.', 'Yes.\nNo.'],
+])('thinking is left out of a reply, and a tag that the reply speaks of is not: %j', (text, preview) => {
+  expect(renderParts([{ kind: 'text', text }], false)).toBe(preview);
 });

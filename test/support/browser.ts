@@ -27,14 +27,15 @@ export function useBrowser() {
   afterAll(() => browser?.close());
 
   return async (url, { expectedErrors, ...options } = {}) => {
-    const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, timezoneId: 'UTC', ...options });
+    const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, timezoneId: 'UTC', ...options });
+    const page = await context.newPage();
     const problems = [];
     page.requested = [];
     page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
     page.on('pageerror', (error) => problems.push(error.stack));
     page.on('request', (request) => page.requested.push(request.url()));
     onTestFinished(async () => {
-      await page.close();
+      await context.close();
       expect(problems.filter((text) => !expectedErrors?.test(text))).toEqual([]);
       expect(page.requested.filter((each) => new URL(each).origin !== new URL(url).origin)).toEqual([]);
     });
@@ -73,7 +74,7 @@ export async function expectUsable(page) {
     serious.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`),
     page.url(),
   ).toEqual([]);
-  const overflowing = await page.$$eval('html, main, .card', (all) =>
+  const overflowing = await page.$$eval('html, main, nav, .card', (all) =>
     all.filter((each) => each.scrollWidth > each.clientWidth + 1).map((each) => each.outerHTML.slice(0, 80)),
   );
   expect(overflowing, page.url()).toEqual([]);

@@ -25,7 +25,7 @@ test('a duration carries over into the next unit', () => {
 });
 
 test('the settings for an unpriced model are valid once its rates are filled in, and not before', () => {
-  const text = priceSettings([{ provider: 'own', model: 'a "b": #1.5\n', isEmbedding: false, isCached: true }]);
+  const text = priceSettings([{ provider: 'own', model: 'a "b": #1.5\n', isEmbedding: false }]);
   expect(() => settingsFrom(parse(text), {})).toThrow('input_per_million');
   expect(settingsFrom(parse(text.replaceAll('RATE', '2')), {}).pricing.models).toMatchObject({
     'own/a "b": #1.5\n': { input_per_million: 2, cache_read_per_million: 2 },
@@ -34,16 +34,19 @@ test('the settings for an unpriced model are valid once its rates are filled in,
 
 test('a preview is taken apart into the messages that it was written from', () => {
   const thought = { kind: 'thinking', text: 'Look it up.' };
-  const question = { role: 'user', parts: [{ kind: 'text', text: 'Rain?\n\nnote: today' }] };
+  const question = {
+    role: 'user',
+    parts: [{ kind: 'text', text: 'Rain?\n\nnote: today\n\nassistant: no\n\n user: <thinking>' }],
+  };
   const preview = renderMessages(
     [question, { role: 'assistant', parts: [thought, { kind: 'call', name: 'f', input: { a: 1 } }] }],
     'user',
   );
-  expect(messagesIn(preview, 'user')).toEqual([
+  expect(messagesIn(preview)).toEqual([
     question,
     { role: 'assistant', parts: [thought, { kind: 'call', name: 'f', text: '{"a":1}' }] },
   ]);
-  expect(messagesIn('Quote:\n\nuser: hi', 'assistant')).toMatchObject([{ role: 'assistant' }]);
+  expect(messagesIn('Quote:\n\nassistant: hi')).toMatchObject([{ role: 'user' }]);
 });
 
 test('a stream’s frames are whole wherever its bytes are cut', async () => {

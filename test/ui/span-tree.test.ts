@@ -7,6 +7,8 @@ const PLAIN = {
   span_type: 'llm_call',
   counted: true,
   total_cost: null,
+  units: {},
+  cost_caveats: [],
   start_time: TIME,
   end_time: TIME,
   duration_ms: 0,
@@ -51,7 +53,7 @@ test('a subtree’s cost leaves out wrappers and embeddings, and knows what is u
     span('embedding', 'root', { total_cost: 1, span_type: 'embedding' }),
     span('unpriced', 'root', { input_tokens: 5 }),
   ]);
-  expect(nodes[0]).toMatchObject({ cost: 2, unpricedCount: 1 });
+  expect(nodes[0]).toMatchObject({ sum: { cost: 2, unpriced: 1 } });
 });
 
 test('offsets keep their microseconds, and a running span reaches to the end', () => {

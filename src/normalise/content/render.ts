@@ -1,8 +1,13 @@
 import type { Message } from './messages.js';
 import { jsonText, type Part } from './parts.js';
 
-/** Thinking that a model, or a verbose preview, has written into the text. It may be cut short. */
-const INLINE_THINKING = /<(think|thinking)>[\s\S]*?(<\/\1>\s*|$)/g;
+/**
+ * Thinking that a model has put before its reply, or a verbose preview on a line of its own. It may be cut short.
+ * Anywhere else such a tag is part of what was said.
+ */
+const INLINE_THINKING = /^\s*<think>[\s\S]*?(<\/think>\s*|$)|(?<=^|\n)<thinking>[\s\S]*?(<\/thinking>\s*|$)/g;
+/** Within a message, where a line would read as another speaker's. */
+const BEFORE_SPEAKER = /(?<=\n\n)(?= *(?:system|developer|user|assistant|tool|function): )/g;
 const ARGUMENTS_IN_PREVIEW = /^(\[tool call: [^\]\n]*\]) .*$/gm;
 
 function inFull(part: Part): string {
@@ -36,5 +41,5 @@ export function renderMessages(messages: Message[], speaker: 'user' | 'assistant
     .map(({ role, parts }) => ({ role: role ?? speaker, text: renderParts(parts, true) }))
     .filter(({ text }) => text);
   if (blocks.length === 1 && blocks[0]?.role === speaker) return blocks[0].text;
-  return blocks.map(({ role, text }) => `${role}: ${text}`).join('\n\n');
+  return blocks.map(({ role, text }) => `${role}: ${text.replace(BEFORE_SPEAKER, ' ')}`).join('\n\n');
 }

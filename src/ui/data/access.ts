@@ -1,4 +1,4 @@
-import { recall, remember } from './storage.js';
+import { keyOf, recall, remember } from './storage.js';
 import { Watched } from './watched.js';
 
 interface Access {
@@ -9,6 +9,10 @@ interface Access {
   problem?: string;
 }
 
+/** Each tab notes the last sign-out that it knew of, so that one which slept through another learns of it too. */
+const missedSignOut = () => recall('sessionStorage', 'signed-out') !== recall('localStorage', 'signed-out');
+
+if (missedSignOut()) remember('sessionStorage', 'token', null);
 const kept = recall('sessionStorage', 'token') ?? recall('localStorage', 'token');
 const needsToken = document.documentElement.hasAttribute('data-needs-token');
 
@@ -16,11 +20,22 @@ export const access = new Watched<Access>({ token: kept, asking: needsToken && k
 
 export function signIn(token: string, beyondThisTab: boolean): void {
   remember(beyondThisTab ? 'localStorage' : 'sessionStorage', 'token', token);
+  remember('sessionStorage', 'signed-out', recall('localStorage', 'signed-out'));
   access.set({ token, asking: false });
 }
 
-export function signOut(problem?: string): void {
+/** Gives up this tab's token. */
+export function askForToken(problem?: string): void {
   remember('sessionStorage', 'token', null);
-  remember('localStorage', 'token', null);
+  if (recall('localStorage', 'token') === access.value.token) remember('localStorage', 'token', null);
   access.set({ token: null, asking: true, problem });
 }
+
+/** In every tab. */
+export function signOut(): void {
+  remember('localStorage', 'token', null);
+  remember('localStorage', 'signed-out', String(Date.now()));
+  askForToken();
+}
+
+window.addEventListener('storage', ({ key }) => key === keyOf('signed-out') && askForToken());

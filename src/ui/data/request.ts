@@ -1,5 +1,8 @@
-import { access, signOut } from './access.js';
+import { access, askForToken } from './access.js';
 import { type Query, queryString } from './query.js';
+
+/** Longer than the daemon gives a query, and than two of a stream's pings. */
+const SILENCE_MS = 35_000;
 
 export class Failure extends Error {
   constructor(
@@ -25,27 +28,52 @@ async function failureOf(response: Response): Promise<Failure> {
   return new Failure(body?.message ?? `The answer was HTTP ${response.status}.`, response.status, body?.trace_id);
 }
 
-/** `path` is relative to the page, so that a proxy may serve both under a prefix. */
-export async function requestAs(token: string | null, path: string, signal?: AbortSignal): Promise<Response> {
-  const headers = token === null ? undefined : { Authorization: `Bearer ${token}` };
-  const response = await fetch(path, { headers, signal, cache: 'no-store' }).catch(() => {
-    throw new Failure('The daemon does not answer. If it has stopped, “spanledger serve” starts it.');
-  });
-  if (!response.ok) throw await failureOf(response);
-  return response;
+interface Patience {
+  signal?: AbortSignal;
+  /** How long the daemon may send nothing, before its answer or within it. */
+  silenceMs?: number;
 }
 
-export async function request(path: string, query: Query, signal?: AbortSignal): Promise<Response> {
+/** `path` is relative to the page, so that a proxy may serve both under a prefix. */
+export async function requestAs(token: string | null, path: string, patience: Patience = {}): Promise<Response> {
+  const { signal, silenceMs = SILENCE_MS } = patience;
+  const silence = new AbortController();
+  const hung = new Failure(`The daemon has not answered for ${silenceMs / 1000} seconds.`);
+  let timer: number | undefined;
+  function waitAnew() {
+    clearTimeout(timer);
+    timer = window.setTimeout(() => silence.abort(hung), silenceMs);
+  }
+  waitAnew();
+  const response = await fetch(path, {
+    headers: token === null ? undefined : { Authorization: `Bearer ${token}` },
+    signal: AbortSignal.any([silence.signal, signal ?? silence.signal]),
+    cache: 'no-store',
+  }).catch((error) => {
+    throw error === hung ? hung : new Failure('The daemon does not answer. It may have stopped.');
+  });
+  if (!response.ok) throw await failureOf(response);
+  const watched = new TransformStream({
+    transform(piece, onward) {
+      waitAnew();
+      onward.enqueue(piece);
+    },
+    flush: () => clearTimeout(timer),
+  });
+  return new Response(response.body?.pipeThrough(watched), response);
+}
+
+export async function request(path: string, query: Query, patience?: Patience): Promise<Response> {
   const { token } = access.value;
   try {
-    return await requestAs(token, path + queryString(query), signal);
+    return await requestAs(token, path + queryString(query), patience);
   } catch (error) {
     const refused = asFailure(error).status === 401 && access.value.token === token && !access.value.asking;
-    if (refused) signOut(token === null ? undefined : 'The daemon no longer takes that token.');
+    if (refused) askForToken(token === null ? undefined : 'The daemon no longer takes that token.');
     throw error;
   }
 }
 
 export async function getJson<Answer>(path: string, query: Query, signal: AbortSignal): Promise<Answer> {
-  return (await request(path, query, signal)).json();
+  return (await request(path, query, { signal })).json();
 }

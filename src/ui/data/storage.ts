@@ -2,7 +2,7 @@
 type Lifetime = 'sessionStorage' | 'localStorage';
 
 /** Daemons behind one proxy share an origin, and must not be sent each other's tokens. */
-const keyOf = (name: string) => `spanledger:${new URL('.', location.href).pathname}:${name}`;
+export const keyOf = (name: string) => `spanledger:${new URL('.', location.href).pathname}:${name}`;
 
 export function recall(lifetime: Lifetime, name: string): string | null {
   try {

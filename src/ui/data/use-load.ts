@@ -42,7 +42,7 @@ export function useLoad<Value>(key: string, load: Loader<Value>, everyMs?: numbe
         if (signal.aborted) return;
         const failure = asFailure(error);
         retry = failure.mayPass;
-        setOutcome((old) => ({ key, failure, value: old.key === key ? old.value : undefined }));
+        setOutcome((old) => ({ key, failure, value: old.key === key && failure.mayPass ? old.value : undefined }));
       }
     }
 

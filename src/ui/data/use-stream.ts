@@ -26,7 +26,7 @@ async function follow(follower: { current: Follower }, signal: AbortSignal, tell
   let waitMs = FIRST_WAIT_MS;
   while (!signal.aborted) {
     try {
-      const { body } = await request(follower.current.path, follower.current.query(), signal);
+      const { body } = await request(follower.current.path, follower.current.query(), { signal });
       tell('live');
       waitMs = FIRST_WAIT_MS;
       follower.current.opened?.();

@@ -77,7 +77,7 @@ export function DelegationsView({ query }: Pick<Route, 'query'>) {
                     keyOf={({ id }) => id}
                     classOf={({ id }) => (id === query.open ? 'chosen' : undefined)}
                   />
-                  <OffsetPager shown={records.length} total={total} offset={query.offset} />
+                  <OffsetPager shown={records.length} total={total} />
                 </>
               );
             }}

@@ -1,17 +1,36 @@
 import type { Query } from '../data/query.js';
 import { DAY_MS, HOUR_MS, iso } from './time.js';
 
-export const PERIODS = new Map([
-  ['1h', { label: 'Last hour', ms: HOUR_MS }],
-  ['24h', { label: 'Last 24 hours', ms: DAY_MS }],
-  ['7d', { label: 'Last 7 days', ms: 7 * DAY_MS }],
-  ['30d', { label: 'Last 30 days', ms: 30 * DAY_MS }],
+interface NamedPeriod {
+  label: string;
+  /** Without an end, it reaches to the present. */
+  range(): [fromMs: number, toMs?: number];
+}
+
+/** The reader's midnight that begins the day of `ms`, or a later day. */
+export const midnight = (ms: number, daysLater = 0): number => new Date(ms).setHours(24 * daysLater, 0, 0, 0);
+
+const monthStart = (later: number) => new Date(new Date().getFullYear(), new Date().getMonth() + later).getTime();
+const last = (label: string, ms: number): NamedPeriod => ({ label, range: () => [Date.now() - ms] });
+
+export const PERIODS = new Map<string, NamedPeriod>([
+  ['1h', last('Last hour', HOUR_MS)],
+  ['24h', last('Last 24 hours', DAY_MS)],
+  ['7d', last('Last 7 days', 7 * DAY_MS)],
+  ['30d', last('Last 30 days', 30 * DAY_MS)],
+  ['today', { label: 'Today', range: () => [midnight(Date.now())] }],
+  ['yesterday', { label: 'Yesterday', range: () => [midnight(Date.now(), -1), midnight(Date.now())] }],
+  ['month', { label: 'This month', range: () => [monthStart(0)] }],
+  ['last_month', { label: 'Last month', range: () => [monthStart(-1), monthStart(0)] }],
 ]);
 
-/** The address keeps a period by name, so that a bookmark moves with the clock. The lists take `from`. */
+/** The address keeps a period by name, so that a bookmark moves with the clock. The lists take `from` and `to`. */
 export function withoutPeriod({ period, ...rest }: Query): Query {
-  const known = PERIODS.get(String(period));
-  return known && !rest.from && !rest.to ? { ...rest, from: iso(Date.now() - known.ms) } : rest;
+  const [from, to] =
+    PERIODS.get(String(period))
+      ?.range()
+      .map((ms) => ms && iso(ms)) ?? [];
+  return rest.from || rest.to ? rest : { ...rest, from, to };
 }
 
 /** As the API reads it: UTC unless an offset is given. NaN if it is no time. */

@@ -2,13 +2,12 @@ interface Model {
   provider: string | null;
   model: string;
   isEmbedding: boolean;
-  isCached: boolean;
 }
 
-function priceLine({ provider, model, isEmbedding, isCached }: Model): string {
+function priceLine({ provider, model, isEmbedding }: Model): string {
   const key = JSON.stringify(provider ? `${provider}/${model}` : model);
   const rates = ['input_per_million: RATE', `output_per_million: ${isEmbedding ? 0 : 'RATE'}`];
-  if (isCached) rates.push('cache_read_per_million: RATE', 'cache_create_per_million: RATE');
+  if (!isEmbedding) rates.push(...['read', 'create', 'create_1h'].map((term) => `cache_${term}_per_million: RATE`));
   return [`    ${key}:`, ...rates.map((rate) => `      ${rate}`)].join('\n');
 }
 

@@ -4,7 +4,7 @@ import { changedLink, go, listLink, useRoute, type View } from '../shell/route.j
 import { type TextField, TextFilter } from './filter-inputs.js';
 import { Icon } from './icon.js';
 
-const NO_FILTERS = ['cursor', 'offset', 'open'];
+const NO_FILTERS = ['cursor', 'earlier', 'offset', 'open'];
 
 export type Field = TextField;
 

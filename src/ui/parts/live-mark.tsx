@@ -1,4 +1,6 @@
+import { useContext } from 'preact/hooks';
 import type { StreamState } from '../data/use-stream.js';
+import { DaemonStatusContext } from '../shell/daemon-status.js';
 
 const LABELS: Record<StreamState, string> = {
   connecting: 'Connecting',
@@ -8,5 +10,6 @@ const LABELS: Record<StreamState, string> = {
 };
 
 export function LiveMark({ state }: { state: StreamState }) {
-  return <span class={`live-mark ${state}`}>{LABELS[state]}</span>;
+  const shown = useContext(DaemonStatusContext).failure && state === 'live' ? 'reconnecting' : state;
+  return <span class={`live-mark ${shown}`}>{LABELS[shown]}</span>;
 }

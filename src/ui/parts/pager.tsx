@@ -1,7 +1,7 @@
 import type { Query } from '../data/query.js';
 import { PAGE_SIZE } from '../data/use-list.js';
 import { count } from '../format/numbers.js';
-import { changedLink } from '../shell/route.js';
+import { changedLink, useRoute } from '../shell/route.js';
 
 function PageLink({ to, label }: { to: Query | null; label: string }) {
   const toTop = (event: Event) => (event.currentTarget as Element).closest('.card')?.scrollIntoView();
@@ -14,44 +14,63 @@ function PageLink({ to, label }: { to: Query | null; label: string }) {
   );
 }
 
-interface CursorPagerProps {
+interface PagesProps {
+  /** Counted from 0. */
+  start: number;
   shown: number;
-  total: number;
-  cursor: string | undefined;
-  nextCursor: string | null;
+  total: number | undefined;
+  previous: Query | null;
+  next: Query | null;
 }
 
-export function CursorPager({ shown, total, cursor, nextCursor }: CursorPagerProps) {
-  if (!cursor && !nextCursor) return null;
+function Pages({ start, shown, total, previous, next }: PagesProps) {
+  const { sort = 'start', order = 'desc' } = useRoute().query;
+  const isNewestFirst = sort === 'start' && order === 'desc';
+  if (!previous && !next) return null;
   return (
     <nav class="pager" aria-label="Pages">
       <span class="muted">
-        {count(shown)} of {count(total)}
+        {count(start + 1)}–{count(start + shown)}
+        {total !== undefined && ` of ${count(total)}`}
       </span>
-      <PageLink to={cursor ? {} : null} label="Newest" />
-      <PageLink to={nextCursor ? { cursor: nextCursor } : null} label="Older" />
+      <PageLink to={start > PAGE_SIZE ? {} : null} label={isNewestFirst ? 'Newest' : 'First'} />
+      <PageLink to={previous} label={isNewestFirst ? 'Newer' : 'Previous'} />
+      <PageLink to={next} label={isNewestFirst ? 'Older' : 'Next'} />
     </nav>
   );
 }
 
-interface OffsetPagerProps {
-  /** Fewer than a page's worth where they are large. */
+/** A cursor only leads on, so the address keeps in `earlier` those that led here. */
+export function CursorPager({
+  shown,
+  total,
+  nextCursor,
+}: {
   shown: number;
-  total: number;
-  offset: string | undefined;
+  total?: number;
+  nextCursor: string | null;
+}) {
+  const { cursor, earlier } = useRoute().query;
+  const trail = [...(earlier?.split('.') ?? []), ...(cursor ? [cursor] : [])];
+  const pageAt = (cursors: string[]) => ({ cursor: cursors.at(-1), earlier: cursors.slice(0, -1).join('.') });
+  return (
+    <Pages
+      {...{ shown, total }}
+      start={trail.length * PAGE_SIZE}
+      previous={cursor ? pageAt(trail.slice(0, -1)) : null}
+      next={nextCursor ? pageAt([...trail, nextCursor]) : null}
+    />
+  );
 }
 
-export function OffsetPager({ shown, total, offset: given }: OffsetPagerProps) {
-  const offset = Number(given ?? 0);
-  const end = Math.min(offset + shown, total);
-  if (offset === 0 && end === total) return null;
+/** `shown` is less than a page's worth where the rows are large. */
+export function OffsetPager({ shown, total }: { shown: number; total: number }) {
+  const start = Number(useRoute().query.offset ?? 0);
   return (
-    <nav class="pager" aria-label="Pages">
-      <span class="muted">
-        {count(offset + 1)}–{count(end)} of {count(total)}
-      </span>
-      <PageLink to={offset > 0 ? { offset: Math.max(offset - PAGE_SIZE, 0) || null } : null} label="Newer" />
-      <PageLink to={end < total ? { offset: end } : null} label="Older" />
-    </nav>
+    <Pages
+      {...{ start, shown, total }}
+      previous={start > 0 ? { offset: Math.max(start - PAGE_SIZE, 0) || null } : null}
+      next={start + shown < total ? { offset: start + shown } : null}
+    />
   );
 }

@@ -1,19 +1,21 @@
-import { PERIODS, parseTime } from '../format/period.js';
-import { DAY_MS, iso } from '../format/time.js';
+import { midnight, PERIODS, parseTime } from '../format/period.js';
+import { iso } from '../format/time.js';
 import { changedLink, go, useRoute } from '../shell/route.js';
 
 const MINUTE_MS = 60_000;
 
-function asLocalInput(time: string | undefined): string {
-  const ms = parseTime(time ?? '');
-  return Number.isNaN(ms) ? '' : iso(ms - new Date(ms).getTimezoneOffset() * MINUTE_MS).slice(0, 16);
-}
+const asLocalInput = (ms: number): string =>
+  Number.isNaN(ms) ? '' : iso(ms - new Date(ms).getTimezoneOffset() * MINUTE_MS).slice(0, 16);
 
 function TimeInput({ name, label }: { name: 'from' | 'to'; label: string }) {
+  // An end at midnight reads 23:59 of the day before, so that the day which is picked is in the period.
+  const toDayEnd = (ms: number) => (name === 'to' && midnight(ms) === ms ? MINUTE_MS : 0);
   function apply({ currentTarget: { value, validity } }: { currentTarget: HTMLInputElement }) {
-    if (validity.valid) go(changedLink({ [name]: value && iso(Date.parse(value)) }), 'replace');
+    const ms = Date.parse(value);
+    if (validity.valid) go(changedLink({ [name]: value && iso(ms + toDayEnd(ms + MINUTE_MS)) }), 'replace');
   }
-  const value = asLocalInput(useRoute().query[name]);
+  const appliedMs = parseTime(useRoute().query[name] ?? '');
+  const value = asLocalInput(appliedMs - toDayEnd(appliedMs));
   // Not controlled: a refresh of the view would wipe a date that is half typed.
   const show = (input: HTMLInputElement | null) => {
     if (input && input !== document.activeElement) input.value = value;
@@ -29,8 +31,8 @@ export function PeriodFilter({ fallback, periods = [...PERIODS.keys()] }: { fall
 
   function choose({ currentTarget: { value } }: { currentTarget: HTMLSelectElement }) {
     if (value !== 'custom') return go(changedLink({ period: value, from: null, to: null }));
-    const nowMs = Math.ceil(Date.now() / MINUTE_MS) * MINUTE_MS;
-    go(changedLink({ period: null, from: iso(nowMs - (PERIODS.get(period)?.ms ?? DAY_MS)), to: iso(nowMs) }));
+    const [fromMs = Date.now(), toMs = midnight(Date.now(), 1)] = PERIODS.get(period)?.range() ?? [];
+    go(changedLink({ period: null, from: iso(midnight(fromMs)), to: iso(toMs) }));
   }
 
   return (

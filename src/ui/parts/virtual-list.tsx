@@ -13,7 +13,9 @@ interface VirtualListProps<Row> {
   active: number;
   /** The `id` of a row's element. */
   idOf(row: Row): string;
-  /** Keeps the last row in view. */
+  /** Each new value brings that row into view. */
+  sought?: { row: Row };
+  /** Keeps the last row in view, unless the reader has scrolled away from it. */
   follows?: boolean;
   choose(row: NoInfer<Row>): void;
   /** For the keys that do not move through the list. Says whether it used the key. */
@@ -30,9 +32,10 @@ function targetOf(key: string, at: number, pageRows: number): number | undefined
 
 /** Draws only the rows in view, so that its speed does not depend on its length. */
 export function VirtualList<Row>(props: VirtualListProps<Row>) {
-  const { role, label, rows, active, idOf, follows, choose, onKey, children } = props;
+  const { role, label, rows, active, idOf, sought, follows, choose, onKey, children } = props;
   const list = useRef<HTMLDivElement>(null);
   const { height } = useSize(list);
+  const lengthBefore = useRef(0);
   const [topRow, setTopRow] = useState(0);
   const pageRows = Math.ceil(height / ROW_PX);
   const activeRow = rows[active];
@@ -50,7 +53,12 @@ export function VirtualList<Row>(props: VirtualListProps<Row>) {
     setTopRow(Math.floor(element.scrollTop / ROW_PX));
   }
   useLayoutEffect(() => reveal(active), [activeId]);
-  useLayoutEffect(() => reveal(follows ? rows.length - 1 : -1), [follows, rows.length]);
+  useLayoutEffect(() => sought && reveal(rows.indexOf(sought.row)), [sought]);
+  useLayoutEffect(() => {
+    const lastPx = (Math.min(lengthBefore.current, rows.length) - 1) * ROW_PX;
+    lengthBefore.current = rows.length;
+    if (follows && list.current && list.current.scrollTop + list.current.clientHeight > lastPx) reveal(rows.length - 1);
+  }, [rows.length]);
 
   function onKeyDown(event: KeyboardEvent) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;

@@ -11,7 +11,7 @@ export function EventPanel({ event, close }: { event: RunEventJson; close?(): vo
         <Facts
           facts={[
             ['Time', event.ts],
-            ['Number', event.seq],
+            ['Number', event.sender_seq ?? event.seq],
             ['Turn', event.turn_id],
             ['Tool', event.tool_name],
             ['Error class', event.error_class],
@@ -19,7 +19,7 @@ export function EventPanel({ event, close }: { event: RunEventJson; close?(): vo
           ]}
         />
       </div>
-      <Redactions fields={event.redaction?.fields ?? []} />
+      <Redactions {...event.redaction} />
       <PanelSection title="Data" note={Object.keys(event.data).length}>
         <Attributes values={event.data} />
       </PanelSection>

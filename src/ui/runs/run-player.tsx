@@ -1,6 +1,8 @@
-import { useState } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import type { RunEventJson } from '../../api/run-events.js';
 import type { RunJson } from '../../api/runs.js';
+import { inRunOrder } from '../../model/run-order.js';
+import { parseTime } from '../../model/time.js';
 import { useStream } from '../data/use-stream.js';
 import { Empty, Loading } from '../parts/states.js';
 import { VirtualList } from '../parts/virtual-list.js';
@@ -9,15 +11,20 @@ import { EventRow, eventRowId } from './event-row.js';
 import { PlaybackControls } from './playback-controls.js';
 import { usePlayback } from './use-playback.js';
 
+function arrivalOf(frame: string) {
+  const event: RunEventJson = JSON.parse(frame);
+  return { event, seq: event.sender_seq ?? null, timeNs: parseTime(event.ts) ?? 0n };
+}
+
+/** The stream puts an event that came late at its end, so that a reader can resume. */
 function useRunEvents(runId: string) {
-  const [events, setEvents] = useState<RunEventJson[]>([]);
+  const [arrivals, setArrivals] = useState<ReturnType<typeof arrivalOf>[]>([]);
   const stream = useStream(runId, {
     path: `v1/runs/${encodeURIComponent(runId)}/events`,
-    query: () => ({ follow: 'true', after_seq: events.at(-1)?.seq }),
-    received: (frames) =>
-      setEvents((earlier) => earlier.concat(frames.map((frame): RunEventJson => JSON.parse(frame)))),
+    query: () => ({ follow: 'true', after_seq: arrivals.at(-1)?.event.seq }),
+    received: (frames) => setArrivals((earlier) => earlier.concat(frames.map(arrivalOf))),
   });
-  return { events, stream };
+  return { events: useMemo(() => inRunOrder(arrivals).map(({ event }) => event), [arrivals]), stream };
 }
 
 export function RunPlayer({ run }: { run: RunJson }) {

@@ -49,7 +49,7 @@ function NoRuns() {
     <div class="state instructions">
       <h2>No runs yet</h2>
       <p>A run is the stream of events that Amplifier, Arkloop or Cantrip writes as it works. Send one like this:</p>
-      <Snippet text={`spanledger import --url ${daemonUrl()} events.jsonl`} />
+      <Snippet text={`npx spanledger import --url ${daemonUrl()} events.jsonl`} />
     </div>
   );
 }
@@ -70,7 +70,7 @@ export function RunsView({ query }: Pick<Route, 'query'>) {
             return (
               <>
                 <Table label="Runs" columns={COLUMNS} rows={runs} keyOf={(run) => run.run_id} />
-                <CursorPager shown={runs.length} total={total} cursor={query.cursor} nextCursor={next_cursor} />
+                <CursorPager shown={runs.length} total={total} nextCursor={next_cursor} />
               </>
             );
           }}

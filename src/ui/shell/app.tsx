@@ -1,8 +1,6 @@
 import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
-import type { DaemonStatus } from '../../api/status.js';
 import { access } from '../data/access.js';
 import { asFailure } from '../data/request.js';
-import { useAnswer } from '../data/use-answer.js';
 import { useWatched } from '../data/watched.js';
 import { DelegationsView } from '../delegations/delegations-view.js';
 import { Empty, Failed } from '../parts/states.js';
@@ -12,13 +10,11 @@ import { StatusView } from '../status/status-view.js';
 import { TraceView } from '../trace/trace-view.js';
 import { TracesView } from '../traces/traces-view.js';
 import { UsageView } from '../usage/usage-view.js';
-import { DaemonStatusContext } from './daemon-status.js';
+import { DaemonStatusContext, useOutage, useStatusPoll } from './daemon-status.js';
 import { listLink, type Route, useRoute } from './route.js';
 import { useShortcuts } from './shortcuts.js';
 import { TokenPrompt } from './token-prompt.js';
 import { TopBar } from './top-bar.js';
-
-const STATUS_EVERY_MS = 60_000;
 
 function CurrentView({ view, id, query }: Route) {
   const [error, reset] = useErrorBoundary();
@@ -43,17 +39,27 @@ function CurrentView({ view, id, query }: Route) {
   }
 }
 
+function Outage() {
+  const outage = useOutage();
+  return (
+    <div aria-live="assertive">
+      {outage && <p class="notice bad outage">{outage} What is shown may be out of date.</p>}
+    </div>
+  );
+}
+
 function SignedIn() {
   const route = useRoute();
-  const status = useAnswer<DaemonStatus>('v1/status', {}, STATUS_EVERY_MS);
+  const status = useStatusPoll();
   const main = useRef<HTMLElement>(null);
   const place = `${route.view}/${route.id ?? ''}`;
   useShortcuts();
   // As after loading a page: the keyboard scrolls the new view, and Tab starts at its top.
   useLayoutEffect(() => main.current?.focus(), [place]);
   return (
-    <DaemonStatusContext.Provider value={status.value}>
+    <DaemonStatusContext.Provider value={status}>
       <TopBar view={route.view} />
+      <Outage />
       <main key={place} ref={main} tabIndex={-1}>
         <CurrentView {...route} />
       </main>

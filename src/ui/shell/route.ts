@@ -49,7 +49,7 @@ export const itemLink = (view: View, id: string, query: Query = {}): string =>
 /** The present view with some parameters changed, back on its first page unless they say otherwise. */
 export function changedLink(changes: Query): string {
   const { view, id, query } = route.value;
-  const next = { ...query, cursor: null, offset: null, ...changes };
+  const next = { ...query, cursor: null, earlier: null, offset: null, ...changes };
   return `#/${view}${id ? `/${encodeURIComponent(id)}` : ''}${queryString(next)}`;
 }
 

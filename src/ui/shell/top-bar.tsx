@@ -1,5 +1,5 @@
 import type { AlertList } from '../../api/alerts.js';
-import { signOut } from '../data/access.js';
+import { access, signOut } from '../data/access.js';
 import { useAnswer } from '../data/use-answer.js';
 import { useWatched } from '../data/watched.js';
 import { plural } from '../format/numbers.js';
@@ -8,7 +8,7 @@ import { useDaemonStatus } from './daemon-status.js';
 import { listLink, type View } from './route.js';
 import { switchTheme, theme } from './theme.js';
 
-const ALERTS_EVERY_MS = 30_000;
+const ALERTS_EVERY_MS = 10_000;
 const VIEWS: [View, string][] = [
   ['traces', 'Traces'],
   ['usage', 'Usage'],
@@ -17,13 +17,19 @@ const VIEWS: [View, string][] = [
   ['status', 'Status'],
 ];
 
-function FiringCount() {
-  const firing = useAnswer<AlertList>('v1/alerts', { state: 'firing' }, ALERTS_EVERY_MS).value?.alerts.length;
-  if (!firing) return null;
+/** How many things Status shows that need someone. */
+function ProblemCount() {
+  const firing = useAnswer<AlertList>('v1/alerts', { state: 'firing' }, ALERTS_EVERY_MS).value?.alerts.length ?? 0;
+  const failing = useDaemonStatus()?.destinations?.filter((each) => each.last_error || each.kept_items > 0).length ?? 0;
+  if (firing + failing === 0) return null;
+  const problems = [
+    firing && `${plural(firing, 'alert')} firing`,
+    failing && `${plural(failing, 'destination')} failing`,
+  ];
+  const title = problems.filter(Boolean).join(', ');
   return (
-    <span class="tag bad" title={`${plural(firing, 'alert')} firing`}>
-      {firing}
-      <span class="unseen"> firing</span>
+    <span class="tag bad" role="img" title={title}>
+      {firing + failing}
     </span>
   );
 }
@@ -35,24 +41,22 @@ export function TopBar({ view }: { view: string }) {
     <header class="top-bar">
       <a class="brand" href={listLink('traces')} aria-label="Spanledger">
         <img src="assets/icon.svg" alt="" width="20" height="20" />
-        <span class="wide-only">Spanledger</span>
+        <span>Spanledger</span>
       </a>
       <nav aria-label="Views">
         {VIEWS.map(([name, label]) => (
           <a key={name} href={listLink(name)} aria-current={name === view ? 'page' : undefined}>
             {label}
-            {name === 'status' && <FiringCount />}
+            {name === 'status' && <ProblemCount />}
           </a>
         ))}
       </nav>
       {caller?.name && (
-        <>
-          <span class="muted clipped wide-only">
-            {caller.name} · {caller.role} of {caller.org}
-          </span>
-          <IconButton icon="leave" label="Sign out" onClick={() => signOut()} />
-        </>
+        <span class="muted clipped widest-only">
+          {caller.name} · {caller.role} of {caller.org}
+        </span>
       )}
+      {access.value.token !== null && <IconButton icon="leave" label="Sign out" onClick={signOut} />}
       <IconButton icon={isDark ? 'sun' : 'moon'} label={isDark ? 'Light theme' : 'Dark theme'} onClick={switchTheme} />
     </header>
   );

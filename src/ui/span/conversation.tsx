@@ -2,7 +2,7 @@ import { useState } from 'preact/hooks';
 import { plural } from '../format/numbers.js';
 import { LongText } from '../parts/long-text.js';
 import { useDaemonStatus } from '../shell/daemon-status.js';
-import { type Message, messagesIn, type Part } from './messages.js';
+import { messageOf, messagesIn, type Part } from './messages.js';
 
 const LATEST_SHOWN = 8;
 
@@ -40,8 +40,9 @@ interface ConversationProps {
 
 export function Conversation({ input, output, speakers = ['user', 'assistant'] }: ConversationProps) {
   const [isWhole, setWhole] = useState(false);
-  const said = (text: string | null, speaker: string): Message[] => (text ? messagesIn(text, speaker) : []);
-  const messages = [...said(input, speakers[0]), ...said(output, speakers[1])];
+  const messages = input && speakers[0] === 'user' ? messagesIn(input) : [];
+  if (input && messages.length === 0) messages.push(messageOf(speakers[0], input));
+  if (output) messages.push(messageOf(speakers[1], output));
   const hidden = isWhole || messages.length <= LATEST_SHOWN + 2 ? 0 : messages.length - LATEST_SHOWN;
   return (
     <>

@@ -1,10 +1,11 @@
 import type { SpanJson } from '../../api/span-json.js';
 import { count, exactDollars, plural } from '../format/numbers.js';
-import { Facts } from '../parts/facts.js';
+import { type Fact, Facts } from '../parts/facts.js';
 import { PanelSection } from '../parts/panel.js';
 import { PriceAdvice } from '../parts/price-advice.js';
-import { hasUsage, isUnpriced, type SpanNode, type SpanTree } from '../trace/span-tree.js';
-import { CostArithmetic } from './cost-arithmetic.js';
+import { hasUsage, isCall, isUnpriced, type SpanNode, type SpanTree } from '../trace/span-tree.js';
+import { Caveats } from './caveats.js';
+import { CostArithmetic, termName } from './cost-arithmetic.js';
 import { SpanLinks } from './span-links.js';
 
 const WHY_UNCOUNTED: Record<NonNullable<SpanJson['uncounted_reason']>, string> = {
@@ -24,6 +25,7 @@ function Tokens({ span }: { span: SpanJson }) {
         ['Cache read', known(span.cache_read_tokens)],
         ['Cache write', known(span.cache_creation_tokens)],
         ['Output tokens', known(span.output_tokens)],
+        ...Object.entries(span.units).map(([unit, quantity]): Fact => [termName(unit), count(quantity)]),
       ]}
     />
   );
@@ -47,8 +49,7 @@ function Priced({ span, cost }: { span: SpanJson; cost: number }) {
       <p class="muted">
         Rates of <code>{span.priced_as}</code> in {span.cost_source === 'config' ? 'your settings' : 'the catalogue'}
         {tier !== null && `, for inputs above ${count(tier)} tokens`}
-        {span.service_tier && span.service_tier !== 'default' && `, for a call on the ${span.service_tier} tier`}
-        {span.discount_percent !== null && `, less ${span.discount_percent}%`}.
+        {span.discount_percent !== null && `, with your discount of ${span.discount_percent}% taken off`}.
         {Boolean(span.thinking_tokens) && ` Output includes ${plural(span.thinking_tokens ?? 0, 'thinking token')}.`}
         {reported !== null && ` The sender’s own figure is ${exactDollars(reported)}.`}
       </p>
@@ -58,7 +59,6 @@ function Priced({ span, cost }: { span: SpanJson; cost: number }) {
 
 function Unpriced({ span }: { span: SpanJson }) {
   const { provider, model } = span;
-  const isCached = Boolean(span.cache_read_tokens || span.cache_creation_tokens);
   return (
     <>
       <p class="notice warn">
@@ -66,7 +66,7 @@ function Unpriced({ span }: { span: SpanJson }) {
         unknown and missing from the totals.
       </p>
       <Tokens span={span} />
-      {model && <PriceAdvice models={[{ provider, model, isCached, isEmbedding: span.span_type === 'embedding' }]} />}
+      {model && <PriceAdvice models={[{ provider, model, isEmbedding: span.span_type === 'embedding' }]} />}
     </>
   );
 }
@@ -80,13 +80,12 @@ interface CostSectionProps {
 export function CostSection({ node, tree, choose }: CostSectionProps) {
   const { span } = node;
   const { total_cost: cost, uncounted_reason: reason } = span;
-  const isCall = span.span_type === 'llm_call' || span.span_type === 'embedding';
   const beneath = tree.nodes
     .slice(node.index + 1, node.index + 1 + node.descendantCount)
     .filter(({ span: each }) => each.counted && (each.total_cost !== null || hasUsage(each)))
     .sort((a, b) => (b.span.total_cost ?? 0) - (a.span.total_cost ?? 0));
   const hasOwn = cost !== null || hasUsage(span);
-  if (!isCall && !hasOwn && beneath.length === 0) return null;
+  if (!isCall(span) && !hasOwn && beneath.length === 0) return null;
   return (
     <PanelSection title="Cost">
       {reason && (
@@ -94,14 +93,11 @@ export function CostSection({ node, tree, choose }: CostSectionProps) {
           <b>Not counted.</b> {WHY_UNCOUNTED[reason]}
         </p>
       )}
+      {hasOwn && span.service_tier && <Facts facts={[['Service tier', span.service_tier]]} />}
       {cost !== null && <Priced span={span} cost={cost} />}
-      {span.cost_caveats.length > 0 && (
-        <p class="notice warn">
-          <b>Uncertain.</b> This cost rests on an assumption: <code>{span.cost_caveats.join(', ')}</code>.
-        </p>
-      )}
+      <Caveats caveats={span.cost_caveats} />
       {isUnpriced(span) && (span.counted ? <Unpriced span={span} /> : <Tokens span={span} />)}
-      {isCall && !hasOwn && !reason && <p class="muted">This call reported no usage, so its cost is unknown.</p>}
+      {isCall(span) && !hasOwn && !reason && <p class="muted">This call reported no usage, so its cost is unknown.</p>}
       {hasOwn && span.span_type === 'embedding' && <p class="muted">Embeddings are totalled apart from model calls.</p>}
       {beneath.length > 0 && (
         <>

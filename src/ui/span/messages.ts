@@ -7,8 +7,11 @@ export interface Message {
 
 export type Part = { kind: 'text' | 'thinking'; text: string } | { kind: 'call'; name: string; text: string };
 
-const ROLE = /(?:^|\n\n)(system|developer|user|assistant|tool|function): /;
-const MARKED = /<(think|thinking)>([\s\S]*?)(?:<\/\1>|$)|(?<=^|\n)\[tool call: ([^\]\n]*)\] ?([^\n]*)/g;
+const ROLES = 'system|developer|user|assistant|tool|function';
+const ROLE = new RegExp(`(?:^|\n\n)(${ROLES}): `);
+/** Within a message, a line that would read as another speaker's is set in by a space. */
+const SET_IN = new RegExp(`(?<=\n\n) (?= *(?:${ROLES}): )`, 'g');
+const MARKED = /(?<=^|\n)(?:<thinking>([\s\S]*?)(?:<\/thinking>|$)|\[tool call: ([^\]\n]*)\] ?([^\n]*))/g;
 
 function partsOf(text: string): Part[] {
   const parts: Part[] = [];
@@ -18,7 +21,7 @@ function partsOf(text: string): Part[] {
     if (said) parts.push({ kind: 'text', text: said });
   };
   for (const match of text.matchAll(MARKED)) {
-    const [whole, , thinking = '', name, input = ''] = match;
+    const [whole, thinking = '', name, input = ''] = match;
     textUntil(match.index);
     parts.push(name === undefined ? { kind: 'thinking', text: thinking.trim() } : { kind: 'call', name, text: input });
     at = match.index + whole.length;
@@ -27,9 +30,15 @@ function partsOf(text: string): Part[] {
   return parts;
 }
 
-/** A preview is `role: text` blocks, or else all the words of one speaker. */
-export function messagesIn(preview: string, speaker: string): Message[] {
+/** All the words of one speaker. Only a model thinks and calls tools, so another's text is only text. */
+export const messageOf = (role: string, text: string): Message => ({
+  role,
+  parts: role === 'assistant' ? partsOf(text) : [{ kind: 'text', text }],
+});
+
+/** A model's input is `role: text` blocks, or else all the words of its user. */
+export function messagesIn(preview: string): Message[] {
   const [before, ...rest] = preview.split(ROLE);
-  if (before !== '') return [{ role: speaker, parts: partsOf(preview) }];
-  return rest.flatMap((role, at) => (at % 2 === 0 ? [{ role, parts: partsOf(rest[at + 1] ?? '') }] : []));
+  if (before !== '') return [messageOf('user', preview)];
+  return rest.flatMap((role, at) => (at % 2 === 0 ? [messageOf(role, (rest[at + 1] ?? '').replace(SET_IN, ''))] : []));
 }

@@ -1,12 +1,12 @@
 import type { SpanJson } from '../../api/span-json.js';
 import { dollars } from '../format/numbers.js';
 import { Cost } from '../parts/cost.js';
-import { isUnpriced } from '../trace/span-tree.js';
+import { costOf } from '../trace/span-tree.js';
 
 /** Struck through where the trace's totals leave it out. */
 export function SpanCost({ span }: { span: SpanJson }) {
   const cost = span.total_cost;
-  if (span.counted) return <Cost cost={cost ?? 0} unpriced={isUnpriced(span) ? 1 : 0} isMetered={cost !== null} />;
+  if (span.counted) return <Cost {...costOf(span)} />;
   return (
     <span class="muted" title={`Not counted: ${span.uncounted_reason}`}>
       {cost !== null && <s>{dollars(cost)}</s>}

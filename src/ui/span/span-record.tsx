@@ -13,7 +13,7 @@ export function SpanRecord({ span }: { span: SpanJson }) {
   const origin = { 'span.kind': span.kind, 'scope.name': scope.name, 'scope.version': scope.version };
   return (
     <>
-      <Redactions fields={span.redaction.fields} />
+      <Redactions {...span.redaction} />
       {events.length > 0 && (
         <PanelSection title="Events" note={events.length}>
           {events.map((event, at) => (

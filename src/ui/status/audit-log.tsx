@@ -27,10 +27,14 @@ function textOf(value: unknown): string {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
-function Resource({ entry: { resource_type: type, resource_id: id, details } }: { entry: Entry }) {
+function Resource({ entry }: { entry: Entry }) {
+  const { resource_type: type, resource_id: id, details } = entry;
   const remarks = Object.entries(details).map(([name, value]) => `${name}: ${textOf(value)}`);
   return (
     <>
+      <div class="narrow-only">
+        <b>{entry.action}</b> {entry.user_id} · <Moment time={entry.ts} />
+      </div>
       {type} {type === 'trace' && id ? <a href={itemLink('traces', id)}>{id}</a> : id}{' '}
       <span class="muted">
         <LongText text={remarks.join(' · ')} limit={60} />
@@ -40,10 +44,18 @@ function Resource({ entry: { resource_type: type, resource_id: id, details } }: 
 }
 
 const COLUMNS: Column<Entry>[] = [
-  { title: 'Time', class: 'muted', cell: ({ ts }) => <Moment time={ts} /> },
-  { title: 'Action', cell: (entry) => <Label text={entry.action} link={(action) => changedLink({ action })} /> },
-  { title: 'Token', cell: (entry) => <Label text={entry.user_id} link={(user_id) => changedLink({ user_id })} /> },
-  { title: 'Resource', class: 'fill wrap wide-only', cell: (entry) => <Resource entry={entry} /> },
+  { title: 'Time', class: 'muted wide-only', cell: ({ ts }) => <Moment time={ts} /> },
+  {
+    title: 'Action',
+    class: 'wide-only',
+    cell: (entry) => <Label text={entry.action} link={(action) => changedLink({ action })} />,
+  },
+  {
+    title: 'Token',
+    class: 'wide-only',
+    cell: (entry) => <Label text={entry.user_id} link={(user_id) => changedLink({ user_id })} />,
+  },
+  { title: 'Resource', class: 'fill wrap', cell: (entry) => <Resource entry={entry} /> },
   { title: 'Address', class: 'muted widest-only', cell: (entry) => <Label text={entry.ip_address} /> },
   { title: 'Times', class: 'number wide-only', cell: (entry) => count(entry.count) },
 ];
@@ -64,7 +76,7 @@ export function AuditLog({ query }: Pick<Route, 'query'>) {
           ) : (
             <>
               <Table label="Audit log" columns={COLUMNS} rows={data} keyOf={({ id }) => id} />
-              <OffsetPager shown={data.length} total={total} offset={query.offset} />
+              <OffsetPager shown={data.length} total={total} />
             </>
           )
         }

@@ -5,6 +5,7 @@ import { Card } from '../parts/card.js';
 import { Label } from '../parts/label.js';
 import { type Column, Table } from '../parts/table.js';
 import { Losses } from './losses.js';
+import { SinceStart } from './since-start.js';
 
 type Destination = NonNullable<DaemonStatus['destinations']>[number];
 type Hook = NonNullable<DaemonStatus['hooks']>[number];
@@ -20,7 +21,7 @@ const DESTINATION_COLUMNS: Column<Destination>[] = [
         {kept_items > 0 && (
           <div>
             Refused items are kept{kept_reason !== last_error && ` (${kept_reason})`}. They are sent again when this
-            exporter's settings change, or on <code>spanledger resend {name}</code>.
+            exporter's settings change, or on <code>npx spanledger resend {name}</code>.
           </div>
         )}
       </>
@@ -49,7 +50,7 @@ const HOOK_COLUMNS: Column<Hook>[] = [
 
 export function Destinations({ destinations }: { destinations: Destination[] }) {
   return (
-    <Card title="Destinations">
+    <Card title="Destinations" aside={destinations.length > 0 && <SinceStart />}>
       {destinations.length === 0 ? (
         <p class="none">
           Nothing is passed on. <code>exporters</code> in the settings names OTLP backends that get a copy.
@@ -63,7 +64,7 @@ export function Destinations({ destinations }: { destinations: Destination[] }) 
 
 export function Hooks({ hooks }: { hooks: Hook[] }) {
   return (
-    <Card title="Hooks">
+    <Card title="Hooks" aside={<SinceStart />}>
       <Table label="Hooks" columns={HOOK_COLUMNS} rows={hooks} keyOf={({ name }) => name} />
     </Card>
   );

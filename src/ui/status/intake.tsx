@@ -3,6 +3,7 @@ import { count } from '../format/numbers.js';
 import { Card } from '../parts/card.js';
 import { type Column, Table } from '../parts/table.js';
 import { Losses } from './losses.js';
+import { SinceStart } from './since-start.js';
 
 type Signals = NonNullable<DaemonStatus['received']>;
 
@@ -18,11 +19,9 @@ const REFUSED_COLUMNS: Column<[string, number]>[] = [
   { title: 'Requests', class: 'number', cell: ([, requests]) => count(requests) },
 ];
 
-const sinceStart = () => <span class="muted">Since the daemon started</span>;
-
 export function Received({ received }: { received: Signals }) {
   return (
-    <Card title="Received" aside={sinceStart()}>
+    <Card title="Received" aside={<SinceStart />}>
       <Table label="Received" columns={RECEIVED_COLUMNS} rows={Object.entries(received)} keyOf={([signal]) => signal} />
     </Card>
   );
@@ -31,7 +30,7 @@ export function Received({ received }: { received: Signals }) {
 export function Refused({ refused }: { refused: Record<string, number> }) {
   const rows = Object.entries(refused).sort(([, a], [, b]) => b - a);
   return (
-    <Card title="Refused" aside={sinceStart()}>
+    <Card title="Refused" aside={<SinceStart />}>
       {rows.length === 0 ? (
         <p class="none">No request was refused.</p>
       ) : (

@@ -1,16 +1,15 @@
+import { useContext, useEffect } from 'preact/hooks';
 import type { DaemonStatus } from '../../api/status.js';
-import { useAnswer } from '../data/use-answer.js';
 import { duration } from '../format/time.js';
 import { Facts } from '../parts/facts.js';
 import { WhenLoaded } from '../parts/states.js';
 import { ViewHeading } from '../parts/view-heading.js';
+import { DaemonStatusContext } from '../shell/daemon-status.js';
 import type { Route } from '../shell/route.js';
 import { Alerts } from './alerts.js';
 import { AuditLog } from './audit-log.js';
 import { Destinations, Hooks } from './deliveries.js';
 import { Received, Refused } from './intake.js';
-
-const EVERY_MS = 5000;
 
 function Daemon({ status }: { status: DaemonStatus }) {
   const { totals_lag_ms: lagMs, caller } = status;
@@ -34,17 +33,13 @@ function Daemon({ status }: { status: DaemonStatus }) {
           copy.
         </p>
       )}
-      {lagMs === null && (
-        <p class="notice bad" role="alert">
-          The database does not answer. Until it does, senders are told to keep their data and try again.
-        </p>
-      )}
     </>
   );
 }
 
 export function StatusView({ query }: Pick<Route, 'query'>) {
-  const loaded = useAnswer<DaemonStatus>('v1/status', {}, EVERY_MS);
+  const loaded = useContext(DaemonStatusContext);
+  useEffect(loaded.refresh, []);
   return (
     <div class="view">
       <ViewHeading title="Status" />

@@ -3,7 +3,7 @@ import { duration } from '../format/time.js';
 import { Cost } from '../parts/cost.js';
 import { Icon } from '../parts/icon.js';
 import { SpanCost } from '../span/span-cost.js';
-import { hasUsage, type SpanNode } from './span-tree.js';
+import { hasUsage, isCall, type SpanNode } from './span-tree.js';
 import { SPAN_TYPE_NAMES } from './span-types.js';
 import { asPercent, shareOf, type TimeWindow } from './time-window.js';
 
@@ -41,16 +41,15 @@ function Bar({ node, shown }: { node: SpanNode; shown: TimeWindow }) {
 }
 
 /** A call shows its own cost, and any other span the sum of the calls beneath it. */
-function RowCost({ node: { span, cost, unpricedCount } }: { node: SpanNode }) {
-  const isCall = span.span_type === 'llm_call' || span.span_type === 'embedding';
+function RowCost({ node: { span, sum } }: { node: SpanNode }) {
   const hasOwn = hasUsage(span) || span.total_cost !== null;
-  const hasSum = cost > 0 || unpricedCount > 0;
-  if (hasOwn && (span.counted || isCall || !hasSum)) return <SpanCost span={span} />;
+  const hasSum = sum.cost + sum.unpriced + sum.unmetered > 0;
+  if (hasOwn && (span.counted || isCall(span) || !hasSum)) return <SpanCost span={span} />;
   if (!hasSum) return null;
   return (
-    <span class="muted" title={`The calls beneath it: ${dollars(cost)}`}>
-      {cost > 0 && 'Σ '}
-      <Cost cost={cost} unpriced={unpricedCount} isMetered />
+    <span class="muted" title={`The calls beneath it: ${dollars(sum.cost)}`}>
+      {sum.cost > 0 && 'Σ '}
+      <Cost {...sum} />
     </span>
   );
 }

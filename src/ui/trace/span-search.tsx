@@ -1,4 +1,4 @@
-import { useMemo, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { SpanJson } from '../../api/span-json.js';
 import { count } from '../format/numbers.js';
 import { IconButton } from '../parts/icon.js';
@@ -9,13 +9,17 @@ const searched = (span: SpanJson): string =>
     .join('\n')
     .toLowerCase();
 
-export function useSpanSearch({ nodes }: SpanTree) {
+function matchesOf({ nodes }: SpanTree, text: string): SpanNode[] {
+  const wanted = text.trim().toLowerCase();
+  return wanted ? nodes.filter(({ span }) => searched(span).includes(wanted)) : [];
+}
+
+/** `show` brings spans into view. */
+export function useSpanSearch(tree: SpanTree, show: (nodes: SpanNode[]) => void) {
   const [text, setText] = useState('');
-  const matches = useMemo(() => {
-    const wanted = text.trim().toLowerCase();
-    return new Set(wanted ? nodes.filter(({ span }) => searched(span).includes(wanted)) : []);
-  }, [nodes, text]);
-  return { text, setText, matches };
+  const matches = useMemo(() => new Set(matchesOf(tree, text)), [tree, text]);
+  useLayoutEffect(() => show(Array.from(matches)), [text]);
+  return { text, setText, matches, show };
 }
 
 interface SpanSearchProps {
@@ -24,7 +28,7 @@ interface SpanSearchProps {
   choose(node: SpanNode): void;
 }
 
-export function SpanSearch({ search: { text, setText, matches }, chosen, choose }: SpanSearchProps) {
+export function SpanSearch({ search: { text, setText, matches, show }, chosen, choose }: SpanSearchProps) {
   const found = Array.from(matches);
   const place = chosen ? found.indexOf(chosen) + 1 : 0;
 
@@ -33,7 +37,9 @@ export function SpanSearch({ search: { text, setText, matches }, chosen, choose 
     const next = backwards
       ? (found.findLast(({ index }) => index < from) ?? found.at(-1))
       : (found.find(({ index }) => index > from) ?? found[0]);
-    if (next) choose(next);
+    if (!next) return;
+    choose(next);
+    show([next]);
   }
 
   return (

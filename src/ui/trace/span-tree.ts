@@ -1,6 +1,7 @@
 import type { SpanJson } from '../../api/span-json.js';
 import { linkTree, type TreeNode } from '../../model/span-tree.js';
 import { placeOnTimeline, type TraceTimes } from '../../model/timeline.js';
+import type { CostSum } from '../parts/cost.js';
 
 export interface SpanNode extends TreeNode<SpanNode> {
   span: SpanJson;
@@ -13,8 +14,7 @@ export interface SpanNode extends TreeNode<SpanNode> {
   startMs: number;
   endMs: number;
   /** Of itself and all beneath it, as the trace's totals count them: without embeddings. */
-  cost: number;
-  unpricedCount: number;
+  sum: Required<CostSum>;
   errorsBeneath: number;
 }
 
@@ -26,12 +26,29 @@ export interface SpanTree {
 }
 
 export const hasUsage = (span: SpanJson): boolean =>
-  [span.input_tokens, span.output_tokens, span.cache_read_tokens, span.cache_creation_tokens].some(Boolean);
+  [span.input_tokens, span.output_tokens, span.cache_read_tokens, span.cache_creation_tokens].some(Boolean) ||
+  Object.keys(span.units).length > 0;
 
 export const isUnpriced = (span: SpanJson): boolean => span.total_cost === null && hasUsage(span);
 
+export const isCall = (span: SpanJson): boolean => span.span_type === 'llm_call' || span.span_type === 'embedding';
+
+export const noCost = (): Required<CostSum> => ({ cost: 0, unpriced: 0, unmetered: 0, uncertain: 0, isMetered: false });
+
+export const costOf = (span: SpanJson): Required<CostSum> => ({
+  cost: span.total_cost ?? 0,
+  unpriced: Number(isUnpriced(span)),
+  unmetered: Number(span.span_type === 'llm_call' && span.total_cost === null && !hasUsage(span)),
+  uncertain: Number(span.cost_caveats.length > 0),
+  isMetered: span.total_cost !== null,
+});
+
+export function addCost(sum: Required<CostSum>, more: Required<CostSum>): void {
+  for (const key of ['cost', 'unpriced', 'unmetered', 'uncertain'] as const) sum[key] += more[key];
+  sum.isMetered ||= more.isMetered;
+}
+
 function nodeOf(span: SpanJson, place: Pick<SpanNode, 'startMs' | 'endMs'>): SpanNode {
-  const counts = span.counted && span.span_type !== 'embedding';
   return {
     span,
     children: [],
@@ -41,8 +58,7 @@ function nodeOf(span: SpanJson, place: Pick<SpanNode, 'startMs' | 'endMs'>): Spa
     siblingCount: 1,
     descendantCount: 0,
     ...place,
-    cost: counts ? (span.total_cost ?? 0) : 0,
-    unpricedCount: counts && isUnpriced(span) ? 1 : 0,
+    sum: span.counted && span.span_type !== 'embedding' ? costOf(span) : noCost(),
     errorsBeneath: 0,
   };
 }
@@ -59,8 +75,7 @@ function addUp(nodes: SpanNode[]): void {
     const { parent } = node;
     if (!parent) continue;
     parent.descendantCount += node.descendantCount + 1;
-    parent.cost += node.cost;
-    parent.unpricedCount += node.unpricedCount;
+    addCost(parent.sum, node.sum);
     parent.errorsBeneath += node.errorsBeneath + (node.span.status === 'error' ? 1 : 0);
   }
 }

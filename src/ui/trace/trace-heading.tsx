@@ -1,26 +1,23 @@
 import type { TraceJson } from '../../api/trace-json.js';
 import { type IdentityColumn, SUMMED_IDENTITIES } from '../../model/dimensions.js';
-import { count, percent } from '../format/numbers.js';
+import { count, percent, plural } from '../format/numbers.js';
 import { duration } from '../format/time.js';
-import { Cost } from '../parts/cost.js';
 import { DownloadButton } from '../parts/download-button.js';
 import { type Fact, Facts } from '../parts/facts.js';
 import { Label } from '../parts/label.js';
 import { Moment } from '../parts/moment.js';
 import { StatusMark } from '../parts/status-mark.js';
+import { TotalCost } from '../parts/total-cost.js';
 import { ViewHeading } from '../parts/view-heading.js';
 import { listLink } from '../shell/route.js';
-import { TraceCost } from '../traces/trace-cost.js';
 import { RelatedLinks } from './related-links.js';
 
 function factsOf(trace: TraceJson): Fact[] {
   const { total_input_tokens: input, total_output_tokens: output, total_cache_read_tokens: cached } = trace;
-  const embeddings = <Cost cost={trace.embedding_cost} unpriced={trace.unpriced_embedding_count} isMetered />;
   const filterBy = (name: IdentityColumn) =>
     trace[name] && <Label text={trace[name]} link={(value) => listLink('traces', { [name]: value })} />;
   return [
-    ['Cost', <TraceCost key="cost" trace={trace} />],
-    ['Embeddings', (trace.embedding_tokens > 0 || trace.embedding_cost > 0) && embeddings],
+    ['Cost', <TotalCost key="cost" of={trace} />],
     ['Duration', duration(trace.duration_ms)],
     ['Tokens', input + output > 0 && `${count(input)} in · ${count(output)} out`],
     ['From cache', cached > 0 && input > 0 && percent(cached / input)],
@@ -44,6 +41,11 @@ export function TraceHeading({ trace }: { trace: TraceJson }) {
         />
       </ViewHeading>
       <Facts facts={factsOf(trace)} layout="strip" />
+      {trace.unmetered_call_count > 0 && (
+        <p class="notice warn">
+          The cost and tokens are incomplete: {plural(trace.unmetered_call_count, 'model call')} reported no usage.
+        </p>
+      )}
       {trace.incomplete && (
         <p class="notice warn">Its root span never arrived, so the topmost span stands in for it.</p>
       )}

@@ -1,7 +1,7 @@
 import { useMemo } from 'preact/hooks';
 import type { TraceJson } from '../../api/trace-json.js';
-import { count, plural, shortCount } from '../format/numbers.js';
-import { Cost } from '../parts/cost.js';
+import { count, shortCount } from '../format/numbers.js';
+import { Cost, type CostSum } from '../parts/cost.js';
 import { Facts } from '../parts/facts.js';
 import { Identifier } from '../parts/identifier.js';
 import { Label } from '../parts/label.js';
@@ -10,39 +10,37 @@ import { Panel, PanelSection } from '../parts/panel.js';
 import { type Column, Table } from '../parts/table.js';
 import { Conversation } from '../span/conversation.js';
 import { SpanLinks } from '../span/span-links.js';
-import { hasUsage, isUnpriced, type SpanNode, type SpanTree } from './span-tree.js';
+import { addCost, costOf, hasUsage, isCall, noCost, type SpanNode, type SpanTree } from './span-tree.js';
 
 interface ModelShare {
   model: string;
   calls: number;
   tokens: number;
-  cost: number;
-  unpriced: number;
+  sum: Required<CostSum>;
 }
 
 const COLUMNS: Column<ModelShare>[] = [
   { title: 'Model', class: 'fill', cell: ({ model }) => <Label text={model} /> },
   { title: 'Calls', class: 'number', cell: ({ calls }) => count(calls) },
   { title: 'Tokens', class: 'number', cell: ({ tokens }) => shortCount(tokens) },
-  { title: 'Cost', class: 'number', cell: ({ cost, unpriced }) => <Cost cost={cost} unpriced={unpriced} isMetered /> },
+  { title: 'Cost', class: 'number', cell: ({ sum }) => <Cost {...sum} /> },
 ];
 
 function digestOf({ nodes }: SpanTree) {
   const calls = nodes.filter(
-    ({ span }) => span.counted && span.span_type !== 'embedding' && (hasUsage(span) || span.total_cost !== null),
+    ({ span }) => span.counted && (isCall(span) || hasUsage(span) || span.total_cost !== null),
   );
   const shares = new Map<string, ModelShare>();
   for (const { span } of calls) {
     const model = span.model ?? '';
-    const share = shares.get(model) ?? { model, calls: 0, tokens: 0, cost: 0, unpriced: 0 };
+    const share = shares.get(model) ?? { model, calls: 0, tokens: 0, sum: noCost() };
     share.calls += 1;
     share.tokens += (span.input_tokens ?? 0) + (span.output_tokens ?? 0);
-    share.cost += span.total_cost ?? 0;
-    share.unpriced += isUnpriced(span) ? 1 : 0;
+    addCost(share.sum, costOf(span));
     shares.set(model, share);
   }
   return {
-    shares: Array.from(shares.values()).sort((a, b) => b.cost - a.cost),
+    shares: Array.from(shares.values()).sort((a, b) => b.sum.cost - a.sum.cost),
     dearest: calls.toSorted((a, b) => (b.span.total_cost ?? 0) - (a.span.total_cost ?? 0)),
     failed: nodes.filter(({ span }) => span.status === 'error'),
   };
@@ -73,9 +71,6 @@ export function TracePanel({ trace, tree, choose }: TracePanelProps) {
             ['Run', trace.run_id],
           ]}
         />
-        {trace.unmetered_call_count > 0 && (
-          <p class="notice warn">{plural(trace.unmetered_call_count, 'model call')} reported no usage.</p>
-        )}
       </div>
       {failed.length > 0 && (
         <PanelSection title="Failed spans" note={count(failed.length)}>

@@ -53,8 +53,9 @@ function partOf({ trace, spans }: TraceDetail): string {
   return `These are the first ${count(spans.length)}${ofAll} spans, and the sums below cover only them.`;
 }
 
-export function TraceView({ id, spanId }: { id: string; spanId: string | undefined }) {
-  const { loaded, isPaging, loadMore } = useTrace(id);
+export function TraceView({ id, spanId: asWritten }: { id: string; spanId: string | undefined }) {
+  const spanId = asWritten?.trim().toLowerCase() || undefined;
+  const { loaded, isPaging, loadMore, lacksSpan } = useTrace(id, spanId);
   return (
     <div class="view full-height">
       <WhenLoaded loaded={loaded} rows={14}>
@@ -67,6 +68,11 @@ export function TraceView({ id, spanId }: { id: string; spanId: string | undefin
                 <button type="button" class="link" disabled={isPaging} onClick={loadMore}>
                   {isPaging ? 'Loading more…' : 'Load more'}
                 </button>
+              </p>
+            )}
+            {lacksSpan && !detail.next_cursor && (
+              <p class="notice warn" role="alert">
+                This trace has no span <code>{asWritten}</code>. It may not have arrived yet.
               </p>
             )}
             <Spans detail={detail} spanId={spanId} />

@@ -17,12 +17,19 @@ interface WaterfallProps {
 
 function useCollapsed(tree: SpanTree, chosen: SpanNode | undefined) {
   const [collapsed, setCollapsed] = useState<ReadonlySet<string>>(new Set());
-  // A span that is chosen from elsewhere may be folded away.
-  useLayoutEffect(() => {
+  const [sought, setSought] = useState<{ row: SpanNode }>();
+
+  /** Unfolds what hides any of them, and scrolls to the first. */
+  function show(nodes: SpanNode[]) {
+    const above = new Set(nodes.map(({ parent }) => parent));
+    for (const node of above) above.add(node?.parent);
     const opened = new Set(collapsed);
-    for (let node = chosen?.parent; node; node = node.parent) opened.delete(node.span.id);
+    for (const node of above) if (node) opened.delete(node.span.id);
     if (opened.size < collapsed.size) setCollapsed(opened);
-  }, [chosen?.span.id]);
+    if (nodes[0]) setSought({ row: nodes[0] });
+  }
+  // A span that is chosen from elsewhere may be folded away.
+  useLayoutEffect(() => chosen && show([chosen]), [chosen?.span.id]);
 
   function toggle({ span }: SpanNode) {
     const next = new Set(collapsed);
@@ -32,13 +39,13 @@ function useCollapsed(tree: SpanTree, chosen: SpanNode | undefined) {
   const foldable = () =>
     tree.nodes.filter((node) => node.children.length > 0 && (node.parent || node.siblingCount > 1));
   const collapseAll = () => setCollapsed(new Set(foldable().map(({ span }) => span.id)));
-  return { collapsed, toggle, collapseAll, expandAll: () => setCollapsed(new Set()) };
+  return { collapsed, sought, show, toggle, collapseAll, expandAll: () => setCollapsed(new Set()) };
 }
 
 export function Waterfall({ tree, chosen, choose }: WaterfallProps) {
-  const { collapsed, toggle, collapseAll, expandAll } = useCollapsed(tree, chosen);
+  const { collapsed, sought, show, toggle, collapseAll, expandAll } = useCollapsed(tree, chosen);
   const [zoom, setZoom] = useState<TimeWindow>();
-  const search = useSpanSearch(tree);
+  const search = useSpanSearch(tree, show);
   const rows = useMemo(() => visibleNodes(tree, collapsed), [tree, collapsed]);
   const shown = zoom ?? { fromMs: 0, toMs: tree.lengthMs };
 
@@ -79,6 +86,7 @@ export function Waterfall({ tree, chosen, choose }: WaterfallProps) {
         label="Spans"
         rows={rows}
         active={chosen ? rows.indexOf(chosen) : -1}
+        sought={sought}
         idOf={spanRowId}
         choose={choose}
         onKey={onKey}

@@ -6,8 +6,8 @@ import { Label } from '../parts/label.js';
 import { Moment } from '../parts/moment.js';
 import { StatusMark } from '../parts/status-mark.js';
 import { type Column, Table } from '../parts/table.js';
+import { TotalCost } from '../parts/total-cost.js';
 import { changedLink, itemLink } from '../shell/route.js';
-import { TraceCost } from './trace-cost.js';
 
 const PREVIEW_CHARACTERS = 200;
 
@@ -23,9 +23,9 @@ function NameCell({ trace }: { trace: TraceJson }) {
         <span class="tag bad wide-only">{plural(trace.error_count, 'error')}</span>
       )}
       <span class={`remark wide-only ${trace.error ? 'bad' : 'muted'}`}>{remark?.slice(0, PREVIEW_CHARACTERS)}</span>
-      <span class="second-line narrow-only muted clipped">
+      <span class="second-line below-widest muted clipped">
         <Moment time={trace.start_time} />
-        {trace.user_id && ` · ${trace.user_id}`}
+        {[trace.user_id, trace.agent_id].map((name) => name && ` · ${name}`)}
       </span>
     </div>
   );
@@ -41,19 +41,19 @@ const COLUMNS: Column<TraceJson>[] = [
   { title: 'Name', class: 'fill', cell: (trace) => <NameCell trace={trace} /> },
   {
     title: 'Agent',
-    class: 'wide-only',
+    class: 'widest-only',
     cell: (trace) => <Label text={trace.agent_id} link={(agent_id) => changedLink({ agent_id })} />,
   },
   {
     title: 'User',
-    class: 'wide-only',
+    class: 'widest-only',
     cell: (trace) => <Label text={trace.user_id} link={(user_id) => changedLink({ user_id })} />,
   },
   { title: 'Started', class: 'muted widest-only', cell: (trace) => <Moment time={trace.start_time} /> },
   { title: 'Spans', class: 'number muted widest-only', cell: (trace) => count(trace.span_count) },
   { title: 'Duration', class: 'number', cell: (trace) => duration(trace.duration_ms) },
   { title: 'Tokens', class: 'number wide-only', cell: (trace) => <Tokens trace={trace} /> },
-  { title: 'Cost', class: 'number strong', cell: (trace) => <TraceCost trace={trace} /> },
+  { title: 'Cost', class: 'number strong', cell: (trace) => <TotalCost of={trace} /> },
 ];
 
 export function TraceTable({ traces }: { traces: TraceJson[] }) {

@@ -5,7 +5,7 @@ import { IDENTITIES } from '../../model/dimensions.js';
 import type { Status } from '../../model/span.js';
 import { pick, queryString } from '../data/query.js';
 import { getJson } from '../data/request.js';
-import { PAGE_SIZE } from '../data/use-list.js';
+import { LIST_EVERY_MS, PAGE_SIZE } from '../data/use-list.js';
 import { useLoad } from '../data/use-load.js';
 import { useTraceChanges } from '../data/use-trace-changes.js';
 import { plural } from '../format/numbers.js';
@@ -43,10 +43,12 @@ export function TracesView({ query }: Pick<Route, 'query'>) {
   const filters = pick(query, FILTERS);
   const page = { ...filters, cursor: query.cursor };
   const key = queryString(page);
-  const list = useLoad(key, async (signal) => ({
+  const load = async (signal: AbortSignal) => ({
     key,
     ...(await getJson<TraceList>('v1/traces', { ...withoutPeriod(page), limit: PAGE_SIZE }, signal)),
-  }));
+  });
+  // The stream does not tell of traces that are removed, or that stop matching.
+  const list = useLoad(key, load, isLive ? LIST_EVERY_MS : undefined);
   // Without the status, so that a trace which leaves it is heard of too.
   const followed = { ...filters, period: null, status: null };
   const stream = useTraceChanges(isLive && list.value ? followed : null, list.refresh);
@@ -82,7 +84,7 @@ export function TracesView({ query }: Pick<Route, 'query'>) {
             return (
               <>
                 <TraceTable key={shownKey} traces={traces} />
-                <CursorPager shown={traces.length} total={total} cursor={query.cursor} nextCursor={next_cursor} />
+                <CursorPager shown={traces.length} total={total} nextCursor={next_cursor} />
               </>
             );
           }}

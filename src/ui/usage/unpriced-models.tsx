@@ -20,7 +20,7 @@ export function UnpricedModels({ usage: { unpriced, scope } }: { usage: Usage })
     { title: 'Tokens', class: 'number', cell: (row) => shortCount(row.input_tokens + row.output_tokens) },
   ];
   const named = unpriced.flatMap(({ provider, model, call_count, embedding_call_count }) =>
-    model ? [{ provider, model, isEmbedding: call_count === embedding_call_count, isCached: false }] : [],
+    model ? [{ provider, model, isEmbedding: call_count === embedding_call_count }] : [],
   );
   return (
     <Card title="Unpriced models" aside={<span class="muted">Their calls are missing from every cost here</span>}>

@@ -1,0 +1,70 @@
+import { expect, test } from 'vitest';
+import { expectUsable, link, region, textOf, useBrowser } from '../support/browser.js';
+import { useDaemon } from '../support/daemon.js';
+import { chat, newTraceId, request, span, spanId } from '../support/otlp.js';
+
+const open = useBrowser();
+const daemon = useDaemon({
+  pricing: {
+    models: { 'openai/house': { input_per_million: 1, output_per_million: 2 } },
+    discounts: [{ provider: 'anthropic', percent: 10 }],
+  },
+});
+
+async function sendTrace(name, ...calls) {
+  const id = newTraceId();
+  const beneath = calls.map((attributes, n) => span(id, { id: `call${n}`, parent: 'root', attributes }));
+  await daemon.export(request([span(id, { name }), ...beneath]));
+  return id;
+}
+
+async function openCall(attributes, options) {
+  const id = await sendTrace('one call', attributes);
+  return open(`${daemon.url}/#/traces/${id}?span=${spanId('call0')}`, options);
+}
+
+test('a trace’s cost shows its embeddings, and says when it is a part or a guess', async () => {
+  const embedding = {
+    'gen_ai.operation.name': 'embeddings',
+    'gen_ai.provider.name': 'openai',
+    'gen_ai.request.model': 'text-embedding-3-small',
+    'gen_ai.usage.input_tokens': 1_000_000,
+  };
+  const silent = { 'gen_ai.operation.name': 'chat', 'gen_ai.request.model': 'gpt-4o-mini' };
+  const guessed = chat({ 'gen_ai.request.model': 'house', 'gen_ai.usage.cache_read.input_tokens': 400 });
+  const traces = [
+    ['indexes', [embedding], '$0.0200 embeddings'],
+    ['retrieves', [embedding, chat()], '$0.0035 + $0.0200 embeddings'],
+    ['streams', [silent, chat()], '≥ $0.0035'],
+    ['mute', [silent], 'unknown'],
+    ['guesses', [guessed], '≈ $0.0012'], // 1000 × $1 + 100 × $2
+  ];
+  for (const [name, calls] of traces) await sendTrace(name, ...calls);
+  const page = await open(daemon.url);
+  for (const [name, , cost] of traces) {
+    await textOf(
+      page
+        .getByRole('row')
+        .filter({ has: link(page, name) })
+        .getByRole('cell')
+        .last(),
+    ).toBe(cost);
+  }
+  await link(page, 'streams').click();
+  await textOf(page.getByRole('main')).toContain('incomplete: 1 model call reported no usage');
+  await textOf(page.getByRole('treeitem').first()).toContain('Σ ≥ $0.0035');
+});
+
+test('a caveat is put in words, and a withheld key comes with the setting that keeps it', async () => {
+  const note = 'The customer rang twice about the parcel, and would like to have it left with her neighbour.';
+  const page = await openCall(
+    chat({ 'gen_ai.request.model': 'house', 'gen_ai.usage.cache_read.input_tokens': 400, 'order.note': note }),
+  );
+  await textOf(page.getByRole('list', { name: 'Caveats' })).toContain('no rate of its own for: cache read');
+  await page.getByText('How to keep one').click();
+  await textOf(region(page, 'Span')).toMatch(
+    /Withheld 1 .* order\.note .* capture: keep: \["order\.note"\] .*kill -HUP/,
+  );
+  expect(await region(page, 'Span').innerText()).not.toContain('parcel');
+  await expectUsable(page);
+});
