@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { identify } from '../../src/cli/reconcile/model-names.js';
 import { readExports } from '../../src/cli/reconcile/read-exports.js';
 import { picoToUsd } from '../../src/model/money.js';
-import { anthropicBucket, anthropicCost, openAiBucket, openAiCost, page, saved } from './exports.js';
+import { anthropicBucket, anthropicCost, openAiBucket, openAiCost, openAiUsage, page, saved } from './exports.js';
 
 async function read(content, dates?) {
   const notes = [];
@@ -40,6 +40,12 @@ describe('API pages', () => {
   ])('the line item %s is of the model %s', async (item, model) => {
     const { lines } = await read(page(openAiBucket('2026-03-02', [openAiCost(item, '0E-6176')])));
     expect(lines).toMatchObject([{ model, figures: { cost: 0n } }]);
+  });
+
+  test("give an idle day its own page's measure", async () => {
+    const pageOf = (result) => page(openAiBucket('2026-03-02', [result]), openAiBucket('2026-03-03', []));
+    const { lines } = await read([pageOf(openAiCost(null, 1)), pageOf(openAiUsage(null, 1, 1, 1))]);
+    expect(lines.map(({ measure }) => measure)).toEqual(['cost', 'cost', 'tokens', 'tokens']);
   });
 
   test('say so when their last one is missing', async () => {

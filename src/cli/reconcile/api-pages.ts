@@ -3,6 +3,7 @@ import { BadExport, type Entry, fieldName, quoted } from './entry.js';
 import { machineTime } from './spreadsheet-dates.js';
 
 type Json = Record<string, unknown>;
+type Bucket = { bucket: Json; results: unknown[]; hasMore: boolean };
 
 /** Neither form can occur inside one JSON document. */
 const BETWEEN_DOCUMENTS = /(?<=[}\]])[ \t]*[\r\n]\s*(?=[{[])|(?<=\})(?=\{"\w)/;
@@ -17,7 +18,7 @@ function parse(document: string): unknown {
   }
 }
 
-function bucketsOf(value: unknown): { bucket: Json; results: unknown[]; hasMore: boolean }[] {
+function bucketsOf(value: unknown): Bucket[] {
   const page = isObject(value) ? value : {};
   if (Array.isArray(page.results)) return [{ bucket: page, results: page.results, hasMore: false }];
   if (Array.isArray(page.data)) {
@@ -33,11 +34,11 @@ function fieldsOf(value: unknown, path = ''): [string, string][] {
 }
 
 /** Reads one page, an array of pages, or pages one after another. */
-export function readApiPages(text: string): Entry[] {
+export function readApiPages(text: string): Entry[][] {
   const timesSeen = new Map<string, number>();
-  const buckets = text.split(BETWEEN_DOCUMENTS).flatMap(parse).flatMap(bucketsOf);
-  return buckets.flatMap(({ bucket, results, hasMore }, index) => {
-    const where = `bucket ${index + 1}`;
+  let count = 0;
+  function entriesOf({ bucket, results, hasMore }: Bucket): Entry[] {
+    const where = `bucket ${++count}`;
     const provider = 'starting_at' in bucket ? 'anthropic' : 'openai';
     const names = provider === 'openai' ? ['start_time', 'end_time'] : ['starting_at', 'ending_at'];
     const [fromMs = 0, toMs = 0] = names.map((name) => {
@@ -52,5 +53,7 @@ export function readApiPages(text: string): Entry[] {
       const fields = new Map(fieldsOf(result));
       return { where, listing, provider, fromMs, toMs, fields, toNumber: Number, hasMore };
     });
-  });
+  }
+  const pages = text.split(BETWEEN_DOCUMENTS).flatMap(parse);
+  return pages.map((page) => bucketsOf(page).flatMap(entriesOf));
 }

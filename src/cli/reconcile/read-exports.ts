@@ -5,10 +5,10 @@ import { safeText } from '../terminal.js';
 import { readApiPages } from './api-pages.js';
 import { type BilledLine, billedLine } from './billed-line.js';
 import { readConsoleCsv } from './console-csv.js';
-import { BadExport } from './entry.js';
+import { BadExport, type Entry } from './entry.js';
 import type { DateOptions } from './spreadsheet-dates.js';
 
-/** Idle days are taken to be of the same export as the other lines of their provider. */
+/** Idle days are taken to be of the same export as their provider's other lines: in the page, else the file, else any. */
 function withMeasures(lines: BilledLine[]): BilledLine[] {
   const measures = new Map(lines.flatMap(({ provider, measure }) => (measure ? [[provider, measure]] : [])));
   return lines.map((line) => ({ ...line, measure: line.measure ?? measures.get(line.provider) }));
@@ -19,9 +19,10 @@ async function readExport(path: string, options: DateOptions): Promise<BilledLin
     const text = decodeText(await readFile(path));
     if (!text.trim()) throw new BadExport('it is empty');
     const note = (words: string) => options.note(`${path}: ${words}.`);
-    const entries = /^\s*[{[]/.test(text) ? readApiPages(text) : readConsoleCsv(text, { ...options, note });
-    if (entries.length === 0) note('it lists no day');
-    return withMeasures(entries.map((entry) => billedLine({ ...entry, listing: `${path} ${entry.listing}` })));
+    const pages = /^\s*[{[]/.test(text) ? readApiPages(text) : [readConsoleCsv(text, { ...options, note })];
+    if (pages.flat().length === 0) note('it lists no day');
+    const lineOf = (entry: Entry) => billedLine({ ...entry, listing: `${path} ${entry.listing}` });
+    return withMeasures(pages.flatMap((page) => withMeasures(page.map(lineOf))));
   } catch (error) {
     if (!(error instanceof BadExport || codeOf(error))) throw error;
     const cause = codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error);
