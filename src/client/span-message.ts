@@ -40,6 +40,14 @@ export interface SpanFields {
   thinkingTokens?: number;
   /** For counts as Anthropic and Bedrock give them. */
   inputExcludesCache?: boolean;
+  /** The tier that served the call, such as `flex`, `priority` or `batch`. */
+  serviceTier?: string;
+  /** What else is billed, such as `web_searches` or `input_audio_tokens`. Tokens are also part of the counts above. */
+  units?: Record<string, number>;
+  /** Where the call was kept, such as Anthropic's `inference_geo`. */
+  region?: string;
+  /** Anthropic's `speed`. */
+  speed?: string;
   /** Where you know it. Only a price in the daemon's settings outranks it. */
   costUsd?: number;
 
@@ -61,6 +69,9 @@ const LABELS = [
   'model',
   'finishReason',
   'responseId',
+  'serviceTier',
+  'region',
+  'speed',
   'toolName',
   'toolCallId',
 ] as const;
@@ -105,6 +116,10 @@ export function spanMessage(fields: SpanFields, { startMs, endMs, ...ids }: Plac
     inputExcludesCache: fields.inputExcludesCache || undefined,
   };
   for (const name of COUNTS) usage[name] = check.count(name, fields[name]);
+  const units = Object.entries(fields.units ?? {}).map(([unit, quantity]) => [
+    text(unit),
+    check.amount(unit, quantity) ?? 0,
+  ]);
   const message: Record<string, unknown> = {
     ...ids,
     type: fields.type === 'other' ? undefined : check.choice('type', fields.type, TYPES),
@@ -113,6 +128,7 @@ export function spanMessage(fields: SpanFields, { startMs, endMs, ...ids }: Plac
     startTimeUnixNano: nanoseconds(startMs),
     endTimeUnixNano: nanoseconds(endMs),
     usage,
+    units: Object.fromEntries(units),
     costUsd: check.amount('costUsd', fields.costUsd),
     input: content(fields.input),
     output: content(fields.output),

@@ -65,6 +65,8 @@ function addMeaning(attributes: Attributes, span: Span): void {
   }
   const asked = span.requestModel ?? span.model;
   addMissing(attributes, 'gen_ai.provider.name', span.provider);
+  const named = attributes.get('gen_ai.provider.name');
+  if (span.provider !== null && named !== span.provider) attributes.set('spanledger.provider', span.provider);
   addMissing(attributes, 'gen_ai.request.model', asked);
   if (span.model !== asked) addMissing(attributes, 'gen_ai.response.model', span.model);
   addMissing(attributes, 'gen_ai.response.id', span.responseId);
@@ -73,6 +75,15 @@ function addMeaning(attributes: Attributes, span: Span): void {
   addMissing(attributes, 'gen_ai.tool.call.id', span.toolCallId);
   addLabels(attributes, span, isOrdinary);
   addOutcome(attributes, span, isOrdinary);
+}
+
+/** What these were read from may have been withheld. */
+function addBilling(attributes: Attributes, { serviceTier, units, billing, price }: Span): void {
+  if (serviceTier !== null) attributes.set('spanledger.service_tier', serviceTier);
+  if (units) attributes.set('spanledger.units', JSON.stringify(units));
+  if (billing) attributes.set('spanledger.billing', JSON.stringify(billing));
+  if (price?.caveats.length) attributes.set('spanledger.cost_caveats', [...price.caveats]);
+  else attributes.delete('spanledger.cost_caveats');
 }
 
 function addUsageAndCost(attributes: Attributes, { usage, price, reportedCost }: Span): void {
@@ -132,6 +143,7 @@ export function makeOutgoing(span: Span, content: Content, redactor: Redactor): 
   if (content !== 'full' && redactor.content.mode === 'verbose') limitContent(span, redactor);
   addMeaning(attributes, span);
   addUsageAndCost(attributes, span);
+  addBilling(attributes, span);
   setPreview(attributes, 'spanledger.input_preview', span.input, content);
   setPreview(attributes, 'spanledger.output_preview', span.output, content);
   if (span.status === 'error' && span.statusCode === OTLP_STATUS.unset) {

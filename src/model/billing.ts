@@ -13,6 +13,7 @@ export const SPAN_CAVEATS = [
   'no_cache_lifetime',
   'ambiguous_input',
   'cumulative_usage',
+  'inexact_output',
   'sampled',
 ] as const;
 

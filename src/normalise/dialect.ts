@@ -1,3 +1,4 @@
+import type { Billing, Caveat } from '../model/billing.js';
 import { IDENTITIES } from '../model/dimensions.js';
 import type { Resource, Scope, Span } from '../model/span.js';
 import { TOKENS } from '../model/usage.js';
@@ -6,14 +7,14 @@ import type { SpanView } from './span-view.js';
 /** Where a value may be: an attribute's name, or a function that finds it. */
 export type Source = string | Finder;
 
-interface Finder {
+export interface Finder {
   (view: SpanView): unknown;
   /** Set where it finds nothing unless the resource has this attribute. */
   resourceKey?: string;
 }
 
-/** An attribute's name, the start of one with a final `*`, or an expression. */
-export type KeyPattern = string | RegExp;
+/** An attribute's name, the start of one with a final `*`, or a test such as an expression. */
+export type KeyPattern = string | Pick<RegExp, 'test'>;
 
 export const FIELDS = [
   'spanType',
@@ -33,6 +34,17 @@ export const FIELDS = [
   'cost',
   /** A cost that the sender states on purpose, or knows better: it outranks the catalogue. */
   'trustedCost',
+  /** The one that served. */
+  'serviceTier',
+  'requestedTier',
+  'speed',
+  'region',
+  /** A host name or URL that the call went to. */
+  'host',
+  /** The request's parameters, as JSON. */
+  'parameters',
+  /** The provider's reply or its usage, as JSON or as Python prints it, in any framework's wrapping. All are read. */
+  'reply',
   /** For an outcome that the OTLP status does not show. */
   'status',
   'error',
@@ -75,6 +87,12 @@ export interface Dialect extends Partial<Record<Field, Source[]>> {
   /** Undefined leaves the question to the next dialect. */
   inputExcludesCache?(counts: SentCounts): boolean | undefined;
   outputExcludesThinking?(counts: SentCounts): boolean | undefined;
+  /** Quantities beyond the token keys, by the catalogue's names. */
+  units?(view: SpanView): Record<string, unknown>;
+  /** What the emitter leaves in doubt about a model call whose usage has been read. */
+  caveats?(span: Span): (Caveat | false)[];
+  /** Facts of the bill that beat those read elsewhere. */
+  billing?(view: SpanView): Partial<Record<keyof Billing, unknown>> | undefined;
   /** Attributes that hold content. They leave every span in either capture mode, whether or not it wears the dialect. */
   content?: KeyPattern[];
   /** The same for names so plain that they mean content only where the dialect is worn. */

@@ -1,6 +1,7 @@
 import { IDENTITIES } from '../model/dimensions.js';
 import { usdToPico } from '../model/money.js';
 import { OTLP_STATUS, SPAN_TYPES, type Span, type SpanType } from '../model/span.js';
+import { readBilling } from './billing/read-billing.js';
 import { readInput, readOutput } from './content/previews.js';
 import type { Dialect, Source } from './dialect.js';
 import { readRole } from './read-role.js';
@@ -17,6 +18,8 @@ const NOT_PROVIDERS = new Set([
   'strands-agents',
   'gcp.vertex.agent',
   'langchain',
+  'langgraph',
+  'microsoft.agent_framework',
   'llama_index',
   'crewai',
   'pydantic_ai',
@@ -96,6 +99,7 @@ export function createNormaliser(dialects: Dialect[], verbose = false): Normalis
     span.usage = readUsage(view, reading);
     readRole(view);
     readCost(view, reading);
+    readBilling(view, reading);
     readOutcome(view, reading);
     if (verbose) span.input = readInput(view, reading) ?? null;
     span.output = readOutput(view, reading, verbose) ?? null;

@@ -2,6 +2,7 @@ import { remembering } from '../model/remember.js';
 import type { ContentMarks, Scope, Span } from '../model/span.js';
 import { type Dialect, FIELDS, type KeyPattern } from './dialect.js';
 import { createNarrower, type Sources } from './shapes.js';
+import { everywhere } from './sources.js';
 
 /** The dialects that a span wears, merged. */
 export interface Reading extends ContentMarks {
@@ -40,21 +41,22 @@ function merge(worn: Dialect[], all: Dialect[]): Reading {
 
 /** Finds the dialects that a span wears. They are kept as bits, so that each combination is merged once. */
 export function createRecogniser(dialects: Dialect[]): (span: Span) => Reading {
-  if (dialects.length > 31) throw new Error('There are more dialects than bits to hold them.');
+  const optional = dialects.filter(({ origin }) => origin !== everywhere);
+  if (optional.length > 32) throw new Error('There are more dialects than bits to hold them.');
   const bitsWhere = (test: (dialect: Dialect) => boolean | undefined) =>
-    dialects.reduce((bits, dialect, index) => (test(dialect) ? bits | (1 << index) : bits), 0);
+    optional.reduce((bits, dialect, index) => (test(dialect) ? bits | (1 << index) : bits), 0);
   const bitsOfKey = remembering((key: string) => bitsWhere((dialect) => matchesAny(dialect.markers, key)));
   const readings = new Map<number, Reading>();
   function readingOf(bits: number): Reading {
     const known = readings.get(bits);
     if (known) return known;
     if (readings.size >= MOST_READINGS) readings.clear();
-    const worn = dialects.filter((_, index) => bits & (1 << index));
+    const worn = dialects.filter((each) => !optional.includes(each) || bits & (1 << optional.indexOf(each)));
     const reading = merge(worn, dialects);
     readings.set(bits, reading);
     return reading;
   }
-  const tests = dialects.flatMap(({ wornBy }, index) => (wornBy ? [{ wornBy, bit: 1 << index }] : []));
+  const tests = optional.flatMap(({ wornBy }, index) => (wornBy ? [{ wornBy, bit: 1 << index }] : []));
   // A Scope object belongs to one resource.
   const bitsOfScope = new WeakMap<Scope, number>();
 

@@ -1,6 +1,6 @@
 // The ways in which a dialect says where a value is.
 import type { Resource, SpanType } from '../model/span.js';
-import type { Source } from './dialect.js';
+import type { Finder, Source } from './dialect.js';
 import { asAmount, dig, parseEmbedded, type SpanView } from './span-view.js';
 
 export const everywhere = (): boolean => true;
@@ -35,7 +35,7 @@ export const usage = (...names: string[]): string[] => under('gen_ai.usage', ...
 export const spanName: Source = (view) => view.span.name;
 
 /** A value inside an attribute that holds JSON. */
-export function inJson(key: string, ...path: (string | number)[]): Source {
+export function inJson(key: string, ...path: (string | number)[]): Finder {
   return (view) => dig(view.json(key), ...path);
 }
 
@@ -54,7 +54,7 @@ export function finishReasonsIn(key: string): Source[] {
 }
 
 /** A number inside an attribute that holds JSON, or a dict as Python prints it. */
-export function inDict(key: string, ...path: string[]): Source {
+export function inDict(key: string, ...path: string[]): Finder {
   // A printed dict may hold objects that no parser reads, so the number is found by its own name.
   const printed = new RegExp(`[ ({,]'?${path.at(-1)}'?(?:: ?|=)(\\d+)`);
   return (view) => {

@@ -216,3 +216,16 @@ test('a signal cancels the function that it stops and traces made after it, and 
   expect(read.map(({ trace }) => trace.status)).toEqual(['success', 'cancelled', 'cancelled']);
   expect(read[1].spans).toMatchObject([{ status: 'cancelled', error: null }]);
 });
+
+test('a tier, units, a region and a speed are part of the bill', async () => {
+  const trace = await connect().client.createTrace();
+  const opus = { ...CALL, provider: 'Anthropic', model: 'claude-opus-4-8', endTime: Date.parse('2026-11-10') };
+  trace.emitSpan({ ...opus, name: 'batch', serviceTier: 'batch', units: { web_searches: 2 } });
+  trace.emitSpan({ ...opus, name: 'fast', speed: 'fast', region: 'us', units: { 'No such unit': 1 } });
+  await trace.finish();
+  // The plain call is 1000 × $5 + 100 × $25, and a search is a cent.
+  expect(await spansByName(trace)).toMatchObject({
+    batch: { provider: 'anthropic', service_tier: 'batch', units: { web_searches: 2 }, total_cost: 0.02375 },
+    fast: { total_cost: 0.0165, cost_caveats: ['no_rate:other'] },
+  });
+});

@@ -28,7 +28,7 @@ test('a model call that has no attributes gains all that is known of it', () => 
     channel: 'web',
     errorClass: 'provider.retryable',
     usage: { input: 100, output: 20, cacheRead: 30, cacheWrite: 10, cacheWrite1h: 4, thinking: 5 },
-    price: { cost: 1_000_000_000_000n, source: 'config', rates: null },
+    price: { cost: 1_000_000_000_000n, source: 'config', rates: null, caveats: [] },
     reportedCost: 500_000_000_000n,
     input: 'i'.repeat(501),
     output: 'out',

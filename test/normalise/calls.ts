@@ -453,7 +453,7 @@ export const CALLS = [
         output_token_details: "{'reasoning': 40}",
       }),
     }),
-    { ...GPT, provider: null },
+    { ...GPT, provider: 'openai' },
   ],
   [
     'LangSmith for JavaScript',
@@ -512,7 +512,7 @@ export const CALLS = [
       'experimental.reasoning_tokens': 100,
       'experimental.reasoning_tokens_limit': 9000,
     }),
-    { ...GEMINI, provider: null },
+    { ...GEMINI, provider: 'gcp.gemini' },
     ADK,
   ],
   ['a newer ADK', adk({ input_tokens: 1000, output_tokens: 300, 'reasoning.output_tokens': 100 }), GEMINI, ADK],

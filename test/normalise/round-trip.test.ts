@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { useDaemon } from '../support/daemon.js';
 import { chat, keyValues } from '../support/otlp.js';
+import { BILLS } from './bills.js';
 import { CALLS } from './calls.js';
 import { EXCHANGES, TOOL_CALLS } from './exchanges.js';
 import { sendTrace, usage } from './one-span.js';
@@ -9,6 +10,7 @@ const PRICES = { pricing: { models: { 'gpt-4o-mini': { input_per_million: 1, out
 
 const SPANS = [
   ...CALLS.map(([name, attributes, , fields = {}]) => [`the counts of ${name}`, attributes, fields]),
+  ...BILLS.map(([name, attributes, , fields]) => [`the bill of ${name}`, attributes, fields]),
   ...EXCHANGES.map(([name, ...rest]) => [`an exchange from ${name}`, ...rest]),
   ...TOOL_CALLS.map(([name, ...rest]) => [`a tool call from ${name}`, ...rest]),
   ['a price that only the first daemon has', chat({ 'gen_ai.request.model': 'gpt-4o-mini' }), {}],

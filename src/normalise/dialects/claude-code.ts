@@ -1,6 +1,7 @@
 import type { Dialect } from '../dialect.js';
 import { isOneOf, onEvent, onResource, reply, serviceOf, spanName, typeFrom, when } from '../sources.js';
 import type { SpanView } from '../span-view.js';
+import { lacksLifetime } from './omissions.js';
 
 const isTool = (view: SpanView) => view.span.type === 'tool_call';
 
@@ -36,6 +37,9 @@ export const claudeCode: Dialect = {
   outputTokens: ['output_tokens'],
   cacheReadTokens: ['cache_read_tokens'],
   cacheWriteTokens: ['cache_creation_tokens'],
+  cacheWrite1hTokens: ['cache_creation_1h_tokens'],
+  speed: ['speed'],
+  caveats: ({ usage }) => [lacksLifetime(usage) && 'no_cache_lifetime'],
   inputExcludesCache: ({ view }) => view.get('input_tokens') !== undefined || undefined,
   status: [(view) => String(view.get('success')) === 'false' && 'error'],
   error: ['error'],

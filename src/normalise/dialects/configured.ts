@@ -1,8 +1,12 @@
 import { IDENTITIES } from '../../model/dimensions.js';
+import { keyMatcher } from '../../model/key-pattern.js';
+import { remembering } from '../../model/remember.js';
 import { SPAN_TYPES, type SpanType } from '../../model/span.js';
 import { TOKENS } from '../../model/usage.js';
-import type { Dialect, SentCounts } from '../dialect.js';
-import { onResource, typeFrom } from '../sources.js';
+import type { Attributes } from '../../model/value.js';
+import type { Dialect, SentCounts, Source } from '../dialect.js';
+import { firstOf, onResource, typeFrom } from '../sources.js';
+import { asCount } from '../span-view.js';
 
 export const MAPPED_FIELDS = [
   'span_type',
@@ -16,6 +20,9 @@ export const MAPPED_FIELDS = [
   ...IDENTITIES.flatMap(({ column }) => (column === 'service_name' ? [] : column)),
   ...TOKENS.map(({ column }) => column),
   'total_tokens',
+  'unit',
+  'service_tier',
+  'host',
   'reported_cost',
   'trusted_cost',
   'system_instructions',
@@ -35,13 +42,47 @@ export interface DialectOptions {
 /** The user's own attribute names. */
 export function configuredDialect(settings: DialectOptions): Dialect {
   const mapped = Object.entries(settings.attributes);
-  const keys = (...fields: MappedField[]) => mapped.flatMap(([key, field]) => (fields.includes(field) ? [key] : []));
-  const identity = (field: MappedField) => [...keys(field), ...keys(field).map(onResource)];
+  const names = (field: MappedField) => mapped.flatMap(([name, each]) => (each === field ? name : []));
+  const exact = (field: MappedField) => names(field).filter((name) => !name.includes('*'));
+  /** Finds the attributes that a field's names with a `*` match. One that is named in full is not among them. */
+  function matching(field: MappedField) {
+    const patterns = names(field).filter((name) => name.includes('*'));
+    const isMatch = keyMatcher(patterns);
+    const matches = remembering((key) => !Object.hasOwn(settings.attributes, key) && isMatch(key));
+    const find = (attributes: Attributes) =>
+      Array.from(attributes).filter(([key, value]) => value !== null && matches(key));
+    return patterns.length > 0 ? [find] : [];
+  }
+  const keys = (field: MappedField): Source[] => [
+    ...exact(field),
+    ...matching(field).map(
+      (find): Source =>
+        (view) =>
+          find(view.span.attributes)[0]?.[1],
+    ),
+  ];
+  const identity = (field: MappedField) => [
+    ...keys(field),
+    ...exact(field).map(onResource),
+    ...matching(field).map(
+      (find): Source =>
+        (view) =>
+          find(view.span.resource.attributes)[0]?.[1],
+    ),
+  ];
+  const isUnit = remembering(keyMatcher(names('unit')));
+  /** The end of an attribute's name is its unit's. */
+  const units: Dialect['units'] = ({ span }) =>
+    Object.fromEntries(
+      Array.from(span.attributes)
+        .filter(([key]) => isUnit(key) && (settings.attributes[key] ?? 'unit') === 'unit')
+        .map(([key, value]) => [key.slice(key.lastIndexOf('.') + 1), value]),
+    );
   const types = { ...Object.fromEntries(SPAN_TYPES.map((type) => [type, type])), ...settings.span_types };
   /** The settings speak only for counts that were read from the user's attributes. */
   function answerFor(field: MappedField, answer: boolean) {
     const own = keys(field);
-    return ({ view }: SentCounts) => (own.some((key) => view.count(key) !== undefined) ? answer : undefined);
+    return ({ view }: SentCounts) => (firstOf(own, view, asCount) === undefined ? undefined : answer);
   }
   return {
     name: 'configured',
@@ -66,6 +107,9 @@ export function configuredDialect(settings: DialectOptions): Dialect {
     cacheWriteTokens: keys('cache_creation_tokens'),
     cacheWrite1hTokens: keys('cache_creation_1h_tokens'),
     thinkingTokens: keys('thinking_tokens'),
+    units: names('unit').length > 0 ? units : undefined,
+    serviceTier: keys('service_tier'),
+    host: identity('host'),
     cost: keys('reported_cost'),
     trustedCost: keys('trusted_cost'),
     inputExcludesCache: answerFor('input_tokens', settings.input_excludes_cache),
@@ -73,6 +117,6 @@ export function configuredDialect(settings: DialectOptions): Dialect {
     systemInstructions: keys('system_instructions'),
     input: keys('input'),
     output: keys('output'),
-    content: keys('system_instructions', 'input', 'output', 'content'),
+    content: [{ test: keyMatcher((['system_instructions', 'input', 'output', 'content'] as const).flatMap(names)) }],
   };
 }

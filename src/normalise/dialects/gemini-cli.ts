@@ -16,6 +16,10 @@ export const geminiCli: Dialect = {
   ],
   userId: ['user.id', 'installation.id', onResource('installation.id')],
   outputExcludesThinking: () => true,
+  caveats: ({ usage }) => [
+    usage.cacheRead === null && 'no_cache_counts',
+    usage.thinking === null && 'no_thinking_count',
+  ],
   echoesInput: [isOneOf('gen_ai.operation.name', 'system_prompt', 'schedule_tool_calls')],
   plainContent: ['prompt', 'request_text', 'response_text', 'function_args'],
 };

@@ -1,6 +1,7 @@
 import type { SpanType } from '../../model/span.js';
 import type { Dialect, Source } from '../dialect.js';
-import { everywhere, finishReasonsIn, onEvent, typeFrom, usage } from '../sources.js';
+import { everywhere, finishReasonsIn, onEvent, sumOf, typeFrom, usage } from '../sources.js';
+import { omissionsOf } from './omissions.js';
 
 /** Operations that emitters invent. A step of a framework is no call, even where it names a model and sums up usage. */
 const INVENTED: [RegExp, SpanType][] = [
@@ -56,6 +57,10 @@ export const genAi: Dialect = {
     'cache_read_tokens',
     'input_tokens.cached',
     'cached_tokens',
+    'input_cached_tokens',
+    'cached_input_tokens',
+    'input_tokens_details.cached_tokens',
+    'prompt_tokens_details.cached_tokens',
   ),
   cacheWriteTokens: usage(
     'cache_write.input_tokens',
@@ -67,7 +72,14 @@ export const genAi: Dialect = {
     'input_tokens.cache_write',
   ),
   cacheWrite1hTokens: usage('cache_creation.ephemeral_1h_input_tokens', 'cache_creation_1h_tokens'),
-  thinkingTokens: usage('reasoning.output_tokens', 'reasoning_tokens', 'output_tokens.reasoning'),
-  cost: usage('cost'),
+  thinkingTokens: usage(
+    'reasoning.output_tokens',
+    'reasoning_tokens',
+    'output_tokens.reasoning',
+    'output_tokens_details.reasoning_tokens',
+    'completion_tokens_details.reasoning_tokens',
+  ),
+  cost: [...usage('cost', 'total_cost'), sumOf(...usage('input_cost', 'output_cost'))],
+  caveats: omissionsOf,
   error: [onEvent('exception.message', 'exception'), 'error.message', 'error.type'],
 };

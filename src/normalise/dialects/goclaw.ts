@@ -35,6 +35,7 @@ export const goClaw: Dialect = {
   toolCallId: ['goclaw.tool.call_id'],
   agentId: ['goclaw.agent_id'],
   status: [(view) => isOnlyAStart(view) && 'running'],
+  caveats: ({ usage }) => [usage.cacheRead === null && 'no_cache_counts'],
   cost: ['goclaw.llm.cost_usd'],
   input: ['goclaw.input_preview'],
   output: [reply('goclaw.output_preview')],

@@ -27,6 +27,7 @@ export const googleAdk: Dialect = {
   totalTokens: [when(hasOwnCounts, TOTAL)],
   cacheReadTokens: [inResponse('cached_content')],
   thinkingTokens: [OLD_THINKING, inResponse('thoughts')],
+  reply: adk('llm_response'),
   inputExcludesCache: () => false,
   outputExcludesThinking: ({ view }) => view.get('gen_ai.usage.reasoning.output_tokens') === undefined,
   input: adk('tool_call_args', 'llm_request'),

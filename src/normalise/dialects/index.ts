@@ -1,5 +1,7 @@
 import type { Dialect } from '../dialect.js';
 import { anthropicClient } from './anthropic-client.js';
+import { billingNames, unitNames } from './billing-names.js';
+import { botocore } from './botocore.js';
 import { claudeCode } from './claude-code.js';
 import { codex } from './codex.js';
 import { firstToken } from './first-token.js';
@@ -8,13 +10,18 @@ import { genAi } from './gen-ai.js';
 import { genAiContent } from './gen-ai-content.js';
 import { goClaw } from './goclaw.js';
 import { googleAdk } from './google-adk.js';
+import { haystack } from './haystack.js';
 import { langfuse } from './langfuse.js';
 import { langSmith } from './langsmith.js';
 import { liteLlm } from './litellm.js';
+import { liveKit } from './livekit.js';
+import { mastra } from './mastra.js';
 import { mlflow } from './mlflow.js';
 import { openInference } from './open-inference.js';
 import { openLit } from './openlit.js';
 import { openLlmetry } from './openllmetry.js';
+import { openRouter } from './openrouter.js';
+import { pipecat } from './pipecat.js';
 import { plainNames } from './plain-names.js';
 import { pydanticAi } from './pydantic-ai.js';
 import { spanledger } from './spanledger.js';
@@ -27,6 +34,7 @@ import { vercelAi } from './vercel-ai.js';
 export const DIALECTS: Dialect[] = [
   spanledger,
   goClaw,
+  openRouter,
   langfuse,
   openInference,
   vercelAi,
@@ -38,6 +46,11 @@ export const DIALECTS: Dialect[] = [
   geminiCli,
   googleAdk,
   strands,
+  botocore,
+  liveKit,
+  pipecat,
+  mastra,
+  haystack,
   pydanticAi,
   openLlmetry,
   openLit,
@@ -46,6 +59,8 @@ export const DIALECTS: Dialect[] = [
   vectorStores,
   genAi,
   genAiContent,
+  billingNames,
+  unitNames,
   firstToken,
   plainNames,
 ];

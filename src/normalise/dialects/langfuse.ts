@@ -1,10 +1,36 @@
-import { isJsonObject } from '../../model/value.js';
+import { isJsonObject, type JsonObject } from '../../model/value.js';
 import type { Dialect, Source } from '../dialect.js';
 import { firstOf, inJson, isOneOf, sumOf, typeFrom, under } from '../sources.js';
-import { asAmount, asCount } from '../span-view.js';
+import { asAmount, asCount, dig, type SpanView } from '../span-view.js';
 
 const USAGE = 'langfuse.observation.usage_details';
-const flat = (...names: string[]) => names.map((name) => inJson(USAGE, name));
+const TIERED = /^(input|output)_(flex|priority|batch|scale|fast|ultrafast)(_.+)?$/;
+
+const plainDetails = new WeakMap<JsonObject, JsonObject>();
+
+/** On a tier, LangChain's keys become `input_flex_cache_read` and, for the rest of the input, `input_flex`. */
+function withoutTier(sent: JsonObject): JsonObject {
+  const count = (key: string) => asCount(sent[key]) ?? 0;
+  const details = { ...sent };
+  for (const key of Object.keys(sent)) {
+    const [, side, , kind] = TIERED.exec(key) ?? [];
+    if (side && kind) details[side + kind] = count(key);
+    // Some versions take these keys off the plain count, and some do not.
+    else if (side && count(side) < count(key)) details[side] = count(side) + count(key);
+  }
+  return details;
+}
+
+function detailsOf(view: SpanView): JsonObject | undefined {
+  const sent = view.json(USAGE);
+  if (!isJsonObject(sent)) return undefined;
+  const details = plainDetails.get(sent) ?? withoutTier(sent);
+  plainDetails.set(sent, details);
+  return details;
+}
+
+const tier: Source = (view) => Object.keys(detailsOf(view) ?? {}).flatMap((key) => TIERED.exec(key)?.[2] ?? [])[0];
+const flat = (...names: string[]) => names.map((name) => (view: SpanView) => dig(detailsOf(view), name));
 const nested = (name: string, ...sides: string[]) => sides.map((side) => inJson(USAGE, `${side}_tokens_details`, name));
 const metadata = (name: string) => [`langfuse.observation.metadata.${name}`, `langfuse.trace.metadata.${name}`];
 
@@ -19,6 +45,7 @@ const UNTIMED_WRITES = flat(
   'input_cache_creation',
   'cache_creation_input_tokens',
   'input_cache_write',
+  'input_cache_write_tokens',
   'cache_write_tokens',
 );
 const LONG_WRITES = flat('input_cache_creation_1h', 'input_ephemeral_1h_input_tokens');
@@ -36,13 +63,22 @@ const writes: Source = (view) => {
 function withOtherKinds(side: 'input' | 'output'): Source {
   const kind = new RegExp(`^${side}_(audio|image|video|text|modality|(accepted|rejected)_prediction)`);
   return (view) => {
-    const details = view.json(USAGE);
-    if (!isJsonObject(details) || details[side] === undefined) return undefined;
+    const details = detailsOf(view);
+    if (details?.[side] === undefined) return undefined;
     const count = (key: string) => asCount(details[key]) ?? 0;
     const overlaps = details.total !== undefined && count('total') === count('input') + count('output');
     const others = overlaps ? [] : Object.keys(details).filter((key) => kind.test(key));
     return others.reduce((sum, key) => sum + count(key), count(side));
   };
+}
+
+function units(view: SpanView): Record<string, unknown> {
+  const entries = Object.entries(detailsOf(view) ?? {}).flatMap(([key, count]) => {
+    const tokens = /^(in|out)put_(audio|image|video)(?=(_tokens)?$)/.exec(key)?.[0];
+    if (tokens) return [[`${tokens}_tokens`, count]];
+    return /^web_search(es|_requests)$/.test(key) ? [['web_searches', count]] : [];
+  });
+  return Object.fromEntries(entries);
 }
 
 /** `span` is its default, and says nothing against what another instrumentation knows. */
@@ -70,9 +106,9 @@ export const langfuse: Dialect = {
       'other',
     ),
   ],
-  provider: metadata('ls_provider'),
+  provider: metadata('ls_provider').map((key) => inJson(key)),
   model: ['langfuse.observation.model.name', 'langfuse.observation.model'],
-  agentId: metadata('agent_id'),
+  agentId: [...metadata('agent_id'), ...metadata('lc_agent_name').map((key) => inJson(key))],
   userId: ['langfuse.user.id'],
   sessionKey: ['langfuse.session.id'],
   runId: metadata('run_id'),
@@ -85,6 +121,9 @@ export const langfuse: Dialect = {
   cacheWrite1hTokens: [...LONG_WRITES, inJson(USAGE, 'cache_creation', 'ephemeral_1h_input_tokens')],
   thinkingTokens: [...THINKING, ...nested('reasoning_tokens', 'completion', 'output')],
   trustedCost: [cost],
+  serviceTier: [tier],
+  reply: [USAGE, 'langfuse.observation.output'],
+  units,
   // Flat keys do not overlap, but some senders break that rule, and then their total shows it.
   inputExcludesCache({ view, input, output, thinking, total }) {
     if (view.get(USAGE) === undefined) return undefined;

@@ -51,6 +51,9 @@ export const liteLlm: Dialect = {
   thinkingTokens: [sentByProvider('completion_tokens_details', 'reasoning_tokens')],
   // It often sends no cache counts, but has priced them.
   trustedCost: ['litellm.cost.total', 'gen_ai.cost.total_cost', inJson('hidden_params', 'response_cost')],
+  reply: ['metadata.usage_object'],
+  host: ['server.address', inJson('hidden_params', 'api_base')],
+  caveats: ({ usage }) => [usage.cacheRead === null && 'no_cache_counts'],
   inputExcludesCache: () => false,
   content: [
     // The raw request and response, as `llm.<provider>.<key>`.

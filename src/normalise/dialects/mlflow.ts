@@ -1,8 +1,6 @@
 import type { Dialect } from '../dialect.js';
 import { finishReasonsIn, inJson, isOneOf, sumOf, typeFrom, under, when } from '../sources.js';
-import { anthropicReply } from './anthropic-reply.js';
-
-const REPLY = anthropicReply('mlflow.spanOutputs');
+import { mayLackCache } from './omissions.js';
 
 const tokens = (name: string) => [inJson('mlflow.chat.tokenUsage', name)];
 const cost = (name: string) => inJson('mlflow.llm.cost', name);
@@ -29,11 +27,11 @@ export const mlflow: Dialect = {
   inputTokens: tokens('input_tokens'),
   outputTokens: tokens('output_tokens'),
   totalTokens: tokens('total_tokens'),
-  cacheReadTokens: [...tokens('cache_read_input_tokens'), ...REPLY.cacheReadTokens],
-  cacheWriteTokens: [...tokens('cache_creation_input_tokens'), ...REPLY.cacheWriteTokens],
-  cacheWrite1hTokens: REPLY.cacheWrite1hTokens,
+  cacheReadTokens: tokens('cache_read_input_tokens'),
+  cacheWriteTokens: tokens('cache_creation_input_tokens'),
+  reply: ['mlflow.spanOutputs'],
   // Its Anthropic counts left the cache out until April 2026.
-  inputExcludesCache: REPLY.inputExcludesCache,
+  caveats: (span) => [mayLackCache(span) && 'ambiguous_input'],
   cost: [cost('total_cost'), sumOf(cost('input_cost'), cost('output_cost'))],
   echoesInput: [isOneOf('mlflow.spanType', 'retriever', 'reranker', 'memory', 'guardrail')],
   input: ['mlflow.spanInputs'],

@@ -1,9 +1,8 @@
 import type { Dialect, SentCounts } from '../dialect.js';
 import { finishReasonsIn, flattened, inJson, isOneOf, sumOf, typeFrom, when } from '../sources.js';
 import type { SpanView } from '../span-view.js';
-import { anthropicReply } from './anthropic-reply.js';
 
-const REPLY = anthropicReply('output.value');
+const metadata = (...names: string[]) => names.map((name) => inJson('metadata', name));
 
 const isModelCall = (view: SpanView) => view.span.type === 'llm_call';
 
@@ -11,9 +10,9 @@ function inputExcludesCache(sent: SentCounts): boolean | undefined {
   const { view, provider } = sent;
   const { scope, name } = view.span;
   if (view.count('llm.token_count.prompt') === undefined) return undefined;
-  const proven = REPLY.inputExcludesCache(sent);
-  if (proven !== undefined) return proven;
   const library = /openinference.instrumentation.(.+)/.exec(scope.name)?.[1];
+  // Agno passes each provider's counts on.
+  if (library === 'agno') return /anthropic|aws|bedrock/.test(provider);
   if (library) return /^(bedrock|claude_agent_sdk)/.test(library);
   if (name.startsWith('bedrock.converse')) return true;
   // A framework that writes these names itself has a dialect of its own, or else passes Bedrock's counts on.
@@ -38,14 +37,14 @@ export const openInference: Dialect = {
   finishReason: ['llm.finish_reason', 'gen_ai.response.finish_reasons', ...finishReasonsIn('output.value')],
   toolName: ['tool.name'],
   toolCallId: ['tool.id', 'tool_call.id'],
-  agentId: ['agent.name'],
-  sessionKey: ['session.id', inJson('metadata', 'session_id'), inJson('metadata', 'thread_id')],
+  agentId: ['agent.name', ...metadata('lc_agent_name')],
+  userId: ['user.id', ...metadata('user_id', 'userId')],
+  sessionKey: ['session.id', ...metadata('session_id', 'sessionId', 'thread_id', 'conversation_id')],
   inputTokens: ['llm.token_count.prompt'],
   outputTokens: ['llm.token_count.completion'],
   totalTokens: ['llm.token_count.total'],
-  cacheReadTokens: ['llm.token_count.prompt_details.cache_read', ...REPLY.cacheReadTokens],
-  cacheWriteTokens: ['llm.token_count.prompt_details.cache_write', ...REPLY.cacheWriteTokens],
-  cacheWrite1hTokens: REPLY.cacheWrite1hTokens,
+  cacheReadTokens: ['llm.token_count.prompt_details.cache_read'],
+  cacheWriteTokens: ['llm.token_count.prompt_details.cache_write'],
   thinkingTokens: ['llm.token_count.completion_details.reasoning'],
   cost: ['llm.cost.total', sumOf('llm.cost.prompt', 'llm.cost.completion')],
   inputExcludesCache,

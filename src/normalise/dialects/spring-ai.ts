@@ -16,6 +16,8 @@ export const springAi: Dialect = {
   toolCallId: spring('tool.call.id'),
   sessionKey: spring('chat.client.conversation.id'),
   inputExcludesCache: ({ provider }) => /anthropic|bedrock/.test(provider),
+  // Only versions before 2 lack the cache counts, and 1.0.0 adds a tool loop's earlier rounds to each call.
+  caveats: ({ usage }) => (usage.cacheRead === null ? ['no_cache_counts', 'cumulative_usage'] : []),
   input: spring('tool.call.arguments', 'chat.client.user.text'),
   output: spring('tool.call.result'),
   content: [

@@ -13,7 +13,9 @@ export const strands: Dialect = {
   wornBy: ({ attributes }) =>
     (attributes.get('gen_ai.provider.name') ?? attributes.get('gen_ai.system')) === 'strands-agents',
   provider: [(view) => (BEDROCK_MODEL.test(view.text('gen_ai.request.model') ?? '') ? 'aws.bedrock' : undefined)],
-  inputExcludesCache: ({ model }) => BEDROCK_MODEL.test(model),
+  // Older versions pass Bedrock's counts on, and its total with the cache. Newer ones add the cache to the input.
+  inputExcludesCache: ({ model, input, output, total }) => BEDROCK_MODEL.test(model) && total !== input + output,
+  caveats: ({ provider, usage }) => [provider === 'anthropic' && usage.cacheRead === null && 'no_cache_counts'],
   status: [(view) => toolFailed(view) && 'error'],
   systemInstructions: ['system_prompt'],
   plainContent: ['system_prompt', 'tool.result'],

@@ -1,9 +1,13 @@
 import type { Dialect, SentCounts, Source } from '../dialect.js';
 import { eachParsed, inJson, readSource, sumOf, typeFrom, under } from '../sources.js';
 import { asCount, type SpanView } from '../span-view.js';
+import { lacksCache } from './omissions.js';
 
 const usage = (...names: string[]) => under('ai.usage', ...names);
-const metadata = (...names: string[]) => under('ai.telemetry.metadata', ...names);
+const metadata = (...names: string[]) => [
+  ...under('ai.telemetry.metadata', ...names),
+  ...under('ai.settings.context', ...names),
+];
 const ofProvider = (...path: string[]) => inJson('ai.response.providerMetadata', ...path);
 
 const cacheCreation = (life: string) =>
@@ -28,6 +32,12 @@ function inputExcludesCache({ view, model, input, cache }: SentCounts): boolean 
   return /anthropic/.test(provider === 'gateway' ? model : provider) && majorVersion(view) < 6;
 }
 
+/** As in `azure-openai.chat`, the API's name follows the provider's. */
+const namedProvider: Source = (view) => {
+  const name = view.text('ai.model.provider');
+  return name && /^(google\.)?vertex/.test(name) ? 'vertex' : name?.split('.', 1)[0];
+};
+
 const response: Source = (view) => {
   const content = view.text('ai.response.text') ?? view.text('ai.response.object') ?? view.text('ai.result.text');
   const calls = view.json('ai.response.toolCalls') ?? view.json('ai.result.toolCalls');
@@ -43,7 +53,7 @@ const response: Source = (view) => {
 
 export const vercelAi: Dialect = {
   name: 'vercel-ai',
-  markers: ['ai.operationId', 'ai.usage.*', 'ai.model.id'],
+  markers: ['ai.operationId', 'ai.usage.*', 'ai.model.id', 'ai.settings.*', 'ai.response.providerMetadata'],
   origin: (scope) => scope.name === 'ai',
   spanType: [
     typeFrom(
@@ -66,8 +76,7 @@ export const vercelAi: Dialect = {
       'other',
     ),
   ],
-  // As in `azure-openai.chat`, the API's name follows the provider's.
-  provider: [(view) => view.text('ai.model.provider')?.split('.', 1)[0]],
+  provider: [namedProvider],
   model: ['ai.response.model'],
   requestModel: ['ai.model.id'],
   responseId: ['ai.response.id'],
@@ -102,6 +111,11 @@ export const vercelAi: Dialect = {
     ...usage('outputTokenDetails.reasoningTokens', 'reasoningTokens'),
     ofProvider('openai', 'reasoningTokens'),
     ofProvider('google', 'usageMetadata', 'thoughtsTokenCount'),
+  ],
+  reply: ['ai.response.providerMetadata', 'ai.response.body'],
+  // Before version 6, `generateText` gave only two counts.
+  caveats: ({ usage, attributes }) => [
+    attributes.has('ai.usage.promptTokens') && lacksCache(usage) && 'no_cache_counts',
   ],
   inputExcludesCache,
   outputExcludesThinking: ({ view, provider, model }) =>

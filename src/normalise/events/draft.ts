@@ -1,5 +1,6 @@
 import type { TraceDeclaration } from '../../model/declaration.js';
 import { toSpanId } from '../../model/ids.js';
+import { billerOf } from '../../model/providers.js';
 import type { EventSource, RunEvent } from '../../model/run-event.js';
 import type { SentSpan } from '../../model/sent-span.js';
 import { blankResource, blankScope, blankSpan, OTLP_STATUS, SPAN_KINDS, type Span } from '../../model/span.js';
@@ -80,6 +81,7 @@ export function toSpan(draft: SpanDraft, source: EventSource, runId: string): Sp
   span.kind = SPAN_KINDS.indexOf(draft.type === 'llm_call' ? 'client' : 'internal');
   Object.assign(span, Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)));
   span.runId = runId;
+  span.provider = billerOf(span.provider, span.model);
   span.serviceName ??= source;
   for (const [key, value] of Object.entries(resource)) span.resource.attributes.set(key, toValue(value));
   span.resource.attributes.set('service.name', span.serviceName);

@@ -1,6 +1,8 @@
 import type { RunEvent } from '../../model/run-event.js';
 import { addTokens, type Usage } from '../../model/usage.js';
 import type { JsonObject } from '../../model/value.js';
+import { asBilling } from '../billing/facts.js';
+import { lacksLifetime } from '../dialects/omissions.js';
 import { amountOf, attributesOf, contentOf, countOf, dollarsOf, textOf } from '../events/fields.js';
 import { type Call, failed, hasFailed, modelCall, toolCall, withDenials } from './calls.js';
 
@@ -35,7 +37,18 @@ function answered(event: RunEvent): Call {
   const { data } = event;
   const micros = amountOf(data.cost_usd_micros);
   const reportedCost = dollarsOf(data.cost_usd) ?? dollarsOf(micros === null ? null : micros / 1e6);
-  return { ...request(event), usage: usageOf(data), reportedCost, reportedCostTrusted: reportedCost !== null };
+  const usage = usageOf(data);
+  const billing = asBilling({
+    speed: data.speed,
+    caveats: [lacksLifetime(usage) && 'no_cache_lifetime'].filter(Boolean),
+  });
+  return {
+    ...request(event),
+    usage,
+    billing: billing ?? undefined,
+    reportedCost,
+    reportedCostTrusted: reportedCost !== null,
+  };
 }
 
 function tool(event: RunEvent): Call {

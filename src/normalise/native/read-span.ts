@@ -1,9 +1,11 @@
 import { usdToPico } from '../../model/money.js';
+import { billerOf } from '../../model/providers.js';
 import { blankSpan, type Resource, type Scope, type Span, STATUSES, type Status } from '../../model/span.js';
 import type { WireLimits } from '../../wire/limits.js';
 import { BYTES, FIXED64, ProtoCursor, tag, VARINT } from '../../wire/proto-cursor.js';
 import { readAttribute } from '../../wire/read-common.js';
-import { readAmount, readChoice, readText, required } from './fields.js';
+import { asBilling, asTier, asUnits, isUnit } from '../billing/facts.js';
+import { amount, readAmount, readChoice, readMessage, readText, required, text as textField } from './fields.js';
 import { type RequestIds, unlessNil } from './ids.js';
 import { addOtlpView } from './otlp-view.js';
 import { readUsage } from './read-usage.js';
@@ -27,6 +29,7 @@ function fillInNames(span: Span): void {
   if (span.type === 'tool_call') span.toolName ??= span.name || null;
   span.name ||= span.toolName ?? span.model ?? span.agentId ?? span.type;
   span.requestModel = span.model;
+  span.provider = billerOf(span.provider, span.model);
 }
 
 function fillInOutcome(span: Span, stated: Status | null, nowNs: bigint): void {
@@ -36,6 +39,12 @@ function fillInOutcome(span: Span, stated: Status | null, nowNs: bigint): void {
   span.startNs ||= span.endNs || nowNs;
   if (span.status === 'running') span.endNs = null;
   else if (isMoment || !span.endNs) span.endNs = span.startNs;
+}
+
+function readUnit(cursor: ProtoCursor, limits: WireLimits): Record<string, number | null> {
+  const { unit, quantity } = readMessage(cursor.bytes(), { unit: textField(1), quantity: amount(2) }, limits);
+  // Under a name without a rate, the call keeps its cost and gets a caveat.
+  return { [unit && isUnit(unit) ? unit : 'other']: quantity };
 }
 
 /** Reads a native Span straight into the model. Throws the reason why it cannot be taken. */
@@ -48,6 +57,8 @@ export function readSpan(bytes: Buffer, batch: Batch): Span {
   let spanId: string | null = null;
   let parentId: string | null = null;
   let status: Status | null = null;
+  let facts: { region?: string | null; speed?: string | null } | undefined;
+  let units: Record<string, number | null> | undefined;
   for (let field = cursor.next(); field; field = cursor.next()) {
     if (field === tag(1, BYTES)) traceId = text('trace_id');
     else if (field === tag(2, BYTES)) spanId = text('span_id');
@@ -71,8 +82,14 @@ export function readSpan(bytes: Buffer, batch: Batch): Span {
     else if (field === tag(20, BYTES)) span.output = text('output');
     // A map entry of this protocol has the bytes of an OTLP KeyValue.
     else if (field === tag(21, BYTES)) readAttribute(cursor, limits, span.attributes);
+    else if (field === tag(22, BYTES)) span.serviceTier = asTier(text('service_tier')) ?? null;
+    else if (field === tag(23, BYTES)) units = Object.assign(units ?? {}, readUnit(cursor, limits));
+    else if (field === tag(24, BYTES)) facts = { ...facts, region: text('region') };
+    else if (field === tag(25, BYTES)) facts = { ...facts, speed: text('speed') };
     else cursor.skip(field);
   }
+  if (units) span.units = asUnits(units, span.usage);
+  if (facts) span.billing = asBilling(facts);
   span.id = ids.span(required(spanId, 'span_id'));
   span.traceId = ids.trace(required(traceId, 'trace_id'));
   span.parentId = parentId && ids.span(parentId);

@@ -7,6 +7,7 @@ const REASONS: Record<Exclude<Caveat, `no_rate:${string}`>, string> = {
   no_cache_lifetime: 'Its sender does not say how long cache writes are kept, so they are priced at the shorter time.',
   ambiguous_input: 'Its sender does not say whether the input count includes cached tokens.',
   cumulative_usage: 'Its sender may report a running total, which would include earlier calls.',
+  inexact_output: 'Its sender counts a few output tokens of a stream twice.',
   sampled: 'Its trace was sampled, so other calls like it were never sent.',
   unknown_tier: 'No rates are known for its service tier, so the standard ones are used.',
   requested_tier: 'It is priced at the tier that was asked for. Another may have served it.',

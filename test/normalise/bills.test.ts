@@ -1,0 +1,77 @@
+import { expect, test } from 'vitest';
+import { useDaemon } from '../support/daemon.js';
+import { BILLS } from './bills.js';
+import { call, json, sendSpan, sendTrace, usage } from './one-span.js';
+
+const daemon = useDaemon({
+  dialect: {
+    attributes: {
+      'acme.*.engine': 'model',
+      'acme.*.tokens.in': 'input_tokens',
+      'acme.units.*': 'unit',
+      'acme.tenant.*': 'user_id',
+      'acme.tenant.chat': 'session_key',
+      'acme.*.memo': 'content',
+    },
+  },
+});
+
+test.each(BILLS)('%s is billed as the provider would', async (_, attributes, expected, fields) => {
+  const span = await sendSpan(daemon, attributes, fields);
+  expect(span).toMatchObject(expected);
+  expect(Object.keys(span.cost_breakdown ?? {})).toEqual(expect.arrayContaining(Object.keys(span.units)));
+});
+
+test.each([
+  [{ 'microsoft.session.id': 's1', 'gen_ai.request.user': 'u1' }],
+  [{ 'openinference.span.kind': 'CHAIN', metadata: json({ user_id: 'u1', thread_id: 's1' }) }],
+  [{ 'mastra.metadata.userId': 'u1', 'mastra.metadata.sessionId': 's1' }],
+  [{ 'ai.settings.context.userId': 'u1', 'ai.settings.context.sessionId': 's1' }],
+])('%j names a user and a session', async (attributes) => {
+  expect((await sendTrace(daemon, [{ attributes }])).trace).toMatchObject({ user_id: 'u1', session_key: 's1' });
+});
+
+test('a * in your own attribute names stands for any text, and a name in full beats it', async () => {
+  const attributes = {
+    ...{ 'acme.step1.engine': 'gpt-4o', 'acme.step1.tokens.in': 1000, 'acme.units.web_searches': 1 },
+    ...{ 'acme.tenant.chat': 's1', 'acme.tenant.eu': 'u1', 'acme.step1.memo': 'x' },
+  };
+  const { trace, spans } = await sendTrace(daemon, [{ attributes }]);
+  expect(trace).toMatchObject({ user_id: 'u1', session_key: 's1', total_cost: 0.0125 });
+  expect(spans[0].redaction.withheld).toEqual(['acme.step1.memo']);
+});
+
+test('usage is told by tier and by any spelling of a provider, and counts its guesses', async () => {
+  const at = '2026-11-12T12:00:00Z';
+  const on = (provider, service_tier) => ({
+    at,
+    attributes: call(provider, 'gpt-5', {
+      ...usage({ input_tokens: 1000 }),
+      'openai.response.service_tier': service_tier,
+    }),
+  });
+  const calls = [on('openai', 'default'), on('openai.chat', 'flex'), on('OpenAI', 'scale')];
+  const { trace } = await sendTrace(daemon, [
+    { at },
+    ...calls.map((each, id) => ({ ...each, id: `c${id}`, parent: 'root' })),
+  ]);
+  expect(trace).toMatchObject({ total_cost: 0.003125, uncertain_call_count: 1 });
+
+  const read = async (query) =>
+    (await daemon.get(`/v1/usage/breakdown?from=2026-11-12T00:00:00Z&to=2026-11-13T00:00:00Z&${query}`)).body;
+  const rows = async (query) =>
+    (await read(query)).rows.map((row) => [row.key, row.total_cost, row.uncertain_call_count]);
+  expect(await rows('group_by=service_tier')).toEqual([
+    ['default', 0.00125, 0],
+    ['scale', 0.00125, 1],
+    ['flex', 0.000625, 0],
+  ]);
+  expect(await rows('group_by=provider&provider=openai.responses')).toEqual([['openai', 0.003125, 1]]);
+  expect(await rows('group_by=model&service_tier=default')).toEqual([['gpt-5', 0.00125, 0]]);
+  const csv = await fetch(`${daemon.url}/v1/usage/summary?format=csv`);
+  expect(await csv.text()).toMatch(/,uncertain_call_count\b/);
+});
+
+test("the status gives the catalogue's date", async () => {
+  expect((await daemon.get('/v1/status')).body.catalogue_date).toBe('2026-10-15');
+});

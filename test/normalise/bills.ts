@@ -1,0 +1,349 @@
+// Calls whose bill depends on more than their token counts, as emitters spell them.
+import { call, json, under, usage } from './one-span.js';
+
+const COUNTS = usage({ input_tokens: 1000, output_tokens: 100 });
+const SONNET = 'claude-sonnet-4-6';
+
+const plain = (provider, model, more) => call(provider, model, { ...COUNTS, ...more });
+const inference = (model, reply, more = {}) => ({
+  'openinference.span.kind': 'LLM',
+  'llm.model_name': model,
+  ...under('llm.token_count', { prompt: 1000, completion: 100 }),
+  'output.value': typeof reply === 'string' ? reply : json(reply),
+  ...more,
+});
+const claude = (more) => ({ type: 'message', usage: { input_tokens: 1000, output_tokens: 100, ...more } });
+const vercel = (provider, model, metadata) => ({
+  'ai.operationId': 'ai.generateText.doGenerate',
+  'ai.model.provider': provider,
+  'ai.model.id': model,
+  ...under('ai.usage', { inputTokens: 1000, outputTokens: 100, 'inputTokenDetails.noCacheTokens': 1000 }),
+  'ai.response.providerMetadata': json(metadata),
+});
+const langfuse = (model, details, more = {}) => ({
+  ...under('langfuse.observation', { type: 'generation', 'model.name': model, usage_details: json(details), ...more }),
+});
+const scope = (name) => ({ scope: { name } });
+const tier = (service_tier, total_cost, more = {}) => ({ service_tier, total_cost, ...more });
+const doubt = (...cost_caveats) => ({ cost_caveats });
+const search = (type = 'search') => ({ type: 'web_search_call', status: 'completed', action: { type } });
+
+// gpt-5 is $1.25, $0.125 and $10, so the plain call costs $0.00225. Sonnet is $3, $0.30 and $15: $0.0045.
+const TIERS = [
+  [
+    'a served tier',
+    plain('openai', 'gpt-5', { 'gen_ai.openai.response.service_tier': 'flex' }),
+    tier('flex', 0.001125),
+  ],
+  [
+    'a tier that was asked for and not served',
+    inference(
+      'gpt-5',
+      { object: 'chat.completion', service_tier: 'default' },
+      { 'llm.invocation_parameters': json({ service_tier: 'priority' }) },
+    ),
+    tier('default', 0.00225),
+  ],
+  [
+    'priority that was only asked for',
+    plain('openai', 'gpt-5', { 'openai.request.service_tier': 'priority' }),
+    tier('priority', 0.0045, doubt('requested_tier')),
+  ],
+  [
+    'a tier left to the provider',
+    plain('openai', 'gpt-5', { 'openai.request.service_tier': 'auto' }),
+    tier(null, 0.00225),
+  ],
+  ["a tier in the model's own answer", inference('gpt-5', { service_tier: 'flex', tokens: 1 }), tier(null, 0.00225)],
+  ["Anthropic's batch", inference(SONNET, claude({ service_tier: 'batch' })), tier('batch', 0.00225)],
+  [
+    "the AI SDK's tier",
+    vercel('openai.responses', 'gpt-5', { openai: { serviceTier: 'flex' } }),
+    tier('flex', 0.001125),
+  ],
+  [
+    "Vertex's kind of traffic",
+    vercel('google.vertex.chat', 'gemini-2.5-pro', {
+      vertex: { usageMetadata: { promptTokenCount: 1000, candidatesTokenCount: 100, trafficType: 'ON_DEMAND_FLEX' } },
+    }),
+    tier('flex', 0.00225, { provider: 'gcp.vertex_ai', ...doubt('unknown_tier') }),
+  ],
+  [
+    "Langfuse's keys under a tier",
+    langfuse('gpt-5', {
+      input: 0,
+      output: 0,
+      total: 1100,
+      input_flex: 200,
+      input_flex_cache_read: 800,
+      output_flex: 60,
+      output_flex_reasoning: 40,
+    }),
+    tier('flex', 0.000675, { input_tokens: 1000, output_tokens: 100, thinking_tokens: 40, provider: 'openai' }),
+  ],
+  [
+    'the same keys beside whole counts',
+    langfuse('gpt-5', {
+      input: 1000,
+      output: 100,
+      total: 1100,
+      input_priority: 200,
+      input_priority_cache_read: 800,
+      output_priority: 100,
+    }),
+    tier('priority', 0.0027, { input_tokens: 1000, output_tokens: 100 }),
+  ],
+  [
+    "LangSmith's keys under a tier",
+    plain('openai', 'gpt-5', {
+      'langsmith.span.kind': 'llm',
+      'gen_ai.usage.input_token_details': "{'flex_cache_read': 800, 'flex': 200}",
+    }),
+    tier('flex', 0.000675),
+  ],
+];
+
+const UNITS = [
+  [
+    'searches in the reply',
+    inference(SONNET, claude({ server_tool_use: { web_search_requests: 2, web_fetch_requests: 3 } })),
+    {
+      units: { web_searches: 2 },
+      total_cost: 0.0245,
+      cost_breakdown: { web_searches: { quantity: 2, rate: 0.01, cost: 0.02 } },
+    },
+  ],
+  [
+    "OpenAI's own tools",
+    inference('gpt-5', { object: 'response', output: [search(), search('open_page'), { type: 'file_search_call' }] }),
+    { units: { web_searches: 1, storage_searches: 1 }, total_cost: 0.01475 },
+  ],
+  [
+    'a prompt that Gemini 2.5 grounded',
+    vercel('google.generative-ai', 'gemini-2.5-pro', {
+      google: { groundingMetadata: { webSearchQueries: ['a', 'b'] } },
+    }),
+    { units: { web_searches: 1 }, total_cost: 0.03725, ...doubt('unconfirmed_rate') },
+  ],
+  ...[
+    ['audio.input_tokens', 'audio.output_tokens'],
+    ['input_audio_tokens', 'output_audio_tokens'],
+    ['audio_input_tokens', 'audio_output_tokens'],
+    ['details.audio_prompt_tokens', 'details.audio_candidates_tokens'],
+  ].map(([input, output]) => [
+    `audio as ${input}`,
+    plain('openai', 'gpt-realtime', usage({ [input]: 600, [output]: 80 })),
+    { total_cost: 0.02624 }, // 400 × $4 + 600 × $32 + 20 × $16 + 80 × $64
+  ]),
+  [
+    "cached audio in LiveKit's metrics",
+    plain('api.openai.com', 'gpt-realtime', {
+      'lk.realtime_model_metrics': json({
+        ...{ input_tokens: 1000, output_tokens: 100, output_token_details: { audio_tokens: 100 } },
+        input_token_details: { audio_tokens: 600, cached_tokens: 500, cached_tokens_details: { audio_tokens: 200 } },
+      }),
+    }),
+    { provider: 'openai', total_cost: 0.0198 }, // 100 × $4 + 400 × $32 + 500 × $0.40 + 100 × $64
+  ],
+  [
+    "Gemini's modalities, and what its tools read",
+    inference('gemini-2.5-flash', {
+      usage_metadata: {
+        ...{ prompt_token_count: 1000, candidates_token_count: 100, thoughts_token_count: 50 },
+        ...{ tool_use_prompt_token_count: 2000, prompt_tokens_details: [{ modality: 'AUDIO', token_count: 600 }] },
+      },
+    }),
+    { input_tokens: 3000, output_tokens: 150, total_cost: 0.001695 }, // 2400 × $0.30 + 600 × $1 + 150 × $2.50
+  ],
+  [
+    'seconds of speech',
+    { ...call('openai', 'whisper-1', usage({ input_audio_seconds: 90.5 })), 'gen_ai.operation.name': 'transcription' },
+    { units: { input_audio_seconds: 90.5 }, total_cost: 0.00905 },
+  ],
+  [
+    "Perplexity's further counts",
+    inference('sonar-deep-research', {
+      usage: {
+        prompt_tokens: 1000,
+        completion_tokens: 100,
+        citation_tokens: 500,
+        reasoning_tokens: 2000,
+        num_search_queries: 4,
+      },
+    }),
+    { output_tokens: 2600, total_cost: 0.0298 }, // 1000 × $2 + 100 × $8 + 500 × $2 + 2000 × $3, and 2¢
+  ],
+];
+
+const BEYOND_THE_COUNTS = [
+  [
+    'a compaction',
+    plain('anthropic', SONNET, under('anthropic.usage.compaction', { input_tokens: 9000, output_tokens: 900 })),
+    { input_tokens: 10_000, total_cost: 0.045 },
+  ],
+  [
+    'a compaction and an advisor in the reply',
+    inference(
+      SONNET,
+      claude({
+        iterations: [
+          { type: 'compaction', input_tokens: 9000, output_tokens: 900 },
+          { type: 'advisor_message', model: 'claude-opus-4-8', input_tokens: 1000, output_tokens: 100 },
+          { type: 'message', input_tokens: 1000, output_tokens: 100 },
+        ],
+      }),
+    ),
+    { input_tokens: 11_000, output_tokens: 1100, total_cost: 0.0525 },
+  ],
+  [
+    'fast mode in the US',
+    inference('claude-opus-4-8', claude({ speed: 'fast', inference_geo: 'us' })),
+    { total_cost: 0.0165 },
+  ],
+  [
+    "Claude Code's fast mode",
+    { 'span.type': 'llm_request', model: 'claude-opus-4-8', input_tokens: 1000, output_tokens: 100, speed: 'fast' },
+    { total_cost: 0.015 },
+    { name: 'claude_code.llm_request' },
+  ],
+  [
+    'a reply as Python prints it',
+    inference('gpt-5', {
+      raw: "ChatCompletion(choices=[Choice(content='usage=(1)')], service_tier='flex', usage=CompletionUsage(completion_tokens=100, prompt_tokens=1000, prompt_tokens_details=Details(audio_tokens=None, cached_tokens=800)))",
+    }),
+    tier('flex', 0.000675),
+  ],
+  [
+    "Haystack's reply",
+    {
+      'haystack.agent.step.llm.output': json({
+        replies: [{ meta: { model: 'gpt-5', usage: { prompt_tokens: 1000, completion_tokens: 100 } } }],
+      }),
+    },
+    { span_type: 'llm_call', total_cost: 0.00225 },
+    { name: 'haystack.agent.step.llm' },
+  ],
+  [
+    "a crew's printed usage",
+    {
+      'gen_ai.operation.name': 'invoke_agent',
+      'crewai.crew.agents': json([{ llm: 'gpt-5' }]),
+      'crewai.crew.usage_metrics': "{'cached_prompt_tokens': 800, 'prompt_tokens': 1000, 'completion_tokens': 100}",
+    },
+    { total_cost: 0.00135 },
+  ],
+  [
+    "another call's usage in the answer",
+    inference('gpt-5', { usage: { prompt_tokens: 7000, completion_tokens: 700, cost: 9 } }),
+    { total_cost: 0.00225 },
+  ],
+  ...['pipecat', 'opentelemetry.instrumentation.botocore.bedrock-runtime'].map((name) => [
+    `the cache beside the input of ${name}`,
+    plain('aws.bedrock', `global.anthropic.${SONNET}`, usage({ 'cache_read.input_tokens': 800 })),
+    { input_tokens: 1800, total_cost: 0.00474 },
+    scope(name),
+  ]),
+  [
+    'the cache within the input of a newer Strands',
+    plain('strands-agents', `global.anthropic.${SONNET}`, usage({ cache_read_input_tokens: 800, total_tokens: 1100 })),
+    { input_tokens: 1000, total_cost: 0.00234 },
+  ],
+];
+
+const charged = (provider, total_cost) => ({ provider, total_cost, cost_source: 'reported' });
+const BILLERS = [
+  [
+    "OpenRouter's Broadcast",
+    plain('openai', 'openai/gpt-5', usage({ total_cost: 0.003 })),
+    charged('openrouter', 0.003),
+    scope('openrouter'),
+  ],
+  [
+    "OpenRouter's reply, with the user's own key",
+    inference('openai/gpt-5', {
+      usage: {
+        prompt_tokens: 1000,
+        completion_tokens: 100,
+        cost: 0.0001,
+        is_byok: true,
+        cost_details: { upstream_inference_cost: 0.002 },
+      },
+    }),
+    charged('openrouter', 0.0021),
+  ],
+  ["Vercel's gateway", vercel('gateway', 'openai/gpt-5', { gateway: { cost: '0.0031' } }), charged('vercel', 0.0031)],
+  ...[
+    ['openai.responses', 'gpt-5', {}, 'openai'],
+    ['', 'gpt-5', {}, 'openai'],
+    ['openai', 'gpt-5', { 'server.address': 'llm.example.com' }, 'openai'],
+    ['openai', 'gpt-5', { 'gen_ai.openai.api_base': 'https://acme.openai.azure.com/openai/' }, 'azure'],
+    ['openai', 'openai/gpt-oss-120b', { 'server.address': 'api.groq.com' }, 'groq'],
+    ['openai', 'gemini-2.5-pro', {}, 'gcp.gemini'],
+    ['google_genai', 'gemini-2.5-pro', { 'server.address': 'europe-west1-aiplatform.googleapis.com' }, 'gcp.vertex_ai'],
+    ['anthropic', `us.anthropic.${SONNET}`, {}, 'aws.bedrock'],
+    ['Acme', 'gpt-5', {}, 'acme'],
+  ].map(([named, model, more, provider]) => [
+    `${named} ${model} ${json(more)}`,
+    plain(named, model, more),
+    { provider },
+  ]),
+];
+
+const LONG = usage({ input_tokens: 2000 });
+const GUESSES = [
+  [
+    'OpenLLMetry for Node',
+    plain('openai', 'gpt-5', LONG),
+    doubt('no_cache_counts'),
+    scope('@traceloop/instrumentation-openai'),
+  ],
+  ['a prompt too short to cache', plain('openai', 'gpt-5'), doubt(), scope('@traceloop/instrumentation-openai')],
+  [
+    "OpenLLMetry's stream from Anthropic",
+    plain('anthropic', SONNET, { 'gen_ai.is_streaming': true, ...usage({ 'cache_creation.input_tokens': 500 }) }),
+    doubt('no_cache_lifetime', 'inexact_output'),
+    scope('opentelemetry.instrumentation.anthropic'),
+  ],
+  ['a sampled trace', plain('openai', 'gpt-5'), doubt('sampled'), { traceState: 'acme=1,ot=rv:5;th:c' }],
+  ['a trace that is always kept', plain('openai', 'gpt-5'), doubt(), { traceState: 'ot=th:0' }],
+  ['a regional host', plain('openai', 'gpt-5.4', { 'server.address': 'eu.api.openai.com' }), doubt('unknown_region')],
+  ['Gemini CLI', plain('', 'gemini-2.5-pro'), doubt('no_cache_counts', 'no_thinking_count'), scope('gemini-cli')],
+  ['GoClaw', plain('openai', 'gpt-5', { 'goclaw.span_type': 'llm_call' }), doubt('no_cache_counts')],
+  ['Semantic Kernel', plain('openai', 'gpt-5'), doubt('no_cache_counts'), scope('semantic_kernel.utils.telemetry')],
+  [
+    'Agno on Gemini',
+    plain('', 'gemini-2.5-pro'),
+    doubt('no_thinking_count'),
+    scope('openinference.instrumentation.agno'),
+  ],
+  [
+    'Spring AI 1',
+    plain('openai', 'gpt-5'),
+    doubt('no_cache_counts', 'cumulative_usage'),
+    scope('org.springframework.boot'),
+  ],
+  [
+    "Claude Code's cache writes",
+    { model: SONNET, input_tokens: 10, output_tokens: 100, cache_creation_tokens: 900 },
+    doubt('no_cache_lifetime'),
+    { name: 'claude_code.llm_request' },
+  ],
+  [
+    'LangSmith on Anthropic, without the reply',
+    plain('anthropic', SONNET, {
+      'langsmith.span.kind': 'llm',
+      'gen_ai.usage.input_token_details': "{'cache_read': 800}",
+    }),
+    doubt('ambiguous_input'),
+  ],
+];
+
+/** The catalogue has tiers from October 2026. */
+export const BILLS = [...TIERS, ...UNITS, ...BEYOND_THE_COUNTS, ...BILLERS, ...GUESSES].map(
+  ([name, attributes, expected, fields]) => [
+    name,
+    attributes,
+    { cost_caveats: [], ...expected },
+    { at: '2026-11-10T12:00:00Z', ...fields },
+  ],
+);
