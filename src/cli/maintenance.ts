@@ -22,7 +22,7 @@ function showRepricing(result: TaskResult<'reprice'>): string {
 }
 
 export const repriceCommand = withRange(taskCommand('reprice', 'trace', showRepricing))
-  .description('price stored spans again, and correct their totals and usage')
+  .description('read, price and count stored spans again, and correct their totals and usage')
   .option('--dry-run', 'show the difference, and change nothing');
 
 const show = ({ hours }: TaskResult<'backfill'>) => `Built the snapshots of ${counted(hours, 'hour')}.`;

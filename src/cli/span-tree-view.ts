@@ -94,6 +94,7 @@ function remarksOn(node: Node, hasChildren: boolean, withContent: boolean, room:
     detached ? brief(`(${DETACHED[detached]})`, 'yellow') : [],
     span.uncounted_reason === 'implausible' ? brief('not counted: its tokens or cost are implausible', 'yellow') : [],
     span.counted && span.cost_caveats.length > 0 ? brief(`~ uncertain: ${span.cost_caveats.join(', ')}`, 'yellow') : [],
+    span.uncounted_reason === 'unbilled' ? brief('not counted: no provider charges for it', 'dim') : [],
     span.status === 'cancelled' ? brief('cancelled', 'yellow') : [],
     span.status !== 'error' ? [] : withContent ? whole('✗', error, 'red') : brief(`✗ ${error}`, 'red'),
     withContent && span.input_preview ? whole('in:', span.input_preview, 'dim') : [],
@@ -128,6 +129,8 @@ export function showSpanTree(spans: SpanJson[], trace: TraceTimes, withContent: 
     ...remarksOn(node, beneath.has(node), withContent, room),
   ]);
   const legend = 'A cost in brackets is not counted, because another span records the same call.';
-  const hasRepeats = spans.some((span) => isLeftOut(span) && span.uncounted_reason !== 'implausible');
+  const hasRepeats = spans.some(
+    (span) => isLeftOut(span) && !['implausible', 'unbilled'].includes(span.uncounted_reason ?? ''),
+  );
   return [heading, ...lines, ...(hasRepeats ? ['', ...paragraph(legend, 'dim')] : [])];
 }

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { runCli, temporaryFile } from '../support/cli.js';
 import { daemonForTest, databaseForTest, startTestDaemon } from '../support/daemon.js';
+import { format1Database } from '../support/format-1.js';
+import { maintain, spendByUser } from '../support/maintenance.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
 
 // 1000 × $1 + 100 × $5 a million is $0.0015 a call.
@@ -88,6 +90,59 @@ test('interrupted, and repeated while the same traces grow, it ends with every t
   await Promise.all([reprice('--url', daemon.url), ...batches]);
   await daemon.settled();
   expect(await database.query('SELECT DISTINCT total_cost::float8 FROM traces')).toEqual([{ total_cost: 0.0065 }]);
+});
+
+test('history of format 1 stays as it is until a reprice gives it tiers, providers and twins, and loses nothing', async () => {
+  const { database } = await format1Database('misbilled.sql');
+  const daemon = await daemonForTest({}, database);
+  const costs = async () =>
+    (await database.query('SELECT total_cost::float8 FROM traces ORDER BY id')).map((row) => row.total_cost);
+  const before = [0.00225, 0.0035, 0.0036, 0.0075, 0.0025, 0.00275];
+  const after = [
+    0.001125, // On flex: 1000 × $0.625 + 100 × $5.
+    0.00275, // With its twin's cache: 400 × $2.50 + 600 × $1.25 + 100 × $10.
+    0.0036, // Only the reply showed that the cache is on top: 3000 × $1 + 1000 × $0.10 + 100 × $5.
+    0.0075, // Only the reply had the one-hour writes: 3000 × $1 + 2000 × $2 + 100 × $5.
+    0.42, // The agent's own figure, and nothing for counting tokens.
+    0, // The twin.
+  ];
+  const dry = await maintain(daemon, 'reprice', { dry_run: true });
+  expect(await costs()).toEqual(before);
+
+  expect(await maintain(daemon, 'reprice')).toEqual({ ...dry, dry_run: false, difference: 0.412875 });
+  expect(await costs()).toEqual(after);
+  expect(await spendByUser(daemon)).toEqual({ nobody: 0.434975 });
+  expect((await daemon.read('1'.repeat(32))).spans).toMatchObject([{ provider: 'openai', service_tier: 'flex' }]);
+  expect(await maintain(daemon, 'reprice')).toMatchObject({ changed_spans: 0 });
+});
+
+test('a dry run finds the twins that lie in different batches', async () => {
+  const daemon = await daemonForTest();
+  const call = (id, response) => span(id, { at: DAYS[0], attributes: chat({ 'gen_ai.response.id': response }) });
+  const others = Array.from({ length: 250 }, (_, index) => call(newTraceId(), `resp_${index}`));
+  const twins = [`${'0'.repeat(31)}1`, 'f'.repeat(32)];
+  await daemon.export(request([...others, ...twins.map((id) => call(id, id))]));
+  // As if they had been stored before twins were looked for.
+  await daemon.database.query(`UPDATE spans SET response_id = 'resp_both' WHERE response_id NOT LIKE 'resp%'`);
+  const changes = { examined_spans: 252, changed_spans: 1, difference: -0.0035 };
+  expect(await maintain(daemon, 'reprice', { dry_run: true })).toMatchObject(changes);
+  expect(await maintain(daemon, 'reprice')).toMatchObject(changes);
+});
+
+test('a merged call keeps its price until a reprice, which prices it as one call', async () => {
+  const database = await databaseForTest();
+  const before = await startTestDaemon({}, database);
+  const id = newTraceId();
+  const outer = span(id, { attributes: chat({ 'gen_ai.usage.cache_read.input_tokens': 600 }) });
+  await before.export(request([outer, span(id, { id: 'call', parent: 'root', attributes: chat() })]));
+  await before.stop();
+  const models = { 'gpt-4o': { input_per_million: 1, output_per_million: 5, cache_read_per_million: 0.1 } };
+  const daemon = await daemonForTest({ pricing: { models } }, database);
+  await daemon.export(request([span(id, { id: 'late', parent: 'root' })]));
+  await daemon.settled();
+  expect(await daemon.trace(id)).toMatchObject({ span_count: 3, total_cost: 0.00275 });
+  await maintain(daemon, 'reprice');
+  expect(await daemon.trace(id)).toMatchObject({ total_cost: 0.00096 }); // 400 × $1 + 600 × $0.10 + 100 × $5
 });
 
 test.each([

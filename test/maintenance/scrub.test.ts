@@ -203,7 +203,9 @@ test('a scrub that is cut off beside ingest is finished by the command, which do
   const running = runCli([...args, '--yes']).finally(() => (hasEnded = true));
   while (!hasEnded && late < 600)
     await daemon.export(
-      request([span(ids[late++], { id: 'late', parent: 'root', attributes: chat({ 'gen_ai.response.id': 'late' }) })]),
+      request([
+        span(ids[late++], { id: 'late', parent: 'root', attributes: chat({ 'gen_ai.response.id': `late-${late}` }) }),
+      ]),
     );
   expect((await running).stdout).toMatch(/^Examined [\d,]+ spans\. /);
   expect(await linesWith(daemon, /PLANTED|ada@/)).toEqual([]);

@@ -20,7 +20,7 @@ const ofTurn = { model: 'gpt-4o', ...under('codex.turn.token_usage', COUNTS) };
 
 test.each([
   ['a Vercel parent', vercel('ai.generateText'), vercel('ai.generateText.doGenerate')],
-  ['an agent', chat({ 'gen_ai.operation.name': 'invoke_agent', ...usage({ input_tokens: 9000 }) }), chat()],
+  ['an agent', chat({ 'gen_ai.operation.name': 'invoke_agent' }), chat()],
   ["a framework's own operation", chat({ 'gen_ai.operation.name': 'graph_node' }), chat()],
   ['a LangSmith chain', chat({ 'langsmith.span.kind': 'chain' }), chat()],
   ['a Codex turn', ofTurn, chat()],

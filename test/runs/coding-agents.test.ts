@@ -49,7 +49,14 @@ const CALLS = {
 };
 
 describe.each(Object.keys(SESSIONS))('%s', (agent) => {
-  const records = (session) => recordsOf(agent, session, SESSIONS[agent]);
+  // With the request ids of another session, its calls would be that one's twins.
+  const ownIds = (session, [ms, name, more]) => [ms, name, more.request_id ? { ...more, request_id: session } : more];
+  const records = (session) =>
+    recordsOf(
+      agent,
+      session,
+      SESSIONS[agent].map((row) => ownIds(session, row)),
+    );
   const counts = { agent_id: agent, span_count: 3, llm_call_count: 1, tool_call_count: 1 };
   const TRACES = [
     {

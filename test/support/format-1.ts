@@ -9,15 +9,15 @@ import { poolForTest } from './usage.js';
 
 const fixture = (name) => readFile(packagePath(join('test/store/format-1', name)), 'utf8');
 
-/** A database as format 1 left it, and `[path, answer]` for what that version's API said of it. */
-export async function format1Database() {
+/** A database as format 1 left it, and `[path, answer]` for what that version's API said of the usual rows. */
+export async function format1Database(rows = 'rows.sql') {
   const database = await createDatabase({ empty: true });
   onTestFinished(() => database.drop());
   const folder = await mkdtemp(join(tmpdir(), 'migrations-'));
   onTestFinished(() => rm(folder, { recursive: true }));
   await cp(packagePath('migrations'), folder, { recursive: true, filter: (path) => !/^00[1-9]/.test(basename(path)) });
   await migrate(poolForTest(database), folder);
-  await database.query(await fixture('rows.sql'));
+  await database.query(await fixture(rows));
   return {
     database,
     answers: (await fixture('answers.jsonl'))
