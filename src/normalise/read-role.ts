@@ -1,6 +1,9 @@
 // Spans that name a model, and are no call of it.
 
 import { remembering } from '../model/remember.js';
+import { isCall } from '../model/response-id.js';
+import type { Span } from '../model/span.js';
+import { hasTokens } from '../model/usage.js';
 import { asText, dig, type SpanView } from './span-view.js';
 
 type Role = 'speech' | 'unbilled' | 'preparation';
@@ -31,6 +34,8 @@ const roleIn = remembering((name: string): Role | null => {
   return ROLES.find(([pattern]) => pattern.test(words))?.[1] ?? null;
 });
 
+const isSpeechModel = remembering((model: string) => /(^|[/-])(whisper|tts|transcribe)($|-)/i.test(model));
+
 const OPERATIONS = ['gen_ai.operation.name', 'llm.request.type', 'ai.operationId', 'rpc.method'];
 
 function roleOf(view: SpanView): Role | null {
@@ -39,15 +44,23 @@ function roleOf(view: SpanView): Role | null {
     const role = typeof operation === 'string' && roleIn(operation);
     if (role) return role;
   }
+  if (view.span.model !== null && isSpeechModel(view.span.model)) return 'speech';
   // People name a real call `summarise_speech` or `count_tokens` too, so a name alone never takes a reply off the bill.
   return view.span.usage.output ? null : roleIn(view.span.name);
 }
 
-const CACHE_HITS = ['litellm.cache_hit', 'gen_ai.response.cache_hit', 'llm.cache_hit', 'cache_hit'];
+/** Under a gateway's name or a model's. Others, such as `rag.cache_hit`, are of some other cache. */
+const tellsOfCache = remembering((key: string) =>
+  /^(litellm|portkey|helicone|bifrost|gateway|proxy|gen_ai|llm)\.(response\.)?cache[._](hit|status)$/.test(key),
+);
 
-function isCacheHit(view: SpanView): boolean {
-  const isTrue = (found: unknown) => found === true || found === 'true' || found === 'True';
-  return CACHE_HITS.some((key) => isTrue(view.get(key)));
+function isCacheHit({ attributes, usage }: Span): boolean {
+  for (const key of attributes.keys()) {
+    if (!tellsOfCache(key) || !/^(true|hit)$/i.test(String(attributes.get(key)))) continue;
+    // Beside cached tokens, a name that is no gateway's means the provider's prompt cache.
+    if (!usage.cacheRead || !/^(gen_ai|llm)\./.test(key)) return true;
+  }
+  return false;
 }
 
 const REPLIES = ['output.value', 'gen_ai.completion', 'langfuse.observation.output', 'mlflow.spanOutputs'];
@@ -64,9 +77,10 @@ function idInReply(view: SpanView): string | undefined {
 /** Runs after the span's type and usage are read. */
 export function readRole(view: SpanView): void {
   const { span } = view;
-  if (span.type !== 'llm_call' && span.type !== 'embedding') return;
-  const role = span.type === 'llm_call' ? roleOf(view) : null;
-  if (role === null) span.responseId ??= idInReply(view) ?? null;
-  else span.type = 'other';
-  if (role === 'unbilled' || isCacheHit(view)) span.uncounted = 'unbilled';
+  // The usage of any other span would count as its branch's only record.
+  if (!isCall(span) && !(span.type === 'other' && hasTokens(span.usage))) return;
+  const role = span.type === 'embedding' ? null : roleOf(view);
+  if (role !== null) span.type = 'other';
+  else if (isCall(span)) span.responseId ??= idInReply(view) ?? null;
+  if (role === 'unbilled' || isCacheHit(span)) span.uncounted = 'unbilled';
 }

@@ -11,7 +11,7 @@ import { nearestAbove, type Parents } from './span-tree.js';
 /** How many calls before and after a span may be among those that it sums up, short of all. */
 const MOST_BESIDE = 200;
 /** An emitter's cost is rounded, and comes from its own price list. */
-const COST_TOLERANCE = 0.02;
+const COST_TOLERANCE = 0.01;
 
 function ancestorsOf(spans: SpanSummary[], parents: Parents): Set<SpanSummary> {
   const ancestors = new Set<SpanSummary>();
@@ -98,6 +98,7 @@ function repeatsBeside(spans: SpanSummary[], parents: Parents, billed: SpanSumma
 
   return (span: SpanSummary): boolean => {
     if (span.responseId !== null && responseIds.has(span.responseId)) return true;
+    if (span.type === 'tool_call' && !hasTokens(span.usage)) return false;
     const owner = endsWrapping(span) ? undefined : ownerAbove(span);
     if (owner && isCall(owner) && hasTokens(span.usage) && mayBeOneModel(owner, span)) return true;
     const { from, to } = stretchOf(holderAbove(span));

@@ -99,11 +99,13 @@ const CASES = [
       run: {},
       'run/hear': operation('transcription', { 'gen_ai.request.model': 'house-ears' }),
       'run/count': operation('count_tokens', tokens(1000, 0)),
+      'run/chain': { ...operation('acount_tokens', tokens(900, 0)), 'openinference.span.kind': 'CHAIN' },
+      'run/whisper': { 'gen_ai.request.model': 'whisper-1' },
       'run/call': chat(),
       'run/say': operation('text_to_speech', { 'gen_ai.request.model': 'house-voice' }),
     },
     totals: { llm_call_count: 1, unmetered_call_count: 0, total_input_tokens: 1000, total_cost: 0.0035 },
-    uncounted: ['count'],
+    uncounted: ['count', 'chain'],
   },
   {
     promise: 'a call in the background learns its usage from its polls, once',
@@ -126,6 +128,23 @@ const CASES = [
     },
     totals: { llm_call_count: 1, unpriced_call_count: 0, total_cost: 0.0035 },
     uncounted: ['client', 'hit'],
+  },
+  {
+    promise: "a hit in the provider's prompt cache, or in some other, is billed",
+    shape: {
+      run: {},
+      'run/prompt': chat({ ...CACHED, 'llm.cache_hit': true }),
+      'run/rag': chat({ 'rag.cache_hit': true }),
+      'run/miss': chat({ 'gateway.cache_status': 'MISS' }),
+      'run/hit': chat({ 'gateway.cache_status': 'HIT' }),
+    },
+    totals: { llm_call_count: 3, total_cost: 0.00975 },
+    uncounted: ['hit'],
+  },
+  {
+    promise: "a tool's fee counts even where it equals the cost of the call beside it",
+    shape: { run: {}, 'run/call': chat(), 'run/tool': paid(tool, 0.0035) },
+    totals: { total_cost: 0.007 },
   },
   {
     promise: 'a framework, an MCP client and its server record one tool call',
@@ -214,7 +233,7 @@ const CASES = [
       'run/turn2': meteredAgent(400, 10),
       'run/end': {},
       'end/all': meteredAgent(3400, 160),
-      'end/bill': paid(agent(), 0.01),
+      'end/bill': paid(agent(), 0.01005),
     },
     totals: { llm_call_count: 3, total_cost: 0.0101 }, // 3400 × $2.50 + 160 × $10
     uncounted: ['turn1', 'turn2', 'all', 'bill'],

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { useDaemon } from '../support/daemon.js';
-import { chat } from '../support/otlp.js';
+import { chat, newTraceId } from '../support/otlp.js';
 import { CALLS } from './calls.js';
 import { event, json, sendSpan, sendTrace, under, usage } from './one-span.js';
 
@@ -47,6 +47,24 @@ test("a LangChain call is one call with the client's own span beside it", async 
     { id: 'b', parent: 'root', attributes: chat({ 'gen_ai.response.id': 'reply-1' }) },
   ]);
   expect(trace).toMatchObject({ llm_call_count: 1, total_cost: 0.0035 });
+});
+
+const byLangChain = { response_metadata: { id: 'msg_1' } };
+
+test.each([
+  ["LangSmith's", { 'gen_ai.completion': json({ generations: [[{ message: { kwargs: byLangChain } }]] }) }, 1],
+  ["Langfuse's", { 'langfuse.observation.output': json({ role: 'assistant', ...byLangChain }) }, 1],
+  ["a provider's own", { 'output.value': json({ id: 'msg_1', usage: {} }) }, 1],
+  ['a structured', { 'output.value': json({ id: 'msg_1', name: 'Ada' }) }, 2],
+])('only an id of the response shows a twin: %s reply', async (_, reply, calls) => {
+  const id = `msg_${newTraceId()}`;
+  const [key, text] = Object.entries(reply)[0];
+  const { trace } = await sendTrace(daemon, [
+    {},
+    { id: 'a', parent: 'root', at: '2026-03-01', attributes: chat({ [key]: text.replace('msg_1', id) }) },
+    { id: 'b', parent: 'root', at: '2026-03-01', attributes: chat({ 'gen_ai.response.id': id }) },
+  ]);
+  expect(trace.llm_call_count).toBe(calls);
 });
 
 test('a Codex response that is both a span and an event is one call, priced by the event', async () => {
