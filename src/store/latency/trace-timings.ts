@@ -1,4 +1,6 @@
 // The timings that traces keep, by which latency is corrected.
+import { overlapsRange, rangeValues } from '../scrub/rewrite-traces.js';
+import type { SpanRange } from '../spans/reprice-spans.js';
 import type { Contribution, TraceKey } from '../../model/trace.js';
 import type { Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
@@ -21,6 +23,16 @@ export async function* tracesOfUser(client: Client, org: string, userId: string,
     yield rows.map(contributionOf);
   }
   await client.query('CLOSE timed');
+}
+
+export async function nextUntimed(client: Client, range: SpanRange, after: TraceKey | undefined, limit: number) {
+  const { rows } = await client.query<TraceKey & { spanCount: number }>(
+    `SELECT org, id, span_count AS "spanCount" FROM traces
+     WHERE timings IS NULL AND ${overlapsRange('start_time', `coalesce(end_time, 'infinity')`)} AND (id, org) > ($4, $5)
+     ORDER BY id, org LIMIT $6`,
+    [...rangeValues(range), after?.id ?? '0'.repeat(32), after?.org ?? '', limit],
+  );
+  return rows;
 }
 
 export async function saveTimings(
