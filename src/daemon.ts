@@ -1,4 +1,5 @@
 // The only place that knows every part. They start from the database up, and stop in the reverse order.
+
 import { startUsage } from './aggregate/start-usage.js';
 import { startAlerts } from './alerts/start-alerts.js';
 import { prepareGrpcNotice } from './api/grpc-notice.js';
@@ -17,6 +18,7 @@ import { InFlight } from './pipeline/in-flight.js';
 import { Intake } from './pipeline/intake.js';
 import { keepStages } from './pipeline/load-stages.js';
 import { createReadiness } from './pipeline/readiness.js';
+import { saveSpanScores, startScores } from './pipeline/record-scores.js';
 import { addReceivers } from './receive/receivers.js';
 import { noteAgentSpans } from './runs/agent-spans.js';
 import { startRuns } from './runs/start-runs.js';
@@ -81,12 +83,14 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
   const metricsOf = startCounting(bus, labelValues, alerting);
 
   // The write path
-  const sideWrites = [queueSpans, noteAgentSpans];
+  const sideWrites = [queueSpans, noteAgentSpans, saveSpanScores];
   const intake = new Intake({ pools: database, stages, targetsOf, sideWrites, inFlight, bus, lifecycle, log });
   const whyNotReady = createReadiness(database, intake.ledger);
 
   // Work in the background
   const { recorder, keepLogs } = startRuns({ ingest, jobs, intake, settings, bus, lifecycle, log });
+  const timeoutMs = settings.database.commit_timeout_ms;
+  const recordScores = startScores({ pool: ingest, jobs, timeoutMs, redactor, lifecycle, log: log('scores') });
   const settled = createTracesSettled(read, stopping);
   startFollowing({ recorder, pool: jobs, lifecycle, log: log('receive') });
   lifecycle.onStop(startUsage({ pool: jobs, log: log('usage') }));
@@ -109,6 +113,7 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
     intake,
     recorder,
     keepLogs,
+    recordScores,
     settled,
     forward,
     pool: ingest,

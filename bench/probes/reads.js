@@ -12,6 +12,17 @@ const last30Days = () => `from=${new Date(Date.now() - DAYS_MS).toISOString()}&t
 const modelCallsIn = (rows) => rows.reduce((sum, row) => sum + row.llm_call_count, 0);
 const everyModelCall = ({ traceCount }) => traceCount * MODEL_CALLS_PER_TRACE;
 
+/**
+ * The large database has ten times the traffic, so the last tenth of its last day holds as many traces as the last
+ * day of the small one. To a list of them, it is a database with ten times the days at the same traffic.
+ */
+const lastDay = ({ lastDayFrom }) => `from=${lastDayFrom.toISOString()}`;
+const pageOf = (query) => ({
+  path: (side) => `/v1/traces?${query}&${lastDay(side)}`,
+  found: ({ traces }) => traces.length,
+  wanted: ({ dayTraces }) => Math.min(PAGE_TRACES, dayTraces),
+});
+
 /** Each has a `path`, and what must be `found` in its answer. */
 export const READS = {
   'list page': { path: () => '/v1/traces', found: ({ traces }) => traces.length, wanted: () => PAGE_TRACES },
@@ -45,13 +56,30 @@ export const READS = {
     found: ({ rows }) => modelCallsIn(rows),
     wanted: everyModelCall,
   },
+  'latency by model': {
+    path: () => `/v1/usage/latency?group_by=model&${last30Days()}`,
+    found: ({ rows }) => rows.reduce((sum, row) => sum + row.count, 0),
+    wanted: everyModelCall,
+  },
+  'page of sessions': {
+    path: () => '/v1/sessions',
+    found: ({ sessions }) => sessions.length,
+    wanted: () => PAGE_TRACES,
+  },
+  'sorted page of a day': pageOf('sort=cost'),
+  'filtered page of a day': pageOf('tool_name=check_stock&has_error=false'),
 };
 
 async function startSide({ database, traceCount }, { cleanup, options }) {
   const count = (options.rounds + 1) * REQUESTS_PER_ROUND;
   const sample = await database.query('SELECT id FROM traces ORDER BY random() LIMIT $1', [count]);
   const traceIds = Array.from({ length: count }, (_, index) => sample[index % sample.length].id).values();
-  return { daemon: await startDaemon(database, cleanup), traceCount, traceIds };
+  const dayTraces = Math.ceil(options.stored / GROWTH / SPANS_PER_TRACE / (DAYS_MS / 86_400_000));
+  const [{ start_time: lastDayFrom }] = await database.query(
+    'SELECT start_time FROM traces ORDER BY start_time DESC OFFSET $1 LIMIT 1',
+    [dayTraces - 1],
+  );
+  return { daemon: await startDaemon(database, cleanup), traceCount, traceIds, dayTraces, lastDayFrom };
 }
 
 async function timeRead(name, side) {

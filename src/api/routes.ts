@@ -1,4 +1,5 @@
 // Every route that reads or maintains what is stored.
+
 import type { FastifyInstance, RouteOptions } from 'fastify';
 import { auditViews } from '../auth/audit-views.js';
 import { takeAddressesInFilters } from './address-filters.js';
@@ -17,10 +18,13 @@ import { addProbes } from './probes.js';
 import { resending } from './resend.js';
 import { runEvents } from './run-events.js';
 import { runList } from './runs.js';
+import { spanSearch } from './search-spans.js';
+import { sessionDetail, sessionList } from './sessions.js';
 import { daemonStatus } from './status.js';
 import { TraceFeed } from './trace-feed.js';
 import { traceStream } from './trace-stream.js';
 import { addUsageRoutes } from './usage.js';
+import { valueList } from './values.js';
 import { addWebPage } from './web-page.js';
 
 export function addRoutes(app: FastifyInstance, options: Parts): void {
@@ -34,6 +38,7 @@ export function addRoutes(app: FastifyInstance, options: Parts): void {
   const add = (...routes: RouteOptions[]) => routes.map((route) => app.route(route));
   add(traceList(read), traceStream(new TraceFeed(options), audit, stopping));
   add(traceDetail(read, limits.spans_per_answer), traceExport(read, audit, redactor, limits.spans_per_answer));
+  add(spanSearch(read), sessionList(read), sessionDetail(read, redactor), valueList(read));
   addUsageRoutes(app, options);
   add(delegationList(read), delegationDetail(read));
   add(runList(read, redactor));

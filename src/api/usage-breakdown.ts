@@ -2,6 +2,8 @@ import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { isLabelDimension, labelNameOf } from '../model/labels.js';
 import { badFilter } from '../server/query-check.js';
+import { textFilter } from '../server/schema-parts.js';
+import { scoreMeans } from '../store/scores/score-means.js';
 import { usageBy } from '../store/usage/usage-breakdown.js';
 import { GROUP_BY_FORMS, type GroupBy, parseGroupBy } from '../totals/groupings.js';
 import { UsageBreakdown, UsageRow } from './usage-json.js';
@@ -28,6 +30,7 @@ export function addUsageBreakdown(app: FastifyInstance, options: UsageOptions): 
       group_by: Type.String({ default: 'provider', description: `By ${GROUP_BY_FORMS}` }),
       limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1_000_000, description: 'Only the dearest rows' })),
       offset: Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0, description: 'Rows to skip' }),
+      score: textFilter('Adds the mean of the scores of this name, in the traces that are stored'),
       ...usageParameters,
     }),
     answer: UsageBreakdown,
@@ -37,11 +40,14 @@ export function addUsageBreakdown(app: FastifyInstance, options: UsageOptions): 
       const labels = groupings.filter(isLabelDimension).map(labelNameOf);
       await refuseUnknownLabels(client, asked.org, labels, labelNamesOf(options));
       const { rows, otherCount } = await usageBy(client, asked, groupings, calendar, asked);
+      const meanOf = asked.score && (await scoreMeans(client, asked, asked.score, groupings, calendar));
+      if (meanOf) for (const row of rows) Object.assign(row, meanOf(Object.values(row.keys)));
       return { rows, other_count: otherCount || undefined };
     },
     csv({ rows }, query) {
       const groupings = groupingsOf(query);
-      const columns = [...(groupings.length === 1 ? ['key'] : groupings), ...FIGURE_COLUMNS];
+      const figures = FIGURE_COLUMNS.filter((column) => query.score || !column.startsWith('score_'));
+      const columns = [...(groupings.length === 1 ? ['key'] : groupings), ...figures];
       return [columns, rows.map(({ keys, ...row }) => ({ ...keys, ...row }))];
     },
   });

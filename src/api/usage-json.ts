@@ -48,6 +48,8 @@ export const UsageRow = Type.Object({
   key: nullable(Type.String(), { description: 'Null for unknown. Several are joined by commas' }),
   keys: Type.Record(Type.String(), MaybeText, { description: 'By the names in group_by' }),
   ...figures,
+  score_mean: Type.Optional(nullable(Type.Number(), { description: 'Of the score that was asked for' })),
+  score_count: Type.Optional(Count),
 });
 export type UsageRow = Static<typeof UsageRow>;
 

@@ -12,6 +12,7 @@ import { addUsageChange } from './usage-change.js';
 import { focusExport } from './usage-focus.js';
 import * as json from './usage-json.js';
 import { refuseValuesPastLimit } from './usage-labels.js';
+import { addUsageLatency } from './usage-latency.js';
 import { anyPeriod, comparedPeriods, currentPeriod } from './usage-periods.js';
 import { addUsageRoute, allOrRefusal, snapshotParameters, type UsageOptions, usageParameters } from './usage-route.js';
 import { addUsageTimeseries } from './usage-timeseries.js';
@@ -37,6 +38,7 @@ export function addUsageRoutes(app: FastifyInstance, options: UsageOptions): voi
   addUsageTimeseries(app, options);
   addUsageBreakdown(app, options);
   addUsageChange(app, options);
+  addUsageLatency(app, options);
   app.route(focusExport(options));
 
   addUsageRoute(app, options, {

@@ -36,6 +36,16 @@ Open ${client.url}/ or try:
   spanledger traces${flags}
   spanledger trace ${result.example_trace_id}${flags}
   spanledger usage${flags}
+  spanledger usage --by model --score helpfulness${flags}
+  spanledger usage --why --from ${result.cost_spike.from} --to ${result.cost_spike.to}${flags}
+  spanledger sessions --sort cost${flags}
+  spanledger latency${flags}
+
+For the cost of each customer, put this in the daemon's settings and restart it:
+  labels: { customer: [customer.id] }
+Then:
+  spanledger backfill${flags}
+  spanledger usage --by label.customer${flags}
 
 To remove it again:
   spanledger demo --remove${flags}`;

@@ -11,7 +11,10 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['import', 'send files to a running daemon', async () => (await import('./import.js')).importCommand],
   ['traces', 'list traces, newest first', async () => (await import('./traces.js')).tracesCommand],
   ['trace', 'show one trace as a tree, with times and cost', async () => (await import('./trace.js')).traceCommand],
+  ['spans', 'search the spans of all traces', async () => (await import('./spans.js')).spansCommand],
+  ['sessions', 'list sessions, or show one', async () => (await import('./sessions.js')).sessionsCommand],
   ['usage', 'show what was used, and what it cost', async () => (await import('./usage.js')).usageCommand],
+  ['latency', 'show how long calls took', async () => (await import('./latency.js')).latencyCommand],
   ['tail', 'print traces as they arrive', async () => (await import('./tail.js')).tailCommand],
   [
     'reconcile',

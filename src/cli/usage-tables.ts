@@ -54,13 +54,22 @@ const OF_CALLS = [
 ];
 const OF_EMBEDDINGS = [counts('CALLS', 'embedding_call_count', 2), counts('TOKENS', 'embedding_tokens', 3, showTokens)];
 
+const SCORE: Measure = [
+  { title: 'SCORE (N)', right: true },
+  ({ score_mean: mean, score_count: count = 0 }) =>
+    typeof mean === 'number'
+      ? `${mean.toLocaleString('en', { maximumSignificantDigits: 3 })} (${showCount(count)})`
+      : NONE,
+];
+
 function showLines(by: string[], lines: Line[]): string[] {
   const ofEmbeddings = by.includes('embedding_model');
   // Requests and errors belong to no model or provider.
   const ofCalls = DIMENSIONS.some((each) => by.includes(each.name) && each.ofCalls)
     ? OF_CALLS
     : [...OF_TRACES, ...OF_CALLS];
-  const measures = ofEmbeddings ? OF_EMBEDDINGS : ofCalls;
+  const scores = lines[0]?.[1]?.score_count === undefined ? [] : [SCORE];
+  const measures = [...(ofEmbeddings ? OF_EMBEDDINGS : ofCalls), ...scores];
   const spendingOf = (each: Figures) =>
     ofEmbeddings ? embeddingSpending(each) : callSpending(each.total_cost, each.llm_call_count, each);
   const dearest = lines.reduce((most, [, each]) => Math.max(most, each ? spendingOf(each).cost : 0), 0);

@@ -33,6 +33,7 @@ interface Options extends ReadingOptions, RangeOptions {
   groupBy?: string;
   limit?: number;
   label?: Query;
+  score?: string;
   why?: boolean;
   csv?: boolean;
   focus?: boolean;
@@ -63,10 +64,10 @@ function groupByArgument(text: string): string {
   return groupings.join(',');
 }
 
-function grouped(query: Query, by: string, { tz, limit }: Options): [path: string, query: Query] {
-  return isStep(by)
+function grouped(query: Query, by: string, { tz, limit, score }: Options): [path: string, query: Query] {
+  return isStep(by) && !score
     ? ['/v1/usage/timeseries', { ...query, group_by: by, tz }]
-    : ['/v1/usage/breakdown', { ...query, group_by: by, tz, limit }];
+    : ['/v1/usage/breakdown', { ...query, group_by: by, tz, limit, score }];
 }
 
 const readGrouped = (read: Read, ...asked: Parameters<typeof grouped>) =>
@@ -122,6 +123,9 @@ async function showUsage(options: Options, filters: Query): Promise<void> {
   const { period, groupBy, tz } = options;
   const range = rangeOf(options);
   if (range.to && !range.from) throw new OperatorError('--to needs --from.', { exitCode: 2 });
+  if (options.score && (!groupBy || groupBy === 'hour')) {
+    throw new OperatorError('--score needs a table by name or date, such as --by model.', { exitCode: 2 });
+  }
   const read = createRead(options);
   const asked = { ...filters, ...range, period, tz };
   if (options.why) return showWhy(read, asked, options);
@@ -149,6 +153,7 @@ const command = new Command('usage')
   .description('Show requests, tokens and cost, against the period before.')
   .addOption(by.argParser(groupByArgument))
   .option('-n, --limit <count>', 'only the dearest rows of a table by name', wholeNumberFrom(1))
+  .option('--score <name>', 'with --by, show the mean of this score beside the cost')
   .addOption(period.conflicts(['from', 'to']))
   .addOption(new Option('--why', 'why the cost differs from the period before').conflicts('groupBy'))
   .addOption(new Option('--csv', 'print CSV').conflicts('json'))

@@ -17,6 +17,7 @@ import {
 import { floorTo, widen } from '../totals/usage-buckets.js';
 import type { Job } from './job.js';
 import { relabel } from './relabel.js';
+import { timeOldTraces } from './time-traces.js';
 
 async function recount(client: Client, scope: Scope, job: Job, onCitus: boolean): Promise<void> {
   const total = await beginRecount(client, scope, onCitus);
@@ -41,6 +42,7 @@ export async function backfill(job: Job): Promise<{ hours: number }> {
   const scope = { org, ...period };
   const beforeMs = Math.min(period.toMs, floorTo(Date.now(), HOUR_MS));
   await relabel(job, job.stages.labeller.readAgain, { addsLabels: Object.keys(job.settings.labels).length > 0 });
+  await timeOldTraces(job);
   const onCitus = await transaction(pool, { timeoutMs: 0 }, hasCitus);
   await transaction(pool, { timeoutMs: 0 }, (client) => recount(client, scope, job, onCitus));
   const hours = await transaction(pool, { timeoutMs: 0 }, async (client) => {

@@ -9,6 +9,7 @@ import type { Forward } from '../export/start-export.js';
 import type { Audit } from '../model/audit.js';
 import type { Admission } from '../pipeline/admission.js';
 import type { Intake } from '../pipeline/intake.js';
+import type { RecordScores } from '../pipeline/record-scores.js';
 import type { EventRecorder } from '../runs/event-recorder.js';
 import type { KeepLogs } from '../runs/keep-logs.js';
 import type { TracesSettled } from '../runs/traces-settled.js';
@@ -25,6 +26,7 @@ import { createStreamAnswerer } from './native-stream.js';
 import { traceMethods } from './native-traces.js';
 import { addOtlpRoutes } from './otlp-http.js';
 import { exportResponse, otlpSignals } from './otlp-signals.js';
+import { addScoreRoute } from './scores-http.js';
 
 interface ReceiverOptions {
   app: FastifyInstance;
@@ -36,6 +38,7 @@ interface ReceiverOptions {
   intake: Intake;
   recorder: EventRecorder;
   keepLogs: KeepLogs;
+  recordScores: RecordScores;
   settled: TracesSettled;
   forward: Forward;
   pool: Pool;
@@ -48,7 +51,7 @@ interface ReceiverOptions {
 
 export async function addReceivers(options: ReceiverOptions): Promise<void> {
   const { app, grpc, services, gate, admission, refuse, intake, recorder, keepLogs, settled, forward } = options;
-  const { pool, read, audit, bus, settings, stopping } = options;
+  const { recordScores, pool, read, audit, bus, settings, stopping } = options;
   const { limits } = settings;
   const answerCall = createAnswerCall(gate, admission, refuse);
   const write = (method: Method) => unary(answerCall, 'write', method);
@@ -58,7 +61,9 @@ export async function addReceivers(options: ReceiverOptions): Promise<void> {
   await app.register(async (scope) => addEventRoute(scope, { recorder, settled, admission, limits }));
   serve('spanledger.v1.EventService', { RecordEvents: write(recordEventsMethod(recorder, limits)) });
 
-  const signals = otlpSignals(intake, { keepLogs, forward, stages: () => intake.stages, limits, bus });
+  addScoreRoute(app, recordScores);
+
+  const signals = otlpSignals(intake, { keepLogs, recordScores, forward, stages: () => intake.stages, limits, bus });
   await app.register(async (scope) =>
     addOtlpRoutes(scope, { signals, admission, limitBytes: limits.request_bytes, refuse }),
   );

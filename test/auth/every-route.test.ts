@@ -12,7 +12,7 @@ afterAll(() => daemon.dispose());
 
 const ROLES = ['ingest', 'viewer', 'admin'];
 const STRANGERS = [{}, bearer('wrong'), bearer(`${secretOf('acme', 'admin')}x`), bearer('s3cret-acme')];
-const INGEST_PATHS = ['/v1/traces', '/v1/logs', '/v1/metrics', '/v1/events'];
+const INGEST_PATHS = ['/v1/traces', '/v1/logs', '/v1/metrics', '/v1/events', '/v1/scores'];
 
 /** Worked out from the route's method and path, not from what it declares. */
 function rolesOf({ method, url }) {

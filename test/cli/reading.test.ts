@@ -91,7 +91,8 @@ test.each([
 test('traces has a flag for every parameter of the API', async () => {
   const { parameters } = (await daemon.get('/openapi.json')).body.paths['/v1/traces'].get;
   const help = await output(['traces', '--help']);
-  for (const { name } of parameters) expect(help).toMatch(new RegExp(` --?${name.replaceAll('_', '-')}[ ,]`));
+  const flagOf = (name) => name.replace(/\.[A-Z]+/, '').replace(/[_.]/g, '-');
+  for (const { name } of parameters) expect(help).toMatch(new RegExp(` --?${flagOf(name)}[ ,]`));
 });
 
 test("trace shows each call's cost under its parent's sum", async () => {

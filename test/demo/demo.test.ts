@@ -7,11 +7,12 @@ import { drained, startBackend } from '../export/backend.js';
 import { clientAs, open, secretOf, TOKENS } from '../support/access.js';
 import { issue, tlsFiles } from '../support/certificates.js';
 import { runCli, temporaryFile } from '../support/cli.js';
-import { daemonForTest } from '../support/daemon.js';
+import { daemonForTest, databaseForTest } from '../support/daemon.js';
+import { maintain } from '../support/maintenance.js';
 import { hookFolder, scrape } from '../support/observe.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
 import { closedPort, heldPort } from '../support/ports.js';
-import { rolledUp } from '../support/usage.js';
+import { rolledUp, usage } from '../support/usage.js';
 
 const HOUR_MS = 3_600_000;
 
@@ -69,6 +70,26 @@ test('the demo has committed a varied day when it ends, whatever OTEL_ variables
   expect((await daemon.get(`/v1/traces/${sent.example_trace_id}`)).status).toBe(200);
 });
 
+test('the demo has customers, sub-agents, scores and a spike, which the commands that it suggests show', async () => {
+  const database = await databaseForTest();
+  const plain = await daemonForTest({}, database);
+  const { cost_spike: spike } = await demo(plain);
+  await plain.stop();
+  const daemon = await daemonForTest({ labels: { customer: ['customer.id'] } }, database);
+  await maintain(daemon, 'backfill');
+  const by = async (group_by) => {
+    const { rows } = await usage(daemon, 'breakdown', { period: '24h', group_by, score: 'helpfulness' });
+    return Object.fromEntries(rows.map((row) => [row.key, row]));
+  };
+  expect(Object.keys(await by('label.customer'))).toEqual(expect.arrayContaining(['summit-gear', 'trailhead']));
+  expect((await by('agent')).billing.total_cost).toBeGreaterThan(0);
+  const models = await by('model');
+  expect(models['claude-haiku-4-5'].score_mean).toBeLessThan(models['claude-sonnet-5-5'].score_mean - 0.1);
+  const { previous_cost, current_cost, drivers } = await usage(daemon, 'change', spike);
+  expect(current_cost).toBeGreaterThan(2 * previous_cost);
+  expect(drivers.slice(0, 5).map(({ key }) => key)).toEqual(expect.arrayContaining(['copywriter', 'trailhead']));
+});
+
 test('a later day repeats the spans that it shares with an earlier one', () => {
   const describe = (spans) => JSON.stringify(spans.map((each) => [each.spanContext(), each.endTime, each.attributes]));
   const nowMs = Date.parse('2026-03-02T15:00:00Z');
@@ -92,8 +113,11 @@ test("two runs and a removal leave just the user's own data, and the removal is 
   expect(removed.traces - first.traces).toBeGreaterThanOrEqual(0);
   expect(removed.traces - first.traces).toBeLessThan(5);
   await rolledUp(daemon);
-  const counts = await Promise.all(['traces', 'spans', 'delegation_history'].map((table) => countOf(daemon, table)));
-  expect(counts).toEqual([2, 2, 0]);
+  const counts = await Promise.all(
+    ['traces', 'spans', 'delegation_history', 'scores'].map((table) => countOf(daemon, table)),
+  );
+  expect(counts).toEqual([2, 2, 0, 0]);
+  expect((await usage(daemon, 'latency', { period: '7d' })).rows).toMatchObject([{ key: 'gpt-4o', count: 2 }]);
   expect((await daemon.get('/v1/usage/summary?period=7d')).body.current).toMatchObject({
     cost: 0.007,
     requests: 2,

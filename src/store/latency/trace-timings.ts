@@ -1,10 +1,11 @@
 // The timings that traces keep, by which latency is corrected.
-import { overlapsRange, rangeValues } from '../scrub/rewrite-traces.js';
-import type { SpanRange } from '../spans/reprice-spans.js';
+
 import type { Contribution, TraceKey } from '../../model/trace.js';
 import type { Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
 import { queryInTime } from '../reader.js';
+import { overlapsRange, rangeValues } from '../scrub/rewrite-traces.js';
+import type { SpanRange } from '../spans/reprice-spans.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from '../traces/contributions.js';
 import { keyParameters } from '../traces/expired-traces.js';
 

@@ -37,6 +37,29 @@ export function keyOf(grouping: string): Key {
   return { sql, name: column, calls: ofCalls && (grouping === 'model' ? CALLS : ANY_CALLS) };
 }
 
+/** It adds their parameters to `values`. */
+export async function keysFor(
+  client: Client,
+  filter: UsageFilter,
+  groupings: GroupBy[],
+  calendar: Calendar,
+  values: unknown[],
+): Promise<Key[]> {
+  const keys: Key[] = [];
+  for (const grouping of groupings) {
+    if (isCalendarUnit(grouping)) {
+      const startsMs = await startsWithUsage(client, filter, calendar, grouping);
+      const names = values.push(startsMs.map((ms) => calendar.nameOf(grouping, ms)));
+      const starts = values.push(startsMs.map((ms) => new Date(ms)));
+      keys.push({
+        sql: `($${names}::text[])[width_bucket(bucket_time, $${starts}::timestamptz[])]`,
+        name: 'bucket_time',
+      });
+    } else keys.push(keyOf(grouping));
+  }
+  return keys;
+}
+
 /** Calls of an unknown model share their rows with the figures of whole traces, which belong to no model. */
 const WITHOUT_TRACES = { request_count: 0, error_count: 0, tool_call_count: 0, avg_duration_ms: null };
 
@@ -52,18 +75,7 @@ export async function usageBy(
   { limit, offset }: { limit?: number; offset: number },
 ) {
   const { where, values } = select(filter);
-  const keys: Key[] = [];
-  for (const grouping of groupings) {
-    if (isCalendarUnit(grouping)) {
-      const startsMs = await startsWithUsage(client, filter, calendar, grouping);
-      const names = values.push(startsMs.map((ms) => calendar.nameOf(grouping, ms)));
-      const starts = values.push(startsMs.map((ms) => new Date(ms)));
-      keys.push({
-        sql: `($${names}::text[])[width_bucket(bucket_time, $${starts}::timestamptz[])]`,
-        name: 'bucket_time',
-      });
-    } else keys.push(keyOf(grouping));
-  }
+  const keys = await keysFor(client, filter, groupings, calendar, values);
   const calls = keys.flatMap((key) => (key.calls ? `sum(${key.calls}) > 0` : []));
   const columns = keys.map((_, index) => `key${index}`);
   // A label's own rest goes last, where it joins the rest of a long answer.
