@@ -97,7 +97,8 @@ const knownAs = remembering((spelling: string): string | null => {
   const name = spelling.trim().toLowerCase();
   const [first = ''] = name.split('.', 1);
   const known = BY_SPELLING.get(letters(name)) ?? billerAt(name).provider;
-  return known ?? BY_SPELLING.get(letters(name.replace(API, ''))) ?? BY_SPELLING.get(letters(first)) ?? null;
+  if (known || !API.test(name)) return known ?? null;
+  return BY_SPELLING.get(letters(name.replace(API, ''))) ?? BY_SPELLING.get(letters(first)) ?? null;
 });
 
 /** The one name of a biller. A name that is not known stays, in lower case. */

@@ -90,7 +90,7 @@ export function completed(own: Rates, standard: Rates | undefined, served: Rates
   for (const [unit, rate] of served ?? []) {
     const [written, listed] = [own.get(unit), standard?.get(unit)];
     if (written !== undefined) rates.set(unit, listed ? scaled(written, rate / listed) : written);
-    else if (listInput) rates.set(unit, scaled(rate, ownInput / listInput));
+    else if (listInput && ownInput) rates.set(unit, scaled(rate, ownInput / listInput));
   }
   return rates;
 }

@@ -22,6 +22,30 @@ test.each(BILLS)('%s is billed as the provider would', async (_, attributes, exp
   expect(Object.keys(span.cost_breakdown ?? {})).toEqual(expect.arrayContaining(Object.keys(span.units)));
 });
 
+test('a reprice changes none of these, though the replies are withheld', async () => {
+  const before = [];
+  for (const [, attributes, , fields] of BILLS) before.push(await sendSpan(daemon, attributes, fields));
+  const answer = await fetch(`${daemon.url}/v1/maintenance/reprice`, { method: 'POST' });
+  expect(await answer.text()).toContain('"result"');
+  for (const span of before) expect(await daemon.spans(span.trace_id)).toEqual([span]);
+}, 60_000);
+
+test('a reply of any shape is read without costing the span its counts', async () => {
+  const odd = [{ toString: 1, valueOf: 1 }, [[]], -1, 'x', null];
+  const attributes = (value) => ({
+    ...call('openai', 'gpt-4o', usage({ input_tokens: 1000, output_tokens: 100 })),
+    'spanledger.billing': json({ advisors: value, caveats: [value], region: value }),
+    'output.value': json({
+      output: [{ type: value }, { type: 'server_tool_call', name: value }, value],
+      usage: {
+        ...{ input_tokens: 1000, cost: value, service_tier: value, prompt_tokens_details: [{ modality: value }] },
+        iterations: [{ type: 'advisor_message', model: value }, value],
+      },
+    }),
+  });
+  for (const value of odd) expect(await sendSpan(daemon, attributes(value))).toMatchObject({ total_cost: 0.0035 });
+});
+
 test.each([
   [{ 'microsoft.session.id': 's1', 'gen_ai.request.user': 'u1' }],
   [{ 'openinference.span.kind': 'CHAIN', metadata: json({ user_id: 'u1', thread_id: 's1' }) }],

@@ -281,6 +281,7 @@ const BILLERS = [
     ['openai', 'gemini-2.5-pro', {}, 'gcp.gemini'],
     ['google_genai', 'gemini-2.5-pro', { 'server.address': 'europe-west1-aiplatform.googleapis.com' }, 'gcp.vertex_ai'],
     ['anthropic', `us.anthropic.${SONNET}`, {}, 'aws.bedrock'],
+    ['aws.sagemaker', 'house', {}, 'aws.sagemaker'],
     ['Acme', 'gpt-5', {}, 'acme'],
   ].map(([named, model, more, provider]) => [
     `${named} ${model} ${json(more)}`,

@@ -1,3 +1,4 @@
+import { utimes } from 'node:fs/promises';
 import { describe, expect, test } from 'vitest';
 import { temporaryFile } from '../support/cli.js';
 import { daemonForTest, useDaemon } from '../support/daemon.js';
@@ -133,7 +134,9 @@ test('past the long-context line the whole call is billed at the dearer tier', a
 test('a newer copy of the catalogue replaces the bundled one, and a broken copy is refused by name', async () => {
   const models = [{ id: 'new-1', match: { equals: 'new-1' }, prices: { input_mtok: 7, output_mtok: 9 } }];
   const catalogue = await temporaryFile('data.json', JSON.stringify([{ id: 'openai', models }]));
+  await utimes(catalogue, new Date('2025-01-02'), new Date('2025-01-02'));
   const on = await daemonForTest({ pricing: { catalogue } });
+  expect((await on.get('/v1/status')).body).toMatchObject({ catalogue_date: '2025-01-02', catalogue_stale: true });
   expect(await call('openai', 'new-1', {}, { on })).toMatchObject({ total_cost: 0.0079, cost_source: 'catalogue' });
   const broken = await temporaryFile('data.json', '[{"id": "openai"}]');
   await expect(daemonForTest({ pricing: { catalogue: broken } })).rejects.toThrow(

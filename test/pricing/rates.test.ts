@@ -68,6 +68,7 @@ describe('a rate that a configured price leaves out is not zero', () => {
       'openai/gpt-4.1': rate(1, 4),
       'openai/gpt-5': { input_per_million: 1 },
       'gpt-4o': rate(2, 8, { cache_read_per_million: 0, per_unit: { web_searches: 0.005 } }),
+      o3: { input_per_million: 0 },
       house: rate(10, 20),
       mute: { input_per_million: 10 },
     },
@@ -88,6 +89,7 @@ describe('a rate that a configured price leaves out is not zero', () => {
 
   test('without any rate for its output, a call is unpriced', () => {
     expect(priced(own, 'openai', 'mute')).toBeNull();
+    expect(priced(own, 'openai', 'o3')).toBeNull();
   });
 });
 

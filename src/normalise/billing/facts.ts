@@ -2,7 +2,7 @@
 import { type Advisor, type Billing, type Caveat, STANDARD_TIER, type Units } from '../../model/billing.js';
 import type { Usage } from '../../model/usage.js';
 import { isJsonObject, type Json } from '../../model/value.js';
-import { asAmount, asCount } from '../span-view.js';
+import { asAmount, asCount, asText } from '../span-view.js';
 
 const WORD = /^[a-z][a-z0-9_/-]{0,23}$/;
 const UNIT = /^[a-z][a-z0-9_]{0,39}$/;
@@ -50,7 +50,7 @@ export function asAdvisors(found: unknown): Advisor[] | undefined {
   const byModel = new Map<string, Advisor>();
   for (const each of Array.isArray(found) ? (found as Json[]) : []) {
     if (!isJsonObject(each)) continue;
-    const model = /^claude-[\w.-]{1,40}$/.exec(String(each.model))?.[0] ?? 'unknown';
+    const model = /^claude-[\w.-]{1,40}$/.exec(asText(each.model) ?? '')?.[0] ?? 'unknown';
     const sum = byModel.get(model) ?? { model, input: 0, output: 0, cache_read: 0, cache_creation: 0 };
     for (const kind of ['input', 'output', 'cache_read', 'cache_creation'] as const)
       sum[kind] += asCount(each[kind]) ?? 0;
@@ -60,8 +60,10 @@ export function asAdvisors(found: unknown): Advisor[] | undefined {
 }
 
 function asCaveats(found: unknown): Caveat[] | undefined {
-  const caveats = Array.isArray(found) ? found.filter((each) => /^[a-z_]{1,24}(:\w{1,40})?$/.test(each)) : [];
-  return caveats.length > 0 ? (Array.from(new Set(caveats.slice(0, MOST_UNITS).map(String))) as Caveat[]) : undefined;
+  const caveats = Array.isArray(found)
+    ? found.filter((each) => /^[a-z_]{1,24}(:\w{1,40})?$/.test(asText(each) ?? ''))
+    : [];
+  return caveats.length > 0 ? (Array.from(new Set(caveats.slice(0, MOST_UNITS).map(asText))) as Caveat[]) : undefined;
 }
 
 /** Null where nothing is known, as for most calls. */

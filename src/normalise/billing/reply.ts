@@ -1,7 +1,7 @@
 // Many emitters record the provider's whole reply, which says more of the bill than their own attributes do.
 import { isJsonObject, type Json, type JsonObject } from '../../model/value.js';
 import type { Source } from '../dialect.js';
-import { asAmount, parseEmbedded, type SpanView } from '../span-view.js';
+import { asAmount, asText, parseEmbedded, type SpanView } from '../span-view.js';
 import { parsePrinted } from './printed.js';
 import { listAt, pick, readUsageBlock, type UsageBlock } from './usage-block.js';
 
@@ -36,9 +36,9 @@ const TOOL_UNITS = new Map([
 function addToolCalls(json: JsonObject, { units }: Reply): void {
   const counts: Record<string, number> = {};
   for (const item of listAt(json, 'output', 'content', 'parts')) {
-    const type = pick(item, 'type');
-    const tool = type === 'server_tool_call' ? pick(item, 'name') : /^(\w+)_call$/.exec(String(type))?.[1];
-    const unit = TOOL_UNITS.get(String(tool));
+    const type = asText(pick(item, 'type')) ?? '';
+    const tool = type === 'server_tool_call' ? pick(item, 'name') : /^(\w+)_call$/.exec(type)?.[1];
+    const unit = TOOL_UNITS.get(asText(tool) ?? '');
     // Opening a page that a search found is free.
     const isFree = (pick(item, 'action.type') ?? 'search') !== 'search' || pick(item, 'status') === 'failed';
     if (unit && !isFree) counts[unit] = (counts[unit] ?? 0) + 1;

@@ -3,7 +3,7 @@ import type { Advisor } from '../../model/billing.js';
 import { remembering } from '../../model/remember.js';
 import { addTokens, type Usage } from '../../model/usage.js';
 import { isJsonObject, type Json, type JsonObject } from '../../model/value.js';
-import { asAmount, asCount, dig } from '../span-view.js';
+import { asAmount, asCount, asText, dig } from '../span-view.js';
 
 export interface UsageBlock {
   /** The top-level counts, as they were written. */
@@ -53,7 +53,7 @@ function withoutTier(details: Json | undefined): { details: Json | undefined; ti
 /** Gemini lists its modalities, where the others name them. */
 function ofModality(details: Json | undefined, modality: string): number | undefined {
   if (!Array.isArray(details)) return count(details, `${modality}_tokens`, modality);
-  const entry = details.find((each) => String(pick(each, 'modality')).toLowerCase().endsWith(modality));
+  const entry = details.find((each) => asText(pick(each, 'modality'))?.toLowerCase().endsWith(modality));
   return count(entry, 'token_count') ?? 0;
 }
 
@@ -101,7 +101,7 @@ function furtherSteps(json: JsonObject): (Advisor & { isAdvisor: boolean })[] {
       ...['input_tokens', 'output_tokens', 'cache_read_input_tokens', 'cache_creation_input_tokens'],
     ].map((key) => count(step, key));
     const counts = { input: addTokens(input, cache_read + cache_creation), output, cache_read, cache_creation };
-    return { model: String(pick(step, 'model')), ...counts, isAdvisor: type !== 'compaction' };
+    return { model: asText(pick(step, 'model')) ?? '', ...counts, isAdvisor: type !== 'compaction' };
   });
 }
 
