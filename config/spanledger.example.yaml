@@ -72,6 +72,10 @@ retention:
 # hooks:
 #   - { events: "provider:*", log: provider-events.jsonl }
 
+# Your own dimensions of usage, and where to read each.
+# labels:
+#   customer: ["customer.id", "metadata.tenant"]
+
 # An alert when one agent spends more than this in a day.
 # alerts:
 #   budgets:

@@ -47,6 +47,7 @@ export function showTraceSummary(trace: TraceJson, tz: string): string[] {
     ['Started', listOf([`${wallClock(trace.start_time, tz)} ${tz}`, took])],
     ['Agent', agent_id ?? ''],
     ['User', user_id ?? ''],
+    ['Labels', listOf(Object.entries(trace.labels).map((label) => label.join('=')))],
     ['Source', listOf([service_name, named('channel', channel)])],
     ['Session', listOf([session_key, named('run', run_id)])],
     [

@@ -113,7 +113,14 @@ describe.runIf(cluster)('on Citus', () => {
     const daemon = await serveWith({ database: { url: database.url } });
     const traffic = startTraffic([daemon]);
     await traffic.flows();
-    const job = { pool: poolForTest(database, 1), org: null, signal: new AbortController().signal, progress() {} };
+    const rules = { settings: { labels: {} }, stages: { labeller: { readAgain() {} } } };
+    const job = {
+      pool: poolForTest(database, 1),
+      ...rules,
+      org: null,
+      signal: new AbortController().signal,
+      progress() {},
+    };
     for (let round = 0; round < 20; round++) await backfill(job);
     await traffic.stop();
     await expectCountedOnce(traffic, daemon, database.url);

@@ -8,7 +8,7 @@ import { call, day, usage } from '../support/usage.js';
 
 const dated = [
   { input_per_million: 2, output_per_million: 10 },
-  { from: '2025-02-07', input_per_million: 3, output_per_million: 10 },
+  { from: '2026-02-07', input_per_million: 3, output_per_million: 10 },
 ];
 const daemon = useDaemon({ ...LABELLED, pricing: { models: { ...LABELLED.pricing.models, dated } } });
 
@@ -16,6 +16,13 @@ const NONE = { calls: 0, call_size: 0, caching: 0, model_mix: 0, prices: 0 };
 const small = call('small');
 const cached = call('small', { 'gen_ai.usage.cache_read.input_tokens': 800 });
 const wordy = call('small', { 'gen_ai.usage.output_tokens': 400 });
+
+/** A search costs a cent. */
+const searching = (count) =>
+  call('claude-sonnet-4-5', {
+    'gen_ai.provider.name': 'anthropic',
+    'gen_ai.usage.server_tool_use.web_search_requests': count,
+  });
 
 function send(date, calls, root = agent('helper')) {
   const id = newTraceId();
@@ -31,14 +38,15 @@ test.each([
   ['less caching', '01-21', [cached, cached], [small, small], { caching: 0.0016 }],
   ['a dearer model', '01-28', [small, small], [small, call('large')], { model_mix: 0.027 }],
   ['a new price', '02-07', [call('dated')], [call('dated')], { prices: 0.001 }],
+  ['more searches', '03-07', [searching(1)], [searching(3)], { call_size: 0.02 }],
   ['a first day', '02-14', [], [small], { calls: 0.003 }],
   ['an idle day', '02-21', [small], [], { calls: -0.003 }],
   // Twice $0.0022, then each $0.003 longer, and then each $0.0008 less cached.
   ['three causes', '02-28', [cached], [wordy, wordy], { calls: 0.0022, call_size: 0.006, caching: 0.0016 }],
 ])('%s is told from the other effects', async (_name, date, before, after, effects) => {
-  await send(new Date(Date.parse(`2025-${date}`) - 1).toISOString().slice(0, 10), before);
-  await send(`2025-${date}`, after);
-  expect((await usage(daemon, 'change', day(`2025-${date}`))).effects).toEqual({ ...NONE, ...effects });
+  await send(new Date(Date.parse(`2026-${date}`) - 1).toISOString().slice(0, 10), before);
+  await send(`2026-${date}`, after);
+  expect((await usage(daemon, 'change', day(`2026-${date}`))).effects).toEqual({ ...NONE, ...effects });
 });
 
 test('the drivers are the agents, users, models and labels that moved most, up or down', async () => {
@@ -81,11 +89,4 @@ test('the effects add up to the difference to the last pico-dollar', () => {
     expect(sum(Object.values(explainChange(models)))).toBe(costOf('current') - costOf('previous'));
   });
   fc.assert(addsUp, { seed: 19 });
-});
-
-test('more searches in a call make it larger, and are no new price', () => {
-  const tokens = { calls: 1, input: 1000, output: 100, cacheRead: 0, cacheWrite: 0 };
-  const [previous, current] = [10n, 30n].map((fees) => ({ ...tokens, fees, cost: 3n + fees }));
-  const rates = { input: 2, output: 10, cacheRead: 1, cacheWrite: 3 };
-  expect(explainChange([{ previous, current, rates }])).toMatchObject({ call_size: 20n, prices: 0n });
 });
