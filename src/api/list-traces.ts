@@ -1,13 +1,31 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { Count, MaybeText } from '../server/schema-parts.js';
+import { DIMENSIONS } from '../model/dimensions.js';
+import { isLabelDimension, LABEL_FILTER } from '../model/labels.js';
+import { badFilter } from '../server/query-check.js';
+import { Count, choice, MaybeText, textFilter } from '../server/schema-parts.js';
 import type { Reader } from '../store/reader.js';
-import { listTraces, MATCH_SUMS, matchTraces, sumTraces } from '../store/search/search-traces.js';
+import { matchUsage } from '../store/search/match-usage.js';
+import { listTraces, MATCH_SUMS, sumTraces } from '../store/search/search-traces.js';
 import { timesOf } from '../store/spans/span-row.js';
 import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
 import { route } from './route.js';
 import { filterOf, HOW_TO_NARROW, SearchQuery } from './search-query.js';
 import { TraceJson, traceJson } from './trace-json.js';
+
+const DIMENSION_FILTERS: string[] = DIMENSIONS.map(({ column }) => column);
+
+const Query = Type.Object({
+  ...SearchQuery.properties,
+  match: Type.Optional(
+    choice(['trace', 'call'], {
+      description: 'With call, the period, model, provider, agent and labels must hold of one call, as in usage',
+    }),
+  ),
+  entry_agent_id: textFilter("The trace's own agent, whatever match is"),
+  service_tier: textFilter('A call was served on this tier. Implies match=call'),
+  without: textFilter('A filter of usage, such as user_id or label.customer, of which it has no value'),
+});
 
 const Answer = Type.Object(
   {
@@ -27,14 +45,17 @@ export const traceList = (read: Reader) =>
     access: 'read',
     tags: ['traces'],
     summary: 'List traces, by default the newest first',
-    querystring: SearchQuery,
+    querystring: Query,
     answer: Answer,
     handler({ query, caller }) {
-      const { limit, offset } = query;
+      const { limit, offset, without } = query;
+      if (without && !DIMENSION_FILTERS.includes(without) && !isLabelDimension(without)) {
+        throw badFilter(`without must be one of ${[...DIMENSION_FILTERS, LABEL_FILTER].join(', ')}.`);
+      }
       const page = { limit, offset, maxBytes: MAX_ANSWER_BYTES, after: decodeCursor(query, 'traces') };
       const filter = filterOf(query, caller.org);
       return read(async (client) => {
-        const matching = await matchTraces(client, filter);
+        const matching = await matchUsage(client, { ...query, ...filter });
         const { items, last } = fitAnswer(await listTraces(client, matching, query, page), traceJson);
         const position = last && { value: last.sort_value, ...timesOf(last), id: last.id };
         return {

@@ -76,7 +76,13 @@ export const UsageTotals = Type.Object({
 export type UsageTotals = Static<typeof UsageTotals>;
 
 export const UsageSummary = Type.Object(
-  { current: UsageTotals, previous: UsageTotals },
+  {
+    current: UsageTotals,
+    previous: UsageTotals,
+    breakdowns: Type.Optional(
+      Type.Record(Type.String(), Type.Array(UsageRow), { description: 'Of the current period, at the same instant' }),
+    ),
+  },
   { description: 'A period, and the one before it' },
 );
 export type UsageSummary = Static<typeof UsageSummary>;

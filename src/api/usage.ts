@@ -1,11 +1,16 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { GROUPINGS } from '../model/dimensions.js';
 import { formatTime, HOUR_MS, msToNs } from '../model/time.js';
+import { badFilter } from '../server/query-check.js';
+import { textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
 import { readSnapshots } from '../store/usage/snapshots.js';
+import { usageBy } from '../store/usage/usage-breakdown.js';
 import type { UsageFilter } from '../store/usage/usage-filter.js';
 import { sumUsage } from '../store/usage/usage-queries.js';
 import { unpricedModels } from '../store/usage/usage-unpriced.js';
+import type { Calendar } from '../totals/calendar.js';
 import { widen } from '../totals/usage-buckets.js';
 import { addUsageBreakdown } from './usage-breakdown.js';
 import { addUsageChange } from './usage-change.js';
@@ -34,6 +39,21 @@ async function readTotals(client: Client, filter: UsageFilter): Promise<json.Usa
   };
 }
 
+async function readBreakdowns(
+  client: Client,
+  asked: UsageFilter & { breakdowns?: string; limit: number },
+  calendar: Calendar,
+) {
+  if (!asked.breakdowns) return undefined;
+  const breakdowns: Record<string, json.UsageRow[]> = {};
+  for (const name of new Set(asked.breakdowns.split(','))) {
+    const grouping = GROUPINGS.find((each) => each === name);
+    if (!grouping) throw badFilter(`breakdowns takes any of ${GROUPINGS.join(', ')}.`);
+    breakdowns[name] = (await usageBy(client, asked, [grouping], calendar, { limit: asked.limit, offset: 0 })).rows;
+  }
+  return breakdowns;
+}
+
 export function addUsageRoutes(app: FastifyInstance, options: UsageOptions): void {
   addUsageTimeseries(app, options);
   addUsageBreakdown(app, options);
@@ -44,20 +64,25 @@ export function addUsageRoutes(app: FastifyInstance, options: UsageOptions): voi
   addUsageRoute(app, options, {
     name: 'summary',
     summary: 'Usage in a period, by default the last 24 hours, and in the one before',
-    query: Type.Object(usageParameters),
+    query: Type.Object({
+      ...usageParameters,
+      breakdowns: textFilter('Dimensions with commas, each of which gets its dearest rows'),
+      limit: Type.Integer({ minimum: 1, maximum: 10_000, default: 10, description: 'Rows of each breakdown' }),
+    }),
     answer: json.UsageSummary,
     period: currentPeriod,
-    async read(client, asked) {
+    async read(client, asked, calendar) {
       const { current, previous } = comparedPeriods(asked, Date.now());
       await refuseValuesPastLimit(client, { ...asked, ...previous });
       return {
         current: await readTotals(client, { ...asked, ...current }),
         previous: await readTotals(client, { ...asked, ...previous }),
+        breakdowns: await readBreakdowns(client, { ...asked, ...current }, calendar),
       };
     },
-    csv: (answer) => [
+    csv: ({ current, previous }) => [
       ['period', ...Object.keys(json.UsageTotals.properties)],
-      Object.entries(answer).map(([period, totals]) => ({ period, ...totals })),
+      Object.entries({ current, previous }).map(([period, totals]) => ({ period, ...totals })),
     ],
   });
 

@@ -1,5 +1,16 @@
+import { readFile } from 'node:fs/promises';
 import { beforeAll, expect, test, vi } from 'vitest';
-import { cellsOf, expectUsable, link, region, table, textOf, traceNames, useBrowser } from '../support/browser.js';
+import {
+  button,
+  cellsOf,
+  expectUsable,
+  link,
+  region,
+  table,
+  textOf,
+  traceNames,
+  useBrowser,
+} from '../support/browser.js';
 import { useDaemon } from '../support/daemon.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
 
@@ -25,7 +36,8 @@ beforeAll(async () => {
 
 test('usage is set against the period before, with what caching saved and what has no price', async () => {
   const page = await open(`${daemon.url}/${THREE_HOURS}`);
-  await textOf(region(page, 'Cost')).toContain('$0.0100 up 186% from $0.0035'); // 2 × $0.0035 + $0.0030
+  await textOf(region(page, 'Cost')).toContain('≥ $0.0100 $0.0035 in the period before'); // 2 × $0.0035 + $0.0030
+  await textOf(region(page, 'Tokens')).toContain('4,400 up 300% from 1,100');
   await textOf(region(page, 'Caching')).toContain('Caching saved $0.0005'); // 400 × ($2.50 − $1.25)
   await cellsOf(table(page, 'Unpriced models')).toEqual([['home-made', 'ollama', '1', '1,100']]);
   await expectUsable(page);
@@ -49,6 +61,9 @@ test('from a breakdown to its traces', async () => {
   const page = await open(`${daemon.url}/${THREE_HOURS}`);
   await link(table(page, 'By user'), 'u1').click();
   await traceNames(page).toEqual(['ten, failed', 'nine']);
+  await page.goBack();
+  await link(table(page, 'By user'), 'Not named').click();
+  await traceNames(page).toEqual(['eleven']);
 });
 
 test('days begin at the reader’s midnight', async () => {
@@ -68,4 +83,73 @@ test('a quiet period leads to the last busy one', async () => {
   const page = await open(`${daemon.url}/#/usage?from=2020-01-01&to=2020-01-02`);
   await link(page, 'Show that week').click();
   await textOf(region(page, 'Requests')).toContain('Requests 5');
+});
+
+/** Earlier than the file's other traces, so that those stay the newest. */
+async function sendOn(day, spansAt) {
+  await daemon.export(request(spansAt((time) => `${day}T${time}:00Z`)));
+  await daemon.settled();
+  return open(`${daemon.url}/#/usage?from=${day}T09:00:00Z&to=${day}T12:00:00Z`);
+}
+
+test('a period of unpriced calls costs an unknown sum, and the advice prices their cached tokens too', async () => {
+  const page = await open(`${daemon.url}/#/usage?from=2026-03-02T11:00:00Z&to=2026-03-02T12:00:00Z`, {
+    colorScheme: 'dark',
+    viewport: { width: 360, height: 740 },
+  });
+  await textOf(region(page, 'Cost')).toBe('Cost unpriced The cost is unknown; $0.0065 in the period before');
+  await textOf(region(page, 'Model calls')).toContain('Cost per request unpriced');
+  await page.getByText('How to price them').click();
+  await textOf(region(page, 'Unpriced models')).toMatch(/cache_read_per_million: RATE .* --config .* kill -HUP/);
+  await expectUsable(page);
+});
+
+test('a bar leads to the traces that made its calls, whenever they began, and keeps the provider', async () => {
+  const id = newTraceId();
+  const claude = chat({ 'gen_ai.provider.name': 'anthropic', 'gen_ai.request.model': 'claude-sonnet-4-5' });
+  const page = await sendOn('2026-01-05', (at) => [
+    span(id, { name: 'began earlier', at: at('09:00'), ms: 7_200_000 }),
+    span(id, { id: 'call', parent: 'root', at: at('10:10'), attributes: chat() }),
+    span(newTraceId(), { name: 'elsewhere', at: at('10:20'), attributes: claude }),
+  ]);
+  await page.goto(`${page.url()}&provider=openai`);
+  await textOf(region(page, 'Cost')).toContain('Cost $0.0035');
+  await region(page, 'Cost').locator('.u-over').click();
+  await traceNames(page).toEqual(['began earlier']);
+  await expectUsable(page);
+});
+
+test('embeddings are in the headline and the tables, which refresh as one', async () => {
+  const attributes = {
+    ...chat({ 'gen_ai.request.model': 'text-embedding-3-small' }),
+    'gen_ai.operation.name': 'embeddings',
+  };
+  Object.assign(attributes, { 'gen_ai.usage.input_tokens': 1_000_000, 'gen_ai.usage.output_tokens': 0 });
+  const page = await sendOn('2026-01-12', (at) => [span(newTraceId(), { at: at('10:00'), attributes })]);
+  await page.clock.install();
+  await page.reload();
+  await textOf(region(page, 'Cost')).toContain('Cost $0.0200 embeddings');
+  await textOf(table(page, 'By embedding model')).toContain('text-embedding-3-small 1 1M $0.0200');
+
+  await daemon.export(request([span(newTraceId(), { at: '2026-01-12T10:00:00Z', attributes: chat() })]));
+  await page.clock.runFor(30_000);
+  await textOf(region(page, 'Cost')).toContain('Cost $0.0035 + $0.0200 embeddings');
+  expect(await table(page, 'By user').textContent()).toContain('$0.0035 + $0.0200 embeddings');
+  expect(await table(page, 'By model').textContent()).not.toContain('embedding');
+});
+
+test('a download is of the period that was just chosen, and named for it', async () => {
+  const page = await open(`${daemon.url}/${THREE_HOURS}`);
+  await region(page, 'Cost').waitFor();
+  let release;
+  const released = new Promise((resolve) => {
+    release = resolve;
+  });
+  await page.route('**/usage/summary*', (route) => released.then(() => route.continue()));
+  await page.getByLabel('To', { exact: true }).fill('2026-03-02T10:00');
+  await expect.poll(() => button(page, 'CSV').first().isDisabled()).toBe(true);
+  release();
+  const [download] = await Promise.all([page.waitForEvent('download'), button(page, 'CSV').first().click()]);
+  expect(download.suggestedFilename()).toBe('usage-2026-03-02T0900-to-2026-03-02T1000.csv');
+  expect((await readFile(await download.path(), 'utf8')).match(/^2026-03-02T\d\d/gm)).toEqual(['2026-03-02T09']);
 });

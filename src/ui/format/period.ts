@@ -35,3 +35,14 @@ export function withoutPeriod({ period, ...rest }: Query): Query {
 
 /** As the API reads it: UTC unless an offset is given. NaN if it is no time. */
 export const parseTime = (text: string): number => Date.parse(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
+
+/** On the reader's clock, as 2026-03-02T09:00. */
+export const localTime = (ms: number): string => iso(ms - new Date(ms).getTimezoneOffset() * 60_000).slice(0, 16);
+
+/** For a file's name. Whole days are named by the first and the last. */
+export function periodName({ from, to }: { from: string; to: string }): string {
+  const ends = [Date.parse(from), Date.parse(to)];
+  const isDays = ends.every((ms) => midnight(ms) === ms);
+  const name = (ms: number, at: number) => (isDays ? localTime(ms - at).slice(0, 10) : localTime(ms).replace(':', ''));
+  return ends.map(name).join('-to-');
+}

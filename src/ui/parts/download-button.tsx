@@ -11,10 +11,12 @@ interface DownloadProps {
   path: string;
   query?: Query;
   fileName: string;
+  /** Set while `query` is still that of the view before. */
+  isStale?: boolean;
 }
 
 /** A plain link could not carry the token, so the file is fetched and then saved. */
-export function DownloadButton({ label, title, path, query = {}, fileName }: DownloadProps) {
+export function DownloadButton({ label, title, path, query = {}, fileName, isStale }: DownloadProps) {
   const [state, setState] = useState<{ busy?: boolean; problem?: string }>({});
 
   async function download() {
@@ -36,7 +38,7 @@ export function DownloadButton({ label, title, path, query = {}, fileName }: Dow
           {state.problem}
         </span>
       )}
-      <button type="button" title={title} disabled={state.busy} onClick={download}>
+      <button type="button" title={title} disabled={state.busy || isStale} onClick={download}>
         <Icon name="download" />
         {label}
       </button>

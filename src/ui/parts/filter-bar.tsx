@@ -6,7 +6,8 @@ import { Icon } from './icon.js';
 
 const NO_FILTERS = ['cursor', 'earlier', 'offset', 'open'];
 
-export type Field = TextField;
+/** One that is `unlisted` is set only by links, and has only its chip. */
+export type Field = TextField & { unlisted?: true };
 
 interface FilterBarProps {
   view: View;
@@ -43,9 +44,11 @@ export function FilterBar({ view, fields = [], children }: FilterBarProps) {
       </div>
       {isOpen && (
         <div class="fields card">
-          {fields.map((field) => (
-            <TextFilter key={field.name} {...field} />
-          ))}
+          {fields
+            .filter(({ unlisted }) => !unlisted)
+            .map((field) => (
+              <TextFilter key={field.name} {...field} />
+            ))}
         </div>
       )}
     </search>

@@ -1,11 +1,8 @@
-import { midnight, PERIODS, parseTime } from '../format/period.js';
+import { localTime, midnight, PERIODS, parseTime } from '../format/period.js';
 import { iso } from '../format/time.js';
 import { changedLink, go, useRoute } from '../shell/route.js';
 
 const MINUTE_MS = 60_000;
-
-const asLocalInput = (ms: number): string =>
-  Number.isNaN(ms) ? '' : iso(ms - new Date(ms).getTimezoneOffset() * MINUTE_MS).slice(0, 16);
 
 function TimeInput({ name, label }: { name: 'from' | 'to'; label: string }) {
   // An end at midnight reads 23:59 of the day before, so that the day which is picked is in the period.
@@ -15,7 +12,7 @@ function TimeInput({ name, label }: { name: 'from' | 'to'; label: string }) {
     if (validity.valid) go(changedLink({ [name]: value && iso(ms + toDayEnd(ms + MINUTE_MS)) }), 'replace');
   }
   const appliedMs = parseTime(useRoute().query[name] ?? '');
-  const value = asLocalInput(appliedMs - toDayEnd(appliedMs));
+  const value = Number.isNaN(appliedMs) ? '' : localTime(appliedMs - toDayEnd(appliedMs));
   // Not controlled: a refresh of the view would wipe a date that is half typed.
   const show = (input: HTMLInputElement | null) => {
     if (input && input !== document.activeElement) input.value = value;

@@ -23,6 +23,14 @@ import { TraceTable } from './trace-table.js';
 
 const STATUSES: Status[] = ['success', 'error', 'running', 'cancelled'];
 
+/** Set by links from Usage. The stream does not take them. */
+const FROM_USAGE: Field[] = [
+  { name: 'match', label: 'Match', unlisted: true },
+  { name: 'without', label: 'Without', unlisted: true },
+  { name: 'entry_agent_id', label: 'Entry agent', unlisted: true },
+  { name: 'service_tier', label: 'Service tier', unlisted: true },
+];
+
 function fieldsFor(traces: TraceJson[]): Field[] {
   return [
     ...IDENTITIES.map(({ column, title }) => ({
@@ -31,8 +39,10 @@ function fieldsFor(traces: TraceJson[]): Field[] {
       suggestions: traces.map((trace) => trace[column]),
     })),
     { name: 'model', label: 'Model', suggestions: traces.flatMap((trace) => trace.models) },
+    { name: 'provider', label: 'Provider' },
     { name: 'parent_trace_id', label: 'Parent trace' },
     { name: 'min_cost', label: 'Least cost, $', type: 'number' },
+    ...FROM_USAGE,
   ];
 }
 
@@ -50,7 +60,7 @@ export function TracesView({ query }: Pick<Route, 'query'>) {
   // The stream does not tell of traces that are removed, or that stop matching.
   const list = useLoad(key, load, isLive ? LIST_EVERY_MS : undefined);
   // Without the status, so that a trace which leaves it is heard of too.
-  const followed = { ...filters, period: null, status: null };
+  const followed = FROM_USAGE.some(({ name }) => query[name]) ? {} : { ...filters, period: null, status: null };
   const stream = useTraceChanges(isLive && list.value ? followed : null, list.refresh);
 
   return (
@@ -70,6 +80,11 @@ export function TracesView({ query }: Pick<Route, 'query'>) {
         <ChoiceFilter name="status" label="Status" choices={STATUSES} />
         <PeriodFilter />
       </FilterBar>
+      {query.match === 'call' && (
+        <p class="notice">
+          Each of these made a call that matches, whenever it began. The figures are of whole traces.
+        </p>
+      )}
       <div class="card">
         <WhenLoaded loaded={list} rows={12}>
           {({ traces, total, next_cursor, key: shownKey }) => {

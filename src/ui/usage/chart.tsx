@@ -1,6 +1,7 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
 import { useWatched } from '../data/watched.js';
+import { dollars } from '../format/numbers.js';
 import { day, dayAndMinute, iso, minute } from '../format/time.js';
 import { useSize } from '../parts/use-size.js';
 import { go } from '../shell/route.js';
@@ -19,6 +20,13 @@ function tickOf({ buckets, step }: Usage, bar: number): string {
   if (!bucket) return '';
   if (step === 'day') return day(bucket.fromMs);
   return buckets.length > 30 ? dayAndMinute(bucket.fromMs) : minute(bucket.fromMs);
+}
+
+function readingOf({ format, ofPoint, isCost }: Measure, point: Bucket['point']): string {
+  if (!point || !isCost) return format(point ? ofPoint(point) : 0);
+  const marks = `${point.unpriced_call_count > 0 ? '≥ ' : ''}${point.uncertain_call_count > 0 ? '≈ ' : ''}`;
+  const calls = point.total_cost === 0 && point.unpriced_call_count > 0 ? 'unknown' : marks + dollars(point.total_cost);
+  return point.embedding_cost > 0 ? `${calls} + ${dollars(point.embedding_cost)} embeddings` : calls;
 }
 
 /** A click on a bar opens its traces. So do the arrow keys and Enter. */
@@ -65,7 +73,7 @@ export function Chart({ measure, usage }: { measure: Measure; usage: Usage }) {
   }
 
   const [bucket, before] = [buckets[bar ?? -1], bucketsBefore[bar ?? -1]];
-  const reading = bucket && `${nameOf(bucket, step)}: ${measure.format(figureOf(bucket))}`;
+  const reading = bucket && `${nameOf(bucket, step)}: ${readingOf(measure, bucket.point)}`;
   return (
     <div class="chart">
       <div
@@ -85,7 +93,7 @@ export function Chart({ measure, usage }: { measure: Measure; usage: Usage }) {
       {bucket && (
         <div class="reading" aria-hidden="true">
           <b>{reading}</b>
-          {before && <span class="muted">{`${nameOf(before, step)}: ${measure.format(figureOf(before))}`}</span>}
+          {before && <span class="muted">{`${nameOf(before, step)}: ${readingOf(measure, before.point)}`}</span>}
         </div>
       )}
     </div>

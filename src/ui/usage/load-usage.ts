@@ -1,4 +1,5 @@
 import type { UnpricedModels, UsageSummary, UsageTimeseries } from '../../api/usage-json.js';
+import { DIMENSIONS, type Dimension } from '../../model/dimensions.js';
 import type { Query } from '../data/query.js';
 import { getJson } from '../data/request.js';
 import { timeZone } from '../format/time.js';
@@ -6,13 +7,20 @@ import { bucketsOf, type Period, stepFor } from './buckets.js';
 
 export const USAGE_EVERY_MS = 30_000;
 
+export type Split = Pick<Dimension, 'column' | 'title'> & { name: string };
+export const SPLITS: Split[] = [...DIMENSIONS, { name: 'embedding_model', column: 'model', title: 'Embedding model' }];
+
 export type Usage = Awaited<ReturnType<typeof loadUsage>>;
 
-/** The summary settles the exact period, and everything else is asked for that, so that all figures agree. */
-export async function loadUsage(when: Query, filters: Query, signal: AbortSignal) {
+/**
+ * The totals and their tables come in one answer, so that they agree while traffic flows. It also settles the exact
+ * period, for which everything else is asked.
+ */
+export async function loadUsage(when: Query, filters: Query, limit: number, signal: AbortSignal) {
   const get = <Answer>(name: string, query: Query) =>
     getJson<Answer>(`v1/usage/${name}`, { ...filters, ...query }, signal);
-  const { current, previous } = await get<UsageSummary>('summary', when);
+  const asked = { ...when, tz: timeZone, breakdowns: SPLITS.map(({ name }) => name).join(), limit };
+  const { current, previous, breakdowns = {} } = await get<UsageSummary>('summary', asked);
   const step = stepFor(current);
   const scope: Query = { ...filters, from: current.from, to: current.to };
 
@@ -27,5 +35,5 @@ export async function loadUsage(when: Query, filters: Query, signal: AbortSignal
     seriesOf(previous),
     get<UnpricedModels>('unpriced', scope),
   ]);
-  return { current, previous, step, scope, buckets, bucketsBefore, unpriced: unpriced.models };
+  return { current, previous, breakdowns, step, scope, buckets, bucketsBefore, unpriced: unpriced.models };
 }

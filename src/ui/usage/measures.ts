@@ -12,6 +12,8 @@ export interface Measure {
   format(value: number): string;
   formatTick(value: number): string;
   isWhole: boolean;
+  /** Set for the cost, which may be unknown, a part or a guess, and has embeddings beside it. */
+  isCost?: boolean;
   /** Counted by trace, so that it belongs to no model or provider. */
   isByTrace?: boolean;
   /** Narrows the traces that its bars lead to. */
@@ -30,6 +32,7 @@ export const MEASURES: Measure[] = [
     format: dollars,
     formatTick: (value) => (value >= 10 ? `$${roundCount(value)}` : exactDollars(value)),
     isWhole: false,
+    isCost: true,
   },
   { ...counted, title: 'Tokens', colour: '--agent', ofTotals: tokensOf, ofPoint: tokensOf, format: shortCount },
   {
@@ -39,6 +42,7 @@ export const MEASURES: Measure[] = [
     ofTotals: (totals) => totals.requests,
     ofPoint: (point) => point.request_count,
     isByTrace: true,
+    filter: { match: null },
   },
   {
     ...counted,
@@ -47,6 +51,6 @@ export const MEASURES: Measure[] = [
     ofTotals: (totals) => totals.errors,
     ofPoint: (point) => point.error_count,
     isByTrace: true,
-    filter: { status: 'error' },
+    filter: { match: null, status: 'error' },
   },
 ];

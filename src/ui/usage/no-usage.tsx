@@ -16,7 +16,7 @@ function WeekOf({ time }: { time: string }) {
 }
 
 export function NoUsage({ filters }: { filters: Query }) {
-  const list = useAnswer<TraceList>('v1/traces', { ...filters, provider: null, limit: 1 }).value;
+  const list = useAnswer<TraceList>('v1/traces', { ...filters, limit: 1 }).value;
   const newest = list?.traces[0];
   return (
     <div class="card">

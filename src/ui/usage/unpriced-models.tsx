@@ -13,7 +13,9 @@ export function UnpricedModels({ usage: { unpriced, scope } }: { usage: Usage })
     {
       title: 'Model',
       class: 'fill',
-      cell: (row) => <Label text={row.model} link={(model) => tracesLink(scope, { model })} />,
+      cell: ({ model }) => (
+        <Label text={model ?? 'Not named'} link={() => tracesLink(scope, model ? { model } : { without: 'model' })} />
+      ),
     },
     { title: 'Provider', class: 'wide-only', cell: ({ provider }) => <Label text={provider} /> },
     { title: 'Calls', class: 'number', cell: (row) => count(row.call_count) },

@@ -1,7 +1,9 @@
+import { useState } from 'preact/hooks';
 import { choosesCalls, DIMENSIONS } from '../../model/dimensions.js';
 import { pick, queryString } from '../data/query.js';
 import { useLoad } from '../data/use-load.js';
 import { plural } from '../format/numbers.js';
+import { PERIODS, periodName } from '../format/period.js';
 import { dayAndMinute, timeZone } from '../format/time.js';
 import { DownloadButton } from '../parts/download-button.js';
 import { FilterBar } from '../parts/filter-bar.js';
@@ -9,8 +11,8 @@ import { PeriodFilter } from '../parts/period-filter.js';
 import { WhenLoaded } from '../parts/states.js';
 import { ViewHeading } from '../parts/view-heading.js';
 import type { Route } from '../shell/route.js';
-import { Breakdown } from './breakdown.js';
-import { loadUsage, USAGE_EVERY_MS, type Usage } from './load-usage.js';
+import { Breakdown, FIRST_ROWS } from './breakdown.js';
+import { loadUsage, SPLITS, USAGE_EVERY_MS, type Usage } from './load-usage.js';
 import { MeasureCard } from './measure-card.js';
 import { MEASURES } from './measures.js';
 import { NoUsage } from './no-usage.js';
@@ -19,17 +21,18 @@ import { UnpricedModels } from './unpriced-models.js';
 
 const FILTERS = DIMENSIONS.map(({ column }) => column);
 
-function Figures({ usage }: { usage: Usage }) {
+function Figures({ usage, needRows }: { usage: Usage; needRows(count: number): void }) {
   const { current, scope } = usage;
   const isByCall = choosesCalls(scope);
+  const unpriced = current.unpriced_call_count + current.unpriced_embedding_count;
   return (
     <>
       {current.uncertain_call_count > 0 && (
         <p class="notice warn">The cost of {plural(current.uncertain_call_count, 'call')} rests on an assumption.</p>
       )}
-      {current.unpriced_call_count > 0 && (
+      {unpriced > 0 && (
         <p class="notice warn">
-          The cost leaves out {plural(current.unpriced_call_count, 'call')} without a price.{' '}
+          The cost leaves out {plural(unpriced, 'call')} without a price.{' '}
           <button
             type="button"
             class="link"
@@ -46,8 +49,8 @@ function Figures({ usage }: { usage: Usage }) {
         ))}
         <Caching totals={current} />
         <Activity totals={current} />
-        {DIMENSIONS.map((dimension) => (
-          <Breakdown key={dimension.name} dimension={dimension} usage={usage} />
+        {SPLITS.map((split) => (
+          <Breakdown key={split.name} {...{ split, usage, needRows }} />
         ))}
       </div>
       {usage.unpriced.length > 0 && <UnpricedModels usage={usage} />}
@@ -58,9 +61,11 @@ function Figures({ usage }: { usage: Usage }) {
 export function UsageView({ query }: Pick<Route, 'query'>) {
   const when = pick(query, query.from || query.to ? ['from', 'to'] : ['period']);
   const filters = pick(query, FILTERS);
+  const [rows, setRows] = useState(FIRST_ROWS);
+  const needRows = (count: number) => setRows(Math.max(rows, count));
   const loaded = useLoad(
-    queryString({ ...when, ...filters }),
-    (signal) => loadUsage(when, filters, signal),
+    queryString({ ...when, ...filters, rows }),
+    (signal) => loadUsage(when, filters, rows + 1, signal),
     USAGE_EVERY_MS,
   );
   const usage = loaded.value;
@@ -83,17 +88,22 @@ export function UsageView({ query }: Pick<Route, 'query'>) {
               title={`Save these figures, by ${usage.step}`}
               path="v1/usage/timeseries"
               query={{ ...usage.scope, group_by: usage.step, tz: timeZone, format: 'csv' }}
-              fileName="usage.csv"
+              fileName={`usage-${periodName(usage.current)}.csv`}
+              isStale={loaded.loading}
             />
           </>
         )}
       </ViewHeading>
       <FilterBar view="usage" fields={DIMENSIONS.map(({ column, title }) => ({ name: column, label: title }))}>
-        <PeriodFilter fallback="24h" periods={['24h', '7d', '30d']} />
+        <PeriodFilter fallback="24h" periods={[...PERIODS.keys()].filter((name) => name !== '1h')} />
       </FilterBar>
       <WhenLoaded loaded={loaded} rows={10}>
         {(value) =>
-          value.buckets.some(({ point }) => point) ? <Figures usage={value} /> : <NoUsage filters={filters} />
+          value.buckets.some(({ point }) => point) ? (
+            <Figures usage={value} needRows={needRows} />
+          ) : (
+            <NoUsage filters={filters} />
+          )
         }
       </WhenLoaded>
     </div>
