@@ -30,6 +30,7 @@ import type { Logger } from './runtime/logger.js';
 import { createApp } from './server/app.js';
 import { createGrpcServer, listenGrpc } from './server/grpc-server.js';
 import { listenHttp } from './server/http-server.js';
+import { reachableHost } from './server/listen.js';
 import { createRefuse } from './server/status.js';
 import { openDatabase } from './store/open-database.js';
 import { readPseudonymKey } from './store/pseudonym-key.js';
@@ -77,7 +78,10 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
   // Observers. Hooks start first so that they stop last, and hear of the last alert.
   const labelValues = settings.metrics.label_values;
   const hookCode = settings.hooks.length > 0 ? await import('./hooks/start-hooks.js') : undefined;
-  const hooks = await hookCode?.startHooks({ hooks: settings.hooks, labelValues, bus, lifecycle, log: log('hooks') });
+  // An alert can fire before the listener has told its port.
+  let ownUrl = `${settings.http.tls.cert_file ? 'https' : 'http'}://${reachableHost(settings.http.host)}:${settings.http.port}`;
+  const hooking = { hooks: settings.hooks, labelValues, pageUrl: () => settings.http.public_url || ownUrl };
+  const hooks = await hookCode?.startHooks({ ...hooking, bus, lifecycle, log: log('hooks') });
   const health = new Health({ pool: database.status, destinations, hooks: () => hooks?.() ?? [], bus, inForce });
   const alerting = startAlerts({ pool: jobs, redactor, bus, lifecycle, log: log('alerts') });
   const metricsOf = startCounting(bus, labelValues, alerting);
@@ -159,6 +163,7 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
   tellGrpcPort(grpcPort);
   const http = await listenHttp(app, rpc, listening);
   closers.push(http.close);
+  ownUrl = http.url;
   const probing = startBackgroundJob('checking health', HEALTH_INTERVAL_MS, log('receive'), async () => {
     setServing((await whyNotReady()) === undefined);
   });

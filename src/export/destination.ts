@@ -5,6 +5,7 @@ import { wrongSettings } from '../config/check.js';
 import type { Settings } from '../config/settings.js';
 import type { Content } from '../model/encoded-span.js';
 import { messageOf } from '../model/errors.js';
+import { proxyFor } from '../runtime/proxy.js';
 import { decodeText } from '../wire/text-encoding.js';
 import { type Environment, readNamedFile, resolveHeaders } from './headers.js';
 
@@ -20,6 +21,7 @@ export interface Destination extends Omit<Exporter, 'tls'> {
   url: URL;
   /** `host:port` */
   address: string;
+  proxy: URL | undefined;
   content: Content;
   tls: { ca?: Buffer; cert?: Buffer; key?: Buffer };
 }
@@ -71,6 +73,7 @@ function resolve(exporter: Exporter, path: string, verbose: boolean, env: Enviro
     endpoint: url.origin + base,
     url: new URL(url.origin + base + url.search),
     address,
+    proxy: proxyFor(url, env),
     headers,
     signals: [...new Set(exporter.signals)],
     content: exporter.content ?? (verbose ? 'full' : 'preview'),

@@ -39,9 +39,27 @@ function failureOf({ code, details, metadata, message }: Error & Partial<Service
   return { outcome: 'retry', reason, mayLieInItems: true };
 }
 
+/**
+ * grpc-js reads the proxy variables by rules of its own as it makes a channel, and the delegate passes on no option
+ * against that. These two variables overrule the rest. An empty exception would match every host, and a slash none.
+ */
+function withProxy(proxy: URL | undefined, makeChannel: () => void): void {
+  const wanted = { grpc_proxy: proxy?.href ?? '', no_grpc_proxy: proxy ? '/' : ',' };
+  const before = Object.keys(wanted).map((name) => [name, process.env[name]] as const);
+  Object.assign(process.env, wanted);
+  try {
+    makeChannel();
+  } finally {
+    for (const [name, value] of before) {
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+  }
+}
+
 let connections = 0;
 
-function connect({ address, url, tls, headers, compression, timeout_ms }: Destination, signal: SignalName) {
+function connect({ address, url, proxy, tls, headers, compression, timeout_ms }: Destination, signal: SignalName) {
   const metadata = new Metadata();
   for (const [name, value] of Object.entries(headers)) {
     metadata.set(name, name.endsWith('-bin') ? Buffer.from(value, 'base64') : value);
@@ -77,10 +95,12 @@ function connect({ address, url, tls, headers, compression, timeout_ms }: Destin
   );
   const send = (request: Buffer) =>
     new Promise<Delivery>((resolve) => {
-      delegate.export(request, ({ error }) => {
-        resolve(error ? failureOf(error) : delivered(response));
-        response = undefined;
-      });
+      withProxy(proxy, () =>
+        delegate.export(request, ({ error }) => {
+          resolve(error ? failureOf(error) : delivered(response));
+          response = undefined;
+        }),
+      );
     });
   return { send, close: () => void delegate.shutdown().catch(() => {}) };
 }

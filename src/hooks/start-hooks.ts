@@ -7,6 +7,7 @@ import { messageOf } from '../model/errors.js';
 import type { EventBus } from '../runtime/event-bus.js';
 import type { Lifecycle } from '../runtime/lifecycle.js';
 import type { Logger } from '../runtime/logger.js';
+import { type Chat, chatAt } from './chat-message.js';
 import { HookChain, type Link, matcherOf } from './hook-chain.js';
 import { fromRunEvent, ownEvent, traceFinished } from './hook-event.js';
 import { HookLog } from './hook-log.js';
@@ -20,21 +21,33 @@ type Hook = Settings['hooks'][number];
 
 const KINDS = ['module', 'log', 'webhook', 'statsd'] as const;
 
-async function openSink(hook: Hook, timeoutMs: number, maxNames: number, log: HookLog): Promise<Sink> {
+/** A channel of people wants only what calls for one. */
+const CHAT_EVENTS = ['alert:*', 'export:*'];
+
+function chatOf({ webhook, format }: Hook): Chat | undefined {
+  if (format && !webhook) throw new Error('only a webhook has a format');
+  return format === 'json' || !webhook ? undefined : (format ?? chatAt(webhook));
+}
+
+async function openSink(hook: Hook, timeoutMs: number, options: HookOptions, log: HookLog): Promise<Sink> {
+  const { labelValues, pageUrl } = options;
   if (KINDS.filter((kind) => hook[kind]).length === 1) {
     if (hook.module) return openModule(hook.module, timeoutMs, log);
     if (hook.log) return openLog(hook.log);
-    if (hook.webhook) return openWebhook(hook.webhook, hook.headers, timeoutMs, log);
-    if (hook.statsd) return openStatsd(hook.statsd, hook.tags, maxNames);
+    if (hook.webhook) {
+      return openWebhook({ address: hook.webhook, headers: hook.headers, chat: chatOf(hook), pageUrl, timeoutMs, log });
+    }
+    if (hook.statsd) return openStatsd(hook.statsd, hook.tags, labelValues);
   }
   throw new Error('it must have exactly one of module, log, webhook and statsd');
 }
 
-async function openLink(hook: Hook, name: string, labelValues: number, parent: Logger): Promise<Link> {
-  const log = new HookLog(parent.child({ hook: name }));
+async function openLink(hook: Hook, name: string, options: HookOptions): Promise<Link> {
+  const log = new HookLog(options.log.child({ hook: name }));
   const timeoutMs = hook.timeout_ms ?? (hook.webhook ? 5000 : 2000);
-  const wants = matcherOf(hook.events, hook.org);
-  const sink = await openSink(hook, timeoutMs, labelValues, log);
+  const chat = chatOf(hook);
+  const wants = matcherOf(hook.events ?? (chat ? CHAT_EVENTS : '*'), hook.org);
+  const sink = await openSink(hook, timeoutMs, options, log);
   return { wants, timeoutMs, queue: new HookQueue(name, sink, hook.queue_bytes, log) };
 }
 
@@ -59,19 +72,16 @@ function listen(bus: EventBus, chain: HookChain): void {
 interface HookOptions {
   hooks: Hook[];
   labelValues: number;
+  /** Where people open the web page. */
+  pageUrl(): string;
   bus: EventBus;
   lifecycle: Lifecycle;
   log: Logger;
 }
 
 /** Returns the way to the hooks' counts. */
-export async function startHooks({
-  hooks,
-  labelValues,
-  bus,
-  lifecycle,
-  log,
-}: HookOptions): Promise<() => HookStatus[]> {
+export async function startHooks(options: HookOptions): Promise<() => HookStatus[]> {
+  const { hooks, bus, lifecycle } = options;
   const links: Link[] = [];
   const chain = new HookChain(links);
   lifecycle.onStop(async () => {
@@ -84,7 +94,7 @@ export async function startHooks({
   for (const [index, hook] of inOrder) {
     const given = hook.name ?? (hook.module ? basename(hook.module) : (KINDS.find((kind) => hook[kind]) ?? ''));
     const name = links.some(({ queue }) => queue.status.name === given) ? `${given}#${index}` : given;
-    const link = await openLink(hook, name, labelValues, log).catch((error: unknown) => {
+    const link = await openLink(hook, name, options).catch((error: unknown) => {
       throw wrongSettings(`hooks[${index}] cannot start: ${messageOf(error)}`);
     });
     links.push(link);

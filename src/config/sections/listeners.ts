@@ -28,6 +28,10 @@ export const listenerSettings = {
   grpc: section(listener(4317)),
   http: section({
     ...listener(4318),
+    public_url: text("Where people open the web page, for links in chats. Default: the listener's address.", '', {
+      pattern: /^(https?:\/\/[^\s<>|?#@]+)?$/,
+      expected: 'a URL such as https://ledger.example.com',
+    }),
     allowed_origins: listOf('Web pages of these origins may send telemetry. They cannot read.', origin),
     allowed_hosts: listOf('Names beside localhost that the daemon answers to. See [access](access.md).', hostName),
   }),

@@ -19,13 +19,13 @@ const MIB = 1024 * 1024;
 const isPattern = (value: unknown) => typeof value === 'string' && value !== '';
 
 const events: Setting<string | string[]> = {
-  ...text('A glob pattern of event names, or a list of them. One that starts with `!` leaves events out.', '*'),
+  ...text("A glob of event names, or a list. `!` leaves events out. Default: `*`, or a chat's own.", undefined),
   accepts: (value) => (Array.isArray(value) ? value.length > 0 && value.every(isPattern) : isPattern(value)),
   expected: 'a pattern such as "provider:*", or a list of patterns',
 };
 
 const Hook = section({
-  events,
+  events: optional(events),
   priority: whole('Hooks with a lower number get each event first.', 0, -1_000_000, 1_000_000),
   module: optional(text('A module that exports `onEvent(event, data, context)`.', undefined, { path: true })),
   log: optional(text('A file to which each event is appended as a line of JSON.', undefined, { path: true })),
@@ -36,6 +36,7 @@ const Hook = section({
       expected: 'a URL that starts with http:// or https://',
     }),
   ),
+  format: optional(oneOf("The webhook's body. Default: by its URL, or else `json`.", ['json', 'slack', 'discord'])),
   headers: mapOf("The webhook's headers.", text('The value.', undefined, { secret: true })),
   statsd: optional(
     text('The host:port of a StatsD server.', undefined, {
