@@ -25,7 +25,8 @@ export const recordsOf = (call: SpanSummary, { others }: Calls): SpanSummary[] =
 
 export function mergeRecords(call: SpanSummary, calls: Calls): Facts {
   const records = recordsOf(call, calls);
-  const isOneResponse = call.responseId !== null && records.every(({ responseId }) => responseId === call.responseId);
+  const isOneResponse =
+    call.responseId !== null && records.slice(1).some(({ responseId }) => responseId === call.responseId);
   return mergeFacts(ownFigures(call), records.map(ownFigures), isOneResponse);
 }
 

@@ -28,7 +28,7 @@ function mergeOutput(known: Usage, { output, thinking }: Usage): Usage {
   return isPartial || addsThinking ? { ...known, output, thinking } : known;
 }
 
-function mergeUsage(known: Usage, other: Usage, isOneResponse: boolean): Usage {
+function mergeUsage(known: Usage, { usage: other, billing }: Facts, isOneResponse: boolean): Usage {
   const sides = [
     known.input && other.input ? inputsAgree(known, other) : undefined,
     known.output && other.output ? outputsAgree(known, other) : undefined,
@@ -36,7 +36,7 @@ function mergeUsage(known: Usage, other: Usage, isOneResponse: boolean): Usage {
   if (sides.includes(true) || !sides.includes(false)) return mergeOutput(mergeInput(known, other), other);
   // Counts that agree on neither side are an estimate, unless they add what was billed on top, such as a compaction.
   const isLarger = (other.input ?? 0) > (known.input ?? 0) && (other.output ?? 0) > (known.output ?? 0);
-  return isOneResponse && isLarger ? other : known;
+  return (isOneResponse || billing?.advisors) && isLarger ? other : known;
 }
 
 /** These names are also those of client libraries, which reach other billers too. */
@@ -104,7 +104,7 @@ export function mergeFacts(bearer: Figures, records: Figures[], isOneResponse: b
     provider: named.provider ?? all.find((record) => record.provider)?.provider ?? null,
     model: named.model ?? all.find((record) => record.model)?.model ?? null,
     requestModel: named.requestModel,
-    usage: records.reduce((usage, record) => mergeUsage(usage, record.usage, isOneResponse), metered.usage),
+    usage: records.reduce((usage, record) => mergeUsage(usage, record, isOneResponse), metered.usage),
     serviceTier: tiered.serviceTier,
     units: mergeUnits(records),
     billing: mergeBilling(records, tiered, doubtsLeft(metered.billing?.caveats ?? [], records)),

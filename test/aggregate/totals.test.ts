@@ -76,6 +76,25 @@ const CASES = [
     uncounted: ['gateway'],
   },
   {
+    promise: 'the tier that one record saw served outranks the one that another asked for',
+    shape: {
+      outer: chat({ 'gen_ai.request.model': 'gpt-5', 'openai.response.service_tier': 'flex' }),
+      'outer/inner': chat({ 'gen_ai.request.model': 'gpt-5', 'openai.request.service_tier': 'priority' }),
+    },
+    totals: { uncertain_call_count: 0, total_cost: 0.001125 }, // 1000 × $0.625 + 100 × $5
+    uncounted: ['outer'],
+  },
+  {
+    promise: 'a search that two records know of has one fee',
+    shape: {
+      outer: chat({ 'gen_ai.usage.details.web_search_requests': 2 }),
+      'outer/middle': chat({ 'gen_ai.usage.details.web_search_requests': 2 }),
+      'middle/inner': chat(),
+    },
+    totals: { total_cost: 0.0235 }, // + 2 × $0.01
+    uncounted: ['outer', 'middle'],
+  },
+  {
     promise: 'a deployment without a price takes the model that the record above it names',
     shape: { outer: chat(), 'outer/inner': chat({ 'gen_ai.request.model': 'house-model' }) },
     totals: { unpriced_call_count: 0, total_cost: 0.0035 },
