@@ -14,7 +14,7 @@ export interface Calls {
   others: Map<SpanSummary, SpanSummary[]>;
 }
 
-/** How far back a call looks for its twin, where a sender gives every call the same response id. */
+/** Bounds a call's records, and the search for them, where a sender gives every call the same response id. */
 const MOST_COMPARED = 32;
 
 export const isMetered = (span: SpanSummary): boolean => hasUsage(ownFigures(span));
@@ -31,9 +31,8 @@ export function mergeRecords(call: SpanSummary, calls: Calls): Facts {
 }
 
 function join(found: Calls, call: SpanSummary, record: SpanSummary): void {
-  const others = found.others.get(call) ?? [];
-  for (const each of recordsOf(record, found)) others.push(each);
-  found.others.set(call, others).delete(record);
+  const others = [...(found.others.get(call) ?? []), ...recordsOf(record, found)];
+  found.others.set(call, others.slice(0, MOST_COMPARED)).delete(record);
 }
 
 function repeat(found: Calls, call: SpanSummary, record: SpanSummary, reason: UncountedReason): void {
