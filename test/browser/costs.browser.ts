@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { expectUsable, link, region, textOf, useBrowser } from '../support/browser.js';
+import { cellsOf, expectUsable, link, region, table, textOf, useBrowser } from '../support/browser.js';
 import { useDaemon } from '../support/daemon.js';
 import { chat, newTraceId, request, span, spanId } from '../support/otlp.js';
 
@@ -53,6 +53,27 @@ test('a trace’s cost shows its embeddings, and says when it is a part or a gue
   await link(page, 'streams').click();
   await textOf(page.getByRole('main')).toContain('incomplete: 1 model call reported no usage');
   await textOf(page.getByRole('treeitem').first()).toContain('Σ ≥ $0.0035');
+});
+
+test('a call’s arithmetic shows its tier, units and discount', async () => {
+  const page = await openCall(
+    chat({
+      'gen_ai.provider.name': 'anthropic',
+      'gen_ai.request.model': 'claude-sonnet-4-5',
+      'gen_ai.usage.service_tier': 'batch',
+      'gen_ai.usage.server_tool_use.web_search_requests': 2,
+    }),
+    { colorScheme: 'dark', viewport: { width: 360, height: 740 } },
+  );
+  // Half of $3 and $15, and $0.01 a search, each less a tenth.
+  await cellsOf(table(page, 'The arithmetic of its cost')).toEqual([
+    ['Input', '1,000', '× $1.35 / M', '$0.001350'],
+    ['Output', '100', '× $6.75 / M', '$0.000675'],
+    ['Web searches', '2', '× $0.009 each', '$0.018000'],
+    ['Total', '$0.020025'],
+  ]);
+  await textOf(region(page, 'Span')).toMatch(/Service tier batch .* discount of 10%/);
+  await expectUsable(page);
 });
 
 test('a caveat is put in words, and a withheld key comes with the setting that keeps it', async () => {

@@ -10,7 +10,18 @@ const EVERY_MS = 5000;
 const COLUMNS: Column<AlertJson>[] = [
   { title: 'State', cell: ({ state }) => <span class={`tag ${state === 'firing' ? 'bad' : ''}`}>{state}</span> },
   { title: 'Alert', class: 'code wide-only', cell: ({ name }) => name },
-  { title: 'What happened', class: 'fill wrap', cell: ({ summary }) => summary },
+  {
+    title: 'What happened',
+    class: 'fill wrap',
+    cell: ({ summary, fired_at }) => (
+      <>
+        {summary}
+        <div class="narrow-only muted">
+          <Moment time={fired_at} />
+        </div>
+      </>
+    ),
+  },
   { title: 'Fired', class: 'muted wide-only', cell: (alert) => <Moment time={alert.fired_at} /> },
   {
     title: 'Resolved',

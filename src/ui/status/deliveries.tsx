@@ -14,16 +14,9 @@ const DESTINATION_COLUMNS: Column<Destination>[] = [
   {
     title: 'Destination',
     class: 'fill wrap',
-    cell: ({ name, endpoint, last_error, kept_items, kept_reason }) => (
+    cell: ({ name, endpoint }) => (
       <>
-        <b>{name}</b> <span class="muted">{endpoint}</span>
-        {last_error && <div class="bad">{last_error}</div>}
-        {kept_items > 0 && (
-          <div>
-            Refused items are kept{kept_reason !== last_error && ` (${kept_reason})`}. They are sent again when this
-            exporter's settings change, or on <code>npx spanledger resend {name}</code>.
-          </div>
-        )}
+        <b>{name}</b> <span class="muted wide-only">{endpoint}</span>
       </>
     ),
   },
@@ -48,6 +41,23 @@ const HOOK_COLUMNS: Column<Hook>[] = [
   { title: 'Dropped', class: 'number', cell: (row) => <Losses of={row.dropped} /> },
 ];
 
+function Trouble({ name, last_error, kept_items, kept_reason }: Destination) {
+  if (!last_error && kept_items === 0) return null;
+  return (
+    <div class="padded">
+      <p class="notice bad">
+        <b>{name}:</b> {last_error}{' '}
+        {kept_items > 0 && (
+          <>
+            Refused items are kept{kept_reason !== last_error && ` (${kept_reason})`}. They are sent again when this
+            exporter's settings change, or on <code>npx spanledger resend {name}</code>.
+          </>
+        )}
+      </p>
+    </div>
+  );
+}
+
 export function Destinations({ destinations }: { destinations: Destination[] }) {
   return (
     <Card title="Destinations" aside={destinations.length > 0 && <SinceStart />}>
@@ -58,6 +68,9 @@ export function Destinations({ destinations }: { destinations: Destination[] }) 
       ) : (
         <Table label="Destinations" columns={DESTINATION_COLUMNS} rows={destinations} keyOf={({ name }) => name} />
       )}
+      {destinations.map((destination) => (
+        <Trouble key={destination.name} {...destination} />
+      ))}
     </Card>
   );
 }

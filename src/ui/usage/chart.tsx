@@ -26,7 +26,9 @@ function readingOf({ format, ofPoint, isCost }: Measure, point: Bucket['point'])
   if (!point || !isCost) return format(point ? ofPoint(point) : 0);
   const marks = `${point.unpriced_call_count > 0 ? '≥ ' : ''}${point.uncertain_call_count > 0 ? '≈ ' : ''}`;
   const calls = point.total_cost === 0 && point.unpriced_call_count > 0 ? 'unknown' : marks + dollars(point.total_cost);
-  return point.embedding_cost > 0 ? `${calls} + ${dollars(point.embedding_cost)} embeddings` : calls;
+  if (point.embedding_call_count === 0) return calls;
+  const embeddings = point.unpriced_embedding_count > 0 ? 'unpriced' : dollars(point.embedding_cost);
+  return `${calls} + ${embeddings} embeddings`;
 }
 
 /** A click on a bar opens its traces. So do the arrow keys and Enter. */
