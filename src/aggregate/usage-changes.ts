@@ -91,7 +91,6 @@ export function usageDifferences(changes: UsageChange[]): UsageEntry[] {
     const names = {
       ...recordOf(DIMENSIONS, 'column', ({ of }) => of(trace, share) ?? ''),
       labels: share?.labels || (trace.labels ?? ''),
-      unit: '',
       embedding_provider: embeddings?.provider ?? '',
       embedding_model: embeddings?.model ?? '',
     };

@@ -3,19 +3,14 @@ import { DIMENSIONS } from '../../model/dimensions.js';
 import { SUMMED_TOKENS } from '../../model/usage.js';
 
 export const NAMES = DIMENSIONS.map(({ column }) => column);
-const FURTHER_NAMES = ['labels', 'unit'] as const;
 /** Those that `usage_totals` keeps. */
-export const FEW_NAMES = [...DIMENSIONS.flatMap(({ column, many }) => (many ? [] : column)), 'unit'];
+export const FEW_NAMES = DIMENSIONS.flatMap(({ column, many }) => (many ? [] : column));
 
 /**
  * A stored row also holds the embeddings of a model, and the figures of whole traces. The views take it apart.
  * They are sorted, since a row's key is a digest of them.
  */
-export const STORED_NAMES = [
-  ...NAMES,
-  ...FURTHER_NAMES,
-  ...(['embedding_provider', 'embedding_model'] as const),
-].sort();
+export const STORED_NAMES = [...NAMES, ...(['labels', 'embedding_provider', 'embedding_model'] as const)].sort();
 export type StoredName = (typeof STORED_NAMES)[number];
 
 /** The measures that answers and snapshots show as plain sums. */

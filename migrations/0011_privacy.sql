@@ -1,3 +1,10 @@
+-- The keys whose text was withheld.
+ALTER TABLE spans ADD COLUMN withheld_keys json;
+ALTER TABLE run_events ADD COLUMN withheld_keys json;
+
+-- What the daemons of this database make pseudonyms with. Unlike the id, it never leaves them.
+ALTER TABLE ledger_identity ADD COLUMN pseudonym_key text NOT NULL DEFAULT concat(gen_random_uuid(), gen_random_uuid());
+
 -- What erased traces still add to usage, without their ids, users or text. A trace that is sent again is not counted
 -- again, `backfill` finds the sums whole, and the usage can still be taken out later.
 CREATE TABLE erased_traces (
@@ -19,7 +26,9 @@ CREATE TABLE erased_traces (
   end_time        timestamptz,
   end_nanos       smallint,
   tool_call_count bigint NOT NULL,
-  usage_shares    json NOT NULL
+  usage_shares    json NOT NULL,
+  labels          text,
+  timings         json
 );
 
 CREATE INDEX erased_traces_by_digest ON erased_traces (digest);

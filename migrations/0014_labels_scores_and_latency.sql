@@ -1,3 +1,49 @@
+-- Labels are JSON objects with sorted keys, or null. `spans.labels` holds those that the span itself gave.
+--   agent_of_resource  its `agent_id` was set for the whole process
+--   branch_*           its agent and labels after inheritance, where they are not its trace's. So the usual span
+--                      need not be written again when its root arrives
+ALTER TABLE spans
+  ADD resource_labels text, ADD agent_of_resource boolean NOT NULL DEFAULT false,
+  ADD branch_agent_id text, ADD branch_labels text;
+ALTER TABLE traces ADD labels text;
+
+-- The values of each label that usage keeps apart in a UTC month, numbered from 1 as they were first seen.
+CREATE TABLE usage_label_values (
+  org        text COLLATE "C" NOT NULL,
+  label      text COLLATE "C" NOT NULL,
+  month      timestamptz NOT NULL,
+  value_hash bigint NOT NULL,
+  number     integer NOT NULL,
+  PRIMARY KEY (org, label, month, value_hash),
+  UNIQUE (org, label, month, number)
+);
+
+-- The parts of `usage_sums` for each UTC day and single label, so that its size follows a label's values and not the
+-- traffic. Of the other names it keeps the service, provider and model. `usage_totals` keeps no labels.
+CREATE TABLE usage_label_days (
+  LIKE usage_journal INCLUDING DEFAULTS,
+  names_digest bytea NOT NULL,
+  PRIMARY KEY (org, bucket_time, names_digest)
+) WITH (fillfactor = 90);
+
+-- What one customer or one user has spent, for budgets.
+CREATE INDEX usage_label_days_by_value ON usage_label_days (labels, org, bucket_time);
+CREATE INDEX usage_sums_by_user ON usage_sums (user_hash, bucket_time);
+
+CREATE VIEW usage_calls AS
+  SELECT s.org, replace(s.trace_id::text, '-', '') AS trace_id, encode(s.span_id, 'hex') AS span_id, s.trace_day,
+    s.start_time, s.end_time, s.span_type, s.name, s.status,
+    coalesce(s.branch_agent_id, t.agent_id) AS agent_id, t.agent_id AS entry_agent_id,
+    t.user_id, t.session_key, t.channel, t.service_name,
+    coalesce(s.branch_labels, t.labels, '{}')::jsonb AS labels,
+    s.provider, s.model, s.service_tier,
+    s.input_tokens, s.output_tokens, s.cache_read_tokens, s.cache_creation_tokens, s.thinking_tokens,
+    coalesce(s.units::jsonb, '{}') AS units, s.total_cost, s.cost_source, coalesce(s.cost_caveats::jsonb, '[]') AS cost_caveats
+  FROM spans s JOIN traces t ON t.id = s.trace_id AND t.org = s.org
+  WHERE s.uncounted_reason IS NULL AND (s.span_type IN ('llm_call', 'embedding')
+    OR s.input_tokens > 0 OR s.output_tokens > 0 OR s.total_cost > 0 OR s.units IS NOT NULL);
+COMMENT ON VIEW usage_calls IS 'Each counted call of the stored traces, with its cost, units and labels.';
+
 -- A score may come before its trace. Its key leads with the trace id, so that Citus can place it beside that.
 CREATE TABLE scores (
   trace_id    uuid NOT NULL,
@@ -34,7 +80,6 @@ CREATE INDEX awaited_scores_by_retry ON awaited_scores (retry_at);
 
 -- What a trace adds to latency, kept so that new totals can correct that by the difference. Null in older traces.
 ALTER TABLE traces ADD timings json;
-ALTER TABLE erased_traces ADD timings json;
 
 -- Differences, by quarter of an hour, appended with the totals that cause them. Unknown names are empty.
 CREATE TABLE latency_journal (

@@ -1,3 +1,8 @@
+-- Where a publication covers a table that has no key, as FOR ALL TABLES does, Postgres refuses to update or delete
+-- its rows unless the whole row stands in for the key.
+ALTER TABLE usage_journal REPLICA IDENTITY FULL;
+ALTER TABLE usage_snapshots REPLICA IDENTITY FULL;
+
 -- A list's total is counted from `traces`.
 DROP TABLE trace_counts;
 
@@ -5,31 +10,27 @@ DROP TABLE trace_counts;
 --   entry_agent_id  the agent of the trace, where `agent_id` is the call's own
 --   service_tier    empty for the standard one
 --   labels          a JSON object with sorted keys, or empty
---   unit            empty
 -- `unit_cost` is the part of `total_cost` that is not for tokens.
 ALTER TABLE usage_journal
   ADD entry_agent_id text COLLATE "C" NOT NULL DEFAULT '', ADD service_tier text COLLATE "C" NOT NULL DEFAULT '',
-  ADD labels text COLLATE "C" NOT NULL DEFAULT '', ADD unit text COLLATE "C" NOT NULL DEFAULT '',
-  ADD uncertain_call_count bigint NOT NULL DEFAULT 0,
-  ADD unit_quantity numeric NOT NULL DEFAULT 0, ADD unit_cost numeric NOT NULL DEFAULT 0;
+  ADD labels text COLLATE "C" NOT NULL DEFAULT '',
+  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unit_cost numeric NOT NULL DEFAULT 0;
 ALTER TABLE usage_sums
   ADD entry_agent_id text COLLATE "C" NOT NULL DEFAULT '', ADD service_tier text COLLATE "C" NOT NULL DEFAULT '',
-  ADD labels text COLLATE "C" NOT NULL DEFAULT '', ADD unit text COLLATE "C" NOT NULL DEFAULT '',
-  ADD uncertain_call_count bigint NOT NULL DEFAULT 0,
-  ADD unit_quantity numeric NOT NULL DEFAULT 0, ADD unit_cost numeric NOT NULL DEFAULT 0;
+  ADD labels text COLLATE "C" NOT NULL DEFAULT '',
+  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unit_cost numeric NOT NULL DEFAULT 0;
 ALTER TABLE usage_totals
   ADD entry_agent_id text COLLATE "C" NOT NULL DEFAULT '', ADD service_tier text COLLATE "C" NOT NULL DEFAULT '',
-  ADD labels text COLLATE "C" NOT NULL DEFAULT '', ADD unit text COLLATE "C" NOT NULL DEFAULT '',
-  ADD uncertain_call_count bigint NOT NULL DEFAULT 0,
-  ADD unit_quantity numeric NOT NULL DEFAULT 0, ADD unit_cost numeric NOT NULL DEFAULT 0;
+  ADD labels text COLLATE "C" NOT NULL DEFAULT '',
+  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unit_cost numeric NOT NULL DEFAULT 0;
 
 -- The digest is of all the names, in the order of their columns' names.
 UPDATE usage_journal SET entry_agent_id = agent_id;
 UPDATE usage_sums SET entry_agent_id = agent_id, names_digest = substr(sha256(convert_to(ARRAY[
-  agent_id, channel, embedding_model, embedding_provider, agent_id, '', model, provider, service_name, '', '', user_id
+  agent_id, channel, embedding_model, embedding_provider, agent_id, '', model, provider, service_name, '', user_id
 ]::text, 'UTF8')), 1, 16);
 UPDATE usage_totals SET entry_agent_id = agent_id, names_digest = substr(sha256(convert_to(ARRAY[
-  agent_id, channel, embedding_model, embedding_provider, agent_id, '', model, provider, service_name, '', '', user_id
+  agent_id, channel, embedding_model, embedding_provider, agent_id, '', model, provider, service_name, '', user_id
 ]::text, 'UTF8')), 1, 16);
 
 -- Replaced and not dropped, so that users' own views and grants stay.
@@ -40,7 +41,7 @@ CREATE OR REPLACE VIEW usage_parts AS
     part.thinking_tokens, part.total_cost, part.cache_saving, part.unpriced_call_count,
     part.embedding_call_count, part.embedding_tokens, part.embedding_cost, part.unpriced_embedding_count,
     part.unpriced_input_tokens, part.unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, unit, part.uncertain_call_count, part.unit_quantity, part.unit_cost
+    entry_agent_id, service_tier, labels, part.uncertain_call_count, part.unit_cost
   FROM (
     SELECT false AS folded, hashtextextended(user_id, 0) AS user_hash, embedding_provider, embedding_model,
     org, bucket_time, agent_id, channel, user_id, service_name, provider, model,
@@ -49,7 +50,7 @@ CREATE OR REPLACE VIEW usage_parts AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, unit, uncertain_call_count, unit_quantity, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
     FROM usage_journal
     UNION ALL
     SELECT true, user_hash, embedding_provider, embedding_model,
@@ -59,7 +60,7 @@ CREATE OR REPLACE VIEW usage_parts AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, unit, uncertain_call_count, unit_quantity, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
     FROM usage_sums
   ) e, LATERAL (
     SELECT '' COLLATE "C" AS provider, '' COLLATE "C" AS model,
@@ -69,15 +70,15 @@ CREATE OR REPLACE VIEW usage_parts AS
       0::numeric AS total_cost, 0::numeric AS cache_saving, 0::bigint AS unpriced_call_count,
       0::bigint AS embedding_call_count, 0::numeric AS embedding_tokens, 0::numeric AS embedding_cost,
       0::bigint AS unpriced_embedding_count, 0::numeric AS unpriced_input_tokens, 0::numeric AS unpriced_output_tokens,
-      0::bigint AS uncertain_call_count, 0::numeric AS unit_quantity, 0::numeric AS unit_cost
+      0::bigint AS uncertain_call_count, 0::numeric AS unit_cost
     UNION ALL
     SELECT provider, model, 0, 0, 0, 0, 0, 0,
       llm_call_count, input_tokens, output_tokens, cache_read_tokens, cache_create_tokens, thinking_tokens,
       total_cost, cache_saving, unpriced_call_count, 0, 0, 0, 0, unpriced_input_tokens, unpriced_output_tokens,
-      uncertain_call_count, unit_quantity, unit_cost
+      uncertain_call_count, unit_cost
     UNION ALL
     SELECT embedding_provider, embedding_model, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-      embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count, 0, 0, 0, 0, 0
+      embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count, 0, 0, 0, 0
   ) part;
 
 CREATE OR REPLACE VIEW usage_entries AS
@@ -87,7 +88,7 @@ CREATE OR REPLACE VIEW usage_entries AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, unit, uncertain_call_count, unit_quantity, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
   FROM usage_parts;
 
 CREATE OR REPLACE VIEW usage_total_entries AS
@@ -97,7 +98,7 @@ CREATE OR REPLACE VIEW usage_total_entries AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, unit, uncertain_call_count, unit_quantity, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
   FROM usage_parts WHERE NOT folded
   UNION ALL
   SELECT org, bucket_time, agent_id, channel, user_id, service_name, provider, model,
@@ -106,5 +107,5 @@ CREATE OR REPLACE VIEW usage_total_entries AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, unit, uncertain_call_count, unit_quantity, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
   FROM usage_totals;
