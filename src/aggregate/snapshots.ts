@@ -10,7 +10,7 @@ import { floorTo } from '../totals/usage-buckets.js';
 const GRACE_MS = 5 * 60_000;
 const MAX_ENTRIES = 50_000;
 /** A fold of latency rewrites each histogram that it touches, so it is worth waiting for more to add. */
-const LATENCY_EVERY_MS = 3000;
+const LATENCY_EVERY_MS = 5000;
 const ROUND_TIMEOUT_MS = 120_000;
 /** A fold of this many entries means heavy ingest, such as an import, which would make the same hours stale again. */
 const BUSY_ENTRIES = 1000;

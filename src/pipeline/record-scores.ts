@@ -1,5 +1,6 @@
 import type { EncodedSpan } from '../model/encoded-span.js';
 import type { ResponseScore, Score } from '../model/score.js';
+import { label } from '../redact/capture.js';
 import type { Redactor } from '../redact/redactor.js';
 import { protectScore } from '../redact/scores.js';
 import { startBackgroundJob } from '../runtime/background-job.js';
@@ -53,6 +54,10 @@ export function startScores({ pool, jobs, timeoutMs, redactor, lifecycle, log }:
 /** Runs in every transaction that stores spans, and sends no statement unless one carries a score. */
 export async function saveSpanScores(client: Client, stored: EncodedSpan[]): Promise<void> {
   const owned: OwnedScore[] = [];
-  for (const { org, scores } of stored) if (scores) for (const score of scores) owned.push({ ...score, org });
+  for (const { org, scores } of stored) {
+    // They were redacted with their span.
+    for (const score of scores ?? [])
+      owned.push({ ...score, org, name: label(score.name) ?? '', label: label(score.label) });
+  }
   await saveScores(client, owned);
 }

@@ -1,10 +1,9 @@
 import { STANDARD_TIER } from '../model/billing.js';
-import { ByNames } from '../model/by-names.js';
 import { binIn, binOf, PER_COUNT, TIMED, type Timing } from '../model/latency.js';
 import type { SpanType, Status } from '../model/span.js';
 import { HOUR_MS } from '../model/time.js';
 import type { SpanSummary, TraceSummary } from '../model/trace.js';
-import { type Branches, TRUNK } from './branches.js';
+import type { Branches } from './branches.js';
 import type { Counted } from './counting.js';
 import type { Parents } from './span-tree.js';
 import type { Extent } from './trace-extent.js';
@@ -53,7 +52,7 @@ export function timingsOf(
   { spans, parents, uncounted, others, branches, extent }: TimedSpans,
   trace: Pick<TraceSummary, 'agentId' | 'status' | 'endNs'>,
 ): Timing[] {
-  const timings = new ByNames<Timing>();
+  const timings = new Map<string, Timing>();
   const firstMs = quarterOf(extent.startNs);
   const isInOneQuarter = quarterOf(extent.lastActiveNs) < firstMs + QUARTER_MS;
   let hasRun = false;
@@ -68,10 +67,15 @@ export function timingsOf(
     const hour = (isInOneQuarter ? firstMs : quarterOf(startNs)) / HOUR_MS;
     const isModel = type === 'llm_call' || type === 'embedding';
     const key = (isModel ? span.model : type === 'tool_call' ? span.toolName : null) ?? '';
-    const { branchAgentId, branchLabels } = branches.get(span.id) ?? TRUNK;
-    const [provider, tier] = isModel ? [span.provider, span.serviceTier === STANDARD_TIER ? '' : span.serviceTier] : [];
-    const names = [hour, place, key, branchAgentId ?? '', provider ?? '', tier ?? '', branchLabels ?? ''] as const;
-    const [, , , , , , , counts] = timings.get(names) ?? timings.add(names, [...names, []]);
+    const branch = branches.get(span.id);
+    const agentId = branch?.branchAgentId ?? '';
+    const labels = branch?.branchLabels ?? '';
+    const provider = (isModel && span.provider) || '';
+    const tier = (isModel && span.serviceTier !== STANDARD_TIER && span.serviceTier) || '';
+    const names = `${isInOneQuarter ? '' : hour}${type}\0${key}\0${agentId}\0${provider}\0${tier}\0${labels}`;
+    const known = timings.get(names);
+    const counts = known?.[7] ?? [];
+    if (!known) timings.set(names, [hour, place, key, agentId, provider, tier, labels, counts]);
     count(counts, binOfRun(span.status, startNs, endNs));
     if (type !== 'llm_call') continue;
     const ttftMs = span.ttftMs ?? others.get(span)?.find((record) => record.ttftMs !== null)?.ttftMs;
@@ -80,7 +84,7 @@ export function timingsOf(
 
   // Without a span for its run, the agent's run is the whole trace.
   const hasAgent = trace.agentId !== null || spans.some((span) => span.type === 'agent');
-  if (hasRun || !hasAgent || trace.endNs === null) return timings.values;
+  if (hasRun || !hasAgent || trace.endNs === null) return Array.from(timings.values());
   const counts = [PER_COUNT + binOfRun(trace.status, extent.startNs, trace.endNs)];
-  return [...timings.values, [firstMs / HOUR_MS, TIMED.indexOf('agent'), '', '', '', '', '', counts]];
+  return [...timings.values(), [firstMs / HOUR_MS, TIMED.indexOf('agent'), '', '', '', '', '', counts]];
 }

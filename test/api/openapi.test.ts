@@ -12,7 +12,14 @@ let document;
 beforeAll(async () => {
   const extras = { events: [{ name: 'e' }], links: [{ traceId: running, spanId: 'd'.repeat(16) }] };
   const call = span(finished, { id: 'call', parent: 'root', attributes: chat(), status: { code: 2 }, ...extras });
-  await daemon.export(request([span(finished), call, span(running, { id: 'a', parent: 'root' })]));
+  await daemon.export(
+    request([
+      span(finished, { attributes: { 'session.id': 'chat' } }),
+      call,
+      span(running, { id: 'a', parent: 'root' }),
+    ]),
+  );
+  await daemon.post('/v1/scores', { trace_id: finished, name: 'good', value: 1 });
   document = (await daemon.get('/openapi.json')).body;
 });
 
@@ -56,11 +63,16 @@ test.each([
   ['/v1/traces/{id}', '', 200],
   ['/v1/traces/{id}', 'x', 404],
   ['/v1/traces/{id}/export', '', 200],
+  ['/v1/spans', '', 200],
+  ['/v1/sessions', '', 200],
+  ['/v1/sessions/{key}', '', 200],
+  ['/v1/values', '?dimension=model', 200],
+  ['/v1/usage/latency', '', 200],
   ['/healthz', '', 200],
   ['/readyz', '', 200],
 ])('real answers of %s%s match their schema', async (path, suffix, expected) => {
   for (const id of [finished, running]) {
-    const { status, body } = await daemon.get(path.replace('{id}', id) + suffix);
+    const { status, body } = await daemon.get(path.replace('{id}', id).replace('{key}', 'chat') + suffix);
     expect(status).toBe(expected);
     expectMatch(document.paths[path].get, status, body);
   }

@@ -26,6 +26,13 @@ test('delegations count as verbose where their spans gave more than normal captu
   ]);
 });
 
+test('spans that a search found are recorded as a view of their traces', async () => {
+  const { entries, audit } = recorder();
+  const spans = ['a', 'a', 'b'].map((trace_id) => ({ id: 'span', trace_id, input_preview: 'Hello' }));
+  await auditVerboseAnswer(audit, caller, { spans: [...spans, { id: 'span', trace_id: 'plain' }] });
+  expect(entries).toMatchObject([{ action: 'trace.view_verbose', details: { ids: ['a', 'b'] } }]);
+});
+
 test("a stream is recorded once, at its first verbose event, under its own request's trace id", async () => {
   const { entries, audit } = recorder();
   const entry = { caller, resourceType: 'run', resourceId: 'run' };
