@@ -1,4 +1,4 @@
-import { Type } from '@sinclair/typebox';
+import { type Static, Type } from '@sinclair/typebox';
 import { isLabelDimension } from '../model/labels.js';
 import { badFilter } from '../server/query-check.js';
 import { textFilter } from '../server/schema-parts.js';
@@ -8,6 +8,12 @@ import { Limit, route } from './route.js';
 import { anyPeriod, periodParameters } from './usage-periods.js';
 
 const CHOICES = `${SUGGESTED.join(', ')} or label.NAME`;
+
+const Answer = Type.Object(
+  { values: Type.Array(Type.String()), has_more: Type.Boolean() },
+  { description: 'The most used first' },
+);
+export type ValueList = Static<typeof Answer>;
 
 export const valueList = (read: Reader) =>
   route('GET /v1/values', {
@@ -20,10 +26,7 @@ export const valueList = (read: Reader) =>
       q: textFilter('Only values with this text, in any letter case'),
       limit: Limit,
     }),
-    answer: Type.Object(
-      { values: Type.Array(Type.String()), has_more: Type.Boolean() },
-      { description: 'The most used first' },
-    ),
+    answer: Answer,
     async handler({ query, caller: { org } }) {
       const { dimension, limit } = query;
       if (!SUGGESTED.includes(dimension) && !isLabelDimension(dimension)) {

@@ -112,8 +112,8 @@ test('a trace leads to its session, exports itself, and shows spans that come la
   );
   await daemon.export(request([span(id, { id: 'late', parent: 'root' })]));
   await row(page, 'late').waitFor();
-  await link(page, '2 traces in session').click();
-  await traceNames(page).toEqual(['later', 'earlier']);
+  await link(page, 'Session of 2 turns').click();
+  await traceNames(page).toEqual(['earlier', 'later']);
 });
 
 test('a trace and its child lead to each other', async () => {

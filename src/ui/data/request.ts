@@ -74,6 +74,6 @@ export async function request(path: string, query: Query, patience?: Patience): 
   }
 }
 
-export async function getJson<Answer>(path: string, query: Query, signal: AbortSignal): Promise<Answer> {
+export async function getJson<Answer>(path: string, query: Query, signal?: AbortSignal): Promise<Answer> {
   return (await request(path, query, { signal })).json();
 }

@@ -3,6 +3,7 @@ export const UNKNOWN = '–';
 
 const whole = new Intl.NumberFormat(LOCALE);
 const short = new Intl.NumberFormat(LOCALE, { notation: 'compact', maximumSignificantDigits: 3 });
+const fraction = new Intl.NumberFormat(LOCALE, { maximumSignificantDigits: 4 });
 const dollarsWith = (digits: Intl.NumberFormatOptions) =>
   new Intl.NumberFormat(LOCALE, { style: 'currency', currency: 'USD', ...digits });
 const toCents = dollarsWith({});
@@ -13,6 +14,7 @@ const toPico = dollarsWith({ minimumFractionDigits: 2, maximumFractionDigits: 12
 export const count = (value: number | null): string => (value === null ? UNKNOWN : whole.format(value));
 export const shortCount = (value: number): string => (value < 10_000 ? whole : short).format(value);
 export const roundCount = (value: number): string => short.format(value);
+export const decimal = (value: number): string => fraction.format(value);
 export const plural = (value: number, noun: string): string => `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 
 /** Rounded for a glance, but never to nothing. */

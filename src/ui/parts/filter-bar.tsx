@@ -1,10 +1,10 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import { changedLink, go, listLink, useRoute, type View } from '../shell/route.js';
+import { changedLink, go, itemLink, listLink, useRoute, type View } from '../shell/route.js';
 import { type TextField, TextFilter } from './filter-inputs.js';
 import { Icon } from './icon.js';
 
-const NO_FILTERS = ['cursor', 'earlier', 'offset', 'open'];
+const NO_FILTERS = ['cursor', 'earlier', 'offset', 'open', 'rows', 'by', 'then_by', 'score'];
 
 /** One that is `unlisted` is set only by links, and has only its chip. */
 export type Field = TextField & { unlisted?: true };
@@ -13,12 +13,14 @@ interface FilterBarProps {
   view: View;
   /** Behind a button, and shown as chips once they are set. */
   fields?: Field[];
+  /** After the fields. */
+  further?: ComponentChildren;
   /** The controls that are always there. */
   children: ComponentChildren;
 }
 
-export function FilterBar({ view, fields = [], children }: FilterBarProps) {
-  const { query } = useRoute();
+export function FilterBar({ view, fields = [], further, children }: FilterBarProps) {
+  const { id, query } = useRoute();
   const [isOpen, setOpen] = useState(false);
   const isFiltered = Object.entries(query).some(([name, value]) => value && !NO_FILTERS.includes(name));
   return (
@@ -36,11 +38,11 @@ export function FilterBar({ view, fields = [], children }: FilterBarProps) {
           .map(({ name, label }) => (
             <button key={name} type="button" class="chip" onClick={() => go(changedLink({ [name]: null }))}>
               <span class="unseen">Remove the filter </span>
-              {label}: <b class="label">{query[name]}</b>
+              <span class="label">{label}:</span> <b class="label">{query[name]}</b>
               <Icon name="close" />
             </button>
           ))}
-        {isFiltered && <a href={listLink(view)}>Reset</a>}
+        {isFiltered && <a href={id ? itemLink(view, id) : listLink(view)}>Reset</a>}
       </div>
       {isOpen && (
         <div class="fields card">
@@ -49,6 +51,7 @@ export function FilterBar({ view, fields = [], children }: FilterBarProps) {
             .map((field) => (
               <TextFilter key={field.name} {...field} />
             ))}
+          {further}
         </div>
       )}
     </search>

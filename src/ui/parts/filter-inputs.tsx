@@ -1,14 +1,18 @@
 // Controls that each hold one parameter of the address.
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useValues } from '../data/use-values.js';
+import { capital } from '../format/dimensions.js';
 import { changedLink, go, useRoute } from '../shell/route.js';
+import { Choice } from './choice.js';
 
 const TYPING_MS = 250;
 
 export interface TextField {
   name: string;
   label: string;
-  type?: 'number';
-  suggestions?: (string | null)[];
+  type?: 'number' | 'flag';
+  /** Whose values are suggested. */
+  dimension?: string;
 }
 
 /** What is typed shows at once, and reaches the address when the typing rests. */
@@ -19,7 +23,7 @@ function useTyped(name: string) {
   useLayoutEffect(() => setDraft((text) => (text.trim() === applied ? text : applied)), [applied]);
   useLayoutEffect(() => () => clearTimeout(timer.current), []);
 
-  function onInput({ currentTarget: { value } }: { currentTarget: HTMLInputElement }) {
+  function onInput({ currentTarget: { value } }: { currentTarget: { value: string } }) {
     setDraft(value);
     clearTimeout(timer.current);
     const apply = () => go(changedLink({ [name]: value.trim() }), applied ? 'replace' : 'push');
@@ -32,19 +36,31 @@ export function SearchFilter({ name, label, hint }: { name: string; label: strin
   return <input type="search" aria-label={label} placeholder={hint} {...useTyped(name)} />;
 }
 
-export function TextFilter({ name, label, type, suggestions = [] }: TextField) {
+export function TextFilter({ name, label, type, dimension }: TextField) {
+  const { query } = useRoute();
   const id = useId();
   const listId = `${id}-known`;
   const typed = { id, ...useTyped(name) };
-  const known = Array.from(new Set(suggestions)).filter((each) => each !== null);
+  const [wasEntered, setEntered] = useState(false);
+  const known = useValues(wasEntered ? dimension : undefined, query, query[name]);
   return (
     <div>
       <label class="field" for={id}>
-        {label}
-        {type === 'number' ? <input type="number" min="0" step="any" {...typed} /> : <input list={listId} {...typed} />}
+        <span class="clipped" title={label}>
+          {label}
+        </span>
+        {type === 'number' && <input type="number" step="any" {...typed} />}
+        {type === 'flag' && (
+          <select id={id} value={typed.value} onInput={typed.onInput}>
+            <option value="">Either</option>
+            <option value="true">Yes</option>
+            <option value="false">No</option>
+          </select>
+        )}
+        {!type && <input list={listId} autocomplete="off" onFocus={() => setEntered(true)} {...typed} />}
       </label>
       <datalist id={listId}>
-        {known.sort().map((value) => (
+        {known.map((value) => (
           <option key={value} value={value} />
         ))}
       </datalist>
@@ -52,21 +68,14 @@ export function TextFilter({ name, label, type, suggestions = [] }: TextField) {
   );
 }
 
-export function ChoiceFilter({ name, label, choices }: { name: string; label: string; choices: readonly string[] }) {
-  const chosen = useRoute().query[name] ?? '';
-  const offered = chosen && !choices.includes(chosen) ? [...choices, chosen] : choices;
-  return (
-    <select
-      aria-label={label}
-      value={chosen}
-      onChange={({ currentTarget }) => go(changedLink({ [name]: currentTarget.value }))}
-    >
-      <option value="">Any {label.toLowerCase()}</option>
-      {offered.map((choice) => (
-        <option key={choice} value={choice}>
-          {choice.replace(/^./, (first) => first.toUpperCase())}
-        </option>
-      ))}
-    </select>
-  );
+interface ChoiceFilterProps {
+  name: string;
+  label: string;
+  choices: readonly string[];
+  titles?: Record<string, string>;
+}
+
+export function ChoiceFilter({ name, label, choices, titles }: ChoiceFilterProps) {
+  const titleOf = (choice: string) => (choice ? (titles?.[choice] ?? capital(choice)) : `Any ${label.toLowerCase()}`);
+  return <Choice {...{ name, label, titleOf }} choices={['', ...choices]} isBare />;
 }

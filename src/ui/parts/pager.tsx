@@ -2,6 +2,7 @@ import type { Query } from '../data/query.js';
 import { PAGE_SIZE } from '../data/use-list.js';
 import { count } from '../format/numbers.js';
 import { changedLink, useRoute } from '../shell/route.js';
+import { useSorting } from './sorting.js';
 
 function PageLink({ to, label }: { to: Query | null; label: string }) {
   const toTop = (event: Event) => (event.currentTarget as Element).closest('.card')?.scrollIntoView();
@@ -21,11 +22,12 @@ interface PagesProps {
   total: number | undefined;
   previous: Query | null;
   next: Query | null;
+  isOldestFirst?: boolean;
 }
 
-function Pages({ start, shown, total, previous, next }: PagesProps) {
-  const { sort = 'start', order = 'desc' } = useRoute().query;
-  const isNewestFirst = sort === 'start' && order === 'desc';
+function Pages({ start, shown, total, previous, next, isOldestFirst }: PagesProps) {
+  const { sort, order } = useSorting();
+  const isNewestFirst = sort === 'start' && order === 'desc' && !isOldestFirst;
   if (!previous && !next) return null;
   return (
     <nav class="pager" aria-label="Pages">
@@ -64,11 +66,19 @@ export function CursorPager({
 }
 
 /** `shown` is less than a page's worth where the rows are large. */
-export function OffsetPager({ shown, total }: { shown: number; total: number }) {
+export function OffsetPager({
+  shown,
+  total,
+  isOldestFirst,
+}: {
+  shown: number;
+  total: number;
+  isOldestFirst?: boolean;
+}) {
   const start = Number(useRoute().query.offset ?? 0);
   return (
     <Pages
-      {...{ start, shown, total }}
+      {...{ start, shown, total, isOldestFirst }}
       previous={start > 0 ? { offset: Math.max(start - PAGE_SIZE, 0) || null } : null}
       next={start + shown < total ? { offset: start + shown } : null}
     />

@@ -1,5 +1,5 @@
 // What a view shows in place of its content: loading, empty and failed.
-import type { ComponentChildren } from 'preact';
+import { type ComponentChildren, createContext } from 'preact';
 import type { Failure } from '../data/request.js';
 import type { Loaded } from '../data/use-load.js';
 
@@ -47,6 +47,9 @@ export function Failed({ failure, retry }: { failure: Failure; retry(): void }) 
   );
 }
 
+/** Whether what is shown is still that of the view before. */
+export const Stale = createContext(false);
+
 interface WhenLoadedProps<Value> {
   loaded: Loaded<Value>;
   rows?: number;
@@ -64,7 +67,7 @@ export function WhenLoaded<Value>({ loaded, rows, children }: WhenLoadedProps<Va
           This may be out of date. {failure.message}
         </p>
       )}
-      {children(value)}
+      <Stale.Provider value={loading}>{children(value)}</Stale.Provider>
     </div>
   );
 }

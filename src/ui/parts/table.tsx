@@ -1,11 +1,14 @@
 import type { ComponentChildren, TargetedMouseEvent } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { Sorting } from '../../model/sorts.js';
 import { idLeft } from '../shell/route.js';
+import { SortHeader } from './sorting.js';
 
 export interface Column<Row> {
   title: string;
   /** Classes of its cells: `number`, `fill` (takes the spare width), `wrap`, `wide-only`, `widest-only`. */
   class?: string;
+  sort?: Sorting['sort'];
   cell(row: Row): ComponentChildren;
 }
 
@@ -37,11 +40,15 @@ export function Table<Row>({ label, columns, rows, keyOf, classOf }: TableProps<
       <table aria-label={label}>
         <thead>
           <tr>
-            {columns.map((column) => (
-              <th key={column.title} scope="col" class={column.class}>
-                {column.title}
-              </th>
-            ))}
+            {columns.map((column) =>
+              column.sort ? (
+                <SortHeader key={column.title} by={column.sort} title={column.title} class={column.class} />
+              ) : (
+                <th key={column.title} scope="col" class={column.class}>
+                  {column.title}
+                </th>
+              ),
+            )}
           </tr>
         </thead>
         <tbody ref={body}>

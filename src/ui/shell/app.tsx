@@ -4,8 +4,16 @@ import { asFailure } from '../data/request.js';
 import { useWatched } from '../data/watched.js';
 import { DelegationsView } from '../delegations/delegations-view.js';
 import { Empty, Failed } from '../parts/states.js';
+import { BreakdownReport } from '../reports/breakdown-report.js';
+import { BudgetsReport } from '../reports/budgets-report.js';
+import { ChangeReport } from '../reports/change-report.js';
+import { LatencyReport } from '../reports/latency-report.js';
+import { ScoresReport } from '../reports/scores-report.js';
 import { RunView } from '../runs/run-view.js';
 import { RunsView } from '../runs/runs-view.js';
+import { SpansView } from '../search/spans-view.js';
+import { SessionView } from '../sessions/session-view.js';
+import { SessionsView } from '../sessions/sessions-view.js';
 import { StatusView } from '../status/status-view.js';
 import { TraceView } from '../trace/trace-view.js';
 import { TracesView } from '../traces/traces-view.js';
@@ -16,14 +24,28 @@ import { useShortcuts } from './shortcuts.js';
 import { TokenPrompt } from './token-prompt.js';
 import { TopBar } from './top-bar.js';
 
+const REPORTS = new Map<Route['id'], typeof UsageView>([
+  ['breakdown', BreakdownReport],
+  ['change', ChangeReport],
+  ['latency', LatencyReport],
+  ['scores', ScoresReport],
+  ['budgets', BudgetsReport],
+]);
+
 function CurrentView({ view, id, query }: Route) {
   const [error, reset] = useErrorBoundary();
   if (error) return <Failed failure={asFailure(error)} retry={reset} />;
   switch (view) {
     case 'traces':
       return id ? <TraceView id={id} spanId={query.span} /> : <TracesView query={query} />;
-    case 'usage':
-      return <UsageView query={query} />;
+    case 'sessions':
+      return id ? <SessionView id={id} query={query} /> : <SessionsView query={query} />;
+    case 'spans':
+      return <SpansView query={query} />;
+    case 'usage': {
+      const Report = REPORTS.get(id) ?? UsageView;
+      return <Report query={query} />;
+    }
     case 'runs':
       return id ? <RunView id={id} /> : <RunsView query={query} />;
     case 'delegations':

@@ -2,7 +2,7 @@
 import { type Query, queryString } from '../data/query.js';
 import { useWatched, Watched } from '../data/watched.js';
 
-export type View = 'traces' | 'usage' | 'runs' | 'delegations' | 'status';
+export type View = 'traces' | 'sessions' | 'spans' | 'usage' | 'runs' | 'delegations' | 'status';
 
 export interface Route {
   view: string;

@@ -11,6 +11,8 @@ import { switchTheme, theme } from './theme.js';
 const ALERTS_EVERY_MS = 10_000;
 const VIEWS: [View, string][] = [
   ['traces', 'Traces'],
+  ['sessions', 'Sessions'],
+  ['spans', 'Spans'],
   ['usage', 'Usage'],
   ['runs', 'Runs'],
   ['delegations', 'Delegations'],

@@ -21,7 +21,7 @@ async function linksOf(trace: TraceJson, signal: AbortSignal): Promise<Link[]> {
   const links: Link[] = [];
   if (parent_trace_id) links.push(['Parent trace', itemLink('traces', parent_trace_id)]);
   if (children > 0) links.push([plural(children, 'child trace'), listLink('traces', { parent_trace_id: id })]);
-  if (inSession > 1) links.push([`${plural(inSession, 'trace')} in session`, listLink('traces', { session_key })]);
+  if (session_key) links.push([`Session of ${plural(inSession, 'turn')}`, itemLink('sessions', session_key)]);
   if (delegations > 0) links.push([plural(delegations, 'delegation'), listLink('delegations', { trace_id: id })]);
   if (run_id && runs > 0) links.push(['Run events', itemLink('runs', run_id)]);
   return links;

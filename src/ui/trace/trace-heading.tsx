@@ -25,6 +25,12 @@ function factsOf(trace: TraceJson): Fact[] {
     ['Tool calls', count(trace.tool_call_count)],
     ['Started', <Moment key="start" time={trace.start_time} />],
     ...SUMMED_IDENTITIES.map(({ title, column }): Fact => [title, filterBy(column)]),
+    ...Object.entries(trace.labels).map(
+      ([name, text]): Fact => [
+        name,
+        <Label key={name} text={text} link={() => listLink('traces', { [`label.${name}`]: text })} />,
+      ],
+    ),
   ];
 }
 

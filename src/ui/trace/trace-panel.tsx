@@ -7,6 +7,7 @@ import { Identifier } from '../parts/identifier.js';
 import { Label } from '../parts/label.js';
 import { LongText } from '../parts/long-text.js';
 import { Panel, PanelSection } from '../parts/panel.js';
+import { ScoreTags } from '../parts/scores.js';
 import { type Column, Table } from '../parts/table.js';
 import { Conversation } from '../span/conversation.js';
 import { SpanLinks } from '../span/span-links.js';
@@ -72,6 +73,13 @@ export function TracePanel({ trace, tree, choose }: TracePanelProps) {
           ]}
         />
       </div>
+      {trace.scores.length > 0 && (
+        <PanelSection title="Scores" note={count(trace.scores.length)}>
+          <div class="controls">
+            <ScoreTags scores={trace.scores} />
+          </div>
+        </PanelSection>
+      )}
       {failed.length > 0 && (
         <PanelSection title="Failed spans" note={count(failed.length)}>
           <SpanLinks nodes={failed} choose={choose} />

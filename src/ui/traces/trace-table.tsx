@@ -1,13 +1,10 @@
 import { useState } from 'preact/hooks';
 import type { TraceJson } from '../../api/trace-json.js';
-import { count, plural, shortCount, UNKNOWN } from '../format/numbers.js';
-import { duration } from '../format/time.js';
-import { Label } from '../parts/label.js';
-import { Moment } from '../parts/moment.js';
+import { count, plural } from '../format/numbers.js';
 import { StatusMark } from '../parts/status-mark.js';
 import { type Column, Table } from '../parts/table.js';
-import { TotalCost } from '../parts/total-cost.js';
-import { changedLink, itemLink } from '../shell/route.js';
+import { AGENT, COST, DURATION, SecondLine, STARTED, TOKENS, USER } from '../search/columns.js';
+import { itemLink } from '../shell/route.js';
 
 const PREVIEW_CHARACTERS = 200;
 
@@ -23,37 +20,21 @@ function NameCell({ trace }: { trace: TraceJson }) {
         <span class="tag bad wide-only">{plural(trace.error_count, 'error')}</span>
       )}
       <span class={`remark wide-only ${trace.error ? 'bad' : 'muted'}`}>{remark?.slice(0, PREVIEW_CHARACTERS)}</span>
-      <span class="second-line below-widest muted clipped">
-        <Moment time={trace.start_time} />
-        {[trace.user_id, trace.agent_id].map((name) => name && ` · ${name}`)}
-      </span>
+      <SecondLine time={trace.start_time} names={[trace.user_id, trace.agent_id]} />
     </div>
   );
-}
-
-function Tokens({ trace: { total_input_tokens: input, total_output_tokens: output } }: { trace: TraceJson }) {
-  if (input + output === 0) return <span class="muted">{UNKNOWN}</span>;
-  return <span title={`${count(input)} in, ${count(output)} out`}>{shortCount(input + output)}</span>;
 }
 
 const COLUMNS: Column<TraceJson>[] = [
   { title: 'Status', class: 'status', cell: ({ status }) => <StatusMark status={status} /> },
   { title: 'Name', class: 'fill', cell: (trace) => <NameCell trace={trace} /> },
-  {
-    title: 'Agent',
-    class: 'widest-only',
-    cell: (trace) => <Label text={trace.agent_id} link={(agent_id) => changedLink({ agent_id })} />,
-  },
-  {
-    title: 'User',
-    class: 'widest-only',
-    cell: (trace) => <Label text={trace.user_id} link={(user_id) => changedLink({ user_id })} />,
-  },
-  { title: 'Started', class: 'muted widest-only', cell: (trace) => <Moment time={trace.start_time} /> },
+  AGENT,
+  USER,
+  STARTED,
   { title: 'Spans', class: 'number muted widest-only', cell: (trace) => count(trace.span_count) },
-  { title: 'Duration', class: 'number', cell: (trace) => duration(trace.duration_ms) },
-  { title: 'Tokens', class: 'number wide-only', cell: (trace) => <Tokens trace={trace} /> },
-  { title: 'Cost', class: 'number strong', cell: (trace) => <TotalCost of={trace} /> },
+  DURATION,
+  TOKENS,
+  COST,
 ];
 
 export function TraceTable({ traces }: { traces: TraceJson[] }) {

@@ -1,8 +1,5 @@
 import { useState } from 'preact/hooks';
 import type { TraceList } from '../../api/list-traces.js';
-import type { TraceJson } from '../../api/trace-json.js';
-import { IDENTITIES } from '../../model/dimensions.js';
-import type { Status } from '../../model/span.js';
 import { pick, queryString } from '../data/query.js';
 import { getJson } from '../data/request.js';
 import { LIST_EVERY_MS, PAGE_SIZE } from '../data/use-list.js';
@@ -10,48 +7,47 @@ import { useLoad } from '../data/use-load.js';
 import { useTraceChanges } from '../data/use-trace-changes.js';
 import { plural } from '../format/numbers.js';
 import { withoutPeriod } from '../format/period.js';
-import { type Field, FilterBar } from '../parts/filter-bar.js';
-import { ChoiceFilter, SearchFilter } from '../parts/filter-inputs.js';
+import type { Field } from '../parts/filter-bar.js';
 import { LiveMark } from '../parts/live-mark.js';
 import { CursorPager } from '../parts/pager.js';
-import { PeriodFilter } from '../parts/period-filter.js';
+import { SORTING } from '../parts/sorting.js';
 import { Empty, WhenLoaded } from '../parts/states.js';
+import { TotalCost } from '../parts/total-cost.js';
 import { ViewHeading } from '../parts/view-heading.js';
+import { ListDownload } from '../search/list-download.js';
+import { SearchBar } from '../search/search-bar.js';
+import { searchParameters } from '../search/search-fields.js';
 import { listLink, type Route } from '../shell/route.js';
 import { FirstSteps } from './first-steps.js';
 import { TraceTable } from './trace-table.js';
 
-const STATUSES: Status[] = ['success', 'error', 'running', 'cancelled'];
-
-/** Set by links from Usage. The stream does not take them. */
+/** For the links from Usage. The stream does not take them. */
 const FROM_USAGE: Field[] = [
   { name: 'match', label: 'Match', unlisted: true },
   { name: 'without', label: 'Without', unlisted: true },
   { name: 'entry_agent_id', label: 'Entry agent', unlisted: true },
-  { name: 'service_tier', label: 'Service tier', unlisted: true },
+  { name: 'service_tier', label: 'Service tier', dimension: 'service_tier' },
 ];
 
-function fieldsFor(traces: TraceJson[]): Field[] {
-  return [
-    ...IDENTITIES.map(({ column, title }) => ({
-      name: column,
-      label: title,
-      suggestions: traces.map((trace) => trace[column]),
-    })),
-    { name: 'model', label: 'Model', suggestions: traces.flatMap((trace) => trace.models) },
-    { name: 'provider', label: 'Provider' },
-    { name: 'parent_trace_id', label: 'Parent trace' },
-    { name: 'min_cost', label: 'Least cost, $', type: 'number' },
-    ...FROM_USAGE,
-  ];
+function Matches({ of }: { of: TraceList }) {
+  return (
+    <span role="status">
+      {plural(of.total, 'trace')}
+      {of.total > 0 && (
+        <>
+          {' '}
+          · <TotalCost of={of} />
+        </>
+      )}
+    </span>
+  );
 }
-
-const FILTERS = ['q', 'status', 'period', 'from', 'to', ...fieldsFor([]).map(({ name }) => name)];
 
 export function TracesView({ query }: Pick<Route, 'query'>) {
   const [isLive, setLive] = useState(true);
-  const filters = pick(query, FILTERS);
-  const page = { ...filters, cursor: query.cursor };
+  const filters = pick(query, searchParameters(query));
+  const names = [...Object.keys(filters), ...FROM_USAGE.map(({ name }) => name), ...SORTING];
+  const page = pick(query, [...names, 'cursor']);
   const key = queryString(page);
   const load = async (signal: AbortSignal) => ({
     key,
@@ -65,7 +61,8 @@ export function TracesView({ query }: Pick<Route, 'query'>) {
 
   return (
     <div class="view">
-      <ViewHeading title="Traces" note={list.value && <span role="status">{plural(list.value.total, 'trace')}</span>}>
+      <ViewHeading title="Traces" note={list.value && <Matches of={list.value} />}>
+        <ListDownload list="traces" address={query} names={names} />
         <button
           type="button"
           aria-pressed={isLive}
@@ -75,11 +72,7 @@ export function TracesView({ query }: Pick<Route, 'query'>) {
           <LiveMark state={isLive && stream === 'off' && list.loading ? 'connecting' : stream} />
         </button>
       </ViewHeading>
-      <FilterBar view="traces" fields={fieldsFor(list.value?.traces ?? [])}>
-        <SearchFilter name="q" label="Search traces" hint="Search names, ids, errors and output" />
-        <ChoiceFilter name="status" label="Status" choices={STATUSES} />
-        <PeriodFilter />
-      </FilterBar>
+      <SearchBar view="traces" fields={FROM_USAGE} />
       {query.match === 'call' && (
         <p class="notice">
           Each of these made a call that matches, whenever it began. The figures are of whole traces.

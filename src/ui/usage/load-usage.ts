@@ -1,14 +1,11 @@
 import type { UnpricedModels, UsageSummary, UsageTimeseries } from '../../api/usage-json.js';
-import { DIMENSIONS, type Dimension } from '../../model/dimensions.js';
+import { GROUPINGS } from '../../model/dimensions.js';
 import type { Query } from '../data/query.js';
 import { getJson } from '../data/request.js';
 import { timeZone } from '../format/time.js';
 import { bucketsOf, type Period, stepFor } from './buckets.js';
 
 export const USAGE_EVERY_MS = 30_000;
-
-export type Split = Pick<Dimension, 'column' | 'title'> & { name: string };
-export const SPLITS: Split[] = [...DIMENSIONS, { name: 'embedding_model', column: 'model', title: 'Embedding model' }];
 
 export type Usage = Awaited<ReturnType<typeof loadUsage>>;
 
@@ -19,7 +16,7 @@ export type Usage = Awaited<ReturnType<typeof loadUsage>>;
 export async function loadUsage(when: Query, filters: Query, limit: number, signal: AbortSignal) {
   const get = <Answer>(name: string, query: Query) =>
     getJson<Answer>(`v1/usage/${name}`, { ...filters, ...query }, signal);
-  const asked = { ...when, tz: timeZone, breakdowns: SPLITS.map(({ name }) => name).join(), limit };
+  const asked = { ...when, tz: timeZone, breakdowns: GROUPINGS.join(), limit };
   const { current, previous, breakdowns = {} } = await get<UsageSummary>('summary', asked);
   const step = stepFor(current);
   const scope: Query = { ...filters, from: current.from, to: current.to };

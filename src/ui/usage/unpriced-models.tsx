@@ -7,8 +7,9 @@ import { PriceAdvice } from '../parts/price-advice.js';
 import { type Column, Table } from '../parts/table.js';
 import type { Usage } from './load-usage.js';
 import { tracesLink } from './traces-link.js';
+import { UsageCsv } from './usage-csv.js';
 
-export function UnpricedModels({ usage: { unpriced, scope } }: { usage: Usage }) {
+export function UnpricedModels({ usage: { unpriced, scope, current } }: { usage: Usage }) {
   const columns: Column<UnpricedModel>[] = [
     {
       title: 'Model',
@@ -25,7 +26,8 @@ export function UnpricedModels({ usage: { unpriced, scope } }: { usage: Usage })
     model ? [{ provider, model, isEmbedding: call_count === embedding_call_count }] : [],
   );
   return (
-    <Card title="Unpriced models" aside={<span class="muted">Their calls are missing from every cost here</span>}>
+    <Card title="Unpriced models" aside={<UsageCsv route="unpriced" query={scope} period={current} />}>
+      <p class="padded muted">Their calls are missing from every cost here.</p>
       <Table
         label="Unpriced models"
         columns={columns}

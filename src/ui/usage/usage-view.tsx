@@ -1,25 +1,21 @@
 import { useState } from 'preact/hooks';
-import { choosesCalls, DIMENSIONS } from '../../model/dimensions.js';
-import { pick, queryString } from '../data/query.js';
+import { choosesCalls, GROUPINGS } from '../../model/dimensions.js';
+import { queryString } from '../data/query.js';
 import { useLoad } from '../data/use-load.js';
 import { plural } from '../format/numbers.js';
-import { PERIODS, periodName } from '../format/period.js';
-import { dayAndMinute, timeZone } from '../format/time.js';
+import { periodName } from '../format/period.js';
+import { timeZone } from '../format/time.js';
 import { DownloadButton } from '../parts/download-button.js';
-import { FilterBar } from '../parts/filter-bar.js';
-import { PeriodFilter } from '../parts/period-filter.js';
 import { WhenLoaded } from '../parts/states.js';
-import { ViewHeading } from '../parts/view-heading.js';
 import type { Route } from '../shell/route.js';
 import { Breakdown, FIRST_ROWS } from './breakdown.js';
-import { loadUsage, SPLITS, USAGE_EVERY_MS, type Usage } from './load-usage.js';
+import { loadUsage, USAGE_EVERY_MS, type Usage } from './load-usage.js';
 import { MeasureCard } from './measure-card.js';
 import { MEASURES } from './measures.js';
 import { NoUsage } from './no-usage.js';
 import { Activity, Caching } from './side-figures.js';
 import { UnpricedModels } from './unpriced-models.js';
-
-const FILTERS = DIMENSIONS.map(({ column }) => column);
+import { UsageFrame, usageFilters, usagePeriod } from './usage-frame.js';
 
 function Figures({ usage, needRows }: { usage: Usage; needRows(count: number): void }) {
   const { current, scope } = usage;
@@ -49,8 +45,8 @@ function Figures({ usage, needRows }: { usage: Usage; needRows(count: number): v
         ))}
         <Caching totals={current} />
         <Activity totals={current} />
-        {SPLITS.map((split) => (
-          <Breakdown key={split.name} {...{ split, usage, needRows }} />
+        {GROUPINGS.map((split) => (
+          <Breakdown key={split} {...{ split, usage, needRows }} />
         ))}
       </div>
       {usage.unpriced.length > 0 && <UnpricedModels usage={usage} />}
@@ -59,8 +55,8 @@ function Figures({ usage, needRows }: { usage: Usage; needRows(count: number): v
 }
 
 export function UsageView({ query }: Pick<Route, 'query'>) {
-  const when = pick(query, query.from || query.to ? ['from', 'to'] : ['period']);
-  const filters = pick(query, FILTERS);
+  const when = usagePeriod(query);
+  const filters = usageFilters(query);
   const [rows, setRows] = useState(FIRST_ROWS);
   const needRows = (count: number) => setRows(Math.max(rows, count));
   const loaded = useLoad(
@@ -69,34 +65,28 @@ export function UsageView({ query }: Pick<Route, 'query'>) {
     USAGE_EVERY_MS,
   );
   const usage = loaded.value;
-  const period = usage && [usage.current.from, usage.current.to].map((time) => dayAndMinute(Date.parse(time)));
+  const actions = usage && (
+    <>
+      {usage.bucketsBefore.some(({ point }) => point) && (
+        <ul class="legend wide-only">
+          <li>
+            <i class="swatch dashed" />
+            The period before
+          </li>
+        </ul>
+      )}
+      <DownloadButton
+        label="CSV"
+        title={`Save these figures, by ${usage.step}`}
+        path="v1/usage/timeseries"
+        query={{ ...usage.scope, group_by: usage.step, tz: timeZone, format: 'csv' }}
+        fileName={`usage-${periodName(usage.current)}.csv`}
+        isStale={loaded.loading}
+      />
+    </>
+  );
   return (
-    <div class="view">
-      <ViewHeading title="Usage" note={period && `${period.join(' to ')} (${timeZone})`}>
-        {usage && (
-          <>
-            {usage.bucketsBefore.some(({ point }) => point) && (
-              <ul class="legend wide-only">
-                <li>
-                  <i class="swatch dashed" />
-                  The period before
-                </li>
-              </ul>
-            )}
-            <DownloadButton
-              label="CSV"
-              title={`Save these figures, by ${usage.step}`}
-              path="v1/usage/timeseries"
-              query={{ ...usage.scope, group_by: usage.step, tz: timeZone, format: 'csv' }}
-              fileName={`usage-${periodName(usage.current)}.csv`}
-              isStale={loaded.loading}
-            />
-          </>
-        )}
-      </ViewHeading>
-      <FilterBar view="usage" fields={DIMENSIONS.map(({ column, title }) => ({ name: column, label: title }))}>
-        <PeriodFilter fallback="24h" periods={[...PERIODS.keys()].filter((name) => name !== '1h')} />
-      </FilterBar>
+    <UsageFrame period={usage?.current} actions={actions}>
       <WhenLoaded loaded={loaded} rows={10}>
         {(value) =>
           value.buckets.some(({ point }) => point) ? (
@@ -106,6 +96,6 @@ export function UsageView({ query }: Pick<Route, 'query'>) {
           )
         }
       </WhenLoaded>
-    </div>
+    </UsageFrame>
   );
 }

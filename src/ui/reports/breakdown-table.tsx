@@ -1,0 +1,67 @@
+import type { UsageBreakdown, UsageRow } from '../../api/usage-json.js';
+import type { Query } from '../data/query.js';
+import { titleOf } from '../format/dimensions.js';
+import { count, decimal, UNKNOWN } from '../format/numbers.js';
+import { Card } from '../parts/card.js';
+import { Cost } from '../parts/cost.js';
+import { type Column, Table } from '../parts/table.js';
+import { callsCost, TotalCost } from '../parts/total-cost.js';
+import { changedLink } from '../shell/route.js';
+import { CALENDAR_UNITS, callsOf, figureColumns, keyColumns } from '../usage/breakdown-columns.js';
+import { UsageCsv } from '../usage/usage-csv.js';
+import type { Asked } from './report.js';
+
+const ROWS_AT_A_TIME = 100;
+
+const SCORE_COLUMNS: Column<UsageRow>[] = [
+  { title: 'Calls', class: 'number wide-only', cell: (row) => count(callsOf(row)) },
+  { title: 'Scores', class: 'number wide-only', cell: (row) => count(row.score_count ?? 0) },
+  {
+    title: 'Mean score',
+    class: 'number strong',
+    cell: ({ score_mean: mean }) => (typeof mean === 'number' ? decimal(mean) : <span class="muted">{UNKNOWN}</span>),
+  },
+  {
+    title: 'Cost per call',
+    class: 'number wide-only',
+    cell: (row) => <Cost {...callsCost(row)} cost={row.total_cost / (row.llm_call_count || 1)} />,
+  },
+  { title: 'Cost', class: 'number strong', cell: (row) => <TotalCost of={row} /> },
+];
+
+export async function loadRows(asked: Asked, address: Query, score?: string) {
+  const groupings = Array.from(new Set([String(address.by || 'model'), String(address.then_by ?? '')])).filter(Boolean);
+  const query = { group_by: groupings.join(), score };
+  const shown = Number(address.rows) || ROWS_AT_A_TIME;
+  // Days read in their order, which takes all of them. The daemon gives the dearest first.
+  const unit = groupings.find((grouping) => CALENDAR_UNITS.includes(grouping));
+  const { rows } = await asked.get<UsageBreakdown>('breakdown', { ...query, limit: unit ? null : shown + 1 });
+  if (unit) rows.sort((a, b) => (b.keys[unit] ?? '').localeCompare(a.keys[unit] ?? ''));
+  return { groupings, query, rows: rows.slice(0, shown), hasMore: rows.length > shown };
+}
+
+export function BreakdownTable({
+  groupings,
+  query,
+  rows,
+  hasMore,
+  asked,
+}: Awaited<ReturnType<typeof loadRows>> & { asked: Asked }) {
+  const title = `${query.score ?? 'Cost'} by ${groupings.map((each) => titleOf(each).toLowerCase()).join(' and ')}`;
+  const aside = <UsageCsv route="breakdown" query={{ ...asked.scope, ...query }} period={asked.totals} />;
+  const figures = query.score ? SCORE_COLUMNS : figureColumns(asked.totals, 'number wide-only');
+  const columns = [...keyColumns(groupings, asked.scope), ...figures];
+  return (
+    <Card title={title} aside={aside}>
+      {rows.length === 0 && <p class="none">No usage in this period.</p>}
+      {rows.length > 0 && (
+        <Table label={title} columns={columns} rows={rows} keyOf={({ keys }) => JSON.stringify(keys)} />
+      )}
+      {hasMore && (
+        <p class="pager">
+          <a href={changedLink({ rows: rows.length + ROWS_AT_A_TIME })}>Show more</a>
+        </p>
+      )}
+    </Card>
+  );
+}

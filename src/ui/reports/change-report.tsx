@@ -1,0 +1,141 @@
+import type { ComponentChildren } from 'preact';
+import type { UsageChange } from '../../api/usage-change.js';
+import { capital, filterOf, titleOf } from '../format/dimensions.js';
+import { plural } from '../format/numbers.js';
+import { Bar } from '../parts/bar.js';
+import { Card } from '../parts/card.js';
+import { Cost } from '../parts/cost.js';
+import { type Column, Table } from '../parts/table.js';
+import { changedLink } from '../shell/route.js';
+import { UsageCsv } from '../usage/usage-csv.js';
+import { periodText } from '../usage/usage-frame.js';
+import { causesOf, changeSentence, signedDollars } from './change-words.js';
+import { type Asked, Report } from './report.js';
+
+const DRIVERS_SHOWN = 12;
+
+interface Step {
+  title: string;
+  note?: string;
+  figure: ComponentChildren;
+  from: number;
+  to: number;
+  tone?: 'rise' | 'fall';
+}
+
+const toneOf = (difference: number) => (difference > 0 ? 'rise' : 'fall');
+
+/** From the earlier cost to the later one, each cause beginning where the last one ended. */
+function stepsOf(change: UsageChange): Step[] {
+  const total = (title: string, cost: number, side: UsageChange['current']): Step => ({
+    title,
+    note: periodText(side),
+    figure: <Cost cost={cost} unpriced={side.unpriced_call_count} uncertain={side.uncertain_call_count} isMetered />,
+    from: 0,
+    to: cost,
+  });
+  let reached = change.previous_cost;
+  const causes = causesOf(change).map(({ words, difference }): Step => {
+    const from = reached;
+    reached += difference;
+    return { title: capital(words), figure: signedDollars(difference), from, to: reached, tone: toneOf(difference) };
+  });
+  return [
+    total('The period before', change.previous_cost, change.previous),
+    ...causes,
+    total('This period', change.current_cost, change.current),
+  ];
+}
+
+function Causes({ change }: { change: UsageChange }) {
+  const steps = stepsOf(change);
+  const most = Math.max(...steps.map(({ to }) => to));
+  const titleCell = ({ title, note }: Step) => (
+    <>
+      {title} <small class="apart wide-only">{note}</small>
+    </>
+  );
+  const columns: Column<Step>[] = [
+    { title: 'Cause', cell: titleCell },
+    { title: 'Cost', class: 'number', cell: ({ figure }) => figure },
+    { title: 'Step by step', class: 'fill', cell: ({ from, to, tone }) => <Bar {...{ from, to, tone, most }} /> },
+  ];
+  const classOf = ({ tone }: Step) => (tone ? undefined : 'strong');
+  return <Table label="Causes" columns={columns} rows={steps} keyOf={({ title }) => title} classOf={classOf} />;
+}
+
+function Drivers({ drivers }: Pick<UsageChange, 'drivers'>) {
+  const most = Math.abs(drivers[0]?.difference ?? 0);
+  const columns: Column<UsageChange['drivers'][number]>[] = [
+    { title: 'Kind', class: 'muted', cell: ({ dimension }) => titleOf(dimension) },
+    {
+      title: 'Name',
+      class: 'fill',
+      cell: ({ dimension, key }) => (
+        <a class="row-link label" href={changedLink({ [filterOf(dimension)]: key })} title={key}>
+          {key}
+        </a>
+      ),
+    },
+    { title: 'Difference', class: 'number strong', cell: ({ difference }) => signedDollars(difference) },
+    {
+      title: 'Size',
+      class: 'wide-only',
+      cell: ({ difference }) => <Bar to={Math.abs(difference)} most={most} tone={toneOf(difference)} />,
+    },
+  ];
+  return (
+    <Card title="What moved most" aside={<span class="muted">A call counts under each kind</span>}>
+      <Table
+        label="What moved most"
+        columns={columns}
+        rows={drivers.slice(0, DRIVERS_SHOWN)}
+        keyOf={({ dimension, key }) => `${dimension} ${key}`}
+      />
+    </Card>
+  );
+}
+
+function Explanation({ change, asked }: { change: UsageChange; asked: Asked }) {
+  const { previous, current, previous_cost, current_cost, drivers } = change;
+  const unpriced = previous.unpriced_call_count + current.unpriced_call_count;
+  const isUnknown =
+    (current_cost === 0 && current.unpriced_call_count > 0) ||
+    (previous_cost === 0 && previous.unpriced_call_count > 0);
+  if (isUnknown) {
+    return <p class="notice warn">The change is unknown: in one of the two periods, no call has a price.</p>;
+  }
+  const embeddings = ({ embedding_cost, unpriced_embedding_count }: Asked['totals']) => (
+    <Cost cost={embedding_cost} unpriced={unpriced_embedding_count} isMetered />
+  );
+  return (
+    <>
+      <p class="lead">{changeSentence(change)}</p>
+      {Date.parse(current.to) > Date.now() && asked.isCalendar && (
+        <p class="notice">This period is not over yet, and is set against the whole of the one before.</p>
+      )}
+      {unpriced > 0 && <p class="notice warn">This leaves out {plural(unpriced, 'call')} without a price.</p>}
+      <div class="pairs">
+        <Card title="Causes" aside={<UsageCsv route="change" query={asked.named} period={current} />}>
+          <Causes change={change} />
+          {asked.totals.embedding_call_count + asked.totalsBefore.embedding_call_count > 0 && (
+            <p class="pager muted wrap">
+              <span>
+                Embeddings are apart: {embeddings(asked.totals)}, against {embeddings(asked.totalsBefore)} before.
+              </span>
+            </p>
+          )}
+        </Card>
+        {drivers.length > 0 && <Drivers drivers={drivers} />}
+      </div>
+    </>
+  );
+}
+
+export function ChangeReport() {
+  return (
+    <Report load={({ get, named }) => get<UsageChange>('change', { from: null, to: null, ...named })}>
+      {(change, asked) => <Explanation change={change} asked={asked} />}
+    </Report>
+  );
+}

@@ -1,0 +1,36 @@
+import { Choice } from '../parts/choice.js';
+import { Empty } from '../parts/states.js';
+import type { Route } from '../shell/route.js';
+import { Groupings } from './breakdown-report.js';
+import { BreakdownTable, loadRows } from './breakdown-table.js';
+import { type Asked, Report } from './report.js';
+
+export function ScoresReport({ query }: Pick<Route, 'query'>) {
+  async function load(asked: Asked) {
+    const names = await asked.valuesOf('score');
+    const score = query.score || names[0];
+    return score ? { names, ...(await loadRows(asked, query, score)) } : null;
+  }
+  return (
+    <Report controls={<Groupings query={query} />} load={load}>
+      {(found, asked) =>
+        found ? (
+          <>
+            <div class="controls">
+              <Choice name="score" label="Score" choices={found.names} fallback={found.query.score} titleOf={String} />
+            </div>
+            <BreakdownTable {...found} asked={asked} />
+          </>
+        ) : (
+          <div class="card">
+            <Empty title="No scores in this period">
+              <p>
+                Send them to <code>POST /v1/scores</code>, or as <code>gen_ai.evaluation.result</code> events.
+              </p>
+            </Empty>
+          </div>
+        )
+      }
+    </Report>
+  );
+}
