@@ -12,6 +12,7 @@ import { demoRemoval } from './demo.js';
 import { traceDetail, traceExport } from './get-trace.js';
 import { traceList } from './list-traces.js';
 import { addMaintenanceRoutes } from './maintenance.js';
+import { addMcp } from './mcp/endpoint.js';
 import { metricsPage } from './metrics.js';
 import type { Parts } from './parts.js';
 import { addProbes } from './probes.js';
@@ -44,6 +45,8 @@ export function addRoutes(app: FastifyInstance, options: Parts): void {
   add(runList(read, redactor));
   add(runEvents(options));
   add(alertList(read), budgetStandings(options), budgetList(options));
+
+  addMcp(app, gate);
 
   addMaintenanceRoutes(app, options);
   add(resending(options.resend, audit), demoRemoval(pools.tasks, audit));

@@ -18,6 +18,7 @@ const INGEST_PATHS = ['/v1/traces', '/v1/logs', '/v1/metrics', '/v1/events', '/v
 function rolesOf({ method, url }) {
   if (method === 'POST' && INGEST_PATHS.includes(url)) return ['ingest', 'admin'];
   if (url === '/v1/budgets') return ROLES;
+  if (url === '/mcp') return ['viewer', 'admin'];
   const reads = ['GET', 'HEAD'].includes(method) && url !== '/v1/audit-logs';
   return reads ? ['viewer', 'admin'] : ['admin'];
 }
