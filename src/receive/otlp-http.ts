@@ -53,13 +53,13 @@ export function addOtlpRoutes(
     return answer(request, reply.code(httpStatusOf(refusal)), statusJson(refusal), () => statusBytes(refusal));
   });
 
-  for (const signal of signals) {
+  for (const [signal, url] of signals.flatMap((signal) => signal.paths.map((url) => [signal, url] as const))) {
     const Response = messageType(signal.responseType);
     const config = {
       access: 'write' as const,
-      swaggerTransform: () => ({ url: signal.path, schema: otlpSchema(signal) }),
+      swaggerTransform: () => ({ url, schema: otlpSchema(signal) }),
     };
-    app.post(signal.path, { config }, async (request, reply) => {
+    app.post(url, { config }, async (request, reply) => {
       const encoding = MEDIA_TYPES.get(mediaTypeOf(request));
       if (!encoding) throw unsupportedMediaType();
       const ticket = admission.enter();

@@ -1,10 +1,11 @@
 import type { Encoding, Intake } from '../pipeline/intake.js';
 import type { Receipt } from '../pipeline/ledger.js';
+import { OTHER_TRACE_PATHS } from '../server/other-products.js';
 import { type SignalOptions, takeLogs, takeMetrics } from './logs-and-metrics.js';
 
 /** One kind of OTLP telemetry, as both transports serve it. */
 export interface Signal {
-  path: string;
+  paths: string[];
   service: string;
   responseType: string;
   noun: string;
@@ -16,7 +17,7 @@ export interface Signal {
 export function otlpSignals(intake: Intake, options: SignalOptions): Signal[] {
   return [
     {
-      path: '/v1/traces',
+      paths: ['/v1/traces', ...OTHER_TRACE_PATHS],
       service: 'opentelemetry.proto.collector.trace.v1.TraceService',
       responseType: 'ExportTraceServiceResponse',
       noun: 'span',
@@ -24,7 +25,7 @@ export function otlpSignals(intake: Intake, options: SignalOptions): Signal[] {
       take: (org, body, encoding) => intake.spans(org, body, encoding),
     },
     {
-      path: '/v1/logs',
+      paths: ['/v1/logs'],
       service: 'opentelemetry.proto.collector.logs.v1.LogsService',
       responseType: 'ExportLogsServiceResponse',
       noun: 'log record',
@@ -32,7 +33,7 @@ export function otlpSignals(intake: Intake, options: SignalOptions): Signal[] {
       take: takeLogs(options),
     },
     {
-      path: '/v1/metrics',
+      paths: ['/v1/metrics'],
       service: 'opentelemetry.proto.collector.metrics.v1.MetricsService',
       responseType: 'ExportMetricsServiceResponse',
       noun: 'data point',

@@ -21,6 +21,7 @@ import type { Pool } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
 import { recordEventsMethod } from './events-grpc.js';
 import { addEventRoute } from './events-http.js';
+import { addLangfuseRoutes } from './langfuse-http.js';
 import { recordMethods } from './native-records.js';
 import { createStreamAnswerer } from './native-stream.js';
 import { traceMethods } from './native-traces.js';
@@ -62,6 +63,7 @@ export async function addReceivers(options: ReceiverOptions): Promise<void> {
   serve('spanledger.v1.EventService', { RecordEvents: write(recordEventsMethod(recorder, limits)) });
 
   addScoreRoute(app, recordScores);
+  addLangfuseRoutes(app, recordScores, refuse);
 
   const signals = otlpSignals(intake, { keepLogs, recordScores, forward, stages: () => intake.stages, limits, bus });
   await app.register(async (scope) =>

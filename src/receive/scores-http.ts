@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Static, Type } from '@sinclair/typebox';
+import { Type } from '@sinclair/typebox';
 import { Value } from '@sinclair/typebox/value';
 import type { FastifyInstance } from 'fastify';
 import { Refusal } from '../model/errors.js';
@@ -33,27 +33,43 @@ const Answer = Type.Object(
   { description: 'All of them are committed' },
 );
 
-/** `place` says which of a list it is. Null stands for a key that is left out. */
-function check(sent: unknown, place: string): Static<typeof Given> & { id: string } {
-  const refusal = (fault: string) => new Refusal('validation.bad_request', `${place}${fault}. No score was stored.`);
-  if (typeof sent !== 'object' || sent === null) throw refusal('a score must be a JSON object');
+export interface SentScore {
+  /** As its sender knows it. */
+  id: string;
+  score: Score;
+}
+
+/** One score, or what is wrong with it. Null stands for a key that is left out. */
+export function readScore(sent: unknown): SentScore | string {
+  if (typeof sent !== 'object' || sent === null) return 'a score must be a JSON object';
   const given = Object.fromEntries(Object.entries(sent).filter(([, value]) => value !== null));
   if (!Value.Check(Given, given)) {
     const fault = Value.Errors(Given, given).First();
-    throw refusal(`${fault?.path.slice(1, 81)}: ${fault?.message.toLowerCase()}`);
+    return `${fault?.path.slice(1, 81)}: ${fault?.message.toLowerCase()}`;
   }
-  if (given.value === undefined && given.label === undefined) throw refusal('give a value, a label or both');
-  return { id: randomUUID(), ...given };
+  const { id = randomUUID(), trace_id, span_id, name, value, label } = given;
+  if (value === undefined && label === undefined) return 'give a value, a label or both';
+  const score = {
+    id: hashHex(id, 32),
+    traceId: toTraceId(trace_id),
+    spanId: span_id === undefined ? null : toSpanId(span_id),
+    name: storableText(name),
+    value: value ?? null,
+    label: label === undefined ? null : storableText(label),
+  };
+  return { id, score };
 }
 
-const scoreOf = ({ id, trace_id, span_id, name, value, label }: ReturnType<typeof check>): Score => ({
-  id: hashHex(id, 32),
-  traceId: toTraceId(trace_id),
-  spanId: span_id === undefined ? null : toSpanId(span_id),
-  name: storableText(name),
-  value: value ?? null,
-  label: label === undefined ? null : storableText(label),
-});
+export function checkScoreCount(count: number): void {
+  if (count > MAX_SCORES) throw new Refusal('policy.too_large', `Send at most ${MAX_SCORES} scores in a request.`);
+}
+
+/** `place` says which of a list it is. */
+function check(sent: unknown, place: string): SentScore {
+  const read = readScore(sent);
+  if (typeof read === 'string') throw new Refusal('validation.bad_request', `${place}${read}. No score was stored.`);
+  return read;
+}
 
 export function addScoreRoute(app: FastifyInstance, recordScores: RecordScores): void {
   const schema = {
@@ -65,11 +81,12 @@ export function addScoreRoute(app: FastifyInstance, recordScores: RecordScores):
   // The usual check could only say that the body is neither of its two forms.
   const validatorCompiler = () => (value: unknown) => ({ value });
   app.post('/v1/scores', { schema, validatorCompiler, config: { access: 'write' } }, async ({ body, caller }) => {
-    if (Array.isArray(body) && body.length > MAX_SCORES) {
-      throw new Refusal('policy.too_large', `Send at most ${MAX_SCORES} scores in a request.`);
-    }
+    if (Array.isArray(body)) checkScoreCount(body.length);
     const given = Array.isArray(body) ? body.map((each, at) => check(each, `Score ${at + 1}: `)) : [check(body, '')];
-    await recordScores(caller.org, given.map(scoreOf));
+    await recordScores(
+      caller.org,
+      given.map(({ score }) => score),
+    );
     return { stored: given.length, ids: given.map(({ id }) => id) };
   });
 }

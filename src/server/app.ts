@@ -5,6 +5,7 @@ import type { Gate } from '../auth/gate.js';
 import { Refusal } from '../model/errors.js';
 import { version } from '../package.js';
 import { guardRoutes } from './guard-routes.js';
+import { notOfferedAt } from './other-products.js';
 import { compileQueryCheck } from './query-check.js';
 import type { Refuse } from './status.js';
 import { httpStatusOf, RETRY_AFTER_SECONDS } from './status.js';
@@ -57,7 +58,10 @@ export async function createApp(gate: Gate, refuse: Refuse): Promise<FastifyInst
     const [url = ''] = request.url.split('?');
     const allowed = METHODS.filter((method) => app.findRoute({ method, url }));
     if (allowed.length === 0)
-      throw new Refusal('validation.not_found', 'There is no such route. /openapi.json lists them.');
+      throw new Refusal(
+        'validation.not_found',
+        notOfferedAt(url) ?? 'There is no such route. /openapi.json lists them.',
+      );
     reply.header('Allow', allowed.join(', '));
     throw new Refusal('validation.method_not_allowed', `This route takes ${allowed.join(' and ')}.`);
   });

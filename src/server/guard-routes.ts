@@ -3,6 +3,7 @@ import type { Gate } from '../auth/gate.js';
 import type { Access, Caller } from '../model/caller.js';
 import { Refusal } from '../model/errors.js';
 import { allowOrigin, answerPreflight, isPreflight } from './cors.js';
+import { otherProductsKey } from './other-products.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -19,6 +20,7 @@ function admit(gate: Gate, request: FastifyRequest, reply: FastifyReply): Caller
   const need = config.access ?? 'any';
   if (need === 'write') allowOrigin(gate, request, reply);
   const credentials = gate.credentialsOf(request.raw, need);
+  credentials.token ??= otherProductsKey(request.url, request.headers);
   // Without its ids: a stranger's refusal is shown to the admins of every organisation.
   if (url) credentials.resource = `${request.method} ${url}`;
   // A write that was let in is finished, whatever a reload says meanwhile.

@@ -17,7 +17,8 @@ const INGEST_PATHS = ['/v1/traces', '/v1/logs', '/v1/metrics', '/v1/events', '/v
 /** Worked out from the route's method and path, not from what it declares. */
 function rolesOf({ method, url }) {
   if (method === 'POST' && INGEST_PATHS.includes(url)) return ['ingest', 'admin'];
-  if (url === '/v1/budgets') return ROLES;
+  if (method === 'POST' && /^\/api\/public\/|\/otel\/v1\/traces$/.test(url)) return ['ingest', 'admin'];
+  if (url === '/v1/budgets' || url === '/api/public/projects') return ROLES;
   if (url === '/mcp') return ['viewer', 'admin'];
   const reads = ['GET', 'HEAD'].includes(method) && url !== '/v1/audit-logs';
   return reads ? ['viewer', 'admin'] : ['admin'];
@@ -25,7 +26,7 @@ function rolesOf({ method, url }) {
 
 const isProbe = ({ url }) => ['/healthz', '/readyz'].includes(url);
 const isPageFile = ({ method, url }) =>
-  ['GET', 'HEAD'].includes(method) && /^\/($|assets\/|ui\/|[\w.-]+\.(html|js|css|svg|ico)$)/.test(url);
+  ['GET', 'HEAD'].includes(method) && /^\/($|assets\/|ui\/|project\/|[\w.-]+\.(html|js|css|svg|ico)$)/.test(url);
 const guarded = () => daemon.routes.filter((route) => !isProbe(route) && !isPageFile(route));
 
 async function answerTo({ method, url }, headers) {

@@ -2,6 +2,7 @@ import { beforeAll } from 'vitest';
 import { testBills } from './support/bill-tests.js';
 import { everyCall, isOneRequest, toAnthropic } from './support/calls.js';
 import { NO_CACHE_LIFETIME, NO_CACHE_READS, NO_USAGE } from './support/gaps.js';
+import { testLangfuse } from './support/product-tests.js';
 import { COMMON_VALUES } from './support/sample-trace.js';
 import { testSdk } from './support/sdk-tests.js';
 import { cachePath, installNode } from './support/toolchains.js';
@@ -18,6 +19,8 @@ testSdk({
   protocols: ['grpc', 'http/protobuf', 'http/json'],
   values: COMMON_VALUES,
 });
+
+testLangfuse(node('langfuse-app.js'));
 
 testBills('Vercel AI SDK 6', { command: node('vercel-ai.js', '6'), makes: everyCall });
 

@@ -2,6 +2,7 @@ import { beforeAll } from 'vitest';
 import { testBills } from './support/bill-tests.js';
 import { everyCall, isOneRequest, toAnthropic } from './support/calls.js';
 import { NO_CACHE_LIFETIME, NO_CACHE_READS } from './support/gaps.js';
+import { testLangfuse, testLangSmith } from './support/product-tests.js';
 import { testSdk } from './support/sdk-tests.js';
 import { cachePath, installPython } from './support/toolchains.js';
 
@@ -21,6 +22,10 @@ const clientsUnder = (prefix) =>
 beforeAll(installPython);
 
 testSdk({ language: 'python', ...python('sdk.py') });
+
+testLangfuse([cachePath('python/venv/bin/python'), cachePath('python/langfuse_app.py')]);
+
+testLangSmith([cachePath('python/venv/bin/python'), cachePath('python/langsmith_app.py')]);
 
 testBills('OpenInference', { ...clientsUnder('openinference.instrumentation'), makes: isOneRequest, gapsAlone: {} });
 
