@@ -67,7 +67,7 @@ function plotOf(minuteOfDay: number): { write: Write; mishap?: Mishap } | undefi
   const rate = SESSIONS_AN_HOUR[hour] ?? 0;
   // Evenly spread, so that no hour is empty. Starts are scattered within their minute.
   if (((minuteOfDay + 7) * rate) % 60 >= rate) {
-    return DEMO_SPIKE_HOURS.includes(hour) && minuteOfDay % 4 === 1 ? { write: customers.describeProduct } : undefined;
+    return DEMO_SPIKE_HOURS.includes(hour) && minuteOfDay % 4 !== 0 ? { write: customers.describeProduct } : undefined;
   }
   const write = dice.pick(hour < 7 ? AT_ANY_HOUR : hour < 18 ? IN_OFFICE_HOURS : IN_THE_EVENING);
   return { write, mishap: dice.pick<Mishap | undefined>(isOutage(minuteOfDay) ? ['overload', 'rate_limit'] : MISHAPS) };

@@ -62,9 +62,10 @@ test('spans that arrive during a backfill are counted once', async () => {
   await run({ progress: () => sent.push(sendRuns(daemon, { at: '2025-03-03T11:30Z' })) });
   await Promise.all(sent);
   await rolledUp(daemon);
-  // Progress is told twice for the labels, and once for the rest.
-  expect(await costByHour()).toEqual({ ...WHOLE, '11:00': 0.072 }); // 24 × $0.003
-  expect((await usage(daemon, 'summary', DAY)).current.cost).toBe(0.108);
+  // How often progress is told depends on the traces that have arrived by then. The hour had one before, at $0.003 each.
+  const mills = 3 * (sent.length + 1);
+  expect(await costByHour()).toEqual({ ...WHOLE, '11:00': mills / 1000 });
+  expect((await usage(daemon, 'summary', DAY)).current.cost).toBe((36 + mills) / 1000);
 });
 
 test('a backfill that is called off says so', async () => {
