@@ -10,6 +10,7 @@ import { budgetStandings } from './budgets.js';
 import { delegationDetail, delegationList } from './delegations.js';
 import { demoRemoval } from './demo.js';
 import { traceDetail, traceExport } from './get-trace.js';
+import { jaegerRoutes } from './jaeger/routes.js';
 import { traceList } from './list-traces.js';
 import { addMaintenanceRoutes } from './maintenance.js';
 import { addMcp } from './mcp/endpoint.js';
@@ -46,6 +47,7 @@ export function addRoutes(app: FastifyInstance, options: Parts): void {
   add(runEvents(options));
   add(alertList(read), budgetStandings(options), budgetList(options));
 
+  add(...jaegerRoutes({ read, audit, redactor, spansPerAnswer: limits.spans_per_answer }));
   addMcp(app, gate);
 
   addMaintenanceRoutes(app, options);

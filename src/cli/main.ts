@@ -31,6 +31,11 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['migrate', "bring the database's schema up to date", async () => (await import('./database.js')).migrateCommand],
   ['copy', 'copy all data into an empty Postgres', async () => (await import('./copy.js')).copyCommand],
   ['database-url', "print the embedded Postgres's URL", async () => (await import('./database.js')).databaseUrlCommand],
+  [
+    'database-login',
+    'make a read-only login for SQL',
+    async () => (await import('./database-login.js')).databaseLoginCommand,
+  ],
 ];
 
 const FIRST_STEPS = `

@@ -12,7 +12,7 @@ import { endServer, serverNameOf, serverProcesses } from './processes.js';
 import { supervise } from './supervisor.js';
 
 /** Takes the data folder for this process, and runs a Postgres in it until told to stop. */
-export async function startEmbeddedPostgres(options: { dataDir: string; log: Logger }) {
+export async function startEmbeddedPostgres(options: { dataDir: string; port?: number; log: Logger }) {
   const { log } = options;
   const dataDir = resolve(options.dataDir);
   const packageDir = platformPackage();
@@ -36,7 +36,7 @@ export async function startEmbeddedPostgres(options: { dataDir: string; log: Log
     undoSteps.push(binaries.release);
     await prepareCluster(dataDir, binaries, account);
 
-    const server = await supervise({ dataDir, serverName, binaries, account }, log);
+    const server = await supervise({ dataDir, serverName, binaries, account }, log, options.port);
     undoSteps.push(server.stop);
     log.info({ data_dir: dataDir, port: server.port }, 'The embedded Postgres is ready');
     return {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../model/errors.js';
+import { messageOf, OperatorError } from '../model/errors.js';
 import type { Logger } from '../runtime/logger.js';
 import { type Installation, startPostmaster } from './postmaster.js';
 
@@ -10,9 +10,9 @@ const FIRST_DELAY_MS = 100;
 const MAX_DELAY_MS = 10_000;
 const PORT_ATTEMPTS = 3;
 
-/** Starts Postgres on a free port, and starts it again on that port whenever it dies. */
-export async function supervise(installation: Installation, log: Logger) {
-  let postmaster = await startOnFreePort(installation);
+/** Starts Postgres on the given port or else a free one, and starts it again on that port whenever it dies. */
+export async function supervise(installation: Installation, log: Logger, fixedPort = 0) {
+  let postmaster = await (fixedPort ? startOnFixedPort(installation, fixedPort) : startOnFreePort(installation));
   const { port } = postmaster;
   const stopping = new AbortController();
   const { signal } = stopping;
@@ -62,13 +62,25 @@ export async function supervise(installation: Installation, log: Logger) {
   };
 }
 
+const isPortTaken = (error: unknown) => messageOf(error).includes('could not bind');
+
+function startOnFixedPort(installation: Installation, port: number) {
+  return startPostmaster(installation, port).catch((cause: unknown) => {
+    if (!isPortTaken(cause)) throw cause;
+    const advice = 'Set database.embedded_port or SPANLEDGER_DATABASE_EMBEDDED_PORT to another.';
+    throw new OperatorError(`The embedded Postgres cannot have port ${port}, which may be in use. ${advice}`, {
+      cause,
+    });
+  });
+}
+
 async function startOnFreePort(installation: Installation) {
   for (let attempt = 1; ; attempt++) {
     try {
       return await startPostmaster(installation, await freePort());
     } catch (error) {
       // Another program can take the port between our look and Postgres's bind.
-      if (attempt === PORT_ATTEMPTS || !messageOf(error).includes('could not bind')) throw error;
+      if (attempt === PORT_ATTEMPTS || !isPortTaken(error)) throw error;
     }
   }
 }

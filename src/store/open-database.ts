@@ -35,7 +35,9 @@ export async function openDatabase(
   log: Logger,
   { moveRows = false }: OpenOptions = {},
 ): Promise<Database> {
-  const embedded = settings.database.url ? undefined : await startEmbeddedPostgres({ dataDir: settings.data_dir, log });
+  const embedded = settings.database.url
+    ? undefined
+    : await startEmbeddedPostgres({ dataDir: settings.data_dir, port: settings.database.embedded_port, log });
   const url = embedded?.url ?? settings.database.url;
   let connections: Connections | undefined;
   async function close(): Promise<void> {

@@ -2,6 +2,7 @@ import { beforeAll } from 'vitest';
 import { testBills } from './support/bill-tests.js';
 import { everyCall, isOneRequest, toAnthropic } from './support/calls.js';
 import { NO_CACHE_LIFETIME, NO_CACHE_READS } from './support/gaps.js';
+import { testJaegerClient } from './support/jaeger-tests.js';
 import { testLangfuse, testLangSmith } from './support/product-tests.js';
 import { testSdk } from './support/sdk-tests.js';
 import { cachePath, installPython } from './support/toolchains.js';
@@ -62,3 +63,5 @@ testBills('LangChain under OpenInference', {
   makes: (call) => isOneRequest(call) && call.api !== 'embeddings',
   gapsAlone: {},
 });
+
+testJaegerClient();

@@ -12,6 +12,7 @@ export const storageSettings = {
       pattern: /^$|^postgres(ql)?:\/\//,
       expected: 'empty, or a URL such as postgres://user:password@host:5432/database',
     }),
+    embedded_port: whole('The port of the embedded Postgres, on 127.0.0.1. 0: a free one.', 0, 0, 65_535),
     commit_timeout_ms: whole('How long a sender waits for its commit before it is told to try again.', 4000),
     query_timeout_ms: whole('How long one API request may keep the database busy.', 15_000),
     connections: {
