@@ -4,6 +4,7 @@ import { Readable, type Transform } from 'node:stream';
 import { createGunzip, createInflate } from 'node:zlib';
 import protobuf from 'protobufjs';
 import { messageOf, Refusal } from '../model/errors.js';
+import type { Ticket } from '../pipeline/admission.js';
 
 export const tooLarge = (limitBytes: number): Refusal =>
   new Refusal('policy.too_large', `The request exceeds limits.request_bytes (${limitBytes}). Send smaller batches.`);
@@ -34,24 +35,34 @@ async function* fromZstd(body: Buffer, limitBytes: number): AsyncGenerator<Uint8
   }
 }
 
+/** A block begins with its size. */
+const sizeOfBlock = (block: Buffer): number => protobuf.Reader.create(block).uint32();
+
+/** A frame is a type, three bytes of length and, if it holds data, a checksum and then a block or plain bytes. */
+function sizeOfFrames(body: Buffer): number {
+  let size = 0;
+  for (let at = 0, end = 0; at + 8 < body.length; at = end) {
+    end = at + 4 + body.readUIntLE(at + 1, 3);
+    const data = body.subarray(at + 8, end);
+    if (body[at] === 0) size += sizeOfBlock(data);
+    else if (body[at] === 1) size += data.length;
+  }
+  return size;
+}
+
 /** The Collector calls two formats snappy: frames over gRPC, and over HTTP a block, or frames before 0.131. */
-async function* fromSnappy(body: Buffer, limitBytes: number): AsyncGenerator<Buffer | string> {
+async function* fromSnappy(body: Buffer, limitBytes: number, ticket: Ticket): AsyncGenerator<Buffer | string> {
   const { Decompressor, uncompressSync } = await import('snappy');
-  if (!body.subarray(0, SNAPPY_FRAMED.length).equals(SNAPPY_FRAMED)) {
-    // A block begins with its size, which the library would allocate.
-    if (protobuf.Reader.create(body).uint32() > limitBytes) throw tooLarge(limitBytes);
-    yield uncompressSync(body);
-    return;
-  }
+  const isFramed = body.subarray(0, SNAPPY_FRAMED.length).equals(SNAPPY_FRAMED);
+  // The library knows no limit, but holds the data to the sizes that it announces.
+  const size = isFramed ? sizeOfFrames(body) : sizeOfBlock(body);
+  if (size > limitBytes) throw tooLarge(limitBytes);
+  if (!isFramed) return yield uncompressSync(body);
+  // Frames pile up on the library's own thread, before the reader can count them.
+  ticket.grow(size);
   const frames = new Decompressor();
-  let rest: Buffer;
-  try {
-    for (let at = 0; at < body.length; at += CHUNK_BYTES) yield frames.update(body.subarray(at, at + CHUNK_BYTES));
-  } finally {
-    // Also when the reader has given up, since this ends the library's thread.
-    rest = await frames.finish();
-  }
-  yield rest;
+  const first = frames.update(body);
+  yield* [first, await frames.finish()];
 }
 
 const gunzip = () => createGunzip({ chunkSize: CHUNK_BYTES });
@@ -63,7 +74,7 @@ const AS_IT_ARRIVES = new Map([
   ['deflate', inflate],
   ['zlib', inflate],
 ]);
-const ONCE_WHOLE = new Map<string, (body: Buffer, limitBytes: number) => AsyncIterable<unknown>>([
+const ONCE_WHOLE = new Map<string, (body: Buffer, limitBytes: number, ticket: Ticket) => AsyncIterable<unknown>>([
   ['zstd', fromZstd],
   ['snappy', fromSnappy],
   ['x-snappy-framed', fromSnappy],
@@ -74,7 +85,9 @@ export const isCompression = (encoding: string): boolean => AS_IT_ARRIVES.has(en
 /** For the compressions that can be read while the body is still arriving. */
 export const decompressorFor = (encoding: string): Transform | undefined => AS_IT_ARRIVES.get(encoding)?.();
 
-export function decompressed(body: Buffer, encoding: string, limitBytes: number): Readable | undefined {
+export function decompressed(body: Buffer, encoding: string, limitBytes: number, ticket: Ticket): Readable | undefined {
   const read = ONCE_WHOLE.get(encoding);
-  return read ? Readable.from(read(body, limitBytes), { objectMode: false }) : decompressorFor(encoding)?.end(body);
+  return read
+    ? Readable.from(read(body, limitBytes, ticket), { objectMode: false })
+    : decompressorFor(encoding)?.end(body);
 }

@@ -37,7 +37,7 @@ function collect(source: Readable, limitBytes: number, ticket: Ticket, explain: 
 
 /** Decompresses a gRPC message, or a body that has arrived whole. */
 export async function inflate(body: Buffer, encoding: string, limitBytes: number, ticket: Ticket): Promise<Buffer> {
-  const source = decompressed(body, encoding, limitBytes);
+  const source = decompressed(body, encoding, limitBytes, ticket);
   if (!source) {
     // gRPC answers an encoding that the server lacks with UNIMPLEMENTED.
     const code = encoding === 'identity' ? 'validation.bad_request' : 'validation.method_not_allowed';

@@ -86,6 +86,12 @@ describe.each([
     });
   });
 
+  test('snappy frames past the limit are refused before any is read', async () => {
+    const frames = await snappyFrames(Buffer.alloc(2 * LIMIT));
+    frames[14] ^= 1; // The first checksum, which reading would find wrong.
+    expect((await send('snappy', frames))[0]).toBe(statuses.tooLarge);
+  });
+
   test.each(['lz4', 'br', 'constructor'])('%s is answered with the compressions that are taken', async (encoding) => {
     expect(await send(encoding, Buffer.from('x'))).toEqual([
       statuses.unknown,
