@@ -7,6 +7,7 @@ import { runWithCleanup } from './sandbox/cleanup.js';
 import { spawnCommand, startDaemon } from './sandbox/daemon.js';
 import { startPostgres } from './sandbox/postgres.js';
 
+const HALF_A_DAY_MS = 43_200_000;
 const SETTINGS = { capture: { verbose: true }, labels: { customer: ['customer.id'] } };
 
 await runWithCleanup(async (cleanup) => {
@@ -20,17 +21,19 @@ await runWithCleanup(async (cleanup) => {
 
   const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
   cleanup.add(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 1360, height: 800 } });
-  async function take(name, place, lastDrawn) {
+  const page = await browser.newPage();
+  async function take(name, place, lastDrawn, height) {
+    await page.setViewportSize({ width: 1360, height });
     await page.goto(`${daemon.url}/#/${place}`);
-    await page.locator(lastDrawn).first().waitFor();
-    await page.waitForLoadState('networkidle', { timeout: 1000 }).catch(() => {});
+    await page.locator(lastDrawn).waitFor();
     await page.screenshot({ path: fileURLToPath(new URL(`../docs/images/${name}.png`, import.meta.url)) });
   }
 
   const { spans } = await (
     await fetch(`${daemon.url}/v1/spans?agent_id=billing&span_type=llm_call&sort=cost&limit=1`)
   ).json();
-  await take('trace', `traces/${spans[0].trace_id}?span=${spans[0].id}`, '.arithmetic');
-  await take('usage', 'usage', '.chart canvas');
+  await take('trace', `traces/${spans[0].trace_id}?span=${spans[0].id}`, '[aria-label=Related]', 800);
+  // The demo is one day long, so its second half is set against its first.
+  const [from, to] = [HALF_A_DAY_MS, 0].map((agoMs) => new Date(Date.now() - agoMs).toISOString());
+  await take('change', `usage/change?from=${from}&to=${to}`, '.lead', 780);
 });

@@ -15,20 +15,25 @@ interface FilterBarProps {
   fields?: Field[];
   /** After the fields. */
   further?: ComponentChildren;
+  onOpen?(): void;
   /** The controls that are always there. */
   children: ComponentChildren;
 }
 
-export function FilterBar({ view, fields = [], further, children }: FilterBarProps) {
+export function FilterBar({ view, fields = [], further, onOpen, children }: FilterBarProps) {
   const { id, query } = useRoute();
   const [isOpen, setOpen] = useState(false);
   const isFiltered = Object.entries(query).some(([name, value]) => value && !NO_FILTERS.includes(name));
+  function toggle() {
+    setOpen(!isOpen);
+    if (!isOpen) onOpen?.();
+  }
   return (
     <search class="filter-bar">
       <div class="controls">
         {children}
         {fields.length > 0 && (
-          <button type="button" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+          <button type="button" aria-expanded={isOpen} onClick={toggle}>
             <Icon name="filter" />
             Filters
           </button>

@@ -8,7 +8,7 @@ import { BreakdownTable, loadRows } from './breakdown-table.js';
 import { Report } from './report.js';
 
 export function Groupings({ query }: Pick<Route, 'query'>) {
-  const choices = [...GROUPINGS, ...useLabelFields(query).map(({ name }) => name), ...CALENDAR_UNITS];
+  const choices = [...GROUPINGS, ...useLabelFields(query, true).map(({ name }) => name), ...CALENDAR_UNITS];
   const first = query.by || 'model';
   return (
     <>

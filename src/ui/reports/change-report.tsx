@@ -52,7 +52,7 @@ function Causes({ change }: { change: UsageChange }) {
   const most = Math.max(...steps.map(({ to }) => to));
   const titleCell = ({ title, note }: Step) => (
     <>
-      {title} <small class="apart wide-only">{note}</small>
+      {title} <small class="apart">{note}</small>
     </>
   );
   const columns: Column<Step>[] = [
@@ -119,7 +119,7 @@ function Explanation({ change, asked }: { change: UsageChange; asked: Asked }) {
         <Card title="Causes" aside={<UsageCsv route="change" query={asked.named} period={current} />}>
           <Causes change={change} />
           {asked.totals.embedding_call_count + asked.totalsBefore.embedding_call_count > 0 && (
-            <p class="pager muted wrap">
+            <p class="pager muted">
               <span>
                 Embeddings are apart: {embeddings(asked.totals)}, against {embeddings(asked.totalsBefore)} before.
               </span>

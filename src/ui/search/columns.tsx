@@ -26,7 +26,7 @@ export function SecondLine({ time, names }: { time: string; names: (string | nul
   );
 }
 
-export const AGENT: Column<Pick<Listed, 'agent_id'>> = {
+export const AGENT: Column<Listed> = {
   title: 'Agent',
   class: 'widest-only',
   cell: (row) => <Label text={row.agent_id} link={(agent_id) => changedLink({ agent_id })} />,

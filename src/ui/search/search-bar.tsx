@@ -1,4 +1,5 @@
 import type { ComponentChildren, TargetedSubmitEvent } from 'preact';
+import { useState } from 'preact/hooks';
 import type { Status } from '../../model/span.js';
 import { type Field, FilterBar } from '../parts/filter-bar.js';
 import { ChoiceFilter, SearchFilter } from '../parts/filter-inputs.js';
@@ -36,9 +37,10 @@ interface SearchBarProps {
 }
 
 export function SearchBar({ view, fields = [], fallback, children }: SearchBarProps) {
-  const shared = useSearchFields(useRoute().query);
+  const [wasOpened, setOpened] = useState(false);
+  const shared = useSearchFields(useRoute().query, wasOpened);
   return (
-    <FilterBar view={view} fields={[...shared, ...fields]} further={<AttributeForm />}>
+    <FilterBar view={view} fields={[...shared, ...fields]} onOpen={() => setOpened(true)} further={<AttributeForm />}>
       <SearchFilter name="q" label={`Search ${view}`} hint="Search names, ids, tools, errors and output" />
       {children}
       <ChoiceFilter name="status" label="Status" choices={STATUSES} />

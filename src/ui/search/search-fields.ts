@@ -23,13 +23,13 @@ export const searchParameters = (address: Query): string[] => [
   ...['label', 'score', 'attr'].flatMap((kind) => openNames(address, kind).map((name) => `${kind}.${name}`)),
 ];
 
-/** With the labels and scores that are in use, and whatever else the address names. */
-export function useSearchFields(address: Query): Field[] {
+/** With whatever the address names. The labels and scores in use take a search, so they wait for `isWanted`. */
+export function useSearchFields(address: Query, isWanted: boolean): Field[] {
   const namedScores = openNames(address, 'score').map((name) => name.replace(/\.\w+$/, ''));
-  const scores = new Set([...useValues('score', address), ...namedScores]);
+  const scores = new Set([...useValues(isWanted ? 'score' : undefined, address), ...namedScores]);
   return [
     ...FIXED,
-    ...useLabelFields(address),
+    ...useLabelFields(address, isWanted),
     ...Array.from(scores).flatMap((name): Field[] => [
       { name: `score.${name}.min`, label: `${name}, at least`, type: 'number' },
       { name: `score.${name}.max`, label: `${name}, at most`, type: 'number' },
@@ -39,7 +39,7 @@ export function useSearchFields(address: Query): Field[] {
   ];
 }
 
-export function useLabelFields(address: Query): Field[] {
-  const names = new Set([...useValues('label', address), ...openNames(address, 'label')]);
+export function useLabelFields(address: Query, isWanted: boolean): Field[] {
+  const names = new Set([...useValues(isWanted ? 'label' : undefined, address), ...openNames(address, 'label')]);
   return Array.from(names, (name) => ({ name: `label.${name}`, label: name, dimension: `label.${name}` }));
 }

@@ -16,7 +16,7 @@ import { ViewHeading } from '../parts/view-heading.js';
 import { changedLink, itemLink, type Route } from '../shell/route.js';
 import { SpanCost } from '../span/span-cost.js';
 import { SPAN_TYPE_NAMES } from '../trace/span-types.js';
-import { AGENT, DURATION, SecondLine, STARTED, Tokens } from './columns.js';
+import { DURATION, SecondLine, STARTED, Tokens } from './columns.js';
 import { ListDownload } from './list-download.js';
 import { SearchBar } from './search-bar.js';
 import { searchParameters } from './search-fields.js';
@@ -33,7 +33,7 @@ const nameCell = (span: SpanJson) => (
     <span class={`remark wide-only ${span.error ? 'bad' : 'muted'}`}>
       {(span.error ?? span.output_preview)?.slice(0, REMARK_CHARACTERS)}
     </span>
-    <SecondLine time={span.start_time} names={[span.tool_name ?? span.model, span.agent_id]} />
+    <SecondLine time={span.start_time} names={[span.tool_name ?? span.model]} />
   </div>
 );
 
@@ -45,7 +45,6 @@ const COLUMNS: Column<SpanJson>[] = [
   { title: 'Status', class: 'status', cell: ({ status }) => <StatusMark status={status} /> },
   { title: 'Name', class: 'fill', cell: nameCell },
   { title: 'Model or tool', class: 'widest-only', cell: calledCell },
-  AGENT,
   STARTED,
   DURATION,
   {

@@ -1,5 +1,6 @@
 // What every view of usage has around it.
 import type { ComponentChildren } from 'preact';
+import { useState } from 'preact/hooks';
 import { DIMENSIONS } from '../../model/dimensions.js';
 import { pick, type Query } from '../data/query.js';
 import { openNames } from '../format/dimensions.js';
@@ -62,14 +63,15 @@ interface UsageFrameProps {
 }
 
 export function UsageFrame({ period, actions, controls, children }: UsageFrameProps) {
-  const labels = useLabelFields(useRoute().query);
+  const [wasOpened, setOpened] = useState(false);
+  const labels = useLabelFields(useRoute().query, wasOpened);
   return (
     <div class="view">
       <ViewHeading title="Usage" note={period && `${periodText(period)} (${timeZone})`}>
         {actions}
       </ViewHeading>
       <UsageTabs />
-      <FilterBar view="usage" fields={[...FIELDS, ...labels]}>
+      <FilterBar view="usage" fields={[...FIELDS, ...labels]} onOpen={() => setOpened(true)}>
         <PeriodFilter fallback="24h" periods={USAGE_PERIODS} />
         {controls}
       </FilterBar>
