@@ -112,6 +112,7 @@ test.each([
 test.each([
   { tags: 'error=true' },
   { tags: '[1]' },
+  tags({ '': 'no key' }),
   { minDuration: '5' },
   { maxDuration: '1s ago' },
   { start: 2, end: 1 },

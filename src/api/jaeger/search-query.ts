@@ -39,7 +39,8 @@ function durationMs(name: string, text: string | undefined): number | undefined 
   return Number(terms.reduce((sum, ms) => sum + ms, 0).toFixed(6));
 }
 
-const Tags = Type.Record(Type.String(), Type.Union([Type.String(), Type.Number(), Type.Boolean()]));
+const TagValue = Type.Union([Type.String(), Type.Number(), Type.Boolean()]);
+const Tags = Type.Record(Type.String({ pattern: '^.+$' }), TagValue, { additionalProperties: false });
 
 function parseTags(text = '{}'): Record<string, string> {
   try {
