@@ -14,9 +14,11 @@ CREATE TABLE usage_label_values (
   month      timestamptz NOT NULL,
   value_hash bigint NOT NULL,
   number     integer NOT NULL,
-  PRIMARY KEY (org, label, month, value_hash),
-  UNIQUE (org, label, month, number)
+  PRIMARY KEY (value_hash, org, label, month)
 );
+
+-- The condition always holds. It keeps Postgres, while it has no statistics, from seeking each value by this index.
+CREATE UNIQUE INDEX usage_label_values_by_number ON usage_label_values (org, label, month, number) WHERE number > 0;
 
 -- The parts of `usage_sums` for each UTC day and single label, so that its size follows a label's values and not the
 -- traffic. Of the other names it keeps the service, provider and model. `usage_totals` keeps no labels.

@@ -1,4 +1,4 @@
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import type { TraceList } from '../api/list-traces.js';
 import type { TraceJson } from '../api/trace-json.js';
 import { showUsd } from '../model/money.js';
@@ -48,12 +48,20 @@ function showAll(list: TraceList): string {
   return counted(total, 'trace') + (cost > 0 ? `, which cost ${spent}` : '');
 }
 
-const command = withTraceFilters(new Command('traces')).description('List traces, newest first.');
+const command = withTraceFilters(new Command('traces'))
+  .description('List traces, newest first.')
+  .option('--entry-agent, --entry-agent-id <id>', 'only those that began with this agent')
+  .option('--service-tier <name>', 'only with a call on this tier')
+  .option('--without <filter>', 'only those with no value of it, such as user_id or label.customer')
+  .addOption(new Option('--match <what>', 'call asks that one call meet the filters').choices(['trace', 'call']));
+
+type TracesOptions = ListOptions & Partial<Record<'entryAgentId' | 'serviceTier' | 'without' | 'match', string>>;
 
 export const tracesCommand = withReadingOptions(withListOptions(command))
   .addHelpText('after', HELP)
-  .action(async (options: ListOptions) => {
-    const query = traceQueryOf(command);
+  .action(async (options: TracesOptions) => {
+    const { entryAgentId, serviceTier, without, match } = options;
+    const query = { ...traceQueryOf(command), entry_agent_id: entryAgentId, service_tier: serviceTier, without, match };
     const list = await readPages<TraceList>(createRead(options), '/v1/traces', query, options, ({ traces }) => traces);
     if (options.json) return printJson({ ...list, limit: options.limit });
     const shown = list.traces.length;

@@ -89,7 +89,9 @@ test('a reprice takes out an absurd span that was counted before there were limi
   const daemon = await daemonForTest();
   const id = newTraceId();
   await sendRuns(daemon, { id, steps: [chat(), call('home-made')] });
-  await daemon.database.query(`UPDATE spans SET input_tokens = 9e15 WHERE model = 'home-made'`);
+  await daemon.database.query(`
+    UPDATE spans SET input_tokens = 9e15, attributes = replace(attributes::text, ':1000,', ':9000000000000000,')::json
+    WHERE model = 'home-made'`);
   expect(await repriced(daemon)).toMatchObject({ changed_spans: 1 });
   const detail = await settledTrace(daemon, id);
   expect([detail.trace, flagged(detail).length]).toMatchObject([SOUND, 1]);

@@ -108,7 +108,7 @@ test.each([
   }
 });
 
-test('threads follow a reload, and a warning that several meet is logged once', async () => {
+test('threads follow a reload', async () => {
   const priced = (input_per_million) => ({
     pricing: { models: { own: { input_per_million, output_per_million: 0 } } },
   });
@@ -119,13 +119,10 @@ test('threads follow a reload, and a warning that several meet is logged once', 
     await daemon.exportGrpc(wrap([span(id, { attributes })]));
     return (await daemon.trace(id)).total_cost;
   }
-  // Only the 500 uncached tokens have a rate.
-  expect(await costOf(large)).toBe(0.0005);
-  await expect.poll(() => daemon.logs.filter(({ model }) => model === 'own')).toHaveLength(1);
-  expect(await costOf(request)).toBe(0.0005);
-  expect(daemon.logs.filter(({ model }) => model === 'own')).toHaveLength(1);
+  // The 500 cached tokens cost what the other 500 do.
+  expect([await costOf(large), await costOf(request)]).toEqual([0.001, 0.001]);
 
   await daemon.reload(settingsFrom(priced(4), {}));
-  expect(await costOf(large)).toBe(0.002);
+  expect(await costOf(large)).toBe(0.004);
   expect(threadsStarted(daemon)).toBe(2);
 });

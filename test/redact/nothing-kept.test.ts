@@ -16,7 +16,8 @@ test.each([false, true])('no planted secret is in the database or the log (verbo
   const labels = ['user.id', 'session.id', 'gen_ai.agent.id', 'gen_ai.response.model', 'gen_ai.response.id'];
   const traceId = newTraceId();
   const planted = span(traceId, {
-    name: `landmark ${all}`,
+    // Not all of them, since a name that repeats the prompt is withheld whole.
+    name: `landmark ${KEY}`,
     traceState: `vendor=${KEY}`,
     status: { code: 2, message: all },
     attributes: chat({

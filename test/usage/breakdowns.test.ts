@@ -122,7 +122,7 @@ test('every breakdown gives each call to its names and adds up to the summary, h
   await fc.assert(property, { seed: 1, numRuns: 15 });
   await rolledUp(daemon);
   await fc.assert(property, { seed: 2, numRuns: 60 });
-}, 120_000);
+});
 
 test("days, weeks and months are the caller's, also in CSV", async () => {
   // Sunday 30 March in New York, where clocks changed on the 9th; then Monday the 31st; then 1 April.

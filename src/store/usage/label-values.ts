@@ -23,7 +23,7 @@ export const boundLabels = (columns: readonly string[]): string => `
     SELECT sets.*, entry.*, hashtextextended(value, 0) AS value_hash,
       CASE WHEN value <> '${OTHERS}' AND (
         SELECT true FROM usage_label_values v WHERE ${SAME_LABEL} AND v.value_hash = hashtextextended(value, 0)) IS NULL
-      THEN (SELECT coalesce(max(number), 0) FROM usage_label_values v WHERE ${SAME_LABEL}) END AS last_number
+      THEN (SELECT coalesce(max(number), 0) FROM usage_label_values v WHERE ${SAME_LABEL} AND number > 0) END AS last_number
     FROM (SELECT DISTINCT org, ${monthOf('bucket_time')} AS month, labels FROM taken WHERE labels <> '') sets,
       json_each_text(labels::json) WITH ORDINALITY AS entry (label, value, place)
   ), numbered AS (
@@ -43,7 +43,7 @@ export const boundLabels = (columns: readonly string[]): string => `
   )`;
 
 export async function isStoredLabel(client: Client, org: string, name: string): Promise<boolean> {
-  const sql = 'SELECT FROM usage_label_values WHERE org = $1 AND label = $2 LIMIT 1';
+  const sql = 'SELECT FROM usage_label_values WHERE org = $1 AND label = $2 AND number > 0 LIMIT 1';
   return (await client.query(sql, [org, name])).rowCount === 1;
 }
 
