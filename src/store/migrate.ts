@@ -30,7 +30,8 @@ export async function migrate(pool: Pool, folder = packagePath('migrations')): P
     }
     const pending = known.filter((name) => !applied.includes(name));
     for (const name of pending) {
-      await client.query(await readFile(join(folder, name), 'utf8'));
+      // One at a time, because Citus passes the whole text of a query on to its workers, which take only one.
+      for (const statement of (await readFile(join(folder, name), 'utf8')).split(/;$/m)) await client.query(statement);
       await client.query('INSERT INTO spanledger_migrations (name) VALUES ($1)', [name]);
     }
     return pending;

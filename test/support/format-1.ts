@@ -4,8 +4,10 @@ import { basename, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { packagePath } from '../../src/package.js';
 import { migrate } from '../../src/store/migrate.js';
-import { createDatabase } from './database.js';
+import { cluster, createDatabase } from './database.js';
 import { poolForTest } from './usage.js';
+
+const DISTRIBUTED = { traces: 'id', spans: 'trace_id', expired_traces: 'id' };
 
 const fixture = (name) => readFile(packagePath(join('test/store/format-1', name)), 'utf8');
 
@@ -18,6 +20,10 @@ export async function format1Database(rows = 'rows.sql') {
   await cp(packagePath('migrations'), folder, { recursive: true, filter: (path) => !/^00[1-9]/.test(basename(path)) });
   await migrate(poolForTest(database), folder);
   await database.query(await fixture(rows));
+  for (const [table, column] of cluster ? Object.entries(DISTRIBUTED) : []) {
+    const colocateWith = table === 'traces' ? 'none' : 'traces';
+    await database.query('SELECT create_distributed_table($1, $2, colocate_with => $3)', [table, column, colocateWith]);
+  }
   return {
     database,
     answers: (await fixture('answers.jsonl'))
