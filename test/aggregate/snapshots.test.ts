@@ -32,7 +32,8 @@ function startWorker() {
 function traceAt(clock, more = {}) {
   const startNs = BigInt(nanos(time(clock)));
   const names = { serviceName: null, agentId: 'helper', userId: 'u1', channel: null, parentTraceId: null };
-  return { ...names, status: 'success', startNs, endNs: startNs, totals: { toolCallCount: 0 }, shares: [], ...more };
+  const figures = { totals: { toolCallCount: 0 }, shares: [], timings: [] };
+  return { ...names, ...figures, status: 'success', startNs, endNs: startNs, ...more };
 }
 
 const change = (before, after, org = 'default') =>

@@ -148,7 +148,7 @@ test('a twin that outlives the bearer, or comes after it has expired, adds nothi
   await sendEach(before, [...ancient.framework, ...ancient.client]);
   await before.stop();
   // Retention leaves a trace alone for some seconds after its last span.
-  await database.query(`UPDATE traces SET received_at = received_at - interval '1 minute'`);
+  await database.query(`UPDATE traces SET received_at = $1`, [new Date(Date.now() - 60_000)]);
 
   const daemon = await daemonForTest({ retention: { days: 1 } }, database);
   const count = async (table) => (await database.query(`SELECT FROM ${table}`)).length;

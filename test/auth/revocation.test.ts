@@ -2,6 +2,7 @@ import { once, setMaxListeners } from 'node:events';
 import { Client, credentials, Metadata, status } from '@grpc/grpc-js';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
+import * as routes from '../../src/api/routes.js';
 import * as websocket from '../../src/api/websocket.js';
 import { bearer, open, reloadWith } from '../support/access.js';
 import { daemonForTest } from '../support/daemon.js';
@@ -15,12 +16,14 @@ const AFTER = {
 
 /** The plainest stream and WebSocket there can be: the gate must cut them without their help. */
 function daemonWithStreams() {
-  vi.spyOn(websocket, 'createWebSocketRpc').mockImplementationOnce(({ app, gate, stopping }) => {
+  vi.spyOn(routes, 'addRoutes').mockImplementationOnce((app, { lifecycle: { stopping } }) => {
     setMaxListeners(0, stopping);
     app.get('/endless', { config: { access: 'read' } }, (_request, reply) => {
       reply.hijack().raw.write('open');
       stopping.addEventListener('abort', () => reply.raw.end());
     });
+  });
+  vi.spyOn(websocket, 'createWebSocketRpc').mockImplementationOnce(({ gate, stopping }) => {
     const server = new WebSocketServer({ noServer: true });
     return (request, socket, head) => {
       gate.admit(gate.credentialsOf(request), 'read');

@@ -60,7 +60,7 @@ describe.runIf(cluster)('on Citus', () => {
     );
     expect(await workersByTable(database)).toEqual({});
     const [rows, answers] = [await allRows(database), await Promise.all(ids.map(daemon.read))];
-    expect(rows.map(({ length }) => length)).toEqual([60, 120, 1]);
+    expect(rows.map(({ length }) => length)).toEqual([60, 120, 1, 1]);
 
     const [shards, workers] = [await shardCount(database), database.workerUrls.length];
     expect(await migrate(database)).toMatchObject({
