@@ -117,7 +117,7 @@ describe('the Collector', () => {
           '-> service.name: Str(shop)',
           'InstrumentationScope shop 1.2.3',
           'Name : checkout',
-          '-> text: Str(naïve 日本語 🙂)',
+          '-> unicode: Str(naïve 日本語 🙂)',
           '-> flag: Bool(true)',
           '-> ratios: Slice([0.5,-1.5])',
           '-> largest: Int(9223372036854775807)',

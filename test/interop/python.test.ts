@@ -55,7 +55,7 @@ testBills('Pydantic AI', { ...python('pydantic_agent.py'), makes: everyCall, gap
 testBills('the OpenAI Agents SDK under OpenInference', {
   ...python('openai_agent.py'),
   makes: ({ api }) => api === 'chat' || api === 'responses',
-  gaps: { 'chat cached': NO_CACHE_READS.chat, 'chat streamed': NO_CACHE_READS.streamedChat },
+  gaps: { 'chat cached': NO_CACHE_READS.chat },
 });
 
 testBills('LangChain under OpenInference', {

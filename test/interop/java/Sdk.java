@@ -30,7 +30,7 @@ public class Sdk {
         .setSpanKind(SpanKind.SERVER)
         .addLink(earlier, Attributes.of(stringKey("why"), "retry"))
         .setAllAttributes(Attributes.builder()
-            .put("text", "naïve 日本語 🙂")
+            .put("unicode", "naïve 日本語 🙂")
             .put("flag", true)
             .put("count", -42)
             .put("ratio", 0.25)

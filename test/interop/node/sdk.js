@@ -12,7 +12,7 @@ const options = {
   kind: SpanKind.SERVER,
   links: [{ context: earlier, attributes: { why: 'retry' } }],
   attributes: {
-    text: 'naïve 日本語 🙂',
+    unicode: 'naïve 日本語 🙂',
     flag: true,
     count: -42,
     ratio: 0.25,

@@ -10,7 +10,7 @@ with tracer.start_as_current_span(
     kind=trace.SpanKind.SERVER,
     links=[trace.Link(earlier, {"why": "retry"})],
     attributes={
-        "text": "naïve 日本語 🙂",
+        "unicode": "naïve 日本語 🙂",
         "flag": True,
         "count": -42,
         "ratio": 0.25,

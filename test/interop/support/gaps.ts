@@ -3,7 +3,6 @@
 /** Cached input is billed as fresh. */
 export const NO_CACHE_READS = {
   chat: { read: 0, cost: 0.012992 }, // 5296 × $2 + 300 × $8
-  streamedChat: { read: 0, cost: 0.015296 }, // 7048 × $2 + 150 × $8
   responses: { read: 0, thinking: 0, cost: 0.01562 }, // 5296 × $1.25 + 900 × $10
 };
 

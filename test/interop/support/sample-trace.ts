@@ -5,7 +5,7 @@ const list = (type, ...values) => ({ arrayValue: { values: values.map((value) =>
 
 /** What every language can say. */
 export const COMMON_VALUES = {
-  text: { stringValue: 'naïve 日本語 🙂' },
+  unicode: { stringValue: 'naïve 日本語 🙂' },
   flag: { boolValue: true },
   count: { intValue: '-42' },
   ratio: { doubleValue: 0.25 },

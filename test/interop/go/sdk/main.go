@@ -47,7 +47,7 @@ func sendTrace(ctx context.Context, tracer trace.Tracer) {
 		trace.WithSpanKind(trace.SpanKindServer),
 		trace.WithLinks(trace.Link{SpanContext: earlier, Attributes: []attribute.KeyValue{attribute.String("why", "retry")}}),
 		trace.WithAttributes(
-			attribute.String("text", "naïve 日本語 🙂"),
+			attribute.String("unicode", "naïve 日本語 🙂"),
 			attribute.Bool("flag", true),
 			attribute.Int("count", -42),
 			attribute.Float64("ratio", 0.25),
