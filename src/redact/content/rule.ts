@@ -30,6 +30,7 @@ export interface Context {
 interface Verdict {
   wording: Wording | 'kept';
   namesSpeaker: boolean;
+  isProse: boolean;
 }
 
 interface Place {
@@ -61,10 +62,13 @@ const unescaped = (_escape: string, code: string) =>
 
 /** Some emitters write every value as text. */
 const NOTHING_SAID = new Set<Node>(['', '[]', '{}', 'None', 'null', 'True', 'true', 'False', 'false']);
-const isEmpty = (node: Node) => NOTHING_SAID.has(node) || (Array.isArray(node) && node.length === 0);
+// The length first, since a look-up would hash a whole prompt.
+const isEmpty = (node: Node) =>
+  typeof node === 'string' ? node.length <= 5 && NOTHING_SAID.has(node) : Array.isArray(node) && node.length === 0;
+const isProseKey = (key: string) => !isToken(key) && isProse(key);
 
 /** The start of the keys that belong with this one, as `turns.0.` for `turns.0.role`. */
-const groupOf = (key: string) => key.slice(0, Math.max(key.lastIndexOf('.'), key.search(/(?<=\d)\D+$/)) + 1);
+const groupOf = remembering((key) => key.slice(0, Math.max(key.lastIndexOf('.'), key.search(/(?<=\d)\D+$/)) + 1));
 
 export class ContentRule {
   private readonly verdictOn: (path: string) => Verdict;
@@ -75,6 +79,7 @@ export class ContentRule {
     this.verdictOn = remembering((path) => ({
       wording: isKept(path) ? 'kept' : wordingOf(path),
       namesSpeaker: namesSpeaker(path.slice(-LONGEST_PATH)),
+      isProse: isProseKey(path),
     }));
   }
 
@@ -110,7 +115,8 @@ export class ContentRule {
         speakers ??= new Set();
         speakers.add(groupOf(key));
       }
-      const rest = isToken(key) || !isProse(key) ? this.rest(value, wording, path, place) : undefined;
+      const isSaid = place.path === '' ? verdict.isProse : isProseKey(key);
+      const rest = isSaid ? undefined : this.rest(value, wording, path, place);
       if (!Object.is(rest, value)) change(key, rest);
     });
     if (speakers) for (const key of this.spokenIn(entries, speakers, place)) change(key);
@@ -119,22 +125,21 @@ export class ContentRule {
 
   /** The keys that hold what a speaker said, in an object or among flattened keys. */
   private spokenIn(entries: Entries, speakers: Set<string>, place: Place): string[] {
+    const lengths = Array.from(new Set(Array.from(speakers, (group) => group.length))).filter((n) => n < LONGEST_PATH);
     return Array.from(entries.keys()).filter((key) => {
+      // What is said may lie deeper than who says it, as `turns.0.parts.0.text` does.
+      const ends = lengths.filter((end) => end < key.length && speakers.has(key.slice(0, end)));
+      if (ends.length === 0 || /(?:^|[._])(?:id|type|name|reason)$/.test(key)) return false;
       const value = entries.get(key) ?? null;
       if (value === null || (typeof value !== 'string' && typeof value !== 'object')) return false;
       const { wording, namesSpeaker } = this.verdictOn(pathTo(place, key));
       if (wording === 'kept' || (namesSpeaker && isRole(value))) return false;
-      const isLabel = /(?:^|[._])(?:id|type|name|reason)$/.test(key);
-      // What is said may lie deeper than who says it, as `turns.0.parts.0.text` does.
-      for (let end = 0; end < Math.min(key.length, LONGEST_PATH); end++) {
-        const group = key.slice(0, end);
-        if (!speakers.has(group)) continue;
-        const isTurn = /\d\W?$/.test(group) || (group === '' && place.path.endsWith('[]'));
+      return ends.some((end) => {
+        const isTurn = /\d\W?$/.test(key.slice(0, end)) || (end === 0 && place.path.endsWith('[]'));
         const own = key.slice(end, end + LONGEST_PATH);
-        if (isLabel || (!isTurn && own.includes('.'))) continue;
-        if (holdsSpeech(own) || (isTurn && typeof value === 'string' && !isToken(value))) return true;
-      }
-      return false;
+        if (!isTurn && own.includes('.')) return false;
+        return holdsSpeech(own) || (isTurn && typeof value === 'string' && !isToken(value));
+      });
     });
   }
 
