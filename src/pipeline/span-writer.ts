@@ -8,7 +8,7 @@ import { copySpans } from '../store/spans/copy-spans.js';
 import { saveFigures } from '../store/spans/recounts.js';
 import { claimResponses } from '../store/spans/response-keys.js';
 import { deleteSpans, withoutStored } from '../store/spans/stored-spans.js';
-import { isConflict, isLockTimeout, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
+import { isConflict, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
 import { markTraces } from '../store/traces/due-traces.js';
 import type { TracePlace } from '../store/traces/trace-columns.js';
 import { addTraces, keyOf } from '../store/traces/upsert-traces.js';
@@ -17,10 +17,6 @@ import { type Entry, type TraceInHand, tracesInHand } from './traces-in-hand.js'
 
 const MAX_ATTEMPTS = 5;
 const WRITE_TIMEOUT_MS = 30_000;
-/** Well within Postgres's deadlock_timeout, so that it is always the commit with its spans first that gives way. */
-const GIVE_WAY_MS = 400;
-/** What refutes one such commit tends to last: a sender that repeats itself, or traces from before midnight. */
-const WARY_MS = 10_000;
 
 export interface Written {
   /** The spans that were not in the database before, or only as running. */
@@ -40,15 +36,6 @@ export interface Revision extends Entry {
 
 /** Writes more in the transaction that stores these spans. It may be rolled back and run again. */
 export type SideWrite = (client: Client, stored: EncodedSpan[]) => Promise<void>;
-
-interface Committed {
-  written: Written;
-  /** Of the traces that gained all the spans in hand. */
-  places: TracePlace[];
-  changedAtMs: number;
-}
-
-class Misfiled extends Error {}
 
 function placeSpans(places: Iterable<TracePlace>, traces: Map<string, TraceInHand>): EncodedSpan[] {
   const placed: EncodedSpan[] = [];
@@ -81,8 +68,6 @@ function additionsOf(places: TracePlace[], traces: Map<string, TraceInHand>): Ad
 /** Writes spans and their traces in one transaction, each span once. */
 export class SpanWriter {
   private readonly partitions: Partitions;
-  private underWay = 0;
-  private waryUntilMs = 0;
 
   constructor(
     private readonly pool: Pool,
@@ -93,17 +78,21 @@ export class SpanWriter {
     this.partitions = new Partitions(pool);
   }
 
+  /** The traces' locks come first, so a commit can tell which spans are stored, and cannot deadlock with another. */
   async write(entries: Entry[]): Promise<Written> {
     const traces = tracesInHand(entries, Date.now(), this.rules);
-    const mayOverlap = ++this.underWay > 1 && performance.now() >= this.waryUntilMs;
-    try {
-      const { written, places, changedAtMs } =
-        (mayOverlap ? await this.writeSpansFirst(traces) : undefined) ?? (await this.writeTracesFirst(traces));
-      this.recent.committed(additionsOf(places, traces), changedAtMs);
-      return written;
-    } finally {
-      this.underWay--;
-    }
+    const { written, additions, changedAtMs } = await this.attempt(traces, async (client, expectRepeats) => {
+      await markTwins(client, traces);
+      const changedAtMs = Date.now();
+      const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
+      const placed = placeSpans(places, traces);
+      const stored = expectRepeats ? await withoutStored(client, placed) : placed;
+      await this.store(client, stored);
+      const written = await this.follow(client, traces, places, stored);
+      return { written, additions: expectRepeats ? [] : additionsOf(places, traces), changedAtMs };
+    });
+    this.recent.committed(additions, changedAtMs);
+    return written;
   }
 
   /** Unlike `write`, it replaces the stored copies of its spans and declarations. */
@@ -127,46 +116,6 @@ export class SpanWriter {
       await this.store(client, placed, stored);
       return this.follow(client, traces, [...places, ...marked], stored);
     });
-  }
-
-  /** The traces' locks come first, so this order can tell which spans are stored, and cannot deadlock with itself. */
-  private writeTracesFirst(traces: Map<string, TraceInHand>): Promise<Committed> {
-    return this.attempt(traces, async (client, expectRepeats) => {
-      await markTwins(client, traces);
-      const changedAtMs = Date.now();
-      const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
-      const placed = placeSpans(places, traces);
-      const stored = expectRepeats ? await withoutStored(client, placed) : placed;
-      await this.store(client, stored);
-      const written = await this.follow(client, traces, places, stored);
-      return { written, places: expectRepeats ? [] : places, changedAtMs };
-    });
-  }
-
-  /**
-   * Neighbouring commits share traces, so the later one would wait for the other's locks with all its work still to do.
-   * This order loads the spans meanwhile. It gives up if one is a repeat, or if its trace is filed under another day.
-   */
-  private async writeSpansFirst(traces: Map<string, TraceInHand>): Promise<Committed | undefined> {
-    const stored = placeSpans(traces.values(), traces);
-    try {
-      await this.ensurePartitions(traces);
-      const limits = { timeoutMs: WRITE_TIMEOUT_MS, lockTimeoutMs: GIVE_WAY_MS };
-      return await transaction(this.pool, limits, async (client) => {
-        await markTwins(client, traces);
-        await this.store(client, stored);
-        const changedAtMs = Date.now();
-        const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
-        const isAsGuessed = ({ org, id, traceDay }: TracePlace) => traces.get(keyOf(org, id))?.traceDay === traceDay;
-        if (!places.every(isAsGuessed)) throw new Misfiled();
-        return { written: await this.follow(client, traces, places, stored), places, changedAtMs };
-      });
-    } catch (error) {
-      const isRefuted = [isUniqueViolation, isLockTimeout, isConflict, isMissingPartition].some((is) => is(error));
-      if (!isRefuted && !(error instanceof Misfiled)) throw error;
-      this.waryUntilMs = performance.now() + WARY_MS;
-      return undefined;
-    }
   }
 
   private async ensurePartitions(traces: Map<string, TraceInHand>): Promise<void> {
