@@ -1,4 +1,4 @@
-// The streaming parsers on npm refuse NaN, and cannot go on after a broken record.
+// A streaming parser stops at the first broken record, and an import must go on after it.
 
 /** Offsets of one member of the outermost object. */
 export interface Member {
