@@ -37,7 +37,6 @@ const Answer = Type.Object(
   },
   { description: "The budgets of those who were named, and the organisation's own" },
 );
-export type BudgetAnswer = Static<typeof Answer>;
 
 async function standingOf(
   client: Client,

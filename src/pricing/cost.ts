@@ -3,7 +3,7 @@ import { type PicoUsd, usdToPico } from '../model/money.js';
 import { type RateCard, TERMS, type Term } from '../model/price.js';
 import type { Span } from '../model/span.js';
 import { NO_USAGE, type Usage } from '../model/usage.js';
-import { isPartOf, narrowestFirst, quotedPer, REQUESTS, TERM_UNITS, THINKING } from './units.js';
+import { isPartOf, isTokens, narrowestFirst, quotedPer, REQUESTS, TERM_UNITS, THINKING } from './units.js';
 
 /** What a call used. */
 export type Metered = Pick<Span, 'usage' | 'units' | 'billing'>;
@@ -154,4 +154,4 @@ export function cacheSaving(call: Metered, rates: RateCard): PicoUsd {
 
 /** The part of a call's cost that is not for tokens. */
 export const feesOf = (call: Metered, rates: RateCard): PicoUsd =>
-  costTerms(call, rates).reduce((sum, { unit, cost }) => (unit.endsWith('_tokens') ? sum : sum + cost), 0n);
+  costTerms(call, rates).reduce((sum, { unit, cost }) => (isTokens(unit) ? sum : sum + cost), 0n);
