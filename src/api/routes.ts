@@ -25,7 +25,7 @@ import { sessionDetail, sessionList } from './sessions.js';
 import { daemonStatus } from './status.js';
 import { TraceFeed } from './trace-feed.js';
 import { traceStream } from './trace-stream.js';
-import { addUsageRoutes } from './usage.js';
+import { usageRoutes } from './usage.js';
 import { valueList } from './values.js';
 import { addWebPage } from './web-page.js';
 
@@ -41,10 +41,9 @@ export function addRoutes(app: FastifyInstance, options: Parts): void {
   add(traceList(read), traceStream(new TraceFeed(options), audit, stopping));
   add(traceDetail(read, limits.spans_per_answer), traceExport(read, audit, redactor, limits.spans_per_answer));
   add(spanSearch(read), sessionList(read), sessionDetail(read, redactor), valueList(read));
-  addUsageRoutes(app, options);
+  add(...usageRoutes(options));
   add(delegationList(read), delegationDetail(read));
-  add(runList(read, redactor));
-  add(runEvents(options));
+  add(runList(read, redactor), runEvents(options));
   add(alertList(read), budgetStandings(options), budgetList(options));
 
   add(...jaegerRoutes({ read, audit, redactor, spansPerAnswer: limits.spans_per_answer }));

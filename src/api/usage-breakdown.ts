@@ -1,5 +1,4 @@
 import { Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { isLabelDimension, labelNameOf } from '../model/labels.js';
 import { badFilter } from '../server/query-check.js';
 import { textFilter } from '../server/schema-parts.js';
@@ -9,7 +8,7 @@ import { GROUP_BY_FORMS, type GroupBy, parseGroupBy } from '../totals/groupings.
 import { UsageBreakdown, UsageRow } from './usage-json.js';
 import { refuseUnknownLabels } from './usage-labels.js';
 import { closedPeriod } from './usage-periods.js';
-import { addUsageRoute, labelNamesOf, type UsageOptions, usageParameters } from './usage-route.js';
+import { labelNamesOf, type UsageOptions, usageParameters, usageRoute } from './usage-route.js';
 
 const FIGURE_COLUMNS = Object.keys(UsageRow.properties).filter((column) => column !== 'key' && column !== 'keys');
 
@@ -22,8 +21,8 @@ function groupingsOf(query: { group_by: string }): GroupBy[] {
   return groupings;
 }
 
-export function addUsageBreakdown(app: FastifyInstance, options: UsageOptions): void {
-  addUsageRoute(app, options, {
+export const usageBreakdown = (options: UsageOptions) =>
+  usageRoute(options, {
     name: 'breakdown',
     summary: 'Usage by up to three dimensions',
     query: Type.Object({
@@ -51,4 +50,3 @@ export function addUsageBreakdown(app: FastifyInstance, options: UsageOptions): 
       return [columns, rows.map(({ keys, ...row }) => ({ ...keys, ...row }))];
     },
   });
-}

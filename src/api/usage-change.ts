@@ -1,5 +1,4 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { picoToUsd } from '../model/money.js';
 import { msToNs } from '../model/time.js';
 import type { Pricer } from '../pricing/pricer.js';
@@ -9,7 +8,7 @@ import { type ModelRow, movedMost, usageOfModels } from '../store/usage/usage-ch
 import { EFFECTS, explainChange, type ModelChange } from '../totals/cost-change.js';
 import { refuseValuesPastLimit } from './usage-labels.js';
 import { comparedPeriods, currentPeriod } from './usage-periods.js';
-import { addUsageRoute, labelNamesOf, type UsageOptions, usageParameters } from './usage-route.js';
+import { labelNamesOf, type UsageOptions, usageParameters, usageRoute } from './usage-route.js';
 
 const DRIVERS_PER_DIMENSION = 10;
 
@@ -57,8 +56,8 @@ function pairModels(sides: Record<'previous' | 'current', ModelRow[]>, price: Pr
   return Array.from(pairs.values());
 }
 
-export function addUsageChange(app: FastifyInstance, options: UsageOptions): void {
-  addUsageRoute(app, options, {
+export const usageChange = (options: UsageOptions) =>
+  usageRoute(options, {
     name: 'change',
     summary: 'Why a period cost more or less than the one before',
     query: Type.Object(usageParameters),
@@ -101,4 +100,3 @@ export function addUsageChange(app: FastifyInstance, options: UsageOptions): voi
       [...EFFECTS.map((key) => ({ dimension: 'effect', key, difference: effects[key] })), ...drivers],
     ],
   });
-}

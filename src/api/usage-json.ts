@@ -97,13 +97,11 @@ export const UsageSnapshot = Type.Object({
   unique_users: Users,
   ...agentCounts,
 });
-export type UsageSnapshot = Static<typeof UsageSnapshot>;
 
 export const UsageSnapshots = Type.Object(
   { rows: Type.Array(UsageSnapshot) },
   { description: 'Totals rows, and detail rows that split the same calls by model' },
 );
-export type UsageSnapshots = Static<typeof UsageSnapshots>;
 
 export const UnpricedModel = Type.Object({
   provider: MaybeText,

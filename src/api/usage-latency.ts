@@ -1,5 +1,4 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { latencyDifferences } from '../aggregate/latency-changes.js';
 import { STANDARD_TIER } from '../model/billing.js';
 import { DIMENSIONS } from '../model/dimensions.js';
@@ -13,7 +12,7 @@ import { type LatencyFilter, readLatency } from '../store/latency/latency-querie
 import { tracesOfUser } from '../store/latency/trace-timings.js';
 import { labelFilters, type UsageFilter } from '../store/usage/usage-filter.js';
 import { currentPeriod } from './usage-periods.js';
-import { addUsageRoute, type UsageOptions, usageParameters } from './usage-route.js';
+import { type UsageOptions, usageParameters, usageRoute } from './usage-route.js';
 
 const MAX_ROWS = 10_000;
 
@@ -86,8 +85,8 @@ async function entriesOfUser(client: Client, filter: LatencyFilter, userId: stri
   return batches.flat();
 }
 
-export function addUsageLatency(app: FastifyInstance, options: UsageOptions): void {
-  addUsageRoute(app, options, {
+export const usageLatency = (options: UsageOptions) =>
+  usageRoute(options, {
     name: 'latency',
     summary: 'How long calls and runs took, and how many failed, by default in the last 24 hours',
     query: Type.Object({
@@ -109,4 +108,3 @@ export function addUsageLatency(app: FastifyInstance, options: UsageOptions): vo
     },
     csv: ({ rows }, { group_by }) => [Object.keys((group_by === 'model' ? Row : OfAll).properties), rows],
   });
-}

@@ -1,25 +1,18 @@
-import { Type } from '@sinclair/typebox';
+import { type Static, type TObject, Type } from '@sinclair/typebox';
 import { msToNs } from '../model/time.js';
 import { badFilter, timeRange } from '../server/query-check.js';
-import { choice } from '../server/schema-parts.js';
+import { choice, timeFilter } from '../server/schema-parts.js';
 import { Calendar, PERIODS } from '../totals/calendar.js';
 import { DAY_MS, floorTo, type Period, QUARTER_MS, widen } from '../totals/usage-buckets.js';
 
-const time = (description: string) => Type.Optional(Type.String({ format: 'date-time', description }));
-
 export const periodParameters = {
   period: Type.Optional(choice(PERIODS, { description: 'In place of from and to' })),
-  from: time('Inclusive, rounded down to a quarter of an hour'),
-  to: time('Exclusive, rounded up to a quarter of an hour'),
+  from: timeFilter('Inclusive, rounded down to a quarter of an hour'),
+  to: timeFilter('Exclusive, rounded up to a quarter of an hour'),
   tz: Type.String({ default: 'UTC', description: 'Whose days, weeks and months are meant, such as Europe/Berlin' }),
 };
 
-export interface PeriodQuery {
-  period?: (typeof PERIODS)[number];
-  from?: string;
-  to?: string;
-  tz: string;
-}
+export type PeriodQuery = Static<TObject<typeof periodParameters>>;
 
 export function calendarOf(tz: string): Calendar {
   try {

@@ -1,31 +1,27 @@
 // What the usage routes share: their period and filters, and the choice between JSON and CSV.
+
 import { type Static, type TObject, Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { type Cell, toCsv } from '../model/csv.js';
 import { DIMENSIONS, type Dimension } from '../model/dimensions.js';
 import { LABEL_FILTER } from '../model/labels.js';
 import { filtersLike } from '../model/open-filters.js';
 import { recordOf } from '../model/record-of.js';
-import type { Stages } from '../pipeline/stages.js';
 import { badFilter } from '../server/query-check.js';
-import { answers, choice, textFilter } from '../server/schema-parts.js';
+import { choice, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
-import type { Reader } from '../store/reader.js';
 import type { UsageFilter } from '../store/usage/usage-filter.js';
 import type { Calendar } from '../totals/calendar.js';
 import type { Period } from '../totals/usage-buckets.js';
 import { MAX_ANSWER_BYTES } from './answer-size.js';
 import { prefersCsv } from './csv.js';
+import type { Parts } from './parts.js';
+import { route } from './route.js';
 import { refuseUnknownLabels, refuseValuesPastLimit } from './usage-labels.js';
 import { calendarOf, type PeriodQuery, periodParameters } from './usage-periods.js';
 
-export interface UsageOptions {
-  read: Reader;
-  stages(): Stages;
-}
+export type UsageOptions = Pick<Parts, 'read' | 'stages'>;
 
-export const labelNamesOf = ({ stages }: Pick<UsageOptions, 'stages'>): string[] =>
-  Object.keys(stages().recipe.settings.labels);
+export const labelNamesOf = ({ stages }: UsageOptions): string[] => Object.keys(stages().recipe.settings.labels);
 
 function parametersFor(dimensions: readonly Dimension[]) {
   const about = ({ name, ofCalls }: Dimension) =>
@@ -58,7 +54,7 @@ export async function checkLabelFilters(client: Client, filter: UsageFilter, opt
 
 type CsvRow = Record<string, Cell>;
 
-export interface UsageRoute<Query extends TObject, Answer extends TObject> {
+interface UsageRoute<Query extends TObject, Answer extends TObject> {
   name: string;
   summary: string;
   query: Query;
@@ -81,29 +77,33 @@ function localCsv([columns, rows]: [string[], CsvRow[]], calendar: Calendar): st
   );
 }
 
-export function addUsageRoute<Query extends TObject, Answer extends TObject>(
-  app: FastifyInstance,
+export function usageRoute<Query extends TObject, Answer extends TObject>(
   options: UsageOptions,
-  route: UsageRoute<Query, Answer>,
-): void {
-  const content = { 'application/json': { schema: route.answer }, 'text/csv': { schema: Type.String() } };
-  const response = { ...answers(route.answer), 200: { description: route.answer.description, content } };
-  const schema = { summary: route.summary, tags: ['usage'], querystring: route.query, response };
-  app.get(`/v1/usage/${route.name}`, { schema, config: { access: 'read' } }, async (request, reply) => {
-    const query = request.query as Static<Query> & PeriodQuery & { format?: string };
-    const calendar = calendarOf(query.tz);
-    const asked = { ...query, org: request.caller.org, ...route.period(query) };
-    const answer = await options.read(async (client) => {
-      await checkLabelFilters(client, asked, options);
-      return route.read(client, asked, calendar);
-    });
-    const isCsv = query.format ? query.format === 'csv' : prefersCsv(request.headers.accept);
-    const body = isCsv ? localCsv(route.csv(answer, query), calendar) : JSON.stringify(answer);
-    if (Buffer.byteLength(body) > MAX_ANSWER_BYTES) {
-      throw badFilter(`The answer would be larger than ${MAX_ANSWER_BYTES / 2 ** 20} MiB. Narrow from and to.`);
-    }
-    reply.header('Vary', 'Accept').type(`${isCsv ? 'text/csv' : 'application/json'}; charset=utf-8`);
-    if (isCsv) reply.header('Content-Disposition', `attachment; filename="usage-${route.name}.csv"`);
-    return body;
+  usage: UsageRoute<Query, Answer>,
+) {
+  const content = { 'application/json': { schema: usage.answer }, 'text/csv': { schema: Type.String() } };
+  return route(`GET /v1/usage/${usage.name}`, {
+    access: 'read',
+    tags: ['usage'],
+    summary: usage.summary,
+    querystring: usage.query,
+    answer: Type.Unsafe<unknown>({ description: usage.answer.description, content }),
+    async handler(request, reply) {
+      const query = request.query as Static<Query> & PeriodQuery & { format?: string };
+      const calendar = calendarOf(query.tz);
+      const asked = { ...query, org: request.caller.org, ...usage.period(query) };
+      const answer = await options.read(async (client) => {
+        await checkLabelFilters(client, asked, options);
+        return usage.read(client, asked, calendar);
+      });
+      const isCsv = query.format ? query.format === 'csv' : prefersCsv(request.headers.accept);
+      const body = isCsv ? localCsv(usage.csv(answer, query), calendar) : JSON.stringify(answer);
+      if (Buffer.byteLength(body) > MAX_ANSWER_BYTES) {
+        throw badFilter(`The answer would be larger than ${MAX_ANSWER_BYTES / 2 ** 20} MiB. Narrow from and to.`);
+      }
+      reply.header('Vary', 'Accept').type(`${isCsv ? 'text/csv' : 'application/json'}; charset=utf-8`);
+      if (isCsv) reply.header('Content-Disposition', `attachment; filename="usage-${usage.name}.csv"`);
+      return body;
+    },
   });
 }

@@ -1,5 +1,4 @@
 import { Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { formatTime, HOUR_MS, nsToMs } from '../model/time.js';
 import { choice } from '../server/schema-parts.js';
 import { type AgentCounts, countsAt } from '../store/usage/agent-count-reads.js';
@@ -8,12 +7,12 @@ import { CALENDAR_UNITS } from '../totals/calendar.js';
 import { DAY_MS } from '../totals/usage-buckets.js';
 import { UsagePoint, UsageTimeseries } from './usage-json.js';
 import { closedPeriod } from './usage-periods.js';
-import { addUsageRoute, allOrRefusal, type UsageOptions, usageParameters } from './usage-route.js';
+import { allOrRefusal, type UsageOptions, usageParameters, usageRoute } from './usage-route.js';
 
 const UNREPORTED: AgentCounts = { memory_docs: null, memory_chunks: null, kg_entities: null, kg_relations: null };
 
-export function addUsageTimeseries(app: FastifyInstance, options: UsageOptions): void {
-  addUsageRoute(app, options, {
+export const usageTimeseries = (options: UsageOptions) =>
+  usageRoute(options, {
     name: 'timeseries',
     summary: 'Usage by hour, day, week or month',
     query: Type.Object({ group_by: choice(['hour', ...CALENDAR_UNITS], { default: 'hour' }), ...usageParameters }),
@@ -38,4 +37,3 @@ export function addUsageTimeseries(app: FastifyInstance, options: UsageOptions):
     },
     csv: ({ points }) => [Object.keys(UsagePoint.properties), points],
   });
-}

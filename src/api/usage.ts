@@ -1,5 +1,4 @@
 import { Type } from '@sinclair/typebox';
-import type { FastifyInstance } from 'fastify';
 import { GROUPINGS } from '../model/dimensions.js';
 import { formatTime, HOUR_MS, msToNs } from '../model/time.js';
 import { badFilter } from '../server/query-check.js';
@@ -12,15 +11,15 @@ import { sumUsage } from '../store/usage/usage-queries.js';
 import { unpricedModels } from '../store/usage/usage-unpriced.js';
 import type { Calendar } from '../totals/calendar.js';
 import { widen } from '../totals/usage-buckets.js';
-import { addUsageBreakdown } from './usage-breakdown.js';
-import { addUsageChange } from './usage-change.js';
+import { usageBreakdown } from './usage-breakdown.js';
+import { usageChange } from './usage-change.js';
 import { focusExport } from './usage-focus.js';
 import * as json from './usage-json.js';
 import { refuseValuesPastLimit } from './usage-labels.js';
-import { addUsageLatency } from './usage-latency.js';
+import { usageLatency } from './usage-latency.js';
 import { anyPeriod, comparedPeriods, currentPeriod } from './usage-periods.js';
-import { addUsageRoute, allOrRefusal, snapshotParameters, type UsageOptions, usageParameters } from './usage-route.js';
-import { addUsageTimeseries } from './usage-timeseries.js';
+import { allOrRefusal, snapshotParameters, type UsageOptions, usageParameters, usageRoute } from './usage-route.js';
+import { usageTimeseries } from './usage-timeseries.js';
 
 async function readTotals(client: Client, filter: UsageFilter): Promise<json.UsageTotals> {
   const { total_cost, request_count, error_count, llm_call_count, tool_call_count, ...rest } = await sumUsage(
@@ -54,14 +53,8 @@ async function readBreakdowns(
   return breakdowns;
 }
 
-export function addUsageRoutes(app: FastifyInstance, options: UsageOptions): void {
-  addUsageTimeseries(app, options);
-  addUsageBreakdown(app, options);
-  addUsageChange(app, options);
-  addUsageLatency(app, options);
-  app.route(focusExport(options));
-
-  addUsageRoute(app, options, {
+const summary = (options: UsageOptions) =>
+  usageRoute(options, {
     name: 'summary',
     summary: 'Usage in a period, by default the last 24 hours, and in the one before',
     query: Type.Object({
@@ -86,7 +79,8 @@ export function addUsageRoutes(app: FastifyInstance, options: UsageOptions): voi
     ],
   });
 
-  addUsageRoute(app, options, {
+const unpriced = (options: UsageOptions) =>
+  usageRoute(options, {
     name: 'unpriced',
     summary: 'The models that need a price',
     query: Type.Object(usageParameters),
@@ -105,7 +99,8 @@ export function addUsageRoutes(app: FastifyInstance, options: UsageOptions): voi
     csv: ({ models }) => [Object.keys(json.UnpricedModel.properties), models],
   });
 
-  addUsageRoute(app, options, {
+const snapshots = (options: UsageOptions) =>
+  usageRoute(options, {
     name: 'snapshots',
     summary: 'The hourly rows of closed hours. The period widens to whole hours',
     query: Type.Object(snapshotParameters),
@@ -120,4 +115,7 @@ export function addUsageRoutes(app: FastifyInstance, options: UsageOptions): voi
     },
     csv: ({ rows }) => [Object.keys(json.UsageSnapshot.properties), rows],
   });
-}
+
+const ROUTES = [usageTimeseries, usageBreakdown, usageChange, usageLatency, focusExport, summary, unpriced, snapshots];
+
+export const usageRoutes = (options: UsageOptions) => ROUTES.map((routeFor) => routeFor(options));
