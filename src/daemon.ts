@@ -107,51 +107,12 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
   const app = await createApp(gate, refuseReader);
   const grpc = createGrpcServer({ limits, admission, gate, refuse }, stopping);
   const services = loadServices();
-  await addReceivers({
-    app,
-    grpc,
-    services,
-    gate,
-    admission,
-    refuse,
-    intake,
-    recorder,
-    keepLogs,
-    recordScores,
-    settled,
-    forward,
-    pool: ingest,
-    read,
-    audit,
-    bus,
-    settings,
-    stopping,
-  });
-  addRoutes(app, {
-    read,
-    pools: { reads, tasks },
-    gate,
-    audit,
-    stages,
-    settled,
-    resend,
-    health,
-    metricsOf,
-    whyNotReady,
-    bus,
-    lifecycle,
-    log: log('api'),
-  });
-  const rpc = createWebSocketRpc({
-    read,
-    gate,
-    audit,
-    redactor,
-    refuse: refuseReader,
-    connectTimeoutMs: limits.request_timeout_ms,
-    stopping,
-    log: log('api'),
-  });
+  const doors = { gate, audit, read, stages, settled, bus, stopping };
+  const writers = { intake, recorder, keepLogs, recordScores, forward, pool: ingest, timeoutMs };
+  await addReceivers({ ...doors, ...writers, app, grpc, services, admission, limits, refuse });
+  const api = { ...doors, lifecycle, log: log('api') };
+  addRoutes(app, { ...api, pools: { reads, tasks }, resend, health, metricsOf, whyNotReady });
+  const rpc = createWebSocketRpc({ ...api, refuse: refuseReader, connectTimeoutMs: limits.request_timeout_ms });
 
   // Listeners
   const listening = { settings, gate, lifecycle, log: log('receive') };

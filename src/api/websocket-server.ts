@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
-import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Credentials } from '../auth/gate.js';
 import { Refusal } from '../model/errors.js';
+import type { UpgradeHandler } from '../server/http-server.js';
 import { type RpcOptions, RpcSession } from './websocket-session.js';
 
 const MAX_MESSAGE_BYTES = 512 * 1024;
@@ -12,16 +12,8 @@ const CLOSE_GRACE_MS = 500;
 const GOING_AWAY = 1001;
 const POLICY_VIOLATION = 1008;
 
-interface Upgrade {
-  request: IncomingMessage;
-  socket: Duplex;
-  head: Buffer;
-  credentials: Credentials;
-  traceId: string;
-}
-
 /** Rejects with a refusal if the request is no proper handshake. */
-export type Accept = (upgrade: Upgrade) => Promise<void>;
+export type Accept = (offered: Credentials, traceId: string, ...upgrade: Parameters<UpgradeHandler>) => Promise<void>;
 
 function close(socket: WebSocket, code: number, reason: string): void {
   socket.close(code, reason);
@@ -81,7 +73,7 @@ export function createWebSocketServer(options: RpcOptions): Accept {
     answerRequests(socket, session);
   }
 
-  return ({ request, socket, head, credentials, traceId }) =>
+  return (credentials, traceId, request, socket, head) =>
     new Promise((resolve, reject) => {
       handshakes.set(request, { traceId, reject });
       server.handleUpgrade(request, socket, head, (accepted) => resolve(serve(accepted, credentials)));

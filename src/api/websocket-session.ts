@@ -2,19 +2,16 @@
 
 import type { Static, TSchema } from '@sinclair/typebox';
 import { auditVerboseAnswer } from '../auth/audit-views.js';
-import type { Credentials, Gate } from '../auth/gate.js';
-import type { Audit } from '../model/audit.js';
-import type { Caller } from '../model/caller.js';
+import type { Credentials } from '../auth/gate.js';
 import { Refusal } from '../model/errors.js';
 import { isJsonObject, type JsonObject } from '../model/value.js';
 import { version } from '../package.js';
 import { withStoredIds } from '../redact/filters.js';
-import type { Redactor } from '../redact/redactor.js';
-import { type Logger, logContext, newRequestIds } from '../runtime/logger.js';
-import { badFilter, compileQueryCheck } from '../server/query-check.js';
+import { logContext, newRequestIds } from '../runtime/logger.js';
+import { badFilter, checkParameters } from '../server/query-check.js';
 import { RETRY_AFTER_SECONDS, type Refuse } from '../server/status.js';
-import type { Reader } from '../store/reader.js';
 import { DelegationFilters, DelegationId, readDelegationList, readOneDelegation } from './delegations.js';
+import type { Parts } from './parts.js';
 
 const PROTOCOL = 3;
 const LIST_RESULT_CODE_POINTS = 500;
@@ -49,21 +46,14 @@ function checked<Schema extends TSchema>(schema: Schema, params: JsonObject): St
     if (typeof value === 'object' && value !== null) throw badFilter(`${name.slice(0, 80)} must be text or a number.`);
     return [name, String(value ?? '')];
   });
-  const { value, error } = compileQueryCheck({ schema })(Object.fromEntries(given));
-  if (error) throw error;
-  return value;
+  return checkParameters(schema, Object.fromEntries(given));
 }
 
-export interface RpcOptions {
-  read: Reader;
-  gate: Gate;
-  audit: Audit;
-  redactor(): Redactor;
+export interface RpcOptions extends Pick<Parts, 'read' | 'gate' | 'audit' | 'stages' | 'log'> {
   refuse: Refuse;
   /** How long a socket may wait with its `connect`. */
   connectTimeoutMs: number;
   stopping: AbortSignal;
-  log: Logger;
 }
 
 /** One socket's conversation. */
@@ -94,7 +84,7 @@ export class RpcSession {
     });
   }
 
-  private call(frame: JsonObject): object | Promise<object> {
+  private async call(frame: JsonObject): Promise<object> {
     const { type, method } = frame;
     const params = frame.params ?? {};
     if (type !== 'req' || typeof method !== 'string' || !isJsonObject(params)) {
@@ -104,19 +94,16 @@ export class RpcSession {
     if (!this.admitted) throw new Refusal('auth.unauthenticated', 'The first request must be connect.');
 
     // Asked each time, because a token can be withdrawn while the socket is open.
-    return this.read(this.options.gate.admit(this.admitted, 'read'), method, params);
-  }
-
-  private async read(caller: Caller, method: string, params: JsonObject): Promise<object> {
+    const caller = this.options.gate.admit(this.admitted, 'read');
     const answer = await this.delegations(caller.org, method, params);
     await auditVerboseAnswer(this.options.audit, caller, answer);
     return answer;
   }
 
   private delegations(org: string, method: string, params: JsonObject) {
-    const { read } = this.options;
+    const { read, stages } = this.options;
     if (method === 'delegations.list') {
-      const filters = withStoredIds(checked(DelegationFilters, params), this.options.redactor());
+      const filters = withStoredIds(checked(DelegationFilters, params), stages().redactor);
       return readDelegationList(read, org, filters, LIST_RESULT_CODE_POINTS);
     }
     if (method === 'delegations.get') {

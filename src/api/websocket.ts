@@ -19,13 +19,10 @@ export function createWebSocketRpc(options: RpcOptions): UpgradeHandler {
         server ??= import('./websocket-server.js').then(({ createWebSocketServer }) => createWebSocketServer(options));
         const accept = await server;
         if (options.stopping.aborted) throw new Refusal('internal.unavailable', 'The daemon is stopping.');
-        await accept({ request, socket, head, credentials, traceId: ids.trace_id });
+        await accept(credentials, ids.trace_id, request, socket, head);
       } catch (error) {
         const refusal = options.refuse(error);
-        const { code, message, retryable } = refusal;
-        socket.end(rawError(httpStatusOf(refusal), { code, message, trace_id: ids.trace_id, retryable }), () =>
-          socket.destroy(),
-        );
+        socket.end(rawError(httpStatusOf(refusal), refusal, ids.trace_id), () => socket.destroy());
       }
     });
   };

@@ -4,7 +4,6 @@ import type { Settings } from '../config/settings.js';
 import { isDemo } from '../model/demo.js';
 import type { EncodedSpan } from '../model/encoded-span.js';
 import { Refusal } from '../model/errors.js';
-import type { Rejections } from '../model/rejections.js';
 import { formatTime } from '../model/time.js';
 import { startBackgroundJob } from '../runtime/background-job.js';
 import type { EventBus } from '../runtime/event-bus.js';
@@ -18,7 +17,7 @@ import type { Reader } from '../store/reader.js';
 import { refuseWrite } from '../store/sql-state.js';
 import { DeliveryStats } from './delivery-stats.js';
 import type { Exporters } from './exporters.js';
-import type { ItemRules } from './forwarded-rows.js';
+import type { Arrival, ItemRules } from './forwarded-rows.js';
 import { FreshRequests } from './fresh-requests.js';
 import { spanRows } from './span-rows.js';
 import { type Drop, trimOutbox } from './upkeep.js';
@@ -27,12 +26,7 @@ import { type Drop, trimOutbox } from './upkeep.js';
  * Queues an OTLP request for the destinations that ask for its signal, and gives it back without the items that it
  * added to `rejections`. Undefined where no destination asks.
  */
-export type Forward = (
-  org: string,
-  signal: 'logs' | 'metrics',
-  request: Buffer,
-  rejections: Rejections,
-) => Promise<Buffer | undefined>;
+export type Forward = (arrival: Arrival) => Promise<Buffer | undefined>;
 
 /** Queues again what an exporter's backend refused, as far as this organisation may, and gives the number of items. */
 export type Resend = (exporter: string, org: string) => Promise<number>;
@@ -60,9 +54,9 @@ const credentialsOf = (exporters: Exporters | undefined) =>
   exporters?.destinations.map(({ headers, tls }) => ({ headers, tls }));
 
 export async function startExport({ pools, read, rules, inFlight, bus, lifecycle, log }: ExportOptions) {
-  const started = lifecycle.inForce();
+  const { inForce } = lifecycle;
+  const started = inForce();
   const statsByName = new Map<string, DeliveryStats>();
-  let inForce = started;
   const fresh = new FreshRequests();
   /** Those of earlier settings that are still sending. */
   const retiring = new Set<Exporters>();
@@ -80,7 +74,7 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
       uncheckedBytes += request.length;
       fresh.keep(stamp, request);
     }
-    if (uncheckedBytes < inForce.outbox.max_bytes * SHARE_BETWEEN_CHECKS) return;
+    if (uncheckedBytes < inForce().outbox.max_bytes * SHARE_BETWEEN_CHECKS) return;
     uncheckedBytes = 0;
     upkeep.wake(CHECK_DELAY_MS);
   }
@@ -106,9 +100,9 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
   const expiry = days > 0 ? new (await import('./expiry.js')).OutboxExpiry(pools.jobs, lifecycle.stopping) : undefined;
   const upkeep = startBackgroundJob('trimming the outbox', UPKEEP_INTERVAL_MS, log, async () => {
     const configured = exporters?.destinations.map(({ name }) => name) ?? [];
-    const drops = await trimOutbox(pools.jobs, inForce.outbox, configured);
+    const drops = await trimOutbox(pools.jobs, inForce().outbox, configured);
     drops.forEach(count);
-    (await expiry?.run(days, inForce.exporters))?.forEach(count);
+    (await expiry?.run(days, inForce().exporters))?.forEach(count);
   });
 
   const isReal = (span: EncodedSpan) => !isDemo(span.serviceName, span.traceId);
@@ -123,7 +117,6 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
         void old.handOver(next, inFlight.finished()).then(() => retiring.delete(old));
       }
       exporters = next;
-      inForce = settings;
       next?.start();
       upkeep.wake();
     };
@@ -154,7 +147,7 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
   }
 
   async function resend(name: string, org: string): Promise<number> {
-    const seesAll = isOperator(inForce, org);
+    const seesAll = isOperator(inForce(), org);
     const known = (exporters?.destinations ?? []).filter((each) => seesAll || (each.org ?? org) === org);
     if (!known.some((each) => each.name === name)) {
       const hint = seesAll && known.length > 0 ? ` There are: ${known.map((each) => each.name).join(', ')}.` : '';
@@ -167,8 +160,7 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
     return items;
   }
 
-  const forward: Forward = async (org, signal, request, rejections) =>
-    exporters && inFlight.track(exporters.forward({ org, signal, request, rejections }));
+  const forward: Forward = async (arrival) => exporters && inFlight.track(exporters.forward(arrival));
 
   return {
     targetsOf: (org: string) => exporters?.wanting('traces', org) ?? [],

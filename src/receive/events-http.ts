@@ -1,11 +1,9 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
-import type { Settings } from '../config/settings.js';
 import { Refusal } from '../model/errors.js';
-import type { Admission } from '../pipeline/admission.js';
 import type { EventRecorder } from '../runs/event-recorder.js';
 import type { TracesSettled } from '../runs/traces-settled.js';
-import { readBody } from '../server/read-body.js';
+import { type BodyOptions, withBody } from '../server/read-body.js';
 import { answers, Count, FreeForm } from '../server/schema-parts.js';
 import { parseEvents } from '../wire/events-text.js';
 import { decodeText } from '../wire/text-encoding.js';
@@ -48,15 +46,14 @@ function nothingReadable({ errors, rejected }: EventsAnswer): Refusal {
   return new Refusal('validation.bad_request', `No event could be read. ${shown.join(' ')}`);
 }
 
-interface EventRouteOptions {
+export interface EventRouteOptions extends BodyOptions {
   recorder: EventRecorder;
   settled: TracesSettled;
-  admission: Admission;
-  limits: Settings['limits'];
 }
 
 /** Give it a Fastify scope of its own: it reads bodies itself, and tells their form by content. */
-export function addEventRoute(app: FastifyInstance, { recorder, settled, admission, limits }: EventRouteOptions): void {
+export function addEventRoute(app: FastifyInstance, options: EventRouteOptions): void {
+  const { recorder, settled, limits } = options;
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
   const config = { access: 'write' as const, swaggerTransform: () => ({ url: PATH, schema }) };
@@ -64,28 +61,20 @@ export function addEventRoute(app: FastifyInstance, { recorder, settled, admissi
     PATH,
     { config, schema: { querystring: Query } },
     async (request, reply): Promise<EventsAnswer> => {
-      const ticket = admission.enter();
-      try {
-        const body = await readBody(request.raw, limits.request_bytes, ticket);
+      const { runIds, ...receipt } = await withBody(request.raw, options, (body) => {
         if (body[0] === 0x1f && body[1] === 0x8b) {
           throw new Refusal('validation.bad_request', 'The body is gzipped. Send it with Content-Encoding: gzip.');
         }
-        const { runIds, ...receipt } = await recorder.recordItems(
-          request.caller.org,
-          parseEvents(decodeText(body), limits),
-        );
-        const { stored, duplicates, ignored, rejected } = receipt;
-        if (rejected > 0 && stored + duplicates + ignored === 0) throw nothingReadable(receipt);
-        ticket.release();
-        if (request.query.wait) {
-          const own = stored + duplicates + ignored > 0 ? runIds : undefined;
-          reply.header('X-Spanledger-Settled', await settled(request.caller.org, own));
-        }
-        reply.header('X-Spanledger-Stored', stored).header('X-Spanledger-Duplicates', duplicates);
-        return receipt;
-      } finally {
-        ticket.release();
+        return recorder.recordItems(request.caller.org, parseEvents(decodeText(body), limits));
+      });
+      const { stored, duplicates, ignored, rejected } = receipt;
+      if (rejected > 0 && stored + duplicates + ignored === 0) throw nothingReadable(receipt);
+      if (request.query.wait) {
+        const own = stored + duplicates + ignored > 0 ? runIds : undefined;
+        reply.header('X-Spanledger-Settled', await settled(request.caller.org, own));
       }
+      reply.header('X-Spanledger-Stored', stored).header('X-Spanledger-Duplicates', duplicates);
+      return receipt;
     },
   );
 }

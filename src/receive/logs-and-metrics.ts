@@ -37,7 +37,7 @@ export function takeLogs({ keepLogs, recordScores, forward, stages: stagesInForc
     const rejections = new Rejections();
     const request = encoding === 'json' ? jsonToProtobuf(body, LOGS_REQUEST, limits, rejections) : body;
     // First, so that a record that has come back from an exporter is not kept a second time.
-    const forwarded = await forward(org, 'logs', request, rejections);
+    const forwarded = await forward({ org, signal: 'logs', request, rejections });
     const records = readRequest(forwarded ?? request, readLogRecord, limits, rejections);
     const [evaluations, others] = [records.filter(isEvaluation), records.filter((record) => !isEvaluation(record))];
     const scores = evaluations.flatMap((record) => scoreIn(record) ?? []);
@@ -55,7 +55,7 @@ export function takeMetrics({ forward, limits, bus }: SignalOptions) {
   return async (org: string, body: Buffer, encoding: Encoding): Promise<Receipt> => {
     const rejections = new Rejections();
     const request = encoding === 'json' ? jsonToProtobuf(body, METRICS_REQUEST, limits, rejections) : body;
-    if (!(await forward(org, 'metrics', request, rejections))) {
+    if (!(await forward({ org, signal: 'metrics', request, rejections }))) {
       const points = readRequest(request, countPoints, limits, rejections).reduce((sum, count) => sum + count, 0);
       if (points > 0) rejections.add(METRICS_UNWANTED, points);
     }

@@ -1,10 +1,8 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../model/errors.js';
-import type { Admission } from '../pipeline/admission.js';
 import type { Encoding } from '../pipeline/intake.js';
-import { readBody } from '../server/read-body.js';
-import type { Refuse } from '../server/status.js';
-import { httpStatusOf, RETRY_AFTER_SECONDS, statusBytes, statusJson } from '../server/status.js';
+import { type BodyOptions, withBody } from '../server/read-body.js';
+import { httpStatusOf, RETRY_AFTER_SECONDS, type Refuse, statusBytes, statusJson } from '../server/status.js';
 import { messageType } from '../wire/protos.js';
 import { otlpSchema } from './otlp-schema.js';
 import { exportResponse, type Signal } from './otlp-signals.js';
@@ -33,18 +31,8 @@ function unsupportedMediaType(): Refusal {
   );
 }
 
-interface OtlpRouteOptions {
-  signals: Signal[];
-  admission: Admission;
-  limitBytes: number;
-  refuse: Refuse;
-}
-
 /** OTLP over HTTP. Give it a Fastify scope of its own: it reads bodies itself, and its errors are OTLP's. */
-export function addOtlpRoutes(
-  app: FastifyInstance,
-  { signals, admission, limitBytes, refuse }: OtlpRouteOptions,
-): void {
+export function addOtlpRoutes(app: FastifyInstance, signals: Signal[], refuse: Refuse, options: BodyOptions): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
   app.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
@@ -55,26 +43,14 @@ export function addOtlpRoutes(
 
   for (const [signal, url] of signals.flatMap((signal) => signal.paths.map((url) => [signal, url] as const))) {
     const Response = messageType(signal.responseType);
-    const config = {
-      access: 'write' as const,
-      swaggerTransform: () => ({ url, schema: otlpSchema(signal) }),
-    };
+    const config = { access: 'write' as const, swaggerTransform: () => ({ url, schema: otlpSchema(signal) }) };
     app.post(url, { config }, async (request, reply) => {
       const encoding = MEDIA_TYPES.get(mediaTypeOf(request));
       if (!encoding) throw unsupportedMediaType();
-      const ticket = admission.enter();
-      try {
-        const receipt = await signal.take(
-          request.caller.org,
-          await readBody(request.raw, limitBytes, ticket),
-          encoding,
-        );
-        const response = exportResponse(signal, receipt);
-        reply.header('X-Spanledger-Stored', receipt.stored).header('X-Spanledger-Duplicates', receipt.duplicates);
-        return answer(request, reply, response, () => Response.encode(Response.fromObject(response)).finish());
-      } finally {
-        ticket.release();
-      }
+      const receipt = await withBody(request.raw, options, (body) => signal.take(request.caller.org, body, encoding));
+      const response = exportResponse(signal, receipt);
+      reply.header('X-Spanledger-Stored', receipt.stored).header('X-Spanledger-Duplicates', receipt.duplicates);
+      return answer(request, reply, response, () => Response.encode(Response.fromObject(response)).finish());
     });
   }
 }

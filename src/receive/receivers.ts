@@ -4,24 +4,16 @@ import type { Server, ServiceDefinition, UntypedServiceImplementation } from '@g
 import type { PackageDefinition } from '@grpc/proto-loader';
 import type { FastifyInstance } from 'fastify';
 import type { Gate } from '../auth/gate.js';
-import type { Settings } from '../config/settings.js';
-import type { Forward } from '../export/start-export.js';
 import type { Audit } from '../model/audit.js';
-import type { Admission } from '../pipeline/admission.js';
 import type { Intake } from '../pipeline/intake.js';
-import type { RecordScores } from '../pipeline/record-scores.js';
-import type { EventRecorder } from '../runs/event-recorder.js';
-import type { KeepLogs } from '../runs/keep-logs.js';
-import type { TracesSettled } from '../runs/traces-settled.js';
-import type { EventBus } from '../runtime/event-bus.js';
-import type { Method } from '../server/grpc-call.js';
-import { createAnswerCall, takingBytes, unary } from '../server/grpc-call.js';
+import { createAnswerCall, type Method, takingBytes, unary } from '../server/grpc-call.js';
 import type { Refuse } from '../server/status.js';
 import type { Pool } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
 import { recordEventsMethod } from './events-grpc.js';
-import { addEventRoute } from './events-http.js';
+import { addEventRoute, type EventRouteOptions } from './events-http.js';
 import { addLangfuseRoutes } from './langfuse-http.js';
+import type { SignalOptions } from './logs-and-metrics.js';
 import { recordMethods } from './native-records.js';
 import { createStreamAnswerer } from './native-stream.js';
 import { traceMethods } from './native-traces.js';
@@ -29,46 +21,36 @@ import { addOtlpRoutes } from './otlp-http.js';
 import { exportResponse, otlpSignals } from './otlp-signals.js';
 import { addScoreRoute } from './scores-http.js';
 
-interface ReceiverOptions {
+interface ReceiverOptions extends EventRouteOptions, SignalOptions {
   app: FastifyInstance;
   grpc: Server;
   services: PackageDefinition;
   gate: Gate;
-  admission: Admission;
   refuse: Refuse;
   intake: Intake;
-  recorder: EventRecorder;
-  keepLogs: KeepLogs;
-  recordScores: RecordScores;
-  settled: TracesSettled;
-  forward: Forward;
   pool: Pool;
   read: Reader;
   audit: Audit;
-  bus: EventBus;
-  settings: Settings;
+  /** For a commit. */
+  timeoutMs: number;
   stopping: AbortSignal;
 }
 
 export async function addReceivers(options: ReceiverOptions): Promise<void> {
-  const { app, grpc, services, gate, admission, refuse, intake, recorder, keepLogs, settled, forward } = options;
-  const { recordScores, pool, read, audit, bus, settings, stopping } = options;
-  const { limits } = settings;
+  const { app, grpc, services, gate, admission, refuse, intake, recorder, recordScores, limits, stopping } = options;
   const answerCall = createAnswerCall(gate, admission, refuse);
   const write = (method: Method) => unary(answerCall, 'write', method);
   const serve = (name: string, methods: UntypedServiceImplementation) =>
     grpc.addService(takingBytes(services[name] as ServiceDefinition), methods);
 
-  await app.register(async (scope) => addEventRoute(scope, { recorder, settled, admission, limits }));
+  await app.register(async (scope) => addEventRoute(scope, options));
   serve('spanledger.v1.EventService', { RecordEvents: write(recordEventsMethod(recorder, limits)) });
 
   addScoreRoute(app, recordScores);
   addLangfuseRoutes(app, recordScores, refuse);
 
-  const signals = otlpSignals(intake, { keepLogs, recordScores, forward, stages: () => intake.stages, limits, bus });
-  await app.register(async (scope) =>
-    addOtlpRoutes(scope, { signals, admission, limitBytes: limits.request_bytes, refuse }),
-  );
+  const signals = otlpSignals(intake, options);
+  await app.register(async (scope) => addOtlpRoutes(scope, signals, refuse, options));
   for (const signal of signals) {
     const Export = write(async ({ org }, request) =>
       exportResponse(signal, await signal.take(org, request, 'protobuf')),
@@ -77,8 +59,7 @@ export async function addReceivers(options: ReceiverOptions): Promise<void> {
   }
 
   const traces = traceMethods(intake, limits);
-  const timeoutMs = settings.database.commit_timeout_ms;
-  const records = recordMethods({ pool, timeoutMs, read, audit, redactor: () => intake.stages.redactor, limits });
+  const records = recordMethods({ ...options, redactor: () => options.stages().redactor });
   serve('spanledger.v1.TraceService', {
     CreateTrace: write(traces.create),
     EmitSpans: write(traces.emit),

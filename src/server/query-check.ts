@@ -7,7 +7,7 @@ import { storableText } from '../model/text.js';
 import { parseTime } from '../model/time.js';
 
 /** A `+` that was not escaped arrives as a space. */
-export function parseQueryTime(text: string): bigint | undefined {
+function parseQueryTime(text: string): bigint | undefined {
   const ns = parseTime(text.replace(/(?<=[Tt][\d:.]+) (?=\d\d(:?\d\d)?$)/, '+'));
   // Postgres has no year 0, and an offset can push the first and last days out of range.
   return ns !== undefined && /^(?!0000|0001-01-01.+\+|9999-12-31.+-)/.test(text) ? ns : undefined;
@@ -38,7 +38,7 @@ export function badFilter(message: string): Refusal {
   return new Refusal('validation.bad_filter', message);
 }
 
-function checkParameters(schema: TSchema, given: Record<string, unknown>): unknown {
+export function checkParameters(schema: TSchema, given: Record<string, unknown>): unknown {
   const declared: Record<string, TSchema> = schema.properties;
   const values: Record<string, unknown> = {};
   for (const [name, text] of Object.entries(given)) {

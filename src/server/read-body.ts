@@ -1,8 +1,14 @@
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import { messageOf, Refusal } from '../model/errors.js';
-import type { Ticket } from '../pipeline/admission.js';
+import type { Admission, Ticket } from '../pipeline/admission.js';
+import type { WireLimits } from '../wire/limits.js';
 import { COMPRESSIONS_TAKEN, decompressed, decompressorFor, isCompression, tooLarge } from './compressions.js';
+
+export interface BodyOptions {
+  admission: Admission;
+  limits: WireLimits;
+}
 
 const notInflating = (error: unknown): Refusal =>
   new Refusal('validation.bad_request', `The body does not decompress: ${messageOf(error)}.`);
@@ -50,7 +56,7 @@ export async function inflate(body: Buffer, encoding: string, limitBytes: number
 }
 
 /** Reads and decompresses an HTTP body. */
-export async function readBody(request: IncomingMessage, limitBytes: number, ticket: Ticket): Promise<Buffer> {
+async function readBody(request: IncomingMessage, limitBytes: number, ticket: Ticket): Promise<Buffer> {
   const encoding = request.headers['content-encoding']?.trim().toLowerCase() || 'identity';
   const decompressor = decompressorFor(encoding);
   const cutOff = () =>
@@ -75,4 +81,16 @@ export async function readBody(request: IncomingMessage, limitBytes: number, tic
     // The rest is read and dropped, because a sender that is cut off while writing never sees the answer.
     request.unpipe().resume();
   }
+}
+
+/** The body holds its room in the admission until `use` is done with it. */
+export async function withBody<Result>(
+  request: IncomingMessage,
+  { admission, limits }: BodyOptions,
+  use: (body: Buffer) => Promise<Result>,
+): Promise<Result> {
+  const ticket = admission.enter();
+  return readBody(request, limits.request_bytes, ticket)
+    .then(use)
+    .finally(() => ticket.release());
 }
