@@ -1,4 +1,4 @@
-import { formatTime } from '../model/time.js';
+import { formatTime, formatTimeOrNull } from '../model/time.js';
 import type { AlertRow } from '../store/alerts.js';
 
 /** As the API and hooks show it. */
@@ -12,6 +12,6 @@ export function alertJson({ id, name, labels, summary, value, threshold, fired_a
     value,
     threshold,
     fired_at: formatTime(fired_at),
-    resolved_at: resolved_at === null ? null : formatTime(resolved_at),
+    resolved_at: formatTimeOrNull(resolved_at),
   };
 }

@@ -1,4 +1,5 @@
 import type { Settings } from '../config/settings.js';
+import { groupBy } from '../model/group-by.js';
 import type { Breach } from '../store/alerts.js';
 import type { Client } from '../store/database.js';
 import { type Signal, type SignalKey, type SignalSum, sumSignal } from '../store/signal-counts.js';
@@ -33,12 +34,8 @@ async function ratesAbove({ sum, settings }: View, part: Signal, whole: Signal, 
 
 /** By nearest rank, for each source. */
 async function p95Above({ sum, settings }: View, signal: Signal, noun: string, threshold: number): Promise<Finding[]> {
-  const groups = new Map<string, SignalSum[]>();
-  for (const step of (await sum(signal)).sort((a, b) => Number(a.label) - Number(b.label))) {
-    const key = keyOf({ ...step, label: '' });
-    groups.set(key, groups.get(key) ?? []);
-    groups.get(key)?.push(step);
-  }
+  const ascending = (await sum(signal)).sort((a, b) => Number(a.label) - Number(b.label));
+  const groups = groupBy(ascending, (step) => keyOf({ ...step, label: '' }));
   return Array.from(groups.values()).flatMap((steps) => {
     const total = steps.reduce((count, step) => count + step.amount, 0);
     let below = 0;

@@ -33,10 +33,7 @@ export function startAlerts({ pool, redactor, bus, lifecycle, log }: AlertOption
   let settings = lifecycle.inForce().alerts;
 
   const flushIntervalMs = Math.min(FLUSH_INTERVAL_MS, settings.interval_ms);
-  const flushing = startBackgroundJob('saving counts for alerts', flushIntervalMs, log, async () => {
-    await minutes.flush(pool);
-    return false;
-  });
+  const flushing = startBackgroundJob('saving counts for alerts', flushIntervalMs, log, () => minutes.flush(pool));
   const evaluating = startBackgroundJob('evaluating alerts', 15_000, log, async () => {
     // Set first, so that the interval runs from start to start, and follows a reload.
     evaluating.wake(settings.interval_ms);
@@ -46,13 +43,8 @@ export function startAlerts({ pool, redactor, bus, lifecycle, log }: AlertOption
       const fired = alert.state === 'firing';
       const fields = { org_id: row.org, alert: alert.name, labels: alert.labels, summary: alert.summary };
       log[fired ? 'warn' : 'info'](fields, fired ? 'an alert fired' : 'an alert resolved');
-      bus.emit('notice', {
-        name: fired ? 'alert:fired' : 'alert:resolved',
-        org: row.org,
-        data: alert,
-      });
+      bus.emit('notice', { name: fired ? 'alert:fired' : 'alert:resolved', org: row.org, data: alert });
     }
-    return false;
   });
 
   lifecycle.onReload(async (next) => () => {
@@ -60,7 +52,7 @@ export function startAlerts({ pool, redactor, bus, lifecycle, log }: AlertOption
     evaluating.wake();
   });
   lifecycle.onStop(async () => {
-    // The last commit's bus are still on their way.
+    // The last commit's events are still on their way.
     await Promise.all([flushing.stop(), evaluating.stop(), setImmediate()]);
     await minutes.flush(pool).catch((error: unknown) => {
       log.warn({ exception: messageOf(error) }, "the last second's counts for alerts could not be saved");

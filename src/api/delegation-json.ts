@@ -1,6 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { DELEGATION_MODES, DELEGATION_STATUSES, type Delegation } from '../model/delegation.js';
-import { formatTime } from '../model/time.js';
+import { formatTime, formatTimeOrNull } from '../model/time.js';
 import { Count, choice, FreeForm, MaybeText, nullable, Time } from '../server/schema-parts.js';
 
 export const DelegationJson = Type.Object(
@@ -61,6 +61,6 @@ export function delegationJson(record: Delegation, resultCodePoints?: number): D
     duration_ms: record.durationMs,
     metadata: record.metadata,
     created_at: formatTime(record.createdNs),
-    completed_at: completedNs === null ? null : formatTime(completedNs),
+    completed_at: formatTimeOrNull(completedNs),
   };
 }

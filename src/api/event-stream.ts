@@ -1,4 +1,4 @@
-import { setMaxListeners } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 
@@ -76,15 +76,9 @@ export class EventStream {
     this.sending = false;
   }
 
-  private drained(): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(() => this.end(), this.timing.stallMs);
-      const done = () => {
-        clearTimeout(timer);
-        this.response.off('drain', done).off('close', done);
-        resolve();
-      };
-      this.response.on('drain', done).on('close', done);
-    });
+  private async drained(): Promise<void> {
+    const timer = setTimeout(() => this.end(), this.timing.stallMs);
+    await once(this.response, 'drain', { signal: this.closed }).catch(() => this.end());
+    clearTimeout(timer);
   }
 }

@@ -1,6 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { Refusal } from '../model/errors.js';
-import { durationMs, formatTime } from '../model/time.js';
+import { durationMs, formatTime, formatTimeOrNull } from '../model/time.js';
 import type { Redactor } from '../redact/redactor.js';
 import { Count, MaybeText, nullable, Time } from '../server/schema-parts.js';
 import type { Reader } from '../store/reader.js';
@@ -48,7 +48,7 @@ function sessionJson(row: SessionRow & Partial<Sorted>): SessionJson {
   return {
     ...shown,
     start_time: formatTime(startNs),
-    end_time: endNs === null ? null : formatTime(endNs),
+    end_time: formatTimeOrNull(endNs),
     duration_ms: durationMs(startNs, endNs),
   };
 }

@@ -4,7 +4,7 @@ import { picoToUsd } from '../model/money.js';
 import { COST_SOURCES } from '../model/price.js';
 import { recordOf } from '../model/record-of.js';
 import { SPAN_KINDS, SPAN_TYPES, type Span, STATUSES, UNCOUNTED_REASONS } from '../model/span.js';
-import { durationMs, formatTime } from '../model/time.js';
+import { durationMs, formatTime, formatTimeOrNull } from '../model/time.js';
 import { SUMMED_TOKENS } from '../model/usage.js';
 import { attributesToJson } from '../model/value.js';
 import { costTerms, type CostTerm as Term } from '../pricing/cost.js';
@@ -105,7 +105,7 @@ export function spanJson(span: Span): SpanJson {
     error_class: span.errorClass,
     retryable: span.retryable,
     start_time: formatTime(span.startNs),
-    end_time: span.endNs === null ? null : formatTime(span.endNs),
+    end_time: formatTimeOrNull(span.endNs),
     duration_ms: durationMs(span.startNs, span.endNs),
     ttft_ms: span.ttftMs,
     agent_id: span.agentId,

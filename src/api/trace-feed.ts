@@ -29,13 +29,10 @@ interface TraceReader {
   send(traces: ChangedTrace[]): unknown;
 }
 
-interface TraceListener extends TraceReader {
-  org: string;
-  filter: SearchFilter;
-}
+type TraceListener = TraceReader & { filter: SearchFilter };
 
 interface Joiner {
-  org: string;
+  filter: SearchFilter;
   begin(): void;
   fail(error: unknown): void;
 }
@@ -63,13 +60,12 @@ export class TraceFeed {
 
   /** Calls `open` at the moment from which nothing is missed, or rejects if the database does not answer. */
   add(filter: SearchFilter, open: () => TraceReader): Promise<void> {
-    const { org } = filter;
     return new Promise((resolve, fail) => {
       const begin = () => {
-        this.listening.push({ org, filter, ...open() });
+        this.listening.push({ filter, ...open() });
         resolve();
       };
-      this.joining.push({ org, begin, fail });
+      this.joining.push({ filter, begin, fail });
       this.polling ??= outsideRequests(() => this.run());
     });
   }
@@ -98,7 +94,7 @@ export class TraceFeed {
 
   private async poll(joined: Joiner[], nowMs: number): Promise<void> {
     const { read } = this.options;
-    const orgs = Array.from(new Set([...joined, ...this.listening].map(({ org }) => org)));
+    const orgs = Array.from(new Set([...joined, ...this.listening].map(({ filter }) => filter.org)));
     const sinceMs = this.polledAtMs - OVERLAP_MS - this.slowestCommitMs;
     this.slowestCommitMs = 0;
     const recent = await read((client) => findChangedTraces(client, orgs, sinceMs));
@@ -108,7 +104,7 @@ export class TraceFeed {
     for (const some of batchesOf(changed, TRACES_PER_QUERY)) {
       for (const group of groups.values()) {
         const first = group.find(({ gone }) => !gone.aborted);
-        let ids = some.filter(({ org }) => org === first?.org).map(({ id }) => id);
+        let ids = some.filter(({ org }) => org === first?.filter.org).map(({ id }) => id);
         while (first && ids.length > 0) {
           const { rows, hasMore } = await read((client) => pickTraces(client, first.filter, ids, BYTES_PER_QUERY));
           for (const listener of group) listener.send(rows);

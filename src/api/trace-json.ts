@@ -3,7 +3,7 @@ import { IDENTITIES } from '../model/dimensions.js';
 import { parseLabels } from '../model/labels.js';
 import { recordOf } from '../model/record-of.js';
 import { STATUSES } from '../model/span.js';
-import { formatTime } from '../model/time.js';
+import { formatTime, formatTimeOrNull } from '../model/time.js';
 import { SUMMED_TOKENS } from '../model/usage.js';
 import { Count, choice, Dollars, MaybeText, nullable, Time } from '../server/schema-parts.js';
 import { SCORES_SHOWN, type Scored } from '../store/scores/read-scores.js';
@@ -58,7 +58,7 @@ export function traceJson(row: TraceRow & Scored): TraceJson {
     ...row,
     labels: parseLabels(row.labels),
     start_time: formatTime(startNs),
-    end_time: endNs === null ? null : formatTime(endNs),
+    end_time: formatTimeOrNull(endNs),
     total_cost: Number(row.total_cost),
     embedding_cost: Number(row.embedding_cost),
   };

@@ -5,13 +5,6 @@ import { readNamedFile } from '../config/named-file.js';
 import type { Settings } from '../config/settings.js';
 import { messageOf } from '../model/errors.js';
 
-/** As PEM. With `ca`, clients must show a certificate. */
-export interface Certificates {
-  cert: string;
-  key: string;
-  ca?: string;
-}
-
 function readPem<Parsed>(setting: string, path: string, kind: string, parse: (pem: string) => Parsed) {
   const pem = readNamedFile(setting, path);
   try {
@@ -25,8 +18,8 @@ function readCertificate(setting: string, path: string) {
   return readPem(setting, path, 'a certificate', (pem) => new X509Certificate(pem));
 }
 
-/** Undefined for a listener without TLS. Whatever this returns, a server can use. */
-export function readCertificates(section: string, files: Settings['http']['tls']): Certificates | undefined {
+/** As PEM, and fit for a server. With `ca`, clients must show a certificate. Undefined for a listener without TLS. */
+export function readCertificates(section: string, files: Settings['http']['tls']) {
   const { cert_file, key_file, client_ca_file } = files;
   if (!cert_file && !key_file && !client_ca_file) return undefined;
   if (!cert_file || !key_file) throw wrongSettings(`${section} needs both cert_file and key_file`);

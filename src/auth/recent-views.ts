@@ -7,7 +7,7 @@ const IDS_PER_ENTRY = 1000;
 /** Forgetting a view early costs only a further entry. */
 const MAX_VIEWS = 1000;
 
-export interface VerboseView {
+interface VerboseView {
   caller: Caller;
   resourceType: string;
   ids: string[];

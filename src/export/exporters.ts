@@ -1,5 +1,4 @@
 import type { Settings } from '../config/settings.js';
-import type { Logger } from '../runtime/logger.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import type { NewRow } from '../store/outbox.js';
 import { ledgerId } from '../store/outbox-upkeep.js';
@@ -8,24 +7,19 @@ import { itemsIn } from './batches.js';
 import type { DeliveryStats } from './delivery-stats.js';
 import { type Destination, resolveDestinations, type SignalName, wants } from './destination.js';
 import { type Arrival, forwardedRows, type ItemRules } from './forwarded-rows.js';
-import type { FreshRequests } from './fresh-requests.js';
-import { Sender } from './sender.js';
+import { Sender, type SenderOptions } from './sender.js';
 import type { Transport } from './transport.js';
 
 /** Shorter words of a header's value, such as `Bearer`, are no secrets. */
 const SECRET_WORD = /\S{8,}/g;
 
-export interface ExporterOptions {
-  /** For senders. */
-  pool: Pool;
-  /** For what a request waits for. */
+interface ExporterOptions extends Pick<SenderOptions, 'pool' | 'log' | 'fresh'> {
+  /** For what a request waits for. Senders use `pool`. */
   ingest: Pool;
   /** As they were at start. */
   settings: Settings;
   rules(): ItemRules;
-  log: Logger;
   statsOf(destination: string): DeliveryStats;
-  fresh: FreshRequests;
   enqueue(client: Client, rows: NewRow[]): Promise<void>;
 }
 

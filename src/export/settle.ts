@@ -3,7 +3,7 @@ import { postponeRows, type Queue, removeRows, shrinkRow } from '../store/outbox
 import { setAside } from '../store/outbox-refusals.js';
 import type { Outcome } from './deliver.js';
 
-export interface Settling {
+interface Settling {
   queue: Queue;
   /** How long the rows wait that are to be tried again. */
   delayMs: number;

@@ -20,6 +20,12 @@ function metric(name: string, help: string, samples: Sample[]): Metric {
 
 const plain = (value: number | boolean | null): Sample[] => (value === null ? [] : [[{}, Number(value)]]);
 
+const byOutcome = <Outcome extends string>(
+  label: string,
+  rows: ({ name: string } & Record<NoInfer<Outcome>, number>)[],
+  outcomes: Outcome[],
+) => rows.flatMap((row) => outcomes.map((outcome): Sample => [{ [label]: row.name, outcome }, row[outcome]]));
+
 function wholeDaemon({ received, refused, commits, destinations, hooks }: NonNullable<HealthReport['whole']>) {
   const bySignal = (fate: 'stored' | 'duplicates' | 'rejected') =>
     Object.entries(received).map(([signal, counts]): Sample => [{ signal }, counts[fate]]);
@@ -27,23 +33,11 @@ function wholeDaemon({ received, refused, commits, destinations, hooks }: NonNul
   const exports = destinations ?? [];
   const queued = (field: 'backlog_items' | 'backlog_bytes' | 'kept_items') =>
     exports.map((each): Sample => [{ destination: each.name }, each[field]]);
-  const ages = exports.map(
-    ({ name, oldest_queued_at: at }): Sample => [
-      { destination: name },
-      at === null ? 0 : (Date.now() - Date.parse(at)) / 1000,
-    ],
-  );
-  const exported = exports.flatMap((each) =>
-    (['delivered', 'refused', 'dropped'] as const).map(
-      (outcome): Sample => [{ destination: each.name, outcome }, each[outcome]],
-    ),
-  );
+  const secondsSince = (at: string | null) => (at === null ? 0 : (Date.now() - Date.parse(at)) / 1000);
+  const ages = exports.map((each): Sample => [{ destination: each.name }, secondsSince(each.oldest_queued_at)]);
+  const exported = byOutcome('destination', exports, ['delivered', 'refused', 'dropped']);
   const hookBacklogs = hooks.map(({ name, backlog }): Sample => [{ hook: name }, backlog]);
-  const hooked = hooks.flatMap((each) =>
-    (['delivered', 'failed', 'dropped'] as const).map(
-      (outcome): Sample => [{ hook: each.name, outcome }, each[outcome]],
-    ),
-  );
+  const hooked = byOutcome('hook', hooks, ['delivered', 'failed', 'dropped']);
   return [
     metric('accepted_total', 'Items that were committed for the first time.', bySignal('stored')),
     metric('duplicates_total', 'Items that had been committed before.', bySignal('duplicates')),

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Histogram } from 'prom-client';
 import { isOperator } from '../auth/operator.js';
 import type { Settings } from '../config/settings.js';
@@ -6,8 +7,7 @@ import type { HookStatus } from '../hooks/hook-queue.js';
 import type { Caller } from '../model/caller.js';
 import type { RefusalCode } from '../model/errors.js';
 import type { EventBus } from '../runtime/event-bus.js';
-import type { Pool } from '../store/database.js';
-import { transaction } from '../store/database.js';
+import { type Pool, transaction } from '../store/database.js';
 import { isStalled, readTotalsLagMs } from '../store/traces/totals-lag.js';
 
 const TIMEOUT_MS = 2000;
@@ -67,9 +67,5 @@ export class Health {
 
 export type HealthReport = Awaited<ReturnType<Health['reportFor']>>;
 
-function orNull<Result>(asked: Promise<Result>): Promise<Result | null> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, TIMEOUT_MS, null);
-    asked.then(resolve, () => resolve(null)).finally(() => clearTimeout(timer));
-  });
-}
+const orNull = <Result>(asked: Promise<Result>) =>
+  Promise.race([asked.catch(() => null), sleep(TIMEOUT_MS, null, { ref: false })]);

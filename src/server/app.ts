@@ -2,24 +2,20 @@ import swagger from '@fastify/swagger';
 import type { TObject } from '@sinclair/typebox';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifySchema } from 'fastify';
 import type { Gate } from '../auth/gate.js';
-import { Refusal } from '../model/errors.js';
+import { Refusal, type RefusalCode } from '../model/errors.js';
 import { version } from '../package.js';
 import { guardRoutes } from './guard-routes.js';
 import { notOfferedAt } from './other-products.js';
 import { compileQueryCheck } from './query-check.js';
-import type { Refuse } from './status.js';
-import { httpStatusOf, RETRY_AFTER_SECONDS } from './status.js';
+import { httpStatusOf, RETRY_AFTER_SECONDS, type Refuse } from './status.js';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
+const CODES: Record<number, RefusalCode> = { 413: 'policy.too_large', 415: 'validation.unsupported_media_type' };
 
 /** Fastify's own errors are about the request's form, such as a body that is not JSON. */
 function fromFastify(error: Error & { statusCode?: number }): Error {
   if (error instanceof Refusal || !error.statusCode || error.statusCode >= 500) return error;
-  if (error.statusCode === 413) return new Refusal('policy.too_large', error.message);
-  return new Refusal(
-    error.statusCode === 415 ? 'validation.unsupported_media_type' : 'validation.bad_request',
-    error.message,
-  );
+  return new Refusal(CODES[error.statusCode] ?? 'validation.bad_request', error.message);
 }
 
 /** A parameter with a default is always there for the handler, but a caller need not give it. */

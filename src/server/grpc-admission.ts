@@ -10,8 +10,7 @@ import type { Admission, Ticket } from '../pipeline/admission.js';
 import { logContext } from '../runtime/logger.js';
 import { grpcRequestIds } from './grpc-call.js';
 import { type Arrival, Inbox } from './grpc-inbox.js';
-import type { Refuse } from './status.js';
-import { grpcErrorOf } from './status.js';
+import { grpcErrorOf, type Refuse } from './status.js';
 
 export interface GrpcOptions {
   limits: Settings['limits'];
@@ -136,10 +135,8 @@ class AdmittedCall extends ServerInterceptingCall {
     if (this.over) return;
     this.finish();
     const { gate, refuse } = this.options;
-    const { metadata, method, wire } = this;
-    if (!metadata) return;
-    const ids = grpcRequestIds(gate, { metadata, getPath: () => method.path, getPeer: () => wire.getPeer() });
-    logContext.run(ids, () => wire.sendStatus(grpcErrorOf(refuse(error))));
+    if (!this.metadata) return;
+    logContext.run(grpcRequestIds(gate, this.metadata), () => this.wire.sendStatus(grpcErrorOf(refuse(error))));
   }
 }
 

@@ -3,27 +3,22 @@ import type { Credentials, Gate } from '../auth/gate.js';
 import type { Access, Caller } from '../model/caller.js';
 import type { Admission, Ticket } from '../pipeline/admission.js';
 import { type LogContext, logContext } from '../runtime/logger.js';
-import type { Refuse } from './status.js';
-import { grpcErrorOf } from './status.js';
+import { grpcErrorOf, type Refuse } from './status.js';
 
 /** What every kind of gRPC call has. */
-export interface GrpcCall {
+interface GrpcCall {
   metadata: Metadata;
   getPath(): string;
   getPeer(): string;
 }
 
-function headersOf({ metadata }: GrpcCall) {
-  return (name: string) => metadata.get(name).join(',') || undefined;
-}
+const headersOf = (metadata: Metadata) => (name: string) => metadata.get(name).join(',') || undefined;
 
 export function grpcCredentials(gate: Gate, call: GrpcCall): Credentials {
-  return gate.credentialsIn(headersOf(call), call.getPeer().replace(/:\d+$/, ''), call.getPath());
+  return gate.credentialsIn(headersOf(call.metadata), call.getPeer().replace(/:\d+$/, ''), call.getPath());
 }
 
-export function grpcRequestIds(gate: Gate, call: GrpcCall): LogContext {
-  return gate.requestIdsIn(headersOf(call));
-}
+export const grpcRequestIds = (gate: Gate, metadata: Metadata): LogContext => gate.requestIdsIn(headersOf(metadata));
 
 /** Hands handlers the request's bytes: decoding is theirs, so that its faults get the right status. */
 export function takingBytes(service: ServiceDefinition): ServiceDefinition {
@@ -44,7 +39,7 @@ export type AnswerCall = <Answer>(
 
 export function createAnswerCall(gate: Gate, admission: Admission, refuse: Refuse): AnswerCall {
   return (call, answer, need, work) =>
-    logContext.run(grpcRequestIds(gate, call), async () => {
+    logContext.run(grpcRequestIds(gate, call.metadata), async () => {
       const ticket = admission.enter();
       try {
         answer(null, await work(gate.admit(grpcCredentials(gate, call), need), ticket));

@@ -9,8 +9,7 @@ import {
   type ServerInterceptor,
   setLogVerbosity,
 } from '@grpc/grpc-js';
-import type { PackageDefinition } from '@grpc/proto-loader';
-import { loadSync } from '@grpc/proto-loader';
+import { loadSync, type PackageDefinition } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
 import { HealthImplementation, protoPath as healthProtoPath } from 'grpc-health-check';
 import { Refusal } from '../model/errors.js';
@@ -19,13 +18,6 @@ import { guardGrpc } from './guard-grpc.js';
 import { listen } from './listen.js';
 import { keepSecure, type ListenerOptions, tlsOptionsOf } from './secure-listener.js';
 import { grpcErrorOf } from './status.js';
-
-export interface GrpcListener {
-  port: number;
-  setServing(serving: boolean): void;
-  /** Takes no new calls, and gives those in flight until `deadline` is aborted. */
-  close(deadline: AbortSignal): Promise<void>;
-}
 
 /** How long a peer may take to close its side, once ours is closed. */
 const LINGER_MS = 250;
@@ -63,11 +55,7 @@ export function createGrpcServer(options: GrpcOptions, stopping: AbortSignal): S
 }
 
 /** Adds health and reflection to the server's own services, and listens. */
-export async function listenGrpc(
-  server: Server,
-  services: PackageDefinition,
-  options: ListenerOptions,
-): Promise<GrpcListener> {
+export async function listenGrpc(server: Server, services: PackageDefinition, options: ListenerOptions) {
   const serviceNames = ['', ...Object.keys(services).filter((name) => !('format' in (services[name] ?? {})))];
   const health = new HealthImplementation();
   const setServing = (serving: boolean) => {
@@ -92,6 +80,7 @@ export async function listenGrpc(
       : createServer({ noDelay: true }, accept),
   );
 
+  /** Takes no new calls, and gives those in flight until `deadline` is aborted. */
   async function close(deadline: AbortSignal): Promise<void> {
     setServing(false);
     for (const each of servers) each.close();

@@ -4,8 +4,7 @@ import type { Gate } from '../auth/gate.js';
 import { Refusal } from '../model/errors.js';
 import { logContext } from '../runtime/logger.js';
 import { grpcCredentials, grpcRequestIds } from './grpc-call.js';
-import type { Refuse } from './status.js';
-import { grpcErrorOf } from './status.js';
+import { grpcErrorOf, type Refuse } from './status.js';
 
 const PROBES = '/grpc.health.v1.Health/';
 
@@ -23,7 +22,7 @@ export function guardGrpc(gate: Gate, refuse: Refuse): ServerInterceptor {
         listen({
           onReceiveMetadata(metadata, proceed) {
             const call = { metadata, getPath: () => path, getPeer: () => wire.getPeer() };
-            const admitted = logContext.run(grpcRequestIds(gate, call), () => {
+            const admitted = logContext.run(grpcRequestIds(gate, metadata), () => {
               try {
                 return gate.admit({ ...grpcCredentials(gate, call), stream }, 'any');
               } catch (error) {

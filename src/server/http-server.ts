@@ -12,20 +12,9 @@ import { WebSocketOnlyMessage } from './websocket-only.js';
 
 export type UpgradeHandler = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
-export interface HttpListener {
-  port: number;
-  url: string;
-  /** Takes no new connections, and gives requests in flight until `deadline` is aborted. */
-  close(deadline: AbortSignal): Promise<void>;
-}
-
 const IDLE_SWEEP_MS = 25;
 
-export async function listenHttp(
-  app: FastifyInstance,
-  upgrade: UpgradeHandler,
-  listener: ListenerOptions,
-): Promise<HttpListener> {
+export async function listenHttp(app: FastifyInstance, upgrade: UpgradeHandler, listener: ListenerOptions) {
   const { gate, settings } = listener;
   const { http, limits } = settings;
   await app.ready();
@@ -65,6 +54,7 @@ export async function listenHttp(
     return server;
   });
 
+  /** Takes no new connections, and gives requests in flight until `deadline` is aborted. */
   async function close(deadline: AbortSignal): Promise<void> {
     const closed = Promise.all(servers.map((server) => once(server.close(), 'close')));
     // A connection that was busy at first stays open after its answer, waiting for another request.

@@ -1,15 +1,9 @@
+import { once } from 'node:events';
 import type { AddressInfo, Server } from 'node:net';
+import type { Settings } from '../config/settings.js';
 import { codeOf, messageOf, OperatorError } from '../model/errors.js';
 
-export interface Address {
-  host: string;
-  port: number;
-}
-
-export interface Listening<Kind extends Server> {
-  servers: Kind[];
-  port: number;
-}
+type Address = Pick<Settings['http'], 'host' | 'port'>;
 
 /** A port that was free on one loopback may be taken on the other. */
 const FREE_PORT_ATTEMPTS = 10;
@@ -17,16 +11,12 @@ const FREE_PORT_ATTEMPTS = 10;
 const BACKLOG = 65_535;
 const NO_IPV6 = new Set(['EADDRNOTAVAIL', 'EAFNOSUPPORT', 'EPROTONOSUPPORT']);
 
-function bind(server: Server, host: string, port: number): Promise<number> {
-  return new Promise((resolve, reject) => {
-    server.once('error', reject).listen({ host, port, backlog: BACKLOG }, () => {
-      server.off('error', reject);
-      resolve((server.address() as AddressInfo).port);
-    });
-  });
+async function bind(server: Server, host: string, port: number): Promise<number> {
+  await once(server.listen({ host, port, backlog: BACKLOG }), 'listening');
+  return (server.address() as AddressInfo).port;
 }
 
-async function bindAll<Kind extends Server>({ host, port }: Address, create: () => Kind): Promise<Listening<Kind>> {
+async function bindAll<Kind extends Server>({ host, port }: Address, create: () => Kind) {
   const first = create();
   const bound = await bind(first, host === 'localhost' ? '127.0.0.1' : host, port);
   if (host !== 'localhost') return { servers: [first], port: bound };
@@ -51,11 +41,7 @@ function explain(error: unknown, section: string, { host, port }: Address): Oper
 }
 
 /** Listens with a server from `create` for each address that the host stands for. `section` names the settings. */
-export async function listen<Kind extends Server>(
-  section: string,
-  address: Address,
-  create: () => Kind,
-): Promise<Listening<Kind>> {
+export async function listen<Kind extends Server>(section: string, address: Address, create: () => Kind) {
   for (let attempt = 1; ; attempt++) {
     try {
       return await bindAll(address, create);

@@ -21,7 +21,7 @@ export function answerText({ data, more }: ToolAnswer): string {
 }
 
 /** Cuts texts to `size` bytes, and lists and maps to a tenth as many items, and says where it did. */
-export function shortened(value: unknown, size: number): unknown {
+function shortened(value: unknown, size: number): unknown {
   if (typeof value === 'string') return cut(value, size);
   if (value === null || typeof value !== 'object') return value;
   const entries = Object.entries(value);
