@@ -15,7 +15,7 @@ export interface Frame {
   outer: Frame | undefined;
 }
 
-export const frames = new AsyncLocalStorage<Frame>();
+const frames = new AsyncLocalStorage<Frame>();
 
 export function nearestFrame(matches: (frame: Frame) => boolean): Frame | undefined {
   let frame = frames.getStore();

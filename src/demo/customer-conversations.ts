@@ -113,28 +113,20 @@ const inbox = (name: string, agent: Conversation['agent'], channel: string, only
   turns: [only],
 });
 
+const email = (...only: Parameters<typeof turn>) => inbox('Sort an email', triage, 'email', turn(...only));
+
 export const sortComplaint = (order: number) =>
-  inbox(
-    'Sort an email',
-    triage,
-    'email',
-    turn(
-      `Subject: Broken pole\n\nA pole of the tent from order ${order} snapped on its first night. We leave on Friday.`,
-      [[use('label_ticket', { queue: 'warranty', priority: 'high' }, '{"labelled":true}', 160)]],
-      'Warranty, high priority: a tent pole broke on first use, and the customer travels on Friday.',
-    ),
+  email(
+    `Subject: Broken pole\n\nA pole of the tent from order ${order} snapped on its first night. We leave on Friday.`,
+    [[use('label_ticket', { queue: 'warranty', priority: 'high' }, '{"labelled":true}', 160)]],
+    'Warranty, high priority: a tent pole broke on first use, and the customer travels on Friday.',
   );
 
 export const sortQuestion = (order: number) =>
-  inbox(
-    'Sort an email',
-    triage,
-    'email',
-    turn(
-      `Subject: Invoice\n\nCould you send the invoice for order ${order} with our VAT number on it?`,
-      [],
-      'Billing, normal priority: the customer wants an invoice with a VAT number.',
-    ),
+  email(
+    `Subject: Invoice\n\nCould you send the invoice for order ${order} with our VAT number on it?`,
+    [],
+    'Billing, normal priority: the customer wants an invoice with a VAT number.',
   );
 
 export const describeProduct = (item: number): Conversation => ({

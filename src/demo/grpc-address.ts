@@ -28,23 +28,16 @@ export function credentialsFor(url: URL): ChannelCredentials {
 
 /** Asks the health check, which takes no token, for a service that only the right daemon has. */
 function whyNot(url: URL, service: string): Promise<string | undefined> {
-  const check = health.Check;
-  if (!check) throw new Error('The health service has no Check.');
+  if (!health.Check) throw new Error('The health service has no Check.');
+  const { path, requestSerialize, responseDeserialize } = health.Check;
   const client = new Client(addressOf(url), credentialsFor(url));
   const options = { deadline: Date.now() + CHECK_TIMEOUT_MS };
   return new Promise((resolve) => {
-    client.makeUnaryRequest(
-      check.path,
-      check.requestSerialize,
-      check.responseDeserialize,
-      { service },
-      options,
-      (error) => {
-        client.close();
-        const isOther = error?.code === status.NOT_FOUND || error?.code === status.UNIMPLEMENTED;
-        resolve(isOther ? 'another server answers there' : error?.details.replace(/\.? Resolution note: $/, ''));
-      },
-    );
+    client.makeUnaryRequest(path, requestSerialize, responseDeserialize, { service }, options, (error) => {
+      client.close();
+      const isOther = error?.code === status.NOT_FOUND || error?.code === status.UNIMPLEMENTED;
+      resolve(isOther ? 'another server answers there' : error?.details.replace(/\.? Resolution note: $/, ''));
+    });
   });
 }
 
