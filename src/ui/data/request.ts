@@ -28,15 +28,15 @@ async function failureOf(response: Response): Promise<Failure> {
   return new Failure(body?.message ?? `The answer was HTTP ${response.status}.`, response.status, body?.trace_id);
 }
 
-interface Patience {
+interface RequestOptions {
   signal?: AbortSignal;
   /** How long the daemon may send nothing, before its answer or within it. */
   silenceMs?: number;
 }
 
 /** `path` is relative to the page, so that a proxy may serve both under a prefix. */
-export async function requestAs(token: string | null, path: string, patience: Patience = {}): Promise<Response> {
-  const { signal, silenceMs = SILENCE_MS } = patience;
+export async function requestAs(token: string | null, path: string, options: RequestOptions = {}): Promise<Response> {
+  const { signal, silenceMs = SILENCE_MS } = options;
   const silence = new AbortController();
   const hung = new Failure(`The daemon has not answered for ${silenceMs / 1000} seconds.`);
   let timer: number | undefined;
@@ -63,10 +63,10 @@ export async function requestAs(token: string | null, path: string, patience: Pa
   return new Response(response.body?.pipeThrough(watched), response);
 }
 
-export async function request(path: string, query: Query, patience?: Patience): Promise<Response> {
+export async function request(path: string, query: Query, options?: RequestOptions): Promise<Response> {
   const { token } = access.value;
   try {
-    return await requestAs(token, path + queryString(query), patience);
+    return await requestAs(token, path + queryString(query), options);
   } catch (error) {
     const refused = asFailure(error).status === 401 && access.value.token === token && !access.value.asking;
     if (refused) askForToken(token === null ? undefined : 'The daemon no longer takes that token.');

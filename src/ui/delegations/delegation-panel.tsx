@@ -3,7 +3,7 @@ import { useAnswer } from '../data/use-answer.js';
 import { duration } from '../format/time.js';
 import { Attributes } from '../parts/attributes.js';
 import { Facts } from '../parts/facts.js';
-import { LongText } from '../parts/long-text.js';
+import { ErrorNotice } from '../parts/long-text.js';
 import { Moment } from '../parts/moment.js';
 import { Panel, PanelSection } from '../parts/panel.js';
 import { WhenLoaded } from '../parts/states.js';
@@ -33,11 +33,7 @@ function Details({ record }: { record: DelegationJson }) {
             </a>
           )}
         </div>
-        {record.error && (
-          <p class="notice bad">
-            <LongText text={record.error} />
-          </p>
-        )}
+        <ErrorNotice error={record.error} />
         <Facts
           facts={[
             ['Started', <Moment key="start" time={record.created_at} />],

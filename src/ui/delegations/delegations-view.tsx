@@ -10,13 +10,12 @@ import { Moment } from '../parts/moment.js';
 import { OffsetPager } from '../parts/pager.js';
 import { PeriodFilter } from '../parts/period-filter.js';
 import { Empty, WhenLoaded } from '../parts/states.js';
-import { StatusMark } from '../parts/status-mark.js';
 import { type Column, Table } from '../parts/table.js';
 import { ViewHeading } from '../parts/view-heading.js';
+import { Remark, STATUS } from '../search/columns.js';
 import { changedLink, go, type Route } from '../shell/route.js';
 import { DelegationPanel, handoverOf } from './delegation-panel.js';
 
-const REMARK_CHARACTERS = 200;
 const FIELDS: Field[] = [
   { name: 'source_agent_id', label: 'From agent' },
   { name: 'target_agent_id', label: 'To agent' },
@@ -26,24 +25,21 @@ const FIELDS: Field[] = [
 ];
 const PARAMETERS = ['status', 'offset', ...FIELDS.map(({ name }) => name)];
 
-function columnsFor(linkTo: (id: string) => string): Column<DelegationJson>[] {
-  const handover = (record: DelegationJson) => (
-    <div class="name-cell">
-      <a class="row-link" href={linkTo(record.id)}>
-        {handoverOf(record)}
-      </a>
-      <span class={`remark wide-only ${record.error ? 'bad' : 'muted'}`}>
-        {(record.error ?? record.task ?? record.result)?.slice(0, REMARK_CHARACTERS)}
-      </span>
-    </div>
-  );
-  return [
-    { title: 'Status', class: 'status', cell: ({ status }) => <StatusMark status={status} /> },
-    { title: 'Handover', class: 'fill', cell: handover },
-    { title: 'Started', class: 'muted wide-only', cell: (record) => <Moment time={record.created_at} /> },
-    { title: 'Duration', class: 'number', cell: (record) => duration(record.duration_ms) },
-  ];
-}
+const handoverCell = (record: DelegationJson, href: string) => (
+  <div class="name-cell">
+    <a class="row-link" href={href}>
+      {handoverOf(record)}
+    </a>
+    <Remark error={record.error} text={record.task ?? record.result} />
+  </div>
+);
+
+const columnsFor = (linkTo: (id: string) => string): Column<DelegationJson>[] => [
+  STATUS,
+  { title: 'Handover', class: 'fill', cell: (record) => handoverCell(record, linkTo(record.id)) },
+  { title: 'Started', class: 'muted wide-only', cell: (record) => <Moment time={record.created_at} /> },
+  { title: 'Duration', class: 'number', cell: (record) => duration(record.duration_ms) },
+];
 
 function NoDelegations() {
   return (

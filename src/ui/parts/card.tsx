@@ -1,10 +1,11 @@
 import type { ComponentChildren } from 'preact';
+import { Table, type TableProps } from './table.js';
 
 interface CardProps {
   title: string;
   /** Beside the title: a remark, or controls. */
   aside?: ComponentChildren;
-  children: ComponentChildren;
+  children?: ComponentChildren;
 }
 
 export function Card({ title, aside, children }: CardProps) {
@@ -16,5 +17,19 @@ export function Card({ title, aside, children }: CardProps) {
       </header>
       {children}
     </section>
+  );
+}
+
+interface TableCardProps<Row> extends CardProps, Omit<TableProps<Row>, 'label'> {
+  /** What it says while there are no rows. */
+  none?: ComponentChildren;
+}
+
+export function TableCard<Row>({ title, aside, none, children, ...table }: TableCardProps<Row>) {
+  return (
+    <Card title={title} aside={aside}>
+      {table.rows.length === 0 ? <p class="none">{none}</p> : <Table label={title} {...table} />}
+      {children}
+    </Card>
   );
 }

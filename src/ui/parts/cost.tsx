@@ -12,7 +12,7 @@ export interface CostSum {
 }
 
 /** What keeps a sum from being the whole, sure cost. */
-export function doubtsOf({ unpriced, unmetered = 0, uncertain = 0 }: CostSum): string[] {
+function doubtsOf({ unpriced, unmetered = 0, uncertain = 0 }: CostSum): string[] {
   return [
     unpriced > 0 && `${plural(unpriced, 'call')} without a price`,
     unmetered > 0 && `${plural(unmetered, 'call')} that reported no usage`,

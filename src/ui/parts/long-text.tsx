@@ -20,3 +20,12 @@ export function LongText({ text, limit = 1200 }: { text: string; limit?: number 
     </span>
   );
 }
+
+export function ErrorNotice({ error }: { error: string | null }) {
+  if (!error) return null;
+  return (
+    <p class="notice bad">
+      <LongText text={error} />
+    </p>
+  );
+}

@@ -1,10 +1,10 @@
 import { dayAndSecond } from '../format/time.js';
 
-/** In the reader's zone, with the exact UTC time on hover. */
-export function Moment({ time }: { time: string }) {
+/** In the reader's zone or as `text`, with the exact UTC time on hover. */
+export function Moment({ time, text }: { time: string; text?: string }) {
   return (
     <time dateTime={time} title={time}>
-      {dayAndSecond(Date.parse(time))}
+      {text ?? dayAndSecond(Date.parse(time))}
     </time>
   );
 }

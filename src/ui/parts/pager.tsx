@@ -15,11 +15,14 @@ function PageLink({ to, label }: { to: Query | null; label: string }) {
   );
 }
 
-interface PagesProps {
+interface PageSize {
+  shown: number;
+  total?: number;
+}
+
+interface PagesProps extends PageSize {
   /** Counted from 0. */
   start: number;
-  shown: number;
-  total: number | undefined;
   previous: Query | null;
   next: Query | null;
   isOldestFirst?: boolean;
@@ -43,15 +46,7 @@ function Pages({ start, shown, total, previous, next, isOldestFirst }: PagesProp
 }
 
 /** A cursor only leads on, so the address keeps in `earlier` those that led here. */
-export function CursorPager({
-  shown,
-  total,
-  nextCursor,
-}: {
-  shown: number;
-  total?: number;
-  nextCursor: string | null;
-}) {
+export function CursorPager({ shown, total, nextCursor }: PageSize & { nextCursor: string | null }) {
   const { cursor, earlier } = useRoute().query;
   const trail = [...(earlier?.split('.') ?? []), ...(cursor ? [cursor] : [])];
   const pageAt = (cursors: string[]) => ({ cursor: cursors.at(-1), earlier: cursors.slice(0, -1).join('.') });
@@ -66,15 +61,7 @@ export function CursorPager({
 }
 
 /** `shown` is less than a page's worth where the rows are large. */
-export function OffsetPager({
-  shown,
-  total,
-  isOldestFirst,
-}: {
-  shown: number;
-  total: number;
-  isOldestFirst?: boolean;
-}) {
+export function OffsetPager({ shown, total, isOldestFirst }: Required<PageSize> & { isOldestFirst?: boolean }) {
   const start = Number(useRoute().query.offset ?? 0);
   return (
     <Pages

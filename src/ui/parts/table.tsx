@@ -12,11 +12,12 @@ export interface Column<Row> {
   cell(row: Row): ComponentChildren;
 }
 
-interface TableProps<Row> {
+export interface TableProps<Row> {
   label: string;
   columns: Column<Row>[];
   rows: Row[];
-  keyOf(row: Row): string;
+  /** Needed where a row can hold the focus, which must move with it. */
+  keyOf?(row: Row): string;
   classOf?(row: Row): string | undefined;
 }
 
@@ -32,7 +33,7 @@ export function Table<Row>({ label, columns, rows, keyOf, classOf }: TableProps<
   const body = useRef<HTMLTableSectionElement>(null);
   // Coming back to a list, the reader carries on at the row that they opened.
   useLayoutEffect(() => {
-    const opened = body.current?.rows[rows.findIndex((row) => keyOf(row) === idLeft())];
+    const opened = body.current?.rows[rows.findIndex((row) => keyOf && keyOf(row) === idLeft())];
     if (document.activeElement?.matches('main')) opened?.querySelector<HTMLElement>('.row-link')?.focus();
   }, []);
   return (
@@ -52,8 +53,8 @@ export function Table<Row>({ label, columns, rows, keyOf, classOf }: TableProps<
           </tr>
         </thead>
         <tbody ref={body}>
-          {rows.map((row) => (
-            <tr key={keyOf(row)} class={classOf?.(row)} onClick={followRowLink}>
+          {rows.map((row, at) => (
+            <tr key={keyOf?.(row) ?? at} class={classOf?.(row)} onClick={followRowLink}>
               {columns.map((column) => (
                 <td key={column.title} class={column.class}>
                   {column.cell(row)}

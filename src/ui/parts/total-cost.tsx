@@ -1,7 +1,7 @@
 import { Cost, type CostSum } from './cost.js';
 
 /** The keys that the API gives a trace, a session, or a row, point or period of usage. */
-export type CostFigures = ({ total_cost: number } | { cost: number }) &
+type CostFigures = ({ total_cost: number } | { cost: number }) &
   ({ input_tokens: number; output_tokens: number } | { total_input_tokens: number; total_output_tokens: number }) & {
     unpriced_call_count: number;
     unmetered_call_count?: number;
@@ -23,7 +23,7 @@ export function callsCost(of: CostFigures): CostSum {
   };
 }
 
-export const embeddingsCost = (of: CostFigures): CostSum => ({
+const embeddingsCost = (of: CostFigures): CostSum => ({
   cost: of.embedding_cost ?? 0,
   unpriced: of.unpriced_embedding_count ?? 0,
   isMetered: Boolean(of.embedding_tokens),

@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { useSize } from './use-size.js';
 
-export const ROW_PX = 28;
+const ROW_PX = 28;
 const SPARE_ROWS = 12;
 
 interface VirtualListProps<Row> {

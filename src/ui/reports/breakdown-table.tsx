@@ -2,12 +2,12 @@ import type { UsageBreakdown, UsageRow } from '../../api/usage-json.js';
 import type { Query } from '../data/query.js';
 import { titleOf } from '../format/dimensions.js';
 import { count, decimal, UNKNOWN } from '../format/numbers.js';
-import { Card } from '../parts/card.js';
+import { TableCard } from '../parts/card.js';
 import { Cost } from '../parts/cost.js';
-import { type Column, Table } from '../parts/table.js';
+import type { Column } from '../parts/table.js';
 import { callsCost, TotalCost } from '../parts/total-cost.js';
 import { changedLink } from '../shell/route.js';
-import { CALENDAR_UNITS, callsOf, figureColumns, keyColumns } from '../usage/breakdown-columns.js';
+import { CALENDAR_UNITS, callsOf, figureColumns, keyColumns, keyOfRow } from '../usage/breakdown-columns.js';
 import { UsageCsv } from '../usage/usage-csv.js';
 import type { Asked } from './report.js';
 
@@ -40,28 +40,20 @@ export async function loadRows(asked: Asked, address: Query, score?: string) {
   return { groupings, query, rows: rows.slice(0, shown), hasMore: rows.length > shown };
 }
 
-export function BreakdownTable({
-  groupings,
-  query,
-  rows,
-  hasMore,
-  asked,
-}: Awaited<ReturnType<typeof loadRows>> & { asked: Asked }) {
+type BreakdownTableProps = Awaited<ReturnType<typeof loadRows>> & { asked: Asked };
+
+export function BreakdownTable({ groupings, query, rows, hasMore, asked }: BreakdownTableProps) {
   const title = `${query.score ?? 'Cost'} by ${groupings.map((each) => titleOf(each).toLowerCase()).join(' and ')}`;
   const aside = <UsageCsv route="breakdown" query={{ ...asked.scope, ...query }} period={asked.totals} />;
   const figures = query.score ? SCORE_COLUMNS : figureColumns(asked.totals, 'number wide-only');
   const columns = [...keyColumns(groupings, asked.scope), ...figures];
   return (
-    <Card title={title} aside={aside}>
-      {rows.length === 0 && <p class="none">No usage in this period.</p>}
-      {rows.length > 0 && (
-        <Table label={title} columns={columns} rows={rows} keyOf={({ keys }) => JSON.stringify(keys)} />
-      )}
+    <TableCard {...{ title, aside, columns, rows }} keyOf={keyOfRow} none="No usage in this period.">
       {hasMore && (
         <p class="pager">
           <a href={changedLink({ rows: rows.length + ROWS_AT_A_TIME })}>Show more</a>
         </p>
       )}
-    </Card>
+    </TableCard>
   );
 }

@@ -6,13 +6,13 @@ import { titleOf } from '../format/dimensions.js';
 import { count, dollars } from '../format/numbers.js';
 import { dayAndMinute } from '../format/time.js';
 import { Bar } from '../parts/bar.js';
-import { Card } from '../parts/card.js';
+import { TableCard } from '../parts/card.js';
 import { Cost } from '../parts/cost.js';
 import { SaveButton } from '../parts/download-button.js';
 import { Label } from '../parts/label.js';
 import { SettingsAdvice } from '../parts/settings-advice.js';
 import { WhenLoaded } from '../parts/states.js';
-import { type Column, Table } from '../parts/table.js';
+import type { Column } from '../parts/table.js';
 import { ViewHeading } from '../parts/view-heading.js';
 import { USAGE_EVERY_MS } from '../usage/load-usage.js';
 import { UsageTabs } from '../usage/usage-frame.js';
@@ -51,16 +51,14 @@ const columnsFor = ({ by, limit_usd }: Budget): Column<Spender>[] => [
 function BudgetCard({ budget }: { budget: Budget }) {
   const { name, limit_usd, resets_at, spenders, spender_count } = budget;
   const until = resets_at ? `until ${dayAndMinute(Date.parse(resets_at))}` : 'in a moving window';
+  const aside = <span class="muted">{`${dollars(limit_usd)} ${until}`}</span>;
+  const none = 'Nothing has been spent, so all of it is left.';
   return (
-    <Card title={name} aside={<span class="muted">{`${dollars(limit_usd)} ${until}`}</span>}>
-      {spenders.length === 0 && <p class="none">Nothing has been spent, so all of it is left.</p>}
-      {spenders.length > 0 && (
-        <Table label={name} columns={columnsFor(budget)} rows={spenders} keyOf={({ key }) => key} />
-      )}
+    <TableCard title={name} aside={aside} columns={columnsFor(budget)} rows={spenders} none={none}>
       {spender_count > spenders.length && (
         <p class="pager muted">{`The ${spenders.length} of ${count(spender_count)} that spent most`}</p>
       )}
-    </Card>
+    </TableCard>
   );
 }
 

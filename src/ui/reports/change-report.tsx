@@ -3,7 +3,7 @@ import type { UsageChange } from '../../api/usage-change.js';
 import { capital, filterOf, titleOf } from '../format/dimensions.js';
 import { plural } from '../format/numbers.js';
 import { Bar } from '../parts/bar.js';
-import { Card } from '../parts/card.js';
+import { Card, TableCard } from '../parts/card.js';
 import { Cost } from '../parts/cost.js';
 import { type Column, Table } from '../parts/table.js';
 import { changedLink } from '../shell/route.js';
@@ -61,7 +61,7 @@ function Causes({ change }: { change: UsageChange }) {
     { title: 'Step by step', class: 'fill', cell: ({ from, to, tone }) => <Bar {...{ from, to, tone, most }} /> },
   ];
   const classOf = ({ tone }: Step) => (tone ? undefined : 'strong');
-  return <Table label="Causes" columns={columns} rows={steps} keyOf={({ title }) => title} classOf={classOf} />;
+  return <Table label="Causes" columns={columns} rows={steps} classOf={classOf} />;
 }
 
 function Drivers({ drivers }: Pick<UsageChange, 'drivers'>) {
@@ -85,14 +85,13 @@ function Drivers({ drivers }: Pick<UsageChange, 'drivers'>) {
     },
   ];
   return (
-    <Card title="What moved most" aside={<span class="muted">A call counts under each kind</span>}>
-      <Table
-        label="What moved most"
-        columns={columns}
-        rows={drivers.slice(0, DRIVERS_SHOWN)}
-        keyOf={({ dimension, key }) => `${dimension} ${key}`}
-      />
-    </Card>
+    <TableCard
+      title="What moved most"
+      aside={<span class="muted">A call counts under each kind</span>}
+      columns={columns}
+      rows={drivers.slice(0, DRIVERS_SHOWN)}
+      keyOf={({ dimension, key }) => `${dimension} ${key}`}
+    />
   );
 }
 
@@ -105,13 +104,14 @@ function Explanation({ change, asked }: { change: UsageChange; asked: Asked }) {
   if (isUnknown) {
     return <p class="notice warn">The change is unknown: in one of the two periods, no call has a price.</p>;
   }
+  const isCalendar = asked.named.period === 'today' || asked.named.period === 'month';
   const embeddings = ({ embedding_cost, unpriced_embedding_count }: Asked['totals']) => (
     <Cost cost={embedding_cost} unpriced={unpriced_embedding_count} isMetered />
   );
   return (
     <>
       <p class="lead">{changeSentence(change)}</p>
-      {Date.parse(current.to) > Date.now() && asked.isCalendar && (
+      {Date.parse(current.to) > Date.now() && isCalendar && (
         <p class="notice">This period is not over yet, and is set against the whole of the one before.</p>
       )}
       {unpriced > 0 && <p class="notice warn">This leaves out {plural(unpriced, 'call')} without a price.</p>}

@@ -5,9 +5,9 @@ import type { Query } from '../data/query.js';
 import { titleOf } from '../format/dimensions.js';
 import { count, percent } from '../format/numbers.js';
 import { duration } from '../format/time.js';
-import { Card } from '../parts/card.js';
+import { TableCard } from '../parts/card.js';
 import { Empty } from '../parts/states.js';
-import { type Column, Table } from '../parts/table.js';
+import type { Column } from '../parts/table.js';
 import { changedLink, listLink, type Route } from '../shell/route.js';
 import { UsageCsv } from '../usage/usage-csv.js';
 import { type Asked, Report } from './report.js';
@@ -65,18 +65,15 @@ function columnsFor(timed: Timed, { scope }: Asked): Column<LatencyRow>[] {
 
 function LatencyCard({ timed, rows, has_more, asked }: UsageLatency & { timed: Timed; asked: Asked }) {
   const title = `Latency by ${titleOf(timed).toLowerCase()}`;
+  const aside = <UsageCsv route="latency" query={{ ...asked.scope, group_by: timed }} period={asked.totals} />;
   return (
-    <Card
-      title={title}
-      aside={<UsageCsv route="latency" query={{ ...asked.scope, group_by: timed }} period={asked.totals} />}
-    >
-      <Table label={title} columns={columnsFor(timed, asked)} rows={rows} keyOf={({ key }) => key ?? ''} />
+    <TableCard {...{ title, aside, rows }} columns={columnsFor(timed, asked)} keyOf={({ key }) => key ?? ''}>
       {has_more && (
         <p class="pager">
           <a href={changedLink({ rows: rows.length + ROWS_AT_A_TIME })}>Show more</a>
         </p>
       )}
-    </Card>
+    </TableCard>
   );
 }
 

@@ -15,7 +15,6 @@ export interface Asked {
   named: Query;
   /** The same with the period's exact ends, so that all figures agree. */
   scope: Query;
-  isCalendar: boolean;
   totals: UsageTotals;
   totalsBefore: UsageTotals;
   /** A usage route's answer within `scope`. */
@@ -31,7 +30,6 @@ async function ask(address: Query, signal: AbortSignal): Promise<Asked> {
   return {
     named,
     scope,
-    isCalendar: named.period === 'today' || named.period === 'month',
     totals: current,
     totalsBefore: previous,
     get: (route, query) => getJson(`v1/usage/${route}`, { ...scope, tz: timeZone, ...query }, signal),

@@ -1,15 +1,25 @@
-// The columns that traces and sessions have alike.
+// The columns and cells that the lists have alike.
+
 import type { SessionJson } from '../../api/sessions.js';
 import type { TraceJson } from '../../api/trace-json.js';
 import { count, shortCount, UNKNOWN } from '../format/numbers.js';
 import { duration } from '../format/time.js';
 import { Label } from '../parts/label.js';
 import { Moment } from '../parts/moment.js';
+import { StatusMark } from '../parts/status-mark.js';
 import type { Column } from '../parts/table.js';
 import { TotalCost } from '../parts/total-cost.js';
 import { changedLink } from '../shell/route.js';
 
 type Listed = TraceJson | SessionJson;
+
+const REMARK_CHARACTERS = 200;
+
+/** After a row's name: its error, or else what it said. */
+export function Remark({ error, text }: { error: string | null; text: string | null }) {
+  const remark = (error ?? text)?.slice(0, REMARK_CHARACTERS);
+  return <span class={`remark wide-only ${error ? 'bad' : 'muted'}`}>{remark}</span>;
+}
 
 export function Tokens({ input, output }: { input: number | null; output: number | null }) {
   if (!input && !output) return <span class="muted">{UNKNOWN}</span>;
@@ -26,17 +36,15 @@ export function SecondLine({ time, names }: { time: string; names: (string | nul
   );
 }
 
-export const AGENT: Column<Listed> = {
-  title: 'Agent',
-  class: 'widest-only',
-  cell: (row) => <Label text={row.agent_id} link={(agent_id) => changedLink({ agent_id })} />,
-};
+/** A click on a value sets the filter of the same name. */
+export function filterColumn<Name extends string>(title: string, name: Name, shown: string) {
+  const link = (value: string) => changedLink({ [name]: value });
+  return { title, class: shown, cell: (row: Record<Name, string | null>) => <Label text={row[name]} link={link} /> };
+}
 
-export const USER: Column<Listed> = {
-  title: 'User',
-  class: 'widest-only',
-  cell: (row) => <Label text={row.user_id} link={(user_id) => changedLink({ user_id })} />,
-};
+export const AGENT = filterColumn('Agent', 'agent_id', 'widest-only');
+export const USER = filterColumn('User', 'user_id', 'widest-only');
+export const STATUS = { title: 'Status', class: 'status', cell: StatusMark };
 
 export const STARTED: Column<Pick<Listed, 'start_time'>> = {
   title: 'Started',

@@ -1,27 +1,21 @@
 import type { SpanList } from '../../api/search-spans.js';
 import type { SpanJson } from '../../api/span-json.js';
-import { pick, queryString } from '../data/query.js';
-import { getJson } from '../data/request.js';
-import { PAGE_SIZE } from '../data/use-list.js';
-import { useLoad } from '../data/use-load.js';
-import { withoutPeriod } from '../format/period.js';
+import { useList } from '../data/use-list.js';
 import { ChoiceFilter } from '../parts/filter-inputs.js';
 import { Label } from '../parts/label.js';
 import { CursorPager } from '../parts/pager.js';
 import { SORTING } from '../parts/sorting.js';
 import { Empty, WhenLoaded } from '../parts/states.js';
-import { StatusMark } from '../parts/status-mark.js';
 import { type Column, Table } from '../parts/table.js';
 import { ViewHeading } from '../parts/view-heading.js';
 import { changedLink, itemLink, type Route } from '../shell/route.js';
 import { SpanCost } from '../span/span-cost.js';
 import { SPAN_TYPE_NAMES } from '../trace/span-types.js';
-import { DURATION, SecondLine, STARTED, Tokens } from './columns.js';
+import { COST, DURATION, Remark, SecondLine, STARTED, STATUS, TOKENS, Tokens } from './columns.js';
 import { ListDownload } from './list-download.js';
 import { SearchBar } from './search-bar.js';
 import { searchParameters } from './search-fields.js';
 
-const REMARK_CHARACTERS = 200;
 /** A search reads every span of its period. */
 const USUAL_PERIOD = '24h';
 
@@ -30,9 +24,7 @@ const nameCell = (span: SpanJson) => (
     <a class="row-link" href={itemLink('traces', span.trace_id, { span: span.id })} title={span.name}>
       {span.name || span.id}
     </a>
-    <span class={`remark wide-only ${span.error ? 'bad' : 'muted'}`}>
-      {(span.error ?? span.output_preview)?.slice(0, REMARK_CHARACTERS)}
-    </span>
+    <Remark error={span.error} text={span.output_preview} />
     <SecondLine time={span.start_time} names={[span.tool_name ?? span.model]} />
   </div>
 );
@@ -42,27 +34,19 @@ const calledCell = ({ tool_name, model }: SpanJson) => (
 );
 
 const COLUMNS: Column<SpanJson>[] = [
-  { title: 'Status', class: 'status', cell: ({ status }) => <StatusMark status={status} /> },
+  STATUS,
   { title: 'Name', class: 'fill', cell: nameCell },
   { title: 'Model or tool', class: 'widest-only', cell: calledCell },
   STARTED,
   DURATION,
-  {
-    title: 'Tokens',
-    sort: 'tokens',
-    class: 'number wide-only',
-    cell: (span) => <Tokens input={span.input_tokens} output={span.output_tokens} />,
-  },
-  { title: 'Cost', sort: 'cost', class: 'number strong', cell: (span) => <SpanCost span={span} /> },
+  { ...TOKENS, cell: (span) => <Tokens input={span.input_tokens} output={span.output_tokens} /> },
+  { ...COST, cell: (span) => <SpanCost span={span} /> },
 ];
 
 export function SpansView({ query }: Pick<Route, 'query'>) {
   const address = { period: USUAL_PERIOD, ...query };
   const names = [...searchParameters(query), ...SORTING, 'span_type', 'trace_id'];
-  const page = pick(address, [...names, 'cursor']);
-  const list = useLoad(queryString(page), (signal) =>
-    getJson<SpanList>('v1/spans', { ...withoutPeriod(page), limit: PAGE_SIZE }, signal),
-  );
+  const { list } = useList<SpanList>('v1/spans', address, [...names, 'cursor'], false);
   return (
     <div class="view">
       <ViewHeading title="Spans" note="Across all traces">

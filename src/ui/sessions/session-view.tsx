@@ -6,7 +6,7 @@ import { count } from '../format/numbers.js';
 import { duration } from '../format/time.js';
 import { type Fact, Facts } from '../parts/facts.js';
 import { Label } from '../parts/label.js';
-import { LongText } from '../parts/long-text.js';
+import { ErrorNotice } from '../parts/long-text.js';
 import { Moment } from '../parts/moment.js';
 import { OffsetPager } from '../parts/pager.js';
 import { ScoreTags } from '../parts/scores.js';
@@ -53,11 +53,7 @@ function Turn({ trace, number }: { trace: TraceJson; number: number }) {
         </b>
       </div>
       <Conversation input={trace.input_preview ?? ''} output={trace.output_preview} />
-      {trace.error && (
-        <p class="notice bad">
-          <LongText text={trace.error} />
-        </p>
-      )}
+      <ErrorNotice error={trace.error} />
     </li>
   );
 }

@@ -2,7 +2,8 @@
 import { type Query, queryString } from '../data/query.js';
 import { useWatched, Watched } from '../data/watched.js';
 
-export type View = 'traces' | 'sessions' | 'spans' | 'usage' | 'runs' | 'delegations' | 'status';
+export const VIEWS = ['traces', 'sessions', 'spans', 'usage', 'runs', 'delegations', 'status'] as const;
+export type View = (typeof VIEWS)[number];
 
 export interface Route {
   view: string;

@@ -2,22 +2,14 @@ import type { AlertList } from '../../api/alerts.js';
 import { access, signOut } from '../data/access.js';
 import { useAnswer } from '../data/use-answer.js';
 import { useWatched } from '../data/watched.js';
+import { capital } from '../format/dimensions.js';
 import { plural } from '../format/numbers.js';
 import { IconButton } from '../parts/icon.js';
 import { useDaemonStatus } from './daemon-status.js';
-import { listLink, type View } from './route.js';
+import { listLink, VIEWS } from './route.js';
 import { switchTheme, theme } from './theme.js';
 
 const ALERTS_EVERY_MS = 10_000;
-const VIEWS: [View, string][] = [
-  ['traces', 'Traces'],
-  ['sessions', 'Sessions'],
-  ['spans', 'Spans'],
-  ['usage', 'Usage'],
-  ['runs', 'Runs'],
-  ['delegations', 'Delegations'],
-  ['status', 'Status'],
-];
 
 /** How many things Status shows that need someone. */
 function ProblemCount() {
@@ -46,9 +38,9 @@ export function TopBar({ view }: { view: string }) {
         <span>Spanledger</span>
       </a>
       <nav aria-label="Views">
-        {VIEWS.map(([name, label]) => (
+        {VIEWS.map((name) => (
           <a key={name} href={listLink(name)} aria-current={name === view ? 'page' : undefined}>
-            {label}
+            {capital(name)}
             {name === 'status' && <ProblemCount />}
           </a>
         ))}

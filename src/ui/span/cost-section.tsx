@@ -3,7 +3,7 @@ import { count, exactDollars, plural } from '../format/numbers.js';
 import { type Fact, Facts } from '../parts/facts.js';
 import { PanelSection } from '../parts/panel.js';
 import { PriceAdvice } from '../parts/price-advice.js';
-import { hasUsage, isCall, isUnpriced, type SpanNode, type SpanTree } from '../trace/span-tree.js';
+import { hasFigures, isCall, isUnpriced, type SpanNode, type SpanTree } from '../trace/span-tree.js';
 import { Caveats } from './caveats.js';
 import { CostArithmetic, termName } from './cost-arithmetic.js';
 import { SpanLinks } from './span-links.js';
@@ -71,20 +71,20 @@ function Unpriced({ span }: { span: SpanJson }) {
   );
 }
 
-interface CostSectionProps {
+export interface SpanProps {
   node: SpanNode;
   tree: SpanTree;
   choose(node: SpanNode): void;
 }
 
-export function CostSection({ node, tree, choose }: CostSectionProps) {
+export function CostSection({ node, tree, choose }: SpanProps) {
   const { span } = node;
   const { total_cost: cost, uncounted_reason: reason } = span;
   const beneath = tree.nodes
     .slice(node.index + 1, node.index + 1 + node.descendantCount)
-    .filter(({ span: each }) => each.counted && (each.total_cost !== null || hasUsage(each)))
+    .filter(({ span: each }) => each.counted && hasFigures(each))
     .sort((a, b) => (b.span.total_cost ?? 0) - (a.span.total_cost ?? 0));
-  const hasOwn = cost !== null || hasUsage(span);
+  const hasOwn = hasFigures(span);
   if (!isCall(span) && !hasOwn && beneath.length === 0) return null;
   return (
     <PanelSection title="Cost">

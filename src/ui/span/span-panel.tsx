@@ -3,12 +3,13 @@ import { duration } from '../format/time.js';
 import { type Fact, Facts } from '../parts/facts.js';
 import { Identifier } from '../parts/identifier.js';
 import { LongText } from '../parts/long-text.js';
+import { Moment } from '../parts/moment.js';
 import { Panel, PanelSection } from '../parts/panel.js';
 import { StatusMark } from '../parts/status-mark.js';
-import type { SpanNode, SpanTree } from '../trace/span-tree.js';
+import type { SpanNode } from '../trace/span-tree.js';
 import { SPAN_TYPE_NAMES } from '../trace/span-types.js';
 import { Conversation } from './conversation.js';
-import { CostSection } from './cost-section.js';
+import { CostSection, type SpanProps } from './cost-section.js';
 import { SpanRecord } from './span-record.js';
 
 const SPEAKERS: Record<SpanJson['span_type'], [string, string]> = {
@@ -28,14 +29,7 @@ function factsOf({ span, startMs, parent }: SpanNode): Fact[] {
     ['Tool', span.tool_name],
     ['Tool call id', span.tool_call_id],
     ['Agent', span.agent_id],
-    [
-      'Started',
-      <time
-        key="start"
-        dateTime={span.start_time}
-        title={span.start_time}
-      >{`${duration(startMs)} into the trace`}</time>,
-    ],
+    ['Started', <Moment key="start" time={span.start_time} text={`${duration(startMs)} into the trace`} />],
     ['Span id', <Identifier key="id" text={span.id} />],
     ['Parent', !parent && span.parent_span_id && `${span.parent_span_id}, which is not shown`],
   ];
@@ -56,14 +50,7 @@ function SpanError({ span: { error, error_class, retryable } }: { span: SpanJson
   );
 }
 
-interface SpanPanelProps {
-  node: SpanNode;
-  tree: SpanTree;
-  choose(node: SpanNode): void;
-  close(): void;
-}
-
-export function SpanPanel({ node, tree, choose, close }: SpanPanelProps) {
+export function SpanPanel({ node, tree, choose, close }: SpanProps & { close(): void }) {
   const { span } = node;
   const { input_preview: input, output_preview: output, span_type: type } = span;
   const speaks = input !== null || output !== null || (type !== 'other' && type !== 'event');

@@ -39,7 +39,7 @@ export function Alerts() {
           alerts.length === 0 ? (
             <p class="none">No alert is firing, and none fired in the last week.</p>
           ) : (
-            <Table label="Alerts" columns={COLUMNS} rows={alerts} keyOf={({ id, fired_at }) => id + fired_at} />
+            <Table label="Alerts" columns={COLUMNS} rows={alerts} />
           )
         }
       </WhenLoaded>

@@ -10,7 +10,8 @@ import { OffsetPager } from '../parts/pager.js';
 import { PeriodFilter } from '../parts/period-filter.js';
 import { WhenLoaded } from '../parts/states.js';
 import { type Column, Table } from '../parts/table.js';
-import { changedLink, itemLink, type Route } from '../shell/route.js';
+import { filterColumn } from '../search/columns.js';
+import { itemLink, type Route } from '../shell/route.js';
 
 type Entry = AuditList['data'][number];
 
@@ -45,16 +46,8 @@ function Resource({ entry }: { entry: Entry }) {
 
 const COLUMNS: Column<Entry>[] = [
   { title: 'Time', class: 'muted wide-only', cell: ({ ts }) => <Moment time={ts} /> },
-  {
-    title: 'Action',
-    class: 'wide-only',
-    cell: (entry) => <Label text={entry.action} link={(action) => changedLink({ action })} />,
-  },
-  {
-    title: 'Token',
-    class: 'wide-only',
-    cell: (entry) => <Label text={entry.user_id} link={(user_id) => changedLink({ user_id })} />,
-  },
+  filterColumn('Action', 'action', 'wide-only'),
+  filterColumn('Token', 'user_id', 'wide-only'),
   { title: 'Resource', class: 'fill wrap', cell: (entry) => <Resource entry={entry} /> },
   { title: 'Address', class: 'muted widest-only', cell: (entry) => <Label text={entry.ip_address} /> },
   { title: 'Times', class: 'number wide-only', cell: (entry) => count(entry.count) },

@@ -1,9 +1,9 @@
 import type { DaemonStatus } from '../../api/status.js';
 import { bytes, count, UNKNOWN } from '../format/numbers.js';
 import { duration } from '../format/time.js';
-import { Card } from '../parts/card.js';
+import { TableCard } from '../parts/card.js';
 import { Label } from '../parts/label.js';
-import { type Column, Table } from '../parts/table.js';
+import type { Column } from '../parts/table.js';
 import { Losses } from './losses.js';
 import { SinceStart } from './since-start.js';
 
@@ -41,6 +41,12 @@ const HOOK_COLUMNS: Column<Hook>[] = [
   { title: 'Dropped', class: 'number', cell: (row) => <Losses of={row.dropped} /> },
 ];
 
+const NO_COPIES = (
+  <>
+    Nothing is passed on. <code>exporters</code> in the settings names OTLP backends that get a copy.
+  </>
+);
+
 function Trouble({ name, last_error, kept_items, kept_reason }: Destination) {
   if (!last_error && kept_items === 0) return null;
   return (
@@ -59,26 +65,16 @@ function Trouble({ name, last_error, kept_items, kept_reason }: Destination) {
 }
 
 export function Destinations({ destinations }: { destinations: Destination[] }) {
+  const aside = destinations.length > 0 && <SinceStart />;
   return (
-    <Card title="Destinations" aside={destinations.length > 0 && <SinceStart />}>
-      {destinations.length === 0 ? (
-        <p class="none">
-          Nothing is passed on. <code>exporters</code> in the settings names OTLP backends that get a copy.
-        </p>
-      ) : (
-        <Table label="Destinations" columns={DESTINATION_COLUMNS} rows={destinations} keyOf={({ name }) => name} />
-      )}
+    <TableCard title="Destinations" aside={aside} columns={DESTINATION_COLUMNS} rows={destinations} none={NO_COPIES}>
       {destinations.map((destination) => (
         <Trouble key={destination.name} {...destination} />
       ))}
-    </Card>
+    </TableCard>
   );
 }
 
 export function Hooks({ hooks }: { hooks: Hook[] }) {
-  return (
-    <Card title="Hooks" aside={<SinceStart />}>
-      <Table label="Hooks" columns={HOOK_COLUMNS} rows={hooks} keyOf={({ name }) => name} />
-    </Card>
-  );
+  return <TableCard title="Hooks" aside={<SinceStart />} columns={HOOK_COLUMNS} rows={hooks} />;
 }

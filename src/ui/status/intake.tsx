@@ -1,7 +1,7 @@
 import type { DaemonStatus } from '../../api/status.js';
 import { count } from '../format/numbers.js';
-import { Card } from '../parts/card.js';
-import { type Column, Table } from '../parts/table.js';
+import { TableCard } from '../parts/card.js';
+import type { Column } from '../parts/table.js';
 import { Losses } from './losses.js';
 import { SinceStart } from './since-start.js';
 
@@ -20,22 +20,12 @@ const REFUSED_COLUMNS: Column<[string, number]>[] = [
 ];
 
 export function Received({ received }: { received: Signals }) {
-  return (
-    <Card title="Received" aside={<SinceStart />}>
-      <Table label="Received" columns={RECEIVED_COLUMNS} rows={Object.entries(received)} keyOf={([signal]) => signal} />
-    </Card>
-  );
+  const rows = Object.entries(received);
+  return <TableCard title="Received" aside={<SinceStart />} columns={RECEIVED_COLUMNS} rows={rows} />;
 }
 
 export function Refused({ refused }: { refused: Record<string, number> }) {
   const rows = Object.entries(refused).sort(([, a], [, b]) => b - a);
-  return (
-    <Card title="Refused" aside={<SinceStart />}>
-      {rows.length === 0 ? (
-        <p class="none">No request was refused.</p>
-      ) : (
-        <Table label="Refused" columns={REFUSED_COLUMNS} rows={rows} keyOf={([code]) => code} />
-      )}
-    </Card>
-  );
+  const none = 'No request was refused.';
+  return <TableCard title="Refused" aside={<SinceStart />} columns={REFUSED_COLUMNS} rows={rows} none={none} />;
 }

@@ -3,7 +3,7 @@ import { duration } from '../format/time.js';
 import { Cost } from '../parts/cost.js';
 import { Icon } from '../parts/icon.js';
 import { SpanCost } from '../span/span-cost.js';
-import { hasUsage, isCall, type SpanNode } from './span-tree.js';
+import { hasFigures, isCall, type SpanNode } from './span-tree.js';
 import { SPAN_TYPE_NAMES } from './span-types.js';
 import { asPercent, shareOf, type TimeWindow } from './time-window.js';
 
@@ -42,9 +42,8 @@ function Bar({ node, shown }: { node: SpanNode; shown: TimeWindow }) {
 
 /** A call shows its own cost, and any other span the sum of the calls beneath it. */
 function RowCost({ node: { span, sum } }: { node: SpanNode }) {
-  const hasOwn = hasUsage(span) || span.total_cost !== null;
   const hasSum = sum.cost + sum.unpriced + sum.unmetered > 0;
-  if (hasOwn && (span.counted || isCall(span) || !hasSum)) return <SpanCost span={span} />;
+  if (hasFigures(span) && (span.counted || isCall(span) || !hasSum)) return <SpanCost span={span} />;
   if (!hasSum) return null;
   return (
     <span class="muted" title={`The calls beneath it: ${dollars(sum.cost)}`}>

@@ -25,9 +25,12 @@ export interface SpanTree {
   lengthMs: number;
 }
 
-export const hasUsage = (span: SpanJson): boolean =>
+const hasUsage = (span: SpanJson): boolean =>
   [span.input_tokens, span.output_tokens, span.cache_read_tokens, span.cache_creation_tokens].some(Boolean) ||
   Object.keys(span.units).length > 0;
+
+/** Whether it has usage or a cost of its own. */
+export const hasFigures = (span: SpanJson): boolean => span.total_cost !== null || hasUsage(span);
 
 export const isUnpriced = (span: SpanJson): boolean => span.total_cost === null && hasUsage(span);
 
@@ -38,7 +41,7 @@ export const noCost = (): Required<CostSum> => ({ cost: 0, unpriced: 0, unmetere
 export const costOf = (span: SpanJson): Required<CostSum> => ({
   cost: span.total_cost ?? 0,
   unpriced: Number(isUnpriced(span)),
-  unmetered: Number(span.span_type === 'llm_call' && span.total_cost === null && !hasUsage(span)),
+  unmetered: Number(span.span_type === 'llm_call' && !hasFigures(span)),
   uncertain: Number(span.cost_caveats.length > 0),
   isMetered: span.total_cost !== null,
 });

@@ -5,13 +5,13 @@ import { Cost, type CostSum } from '../parts/cost.js';
 import { Facts } from '../parts/facts.js';
 import { Identifier } from '../parts/identifier.js';
 import { Label } from '../parts/label.js';
-import { LongText } from '../parts/long-text.js';
+import { ErrorNotice } from '../parts/long-text.js';
 import { Panel, PanelSection } from '../parts/panel.js';
 import { ScoreTags } from '../parts/scores.js';
 import { type Column, Table } from '../parts/table.js';
 import { Conversation } from '../span/conversation.js';
 import { SpanLinks } from '../span/span-links.js';
-import { addCost, costOf, hasUsage, isCall, noCost, type SpanNode, type SpanTree } from './span-tree.js';
+import { addCost, costOf, hasFigures, isCall, noCost, type SpanNode, type SpanTree } from './span-tree.js';
 
 interface ModelShare {
   model: string;
@@ -28,9 +28,7 @@ const COLUMNS: Column<ModelShare>[] = [
 ];
 
 function digestOf({ nodes }: SpanTree) {
-  const calls = nodes.filter(
-    ({ span }) => span.counted && (isCall(span) || hasUsage(span) || span.total_cost !== null),
-  );
+  const calls = nodes.filter(({ span }) => span.counted && (isCall(span) || hasFigures(span)));
   const shares = new Map<string, ModelShare>();
   for (const { span } of calls) {
     const model = span.model ?? '';
@@ -59,11 +57,7 @@ export function TracePanel({ trace, tree, choose }: TracePanelProps) {
   return (
     <Panel label="Trace" title="This trace">
       <div class="stack padded">
-        {trace.error && (
-          <p class="notice bad">
-            <LongText text={trace.error} />
-          </p>
-        )}
+        <ErrorNotice error={trace.error} />
         <Facts
           facts={[
             ['Id', <Identifier key="id" text={trace.id} />],
@@ -88,7 +82,7 @@ export function TracePanel({ trace, tree, choose }: TracePanelProps) {
       {shares.length > 0 && (
         <>
           <PanelSection title="Cost by model">
-            <Table label="Cost by model" columns={COLUMNS} rows={shares} keyOf={({ model }) => model} />
+            <Table label="Cost by model" columns={COLUMNS} rows={shares} />
           </PanelSection>
           <PanelSection title="Dearest calls">
             <SpanLinks nodes={dearest} choose={choose} />

@@ -1,12 +1,9 @@
 import { useState } from 'preact/hooks';
 import type { TraceList } from '../../api/list-traces.js';
-import { pick, queryString } from '../data/query.js';
-import { getJson } from '../data/request.js';
-import { LIST_EVERY_MS, PAGE_SIZE } from '../data/use-list.js';
-import { useLoad } from '../data/use-load.js';
+import { pick } from '../data/query.js';
+import { useList } from '../data/use-list.js';
 import { useTraceChanges } from '../data/use-trace-changes.js';
 import { plural } from '../format/numbers.js';
-import { withoutPeriod } from '../format/period.js';
 import type { Field } from '../parts/filter-bar.js';
 import { LiveMark } from '../parts/live-mark.js';
 import { CursorPager } from '../parts/pager.js';
@@ -47,14 +44,8 @@ export function TracesView({ query }: Pick<Route, 'query'>) {
   const [isLive, setLive] = useState(true);
   const filters = pick(query, searchParameters(query));
   const names = [...Object.keys(filters), ...FROM_USAGE.map(({ name }) => name), ...SORTING];
-  const page = pick(query, [...names, 'cursor']);
-  const key = queryString(page);
-  const load = async (signal: AbortSignal) => ({
-    key,
-    ...(await getJson<TraceList>('v1/traces', { ...withoutPeriod(page), limit: PAGE_SIZE }, signal)),
-  });
   // The stream does not tell of traces that are removed, or that stop matching.
-  const list = useLoad(key, load, isLive ? LIST_EVERY_MS : undefined);
+  const { list } = useList<TraceList>('v1/traces', query, [...names, 'cursor'], isLive);
   // Without the status, so that a trace which leaves it is heard of too.
   const followed = FROM_USAGE.some(({ name }) => query[name]) ? {} : { ...filters, period: null, status: null };
   const stream = useTraceChanges(isLive && list.value ? followed : null, list.refresh);

@@ -13,6 +13,7 @@ export const CALENDAR_UNITS = ['day', 'week', 'month'];
 /** The sum of the keys past a limit, which no filter can name. */
 const REST = '(other)';
 
+export const keyOfRow = ({ keys }: UsageRow): string => JSON.stringify(keys);
 export const callsOf = (row: UsageRow): number => row.llm_call_count || row.embedding_call_count;
 
 /** The part of the period that lies in the day, week or month of that name. */

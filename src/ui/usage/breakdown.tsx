@@ -1,9 +1,8 @@
 import { useState } from 'preact/hooks';
 import type { Grouping } from '../../model/dimensions.js';
 import { titleOf } from '../format/dimensions.js';
-import { Card } from '../parts/card.js';
-import { Table } from '../parts/table.js';
-import { figureColumns, keyColumns } from './breakdown-columns.js';
+import { TableCard } from '../parts/card.js';
+import { figureColumns, keyColumns, keyOfRow } from './breakdown-columns.js';
 import type { Usage } from './load-usage.js';
 import { UsageCsv } from './usage-csv.js';
 
@@ -27,17 +26,10 @@ export function Breakdown({ split, usage, needRows }: BreakdownProps) {
     needRows(shown + MORE_ROWS);
   }
 
+  const aside = <UsageCsv route="breakdown" query={{ ...usage.scope, group_by: split }} period={usage.current} />;
+  const columns = [...keyColumns([split], usage.scope), ...figureColumns(usage.current)];
   return (
-    <Card
-      title={title}
-      aside={<UsageCsv route="breakdown" query={{ ...usage.scope, group_by: split }} period={usage.current} />}
-    >
-      <Table
-        label={title}
-        columns={[...keyColumns([split], usage.scope), ...figureColumns(usage.current)]}
-        rows={rows.slice(0, shown)}
-        keyOf={({ key }) => key ?? ''}
-      />
+    <TableCard title={title} aside={aside} columns={columns} rows={rows.slice(0, shown)} keyOf={keyOfRow}>
       {rows.length > shown && (
         <div class="pager">
           <button type="button" class="link" onClick={showMore}>
@@ -45,6 +37,6 @@ export function Breakdown({ split, usage, needRows }: BreakdownProps) {
           </button>
         </div>
       )}
-    </Card>
+    </TableCard>
   );
 }

@@ -1,4 +1,5 @@
 import type { UsagePoint } from '../../api/usage-json.js';
+import { midnight } from '../format/period.js';
 import { DAY_MS, HOUR_MS } from '../format/time.js';
 
 export type Step = 'hour' | 'day';
@@ -23,8 +24,7 @@ export const stepFor = ({ from, to }: Period): Step =>
 /** Hours are UTC hours, and days begin at the reader's midnight, as the API makes them. */
 function startOf(ms: number, step: Step, later = 0): number {
   if (step === 'hour') return (Math.floor(ms / HOUR_MS) + later) * HOUR_MS;
-  const date = new Date(ms);
-  return new Date(date.getFullYear(), date.getMonth(), date.getDate() + later).getTime();
+  return midnight(ms, later);
 }
 
 /** The API leaves out the quiet hours and days, which a chart must show. */

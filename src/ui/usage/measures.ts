@@ -11,7 +11,6 @@ export interface Measure {
   ofPoint(point: UsagePoint): number;
   format(value: number): string;
   formatTick(value: number): string;
-  isWhole: boolean;
   /** Set for the cost, which may be unknown, a part or a guess, and has embeddings beside it. */
   isCost?: boolean;
   /** Counted by trace, so that it belongs to no model or provider. */
@@ -21,7 +20,7 @@ export interface Measure {
 }
 
 const tokensOf = (usage: UsagePoint | UsageTotals) => usage.input_tokens + usage.output_tokens;
-const counted = { format: count, formatTick: roundCount, isWhole: true };
+const counted = { format: count, formatTick: roundCount };
 
 export const MEASURES: Measure[] = [
   {
@@ -31,7 +30,6 @@ export const MEASURES: Measure[] = [
     ofPoint: (point) => point.total_cost,
     format: dollars,
     formatTick: (value) => (value >= 10 ? `$${roundCount(value)}` : exactDollars(value)),
-    isWhole: false,
     isCost: true,
   },
   { ...counted, title: 'Tokens', colour: '--agent', ofTotals: tokensOf, ofPoint: tokensOf, format: shortCount },

@@ -24,7 +24,8 @@ interface Plotted {
 export function plotOptions({ measure, tickOf, pointed }: Plotted): Omit<uPlot.Options, 'width'> {
   const [text, muted, line, colour] = ['--text', '--muted', '--line', measure.colour].map(colourOf);
   const axis = { stroke: muted, font: `11px ${getComputedStyle(document.body).fontFamily}`, ticks: { show: false } };
-  const leastTop = measure.isWhole ? 2 : 0.01;
+  const isWhole = !measure.isCost;
+  const leastTop = isWhole ? 2 : 0.01;
   return {
     height: PLOT_HEIGHT_PX,
     padding: [8, 12, 0, 0],
@@ -32,7 +33,7 @@ export function plotOptions({ measure, tickOf, pointed }: Plotted): Omit<uPlot.O
     cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
     scales: {
       x: { time: false, range: ({ data }) => [-0.5, data[0].length - 0.5] },
-      y: { range: (_plot, _least, most) => [0, Math.max((most || leastTop) * 1.08, measure.isWhole ? leastTop : 0)] },
+      y: { range: (_plot, _least, most) => [0, Math.max((most || leastTop) * 1.08, isWhole ? leastTop : 0)] },
     },
     axes: [
       { ...axis, size: 24, space: 76, incrs: BAR_STEPS, grid: { show: false }, values: (_, bars) => bars.map(tickOf) },
@@ -42,7 +43,7 @@ export function plotOptions({ measure, tickOf, pointed }: Plotted): Omit<uPlot.O
         space: 28,
         grid: { stroke: line, width: 1 },
         values: (_, ticks) => ticks.map(measure.formatTick),
-        ...(measure.isWhole && { incrs: WHOLE_STEPS }),
+        ...(isWhole && { incrs: WHOLE_STEPS }),
       },
     ],
     series: [
