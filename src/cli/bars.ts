@@ -1,12 +1,21 @@
 // Charts out of block characters.
+import type { Tint } from './screen.js';
+import type { Column } from './table.js';
 
 const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
 const HEIGHTS = '▁▂▃▄▅▆▇█';
 
 /** A bar for a share from 0 to 1. Any share above 0 shows. */
-export function shareBar(share: number, width: number): string {
+function shareBar(share: number, width: number): string {
   const eighths = share > 0 ? Math.max(1, Math.round(Math.min(1, share) * width * 8)) : 0;
   return '█'.repeat(Math.floor(eighths / 8)) + EIGHTHS[eighths % 8];
+}
+
+/** Each row's size against the largest. */
+export function barColumn<Row>(rows: Row[], sizeOf: (row: Row) => number, tintOf: (row: Row) => Tint): Column<Row> {
+  const largest = rows.reduce((most, row) => Math.max(most, sizeOf(row)), 0);
+  const cell = (row: Row, width: number) => ({ text: shareBar(sizeOf(row) / largest, width), tint: tintOf(row) });
+  return { title: '', width: 24, least: 8, spare: 1, cell };
 }
 
 /** A stretch of a timeline that runs from 0 to 1, to half a column. Even an instant shows. */

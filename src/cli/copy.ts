@@ -8,9 +8,10 @@ import { openConnections } from '../store/connections.js';
 import { type CopyOptions, copyDatabase } from '../store/copy-database.js';
 import { findServer } from '../store/find-server.js';
 import { joinDatabase } from '../store/open-database.js';
+import { showCount } from './figures.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
-import { formatTable } from './table.js';
-import { counted, safeText, startProgress } from './terminal.js';
+import { type Column, figure, formatTable } from './table.js';
+import { counted, safeText, withCount } from './terminal.js';
 
 const HELP = `
 The copy is of one moment, also beside a running daemon, and the source keeps its data. To move for good, stop the
@@ -47,9 +48,13 @@ async function copy(settings: Settings, url: string, progress: CopyOptions['prog
 }
 
 function show({ rows, tables }: Awaited<ReturnType<typeof copy>>): string {
-  const filled = tables.filter((table) => table.rows > 0).map((table) => [table.name, table.rows.toLocaleString('en')]);
+  const filled = tables.filter((table) => table.rows > 0);
+  const columns: Column<(typeof tables)[number]>[] = [
+    { title: 'TABLE', cell: ({ name }) => name },
+    figure('ROWS', (table) => showCount(table.rows)),
+  ];
   const summary = `Copied ${counted(rows, 'row')}, and every table's count agrees. To use the copy, set database.url to it.`;
-  return [...formatTable([{ title: 'TABLE' }, { title: 'ROWS', right: true }], filled), '', summary].join('\n');
+  return [...formatTable(columns, filled), '', summary].join('\n');
 }
 
 export const copyCommand = withSettingsOption(new Command('copy'))
@@ -59,10 +64,6 @@ export const copyCommand = withSettingsOption(new Command('copy'))
   .addHelpText('after', HELP)
   .action(async (options: { to: string; json?: boolean }, command: Command) => {
     const settings = settingsOf(command);
-    let state = 'starting';
-    const display = startProgress(() => `copy: ${state}`);
-    const copied = await copy(settings, options.to, (done, total) => {
-      state = `${done.toLocaleString('en')} of ${counted(total, 'row')}`;
-    }).finally(() => display.stop());
+    const copied = await withCount('copy', 'row', (progress) => copy(settings, options.to, progress));
     console.log(options.json ? JSON.stringify(copied) : show(copied));
   });

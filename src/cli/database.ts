@@ -3,10 +3,10 @@ import { OperatorError } from '../model/errors.js';
 import { createLogger } from '../runtime/logger.js';
 import type { Distribution } from '../store/citus.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
+import { counted } from './terminal.js';
 
 function describeDistribution({ distributed, shards, workers }: Distribution): string {
-  const where =
-    workers === 0 ? 'the coordinator, and none on a worker' : `${workers} worker${workers === 1 ? '' : 's'}`;
+  const where = workers === 0 ? 'the coordinator, and none on a worker' : counted(workers, 'worker');
   const what = distributed.length > 0 ? `Distributed ${distributed.join(', ')}` : 'The tables are distributed already';
   return `${what}: ${shards} shards each, on ${where}.`;
 }

@@ -2,7 +2,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import type { DemoRemoval } from '../api/demo.js';
 import { DEMO_SERVICE } from '../model/demo.js';
 import { createDaemonClient, type DaemonClient, type DaemonOptions, withDaemonOptions } from './daemon-client.js';
-import { counted, startProgress } from './terminal.js';
+import { counted, withProgress } from './terminal.js';
 
 interface Options extends DaemonOptions {
   grpcUrl?: URL;
@@ -72,7 +72,7 @@ export const demoCommand = withDaemonOptions(new Command('demo'))
   .action(async (options: Options, command: Command) => {
     const client = createDaemonClient(options);
     const flags = command.getOptionValueSource('url') === 'cli' ? ` --url ${client.url}` : '';
-    const progress = startProgress(() => `${options.remove ? 'Removing' : 'Sending'} the demo data…`);
-    const work = options.remove ? remove(client, options) : send(client, options, flags);
-    console.log(await work.finally(progress.stop));
+    const describe = () => `${options.remove ? 'Removing' : 'Sending'} the demo data…`;
+    const work = () => (options.remove ? remove(client, options) : send(client, options, flags));
+    console.log(await withProgress(describe, work));
   });

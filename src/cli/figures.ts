@@ -1,5 +1,6 @@
 // Numbers as people read them.
-import type { Tinted } from './table.js';
+import { showUsd } from '../model/money.js';
+import type { Cell, Tinted } from './table.js';
 
 export const NONE: Tinted = { text: '–', tint: 'dim' };
 
@@ -19,6 +20,12 @@ export function showDuration(ms: number): string {
   if (ms < 3_599_500) return pair(Math.round(ms / 1000), 60, 'ms');
   return ms < 86_370_000 ? pair(Math.round(ms / 60_000), 60, 'hm') : pair(Math.round(ms / 3_600_000), 24, 'dh');
 }
+
+export const durationCell = (ms?: number | null): Cell => (typeof ms === 'number' ? showDuration(ms) : NONE);
+export const tokensCell = (count: number): Cell => (count > 0 ? showTokens(count) : NONE);
+export const errorsCell = (count: number): Cell => (count > 0 ? { text: showCount(count), tint: 'red' } : NONE);
+
+export const showSignedUsd = (dollars: number): string => `${dollars > 0 ? '+' : ''}${showUsd(dollars)}`;
 
 const fourDecimals = new Intl.NumberFormat('en', { minimumFractionDigits: 4, maximumFractionDigits: 4 });
 

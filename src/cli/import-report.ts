@@ -1,5 +1,5 @@
 import { metrics, type Problem, type RecordKind, traces } from '../import/records.js';
-import { counted } from './terminal.js';
+import { counted, progressNote } from './terminal.js';
 
 /** A file of the wrong sort has a problem on every line. Past this many they are only counted. */
 const MAX_LISTED_PROBLEMS = 1000;
@@ -12,16 +12,13 @@ function total(all: Partial<Counts>[]): Counts {
   return { stored: sum('stored'), duplicates: sum('duplicates'), ignored: sum('ignored'), rejected: sum('rejected') };
 }
 
-/** What became of one file. Problems are told through `note` as they are found. */
+/** What became of one file. Problems are told as they are found. */
 export class FileReport {
   readonly counts = new Map<RecordKind, Counts>();
   readonly problems: { file: string; line: number | null; byte: number | null; message: string }[] = [];
   problemCount = 0;
 
-  constructor(
-    readonly file: string,
-    private readonly note: (text: string) => void,
-  ) {}
+  constructor(readonly file: string) {}
 
   get isEmpty(): boolean {
     return this.problemCount + this.counts.size === 0;
@@ -36,12 +33,12 @@ export class FileReport {
   report({ problem, place }: Problem): void {
     const { file } = this;
     if (++this.problemCount > MAX_LISTED_PROBLEMS) {
-      if (this.problemCount === MAX_LISTED_PROBLEMS + 1) this.note(`${file}: Further problems are only counted.`);
+      if (this.problemCount === MAX_LISTED_PROBLEMS + 1) progressNote(`${file}: Further problems are only counted.`);
       return;
     }
     const { line, byte } = { line: null, byte: null, ...place };
     this.problems.push({ file, line, byte, message: problem });
-    this.note(`${file}${line === null ? '' : `:${line}`}${byte === null ? '' : ` (byte ${byte})`}: ${problem}`);
+    progressNote(`${file}${line === null ? '' : `:${line}`}${byte === null ? '' : ` (byte ${byte})`}: ${problem}`);
   }
 }
 

@@ -7,7 +7,7 @@ import { OperatorError } from '../model/errors.js';
 import { createDaemonClient, type DaemonOptions, withDaemonOptions } from './daemon-client.js';
 import { describeCounts, FileReport, resultOf } from './import-report.js';
 import { ImportSender } from './import-sender.js';
-import { counted, safeText, startProgress } from './terminal.js';
+import { counted, progressNote, safeText, withProgress } from './terminal.js';
 
 const STANDARD_INPUT = '-';
 
@@ -32,18 +32,19 @@ async function importFiles(paths: string[], options: DaemonOptions): Promise<Fil
   const told = new Set<string>();
   const client = createDaemonClient(options, {
     onRetry(reason) {
-      if (!told.has(reason)) progress.note(`${reason} Trying again.`);
+      if (!told.has(reason)) progressNote(`${reason} Trying again.`);
       told.add(reason);
     },
   });
   const sender = new ImportSender(client);
   let reading = () => '';
-  const progress = startProgress(() => `${describeCounts(reports)}${reading()}`);
-  try {
+  const describe = () => `${describeCounts(reports)}${reading()}`;
+  return withProgress(describe, async () => {
     for (const path of paths) {
-      const report = new FileReport(path === STANDARD_INPUT ? 'stdin' : path, progress.note);
+      const report = new FileReport(path === STANDARD_INPUT ? 'stdin' : path);
       reports.push(report);
-      const sizeBytes = await sizeOf(path);
+      // A file that cannot be opened is reported when it is read.
+      const sizeBytes = (await stat(path).catch(() => undefined))?.size;
       const file = path === STANDARD_INPUT ? undefined : createReadStream(path, { highWaterMark: MIB });
       const share = () => (file && sizeBytes ? `${Math.floor((100 * file.bytesRead) / sizeBytes)}% of ` : '');
       reading = () => ` · reading ${share()}${report.file}`;
@@ -57,16 +58,9 @@ async function importFiles(paths: string[], options: DaemonOptions): Promise<Fil
     }
     await sender.finish();
     reading = () => ' · working out traces';
-    if (!(await sender.spansDerived())) progress.note('The events are stored, and their traces will follow shortly.');
+    if (!(await sender.spansDerived())) progressNote('The events are stored, and their traces will follow shortly.');
     return reports;
-  } finally {
-    progress.stop();
-  }
-}
-
-/** Zero when unknown. A file that cannot be opened is reported when it is read. */
-async function sizeOf(path: string): Promise<number> {
-  return (await stat(path).catch(() => undefined))?.size ?? 0;
+  });
 }
 
 function summarise(reports: FileReport[]): string {

@@ -1,24 +1,24 @@
 import type { TaskResult } from '../maintenance/tasks.js';
 import { showUsd } from '../model/money.js';
-import { formatTable } from './table.js';
+import { showCount, showSignedUsd } from './figures.js';
+import { type Column, figure, formatTable } from './table.js';
 import { taskCommand, withRange } from './task-command.js';
 import { counted, safeText } from './terminal.js';
+
+const COLUMNS: Column<TaskResult<'reprice'>['models'][number]>[] = [
+  { title: 'MODEL', cell: ({ provider, model }) => safeText([provider, model ?? 'unknown'].filter(Boolean).join('/')) },
+  figure('SPANS', (row) => showCount(row.changed_spans)),
+  figure('BEFORE', (row) => showUsd(row.cost_before)),
+  figure('AFTER', (row) => showUsd(row.cost_after)),
+  figure('DIFFERENCE', (row) => showSignedUsd(row.difference)),
+];
 
 function showRepricing(result: TaskResult<'reprice'>): string {
   const examined = counted(result.examined_spans, 'span');
   if (result.changed_spans === 0) return `Nothing to change in ${examined} with tokens.`;
-  const signed = (dollars: number) => (dollars > 0 ? '+' : '') + showUsd(dollars);
-  const rows = result.models.map((row) => [
-    safeText([row.provider, row.model ?? 'unknown'].filter(Boolean).join('/')),
-    row.changed_spans.toLocaleString('en'),
-    showUsd(row.cost_before),
-    showUsd(row.cost_after),
-    signed(row.difference),
-  ]);
-  const numbers = ['SPANS', 'BEFORE', 'AFTER', 'DIFFERENCE'].map((title) => ({ title, right: true }));
   const verb = result.dry_run ? 'Would reprice' : 'Repriced';
-  const summary = `${verb} ${result.changed_spans.toLocaleString('en')} of ${examined}: ${signed(result.difference)}.`;
-  return [...formatTable([{ title: 'MODEL' }, ...numbers], rows), '', summary].join('\n');
+  const summary = `${verb} ${showCount(result.changed_spans)} of ${examined}: ${showSignedUsd(result.difference)}.`;
+  return [...formatTable(COLUMNS, result.models), '', summary].join('\n');
 }
 
 export const repriceCommand = withRange(taskCommand('reprice', 'trace', showRepricing))

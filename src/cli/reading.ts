@@ -13,15 +13,12 @@ const RETRY_FOR_MS = 5000;
 export interface ReadingOptions extends DaemonOptions {
   tz: string;
   json?: boolean;
-}
-
-export interface RangeOptions {
+  /** Of the commands that take a range. */
   from?: string;
   to?: string;
-  tz: string;
 }
 
-export type Query = Record<string, string | number | null | undefined>;
+export type Query = Record<string, string | number | boolean | null | undefined>;
 export type Read = <Answer>(path: string, query?: Query) => Promise<Answer>;
 
 /** Adds the options that every reading command ends with. */
@@ -39,7 +36,7 @@ export function withRangeOptions(command: Command): Command {
     .option('--until, --to <time>', 'the end, which is left out', checked);
 }
 
-export function rangeOf(options: RangeOptions): { from?: string; to?: string } {
+export function rangeOf(options: ReadingOptions): { from?: string; to?: string } {
   const nowMs = Date.now();
   const [from, to] = [options.from, options.to].map((text) => text && typedTime(text, options.tz, nowMs));
   if (from && to && (from === to || Date.parse(from) > Date.parse(to))) {

@@ -1,22 +1,14 @@
 import { Command } from 'commander';
 import type { SessionDetail, SessionJson, SessionList } from '../api/sessions.js';
 import { OperatorError } from '../model/errors.js';
-import { NONE, showCost, showCount, showDuration, showTokens } from './figures.js';
+import { durationCell, errorsCell, showCost, showCount, tokensCell } from './figures.js';
 import { traceQueryOf, withTraceFilters } from './filters.js';
-import {
-  howToGoOn,
-  isFiltered,
-  type ListOptions,
-  readPages,
-  startTimes,
-  timeTitle,
-  withListOptions,
-} from './paging.js';
-import { createRead, printJson, type Query, withReadingOptions } from './reading.js';
-import { note, print, screenWidth } from './screen.js';
-import { type Cell, type Column, formatTable } from './table.js';
+import { howToGoOn, isFiltered, type ListOptions, readPages, withListOptions } from './paging.js';
+import { printJson, type Query } from './reading.js';
+import { note, print } from './screen.js';
+import { type Column, figure, formatTable } from './table.js';
 import { safeText } from './terminal.js';
-import { spendingOf } from './trace-rows.js';
+import { nameCell, spendingOf, timeColumn } from './trace-rows.js';
 import { showTraces } from './traces.js';
 
 const HELP = `
@@ -29,41 +21,21 @@ Examples:
   spanledger sessions session-5f1c09ab`;
 
 function showSessions(sessions: SessionJson[], tz: string): string[] {
-  const columns: Column[] = [
-    { title: 'SESSION', least: 36 },
-    { title: timeTitle(tz), spare: 1 },
-    { title: 'USER', least: 13, spare: 3 },
-    { title: 'TRACES', right: true },
-    { title: 'ERRORS', right: true, spare: 2 },
-    { title: 'DURATION', right: true, spare: 4 },
-    { title: 'TOKENS', right: true, spare: 5 },
-    { title: 'COST', right: true },
+  const columns: Column<SessionJson>[] = [
+    { title: 'SESSION', least: 36, cell: ({ session_key }) => safeText(session_key) },
+    timeColumn(sessions, tz),
+    { title: 'USER', least: 13, spare: 3, cell: ({ user_id }) => nameCell(user_id) },
+    figure('TRACES', ({ trace_count }) => showCount(trace_count)),
+    figure('ERRORS', ({ error_count }) => errorsCell(error_count), 2),
+    figure('DURATION', ({ duration_ms }) => durationCell(duration_ms), 4),
+    figure('TOKENS', (session) => tokensCell(session.total_input_tokens + session.total_output_tokens), 5),
+    figure('COST', (session) => showCost(spendingOf(session))),
   ];
-  const times = startTimes(sessions, tz);
-  const rows = sessions.map((session, index): Cell[] => {
-    const tokens = session.total_input_tokens + session.total_output_tokens;
-    return [
-      safeText(session.session_key),
-      times[index] ?? '',
-      safeText(session.user_id ?? '') || NONE,
-      showCount(session.trace_count),
-      session.error_count > 0 ? { text: showCount(session.error_count), tint: 'red' } : NONE,
-      session.duration_ms === null ? NONE : showDuration(session.duration_ms),
-      tokens > 0 ? showTokens(tokens) : NONE,
-      showCost(spendingOf(session)),
-    ];
-  });
-  return formatTable(columns, rows, screenWidth());
+  return formatTable(columns, sessions);
 }
 
 async function printList(query: Query, options: ListOptions): Promise<void> {
-  const list = await readPages<SessionList>(
-    createRead(options),
-    '/v1/sessions',
-    query,
-    options,
-    (each) => each.sessions,
-  );
+  const list = await readPages<SessionList>('/v1/sessions', query, options, (each) => each.sessions);
   if (options.json) return printJson(list);
   if (list.sessions.length === 0) {
     const hint = 'No sessions to list. Traces join one by their session.id or gen_ai.conversation.id.';
@@ -75,7 +47,7 @@ async function printList(query: Query, options: ListOptions): Promise<void> {
 
 async function printOne(key: string, options: ListOptions): Promise<void> {
   const path = `/v1/sessions/${encodeURIComponent(key)}`;
-  const detail = await readPages<SessionDetail>(createRead(options), path, {}, options, (each) => each.traces);
+  const detail = await readPages<SessionDetail>(path, {}, options, (each) => each.traces);
   if (options.json) return printJson(detail);
   print([...showSessions([detail.session], options.tz), '', ...showTraces(detail.traces, options.tz)]);
   if (detail.next_cursor) note(howToGoOn(detail.next_cursor, detail.traces.length, options));
@@ -85,7 +57,7 @@ const command = withTraceFilters(new Command('sessions'))
   .description('List sessions, newest first, or show one with its traces in order.')
   .argument('[key]', 'the session to show');
 
-export const sessionsCommand = withReadingOptions(withListOptions(command))
+export const sessionsCommand = withListOptions(command)
   .addHelpText('after', HELP)
   .action((key: string | undefined, options: ListOptions) => {
     const query = traceQueryOf(command);

@@ -3,10 +3,10 @@ import type { SpanJson } from '../api/span-json.js';
 import type { SpanType } from '../model/span.js';
 import { placeOnTimeline, type TraceTimes } from '../model/timeline.js';
 import { timeBar } from './bars.js';
-import { NONE, type Spending, showColumnUsd, showCost, showDuration, showTokens } from './figures.js';
+import { type Spending, showColumnUsd, showCost, showDuration, showTokens } from './figures.js';
 import { paint, paragraph, screenWidth, type Tint } from './screen.js';
 import { type Branch, DEEPEST_INDENT, inTreeOrder } from './span-order.js';
-import { type Cell, type Column, layOut, type Tinted } from './table.js';
+import { type Cell, type Column, figure, formatTable, type Tinted } from './table.js';
 import { safeText } from './terminal.js';
 import { cutToWidth, widthOf, wrapToWidth } from './text-width.js';
 
@@ -69,9 +69,9 @@ function nameOf({ span, lead, depth }: Node): Tinted {
   return { text, tint: span.status === 'error' ? 'red' : span.span_type === 'agent' ? 'bold' : undefined };
 }
 
-function timelineOf(spans: SpanJson[], trace: TraceTimes): (span: SpanJson) => Cell {
+function timelineOf(spans: SpanJson[], trace: TraceTimes): Column<Node>['cell'] {
   const { lengthMs, placeOf } = placeOnTimeline(spans, trace);
-  return (span) => (width) => {
+  return ({ span }, width) => {
     const { startMs, endMs } = placeOf(span);
     const [from, to] = [startMs / lengthMs, endMs / lengthMs];
     return { text: timeBar(from, to, width), tint: span.status === 'error' ? 'red' : TINTS[span.span_type] };
@@ -79,9 +79,9 @@ function timelineOf(spans: SpanJson[], trace: TraceTimes): (span: SpanJson) => C
 }
 
 /** The lines beneath a span's own: why it failed and, if asked for, what was said. */
-function remarksOn(node: Node, hasChildren: boolean, withContent: boolean, room: number): string[] {
-  const { span, detached } = node;
-  const indent = cutToWidth(node.underLead + (hasChildren ? '│ ' : '  '), room - 10);
+function remarksOn({ span, detached, underLead, children }: Node, withContent: boolean): string[] {
+  const room = screenWidth();
+  const indent = cutToWidth(underLead + (children.length > 0 ? '│ ' : '  '), room - 10);
   const width = room - widthOf(indent);
   const brief = (text: string, tint: Tint) => [indent + paint(cutToWidth(safeText(text), width), tint)];
   const whole = (label: string, text: string, tint: Tint) =>
@@ -103,31 +103,22 @@ function remarksOn(node: Node, hasChildren: boolean, withContent: boolean, room:
 }
 
 export function showSpanTree(spans: SpanJson[], trace: TraceTimes, withContent: boolean): string[] {
-  const room = screenWidth();
   const nodes = inTreeOrder(spans);
   const beneath = spendingBeneath(nodes);
-  const barOf = timelineOf(spans, trace);
+  const duration = ({ span }: Node): Cell =>
+    span.duration_ms === null ? { text: 'running', tint: 'dim' } : showDuration(span.duration_ms);
   const tokens = (count: number | null) => (count === null ? '' : showTokens(count));
-  const rows = nodes.map((node): Cell[] => {
-    const { span } = node;
-    const duration = span.duration_ms === null ? { ...NONE, text: 'running' } : showDuration(span.duration_ms);
-    const counts = [span.input_tokens, span.cache_read_tokens, span.output_tokens].map(tokens);
-    return [nameOf(node), barOf(span), duration, ...counts, costOf(node, beneath.get(node))];
-  });
-  const columns: Column[] = [
-    { title: 'SPAN', least: 28 },
-    { title: 'TIMELINE', width: 40, least: 14, spare: 1 },
-    { title: 'DURATION', right: true },
-    { title: 'IN', right: true, spare: 2 },
-    { title: 'CACHED', right: true, spare: 4 },
-    { title: 'OUT', right: true, spare: 3 },
-    { title: 'COST', right: true },
+  const columns: Column<Node>[] = [
+    { title: 'SPAN', least: 28, cell: nameOf },
+    { title: 'TIMELINE', width: 40, least: 14, spare: 1, cell: timelineOf(spans, trace) },
+    figure('DURATION', duration),
+    figure('IN', ({ span }) => tokens(span.input_tokens), 2),
+    figure('CACHED', ({ span }) => tokens(span.cache_read_tokens), 4),
+    figure('OUT', ({ span }) => tokens(span.output_tokens), 3),
+    figure('COST', (node) => costOf(node, beneath.get(node))),
   ];
-  const { heading, line } = layOut(columns, rows, room);
-  const lines = nodes.flatMap((node, index) => [
-    line(rows[index] ?? []),
-    ...remarksOn(node, beneath.has(node), withContent, room),
-  ]);
+  const [heading = '', ...rows] = formatTable(columns, nodes);
+  const lines = nodes.flatMap((node, index) => [rows[index] ?? '', ...remarksOn(node, withContent)]);
   const legend = 'A cost in brackets is not counted, because another span records the same call.';
   const hasRepeats = spans.some(
     (span) => isLeftOut(span) && !['implausible', 'unbilled'].includes(span.uncounted_reason ?? ''),

@@ -1,28 +1,15 @@
-import { Command, Option } from 'commander';
+import { Command } from 'commander';
 import type { SpanList } from '../api/search-spans.js';
 import type { SpanJson } from '../api/span-json.js';
 import { SPAN_TYPES } from '../model/span.js';
-import { NONE, showColumnUsd, showDuration, showTokens } from './figures.js';
-import { traceQueryOf, withTraceFilters } from './filters.js';
-import {
-  howToGoOn,
-  isFiltered,
-  type ListOptions,
-  readPages,
-  startTimes,
-  timeTitle,
-  withListOptions,
-} from './paging.js';
-import { createRead, printJson, withReadingOptions } from './reading.js';
-import { note, print, screenWidth } from './screen.js';
-import { type Cell, type Column, formatTable } from './table.js';
+import { durationCell, NONE, showColumnUsd, tokensCell } from './figures.js';
+import { Filter, traceQueryOf, withTraceFilters } from './filters.js';
+import { howToGoOn, isFiltered, type ListOptions, readPages, withListOptions } from './paging.js';
+import { printJson } from './reading.js';
+import { note, print } from './screen.js';
+import { type Cell, type Column, figure, formatTable } from './table.js';
 import { safeText } from './terminal.js';
-import { idShortener, STATUS_TINTS } from './trace-rows.js';
-
-interface Options extends ListOptions {
-  spanType?: string;
-  traceId?: string;
-}
+import { idColumn, nameCell, STATUS_TINTS, timeColumn } from './trace-rows.js';
 
 const HELP = `
 Each filter is asked of the span itself. A cost in brackets is counted on
@@ -35,50 +22,36 @@ Examples:
 function costOf({ total_cost, counted, input_tokens, output_tokens, cost_caveats }: SpanJson): Cell {
   if (total_cost === null)
     return counted && (input_tokens || output_tokens) ? { text: 'unpriced', tint: 'yellow' } : NONE;
-  if (!counted) return { text: `(${showColumnUsd(total_cost)})`, tint: 'dim' };
-  return cost_caveats.length > 0
-    ? { text: `~${showColumnUsd(total_cost)}`, tint: 'yellow' }
-    : showColumnUsd(total_cost);
+  const cost = showColumnUsd(total_cost);
+  if (!counted) return { text: `(${cost})`, tint: 'dim' };
+  return cost_caveats.length > 0 ? { text: `~${cost}`, tint: 'yellow' } : cost;
 }
 
 function showSpans(spans: SpanJson[], tz: string): string[] {
-  const columns: Column[] = [
-    { title: 'TRACE' },
-    { title: timeTitle(tz), spare: 2 },
-    { title: 'STATUS' },
-    { title: 'NAME', least: 18 },
-    { title: 'DURATION', right: true, spare: 3 },
-    { title: 'TOKENS', right: true, spare: 4 },
-    { title: 'COST', right: true },
-    ...(spans.some((span) => span.error) ? [{ title: 'ERROR', least: 16, spare: 1 }] : []),
+  const columns: Column<SpanJson>[] = [
+    idColumn('TRACE', spans, ({ trace_id }) => trace_id),
+    { ...timeColumn(spans, tz), spare: 2 },
+    { title: 'STATUS', cell: ({ status }) => ({ text: status, tint: STATUS_TINTS[status] }) },
+    { title: 'NAME', least: 18, cell: ({ name }) => nameCell(name) },
+    figure('DURATION', ({ duration_ms }) => durationCell(duration_ms), 3),
+    figure('TOKENS', (span) => tokensCell((span.input_tokens ?? 0) + (span.output_tokens ?? 0)), 4),
+    figure('COST', costOf),
   ];
-  const [times, shorten] = [startTimes(spans, tz), idShortener(spans.map((span) => span.trace_id))];
-  const rows = spans.map((span, index): Cell[] => {
-    const tokens = (span.input_tokens ?? 0) + (span.output_tokens ?? 0);
-    return [
-      { text: shorten(span.trace_id), tint: 'dim' },
-      times[index] ?? '',
-      { text: span.status, tint: STATUS_TINTS[span.status] },
-      safeText(span.name) || NONE,
-      span.duration_ms === null ? NONE : showDuration(span.duration_ms),
-      tokens > 0 ? showTokens(tokens) : NONE,
-      costOf(span),
-      safeText(span.error ?? ''),
-    ];
-  });
-  return formatTable(columns, rows, screenWidth());
+  if (spans.some(({ error }) => error))
+    columns.push({ title: 'ERROR', least: 16, spare: 1, cell: ({ error }) => safeText(error ?? '') });
+  return formatTable(columns, spans);
 }
 
 const command = withTraceFilters(new Command('spans'))
   .description('Search the spans of all traces, newest first.')
-  .addOption(new Option('--type, --span-type <type>', 'only this type of span').choices(SPAN_TYPES))
-  .option('--trace, --trace-id <id>', 'only the spans of this trace');
+  .addOption(new Filter('--type, --span-type <type>', 'only this type of span').choices(SPAN_TYPES))
+  .addOption(new Filter('--trace, --trace-id <id>', 'only the spans of this trace'));
 
-export const spansCommand = withReadingOptions(withListOptions(command))
+export const spansCommand = withListOptions(command)
   .addHelpText('after', HELP)
-  .action(async (options: Options) => {
-    const query = { ...traceQueryOf(command), span_type: options.spanType, trace_id: options.traceId };
-    const list = await readPages<SpanList>(createRead(options), '/v1/spans', query, options, ({ spans }) => spans);
+  .action(async (options: ListOptions) => {
+    const query = traceQueryOf(command);
+    const list = await readPages<SpanList>('/v1/spans', query, options, ({ spans }) => spans);
     if (options.json) return printJson(list);
     if (list.spans.length === 0) return print([isFiltered(query) ? 'No spans match.' : 'No spans to list.']);
     print(showSpans(list.spans, options.tz));

@@ -4,14 +4,13 @@ import { traceQueryOf, withTraceFilters } from './filters.js';
 import { followTraces } from './follow-traces.js';
 import { type ReadingOptions, withReadingOptions } from './reading.js';
 import { note, print, screenWidth } from './screen.js';
-import { layOut } from './table.js';
+import { formatTable } from './table.js';
 import { safeJson } from './terminal.js';
-import { wallClock } from './time-zone.js';
-import { SHORT_ID_LENGTH, significant, traceColumns, traceRow, WIDTH_FOR_WHOLE_IDS } from './trace-rows.js';
+import { timeColumn, traceColumns } from './trace-rows.js';
 
 const REMEMBERED_TRACES = 20_000;
-/** Of the columns after the id. What will come is not known, so they are set for what usually does. */
-const WIDTHS = [8, 9, 32, 14, 16, 8, 6, 8];
+/** What will come is not known, so all columns but the id's are set for what usually does. */
+const WIDTHS = [undefined, 8, 9, 32, 14, 16, 8, 6, 8];
 
 const HELP = `
 A trace is printed when it appears, when it ends, and if its totals change after
@@ -40,19 +39,10 @@ function createChangeCheck(whileRunning: boolean): (trace: TraceJson) => boolean
 function createRowPrinter(tz: string): (trace: TraceJson) => void {
   let headedAt: number | undefined;
   return (trace) => {
-    // Measured each time, because a window may be resized.
-    const room = screenWidth();
-    const idLength = room >= WIDTH_FOR_WHOLE_IDS ? undefined : SHORT_ID_LENGTH;
-    const widths = [idLength ?? 32, ...WIDTHS];
-    const columns = traceColumns(tz === 'UTC' ? 'TIME UTC' : 'TIME').map((each, at) => ({
-      ...each,
-      width: widths[at],
-    }));
-    const { heading, line } = layOut(columns, [], room);
-    const id = idLength ? significant(trace.id).slice(0, idLength) : trace.id;
-    const row = line(traceRow(trace, wallClock(trace.start_time, tz).slice(-8), id));
-    print(headedAt === room ? [row] : [heading, row]);
-    headedAt = room;
+    const columns = traceColumns([trace], timeColumn([], tz, -8)).map((each, at) => ({ ...each, width: WIDTHS[at] }));
+    // A window that was resized gets a new heading.
+    print(formatTable(columns, [trace]).slice(headedAt === screenWidth() ? 1 : 0));
+    headedAt = screenWidth();
   };
 }
 

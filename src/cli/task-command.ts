@@ -6,7 +6,7 @@ import { confirm } from './confirm.js';
 import { type DaemonOptions, withDaemonOptions } from './daemon-client.js';
 import { runOnDaemon, runOnDatabase, type TaskOptions } from './run-task.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
-import { counted, startProgress } from './terminal.js';
+import { counted, withCount } from './terminal.js';
 import { TIME_FORMS, timeArgument } from './time-argument.js';
 
 type Options = DaemonOptions & TaskOptions & { json?: boolean; yes?: boolean };
@@ -38,14 +38,11 @@ export function listCounts(counts: Record<string, number>): string {
 
 async function run<Name extends TaskName>(name: Name, unit: string, options: Options, command: Command) {
   const settings = worksOnDatabase(command) ? settingsOf(command) : undefined;
-  let state = 'starting';
-  const display = startProgress(() => `${name}: ${state}`);
-  const progress = (done: number, total: number) => {
-    state = `${done.toLocaleString('en')} of ${counted(total, unit)}`;
-  };
-  const request = { ...options, name, progress };
-  const running = settings ? runOnDatabase(settings, request) : runOnDaemon(options, request);
-  return (await running.finally(() => display.stop())) as TaskResult<Name>;
+  const result = await withCount(name, unit, (progress) => {
+    const request = { ...options, name, progress };
+    return settings ? runOnDatabase(settings, request) : runOnDaemon(options, request);
+  });
+  return result as TaskResult<Name>;
 }
 
 /** One that `asks` cannot be undone, so it shows a dry run and waits for consent. */

@@ -1,7 +1,8 @@
 import { stripVTControlCharacters } from 'node:util';
 
 const REDRAW_MS = 100;
-const CLEAR_LINE = '\r\x1b[K';
+const isLive = process.stderr.isTTY && process.env.TERM !== 'dumb';
+const CLEAR_LINE = isLive ? '\r\x1b[K' : '';
 
 /** Someone else's text as one line that cannot move the cursor, recolour the terminal or reorder what follows it. */
 export function safeText(text: string): string {
@@ -23,21 +24,31 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** Keeps a line of progress up to date on a terminal. Anywhere else only notes are written. */
-export function startProgress(describe: () => string) {
-  const stream = process.stderr;
-  const live = stream.isTTY && process.env.TERM !== 'dumb';
-  const clear = live ? CLEAR_LINE : '';
+/** Keeps a line of progress up to date during the work, if there is a terminal. */
+export async function withProgress<Result>(describe: () => string, work: () => Promise<Result>): Promise<Result> {
+  if (!isLive) return work();
+  const { stderr } = process;
   // A line that wraps could not be cleared again.
-  const draw = () => stream.write(clear + safeText(describe()).slice(0, (stream.columns || 80) - 1));
-  const timer = live ? setInterval(draw, REDRAW_MS).unref() : undefined;
-  if (live) draw();
-  return {
-    /** Prints a line that stays, whether or not there is a terminal. */
-    note: (text: string) => void stream.write(`${clear}${safeText(text)}\n`),
-    stop() {
-      clearInterval(timer);
-      if (live) stream.write(clear);
-    },
-  };
+  const draw = () => stderr.write(CLEAR_LINE + safeText(describe()).slice(0, (stderr.columns || 80) - 1));
+  const timer = setInterval(draw, REDRAW_MS).unref();
+  draw();
+  return work().finally(() => {
+    clearInterval(timer);
+    stderr.write(CLEAR_LINE);
+  });
+}
+
+/** Prints a line that stays above the line of progress, whether or not there is a terminal. */
+export const progressNote = (text: string): void => void process.stderr.write(`${CLEAR_LINE}${safeText(text)}\n`);
+
+export type Progress = (done: number, total: number) => void;
+
+/** For work that tells how many of its units are done. */
+export function withCount<Result>(name: string, unit: string, work: (progress: Progress) => Promise<Result>) {
+  let state = 'starting';
+  const progress: Progress = (done, total) => (state = `${done.toLocaleString('en')} of ${counted(total, unit)}`);
+  return withProgress(
+    () => `${name}: ${state}`,
+    () => work(progress),
+  );
 }

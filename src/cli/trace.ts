@@ -10,7 +10,7 @@ import { showCount } from './figures.js';
 import { createRead, type Read, type ReadingOptions, withReadingOptions } from './reading.js';
 import { print } from './screen.js';
 import { showSpanTree } from './span-tree-view.js';
-import { safeJson, safeText, startProgress } from './terminal.js';
+import { safeJson, safeText, withProgress } from './terminal.js';
 import { SHORT_ID_LENGTH, significant } from './trace-rows.js';
 import { showTraceSummary } from './trace-summary.js';
 
@@ -71,15 +71,13 @@ async function printTraceJson(pages: AsyncGenerator<TraceDetail>): Promise<void>
 async function printTrace(pages: AsyncGenerator<TraceDetail>, tz: string, withContent: boolean): Promise<void> {
   const spans: SpanJson[] = [];
   let trace: TraceJson | undefined;
-  const progress = startProgress(() => `Read ${showCount(spans.length)} of ${showCount(trace?.span_count ?? 0)} spans`);
-  try {
+  const describe = () => `Read ${showCount(spans.length)} of ${showCount(trace?.span_count ?? 0)} spans`;
+  await withProgress(describe, async () => {
     for await (const page of pages) {
       trace = page.trace;
       for (const span of page.spans) spans.push(withContent ? span : { ...span, ...NO_CONTENT });
     }
-  } finally {
-    progress.stop();
-  }
+  });
   if (trace) print(showTraceSummary(trace, tz));
   if (trace && spans.length > 0) print(['', ...showSpanTree(spans, trace, withContent)]);
 }

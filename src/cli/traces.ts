@@ -1,23 +1,15 @@
-import { Command, Option } from 'commander';
+import { Command } from 'commander';
 import type { TraceList } from '../api/list-traces.js';
 import type { TraceJson } from '../api/trace-json.js';
 import { showUsd } from '../model/money.js';
 import { showCost, showCount } from './figures.js';
-import { traceQueryOf, withTraceFilters } from './filters.js';
-import {
-  howToGoOn,
-  isFiltered,
-  type ListOptions,
-  readPages,
-  startTimes,
-  timeTitle,
-  withListOptions,
-} from './paging.js';
-import { createRead, printJson, type Query, withReadingOptions } from './reading.js';
-import { note, print, screenWidth } from './screen.js';
+import { Filter, traceQueryOf, withTraceFilters } from './filters.js';
+import { howToGoOn, isFiltered, type ListOptions, readPages, withListOptions } from './paging.js';
+import { printJson, type Query } from './reading.js';
+import { note, print } from './screen.js';
 import { formatTable } from './table.js';
 import { counted } from './terminal.js';
-import { idShortener, traceColumns, traceRow } from './trace-rows.js';
+import { timeColumn, traceColumns } from './trace-rows.js';
 
 const HELP = `
 A cost with a + leaves out calls whose model has no price, and one with a ~
@@ -31,9 +23,7 @@ Examples:
   spanledger traces -q refund --json | jq -r '.traces[].id'`;
 
 export function showTraces(traces: TraceJson[], tz: string): string[] {
-  const [times, shorten] = [startTimes(traces, tz), idShortener(traces.map(({ id }) => id))];
-  const rows = traces.map((trace, index) => traceRow(trace, times[index] ?? '', shorten(trace.id)));
-  return formatTable(traceColumns(timeTitle(tz)), rows, screenWidth());
+  return formatTable(traceColumns(traces, timeColumn(traces, tz)), traces);
 }
 
 function whyEmpty({ total }: TraceList, query: Query): string {
@@ -50,19 +40,16 @@ function showAll(list: TraceList): string {
 
 const command = withTraceFilters(new Command('traces'))
   .description('List traces, newest first.')
-  .option('--entry-agent, --entry-agent-id <id>', 'only those that began with this agent')
-  .option('--service-tier <name>', 'only with a call on this tier')
-  .option('--without <filter>', 'only those with no value of it, such as user_id or label.customer')
-  .addOption(new Option('--match <what>', 'call asks that one call meet the filters').choices(['trace', 'call']));
+  .addOption(new Filter('--entry-agent, --entry-agent-id <id>', 'only those that began with this agent'))
+  .addOption(new Filter('--service-tier <name>', 'only with a call on this tier'))
+  .addOption(new Filter('--without <filter>', 'only those with no value of it, such as user_id or label.customer'))
+  .addOption(new Filter('--match <what>', 'call asks that one call meet the filters').choices(['trace', 'call']));
 
-type TracesOptions = ListOptions & Partial<Record<'entryAgentId' | 'serviceTier' | 'without' | 'match', string>>;
-
-export const tracesCommand = withReadingOptions(withListOptions(command))
+export const tracesCommand = withListOptions(command)
   .addHelpText('after', HELP)
-  .action(async (options: TracesOptions) => {
-    const { entryAgentId, serviceTier, without, match } = options;
-    const query = { ...traceQueryOf(command), entry_agent_id: entryAgentId, service_tier: serviceTier, without, match };
-    const list = await readPages<TraceList>(createRead(options), '/v1/traces', query, options, ({ traces }) => traces);
+  .action(async (options: ListOptions) => {
+    const query = traceQueryOf(command);
+    const list = await readPages<TraceList>('/v1/traces', query, options, ({ traces }) => traces);
     if (options.json) return printJson({ ...list, limit: options.limit });
     const shown = list.traces.length;
     if (shown === 0) return print([whyEmpty(list, query)]);

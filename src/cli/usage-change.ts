@@ -2,10 +2,10 @@
 import type { UsageChange } from '../api/usage-change.js';
 import { showUsd } from '../model/money.js';
 import { EFFECTS } from '../totals/cost-change.js';
-import { shareBar } from './bars.js';
-import { NONE } from './figures.js';
-import { paragraph, screenWidth } from './screen.js';
-import { type Cell, type Column, formatTable } from './table.js';
+import { barColumn } from './bars.js';
+import { NONE, showSignedUsd } from './figures.js';
+import { paragraph } from './screen.js';
+import { type Column, figure, formatTable } from './table.js';
 import { counted, safeText } from './terminal.js';
 import { showPeriod } from './usage-summary.js';
 
@@ -18,26 +18,15 @@ const WORDS = {
   prices: ['Higher prices', 'Lower prices', 'Prices'],
 };
 
-const signed = (dollars: number) => `${dollars > 0 ? '+' : ''}${showUsd(dollars)}`;
-
-function differences(names: Column[], rows: [names: Cell[], dollars: number][]): string[] {
-  const largest = Math.max(...rows.map(([, dollars]) => Math.abs(dollars)));
-  const cells = rows.map(([cells, dollars]): Cell[] => {
-    const bar: Cell = (width) => ({
-      text: shareBar(Math.abs(dollars) / largest, width),
-      tint: dollars > 0 ? 'red' : 'green',
-    });
-    return dollars === 0 ? [...cells, NONE] : [...cells, signed(dollars), bar];
-  });
-  const columns = [...names, { title: 'DIFFERENCE', right: true }, { title: '', width: 24, least: 8, spare: 1 }];
-  return formatTable(columns, cells, screenWidth());
+function differences<Row extends { difference: number }>(rows: Row[], ...names: Column<Row>[]): string[] {
+  const amount = figure<Row>('DIFFERENCE', ({ difference }) => (difference === 0 ? NONE : showSignedUsd(difference)));
+  const tintOf = ({ difference }: Row) => (difference > 0 ? 'red' : 'green');
+  return formatTable([...names, amount, barColumn(rows, ({ difference }) => Math.abs(difference), tintOf)], rows);
 }
 
 function notes({ previous, current }: UsageChange): string[] {
-  const [unpriced, uncertain] = [
-    previous.unpriced_call_count + current.unpriced_call_count,
-    previous.uncertain_call_count + current.uncertain_call_count,
-  ];
+  const unpriced = previous.unpriced_call_count + current.unpriced_call_count;
+  const uncertain = previous.uncertain_call_count + current.uncertain_call_count;
   const embeddings = `Embeddings are apart: ${showUsd(current.embedding_cost)}, against ${showUsd(previous.embedding_cost)}.`;
   return [
     ...(previous.embedding_cost + current.embedding_cost > 0 ? paragraph(embeddings, 'dim') : []),
@@ -58,13 +47,12 @@ export function showChange(change: UsageChange, tz: string, mostDrivers: number)
     ...paragraph(`That is ${difference} the ${showUsd(before)} from ${showPeriod(change.previous, tz)}.`),
   ];
   const wordsFor = (name: keyof typeof WORDS) => WORDS[name][effects[name] > 0 ? 0 : effects[name] < 0 ? 1 : 2] ?? name;
-  const why = differences(
-    [{ title: 'WHY', least: 12 }],
-    EFFECTS.map((name) => [[wordsFor(name)], effects[name]]),
-  );
+  const causes = EFFECTS.map((name) => ({ name, difference: effects[name] }));
+  const why = differences(causes, { title: 'WHY', least: 12, cell: ({ name }) => wordsFor(name) });
   const who = differences(
-    [{ title: 'MOVED MOST' }, { title: '', least: 16 }],
-    drivers.slice(0, mostDrivers).map(({ dimension, key, difference }) => [[dimension, safeText(key)], difference]),
+    drivers.slice(0, mostDrivers),
+    { title: 'MOVED MOST', cell: ({ dimension }) => dimension },
+    { title: '', least: 16, cell: ({ key }) => safeText(key) },
   );
   return [heading, now + before > 0 ? why : [], drivers.length > 0 ? who : [], notes(change)];
 }

@@ -4,7 +4,7 @@ import { showUsd } from '../model/money.js';
 import { sparkline } from './bars.js';
 import { NONE, showCost, showCount, showDuration, showTokens } from './figures.js';
 import { paint, paragraph, screenWidth } from './screen.js';
-import { type Cell, formatTable } from './table.js';
+import { type Cell, type Column, figure, formatTable } from './table.js';
 import { counted, safeText } from './terminal.js';
 import { wallClock } from './time-zone.js';
 import { callSpending, embeddingSpending, type Step, withGaps } from './usage-tables.js';
@@ -62,19 +62,17 @@ export function showTotals({ current, previous }: UsageSummary, ofCallsOnly: boo
     ...[UNCERTAIN, ...CACHE].filter(([, key]) => used(key)),
     ...(used('embedding_call_count') ? [EMBEDDINGS] : []),
   ];
-  const rows = figures.map(([label, key, show]) => {
-    const cellOf = (totals: UsageTotals) => (totals[key] === null ? NONE : show(totals[key], totals));
-    // A cost that is not known has not fallen to nothing.
-    const isUnknown = key.endsWith('cost') && current[key] === 0;
-    return [label, cellOf(current), cellOf(previous), isUnknown ? '' : changeOf(current[key], previous[key])];
-  });
-  const columns = [
-    { title: '', least: 12 },
-    { title: 'THIS PERIOD', right: true },
-    { title: 'BEFORE', right: true, spare: 1 },
-    { title: 'CHANGE', right: true, spare: 2 },
+  const period = (title: string, totals: UsageTotals, spare?: number) =>
+    figure<Figure>(title, ([, key, show]) => (totals[key] === null ? NONE : show(totals[key], totals)), spare);
+  // A cost that is not known has not fallen to nothing.
+  const change = ([, key]: Figure) =>
+    key.endsWith('cost') && current[key] === 0 ? '' : changeOf(current[key], previous[key]);
+  const columns: Column<Figure>[] = [
+    { title: '', least: 12, cell: ([label]) => label },
+    period('THIS PERIOD', current),
   ];
-  return formatTable(isIdle(previous) ? columns.slice(0, 2) : columns, rows, screenWidth());
+  if (!isIdle(previous)) columns.push(period('BEFORE', previous, 1), figure('CHANGE', change, 2));
+  return formatTable(columns, figures);
 }
 
 export function showTrend(step: Step, points: UsagePoint[], tz: string): string[] {

@@ -5,15 +5,16 @@ import { DIMENSIONS } from '../model/dimensions.js';
 import { HOUR_MS } from '../model/time.js';
 import { CALENDAR_UNITS, Calendar } from '../totals/calendar.js';
 import { DAY_MS } from '../totals/usage-buckets.js';
-import { shareBar } from './bars.js';
+import { barColumn } from './bars.js';
 import { NONE, type Spending, showCost, showCount, showTokens } from './figures.js';
-import { screenWidth } from './screen.js';
-import { type Cell, type Column, formatTable } from './table.js';
+import { type Cell, type Column, figure, formatTable } from './table.js';
 import { safeText } from './terminal.js';
 import { wallClock } from './time-zone.js';
 
-export const STEPS = ['hour', ...CALENDAR_UNITS] as const;
+const STEPS = ['hour', ...CALENDAR_UNITS] as const;
 export type Step = (typeof STEPS)[number];
+
+export const isStep = (by: string): by is Step => STEPS.some((step) => step === by);
 
 type Figures = Omit<UsageRow, 'key' | 'keys'>;
 /** Without figures where nothing was used. */
@@ -38,12 +39,11 @@ export function embeddingSpending(
   return { cost, calls, unpriced, unmetered: usage.embedding_tokens === 0 ? calls : 0 };
 }
 
-type Measure = [Column, (figures: Figures) => Cell];
+const measure = (title: string, cell: (figures: Figures) => Cell, spare?: number) =>
+  figure<Line>(title, ([, figures]) => (figures ? cell(figures) : ''), spare);
 
-const counts = (title: string, key: keyof Figures, spare?: number, show = showCount): Measure => [
-  { title, right: true, spare },
-  (figures) => (figures[key] ? show(figures[key]) : NONE),
-];
+const counts = (title: string, key: keyof Figures, spare?: number, show = showCount) =>
+  measure(title, (figures) => (figures[key] ? show(figures[key]) : NONE), spare);
 
 const OF_TRACES = [counts('REQUESTS', 'request_count', 2), counts('ERRORS', 'error_count', 3)];
 const OF_CALLS = [
@@ -54,13 +54,11 @@ const OF_CALLS = [
 ];
 const OF_EMBEDDINGS = [counts('CALLS', 'embedding_call_count', 2), counts('TOKENS', 'embedding_tokens', 3, showTokens)];
 
-const SCORE: Measure = [
-  { title: 'SCORE (N)', right: true },
-  ({ score_mean: mean, score_count: count = 0 }) =>
-    typeof mean === 'number'
-      ? `${mean.toLocaleString('en', { maximumSignificantDigits: 3 })} (${showCount(count)})`
-      : NONE,
-];
+const SCORE = measure('SCORE (N)', ({ score_mean: mean, score_count: count = 0 }) =>
+  typeof mean === 'number'
+    ? `${mean.toLocaleString('en', { maximumSignificantDigits: 3 })} (${showCount(count)})`
+    : NONE,
+);
 
 function showLines(by: string[], lines: Line[]): string[] {
   const ofEmbeddings = by.includes('embedding_model');
@@ -72,33 +70,29 @@ function showLines(by: string[], lines: Line[]): string[] {
   const measures = [...(ofEmbeddings ? OF_EMBEDDINGS : ofCalls), ...scores];
   const spendingOf = (each: Figures) =>
     ofEmbeddings ? embeddingSpending(each) : callSpending(each.total_cost, each.llm_call_count, each);
-  const dearest = lines.reduce((most, [, each]) => Math.max(most, each ? spendingOf(each).cost : 0), 0);
-  const rows = lines.map(([names, figures]): Cell[] => {
-    if (!figures) return names;
-    const spending = spendingOf(figures);
-    const bar: Cell = (width) => ({ text: shareBar(spending.cost / dearest, width), tint: 'blue' });
-    return [...names, ...measures.map(([, cell]) => cell(figures)), showCost(spending), bar];
-  });
-  const cost = [
-    { title: 'COST', right: true },
-    { title: '', width: 24, least: 8, spare: 1 },
-  ];
-  const titles = by.map((name) => ({
-    title: name
-      .replace(/^label\./, '')
-      .toUpperCase()
-      .replace('_', ' '),
-    least: STEPS.some((step) => step === name) ? undefined : Math.max(10, 20 / by.length),
-  }));
-  return formatTable([...titles, ...measures.map(([column]) => column), ...cost], rows, screenWidth());
+  const cost = measure('COST', (each) => showCost(spendingOf(each)));
+  const bar = barColumn(
+    lines,
+    ([, each]) => (each ? spendingOf(each).cost : 0),
+    () => 'blue',
+  );
+  const names = by.map(
+    (name, index): Column<Line> => ({
+      title: name
+        .replace(/^label\./, '')
+        .toUpperCase()
+        .replace('_', ' '),
+      least: isStep(name) ? undefined : Math.max(10, 20 / by.length),
+      cell: ([cells]) => cells[index] ?? '',
+    }),
+  );
+  return formatTable([...names, ...measures, cost, bar], lines);
 }
 
 export function showBreakdown(by: string, rows: UsageRow[]): string[] {
   const cellOf = (key: string | null): Cell => (key === null ? { text: '(none)', tint: 'dim' } : safeText(key));
-  return showLines(
-    by.split(','),
-    rows.map((row): Line => [Object.values(row.keys).map(cellOf), row]),
-  );
+  const lines = rows.map((row): Line => [Object.values(row.keys).map(cellOf), row]);
+  return showLines(by.split(','), lines);
 }
 
 /** The points, and between them the steps without usage. */

@@ -1,21 +1,19 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { UsageChange } from '../api/usage-change.js';
 import type { UnpricedModels, UsageBreakdown, UsageSummary, UsageTimeseries } from '../api/usage-json.js';
-import { choosesCalls, DIMENSIONS } from '../model/dimensions.js';
+import { choosesCalls } from '../model/dimensions.js';
 import { OperatorError } from '../model/errors.js';
 import { HOUR_MS } from '../model/time.js';
 import { PERIODS } from '../totals/calendar.js';
 import { GROUP_BY_FORMS, parseGroupBy } from '../totals/groupings.js';
 import { createDaemonClient } from './daemon-client.js';
 import { showCount } from './figures.js';
-import { filtersOf, withFilters } from './filters.js';
-import { labelOption } from './label-option.js';
+import { filtersOf, labelFilter, withFilters } from './filters.js';
 import {
   createRead,
   pathWith,
   printJson,
   type Query,
-  type RangeOptions,
   type Read,
   type ReadingOptions,
   rangeOf,
@@ -26,20 +24,18 @@ import { paragraph, print } from './screen.js';
 import { safeText } from './terminal.js';
 import { showChange } from './usage-change.js';
 import { isIdle, showPeriod, showTotals, showTrend, showUnpriced } from './usage-summary.js';
-import { STEPS, type Step, showBreakdown, showSeries } from './usage-tables.js';
+import { isStep, type Step, showBreakdown, showSeries } from './usage-tables.js';
 
-interface Options extends ReadingOptions, RangeOptions {
+interface Options extends ReadingOptions {
   period?: string;
   groupBy?: string;
   limit?: number;
-  label?: Query;
   score?: string;
   why?: boolean;
   csv?: boolean;
   focus?: boolean;
 }
 
-const FILTERS = DIMENSIONS.map(({ column }) => column);
 const OVERVIEW_ROWS = 8;
 const LONGEST_HOURLY_TREND_MS = 49 * HOUR_MS;
 
@@ -55,8 +51,6 @@ Examples:
   spanledger usage --from 2026-03-01 --to 2026-04-01 --by model --json
   spanledger usage --period last_month --by label.customer,model --csv
   spanledger usage --period 7d --label customer=acme --why`;
-
-const isStep = (by: string): by is Step => STEPS.some((step) => step === by);
 
 function groupByArgument(text: string): string {
   const groupings = text === 'hour' ? [text] : parseGroupBy(text);
@@ -158,8 +152,8 @@ const command = new Command('usage')
   .addOption(new Option('--why', 'why the cost differs from the period before').conflicts('groupBy'))
   .addOption(new Option('--csv', 'print CSV').conflicts('json'))
   .addOption(new Option('--focus', 'print CSV in the columns of FOCUS').conflicts(['json', 'groupBy', 'why']))
-  .addOption(labelOption());
+  .addOption(labelFilter());
 
-export const usageCommand = withReadingOptions(withFilters(command, FILTERS))
+export const usageCommand = withReadingOptions(withFilters(command))
   .addHelpText('after', HELP)
-  .action((options: Options) => showUsage(options, { ...filtersOf(command, FILTERS), ...options.label }));
+  .action((options: Options) => showUsage(options, filtersOf(command)));

@@ -1,12 +1,11 @@
 import { showUsd } from '../../model/money.js';
 import { NONE, showColumnUsd, showCost, showCount } from '../figures.js';
-import { paragraph, screenWidth } from '../screen.js';
-import { type Cell, type Column, formatTable } from '../table.js';
+import { paragraph } from '../screen.js';
+import { type Column, figure, formatTable } from '../table.js';
 import { safeText } from '../terminal.js';
 import type { Report } from './report.js';
 
 type Row = Report['rows'][number];
-type Field = [Column, (row: Row) => Cell];
 
 const WITHOUT_MODEL = { model: '(unknown)', fees: '(fees)', day: '(all models)' };
 
@@ -19,22 +18,20 @@ function ledgerCost(of: Omit<Report, 'rows'>, show = showColumnUsd) {
   return showCost({ cost: ledger_cost ?? 0, calls: 1, unpriced, uncertain, unmetered: 0 }, show);
 }
 
-const NAMES: Field[] = [
-  [{ title: 'DAY' }, ({ day }) => day],
-  [{ title: 'PROVIDER', spare: 1 }, ({ provider }) => provider],
-  [{ title: 'MODEL', least: 16 }, modelOf],
+const NAMES: Column<Row>[] = [
+  { title: 'DAY', cell: ({ day }) => day },
+  { title: 'PROVIDER', spare: 1, cell: ({ provider }) => provider },
+  { title: 'MODEL', least: 16, cell: modelOf },
 ];
 
-const COSTS: Field[] = [
-  [{ title: 'BILLED', right: true }, ({ billed_cost: usd }) => (usd === null ? NONE : signed(usd, ''))],
-  [{ title: 'LEDGER', right: true }, (row) => ledgerCost(row)],
-  [{ title: 'DIFFERENCE', right: true }, ({ difference }) => (difference === null ? NONE : signed(difference))],
+const COSTS: Column<Row>[] = [
+  figure('BILLED', ({ billed_cost: usd }) => (usd === null ? NONE : signed(usd, ''))),
+  figure('LEDGER', (row) => ledgerCost(row)),
+  figure('DIFFERENCE', ({ difference }) => (difference === null ? NONE : signed(difference))),
 ];
 
-const tokens = (title: string, key: Extract<keyof Row, `${string}_tokens`>): Field => [
-  { title, right: true },
-  (row) => (row[key] === null ? NONE : showCount(row[key])),
-];
+const tokens = (title: string, key: Extract<keyof Row, `${string}_tokens`>) =>
+  figure<Row>(title, (row) => (row[key] === null ? NONE : showCount(row[key])));
 
 const TOKENS = [
   tokens('BILLED IN', 'billed_input_tokens'),
@@ -54,15 +51,10 @@ export function showReport(report: Report): string[] {
   if (rows.length === 0) return paragraph('Neither the files nor the ledger have any usage on these days.');
   const costs = report.billed_cost === null ? [] : COSTS;
   // Where a row has a cost, its explanation gives the tokens that differ.
-  const fields = [...NAMES, ...costs, ...(rows.some((row) => row.billed_cost === null) ? TOKENS : [])];
-  const cells = rows.map((row) => fields.map(([, cell]) => cell(row)));
+  const columns = [...NAMES, ...costs, ...(rows.some((row) => row.billed_cost === null) ? TOKENS : [])];
   const causes = rows.flatMap((row) => (row.cause ? paragraph(`${row.day} ${modelOf(row)}: ${row.explanation}`) : []));
   return [
-    ...formatTable(
-      fields.map(([column]) => column),
-      cells,
-      screenWidth(),
-    ),
+    ...formatTable(columns, rows),
     '',
     ...(causes.length > 0 ? causes : paragraph('The ledger agrees with every row.', 'green')),
     '',
