@@ -3,17 +3,12 @@
 import { isJsonObject, type Json } from '../model/value.js';
 import { parseExactly } from '../wire/json-to-protobuf.js';
 import { isJaegerTrace, jaegerToOtlp } from './jaeger.js';
+import type { JsonValue } from './json-cursor.js';
 import { OPEN_LIST, OPEN_OBJECT, scanJson } from './scan-json.js';
 
 function membersOf(object: Buffer | undefined): Map<string, Buffer> {
   const scan = object?.[0] === OPEN_OBJECT ? scanJson(object) : undefined;
-  if (!object || scan?.outcome !== 'complete') return new Map();
-  return new Map(
-    scan.members.map(({ keyStart, keyEnd, valueStart, valueEnd }) => [
-      object.toString('utf8', keyStart + 1, keyEnd - 1),
-      object.subarray(valueStart, valueEnd),
-    ]),
-  );
+  return new Map(scan?.outcome === 'complete' ? scan.members : []);
 }
 
 /** Tempo calls OTLP's list `batches`. Its second API, and Jaeger's third, put a request in an envelope. */
@@ -35,10 +30,10 @@ function jaegerTracesIn(object: Buffer): Json[] {
 }
 
 /** The OTLP JSON requests that a JSON value stands for, or nothing if it is no backend's download. */
-export function requestsInDownload(value: Buffer): Buffer[] | undefined {
-  const list = resourceSpansIn(membersOf(value));
+export function requestsInDownload({ bytes, members }: JsonValue): Buffer[] | undefined {
+  const list = resourceSpansIn(new Map(members));
   if (list) return [Buffer.concat([Buffer.from('{"resourceSpans":'), list, Buffer.from('}')])];
-  const traces = jaegerTracesIn(value);
+  const traces = jaegerTracesIn(bytes);
   if (traces.length > 0 && !traces.some(isJaegerTrace)) return undefined;
   // What is no trace becomes null, which the reader reports.
   return traces.map((each) => Buffer.from(`${JSON.stringify(isJaegerTrace(each) ? jaegerToOtlp(each) : null)}\n`));

@@ -14,6 +14,8 @@ const SEARCH_BYTES = 4096;
 const nextRecord = (indent: number) =>
   new RegExp(`${REQUEST_START}|${FRESH_LINE}|(?<=\\n[ \\t]{0,${Math.min(indent, LOOKAHEAD_BYTES)}})\\{`, 'g');
 
+export type JsonValue = { bytes: Buffer; members: Member[] };
+
 /** JSON that cannot be read, `at` bytes ahead of the cursor. Not an Error: a bad file may have one on every line. */
 export class JsonFault {
   constructor(
@@ -61,7 +63,7 @@ export class JsonCursor {
   }
 
   /** Takes the next value. One over `maxBytes` is left where it is. */
-  async takeValue(maxBytes: number): Promise<{ bytes: Buffer; members: Member[] } | undefined> {
+  async takeValue(maxBytes: number): Promise<JsonValue | undefined> {
     let scan = scanJson(this.window.bytes.subarray(0, maxBytes));
     if (scan.outcome === 'unfinished' && this.window.bytes.length < maxBytes) {
       await this.window.fill(maxBytes);

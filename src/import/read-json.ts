@@ -1,10 +1,10 @@
 import { Readable } from 'node:stream';
 import { ByteWindow } from './byte-window.js';
 import { requestsInDownload } from './downloads.js';
-import { JsonCursor, JsonFault } from './json-cursor.js';
+import { JsonCursor, JsonFault, type JsonValue } from './json-cursor.js';
 import { events, type Finding, kindOfKey, type Place, type ReadLimits } from './records.js';
 import { CLOSE_LIST, COMMA, isSpace, OPEN_LIST, OPEN_OBJECT } from './scan-json.js';
-import { type Other, splitRequest, takeUnsplit } from './split-json.js';
+import { splitRequest, takeUnsplit } from './split-json.js';
 
 const UNKNOWN_JSON =
   'This is JSON, but not an OTLP request or a run event, nor a trace of Tempo or Jaeger: it has no list of ' +
@@ -46,13 +46,13 @@ async function* readAll(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<
     } else {
       try {
         const place = { line: start.line };
-        const other: Other | undefined =
+        const other =
           byte === OPEN_OBJECT
             ? yield* readRequest(cursor, limits)
-            : { keys: [], bytes: await takeUnsplit(cursor, limits) };
-        if (other?.keys.some((key) => EVENT_KEYS.includes(key))) {
+            : { members: [], bytes: await takeUnsplit(cursor, limits) };
+        if (other?.members.some(([key]) => EVENT_KEYS.includes(key))) {
           yield { kind: events, encoding: 'json', entries: other.bytes, place };
-        } else if (other) yield* readDownload(other.bytes, place, limits);
+        } else if (other) yield* readDownload(other, place, limits);
       } catch (error) {
         if (!(error instanceof JsonFault)) throw error;
         yield await cursor.recover(error, start);
@@ -68,8 +68,8 @@ async function* readAll(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<
 }
 
 /** Read as the requests that it stands for, so that a large one is split like any other. */
-async function* readDownload(bytes: Buffer, place: Place, limits: ReadLimits): AsyncGenerator<Finding> {
-  const requests = requestsInDownload(bytes);
+async function* readDownload(value: JsonValue, place: Place, limits: ReadLimits): AsyncGenerator<Finding> {
+  const requests = requestsInDownload(value);
   if (!requests) return yield { problem: UNKNOWN_JSON, place };
   const cursor = new JsonCursor(new ByteWindow(Readable.from(requests)));
   for await (const finding of readAll(cursor, limits)) yield { ...finding, place };
@@ -81,19 +81,15 @@ async function isAtMark(window: ByteWindow): Promise<boolean> {
 }
 
 /** Reads the object at the cursor. One that is no request is returned. */
-async function* readRequest(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<Finding, Other | undefined> {
+async function* readRequest(cursor: JsonCursor, limits: ReadLimits): AsyncGenerator<Finding, JsonValue | undefined> {
   const place = { line: cursor.line };
   const request = await cursor.takeValue(limits.recordBytes);
   if (!request) return yield* splitRequest(cursor, limits);
   // An empty request is written as {}.
   let isRequest = request.members.length === 0;
-  const keys: string[] = [];
-  for (const { keyStart, keyEnd, valueStart, valueEnd } of request.members) {
-    const key = JSON.parse(request.bytes.toString('utf8', keyStart, keyEnd)) as string;
-    keys.push(key);
+  for (const [key, value] of request.members) {
     const kind = kindOfKey(key);
     if (!kind) continue;
-    const value = request.bytes.subarray(valueStart, valueEnd);
     if (value[0] !== OPEN_LIST) {
       isRequest ||= value.toString() === 'null';
       continue;
@@ -102,5 +98,5 @@ async function* readRequest(cursor: JsonCursor, limits: ReadLimits): AsyncGenera
     const entries = value.subarray(1, -1);
     if (!entries.every(isSpace)) yield { kind, encoding: 'json', entries, place };
   }
-  return isRequest ? undefined : { keys, bytes: request.bytes };
+  return isRequest ? undefined : request;
 }

@@ -1,12 +1,7 @@
 // A streaming parser stops at the first broken record, and an import must go on after it.
 
-/** Offsets of one member of the outermost object. */
-export interface Member {
-  keyStart: number;
-  keyEnd: number;
-  valueStart: number;
-  valueEnd: number;
-}
+/** Of the outermost object. */
+export type Member = [key: string, value: Buffer];
 
 export type Scan =
   | { outcome: 'complete'; end: number; members: Member[] }
@@ -41,7 +36,8 @@ export function scanJson(bytes: Buffer): Scan {
   const members: Member[] = [];
   let expected: 'a value' | 'a quoted key' | 'a colon' | 'a comma or a closing bracket' = 'a value';
   let mayClose = false;
-  let [keyStart, keyEnd, valueStart] = [0, 0, 0];
+  let key: string | undefined;
+  let valueStart = 0;
 
   for (let at = 0; at < bytes.length; ) {
     const byte = bytes[at];
@@ -73,7 +69,7 @@ export function scanJson(bytes: Buffer): Scan {
       if (expected === 'a quoted key' && byte === QUOTE) {
         const end = stringEnd(bytes, at);
         if (typeof end !== 'number') return end;
-        if (closers.length === 1) [keyStart, keyEnd] = [at, end];
+        if (closers.length === 1) key = JSON.parse(bytes.toString('utf8', at, end));
         at = end - 1;
         expected = 'a colon';
       } else if (expected === 'a colon' && byte === COLON) expected = 'a value';
@@ -85,7 +81,7 @@ export function scanJson(bytes: Buffer): Scan {
     }
     // A value ends here.
     if (closers.length === 0) return { outcome: 'complete', end: at, members };
-    if (closers.length === 1 && keyEnd > 0) members.push({ keyStart, keyEnd, valueStart, valueEnd: at });
+    if (closers.length === 1 && key !== undefined) members.push([key, bytes.subarray(valueStart, at)]);
     expected = 'a comma or a closing bracket';
     mayClose = true;
   }

@@ -1,43 +1,47 @@
 import { HeldPieces, type Wrap } from './held-pieces.js';
-import { CUT_SHORT, type JsonCursor, JsonFault } from './json-cursor.js';
+import { CUT_SHORT, type JsonCursor, JsonFault, type JsonValue } from './json-cursor.js';
 import { type FileRecord, joinEntries, jsonObject, kindOfKey, MIB, type OtlpKind, type ReadLimits } from './records.js';
-import { CLOSE_LIST, CLOSE_OBJECT, COLON, COMMA, OPEN_LIST, OPEN_OBJECT, QUOTE, unexpected } from './scan-json.js';
-
-/** A JSON object that is no OTLP request. */
-export interface Other {
-  keys: string[];
-  bytes: Buffer;
-}
+import {
+  CLOSE_LIST,
+  CLOSE_OBJECT,
+  COLON,
+  COMMA,
+  type Member,
+  OPEN_LIST,
+  OPEN_OBJECT,
+  QUOTE,
+  unexpected,
+} from './scan-json.js';
 
 const tooLarge = ({ valueBytes }: ReadLimits) => new JsonFault(`one value is over ${valueBytes / MIB} MiB`);
+const memberText = ([key, value]: Member) => Buffer.concat([Buffer.from(`${JSON.stringify(key)}:`), value]);
 
 /** Reads a request that is too large to hold, as smaller ones. An object that is no request is returned whole. */
 export async function* splitRequest(
   cursor: JsonCursor,
   limits: ReadLimits,
-): AsyncGenerator<FileRecord, Other | undefined> {
-  let other: { keys: string[]; members: Buffer[]; bytes: number } | undefined = { keys: [], members: [], bytes: 0 };
+): AsyncGenerator<FileRecord, JsonValue | undefined> {
+  let others: Member[] | undefined = [];
+  let otherBytes = 0;
   for await (const key of keys(cursor, limits)) {
     const kind = kindOfKey(key);
     if (!kind || (await peekValue(cursor)) !== OPEN_LIST) {
-      const member = await takeMember(cursor, key, limits);
-      if (!other) continue;
-      other.keys.push(key);
-      other.members.push(member);
-      other.bytes += member.length;
-      if (other.bytes > limits.valueBytes) throw tooLarge(limits);
+      const member: Member = [key, await takeWhole(cursor, limits)];
+      others?.push(member);
+      otherBytes += memberText(member).length;
+      if (others && otherBytes > limits.valueBytes) throw tooLarge(limits);
       continue;
     }
-    other = undefined;
+    others = undefined;
     for await (const place of items(cursor, CLOSE_LIST)) {
       const entries = await takeUnlessLarge(cursor, limits);
       if (entries) yield { kind, encoding: 'json', entries, place };
       else yield* splitResource(cursor, kind, limits);
     }
   }
-  if (!other) return undefined;
-  const bytes = Buffer.concat([Buffer.from('{'), joinEntries('json', other.members), Buffer.from('}')]);
-  return { keys: other.keys, bytes };
+  if (!others) return undefined;
+  const bytes = Buffer.concat([Buffer.from('{'), joinEntries('json', others.map(memberText)), Buffer.from('}')]);
+  return { bytes, members: others };
 }
 
 function splitResource(cursor: JsonCursor, kind: OtlpKind, limits: ReadLimits): AsyncGenerator<FileRecord> {
@@ -48,7 +52,7 @@ function splitResource(cursor: JsonCursor, kind: OtlpKind, limits: ReadLimits): 
     const others: Buffer[] = [];
     for await (const key of keys(cursor, limits)) {
       if (!kind.lists[depth].includes(key) || (await peekValue(cursor)) !== OPEN_LIST) {
-        others.push(await takeMember(cursor, key, limits));
+        others.push(memberText([key, await takeWhole(cursor, limits)]));
         described ||= key === 'resource';
         continue;
       }
@@ -104,10 +108,6 @@ async function peekValue(cursor: JsonCursor): Promise<number> {
 async function takeUnlessLarge(cursor: JsonCursor, limits: ReadLimits): Promise<Buffer | undefined> {
   if ((await peekValue(cursor)) !== OPEN_OBJECT) return takeWhole(cursor, limits);
   return (await cursor.takeValue(limits.pieceBytes))?.bytes;
-}
-
-async function takeMember(cursor: JsonCursor, key: string, limits: ReadLimits): Promise<Buffer> {
-  return Buffer.concat([Buffer.from(`${JSON.stringify(key)}:`), await takeWhole(cursor, limits)]);
 }
 
 async function takeWhole(cursor: JsonCursor, limits: ReadLimits): Promise<Buffer> {

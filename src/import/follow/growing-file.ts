@@ -77,11 +77,9 @@ export class GrowingFile {
     const decoder = new TextDecoder(this.encoding);
     const lines: JsonItem[][] = [];
     let at = 0;
-    for (
-      let end = this.lineEnd(bytes, 0);
-      end !== undefined && lines.length < MAX_LINES;
-      end = this.lineEnd(bytes, at)
-    ) {
+    while (lines.length < MAX_LINES) {
+      const end = this.lineEnd(bytes, at);
+      if (end === undefined) break;
       lines.push(parseLine(decoder.decode(bytes.subarray(at, end)), from.line + lines.length));
       at = end;
     }

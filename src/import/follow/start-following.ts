@@ -5,8 +5,7 @@ import type { EventRecorder } from '../../runs/event-recorder.js';
 import { startBackgroundJob } from '../../runtime/background-job.js';
 import type { Lifecycle } from '../../runtime/lifecycle.js';
 import type { Logger } from '../../runtime/logger.js';
-import type { Pool } from '../../store/database.js';
-import { type Client, transaction } from '../../store/database.js';
+import { type Client, type Pool, transaction } from '../../store/database.js';
 import { deleteFilePosition, readFilePositions, saveFilePosition } from '../../store/runs/file-positions.js';
 import { FileFollower, type FollowStore } from './file-follower.js';
 
