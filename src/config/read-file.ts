@@ -1,10 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { parseDocument, visit } from 'yaml';
-import { codeOf, messageOf } from '../model/errors.js';
+import { messageOf } from '../model/errors.js';
 import { isJsonObject, type Json } from '../model/value.js';
-import { decodeText } from '../wire/text-encoding.js';
 import { wrongSettings } from './check.js';
 import { childOf, type Declared } from './declare.js';
+import { readTextFile } from './named-file.js';
 
 /** What pasting leaves in a file, and the parser's own message does not name. */
 const PASTING_FAULTS = [
@@ -17,15 +16,9 @@ const PASTING_FAULTS = [
 const QUOTED_VALUE = /(?<=alias\)|characters): .*?(?= at line \d|$)/;
 
 function readText(file: string): string {
-  let bytes: Buffer;
-  try {
-    bytes = readFileSync(file);
-  } catch (error) {
-    const problem = codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read (${messageOf(error)})`;
-    throw wrongSettings(`The settings file ${file} ${problem}: check --config or SPANLEDGER_CONFIG`);
-  }
-  // Editors and DOS leave these behind; YAML would take them for text.
-  const text = decodeText(bytes).replace(/\r\n?/g, '\n').replace('\x1a', '');
+  const complain = (problem: string) => `The settings file ${file} ${problem}: check --config or SPANLEDGER_CONFIG`;
+  // DOS leaves this behind; YAML would take it for text.
+  const text = readTextFile(file, complain).replace('\x1a', '');
   // The code page cannot be told, and a guess would name another folder or password. In a comment it does no harm.
   const line = text.split('\n').findIndex((each) => /^(?!\s*#).*[\0\ufffd]/.test(each)) + 1;
   if (line > 0) throw wrongSettings(`Line ${line} of the settings file ${file} is not UTF-8: save the file as UTF-8`);

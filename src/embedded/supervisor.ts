@@ -12,7 +12,7 @@ const PORT_ATTEMPTS = 3;
 
 /** Starts Postgres on the given port or else a free one, and starts it again on that port whenever it dies. */
 export async function supervise(installation: Installation, log: Logger, fixedPort = 0) {
-  let postmaster = await (fixedPort ? startOnFixedPort(installation, fixedPort) : startOnFreePort(installation));
+  let postmaster = await firstStart(installation, fixedPort);
   const { port } = postmaster;
   const stopping = new AbortController();
   const { signal } = stopping;
@@ -62,25 +62,17 @@ export async function supervise(installation: Installation, log: Logger, fixedPo
   };
 }
 
-const isPortTaken = (error: unknown) => messageOf(error).includes('could not bind');
-
-function startOnFixedPort(installation: Installation, port: number) {
-  return startPostmaster(installation, port).catch((cause: unknown) => {
-    if (!isPortTaken(cause)) throw cause;
-    const advice = 'Set database.embedded_port or SPANLEDGER_DATABASE_EMBEDDED_PORT to another.';
-    throw new OperatorError(`The embedded Postgres cannot have port ${port}, which may be in use. ${advice}`, {
-      cause,
-    });
-  });
-}
-
-async function startOnFreePort(installation: Installation) {
+async function firstStart(installation: Installation, fixedPort: number) {
+  // Another program can take a free port between our look and Postgres's bind.
   for (let attempt = 1; ; attempt++) {
     try {
-      return await startPostmaster(installation, await freePort());
-    } catch (error) {
-      // Another program can take the port between our look and Postgres's bind.
-      if (attempt === PORT_ATTEMPTS || !isPortTaken(error)) throw error;
+      return await startPostmaster(installation, fixedPort || (await freePort()));
+    } catch (cause) {
+      if (attempt === PORT_ATTEMPTS || !messageOf(cause).includes('could not bind')) throw cause;
+      if (!fixedPort) continue;
+      const problem = `The embedded Postgres cannot have port ${fixedPort}, which may be in use.`;
+      const advice = 'Set database.embedded_port or SPANLEDGER_DATABASE_EMBEDDED_PORT to another.';
+      throw new OperatorError(`${problem} ${advice}`, { cause });
     }
   }
 }

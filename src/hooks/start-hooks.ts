@@ -85,7 +85,7 @@ export async function startHooks(options: HookOptions): Promise<() => HookStatus
   const links: Link[] = [];
   const chain = new HookChain(links);
   lifecycle.onStop(async () => {
-    // The last commit's bus are still on their way.
+    // The last commit's events are still on their way.
     await setImmediate();
     await chain.close();
   });
