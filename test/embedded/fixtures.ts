@@ -39,8 +39,8 @@ export async function refusal(dataDir) {
 export async function startInChild(dataDir) {
   const built = (path) => JSON.stringify(new URL(`../../dist/${path}`, import.meta.url).href);
   const program = `
-    import { createLogger } from ${built('observe/logger.js')};
-    import { startEmbeddedPostgres } from ${built('store/embedded/server.js')};
+    import { createLogger } from ${built('runtime/logger.js')};
+    import { startEmbeddedPostgres } from ${built('embedded/server.js')};
     const log = createLogger({ level: 'silent', env: 'test' });
     const server = await startEmbeddedPostgres({ dataDir: process.argv[1], log });
     process.on('SIGINT', () => console.log('interrupted'));
@@ -56,7 +56,8 @@ export async function startInChild(dataDir) {
     return exited;
   };
   onTestFinished(() => kill().then(() => endServer(serverNameOf(dataDir))));
-  const [url] = await once(child.stdout, 'data');
+  const ended = exited.then(() => Promise.reject(new Error('The child ended before its server was up.')));
+  const [url] = await Promise.race([once(child.stdout, 'data'), ended]);
   return { child, exited, kill, url: String(url).trim() };
 }
 
