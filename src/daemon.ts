@@ -1,6 +1,8 @@
 // The only place that knows every part. They start from the database up, and stop in the reverse order.
 
 import { startUsage } from './aggregate/start-usage.js';
+import { createTraceReader } from './aggregate/trace-reader.js';
+import { watchWork } from './aggregate/watch-work.js';
 import { startAlerts } from './alerts/start-alerts.js';
 import { prepareGrpcNotice } from './api/grpc-notice.js';
 import { addRoutes } from './api/routes.js';
@@ -35,6 +37,7 @@ import { createRefuse } from './server/status.js';
 import { openDatabase } from './store/open-database.js';
 import { readPseudonymKey } from './store/pseudonym-key.js';
 import { createReader } from './store/reader.js';
+import type { TotalsRules } from './totals/summarise-trace.js';
 import { loadServices } from './wire/protos.js';
 
 export interface Daemon {
@@ -88,7 +91,8 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
 
   // The write path
   const sideWrites = [queueSpans, noteAgentSpans, saveSpanScores];
-  const intake = new Intake({ pools: database, stages, targetsOf, sideWrites, inFlight, bus, lifecycle, log });
+  const rules: TotalsRules = { rootTimeoutMs: settings.traces.root_timeout_ms, price: (span) => stages().price(span) };
+  const intake = new Intake({ pools: database, rules, stages, targetsOf, sideWrites, inFlight, bus, lifecycle, log });
   const whyNotReady = createReadiness(database, intake.ledger);
 
   // Work in the background
@@ -97,7 +101,8 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
   const recordScores = startScores({ pool: ingest, jobs, timeoutMs, redactor, lifecycle, log: log('scores') });
   const settled = createTracesSettled(read, stopping);
   startFollowing({ recorder, pool: jobs, lifecycle, log: log('receive') });
-  lifecycle.onStop(startUsage({ pool: jobs, log: log('usage') }));
+  lifecycle.onStop(startUsage({ pool: jobs, bus, log: log('usage') }));
+  lifecycle.onStop(watchWork({ pool: database.totals, bus, log: log('aggregate') }));
   startRetention({ pool: tasks, days: settings.retention.days, audit, lifecycle, log: log('retention') });
 
   // Servers. After a fault of ours, a sender is told to try again, so that it keeps its data.
@@ -111,7 +116,8 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
   const writers = { intake, recorder, keepLogs, recordScores, forward, pool: ingest, timeoutMs };
   await addReceivers({ ...doors, ...writers, app, grpc, services, admission, limits, refuse });
   const api = { ...doors, lifecycle, log: log('api') };
-  addRoutes(app, { ...api, pools: { reads, tasks }, resend, health, metricsOf, whyNotReady });
+  const readTrace = createTraceReader(read, rules);
+  addRoutes(app, { ...api, readTrace, pools: { reads, tasks }, resend, health, metricsOf, whyNotReady });
   const rpc = createWebSocketRpc({ ...api, refuse: refuseReader, connectTimeoutMs: limits.request_timeout_ms });
 
   // Listeners

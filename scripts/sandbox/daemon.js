@@ -9,16 +9,16 @@ const TIMEOUT_MS = 120_000;
 const POLL_MS = 10;
 
 // A trace that is due much later only waits for its root: its totals are up to date.
-const UNSETTLED = `SELECT 1 FROM traces WHERE settle_at < now() + interval '1 minute' ORDER BY settle_at LIMIT 1`;
+const UNSETTLED = `SELECT 1 FROM trace_marks WHERE settle_at < now() + interval '1 minute' ORDER BY settle_at LIMIT 1`;
 const AT_WORK = `
   SELECT FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'spanledger'
     AND (state <> 'idle' OR state_change > clock_timestamp() - interval '20 ms')`;
-// Traces first, as the daemon locks them.
+// Marks and traces first, as the daemon locks them.
 const DATA_TABLES = `
   SELECT oid::regclass::text AS name FROM pg_class
   WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND NOT relispartition
     AND relname NOT LIKE '%migration%' AND relname <> 'ledger_identity'
-  ORDER BY relname <> 'traces'`;
+  ORDER BY relname <> 'trace_marks', relname <> 'traces'`;
 // The daemon's jobs lock tables in many orders. Giving way well within their deadlock_timeout spares them, and a
 // short one of our own moves autovacuum aside.
 const GIVE_WAY = `SET LOCAL deadlock_timeout = '20ms'; SET LOCAL lock_timeout = '100ms'`;

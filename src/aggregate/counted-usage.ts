@@ -4,7 +4,7 @@ import type { Contribution, Totalled, UsageShare } from '../model/trace.js';
 import type { Client } from '../store/database.js';
 import { readErasedEnds } from '../store/traces/erased-traces.js';
 import { readExpiredEnds } from '../store/traces/expired-traces.js';
-import { keyOf } from '../store/traces/upsert-traces.js';
+import { keyOf } from '../store/traces/trace-keys.js';
 
 /** Retention keeps at least a day, so a trace that starts this near to now never expired, and costs no look-up. */
 const NEAR_MS = 23 * HOUR_MS;

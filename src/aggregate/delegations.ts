@@ -1,9 +1,10 @@
+import { batchesOf } from '../model/batches.js';
 import type { DelegationStatus } from '../model/delegation.js';
 import type { StoredSpan } from '../model/encoded-span.js';
 import { toTraceId } from '../model/ids.js';
 import type { Status } from '../model/span.js';
 import { durationMs } from '../model/time.js';
-import type { SpanSummary, Totalled, TraceSummary } from '../model/trace.js';
+import type { SpanSummary, Totalled, TraceKey, TraceSummary } from '../model/trace.js';
 import { NATIVE_SCOPE } from '../normalise/native/read-batch.js';
 import { asText } from '../normalise/span-view.js';
 import { label } from '../redact/capture.js';
@@ -11,7 +12,11 @@ import type { Client } from '../store/database.js';
 import type { OwnedDelegation } from '../store/delegations/delegation-row.js';
 import { type AgentSpanDetail, detailKey, readAgentSpans } from '../store/delegations/delegation-spans.js';
 import { deleteLostDelegations, fillInUsers, saveFoundDelegations } from '../store/delegations/delegation-writes.js';
+import type { SpanKey } from '../store/spans/stored-spans.js';
 import { findHandovers, type Handover, mayHaveHandovers } from '../totals/find-handovers.js';
+
+/** A large trace may have thousands, each with long previews. */
+const RECORDS_AT_ONCE = 500;
 
 const STATUS_OF: Record<Status, DelegationStatus> = {
   running: 'running',
@@ -20,11 +25,7 @@ const STATUS_OF: Record<Status, DelegationStatus> = {
   cancelled: 'cancelled',
 };
 
-interface Candidate extends Handover {
-  org: string;
-  traceId: string;
-  /** The span's. */
-  id: string;
+interface Candidate extends Handover, SpanKey {
   trace: TraceSummary;
 }
 
@@ -68,9 +69,9 @@ function toRecord(candidate: Candidate, detail: AgentSpanDetail | undefined): Ow
   return [record];
 }
 
-/** All but the first commit of an OTLP trace, which is the hot path. */
-function mayHaveRecords({ before, spans: [span] }: Totalled): boolean {
-  return before !== null || !span || (isInHand(span) && span.scope.name === NATIVE_SCOPE);
+/** All but an OTLP trace that its first commit totals, which is the hot path. */
+function mayHaveRecords({ before, recounted, spans: [span] }: Totalled): boolean {
+  return before !== null || recounted !== undefined || !span || (isInHand(span) && span.scope.name === NATIVE_SCOPE);
 }
 
 function usersOf(traces: Totalled[]) {
@@ -82,22 +83,26 @@ function usersOf(traces: Totalled[]) {
 /** Keeps the delegations that these traces' spans show, and no others, whatever they showed before. */
 export async function recordDelegations(client: Client, traces: Totalled[]): Promise<void> {
   const candidates: Candidate[] = [];
-  for (const { org, id: traceId, after: trace, spans } of traces) {
+  for (const { org, id: traceId, traceDay, after: trace, spans } of traces) {
     if (!trace || !mayHaveHandovers(spans, trace)) continue;
     for (const handover of findHandovers(spans, trace)) {
-      candidates.push({ ...handover, org, traceId, id: handover.span.id, trace });
+      candidates.push({ ...handover, org, traceId, traceDay, id: handover.span.id, trace });
     }
   }
-  const stored = await readAgentSpans(
-    client,
-    candidates.filter(({ span }) => !isInHand(span)),
-  );
-  const records = candidates.flatMap((each) =>
-    toRecord(each, isInHand(each.span) ? each.span : stored.get(detailKey(each))),
-  );
-  await saveFoundDelegations(client, records);
+  const kept: TraceKey[] = [];
+  for (const batch of batchesOf(candidates, RECORDS_AT_ONCE)) {
+    const stored = await readAgentSpans(
+      client,
+      batch.filter(({ span }) => !isInHand(span)),
+    );
+    const records = batch.flatMap((each) =>
+      toRecord(each, isInHand(each.span) ? each.span : stored.get(detailKey(each))),
+    );
+    await saveFoundDelegations(client, records);
+    for (const { org, id } of records) kept.push({ org, id });
+  }
   // New traces have nothing to lose, so a commit of spans never pays for this.
-  const retotalled = traces.filter((trace) => trace.before !== null);
-  await deleteLostDelegations(client, retotalled, records);
+  const retotalled = traces.filter((trace) => trace.before !== null && !trace.isAddition);
+  await deleteLostDelegations(client, retotalled, kept);
   await fillInUsers(client, usersOf(traces));
 }

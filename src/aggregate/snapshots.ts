@@ -2,6 +2,7 @@ import { HOUR_MS } from '../model/time.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { foldLatency } from '../store/latency/latency-journal.js';
 import { lock, tryLock } from '../store/locks.js';
+import { mergeTraceSums } from '../store/traces/trace-sums.js';
 import { buildSnapshots, markReportedHours, takeStaleHours } from '../store/usage/snapshots.js';
 import { foldJournal } from '../store/usage/usage-journal.js';
 import { floorTo } from '../totals/usage-buckets.js';
@@ -16,6 +17,8 @@ const ROUND_TIMEOUT_MS = 120_000;
 const BUSY_ENTRIES = 1000;
 const WHEN_BUSY = { staleForMs: 5000, limit: 10 };
 const WHEN_QUIET = { staleForMs: 0, limit: 100 };
+
+export const builtBeforeMs = (nowMs: number): number => floorTo(nowMs - GRACE_MS, HOUR_MS);
 
 /**
  * Folds the journal, and builds stale hours that start before `beforeMs`. Returns whether to go on at once.
@@ -53,13 +56,14 @@ export function createSnapshotWorker(pool: Pool, now: () => number = () => Date.
   let lastBeforeMs: number | undefined;
   let latencyDueAtMs = 0;
   return async () => {
-    const beforeMs = floorTo(now() - GRACE_MS, HOUR_MS);
+    const beforeMs = builtBeforeMs(now());
     const more = await transaction(pool, { timeoutMs: ROUND_TIMEOUT_MS }, async (client) => {
       if (!(await tryLock(client, 'usage'))) return undefined;
       if (beforeMs !== lastBeforeMs) await markReportedHours(client);
       if (performance.now() >= latencyDueAtMs && (await foldLatency(client, MAX_ENTRIES)) < MAX_ENTRIES) {
         latencyDueAtMs = performance.now() + LATENCY_EVERY_MS;
       }
+      await mergeTraceSums(client);
       return rollUp(client, beforeMs);
     });
     if (more !== undefined) lastBeforeMs = beforeMs;

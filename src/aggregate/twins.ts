@@ -13,11 +13,10 @@ import {
   sightingsJson,
   traceDigestOf,
 } from '../store/spans/shared-responses.js';
-import { readSummaries } from '../store/spans/stored-spans.js';
 import { type DueTrace, readTraces } from '../store/traces/due-traces.js';
 import { readErasedEnds } from '../store/traces/erased-traces.js';
 import { readExpiredEnds } from '../store/traces/expired-traces.js';
-import { keyOf } from '../store/traces/upsert-traces.js';
+import { keyOf } from '../store/traces/trace-keys.js';
 import { shareOut, sightingsIn } from '../totals/twin-traces.js';
 
 /** Retention keeps at least a day. */
@@ -26,6 +25,8 @@ const NEAR_MS = 23 * HOUR_MS;
 export interface LoadedTrace {
   trace: DueTrace;
   spans: SpanSummary[];
+  /** As `readLargeTrace` gives them. */
+  lacksPreviews?: boolean;
 }
 
 interface Row extends SharedResponse {
@@ -103,7 +104,11 @@ function addTo<Item>(lists: Map<string, Item[]>, key: string, item: Item): void 
 }
 
 /** Gives these traces and all others that must be totalled with them, and what `countSpans` needs to know of twins. */
-export async function withTwins(client: Client, due: LoadedTrace[]) {
+export async function withTwins(
+  client: Client,
+  due: LoadedTrace[],
+  load: (client: Client, traces: DueTrace[]) => Promise<LoadedTrace[]>,
+) {
   const traces: LoadedTrace[] = [];
   const responses = new Map<string, Row[]>();
   const byTrace = new Map<string, Row[]>();
@@ -136,8 +141,7 @@ export async function withTwins(client: Client, due: LoadedTrace[]) {
         .flatMap(affected)
         .map((trace) => [keyOf(trace.org, trace.id), trace]),
     );
-    const spans = await readSummaries(client, Array.from(wanted.values()));
-    next = Array.from(wanted, ([key, trace]) => ({ trace, spans: spans.get(key) ?? [] }));
+    next = await load(client, Array.from(wanted.values()));
   }
 
   const elsewhere = new Map<SpanSummary, Figures[] | null>();
@@ -153,6 +157,6 @@ export async function withTwins(client: Client, due: LoadedTrace[]) {
   }
   const isChanged = ({ stored, traceId, sightings }: Row) =>
     stored.traceId !== traceId || stored.json !== sightingsJson(sightings);
-  await saveSharedResponses(client, rows.flat().filter(isChanged));
-  return { traces, elsewhere: elsewhere.size > 0 ? elsewhere : undefined };
+  const saveTwins = () => saveSharedResponses(client, rows.flat().filter(isChanged));
+  return { traces, elsewhere: elsewhere.size > 0 ? elsewhere : undefined, saveTwins };
 }

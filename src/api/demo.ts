@@ -3,9 +3,9 @@ import { recordUsage } from '../aggregate/usage-changes.js';
 import type { Audit } from '../model/audit.js';
 import { Count } from '../server/schema-parts.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { lock } from '../store/locks.js';
+import { lockTotals } from '../store/locks.js';
 import { deleteDemoTraces, findDemoTraces, findSharedTraces } from '../store/traces/demo-traces.js';
-import { markTraces } from '../store/traces/due-traces.js';
+import { markTraces } from '../store/traces/marks.js';
 import { route } from './route.js';
 
 const TIMEOUT_MS = 240_000;
@@ -24,7 +24,7 @@ export type DemoRemoval = Static<typeof Answer>;
 async function removeDemo(client: Client, org: string): Promise<DemoRemoval> {
   const ids = await findDemoTraces(client, org);
   // The aggregator would write back a trace that it had read before it was deleted.
-  await lock(client, 'totals');
+  await lockTotals(client);
   // Locks the traces, so that no span joins one between the look at its spans and its deletion.
   const keys = ids.map((id) => ({ org, id }));
   await markTraces(client, keys, Date.now());

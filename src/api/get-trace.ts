@@ -1,19 +1,17 @@
 import { Readable } from 'node:stream';
 import { type Static, Type } from '@sinclair/typebox';
 import { outgoingSpan } from '../export/outgoing-span.js';
-import type { Audit } from '../model/audit.js';
-import { Refusal } from '../model/errors.js';
 import { toTraceId } from '../model/ids.js';
 import type { Redactor } from '../redact/redactor.js';
 import { FreeForm, MaybeText, textFilter } from '../server/schema-parts.js';
-import type { Client } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
 import { withScores } from '../store/scores/read-scores.js';
 import type { Position } from '../store/search/sorting.js';
-import { findTrace, listSpans, type TraceRow } from '../store/traces/read-traces.js';
+import { listSpans, type TraceRow } from '../store/traces/read-traces.js';
 import { spansToOtlpJson } from '../wire/spans-to-json.js';
 import { fitAnswer, jsonBytes, MAX_ANSWER_BYTES, STORED_BYTES_PER_PAGE, STREAM_STEP_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
+import type { Parts } from './parts.js';
 import { Offset, route } from './route.js';
 import { SpanJson, spanJson } from './span-json.js';
 import { TraceJson, traceJson } from './trace-json.js';
@@ -33,13 +31,6 @@ const OtlpAnswer = Type.Object(
   { description: 'An OTLP ExportTraceServiceRequest' },
 );
 
-async function traceOrRefusal(client: Client, org: string, id: string) {
-  const row = await findTrace(client, org, toTraceId(id));
-  const [trace] = await withScores(client, row ? [row] : []);
-  if (!trace) throw new Refusal('validation.not_found', 'There is no trace with that id.');
-  return trace;
-}
-
 const pageOf = (maximum: number) =>
   Type.Object({
     limit: Type.Integer({ minimum: 1, maximum, default: maximum, description: 'At most limits.spans_per_answer' }),
@@ -47,7 +38,7 @@ const pageOf = (maximum: number) =>
     cursor: textFilter('The next_cursor of the page before'),
   });
 
-export const traceDetail = (read: Reader, spansPerAnswer: number) =>
+export const traceDetail = ({ readTrace }: Pick<Parts, 'readTrace'>, spansPerAnswer: number) =>
   route('GET /v1/traces/:id', {
     access: 'read',
     tags: ['traces'],
@@ -58,10 +49,10 @@ export const traceDetail = (read: Reader, spansPerAnswer: number) =>
     async handler({ params, query, caller }) {
       const { limit, offset } = query;
       const after = decodeCursor(query, 'spansOfTrace');
-      const { trace, page } = await read(async (client) => {
-        const row = await traceOrRefusal(client, caller.org, params.id);
+      const { trace, page } = await readTrace(caller.org, [toTraceId(params.id)], async (client, row) => {
+        const [scored] = await withScores(client, [row]);
         const page = await listSpans(client, row, { limit, maxBytes: STORED_BYTES_PER_PAGE, offset, after });
-        return { trace: traceJson(row), page };
+        return { trace: traceJson({ ...row, scores: scored?.scores ?? [] }), page };
       });
       const { items, last } = fitAnswer(page, spanJson, MAX_ANSWER_BYTES - jsonBytes(trace));
       return { trace, spans: items, next_cursor: last ? encodeCursor(last) : null };
@@ -89,7 +80,11 @@ async function* exportDocument(
   yield ']}\n';
 }
 
-export const traceExport = (read: Reader, audit: Audit, redactor: () => Redactor, spansPerAnswer: number) =>
+export const traceExport = (
+  { read, readTrace, audit }: Pick<Parts, 'read' | 'readTrace' | 'audit'>,
+  redactor: () => Redactor,
+  spansPerAnswer: number,
+) =>
   route('GET /v1/traces/:id/export', {
     access: 'read',
     tags: ['traces'],
@@ -98,7 +93,7 @@ export const traceExport = (read: Reader, audit: Audit, redactor: () => Redactor
     querystring: Type.Object({}),
     answer: OtlpAnswer,
     async handler({ params, caller }, reply) {
-      const trace = await read((client) => traceOrRefusal(client, caller.org, params.id));
+      const trace = await readTrace(caller.org, [toTraceId(params.id)], async (_, row) => row);
       await audit({ caller, action: 'trace.export', resourceType: 'trace', resourceId: trace.id });
       return reply
         .type('application/json; charset=utf-8')

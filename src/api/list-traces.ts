@@ -5,8 +5,9 @@ import { badFilter } from '../server/query-check.js';
 import { Count, choice, MaybeText, textFilter } from '../server/schema-parts.js';
 import type { Reader } from '../store/reader.js';
 import { matchUsage } from '../store/search/match-usage.js';
-import { listTraces, MATCH_SUMS, sumTraces } from '../store/search/search-traces.js';
+import { listTraces, sumTraces } from '../store/search/search-traces.js';
 import { timesOf } from '../store/spans/span-row.js';
+import { MATCH_SUMS } from '../store/traces/trace-sums.js';
 import { fitAnswer, MAX_ANSWER_BYTES } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
 import { route } from './route.js';
@@ -60,7 +61,7 @@ export const traceList = (read: Reader) =>
         const position = last && { value: last.sort_value, ...timesOf(last), id: last.id };
         return {
           traces: items,
-          ...(await sumTraces(client, matching)),
+          ...(await sumTraces(client, filter, matching)),
           limit,
           offset,
           next_cursor: position ? encodeCursor(position, query) : null,

@@ -1,3 +1,4 @@
+import type { TraceReader } from '../aggregate/trace-reader.js';
 import type { Gate } from '../auth/gate.js';
 import type { Resend } from '../export/start-export.js';
 import type { AgentMetrics } from '../metrics/agent-metrics.js';
@@ -14,6 +15,7 @@ import type { Reader } from '../store/reader.js';
 /** The parts of the daemon that routes use. Each route picks those that it needs. */
 export interface Parts {
   read: Reader;
+  readTrace: TraceReader;
   pools: Record<'reads' | 'tasks', Pool>;
   gate: Gate;
   audit: Audit;

@@ -39,14 +39,14 @@ export function addRoutes(app: FastifyInstance, options: Parts): void {
 
   const add = (...routes: RouteOptions[]) => routes.map((route) => app.route(route));
   add(traceList(read), traceStream(new TraceFeed(options), audit, stopping));
-  add(traceDetail(read, limits.spans_per_answer), traceExport(read, audit, redactor, limits.spans_per_answer));
+  add(traceDetail(options, limits.spans_per_answer), traceExport(options, redactor, limits.spans_per_answer));
   add(spanSearch(read), sessionList(read), sessionDetail(read, redactor), valueList(read));
   add(...usageRoutes(options));
   add(delegationList(read), delegationDetail(read));
   add(runList(read, redactor), runEvents(options));
   add(alertList(read), budgetStandings(options), budgetList(options));
 
-  add(...jaegerRoutes({ read, audit, redactor, spansPerAnswer: limits.spans_per_answer }));
+  add(...jaegerRoutes({ ...options, redactor, spansPerAnswer: limits.spans_per_answer }));
   addMcp(app, gate);
 
   addMaintenanceRoutes(app, options);

@@ -8,7 +8,7 @@ import type { SearchFilter } from '../store/search/filter.js';
 import { pickTraces } from '../store/search/search-traces.js';
 import { findChangedTraces, type TraceVersion } from '../store/traces/changed-traces.js';
 import type { TraceRow } from '../store/traces/read-traces.js';
-import { keyOf } from '../store/traces/upsert-traces.js';
+import { keyOf } from '../store/traces/trace-keys.js';
 import type { Parts } from './parts.js';
 
 const INTERVAL_MS = 250;

@@ -4,7 +4,7 @@ import { groupBy } from '../model/group-by.js';
 import { HOUR_MS, nsToMs } from '../model/time.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { findStoredTraces, listQueuedRows, openRows, type QueuedRow } from '../store/outbox-edits.js';
-import { keyOf } from '../store/traces/upsert-traces.js';
+import { keyOf } from '../store/traces/trace-keys.js';
 import { editRows, rowBatches } from './edit-rows.js';
 import { ageOf, itemsOfRequest } from './queued-items.js';
 import type { Drop } from './upkeep.js';

@@ -1,22 +1,30 @@
 // What the maintenance tasks are given, and how they work beside ingest.
+
+import { setTimeout as sleep } from 'node:timers/promises';
 import { settleMarked } from '../aggregate/aggregator.js';
 import type { Settings } from '../config/settings.js';
 import { editRows, type ItemEdit, rowBatches } from '../export/edit-rows.js';
+import { batchesOf } from '../model/batches.js';
 import { groupBy } from '../model/group-by.js';
-import type { Totalled, TraceKey } from '../model/trace.js';
+import { OPEN_PACE_MS, type Totalled, type TraceKey } from '../model/trace.js';
 import type { Stages } from '../pipeline/stages.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { deleteOrigins, findUnusedOrigins } from '../store/erasure/erase-traces.js';
-import { lock } from '../store/locks.js';
+import { lockTotals } from '../store/locks.js';
 import { listQueuedRows } from '../store/outbox-edits.js';
 import { partitionsBefore } from '../store/partitions.js';
 import { sweepDay } from '../store/spans/span-retention.js';
 import { isConflict, isLockTimeout } from '../store/sql-state.js';
-import { markTraces } from '../store/traces/due-traces.js';
-import type { TracePlace } from '../store/traces/trace-columns.js';
+import { findUnlistedTraces } from '../store/traces/due-traces.js';
+import { markTraces } from '../store/traces/marks.js';
+import { keyOf } from '../store/traces/trace-keys.js';
 import { DAY_MS } from '../totals/usage-buckets.js';
 
 const TIMEOUT_MS = 120_000;
+const AGGREGATOR_DELAY_MS = 1000;
+/** Few enough that the aggregator, and a sender who shares one of them, hardly wait. */
+export const TRACES_PER_BATCH = 200;
+export const SPANS_PER_BATCH = 5000;
 const MAX_ATTEMPTS = 5;
 const END_OF_TIME = new Date('9999-12-31');
 /** Earlier than any real mark, so that a batch's own traces can be told from those that wait. */
@@ -65,9 +73,9 @@ export async function write<Result>(
 }
 
 /** Keeps the aggregator and senders from these traces until the transaction ends. `totalLocked` must follow. */
-export async function lockTraces(client: Client, traces: TraceKey[]): Promise<TracePlace[]> {
-  await lock(client, 'totals');
-  return markTraces(client, traces, FIRST_IN_LINE_MS);
+export async function lockTraces(client: Client, traces: TraceKey[]): Promise<void> {
+  await lockTotals(client);
+  await markTraces(client, traces, FIRST_IN_LINE_MS);
 }
 
 /** Totals the locked traces from their spans as they are now, and corrects usage and delegations. */
@@ -76,6 +84,19 @@ export function totalLocked(client: Client, { settings, stages }: Job): Promise<
     rootTimeoutMs: settings.traces.root_timeout_ms,
     price: stages.price,
   });
+}
+
+/** Tasks find traces by their rows, which those that wait for their roots get within moments from a daemon that runs. */
+export async function listOpenTraces(job: Job): Promise<void> {
+  const open = await read(job, findUnlistedTraces);
+  if (open.length === 0) return;
+  await sleep(OPEN_PACE_MS + AGGREGATOR_DELAY_MS);
+  const keys = new Set(open.map(({ org, id }) => keyOf(org, id)));
+  const left = (await read(job, findUnlistedTraces)).filter(({ org, id }) => keys.has(keyOf(org, id)));
+  for (const traces of batchesOf(left, TRACES_PER_BATCH)) {
+    const totalled = await write(job, (client) => lockTraces(client, traces).then(() => totalLocked(client, job)));
+    job.onTotalled?.(totalled);
+  }
 }
 
 /** Passes all that waits for export through `edit`, and returns how many items it changed or removed. */

@@ -4,16 +4,12 @@ import type { Span } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
 import type { Client } from '../store/database.js';
 import { countTraces, nextTraces, readSpans, type StoredTrace } from '../store/scrub/rewrite-traces.js';
+import { readSummaries } from '../store/spans/read-summaries.js';
 import { type LabelChange, pickAttributed, saveLabels } from '../store/spans/span-labels.js';
-import { readSummaries } from '../store/spans/stored-spans.js';
-import { keyOf } from '../store/traces/upsert-traces.js';
+import { keyOf } from '../store/traces/trace-keys.js';
 import { isInBranch, TRUNK } from '../totals/branches.js';
 import { isTrace, summariseTrace } from '../totals/summarise-trace.js';
-import { type Job, lockTraces, read, totalLocked, write } from './job.js';
-
-/** Few enough that the aggregator, and a sender who shares one of them, hardly wait. */
-const TRACES_PER_BATCH = 200;
-const SPANS_PER_BATCH = 5000;
+import { type Job, lockTraces, read, SPANS_PER_BATCH, TRACES_PER_BATCH, totalLocked, write } from './job.js';
 
 /** In place. */
 type Relabeller = (span: Span) => void;

@@ -16,17 +16,13 @@ import {
   undoing,
 } from '../store/spans/reprice-spans.js';
 import { claimResponses } from '../store/spans/response-keys.js';
-import { keyOf } from '../store/traces/upsert-traces.js';
+import { keyOf } from '../store/traces/trace-keys.js';
 import { countSpans } from '../totals/counting.js';
 import { hasUsage } from '../totals/same-call.js';
 import { findParents, inStartOrder } from '../totals/span-tree.js';
-import { type Job, lockTraces, read, totalLocked, write } from './job.js';
+import { type Job, lockTraces, read, SPANS_PER_BATCH, TRACES_PER_BATCH, totalLocked, write } from './job.js';
 import { RepriceReport, type RepriceResult } from './reprice-report.js';
 import { reread } from './reread.js';
-
-/** Few enough that a sender who shares one of them hardly waits. */
-const TRACES_PER_BATCH = 200;
-const SPANS_PER_BATCH = 5000;
 
 interface RereadTrace extends TraceInRange {
   spans: SpanSummary[];

@@ -7,7 +7,7 @@ import { formatTimeOrNull } from '../model/time.js';
 import type { JsonObject } from '../model/value.js';
 import { backfill } from './backfill.js';
 import { erase } from './erase/erase.js';
-import type { Job } from './job.js';
+import { type Job, listOpenTraces } from './job.js';
 import { reprice } from './reprice.js';
 import { scrub } from './scrub/scrub.js';
 
@@ -23,6 +23,7 @@ export type TaskJob = Job & Partial<Record<SubjectKind, string>> & { withUsage?:
 /** Runs a task, for a route or for a command. It is audited as it begins, since it may be interrupted. */
 export async function runTask(name: TaskName, job: TaskJob, audit: Audit, caller: Caller | null): Promise<JsonObject> {
   const entry = { id: randomUUID(), caller, action: `maintenance.${name}` };
+  await listOpenTraces(job);
   if (name !== 'erase') {
     const [from, to] = [formatTimeOrNull(job.fromNs), formatTimeOrNull(job.toNs)];
     await audit({ ...entry, resourceType: RESOURCE_TYPES[name], details: { from, to, dry_run: job.dryRun } });

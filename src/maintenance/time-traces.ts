@@ -3,21 +3,17 @@ import { batchesOf } from '../model/batches.js';
 import type { TraceKey } from '../model/trace.js';
 import type { Client } from '../store/database.js';
 import { nextUntimed, saveTimings } from '../store/latency/trace-timings.js';
-import { lock } from '../store/locks.js';
-import { holdTraces } from '../store/scrub/rewrite-traces.js';
-import { readSummaries } from '../store/spans/stored-spans.js';
-import { keyOf } from '../store/traces/upsert-traces.js';
+import { lockTotals } from '../store/locks.js';
+import { holdStored } from '../store/scrub/rewrite-traces.js';
+import { readSummaries } from '../store/spans/read-summaries.js';
+import { keyOf } from '../store/traces/trace-keys.js';
 import { summariseTrace } from '../totals/summarise-trace.js';
-import { type Job, read, write } from './job.js';
-
-/** Few enough that the aggregator, and a sender who shares one of them, hardly wait. */
-const TRACES_PER_BATCH = 200;
-const SPANS_PER_BATCH = 5000;
+import { type Job, read, SPANS_PER_BATCH, TRACES_PER_BATCH, write } from './job.js';
 
 /** They keep their other figures, which today's way of counting may give otherwise. */
 async function time(client: Client, traces: TraceKey[]): Promise<void> {
-  await lock(client, 'totals');
-  const held = await holdTraces(client, traces);
+  await lockTotals(client);
+  const held = await holdStored(client, traces);
   const summaries = await readSummaries(client, held);
   const changes = held.map(({ org, id, before, declared }) => {
     const rootTimeoutMs = before.status === 'running' ? Infinity : -Infinity;

@@ -48,6 +48,8 @@ export interface EncodedBatch {
 export interface EncodedSpan extends StoredSpan {
   /** The partition of its trace, once the commit knows it. */
   traceDay: string;
+  /** Its place in its trace's order of arrival, likewise. */
+  revision: number;
   /** The exporters that were in force when its request began. */
   targets: readonly ExportTarget[];
   /** Those that it carries, of itself or of another. */

@@ -1,4 +1,4 @@
-import { ownCopy } from './text.js';
+import { interned, ownCopy } from './text.js';
 
 const MOST_REMEMBERED = 4096;
 const LONGEST_REMEMBERED = 128;
@@ -11,7 +11,7 @@ export function remembering<Verdict>(judge: (text: string) => Verdict): (text: s
     let verdict = verdicts.get(text);
     if (verdict === undefined) {
       if (verdicts.size >= MOST_REMEMBERED) verdicts.clear();
-      const copy = ownCopy(text);
+      const copy = interned(ownCopy(text));
       verdict = judge(copy);
       verdicts.set(copy, verdict);
     }

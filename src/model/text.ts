@@ -9,6 +9,9 @@ export function ownCopy(text: string): string {
   return Buffer.from(text, 'utf16le').toString('utf16le');
 }
 
+/** As a property name a string is interned, and then compares with its like by address. */
+export const interned = (text: string): string => Object.keys({ [text]: 0 })[0] ?? text;
+
 const graphemes = new Intl.Segmenter();
 // Longer than any real emoji sequence or stack of accents.
 const LONGEST_GRAPHEME = 64;

@@ -133,6 +133,7 @@ export type Standing = Pick<Span, 'price' | 'uncounted'>;
 
 /** A trace whose totals have just been worked out. */
 export interface Totalled extends TraceKey {
+  traceDay: string;
   /** Null for a new trace. */
   before: Contribution | null;
   /** Null for one whose spans were all withdrawn. */
@@ -140,9 +141,20 @@ export interface Totalled extends TraceKey {
   spans: readonly SpanSummary[];
   /** How the stored spans that now count otherwise did before, by their ids. */
   recounted?: Map<string, Standing>;
+  /** `spans` are only a large trace's new spans and their neighbours. */
+  isAddition?: boolean;
   /** Usage holds the trace up to here already, from before it expired or was erased. */
   countedToNs?: bigint;
 }
 
 /** The length of a preview in normal mode, and of a trace's previews in any mode. */
 export const PREVIEW_CHARACTERS = 500;
+
+/** The spans that a trace has its previews from. */
+export type Previewed = Record<'input' | 'output', SpanSummary | undefined>;
+
+/** From so many spans on, a trace is totalled by what was added to it. */
+export const LARGE_TRACE = 2000;
+
+/** How long an open trace's new spans may wait for its root, before they are totalled without it. */
+export const OPEN_PACE_MS = 3000;

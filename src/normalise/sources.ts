@@ -95,8 +95,12 @@ export function isOneOf(key: string, ...words: string[]): (view: SpanView) => tr
 /** The sum of those amounts that are there. */
 export function sumOf(...sources: Source[]): Source {
   return (view) => {
-    const amounts = sources.flatMap((source) => asAmount(readSource(source, view)) ?? []);
-    return amounts.length === 0 ? undefined : amounts.reduce((sum, amount) => sum + amount);
+    let sum: number | undefined;
+    for (const source of sources) {
+      const amount = asAmount(readSource(source, view));
+      if (amount !== undefined) sum = (sum ?? 0) + amount;
+    }
+    return sum;
   };
 }
 

@@ -8,7 +8,7 @@ import type { Task, WorkerData, WorkerMessage } from './decoder-worker.js';
 import type { Stages } from './stages.js';
 
 /** What a request keeps until it is answered is copied in every collection, so fewer of them cost less. */
-const YOUNG_MB = 48;
+const YOUNG_MB = 24;
 const IDLE_MS = 5 * 60_000;
 
 interface Pending {

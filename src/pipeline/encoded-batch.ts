@@ -39,6 +39,31 @@ const LISTED = [...OWN, ...SHARED, ...DERIVED];
 /** With the four of its price. */
 const FIELD_SLOTS = LISTED.length + 4 + TOKENS.length;
 
+// These two are compiled from the lists, because reading and writing fields by a variable name takes twice as long.
+const addListed = new Function(
+  'span',
+  'to',
+  [...OWN.map((field) => `to.own(span.${field})`), ...SHARED.map((field) => `to.shared(span.${field})`)].join(';'),
+) as (span: Span, to: BatchWriter) => void;
+
+const LATER = [
+  'price',
+  'usage',
+  'org',
+  'targets',
+  'batch',
+  'at',
+  'own',
+  'branchAgentId',
+  'branchLabels',
+  'traceDay',
+  'revision',
+];
+const readListed = new Function(
+  'next',
+  `return {${LISTED.map((field) => `${field}: next()`)}, ${LATER.map((field) => `${field}: null`)}}`,
+) as (next: () => unknown) => Record<string, unknown>;
+
 /** A first guess at the bytes of a row or a copy. */
 const USUAL_BYTES = 1200;
 const NONE = -1;
@@ -101,8 +126,7 @@ export class BatchWriter {
 
   private addFields(span: Span): void {
     this.at += this.width - FIELD_SLOTS;
-    for (const field of OWN) this.own(span[field]);
-    for (const field of SHARED) this.shared(span[field]);
+    addListed(span, this);
     this.own(previewOf(span, span.input));
     this.own(previewOf(span, span.output));
     this.shared(span.attributes.get('spanledger.role') ?? null);
@@ -117,11 +141,11 @@ export class BatchWriter {
     this.count++;
   }
 
-  private own(value: unknown): void {
+  own(value: unknown): void {
     this.slots[this.at++] = value === null ? NONE : this.values.push(value) - 1;
   }
 
-  private shared(value: unknown): void {
+  shared(value: unknown): void {
     // Neighbours have most in common, and a comparison costs less than a look-up.
     const above = this.count > 0 ? (this.slots[this.at - this.width] ?? NONE) : NONE;
     let place = value === null ? NONE : above !== NONE && this.values[above] === value ? above : this.places.get(value);
@@ -133,12 +157,6 @@ export class BatchWriter {
   }
 }
 
-const AT_COMMIT = ['own', 'branchAgentId', 'branchLabels', 'traceDay'];
-/** Every span starts as a copy of this, since adding fields one by one would make a slow object. */
-const BLANK: Record<string, unknown> = Object.fromEntries(
-  [...LISTED, 'price', 'usage', ...AT_COMMIT, 'org', 'targets', 'batch', 'at'].map((field) => [field, null]),
-);
-
 export function spansIn(sent: EncodedBatch, org: string, targets: readonly ExportTarget[] = []): EncodedSpan[] {
   // A Buffer arrives from another thread as a plain array.
   const batch = { ...sent, rows: asBuffer(sent.rows), copies: asBuffer(sent.copies) };
@@ -149,10 +167,10 @@ export function spansIn(sent: EncodedBatch, org: string, targets: readonly Expor
     return place === NONE ? null : values[place];
   };
   return Array.from({ length: batch.count }, () => {
-    const span = { ...BLANK };
-    span.at = at;
+    const first = at;
     at += 2 * (1 + batch.contents.length);
-    for (const field of LISTED) span[field] = value();
+    const span = readListed(value);
+    span.at = first;
     const price = { cost: value(), source: value(), rates: value(), caveats: value() };
     let usage: Record<TokenKind, number | null> | undefined;
     for (const { kind } of TOKENS) {

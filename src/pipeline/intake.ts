@@ -1,8 +1,8 @@
 // The way of every span, however it came:
 //   Decoders    its request's bytes become rows, normalised, redacted and priced
 //   Ledger      the rows wait for a commit, which requests share
-//   SpanWriter  one transaction copies them in, and totals the traces that are new
-//   startTotals a job totals again the traces that were known
+//   SpanWriter  one transaction marks their traces, copies them in, and totals the traces that came whole
+//   startTotals a job totals the marked traces, in sets
 import { RecentSpans } from '../aggregate/recent-spans.js';
 import { startTotals } from '../aggregate/start-totals.js';
 import type { TraceDeclaration } from '../model/declaration.js';
@@ -29,7 +29,8 @@ import type { Entry } from './traces-in-hand.js';
 export type Encoding = 'protobuf' | 'json';
 
 interface IntakeOptions {
-  pools: Record<'ingest' | 'totals', Pool>;
+  pools: Record<'ingest' | 'totals' | 'jobs', Pool>;
+  rules: TotalsRules;
   stages(): Stages;
   /** The exporters that get an organisation's spans. */
   targetsOf(org: string): readonly ExportTarget[];
@@ -59,19 +60,18 @@ export class Intake {
   private readonly log: Logger;
 
   constructor(private readonly options: IntakeOptions) {
-    const { pools, stages, sideWrites, bus, lifecycle, log } = options;
-    const { limits, traces, database } = lifecycle.inForce();
-    const rules: TotalsRules = { rootTimeoutMs: traces.root_timeout_ms, price: (span) => stages().price(span) };
+    const { pools, rules, sideWrites, bus, lifecycle, log } = options;
+    const { limits, database } = lifecycle.inForce();
     const recent = new RecentSpans();
-    const totals = startTotals({ pool: pools.totals, rules, recent, bus, log: log('aggregate') });
+    const totals = startTotals({ pools, rules, recent, bus, log: log('aggregate') });
     this.log = log('pipeline');
     this.decoders = new Decoders(limits, this.log);
     this.ledger = new Ledger({
       writer: new SpanWriter(pools.ingest, rules, sideWrites, recent),
       commitTimeoutMs: database.commit_timeout_ms,
       log: log('store'),
-      afterCommit: ({ stored, totalled, marked }, durationMs) => {
-        totals.afterCommit(marked, this.ledger.hasMoreToCommit || this.decoders.isBusy);
+      afterCommit: ({ stored, totalled, isDue }, durationMs) => {
+        totals.afterCommit(isDue, this.ledger.hasMoreToCommit || this.decoders.isBusy);
         bus.emit('committed', { durationMs });
         bus.emit('spans', stored);
         bus.emit('totalled', totalled);

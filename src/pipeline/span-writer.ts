@@ -1,7 +1,7 @@
 import { followTotals } from '../aggregate/follow-totals.js';
-import type { Addition, RecentSpans } from '../aggregate/recent-spans.js';
+import type { RecentSpans } from '../aggregate/recent-spans.js';
 import type { EncodedSpan } from '../model/encoded-span.js';
-import type { Totalled } from '../model/trace.js';
+import { LARGE_TRACE, OPEN_PACE_MS, type Totalled } from '../model/trace.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { Partitions, spanPartition } from '../store/partitions.js';
 import { copySpans } from '../store/spans/copy-spans.js';
@@ -9,9 +9,10 @@ import { saveFigures } from '../store/spans/recounts.js';
 import { claimResponses } from '../store/spans/response-keys.js';
 import { deleteSpans, withoutStored } from '../store/spans/stored-spans.js';
 import { isConflict, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
-import { markTraces } from '../store/traces/due-traces.js';
-import type { TracePlace } from '../store/traces/trace-columns.js';
-import { addTraces, keyOf } from '../store/traces/upsert-traces.js';
+import { addDeclarations } from '../store/traces/declarations.js';
+import { type Change, type Mark, markChanges, markTraces, postponeMarks } from '../store/traces/marks.js';
+import { saveTraces } from '../store/traces/save-traces.js';
+import type { TraceWrite } from '../store/traces/trace-columns.js';
 import type { TotalsRules } from '../totals/summarise-trace.js';
 import { type Entry, type TraceInHand, tracesInHand } from './traces-in-hand.js';
 
@@ -21,10 +22,10 @@ const WRITE_TIMEOUT_MS = 30_000;
 export interface Written {
   /** The spans that were not in the database before, or only as running. */
   stored: EncodedSpan[];
-  /** The traces that were new. */
+  /** The traces that were new, and did not wait. */
   totalled: Totalled[];
-  /** Whether any trace now waits for the aggregator. */
-  marked: boolean;
+  /** Whether any trace is now due for the aggregator. */
+  isDue: boolean;
 }
 
 /** For spans that are worked out from run events, and so can change when more events arrive. */
@@ -37,35 +38,27 @@ export interface Revision extends Entry {
 /** Writes more in the transaction that stores these spans. It may be rolled back and run again. */
 export type SideWrite = (client: Client, stored: EncodedSpan[]) => Promise<void>;
 
-function placeSpans(places: Iterable<TracePlace>, traces: Map<string, TraceInHand>): EncodedSpan[] {
+/** A trace whose lock the commit holds. */
+interface Held extends Omit<TraceInHand, 'traceDay'> {
+  mark: Mark;
+  /** Whether its summary is stored. Otherwise it is left to the aggregator. */
+  isTotalled: boolean;
+}
+
+function placeSpans(traces: Held[]): EncodedSpan[] {
   const placed: EncodedSpan[] = [];
-  for (const { org, id, traceDay } of places) {
-    for (const span of traces.get(keyOf(org, id))?.spans ?? []) {
-      span.traceDay = traceDay;
+  for (const { spans, mark } of traces) {
+    let revision = mark.revision - spans.length;
+    for (const span of spans) {
+      span.traceDay = mark.traceDay;
+      span.revision = ++revision;
       placed.push(span);
     }
   }
   return placed;
 }
 
-/** A trace that shares a response with another is left to the aggregator, even if it is new. */
-async function markTwins(client: Client, traces: Map<string, TraceInHand>): Promise<void> {
-  for (const key of await claimResponses(client, traces.values())) {
-    const trace = traces.get(key);
-    if (!trace) continue;
-    trace.hasTwins = true;
-    trace.summary.settlesAtMs = trace.receivedAtMs;
-  }
-}
-
-function additionsOf(places: TracePlace[], traces: Map<string, TraceInHand>): Addition[] {
-  return places.map(({ org, id, revision }) => {
-    const trace = traces.get(keyOf(org, id));
-    return { org, id, revision, spans: trace?.spans ?? [], waitsForRoot: trace?.summary.status === 'running' };
-  });
-}
-
-/** Writes spans and their traces in one transaction, each span once. */
+/** Writes spans and their traces' marks in one transaction, each span once. */
 export class SpanWriter {
   private readonly partitions: Partitions;
 
@@ -80,58 +73,58 @@ export class SpanWriter {
 
   /** The traces' locks come first, so a commit can tell which spans are stored, and cannot deadlock with another. */
   async write(entries: Entry[]): Promise<Written> {
-    const traces = tracesInHand(entries, Date.now(), this.rules);
-    const { written, additions, changedAtMs } = await this.attempt(traces, async (client, expectRepeats) => {
-      await markTwins(client, traces);
-      const changedAtMs = Date.now();
-      const places = await addTraces(client, traces.values(), changedAtMs, 'stored');
-      const placed = placeSpans(places, traces);
-      const stored = expectRepeats ? await withoutStored(client, placed) : placed;
-      await this.store(client, stored);
-      const written = await this.follow(client, traces, places, stored);
-      return { written, additions: expectRepeats ? [] : additionsOf(places, traces), changedAtMs };
+    const traces = tracesInHand(entries, this.rules, true);
+    const { written, left } = await this.attempt(traces, async (client, expectRepeats) => {
+      const held = await this.hold(client, traces, 'stored');
+      const placed = placeSpans(held);
+      const { stored, finishing } = expectRepeats ? await withoutStored(client, placed) : { stored: placed };
+      const large = finishing?.filter((span) => span.revision >= LARGE_TRACE) ?? [];
+      await markTraces(
+        client,
+        large.map(({ org, traceId }) => ({ org, id: traceId })),
+        Date.now(),
+      );
+      const written = await this.store(client, held, stored);
+      return { written, left: expectRepeats ? [] : held.filter(({ isTotalled }) => !isTotalled) };
     });
-    this.recent.committed(additions, changedAtMs);
+    this.recent.committed(left);
     return written;
   }
 
   /** Unlike `write`, it replaces the stored copies of its spans and declarations. */
   revise(revision: Revision): Promise<Written> {
     const { org, withdrawn } = revision;
-    const traces = tracesInHand([revision], Date.now(), this.rules);
-    const shrunk = Array.from(new Set(withdrawn.map((span) => span.traceId)), (id) => ({ org, id }));
+    const traces = tracesInHand([revision], this.rules, false);
     return this.attempt(traces, async (client) => {
       await revision.prepare(client);
-      await markTwins(client, traces);
-      const marked = await markTraces(client, shrunk, Date.now());
-      const days = new Map(marked.map((trace) => [trace.id, trace.traceDay]));
-      const places = await addTraces(client, traces.values(), Date.now(), 'given');
-      const placed = placeSpans(places, traces);
+      const shrunk = await markTraces(
+        client,
+        withdrawn.map(({ traceId }) => ({ org, id: traceId })),
+        Date.now(),
+      );
+      const days = new Map(shrunk.map((trace) => [trace.id, trace.traceDay]));
+      const held = await this.hold(client, traces, 'given');
+      const placed = placeSpans(held);
       const gone = withdrawn.flatMap((span) => {
         const traceDay = days.get(span.traceId);
         return traceDay ? [{ ...span, org, traceDay }] : [];
       });
       const finishedBefore = await deleteSpans(client, [...placed, ...gone]);
       const stored = placed.filter((span) => !finishedBefore.has(span.traceId + span.id));
-      await this.store(client, placed, stored);
-      return this.follow(client, traces, [...places, ...marked], stored);
+      return { ...(await this.store(client, held, placed, stored)), isDue: true };
     });
-  }
-
-  private async ensurePartitions(traces: Map<string, TraceInHand>): Promise<void> {
-    const days = new Set(Array.from(traces.values(), (trace) => trace.traceDay));
-    for (const day of days) await this.partitions.ensure(spanPartition(day));
   }
 
   private async attempt<Result>(
     traces: Map<string, TraceInHand>,
     work: (client: Client, expectRepeats: boolean) => Promise<Result>,
   ): Promise<Result> {
+    const days = new Set(Array.from(traces.values(), (trace) => trace.traceDay));
     // Repeats are rare, so the first attempt does not look for them.
     let expectRepeats = false;
     for (let attempt = 1; ; attempt++) {
       try {
-        await this.ensurePartitions(traces);
+        for (const day of days) await this.partitions.ensure(spanPartition(day));
         return await transaction(this.pool, { timeoutMs: WRITE_TIMEOUT_MS }, (client) => work(client, expectRepeats));
       } catch (error) {
         if (attempt === MAX_ATTEMPTS) throw error;
@@ -142,31 +135,60 @@ export class SpanWriter {
     }
   }
 
+  /** `prefer` says whether what is given replaces what is stored. */
+  private async hold(client: Client, traces: Map<string, TraceInHand>, prefer: 'stored' | 'given'): Promise<Held[]> {
+    const sharing = await claimResponses(client, traces.values());
+    const nowMs = Date.now();
+    const needsRecount = prefer === 'given';
+    const changes = Array.from(traces.values(), ({ org, id, traceDay, spans, summary }): Change => {
+      const settleAtMs = summary ? nowMs : nowMs + OPEN_PACE_MS;
+      return { org, id, traceDay, revision: spans.length || 1, needsRecount, receivedAtMs: nowMs, settleAtMs };
+    });
+    const marks = await markChanges(client, changes);
+    const held = Array.from(traces, ([key, { org, id, spans, declared, summary }]): Held => {
+      const mark = marks.get(key) as Mark;
+      // A trace that shares a response with another is totalled with that, by the aggregator.
+      const isTotalled = mark.isNew === true && summary !== undefined && !sharing.has(key);
+      return { org, id, spans, declared, summary, mark, isTotalled };
+    });
+    await addDeclarations(
+      client,
+      held.filter(({ isTotalled }) => !isTotalled),
+      prefer,
+    );
+    return held;
+  }
+
   /** `fresh` are those of the spans that were not stored before, or only as running. */
-  private async store(client: Client, spans: EncodedSpan[], fresh = spans): Promise<void> {
+  private async store(client: Client, traces: Held[], spans: EncodedSpan[], fresh = spans): Promise<Written> {
+    const receivedAtMs = Date.now();
+    const totalled: (TraceWrite & Totalled)[] = [];
+    for (const { org, id, spans, declared, summary: after, mark, isTotalled } of traces) {
+      const { traceDay, revision } = mark;
+      if (after && isTotalled)
+        totalled.push({ org, id, traceDay, revision, receivedAtMs, declared, before: null, after, spans });
+    }
+    await saveTraces(client, totalled);
     if (spans.length > 0) await copySpans(client, spans);
     // Their rows were encoded before they met the other records of their calls.
     const merged = spans.filter((span) => span.own).map((span) => ({ ...span, span }));
     await saveFigures(client, merged);
     if (fresh.length > 0) for (const write of this.sideWrites) await write(client, fresh);
-  }
-
-  private async follow(
-    client: Client,
-    traces: Map<string, TraceInHand>,
-    places: TracePlace[],
-    stored: EncodedSpan[],
-  ): Promise<Written> {
-    const totalled: Totalled[] = [];
-    for (const { org, id, revision } of places) {
-      const trace = revision === 0 ? traces.get(keyOf(org, id)) : undefined;
-      if (trace) totalled.push({ org, id, before: null, after: trace.summary, spans: trace.spans });
-    }
     await followTotals(client, totalled);
+    await postponeMarks(
+      client,
+      totalled.map(({ org, id, traceDay, revision, after }) => ({
+        org,
+        id,
+        traceDay,
+        revision,
+        settleAtMs: after.settlesAtMs,
+      })),
+    );
     return {
-      stored,
+      stored: fresh,
       totalled,
-      marked: totalled.length < places.length || Array.from(traces.values()).some(({ hasTwins }) => hasTwins),
+      isDue: traces.some(({ isTotalled, summary, mark }) => !isTotalled && (summary || mark.isNew === false)),
     };
   }
 }

@@ -1,9 +1,10 @@
 import type { Declaration, TraceDeclaration } from '../model/declaration.js';
 import type { EncodedSpan } from '../model/encoded-span.js';
+import type { TraceKey, TraceSummary } from '../model/trace.js';
 import { traceDay } from '../store/partitions.js';
-import type { TraceWrite } from '../store/traces/trace-columns.js';
-import { keyOf } from '../store/traces/upsert-traces.js';
-import { FEW_SPANS } from '../totals/span-tree.js';
+import { keyOf } from '../store/traces/trace-keys.js';
+import { countSpans } from '../totals/counting.js';
+import { FEW_SPANS, findParents, inStartOrder } from '../totals/span-tree.js';
 import { isTrace, summariseTrace, type TotalsRules } from '../totals/summarise-trace.js';
 
 /** What one request brings to the ledger. */
@@ -13,18 +14,21 @@ export interface Entry {
   declarations?: TraceDeclaration[];
 }
 
-/** A trace as far as one commit knows it. Its totals are final if it is new, and ignored if it is known. */
-export interface TraceInHand extends TraceWrite {
-  spans: EncodedSpan[];
-  hasTwins?: boolean;
-}
-
-interface Group {
-  org: string;
-  id: string;
+interface Group extends TraceKey {
   spans: EncodedSpan[];
   declared?: Declaration;
 }
+
+/** A trace as far as one commit knows it. */
+export interface TraceInHand extends Group {
+  /** Where it goes if it is new. */
+  traceDay: string;
+  /** Its totals if it is new. Undefined for one that is left to wait for its root. */
+  summary: TraceSummary | undefined;
+}
+
+/** A commit with more open traces than this leaves them to wait. A few cost little to total, and then show at once. */
+const FEW_OPEN_TRACES = 10;
 
 /** Of two copies the first stays, unless it is running and the second is finished. */
 function withoutCopies(spans: EncodedSpan[]): EncodedSpan[] {
@@ -73,26 +77,28 @@ function groupByTrace(entries: Entry[]): Map<string, Group> {
   return groups;
 }
 
-/** By `keyOf`. */
-export function tracesInHand(
-  entries: Entry[],
-  nowMs: number,
-  { rootTimeoutMs, price }: TotalsRules,
-): Map<string, TraceInHand> {
+const isOpen = ({ spans, declared }: Group) =>
+  !declared && spans.length > 0 && !spans.some((span) => span.parentId === null && span.status !== 'running');
+
+/** By `keyOf`. It sets how the spans count: for a part of a trace a guess, which spares most rows a correction. */
+export function tracesInHand(entries: Entry[], rules: TotalsRules, mayWait: boolean): Map<string, TraceInHand> {
+  const nowMs = Date.now();
+  const clock = { nowMs, receivedAtMs: nowMs, rootTimeoutMs: rules.rootTimeoutMs };
+  const counting = { price: rules.price };
+  const groups = groupByTrace(entries);
+  const areManyOpen = mayWait && Array.from(groups.values()).filter(isOpen).length > FEW_OPEN_TRACES;
   const traces = new Map<string, TraceInHand>();
-  for (const [key, { org, id, declared, spans: given }] of groupByTrace(entries)) {
-    const spans = withoutCopies(given);
+  for (const [key, group] of groups) {
+    const { org, id, declared } = group;
+    const spans = withoutCopies(group.spans);
     if (!isTrace(spans, declared)) continue;
-    const { trace, uncounted, branches } = summariseTrace(
-      spans,
-      { nowMs, receivedAtMs: nowMs, rootTimeoutMs },
-      declared,
-      { price },
-    );
+    const summarised = areManyOpen && isOpen(group) ? undefined : summariseTrace(spans, clock, declared, counting);
+    const { uncounted } = summarised ?? countSpans(inStartOrder(spans), findParents(spans), counting);
     for (const span of spans) span.uncounted = uncounted.get(span) ?? null;
-    if (branches.size > 0) for (const span of spans) Object.assign(span, branches.get(span.id));
-    const day = traceDay(trace.startNs, nowMs);
-    traces.set(key, { org, id, traceDay: day, revision: 0, receivedAtMs: nowMs, summary: trace, declared, spans });
+    if (summarised?.branches.size) for (const span of spans) Object.assign(span, summarised.branches.get(span.id));
+    const summary = summarised?.trace;
+    const day = traceDay(summary?.startNs ?? spans[0]?.startNs ?? 0n, nowMs);
+    traces.set(key, { org, id, spans, declared, traceDay: day, summary });
   }
   return traces;
 }

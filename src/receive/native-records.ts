@@ -17,7 +17,7 @@ import { listDelegations } from '../store/delegations/delegation-reads.js';
 import { saveRecordedDelegation } from '../store/delegations/delegation-writes.js';
 import type { Reader } from '../store/reader.js';
 import { isRowFault, isStatementFault, refuseWrite } from '../store/sql-state.js';
-import { markTraces } from '../store/traces/due-traces.js';
+import { markTraces } from '../store/traces/marks.js';
 import { findTrace } from '../store/traces/read-traces.js';
 import { saveAgentCounts } from '../store/usage/agent-count-writes.js';
 import type { WireLimits } from '../wire/limits.js';

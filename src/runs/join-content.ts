@@ -9,7 +9,7 @@ import {
   settleAwaited,
 } from '../store/runs/awaited-spans.js';
 import { readContentEvents } from '../store/runs/content-events.js';
-import { markTraces } from '../store/traces/due-traces.js';
+import { markTraces } from '../store/traces/marks.js';
 
 const SPANS_AT_ONCE = 200;
 const TIMEOUT_MS = 60_000;

@@ -1,6 +1,6 @@
 import type { Settings } from '../config/settings.js';
 import type { Intake } from '../pipeline/intake.js';
-import { startBackgroundJob } from '../runtime/background-job.js';
+import { startBackgroundJob, WHEN_WOKEN_MS } from '../runtime/background-job.js';
 import type { EventBus } from '../runtime/event-bus.js';
 import type { Lifecycle } from '../runtime/lifecycle.js';
 import type { Logger } from '../runtime/logger.js';
@@ -11,10 +11,8 @@ import { EventRecorder } from './event-recorder.js';
 import { joinAwaitedContent } from './join-content.js';
 import { createKeepLogs } from './keep-logs.js';
 
-const DERIVE_INTERVAL_MS = 500;
 /** Long enough to take in several commits at once. */
 const DERIVE_DELAY_MS = 100;
-const JOIN_INTERVAL_MS = 500;
 const JOIN_DELAY_MS = 50;
 
 interface RunsOptions {
@@ -30,7 +28,7 @@ interface RunsOptions {
 /** Stores run events and agents' logs, and turns them into spans. */
 export function startRuns({ ingest, jobs, intake, settings, bus, lifecycle, log }: RunsOptions) {
   const deriving = { pool: jobs, ingest, intake, log: log('runs') };
-  const job = startBackgroundJob('turning events into spans', DERIVE_INTERVAL_MS, deriving.log, async () => {
+  const job = startBackgroundJob('turning events into spans', WHEN_WOKEN_MS, deriving.log, async () => {
     await markRunsWithNewSpans(jobs);
     return deriveDueRuns({ ...deriving, settings: lifecycle.inForce().sources });
   });
@@ -49,7 +47,11 @@ export function startRuns({ ingest, jobs, intake, settings, bus, lifecycle, log 
   });
   lifecycle.onStop(() => recorder.drain());
   const join = () => joinAwaitedContent(jobs, intake.stages.capture);
-  const joining = startBackgroundJob('joining content to spans', JOIN_INTERVAL_MS, deriving.log, join);
+  const joining = startBackgroundJob('joining content to spans', WHEN_WOKEN_MS, deriving.log, join);
+  bus.on('due', ({ runs, content }) => {
+    if (runs) job.wake();
+    if (content) joining.wake();
+  });
   lifecycle.onStop(() => joining.stop());
   const keepLogs = createKeepLogs(recorder, ingest, timeoutMs, () => joining.wake(JOIN_DELAY_MS));
   return { recorder, keepLogs };

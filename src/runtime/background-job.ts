@@ -8,6 +8,9 @@ export interface BackgroundJob {
   stop(): Promise<void>;
 }
 
+/** The interval of a job that is woken when there is work. */
+export const WHEN_WOKEN_MS = 60_000;
+
 /**
  * Runs `work` now and then every `intervalMs`, never twice at once, and again at once while it returns true.
  * Of a row of failures only the first is logged.

@@ -15,6 +15,8 @@ export interface Topics {
   /** A whole request was turned down. */
   refused: { code: RefusalCode };
   committed: { durationMs: number };
+  /** What the database has for the jobs to do, from any daemon. */
+  due: Partial<Record<'traces' | 'runs' | 'content' | 'usage', boolean>>;
   /** One of the daemon's own events, for hooks. `org` is null where it concerns the whole daemon. */
   notice: { name: string; org: string | null; data: JsonObject };
 }

@@ -12,8 +12,8 @@ export interface GroupCommitOptions<Job> {
   commit(jobs: Job[]): Promise<void>;
 }
 
-/** A commit's fixed cost is that of hundreds of rows, and a trace that two commits share is totalled twice. */
-const WORTHWHILE_ROWS = 1500;
+/** A commit's fixed cost is that of hundreds of rows. A wait for more would leave decoding idle, where requests are small. */
+const WORTHWHILE_ROWS = 800;
 /** For when what follows is huge, or turns out to be unreadable. */
 const LONGEST_HOLD_MS = 100;
 

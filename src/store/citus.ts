@@ -4,7 +4,13 @@ import { type Client, type Pool, transaction } from './database.js';
 import { lock } from './locks.js';
 
 /** The tables that grow with every trace, and their columns for its id. In the order in which writers lock them. */
-const TRACE_ID_COLUMNS = { traces: 'id', spans: 'trace_id', scores: 'trace_id', expired_traces: 'id' } as const;
+const TRACE_ID_COLUMNS = {
+  trace_marks: 'id',
+  traces: 'id',
+  spans: 'trace_id',
+  scores: 'trace_id',
+  expired_traces: 'id',
+} as const;
 
 type Table = keyof typeof TRACE_ID_COLUMNS;
 const TABLES = Object.keys(TRACE_ID_COLUMNS) as Table[];
@@ -40,7 +46,7 @@ async function holdsRows(client: Client, tables: Table[]): Promise<boolean> {
 async function distributeTables(client: Client, tables: Table[]): Promise<void> {
   // Readers too, from the start: one that goes on to write could deadlock with the last step, and undo all the copying.
   await client.query(`LOCK ${tables.join(', ')} IN ACCESS EXCLUSIVE MODE`);
-  for (const table of tables) {
+  for (const table of tables.toSorted((a, b) => Number(b === 'traces') - Number(a === 'traces'))) {
     const values = [table, TRACE_ID_COLUMNS[table], table === 'traces' ? 'none' : 'traces'];
     await client.query('SELECT create_distributed_table($1, $2, colocate_with => $3)', values);
   }
@@ -65,7 +71,8 @@ export async function distribute(pool: Pool, { moveRows }: { moveRows: boolean }
   return transaction(pool, { timeoutMs: 0 }, async (client) => {
     await lock(client, 'migrations');
     const pending = await undistributedTables(client);
-    const distributed = moveRows || !(await holdsRows(client, pending)) ? pending : [];
+    // A table that a migration has added must follow the others.
+    const distributed = moveRows || !pending.includes('traces') || !(await holdsRows(client, pending)) ? pending : [];
     if (distributed.length > 0) await distributeTables(client, distributed);
     return { distributed, undistributed: distributed.length > 0 ? [] : pending, ...(await readPlacement(client)) };
   }).catch((error: unknown) => {

@@ -10,7 +10,7 @@ const JSONB_VERSION = 1;
 const MONEY_DECIMALS = 12;
 const NUMERIC_NEGATIVE = 0x4000;
 const NULL = -1;
-const [OPEN_BRACE, CLOSE_BRACE, COMMA] = [0x7b, 0x7d, 0x2c];
+const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET, COMMA] = [0x7b, 0x7d, 0x5b, 0x5d, 0x2c];
 
 const jsonKey = encodedKeys((key) => Buffer.from(`${JSON.stringify(key)}:`));
 
@@ -74,6 +74,18 @@ export class CopyWriter extends ByteWriter {
     });
     if (attributes.size > 0) this.at--;
     this.byte(CLOSE_BRACE);
+    this.close(start);
+  }
+
+  /** A `json` list, or NULL for an empty one. */
+  strings(texts: readonly string[]): void {
+    const start = this.field(NULL);
+    if (texts.length === 0) return;
+    for (const [index, text] of texts.entries()) {
+      this.byte(index === 0 ? OPEN_BRACKET : COMMA);
+      this.quoted(text);
+    }
+    this.byte(CLOSE_BRACKET);
     this.close(start);
   }
 

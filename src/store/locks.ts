@@ -14,11 +14,18 @@ export const LOCKS = {
   outbox: 7,
   retention: 8,
   audit: 9,
+  recount: 10,
 } as const;
 
 /** Waits for the lock, and holds it to the end of the transaction. */
 export async function lock(client: Client, name: keyof typeof LOCKS): Promise<void> {
   await client.query('SELECT pg_advisory_xact_lock($1, $2)', [NAMESPACE, LOCKS[name]]);
+}
+
+/** Keeps both the aggregator and a large trace's recount from every trace. */
+export async function lockTotals(client: Client): Promise<void> {
+  await lock(client, 'recount');
+  await lock(client, 'totals');
 }
 
 export async function tryLock(client: Client, name: keyof typeof LOCKS): Promise<boolean> {

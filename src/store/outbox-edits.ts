@@ -3,7 +3,7 @@ import type { TraceKey } from '../model/trace.js';
 import type { Client } from './database.js';
 import type { Queue } from './outbox.js';
 import { columnsOf } from './row-arrays.js';
-import { keyOf } from './traces/upsert-traces.js';
+import { keyOf } from './traces/trace-keys.js';
 
 export interface QueuedRow extends Queue {
   id: number;
@@ -44,6 +44,9 @@ export async function rewriteRow(client: Client, row: QueuedRow, items: number, 
 
 /** The traces with these ids that are stored, in any organisation, by `keyOf`. */
 export async function findStoredTraces(client: Client, ids: string[]): Promise<Set<string>> {
-  const { rows } = await client.query<TraceKey>('SELECT id, org FROM traces WHERE id = ANY($1)', [ids]);
+  const { rows } = await client.query<TraceKey>(
+    'SELECT id, org FROM traces WHERE id = ANY($1) UNION SELECT id, org FROM trace_marks WHERE id = ANY($1)',
+    [ids],
+  );
   return new Set(rows.map(({ org, id }) => keyOf(org, id)));
 }

@@ -3,7 +3,7 @@ import { IDENTITIES, type Identity } from '../model/dimensions.js';
 import { recordOf } from '../model/record-of.js';
 import { cutToCharacters } from '../model/text.js';
 import { nsToMs } from '../model/time.js';
-import { PREVIEW_CHARACTERS, type SpanSummary, type TraceSummary } from '../model/trace.js';
+import { PREVIEW_CHARACTERS, type Previewed, type SpanSummary, type TraceSummary } from '../model/trace.js';
 import type { Pricer } from '../pricing/pricer.js';
 import { type Branches, findBranches, labelsOfTrace } from './branches.js';
 import { type Counted, type Counting, countSpans } from './counting.js';
@@ -31,6 +31,7 @@ export interface TotalsRules {
 export interface Summarised extends Counted {
   trace: TraceSummary;
   branches: Branches;
+  previewed: Previewed;
 }
 
 function preview(text: string | null | undefined): string | null {
@@ -44,12 +45,15 @@ export function isTrace(spans: readonly SpanSummary[], declared: Declaration | u
   return spans.length > 0 || declared?.opened !== undefined || declared?.finished !== undefined;
 }
 
-/** The one function from a trace's spans to its totals and status. The order of `unordered` makes no difference. */
+/**
+ * The one function from a trace's spans to its totals and status. The order of `unordered` makes no difference.
+ * Where they are only some of its spans, `whole` has what they must not change: its start, its agent and its labels.
+ */
 export function summariseTrace(
   unordered: readonly SpanSummary[],
   clock: TraceClock,
   declared: Declaration = {},
-  counting: Counting = {},
+  counting: Counting & { whole?: TraceSummary } = {},
 ): Summarised {
   const { opened, finished } = declared;
   const spans = inStartOrder(unordered);
@@ -58,6 +62,8 @@ export function summariseTrace(
   const root = spans.find((span) => span.parentId === null && (!opened || span.type === 'agent'));
   const top = root ?? (opened ? undefined : spans.find((span) => !parents.get(span)));
   const extent = extentOf(spans, declared, clock.receivedAtMs);
+  const { whole } = counting;
+  if (whole) extent.startNs = whole.startNs;
   const { startNs, endNs, lastActiveNs } = extent;
 
   // A sender whose clock runs ahead must not keep its trace waiting for years, nor one without a clock end it at once.
@@ -73,8 +79,13 @@ export function summariseTrace(
   const models = new Set<string>();
   for (const { model } of spans) if (model !== null) models.add(model);
   const labels = labelsOfTrace(spans, top);
-  const branches = findBranches(spans, parents, { agentId: identity('agentId'), labels });
+  const branches = findBranches(spans, parents, whole ?? { agentId: identity('agentId'), labels });
   const shares = usageShares(spans, uncounted, extent, branches);
+  const previewed: Previewed = { input: undefined, output: undefined };
+  if (opened?.input == null)
+    previewed.input = top?.input != null ? top : spans.find((span) => speaks(span) && span.input);
+  if (finished?.output == null)
+    previewed.output = top?.output != null ? top : spans.findLast((span) => speaks(span) && span.output);
   const trace: TraceSummary = {
     externalId: declared.externalId ?? null,
     parentTraceId: declared.parentTraceId ?? null,
@@ -86,10 +97,8 @@ export function summariseTrace(
     labels,
     startNs,
     endNs: waiting ? null : endNs,
-    inputPreview: preview(opened?.input ?? top?.input ?? spans.find((span) => speaks(span) && span.input)?.input),
-    outputPreview: preview(
-      finished?.output ?? top?.output ?? spans.findLast((span) => speaks(span) && span.output)?.output,
-    ),
+    inputPreview: preview(opened?.input ?? previewed.input?.input),
+    outputPreview: preview(finished?.output ?? previewed.output?.output),
     totals: sumTotals(spans, uncounted, shares),
     shares,
     timings: [],
@@ -98,6 +107,6 @@ export function summariseTrace(
   };
   // An erased span has an empty user, so that its trace's spend does not pass to the next one.
   trace.userId ||= null;
-  trace.timings = timingsOf({ spans, parents, uncounted, others, branches, extent }, trace);
-  return { trace, uncounted, others, refigured, branches };
+  trace.timings = timingsOf({ spans, parents, uncounted, others, branches, extent }, whole ? undefined : trace);
+  return { trace, uncounted, others, refigured, branches, previewed };
 }

@@ -50,7 +50,7 @@ const binOfRun = (status: Status, startNs: bigint, endNs: bigint) =>
 /** How long a trace's calls and its agents' runs took, each once, in the quarter of an hour in which it started. */
 export function timingsOf(
   { spans, parents, uncounted, others, branches, extent }: TimedSpans,
-  trace: Pick<TraceSummary, 'agentId' | 'status' | 'endNs'>,
+  trace: Pick<TraceSummary, 'agentId' | 'status' | 'endNs'> | undefined,
 ): Timing[] {
   const timings = new Map<string, Timing>();
   const firstMs = quarterOf(extent.startNs);
@@ -83,8 +83,8 @@ export function timingsOf(
   }
 
   // Without a span for its run, the agent's run is the whole trace.
-  const hasAgent = trace.agentId !== null || spans.some((span) => span.type === 'agent');
-  if (hasRun || !hasAgent || trace.endNs === null) return Array.from(timings.values());
+  const hasAgent = trace?.agentId !== null || spans.some((span) => span.type === 'agent');
+  if (hasRun || !hasAgent || trace?.endNs == null) return Array.from(timings.values());
   const counts = [PER_COUNT + binOfRun(trace.status, extent.startNs, trace.endNs)];
   return [...timings.values(), [firstMs / HOUR_MS, TIMED.indexOf('agent'), '', '', '', '', '', counts]];
 }

@@ -16,7 +16,11 @@ export function movable(...arrays: ArrayBufferView[]): ArrayBuffer[] {
 const nowhere = new MessageChannel().port1;
 nowhere.close();
 
-/** Empties the arrays and frees their memory. Left to V8, it would count towards the next full collection. */
+/** Less is collected for less than the call costs. */
+const WORTH_FREEING_BYTES = 200_000;
+
+/** Empties large arrays and frees their memory. Left to V8, it would count towards the next full collection. */
 export function discard(...arrays: ArrayBufferView[]): void {
-  nowhere.postMessage(undefined, movable(...arrays));
+  if (arrays.some(({ byteLength }) => byteLength > WORTH_FREEING_BYTES))
+    nowhere.postMessage(undefined, movable(...arrays));
 }

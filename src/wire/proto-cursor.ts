@@ -1,3 +1,4 @@
+import { interned } from '../model/text.js';
 import { viewOf } from './buffers.js';
 import { ShortTexts } from './short-texts.js';
 
@@ -19,8 +20,8 @@ function decodeText(buffer: Buffer, start: number, end: number): string {
 }
 
 const values = new ShortTexts(decodeText);
-// Apart, so that ids never push keys out. As a property name a string is interned, and then compares by address.
-const keys = new ShortTexts((...bytes) => Object.keys({ [decodeText(...bytes)]: 0 })[0] ?? '');
+// Apart, so that ids never push keys out.
+const keys = new ShortTexts((...bytes) => interned(decodeText(...bytes)));
 const traceIds = new ShortTexts((buffer, start, end) => buffer.toString('hex', start, end));
 
 /** Walks protobuf bytes field by field, never past the end of the message that it is in. */

@@ -27,7 +27,10 @@ test('totals that were still due when a daemon was killed are settled by the nex
   ]);
 
   const next = await daemonForTest({}, database);
-  expect(await next.trace(id)).toMatchObject({ span_count: 3, status: 'success', total_cost: 0.007 });
+  await next.settled();
+  expect((await next.get('/v1/traces')).body.traces).toMatchObject([
+    { span_count: 3, status: 'success', total_cost: 0.007 },
+  ]);
 });
 
 test('more traces than one pass takes are all settled', async () => {

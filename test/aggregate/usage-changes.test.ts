@@ -54,6 +54,17 @@ function expectedOf(traces, fromHour, toHour) {
   };
 }
 
+/** Those with a trace of one agent, and those with a call of one model. */
+function expectedUsers(traces, fromMinute, toMinute) {
+  const inside = (minute) => minute >= fromMinute && minute < toMinute;
+  const users = (has) => new Set(traces.filter(has).map((trace) => trace.user)).size;
+  const startOf = ({ minute, calls }) => Math.min(minute, ...calls.map((each) => each.minute));
+  return [
+    users((trace) => trace.agent === 'coder' && inside(startOf(trace))),
+    users((trace) => trace.calls.some(({ model, minute }) => model === 'large' && inside(minute))),
+  ];
+}
+
 test('usage equals the sum of its spans in any range of hours, however late they reach either of two daemons', async () => {
   const first = await daemonForTest(PRICES);
   const daemons = [first, await daemonForTest(PRICES, first.database)];
@@ -79,14 +90,35 @@ test('usage equals the sum of its spans in any range of hours, however late they
     expect(sum(rows, (row) => row.total_cost)).toBeCloseTo(expected.cost, 9);
   }
 
+  async function expectFilteredUsers() {
+    for (const [from, to] of [
+      [0, 60],
+      [15, 45],
+      [45, 195],
+      [120, 255],
+      [0, 1440],
+    ]) {
+      const range = { from: new Date(at(from)).toISOString(), to: new Date(at(to)).toISOString() };
+      const count = async (filter) => (await usage(first, 'summary', { ...range, ...filter })).current.unique_users;
+      expect([await count({ agent_id: 'coder' }), await count({ model: 'large' })]).toEqual(
+        expectedUsers(traces, from, to),
+      );
+    }
+  }
+
+  await expectFilteredUsers();
   await forAnyRange(async (daemon, range, expected) => {
     expect((await usage(daemon, 'summary', range)).current).toMatchObject(expected);
+    const { total, total_cost } = (await daemon.get(`/v1/traces?${new URLSearchParams(range)}`)).body;
+    const read = (await daemon.get(`/v1/traces?min_cost=0&${new URLSearchParams(range)}`)).body;
+    expect([total, total_cost]).toEqual([expected.requests, read.total_cost]);
     expectToAddUp((await usage(daemon, 'timeseries', range)).points, expected);
     for (const group_by of ['model', 'user']) {
       expectToAddUp((await usage(daemon, 'breakdown', { ...range, group_by })).rows, expected);
     }
   });
   await rolledUp(first);
+  await expectFilteredUsers();
   await forAnyRange(async (daemon, range, expected) => {
     expect((await usage(daemon, 'summary', range)).current).toMatchObject(expected);
     const { rows } = await usage(daemon, 'snapshots', range);

@@ -73,7 +73,7 @@ test('a new price on a stored span corrects its hour', async () => {
   expect((await snapshots(day('2025-03-06')))[0]).toMatchObject({ total_cost: 0, unpriced_call_count: 1 });
   await daemon.database.query(`
     UPDATE spans SET total_cost = 0.5, cost_source = 'reported' WHERE trace_id = '${id}' AND model IS NOT NULL;
-    UPDATE traces SET revision = revision + 1, settle_at = now() WHERE id = '${id}'`);
+    INSERT INTO trace_marks SELECT id, org, trace_day, revision + 1, revision + 1, now(), NULL, now() FROM traces WHERE id = '${id}'`);
   expect((await snapshots(day('2025-03-06')))[0]).toMatchObject({ total_cost: 0.5, unpriced_call_count: 0 });
   expect(await usage(daemon, 'unpriced', day('2025-03-06'))).toEqual({ models: [] });
 });

@@ -102,7 +102,7 @@ export async function expectExact({ traces, spans }, daemon, databaseUrl) {
   const stored = (await query(databaseUrl, ids)).map(({ id }) => id);
   expect(stored.sort()).toEqual(spans.map((span) => span.traceId + span.spanId).sort());
 
-  await expect.poll(() => query(databaseUrl, 'SELECT id FROM traces WHERE settle_at IS NOT NULL')).toEqual([]);
+  await expect.poll(() => query(databaseUrl, 'SELECT id FROM trace_marks WHERE settle_at IS NOT NULL')).toEqual([]);
   const totals = `SELECT replace(id::text, '-', '') AS id, span_count::int AS spans, llm_call_count::int AS calls,
     (total_cost * 1000)::float8 AS mills FROM traces WHERE status = 'success' AND NOT incomplete ORDER BY traces.id`;
   expect(await query(databaseUrl, totals)).toEqual(traces.toSorted((a, b) => (a.id < b.id ? -1 : 1)));

@@ -15,7 +15,15 @@ const SEED = Number(process.env.CHAOS_SEED ?? 1);
 /** Longer than the daemons may take to get over a silent link. Closing dead connections at last frees their slots. */
 const DEAD_FOR_MS = 20_000;
 /** What a daemon sends in the middle of storing, totalling, rolling up and exporting. */
-const MOMENTS = ['COPY spans', 'COPY usage_journal', 'COPY outbox', 'INTO traces', 'UPDATE outbox', 'COMMIT'];
+const MOMENTS = [
+  'COPY spans',
+  'COPY usage_journal',
+  'COPY outbox',
+  'INTO traces',
+  'INTO trace_marks',
+  'UPDATE outbox',
+  'COMMIT',
+];
 
 function crash(dataDir) {
   for (const { pid } of serverProcesses(serverNameOf(dataDir))) {

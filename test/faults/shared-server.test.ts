@@ -3,7 +3,7 @@ import { transaction } from '../../src/store/database.js';
 import { startBackend } from '../export/backend.js';
 import { runCli } from '../support/cli.js';
 import { daemonForTest, emptyDatabaseForTest } from '../support/daemon.js';
-import { cluster, holding, query } from '../support/database.js';
+import { cluster, holding, isPooled, query } from '../support/database.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { derived } from '../support/runs.js';
 import { call, day, PRICES, poolForTest, rolledUp, usage } from '../support/usage.js';
@@ -89,19 +89,22 @@ async function exercise(database, url) {
 
 const ROUTES = [['directly', (database) => database], ...(hasPgBouncer ? [['through PgBouncer', startPgBouncer]] : [])];
 
-test.each(ROUTES)("a server's unusual settings and publications change no answer, %s", async (_, reach) => {
-  const [usual, shared] = [await emptyDatabaseForTest(), await emptyDatabaseForTest()];
-  await shared.query('CREATE PUBLICATION everything FOR ALL TABLES');
-  await configure(shared, UNUSUAL);
-  const expected = await exercise(usual, usual.url);
-  expect(expected).toMatchObject({
-    trace: { name: TEXT, duration_ms: 1234, total_cost: 0.003 },
-    listed: 1,
-    summary: { current: { requests: 1, cost: 0.003 } },
-    exported: 1,
-  });
-  expect(await exercise(withUsualSettings(shared), (await reach(shared)).url)).toEqual(expected);
-});
+test.skipIf(isPooled).each(ROUTES)(
+  "a server's unusual settings and publications change no answer, %s",
+  async (_, reach) => {
+    const [usual, shared] = [await emptyDatabaseForTest(), await emptyDatabaseForTest()];
+    await shared.query('CREATE PUBLICATION everything FOR ALL TABLES');
+    await configure(shared, UNUSUAL);
+    const expected = await exercise(usual, usual.url);
+    expect(expected).toMatchObject({
+      trace: { name: TEXT, duration_ms: 1234, total_cost: 0.003 },
+      listed: 1,
+      summary: { current: { requests: 1, cost: 0.003 } },
+      exported: 1,
+    });
+    expect(await exercise(withUsualSettings(shared), (await reach(shared)).url)).toEqual(expected);
+  },
+);
 
 test('every table can be updated under a publication', async () => {
   const { database } = await daemonForTest();
@@ -131,7 +134,7 @@ test("the server's time limits do not end a commit that has to wait", async () =
   expect(await daemon.spans(ID)).toHaveLength(1);
 });
 
-test.skipIf(cluster).each([
+test.skipIf(cluster || isPooled).each([
   ['off', 'on'],
   ['local', 'local'],
   ['remote_apply', 'remote_apply'],

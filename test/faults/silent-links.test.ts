@@ -9,7 +9,7 @@ import { transaction } from '../../src/store/database.js';
 import { LOCKS, lock } from '../../src/store/locks.js';
 import { startBackend } from '../export/backend.js';
 import { daemonForTest, emptyDatabaseForTest } from '../support/daemon.js';
-import { holding } from '../support/database.js';
+import { holding, LOCKING_TOTALS } from '../support/database.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { poolForTest } from '../support/usage.js';
 import { linkTo } from './database-link.js';
@@ -36,7 +36,7 @@ async function setUp() {
 }
 
 async function expectGoesOn({ database, backend }, traffic, daemon) {
-  const waiting = `SELECT org FROM traces WHERE settle_at IS NOT NULL UNION ALL SELECT org FROM usage_journal`;
+  const waiting = `SELECT org FROM trace_marks WHERE settle_at IS NOT NULL UNION ALL SELECT org FROM usage_journal`;
   let isAcknowledged = false;
   const stopping = traffic.stop().finally(() => {
     isAcknowledged = true;
@@ -154,11 +154,11 @@ test('status and a metric say when totals have stopped, and when they move again
     (await daemon.get('/v1/status')).body.totals_stalled,
     /^spanledger_totals_stalled (\d)/m.exec(await (await fetch(`${daemon.url}/metrics`)).text())[1],
   ];
-  const unlock = await holding(daemon.database, `SELECT pg_advisory_xact_lock(${0x53504c47}, ${LOCKS.totals})`);
+  const unlock = await holding(daemon.database, LOCKING_TOTALS);
   const id = newTraceId();
   for (const name of ['root', 'late']) await daemon.export(request([span(id, { id: name })]));
   expect(await stalled()).toEqual([false, '0']);
-  await daemon.database.query(`UPDATE traces SET settle_at = now() - interval '16 seconds'`);
+  await daemon.database.query(`UPDATE trace_marks SET settle_at = now() - interval '16 seconds'`);
   expect(await stalled()).toEqual([true, '1']);
   await unlock();
   await expect.poll(stalled).toEqual([false, '0']);

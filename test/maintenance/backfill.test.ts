@@ -7,7 +7,7 @@ import { call, day, PRICES, poolForTest, rolledUp, sendRuns, usage } from '../su
 const daemon = useDaemon(PRICES);
 const DAY = day('2025-03-03');
 const FORGET =
-  'DELETE FROM usage_journal; DELETE FROM usage_sums; DELETE FROM usage_totals; DELETE FROM usage_snapshots';
+  'DELETE FROM usage_journal; DELETE FROM usage_sums; DELETE FROM usage_totals; DELETE FROM usage_days; DELETE FROM usage_snapshots';
 const ns = (clock) => BigInt(nanos(`2025-03-03T${clock}Z`));
 
 function run(more = {}) {

@@ -235,7 +235,7 @@ test.each([false, true])('with its usage, a bogus trace leaves every sum (erased
     daemon.database.query(
       `SELECT sum(total_cost)::float8 AS cost, sum(request_count)::int AS requests FROM ${table} ${where}`,
     );
-  for (const table of [['usage_sums'], ['usage_totals'], ['usage_snapshots', `WHERE model = ''`]]) {
+  for (const table of [['usage_sums'], ['usage_totals'], ['usage_days'], ['usage_snapshots', `WHERE model = ''`]]) {
     expect(await sums(...table)).toEqual([{ cost: 0.0035, requests: 1 }]);
   }
   await maintain(daemon, 'backfill');

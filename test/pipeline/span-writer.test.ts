@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { daemonForTest, databaseForTest } from '../support/daemon.js';
-import { holding } from '../support/database.js';
+import { holding, lockingTrace } from '../support/database.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
 
 const STORED = `SELECT * FROM (SELECT count(*)::int AS spans FROM spans) s,
@@ -35,7 +35,7 @@ test('new spans beside repeated ones are stored, and a repeat with other times s
 
 describe('beside a commit that waits for a trace', () => {
   const UPSERTS = `SELECT FROM pg_stat_activity
-    WHERE datname = current_database() AND state = 'active' AND query ~ '^\\s*INSERT INTO traces'`;
+    WHERE datname = current_database() AND state = 'active' AND query ~ '^\\s*INSERT INTO trace_marks'`;
   const call = (traceId, id, at?) => span(traceId, { id, parent: 'root', at, attributes: chat() });
   const DAYS_AGO = Date.now() - 3 * 86_400_000;
 
@@ -44,7 +44,7 @@ describe('beside a commit that waits for a trace', () => {
     const daemon = await daemonForTest();
     const [locked, free] = [newTraceId(), newTraceId()];
     await daemon.export(request([locked, free].flatMap(traceWithCall)));
-    const unlock = await holding(daemon.database, `UPDATE traces SET name = name WHERE id = '${locked}'`);
+    const unlock = await holding(daemon.database, lockingTrace(locked));
     const waiting = daemon.export(request([call(locked, 'late')]));
     const upserts = (count) => expect.poll(() => daemon.database.query(UPSERTS)).toHaveLength(count);
     await upserts(1);

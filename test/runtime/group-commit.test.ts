@@ -60,7 +60,7 @@ test('while more requests are on their way, a commit waits for the last of them,
   expect(groups()).toEqual([]);
   submit('c');
   expect(groups()).toEqual([['a', 'b', 'c']]);
-  const large = 'x'.repeat(1499);
+  const large = 'x'.repeat(799);
   for (const job of [large, 'd']) group.submit(job, true);
   expect(groups().at(-1)).toEqual([large, 'd']);
 });

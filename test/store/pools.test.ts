@@ -3,7 +3,7 @@ import { settingsFrom } from '../../src/config/load.js';
 import { poolSizes } from '../../src/store/pools.js';
 import { ENDPOINTS, forwardingTo } from '../faults/endpoints.js';
 import { daemonForTest } from '../support/daemon.js';
-import { holding } from '../support/database.js';
+import { holding, isPooled } from '../support/database.js';
 import { maintain } from '../support/maintenance.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { closedPort } from '../support/ports.js';
@@ -34,7 +34,7 @@ test('too few connections to work with are refused', () => {
   expect(() => settingsFrom({ database: { connections: 6 } }, {})).toThrow(/database\.connections.*from 7/);
 });
 
-test.each([
+test.skipIf(isPooled).each([
   [{}, 10],
   [{ connections: 7 }, 7],
 ])('with %j, load of every kind opens no more than %i connections', async (database, limit) => {

@@ -37,7 +37,9 @@ export async function startTestDaemon(settings = {}, database?) {
     logs,
     /** Waits until the aggregator has nothing to do within the next minute. */
     settled: () =>
-      expect.poll(() => db.query(`SELECT id FROM traces WHERE settle_at < now() + interval '1 minute'`)).toEqual([]),
+      expect
+        .poll(() => db.query(`SELECT id FROM trace_marks WHERE settle_at < now() + interval '1 minute'`))
+        .toEqual([]),
     /** Stops the daemon and drops its own database. `stop` alone keeps the database. */
     async dispose() {
       await daemon.stop();

@@ -1,11 +1,15 @@
 import pg from 'pg';
 import { inject, onTestFinished } from 'vitest';
+import { LOCKS } from '../../src/store/locks.js';
 import { dropEverywhere, newDatabaseName, query, queryEach, urlOfDatabase } from './sql.js';
 
 export { query };
 
 /** Undefined unless the run's Postgres is a Citus coordinator. */
 export const cluster = inject('cluster');
+
+/** Behind a pooler, a test can neither begin a server's session nor count a daemon's. */
+export const isPooled = inject('isPooled');
 
 /**
  * A database of its own on the run's Postgres, migrated unless `empty` is set. On Citus it has the extension and the
@@ -33,3 +37,12 @@ export async function holding(database, sql) {
   await client.query(`BEGIN; ${sql}`);
   return () => client.query('ROLLBACK');
 }
+
+/** For `holding`: takes the lock of a stored trace, as a commit does. */
+export const lockingTrace = (id) => `
+  INSERT INTO trace_marks SELECT id, org, trace_day, revision, 0, now() FROM traces WHERE id = '${id}'
+  ON CONFLICT (id, org) DO UPDATE SET revision = trace_marks.revision;
+  DELETE FROM trace_marks WHERE id = '${id}' AND settle_at IS NULL`;
+
+/** For `holding`: no daemon totals a marked trace meanwhile. */
+export const LOCKING_TOTALS = `SELECT pg_advisory_xact_lock(${0x53504c47}, ${LOCKS.totals})`;

@@ -18,6 +18,14 @@ async function prepareTemplate(serverUrl) {
   return template;
 }
 
+/** A pooler makes up the process id that it greets a client with. */
+async function isPooler(serverUrl) {
+  const client = new pg.Client(serverUrl);
+  await client.connect();
+  const { rows } = await client.query('SELECT pg_backend_pid() AS id').finally(() => client.end());
+  return rows[0].id !== client.processID;
+}
+
 /** One Postgres for the whole run, unless SPANLEDGER_TEST_DATABASE_URL names one. */
 export default async function setUp(project) {
   const givenUrl = process.env.SPANLEDGER_TEST_DATABASE_URL;
@@ -26,6 +34,7 @@ export default async function setUp(project) {
     const template = cluster?.template ?? (await prepareTemplate(givenUrl));
     project.provide('serverUrl', givenUrl);
     project.provide('cluster', cluster);
+    project.provide('isPooled', await isPooler(givenUrl));
     project.provide('template', template);
     return () => dropEverywhere(cluster?.nodeUrls ?? [givenUrl], template);
   }

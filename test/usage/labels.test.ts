@@ -171,7 +171,15 @@ test('erasing a user takes their id out of labels, scrubbing takes out what is h
   const mentions = async (text) => {
     await rolledUp(own);
     await expect.poll(() => own.database.query('SELECT FROM latency_journal')).toEqual([]);
-    const tables = ['spans', 'traces', 'erased_traces', 'usage_sums', 'usage_label_days', 'latency_sums'];
+    const tables = [
+      'spans',
+      'traces',
+      'erased_traces',
+      'usage_sums',
+      'usage_label_days',
+      'usage_user_hours',
+      'latency_sums',
+    ];
     const counts = await Promise.all(
       tables.map((table) => own.database.query(`SELECT FROM ${table} t WHERE strpos(t::text, $1) > 0`, [text])),
     );

@@ -1,8 +1,6 @@
 // Jaeger's query API, as Grafana's data source uses it.
 import { type TSchema, Type } from '@sinclair/typebox';
 import { auditVerboseAnswer } from '../../auth/audit-views.js';
-import type { Audit } from '../../model/audit.js';
-import { Refusal } from '../../model/errors.js';
 import { toTraceId } from '../../model/ids.js';
 import type { Span } from '../../model/span.js';
 import { msToNs } from '../../model/time.js';
@@ -10,12 +8,12 @@ import type { Redactor } from '../../redact/redactor.js';
 import { badFilter } from '../../server/query-check.js';
 import { Count } from '../../server/schema-parts.js';
 import type { Client } from '../../store/database.js';
-import type { Reader } from '../../store/reader.js';
 import { listTraces, matchTraces } from '../../store/search/search-traces.js';
 import { listDependencies, listOperations, listServices, tracesWithOperation } from '../../store/search/services.js';
-import { findTrace, listSpans, type TraceRow } from '../../store/traces/read-traces.js';
+import { listSpans, type TraceRow } from '../../store/traces/read-traces.js';
 import { DAY_MS } from '../../totals/usage-buckets.js';
 import { jsonBytes, MAX_ANSWER_BYTES, STORED_BYTES_PER_PAGE } from '../answer-size.js';
+import type { Parts } from '../parts.js';
 import { route } from '../route.js';
 import { instant, JaegerSearch, jaegerFilters } from './search-query.js';
 import { JaegerTrace, jaegerTrace } from './trace-json.js';
@@ -31,14 +29,12 @@ const listOf = <Item extends TSchema>(item: Item, description: string) =>
 
 const previewsOf = (span: Span) => ({ trace_id: span.traceId, input_preview: span.input, output_preview: span.output });
 
-interface JaegerOptions {
-  read: Reader;
-  audit: Audit;
+interface JaegerOptions extends Pick<Parts, 'read' | 'readTrace' | 'audit'> {
   redactor(): Redactor;
   spansPerAnswer: number;
 }
 
-export function jaegerRoutes({ read, audit, redactor, spansPerAnswer }: JaegerOptions) {
+export function jaegerRoutes({ read, readTrace, audit, redactor, spansPerAnswer }: JaegerOptions) {
   /** Each trace has an equal share of the answer. Grafana fails on one without spans. */
   async function withSpans(client: Client, traces: TraceRow[]) {
     const page = { limit: spansPerAnswer, maxBytes: Math.ceil(STORED_BYTES_PER_PAGE / traces.length), offset: 0 };
@@ -98,13 +94,12 @@ export function jaegerRoutes({ read, audit, redactor, spansPerAnswer }: JaegerOp
       querystring: Type.Object({ start: instant('Ignored: the id is enough'), end: instant('Likewise') }),
       answer: listOf(JaegerTrace, 'That trace alone'),
       async handler({ params: { id }, caller }) {
-        const { trace, data, previews } = await read(async (client) => {
-          const find = (given: string) => findTrace(client, caller.org, toTraceId(given));
-          // Jaeger leaves out an id's leading zeros.
-          const trace = (await find(id)) ?? (await find(id.padStart(32, '0')));
-          if (!trace) throw new Refusal('validation.not_found', 'There is no trace with that id.');
-          return { trace, ...(await withSpans(client, [trace])) };
-        });
+        // Jaeger leaves out an id's leading zeros.
+        const ids = [id, id.padStart(32, '0')].map(toTraceId);
+        const { trace, data, previews } = await readTrace(caller.org, ids, async (client, trace) => ({
+          trace,
+          ...(await withSpans(client, [trace])),
+        }));
         await auditVerboseAnswer(audit, caller, { trace, spans: previews });
         return { data };
       },

@@ -7,9 +7,9 @@ import { type Value, valueToJson } from '../../model/value.js';
 import type { Redactor } from '../../redact/redactor.js';
 import { Count, choice } from '../../server/schema-parts.js';
 import type { Bounded } from '../../store/bounded-rows.js';
-import { MATCH_SUMS } from '../../store/search/search-traces.js';
 import { UNKNOWN_SERVICE } from '../../store/search/services.js';
 import type { TraceRow } from '../../store/traces/read-traces.js';
+import { MATCH_SUMS } from '../../store/traces/trace-sums.js';
 import { fitAnswer } from '../answer-size.js';
 
 const Tag = Type.Object({

@@ -8,10 +8,10 @@ import { protectDeclaration } from '../../redact/declarations.js';
 import type { Client } from '../../store/database.js';
 import { maskAlerts } from '../../store/erasure/erase-names.js';
 import { saveTimings } from '../../store/latency/trace-timings.js';
-import { lock } from '../../store/locks.js';
+import { lockTotals } from '../../store/locks.js';
 import {
   countTraces,
-  holdTraces,
+  holdStored,
   nextTraces,
   readSpans,
   type StoredTrace,
@@ -19,15 +19,11 @@ import {
   saveTraceTexts,
   textsOf,
 } from '../../store/scrub/rewrite-traces.js';
-import { readSummaries } from '../../store/spans/stored-spans.js';
-import { keyOf } from '../../store/traces/upsert-traces.js';
+import { readSummaries } from '../../store/spans/read-summaries.js';
+import { keyOf } from '../../store/traces/trace-keys.js';
 import { isTrace, summariseTrace } from '../../totals/summarise-trace.js';
-import { type Job, read, write } from '../job.js';
+import { type Job, read, SPANS_PER_BATCH, TRACES_PER_BATCH, write } from '../job.js';
 import { scrubSpan } from './rules.js';
-
-/** Few enough that the aggregator, and a sender who shares one of them, hardly wait. */
-const TRACES_PER_BATCH = 200;
-const SPANS_PER_BATCH = 5000;
 
 /** Scrubs the declarations in place. Tells which traces differ from what is stored, by `keyOf`. */
 async function scrubTexts(client: Client, { stages }: Job, traces: StoredTrace[], saves: boolean) {
@@ -54,8 +50,8 @@ async function scrubTexts(client: Client, { stages }: Job, traces: StoredTrace[]
 
 /** A trace takes its new text from its spans, and keeps its figures: today's way of counting may give others. */
 async function rewrite(client: Client, job: Job, wanted: StoredTrace[]): Promise<void> {
-  await lock(client, 'totals');
-  const held = await holdTraces(client, wanted);
+  await lockTotals(client);
+  const held = await holdStored(client, wanted);
   await scrubTexts(client, job, held, true);
   const summaries = await readSummaries(client, held);
   const traces = held.flatMap((trace) => {

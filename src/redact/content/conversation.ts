@@ -1,4 +1,5 @@
 // Conversations and tool calls by their shape, under whatever key.
+import { remembering } from '../../model/remember.js';
 import { wordsOf } from '../sensitive-names.js';
 
 export const WITHHELD = '[WITHHELD]';
@@ -16,10 +17,11 @@ export const namesSpeaker = (key: string): boolean =>
   /(?:^|_)(?:role|speaker|author|sender|from|who|actor|side|source|type|kind)$/.test(wordsOf(key));
 
 /** Whether a key beside the speaker's holds what was said. */
-export const holdsSpeech = (key: string): boolean =>
+export const holdsSpeech = remembering((key) =>
   /(?:^|_)(?:contents?|parts|text|message|msg|value|body|data|said|says?|words|line|utterance|calls)(?:_|$)/.test(
     wordsOf(key),
-  );
+  ),
+);
 
 /** `[["user", "…"], ["assistant", "…"]]` */
 export const isPairs = (items: unknown[]): boolean =>

@@ -70,6 +70,8 @@ const isProseKey = (key: string) => !isToken(key) && isProse(key);
 /** The start of the keys that belong with this one, as `turns.0.` for `turns.0.role`. */
 const groupOf = remembering((key) => key.slice(0, Math.max(key.lastIndexOf('.'), key.search(/(?<=\d)\D+$/)) + 1));
 
+const namesLabel = remembering((key) => /(?:^|[._])(?:id|type|name|reason)$/.test(key));
+
 export class ContentRule {
   private readonly verdictOn: (path: string) => Verdict;
 
@@ -125,11 +127,13 @@ export class ContentRule {
 
   /** The keys that hold what a speaker said, in an object or among flattened keys. */
   private spokenIn(entries: Entries, speakers: Set<string>, place: Place): string[] {
-    const lengths = Array.from(new Set(Array.from(speakers, (group) => group.length))).filter((n) => n < LONGEST_PATH);
-    return Array.from(entries.keys()).filter((key) => {
+    const lengths: number[] = [];
+    for (const { length } of speakers) if (length < LONGEST_PATH && !lengths.includes(length)) lengths.push(length);
+    return [...entries.keys()].filter((key) => {
+      if (namesLabel(key)) return false;
       // What is said may lie deeper than who says it, as `turns.0.parts.0.text` does.
       const ends = lengths.filter((end) => end < key.length && speakers.has(key.slice(0, end)));
-      if (ends.length === 0 || /(?:^|[._])(?:id|type|name|reason)$/.test(key)) return false;
+      if (ends.length === 0) return false;
       const value = entries.get(key) ?? null;
       if (value === null || (typeof value !== 'string' && typeof value !== 'object')) return false;
       const { wording, namesSpeaker } = this.verdictOn(pathTo(place, key));

@@ -46,7 +46,7 @@ export async function fillInUsers(client: Client, traces: (TraceKey & { userId: 
 }
 
 /** Deletes what was found in these traces earlier and is not among `kept`. */
-export async function deleteLostDelegations(client: Client, traces: TraceKey[], kept: OwnedDelegation[]) {
+export async function deleteLostDelegations(client: Client, traces: TraceKey[], kept: TraceKey[]) {
   if (traces.length === 0) return;
   await client.query(
     `DELETE FROM delegation_history

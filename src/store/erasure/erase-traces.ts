@@ -5,6 +5,7 @@ import type { Client } from '../database.js';
 import { encodeOrigin, saveOrigins } from '../spans/origins.js';
 import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY, type SpanKey } from '../spans/stored-spans.js';
 import { storeDeclaration } from '../traces/trace-documents.js';
+import { deletingTraces } from '../traces/trace-sums.js';
 import { findNamingOrigins, type Search } from './find-subject.js';
 
 /** Writers queue behind the lock on origins while it waits, so it must not wait long. */
@@ -15,7 +16,7 @@ const COMMIT_MARGIN_MS = 60_000;
 /** Deletes traces with their spans and all that hangs on them, but not their usage. */
 export async function deleteTraces(client: Client, org: string, ids: string[]): Promise<void> {
   const columns = {
-    traces: 'id',
+    trace_marks: 'id',
     spans: 'trace_id',
     scores: 'trace_id',
     awaited_spans: 'trace_id',
@@ -24,6 +25,7 @@ export async function deleteTraces(client: Client, org: string, ids: string[]): 
   for (const [table, column] of Object.entries(columns)) {
     await client.query(`DELETE FROM ${table} WHERE ${column} = ANY($1) AND org = $2`, [ids, org]);
   }
+  await client.query(deletingTraces('id = ANY($1) AND org = $2'), [ids, org]);
 }
 
 /** What was found in these traces, recorded of them, or names the subject. */
@@ -53,9 +55,9 @@ export async function blankSpans(client: Client, { subject }: Search, spans: Spa
     spans.map(({ org, traceDay }) => ({ org, traceDay, ...origin })),
   );
   await client.query(
-    `UPDATE spans s SET name = $5, error = NULL, session_key = NULL, run_id = NULL, tool_call_id = NULL,
-       user_id = CASE WHEN s.user_id = ANY($6) THEN '' ELSE s.user_id END, input_preview = NULL, output_preview = NULL,
-       attributes = '{}', origin_id = $7, events = NULL, links = NULL, otlp = NULL, redacted_fields = NULL
+    `UPDATE spans s SET name = $6, error = NULL, session_key = NULL, run_id = NULL, tool_call_id = NULL,
+       user_id = CASE WHEN s.user_id = ANY($7) THEN '' ELSE s.user_id END, input_preview = NULL, output_preview = NULL,
+       attributes = '{}', origin_id = $8, events = NULL, links = NULL, otlp = NULL, redacted_fields = NULL
      FROM unnest(${KEY_LISTS}) AS k (${KEY_NAMES}) WHERE ${MATCHES_KEY}`,
     [...keyLists(spans), ERASED, subject.kind === 'user' ? subject.ids : [], encodeOrigin(origin).id],
   );
@@ -82,8 +84,10 @@ export async function deleteOrigins(client: Client, org: string, day: string, id
   await client.query(`SET LOCAL lock_timeout = ${LOCK_TIMEOUT_MS}`);
   await client.query('LOCK origins IN SHARE ROW EXCLUSIVE MODE');
   const { rows } = await client.query<{ id: string }>(
-    `SELECT DISTINCT s.origin_id AS id FROM traces t JOIN spans s ON s.trace_id = t.id AND s.org = t.org
-     WHERE (t.settle_at IS NOT NULL OR t.changed_at >= $4) AND t.org = $2 AND s.trace_day = $1 AND s.origin_id = ANY($3)`,
+    `SELECT DISTINCT s.origin_id AS id FROM spans s
+     JOIN (SELECT id, org FROM trace_marks UNION SELECT id, org FROM traces WHERE changed_at >= $4) t
+       ON s.trace_id = t.id AND s.org = t.org
+     WHERE t.org = $2 AND s.trace_day = $1 AND s.origin_id = ANY($3)`,
     [day, org, ids, new Date(unusedAtMs - COMMIT_MARGIN_MS)],
   );
   const sql = 'DELETE FROM origins WHERE trace_day = $1 AND org = $2 AND id = ANY($3) AND id <> ALL($4)';

@@ -7,7 +7,7 @@ import { queryInTime } from '../reader.js';
 import { overlapsRange, rangeValues } from '../scrub/rewrite-traces.js';
 import type { SpanRange } from '../spans/reprice-spans.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from '../traces/contributions.js';
-import { keyParameters } from '../traces/expired-traces.js';
+import { keyParameters } from '../traces/trace-keys.js';
 
 const TRACES_AT_ONCE = 2000;
 

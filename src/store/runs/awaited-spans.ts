@@ -3,7 +3,7 @@ import type { SpanContent } from '../../normalise/logs/content-log.js';
 import type { Client } from '../database.js';
 import { columnsOf } from '../row-arrays.js';
 import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY, type SpanKey } from '../spans/stored-spans.js';
-import { keyOf } from '../traces/upsert-traces.js';
+import { keyOf } from '../traces/trace-keys.js';
 
 export type AwaitedSpan = Omit<SpanKey, 'traceDay'>;
 
@@ -56,7 +56,7 @@ export async function saveContent(client: Client, spans: (SpanKey & SpanContent)
   await client.query(
     `UPDATE spans s SET input_preview = coalesce(k.input, s.input_preview), output_preview = coalesce(k.output, s.output_preview),
        finish_reason = coalesce(s.finish_reason, k.finish_reason), redacted_fields = k.redacted_fields::json
-     FROM unnest(${KEY_LISTS}, $5::text[], $6::text[], $7::text[], $8::text[])
+     FROM unnest(${KEY_LISTS}, $6::text[], $7::text[], $8::text[], $9::text[])
        AS k (${KEY_NAMES}, input, output, finish_reason, redacted_fields)
      WHERE ${MATCHES_KEY}`,
     [

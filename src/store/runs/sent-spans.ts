@@ -2,7 +2,7 @@
 import type { RunKey } from '../../model/run-event.js';
 import type { SentSpan } from '../../model/sent-span.js';
 import type { Client } from '../database.js';
-import { keyOf } from '../traces/upsert-traces.js';
+import { keyOf } from '../traces/trace-keys.js';
 import { runKeyLists } from './runs.js';
 
 const NEWS_AT_ONCE = 5000;
@@ -51,8 +51,9 @@ export async function readSpanNews(client: Client): Promise<(SpanNews & { id: nu
 /** Has the runs that the news is about derived again, and forgets it. The caller holds the `runs` lock. */
 export async function passOnSpanNews(client: Client, news: (SpanNews & { id: number })[]): Promise<void> {
   const { rows } = await client.query<{ id: string; org: string; session_key: string | null; unsettled: boolean }>(
-    `SELECT id, org, session_key, coalesce(settle_at < $2, false) AS unsettled FROM traces WHERE id = ANY($1)`,
-    [news.map(({ traceId }) => traceId), new Date(Date.now() + 2000)],
+    `SELECT id, org, session_key, coalesce(m.revision > coalesce(t.revision, 0), false) AS unsettled
+     FROM (SELECT * FROM trace_marks WHERE id = ANY($1)) m FULL JOIN (SELECT * FROM traces WHERE id = ANY($1)) t USING (id, org)`,
+    [news.map(({ traceId }) => traceId)],
   );
   const traces = new Map(rows.map((trace) => [keyOf(trace.org, trace.id), trace]));
   const runs: RunKey[] = [];

@@ -13,9 +13,9 @@ import { storeEvent, storeLink, storeOtlp } from '../spans/span-documents.js';
 import { type SpanRow, spansOf } from '../spans/span-row.js';
 import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY } from '../spans/stored-spans.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from '../traces/contributions.js';
-import { isAmongKeys, keyParameters } from '../traces/expired-traces.js';
-import type { TracePlace } from '../traces/trace-columns.js';
+import { holdTraces } from '../traces/marks.js';
 import { restoreDeclaration, type StoredDeclaration, storeDeclaration } from '../traces/trace-documents.js';
+import { isAmongKeys, keyParameters } from '../traces/trace-keys.js';
 
 const SPANS_PER_READ = 1000;
 
@@ -59,16 +59,17 @@ export async function nextTraces(client: Client, range: SpanRange, after: TraceK
   return rows.map(traceOf);
 }
 
-export type HeldTrace = StoredTrace & TracePlace & { before: Contribution };
-
-/** Locks the traces without having them totalled again. The new revision voids the spans that daemons remember. */
-export async function holdTraces(client: Client, traces: TraceKey[]): Promise<HeldTrace[]> {
-  const { rows } = await client.query<TraceRow & ContributionRow & { revision: number }>(
-    `UPDATE traces t SET revision = revision + 1 WHERE ${isAmongKeys('id')}
-     RETURNING ${TRACE_COLUMNS}, revision, ${CONTRIBUTION_COLUMNS}`,
+/** Locks the traces without having them totalled again. */
+export async function holdStored(
+  client: Client,
+  traces: TraceKey[],
+): Promise<(StoredTrace & { before: Contribution })[]> {
+  await holdTraces(client, traces);
+  const { rows } = await client.query<TraceRow & ContributionRow>(
+    `SELECT ${TRACE_COLUMNS}, ${CONTRIBUTION_COLUMNS} FROM traces t WHERE ${isAmongKeys('id')}`,
     keyParameters(traces),
   );
-  return rows.map((row) => ({ ...traceOf(row), revision: row.revision, before: contributionOf(row) }));
+  return rows.map((row) => ({ ...traceOf(row), before: contributionOf(row) }));
 }
 
 /** The spans of these traces, in pages of one organisation and day. */
@@ -134,7 +135,7 @@ export async function saveSpanTexts(client: Client, org: string, traceDay: strin
   const columns = Object.entries({ ...SPAN_TEXTS, ...SPAN_NOTES });
   await client.query(
     `UPDATE spans s SET ${columns.map(([name, [type]]) => `${name} = k.${name}::${type}`)}
-     FROM unnest(${KEY_LISTS}, ${columns.map((_, index) => `$${index + 5}::text[]`)})
+     FROM unnest(${KEY_LISTS}, ${columns.map((_, index) => `$${index + 6}::text[]`)})
        AS k (${KEY_NAMES}, ${columns.map(([name]) => name)})
      WHERE ${MATCHES_KEY}`,
     [

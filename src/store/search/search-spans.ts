@@ -7,6 +7,7 @@ import type { Client } from '../database.js';
 import { readOrigins } from '../spans/origins.js';
 import { SPAN_AGENT, SPAN_LABELS } from '../spans/span-labels.js';
 import { type SpanRow, spansOf } from '../spans/span-row.js';
+import { IS_MARKED } from '../traces/marks.js';
 import { LARGE_OF_SPANS } from '../traces/read-traces.js';
 import { Conditions, labelText, mentions } from './conditions.js';
 import type { SearchFilter } from './filter.js';
@@ -43,8 +44,8 @@ function tracesFor({ org, trace_id, parent_trace_id, fromNs, toNs }: SpanFilter)
     .add('t.org = ?', org)
     .addIf('t.id = ?', trace_id)
     .addIf('t.parent_trace_id = ?', parent_trace_id)
-    .addIf('t.settle_at IS NOT NULL OR greatest(t.start_time, t.end_time) >= ?', from)
-    .addIf('t.settle_at IS NOT NULL OR t.start_time <= ?', to);
+    .addIf(`greatest(t.start_time, t.end_time) >= ? OR ${IS_MARKED}`, from)
+    .addIf(`t.start_time <= ? OR ${IS_MARKED}`, to);
 }
 
 async function matchSpans(client: Client, filter: SpanFilter): Promise<Conditions> {

@@ -5,6 +5,7 @@ import type { Client } from '../database.js';
 import { queryInTime } from '../reader.js';
 import { type Scored, withScores } from '../scores/read-scores.js';
 import type { TraceRow } from '../traces/read-traces.js';
+import { MATCH_SUMS, sumsWithin } from '../traces/trace-sums.js';
 import { Conditions, labelText, mentions } from './conditions.js';
 import type { SearchFilter } from './filter.js';
 import { type Page, type Sorted, type SortKeys, sortBy } from './sorting.js';
@@ -34,9 +35,12 @@ const SORT_KEYS: SortKeys = {
 const readsSpans = ({ providers, tool_name, q, attributes }: SearchFilter) =>
   (providers ?? tool_name ?? q) !== undefined || attributes.length > 0;
 
+const withinRange = (filter: SearchFilter, where: Conditions) =>
+  where.add('t.org = ?', filter.org).startedWithin('t', filter);
+
 /** The conditions on the traces `t` that pass the filter, among those that `where` leaves. */
 export async function matchTraces(client: Client, filter: SearchFilter, where = new Conditions()) {
-  where.add('t.org = ?', filter.org).startedWithin('t', filter);
+  withinRange(filter, where);
   for (const column of EXACT_FILTERS) where.addIf(`t.${column} = ?`, filter[column]);
   where
     .addIf('? = ANY(t.models)', filter.model)
@@ -64,24 +68,18 @@ export async function matchTraces(client: Client, filter: SearchFilter, where = 
   return where;
 }
 
-/** What it takes to tell a whole, sure cost from a part or a guess. */
-export const MATCH_SUMS = [
-  'total_cost',
-  'total_input_tokens',
-  'total_output_tokens',
-  'unpriced_call_count',
-  'unmetered_call_count',
-  'uncertain_call_count',
-  'embedding_tokens',
-  'embedding_cost',
-  'unpriced_embedding_count',
-] as const;
-
-export async function sumTraces(client: Client, matching: Conditions) {
-  const sums = MATCH_SUMS.map((column) => `coalesce(sum(${column}), 0)::float8 AS ${column}`);
-  const sql = `SELECT count(*) AS total, ${sums} FROM traces t WHERE ${matching.sql}`;
+/** `matching` is from this filter. Where that is only a range of time, most traces are not read. */
+export async function sumTraces(client: Client, filter: SearchFilter, matching: Conditions) {
+  const values: unknown[] = [];
+  const isWhole = matching.sql === withinRange(filter, new Conditions()).sql;
+  const source = isWhole
+    ? sumsWithin(values, filter.org, filter)
+    : `(SELECT 1 AS total, * FROM traces t WHERE ${matching.sql}) t`;
+  const sums = ['total', ...MATCH_SUMS].map((column) => `coalesce(sum(${column}), 0)::float8 AS ${column}`);
   type Sums = Record<'total' | (typeof MATCH_SUMS)[number], number>;
-  return (await queryInTime<Sums>(client, sql, matching.values))[0] as Sums;
+  return (
+    await queryInTime<Sums>(client, `SELECT ${sums} FROM ${source}`, isWhole ? values : matching.values)
+  )[0] as Sums;
 }
 
 export async function listTraces(

@@ -2,6 +2,7 @@ import { IDENTITIES } from '../../model/dimensions.js';
 import { type EncodedSpan, rowOf } from '../../model/encoded-span.js';
 import type { RateCard } from '../../model/price.js';
 import type { Span } from '../../model/span.js';
+import { LARGE_TRACE } from '../../model/trace.js';
 import { TOKENS } from '../../model/usage.js';
 import { type CopyTarget, copyRows } from '../copy.js';
 import type { CopyWriter } from '../copy-writer.js';
@@ -35,7 +36,7 @@ const COLUMNS = `
   service_tier units billing ttft_ms labels resource_labels agent_of_resource
   total_cost cost_source rates cost_caveats reported_cost reported_cost_trusted
   attributes origin_id events links otlp redacted_fields withheld_keys
-  org trace_day uncounted_reason branch_agent_id branch_labels`;
+  org trace_day revision uncounted_reason branch_agent_id branch_labels`;
 
 /** A span's row, but for the last columns, which are known only at its commit. */
 export function writeOwnFields(out: CopyWriter, span: Span): void {
@@ -84,7 +85,7 @@ export function writeOwnFields(out: CopyWriter, span: Span): void {
   out.money(price?.cost ?? null);
   out.text(price?.source ?? null);
   out.text(price?.rates ? ratesJson(price.rates) : null);
-  out.text(price && listJson(price.caveats, String));
+  out.strings(price?.caveats ?? []);
   out.money(span.reportedCost);
   out.boolean(span.reportedCostTrusted);
 
@@ -94,14 +95,15 @@ export function writeOwnFields(out: CopyWriter, span: Span): void {
   out.text(listJson(span.events, storeEvent));
   out.text(listJson(span.links, storeLink));
   out.text(otlp && JSON.stringify(otlp));
-  out.text(listJson(span.redactedFields, String));
-  out.text(listJson(span.withheldKeys, String));
+  out.strings(span.redactedFields);
+  out.strings(span.withheldKeys);
 }
 
 function writeRow(out: CopyWriter, span: EncodedSpan): void {
   out.piece(rowOf(span));
   out.text(span.org);
   out.date(span.traceDay);
+  out.bigint(span.revision > LARGE_TRACE / 2 ? span.revision : null);
   out.text(span.uncounted);
   out.text(span.branchAgentId);
   out.text(span.branchLabels);

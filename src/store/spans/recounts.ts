@@ -43,7 +43,7 @@ const saving = (columns: Columns) => {
   const names = Object.keys(columns);
   const list = Object.values(columns);
   const sql = `UPDATE spans s SET ${names.map((name) => `${name} = k.${name}`)}
-    FROM unnest(${KEY_LISTS}, ${list.map(([type], index) => `$${index + 5}::${type}[]`)}) AS k (${KEY_NAMES}, ${names})
+    FROM unnest(${KEY_LISTS}, ${list.map(([type], index) => `$${index + 6}::${type}[]`)}) AS k (${KEY_NAMES}, ${names})
     WHERE ${MATCHES_KEY}`;
   return async (client: Client, recounts: Recount[]): Promise<void> => {
     if (recounts.length === 0) return;

@@ -1,7 +1,7 @@
 import { formatTime } from '../../model/time.js';
 import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
-import { keyParameters } from '../traces/expired-traces.js';
+import { keyParameters } from '../traces/trace-keys.js';
 
 /** The spans of one organisation, or of all, that started in a range. */
 export interface SpanRange {

@@ -7,7 +7,7 @@ import type { SpanSummary, TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import { prepared } from '../prepared.js';
 import { rowArrays } from '../row-arrays.js';
-import { keyOf } from '../traces/upsert-traces.js';
+import { keyOf } from '../traces/trace-keys.js';
 
 const FIRST_HOUR_MS = Date.UTC(2010, 0);
 const LAST_HOUR = 0x7ffff;

@@ -3,7 +3,7 @@ import { hash } from 'node:crypto';
 import type { Sighting } from '../../model/figures.js';
 import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
-import { keyParameters } from '../traces/expired-traces.js';
+import { keyParameters } from '../traces/trace-keys.js';
 import { restoreFigures, type StoredFigures, storeFigures } from './stored-figures.js';
 
 export interface SharedResponse {

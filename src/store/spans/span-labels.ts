@@ -2,7 +2,7 @@
 import type { Branch, Span } from '../../model/span.js';
 import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
-import { keyOf } from '../traces/upsert-traces.js';
+import { keyOf } from '../traces/trace-keys.js';
 import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY, type SpanKey } from './stored-spans.js';
 
 /** After inheritance, for the row `s` of `spans` and its row `t` of `traces`. */
@@ -15,7 +15,7 @@ export async function saveBranches(client: Client, spans: BranchChange[]): Promi
   if (spans.length === 0) return;
   await client.query(
     `UPDATE spans s SET branch_agent_id = k.agent_id, branch_labels = k.labels
-     FROM unnest(${KEY_LISTS}, $5::text[], $6::text[]) AS k (${KEY_NAMES}, agent_id, labels) WHERE ${MATCHES_KEY}`,
+     FROM unnest(${KEY_LISTS}, $6::text[], $7::text[]) AS k (${KEY_NAMES}, agent_id, labels) WHERE ${MATCHES_KEY}`,
     [...keyLists(spans), spans.map((span) => span.branchAgentId), spans.map((span) => span.branchLabels)],
   );
 }
@@ -25,7 +25,7 @@ export type LabelChange = SpanKey & Pick<Span, 'labels' | 'resourceLabels' | 'ag
 export async function saveLabels(client: Client, spans: LabelChange[]): Promise<void> {
   await client.query(
     `UPDATE spans s SET labels = k.labels, resource_labels = k.of_resource, agent_of_resource = k.agent_of_resource
-     FROM unnest(${KEY_LISTS}, $5::text[], $6::text[], $7::boolean[]) AS k (${KEY_NAMES}, labels, of_resource, agent_of_resource)
+     FROM unnest(${KEY_LISTS}, $6::text[], $7::text[], $8::boolean[]) AS k (${KEY_NAMES}, labels, of_resource, agent_of_resource)
      WHERE ${MATCHES_KEY}`,
     [
       ...keyLists(spans),

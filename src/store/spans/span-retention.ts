@@ -10,6 +10,7 @@ const LAST_ID = 'f'.repeat(32);
 export async function dropDay(client: Client, day: string): Promise<boolean> {
   const partition = spanPartition(day);
   const isInUse = async (narrowing = '', ...more: unknown[]) =>
+    (await client.query('SELECT FROM trace_marks WHERE trace_day = $1 LIMIT 1', [day])).rowCount === 1 ||
     (await client.query(`SELECT FROM traces WHERE trace_day = $1 ${narrowing} LIMIT 1`, [day, ...more])).rowCount === 1;
   if (await isInUse()) return false;
   // Ingest waits during the second look, so that one keeps to an index: a trace is filed under a past day only if it
@@ -30,7 +31,8 @@ export async function sweepDay(client: Client, day: string, afterId = '0'.repeat
   const untilId = rows[0]?.trace_id;
   await client.query(
     `DELETE FROM spans s WHERE trace_day = $1 AND trace_id > $2 AND trace_id <= $3
-       AND NOT EXISTS (SELECT FROM traces t WHERE t.id = s.trace_id AND t.org = s.org AND t.trace_day = $1)`,
+       AND NOT EXISTS (SELECT FROM traces t WHERE t.id = s.trace_id AND t.org = s.org AND t.trace_day = $1)
+       AND NOT EXISTS (SELECT FROM trace_marks m WHERE m.id = s.trace_id AND m.org = s.org AND m.trace_day = $1)`,
     [day, afterId, untilId ?? LAST_ID],
   );
   return untilId;

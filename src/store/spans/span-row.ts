@@ -5,7 +5,7 @@ import type { CostSource, Price, RateCard } from '../../model/price.js';
 import { recordOf } from '../../model/record-of.js';
 import type { Span, SpanType, Status, UncountedReason } from '../../model/span.js';
 import type { SpanSummary } from '../../model/trace.js';
-import { TOKENS, type Usage } from '../../model/usage.js';
+import { NO_USAGE, TOKENS, type Usage } from '../../model/usage.js';
 import type { JsonObject } from '../../model/value.js';
 import type { Origin } from './origins.js';
 import { restoreEvent, restoreLink, type StoredEvent, type StoredLink, type StoredOtlp } from './span-documents.js';
@@ -32,7 +32,8 @@ export type IdentityColumns = Record<IdentityColumn, string | null>;
 export const USAGE_COLUMNS = TOKENS.map(({ column }) => column).join(', ');
 export const IDENTITY_COLUMNS = IDENTITIES.map(({ column }) => column).join(', ');
 
-export const usageOf = (row: UsageColumns): Usage => recordOf(TOKENS, 'kind', ({ column }) => row[column]);
+export const usageOf = (row: UsageColumns): Usage =>
+  TOKENS.some(({ column }) => row[column] !== null) ? recordOf(TOKENS, 'kind', ({ column }) => row[column]) : NO_USAGE;
 
 export interface PriceColumns {
   total_cost: string | null;

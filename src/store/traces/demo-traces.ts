@@ -2,6 +2,7 @@ import { DEMO_ID_SUFFIX, DEMO_SERVICE } from '../../model/demo.js';
 import type { Contribution } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from './contributions.js';
+import { deletingTraces } from './trace-sums.js';
 
 /** In key order. It reads every trace of the organisation: an index would cost each write for a rare command. */
 export async function findDemoTraces(client: Client, org: string): Promise<string[]> {
@@ -25,9 +26,10 @@ export async function findSharedTraces(client: Client, org: string, ids: string[
 export async function deleteDemoTraces(client: Client, org: string, ids: string[]) {
   const values = [ids, org];
   const traces = await client.query<ContributionRow>(
-    `DELETE FROM traces WHERE id = ANY($1) AND org = $2 RETURNING ${CONTRIBUTION_COLUMNS}`,
+    deletingTraces('id = ANY($1) AND org = $2', CONTRIBUTION_COLUMNS),
     values,
   );
+  await client.query('DELETE FROM trace_marks WHERE id = ANY($1) AND org = $2', values);
   const spans = await client.query('DELETE FROM spans WHERE trace_id = ANY($1) AND org = $2', values);
   await client.query('DELETE FROM scores WHERE trace_id = ANY($1) AND org = $2', values);
   const found = await client.query('DELETE FROM delegation_history WHERE found_in = ANY($1) AND org = $2', values);

@@ -3,29 +3,44 @@ import { nsToMs } from '../../model/time.js';
 import type { Contribution, TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from './contributions.js';
-import { isAmongKeys, keyParameters } from './expired-traces.js';
 import type { TracePlace } from './trace-columns.js';
 import { restoreDeclaration, type StoredDeclaration } from './trace-documents.js';
+import { isAmongKeys, keyParameters } from './trace-keys.js';
+import { deletingTraces } from './trace-sums.js';
 
+/** A trace as its mark and its row have it. It may lack either. */
 export interface DueTrace extends TracePlace {
+  /** How far its row's totals go. */
+  totalledRevision: number;
+  recountRevision: number;
+  markedAtNs: bigint | null;
+  settleAtMs: number;
   receivedAtMs: number;
   changedAtMs: number;
+  /** Those in its totals. */
   spanCount: number;
   declared: Declaration | undefined;
-  before: Contribution;
+  /** Null without a row. */
+  before: Contribution | null;
 }
 
-interface DueRow extends TracePlace, ContributionRow {
+interface DueRow
+  extends ContributionRow,
+    Omit<DueTrace, 'settleAtMs' | 'receivedAtMs' | 'changedAtMs' | 'declared' | 'before'> {
+  settle_at: bigint | null;
   received_at: bigint;
   changed_at: bigint;
-  span_count: number;
   declared: StoredDeclaration | null;
 }
 
-async function readWhere(client: Client, condition: string, values: unknown[]): Promise<DueTrace[]> {
+async function readFrom(client: Client, source: string, values: unknown[]): Promise<DueTrace[]> {
   const { rows } = await client.query<DueRow>(
-    `SELECT org, id, trace_day AS "traceDay", revision, received_at, changed_at, span_count, declared, ${CONTRIBUTION_COLUMNS}
-     FROM traces t WHERE ${condition}`,
+    `SELECT org, id, coalesce(m.trace_day, t.trace_day) AS "traceDay", coalesce(m.revision, greatest(t.revision, span_count)) AS revision,
+       coalesce(t.revision, 0) AS "totalledRevision", coalesce(recount_revision, 0) AS "recountRevision",
+       marked_at AS "markedAtNs", settle_at, coalesce(m.received_at, t.received_at, marked_at) AS received_at,
+       coalesce(changed_at, marked_at) AS changed_at, coalesce(span_count, 0) AS "spanCount",
+       coalesce(t.declared, m.declared) AS declared, ${CONTRIBUTION_COLUMNS}
+     FROM ${source}`,
     values,
   );
   return rows.map((row) => ({
@@ -33,37 +48,44 @@ async function readWhere(client: Client, condition: string, values: unknown[]): 
     id: row.id,
     traceDay: row.traceDay,
     revision: row.revision,
+    totalledRevision: row.totalledRevision,
+    recountRevision: row.recountRevision,
+    markedAtNs: row.markedAtNs,
+    settleAtMs: row.settle_at === null ? Infinity : nsToMs(row.settle_at),
     receivedAtMs: nsToMs(row.received_at),
     changedAtMs: nsToMs(row.changed_at),
-    spanCount: row.span_count,
+    spanCount: row.spanCount,
     declared: row.declared ? restoreDeclaration(row.declared) : undefined,
-    before: contributionOf(row),
+    before: row.status === null ? null : contributionOf(row),
   }));
 }
 
+/** The limit keeps Postgres from reading all of `traces` while it takes that table for small. */
+const MARKED = `trace_marks m
+  LEFT JOIN LATERAL (SELECT * FROM traces t WHERE t.id = m.id AND t.org = m.org LIMIT 1) t USING (id, org)`;
+
 /** The traces whose `settle_at` has come, the longest waiting first. */
 export const findDueTraces = (client: Client, nowMs: number, limit: number): Promise<DueTrace[]> =>
-  readWhere(client, 'settle_at <= $1 ORDER BY settle_at LIMIT $2', [new Date(nowMs), limit]);
+  readFrom(client, `${MARKED} WHERE settle_at <= $1 ORDER BY settle_at LIMIT $2`, [new Date(nowMs), limit]);
+
+/** If it has changes that its row lacks. */
+export async function findChangedTrace(client: Client, { org, id }: TraceKey): Promise<DueTrace | undefined> {
+  const source = `${MARKED} WHERE id = $1 AND org = $2 AND m.revision IS DISTINCT FROM t.revision`;
+  return (await readFrom(client, source, [id, org]))[0];
+}
+
+/** Those that have no row yet. */
+export async function findUnlistedTraces(client: Client): Promise<TraceKey[]> {
+  return (await client.query<TraceKey>(`SELECT org, id FROM ${MARKED} WHERE t.id IS NULL`)).rows;
+}
+
+const among = (table: string) => `(SELECT * FROM ${table} t WHERE ${isAmongKeys('id')})`;
 
 /** Due or not. */
 export const readTraces = (client: Client, traces: TraceKey[]): Promise<DueTrace[]> =>
-  readWhere(client, isAmongKeys('id'), keyParameters(traces));
+  readFrom(client, `${among('trace_marks')} m FULL JOIN ${among('traces')} t USING (id, org)`, keyParameters(traces));
 
-/** Has the aggregator total these traces again, and locks them. Call it before changing their spans. */
-export async function markTraces(client: Client, traces: TraceKey[], nowMs: number): Promise<TracePlace[]> {
-  if (traces.length === 0) return [];
-  const { rows } = await client.query<TracePlace>(
-    `UPDATE traces t SET revision = t.revision + 1, settle_at = least(t.settle_at, $3)
-     FROM unnest($1::uuid[], $2::text[]) AS k (id, org)
-     WHERE t.id = ANY($1) AND (t.id, t.org) = (k.id, k.org)
-     RETURNING t.org, t.id, t.trace_day AS "traceDay", t.revision`,
-    [traces.map((trace) => trace.id), traces.map((trace) => trace.org), new Date(nowMs)],
-  );
-  return rows;
-}
-
-/** For a trace whose spans are all gone. False if it has changed since it was read. */
-export async function deleteEmptyTrace(client: Client, { id, org, revision }: TracePlace): Promise<boolean> {
-  const sql = 'DELETE FROM traces WHERE id = $1 AND org = $2 AND revision = $3';
-  return (await client.query(sql, [id, org, revision])).rowCount === 1;
+/** For traces whose spans are all gone. The caller holds their marks. */
+export async function deleteEmptyTraces(client: Client, traces: TraceKey[]): Promise<void> {
+  if (traces.length > 0) await client.query(deletingTraces(isAmongKeys('id')), keyParameters(traces));
 }

@@ -5,9 +5,8 @@ import { formatTime, HOUR_MS, msToNs } from '../../model/time.js';
 import type { Contribution, TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from './contributions.js';
-import { keyParameters } from './expired-traces.js';
 import { storeShare } from './trace-documents.js';
-import { keyOf } from './upsert-traces.js';
+import { keyOf, keyParameters } from './trace-keys.js';
 
 export interface ErasedUsage extends TraceKey {
   before: Contribution;

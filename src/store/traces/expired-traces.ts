@@ -1,16 +1,7 @@
 import { formatTime } from '../../model/time.js';
 import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
-import { keyOf } from './upsert-traces.js';
-
-/** Matches rows named `t` against `keyParameters` as $1 and $2. The first condition is for the index. */
-export const isAmongKeys = (idColumn: string): string =>
-  `t.${idColumn} = ANY($1) AND (t.${idColumn}, t.org) IN (SELECT * FROM unnest($1::uuid[], $2::text[]))`;
-
-export const keyParameters = (traces: TraceKey[]): string[][] => [
-  traces.map((trace) => trace.id),
-  traces.map((trace) => trace.org),
-];
+import { isAmongKeys, keyOf, keyParameters } from './trace-keys.js';
 
 export interface ExpiredTrace extends TraceKey {
   endNs: bigint;

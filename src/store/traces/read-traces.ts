@@ -1,14 +1,18 @@
+import { IDENTITIES } from '../../model/dimensions.js';
+import { recordOf } from '../../model/record-of.js';
 import type { Span, Status } from '../../model/span.js';
-import type { SummedToken } from '../../model/usage.js';
+import type { TraceKey, TraceSummary } from '../../model/trace.js';
 import { type Bounded, readBounded } from '../bounded-rows.js';
 import type { Client } from '../database.js';
 import { Conditions, timeAndNanos } from '../search/conditions.js';
 import type { Page } from '../search/sorting.js';
 import { readOrigins } from '../spans/origins.js';
 import { type IdentityColumns, type SpanRow, spansOf, type TimeColumns } from '../spans/span-row.js';
+import { type ContributionRow, contributionOf } from './contributions.js';
+import { type TotalsColumns, totalsOf } from './trace-columns.js';
 
 /** A row of `traces`. */
-export interface TraceRow extends TimeColumns, IdentityColumns, Record<SummedToken['trace'], number> {
+export interface TraceRow extends TimeColumns, IdentityColumns, TotalsColumns {
   id: string;
   org: string;
   trace_day: string;
@@ -23,17 +27,8 @@ export interface TraceRow extends TimeColumns, IdentityColumns, Record<SummedTok
   duration_ms: number | null;
   input_preview: string | null;
   output_preview: string | null;
-  span_count: number;
-  llm_call_count: number;
-  tool_call_count: number;
-  error_count: number;
-  total_cost: string;
-  unpriced_call_count: number;
-  uncertain_call_count: number;
-  unmetered_call_count: number;
-  embedding_tokens: number;
-  embedding_cost: string;
-  unpriced_embedding_count: number;
+  /** For totals that are not stored yet: how spans differ from their rows, by their ids. */
+  recounted?: Map<string, Partial<Span>>;
 }
 
 export const LARGE_OF_SPANS = [
@@ -51,6 +46,24 @@ export const LARGE_OF_SPANS = [
 export async function findTrace(client: Client, org: string, id: string): Promise<TraceRow | undefined> {
   const { rows } = await client.query<TraceRow>('SELECT * FROM traces WHERE id = $1 AND org = $2', [id, org]);
   return rows[0];
+}
+
+/** The totals of a trace that has a row. */
+export async function readSummary(client: Client, { org, id }: TraceKey): Promise<TraceSummary> {
+  const row = (await findTrace(client, org, id)) as TraceRow & ContributionRow;
+  return {
+    ...contributionOf(row),
+    ...recordOf(IDENTITIES, 'field', ({ column }) => row[column]),
+    externalId: row.external_id,
+    name: row.name,
+    incomplete: row.incomplete,
+    error: row.error,
+    models: row.models,
+    inputPreview: row.input_preview,
+    outputPreview: row.output_preview,
+    settlesAtMs: null,
+    totals: totalsOf(row),
+  };
 }
 
 /** By start time. */
@@ -72,5 +85,6 @@ export async function listSpans(client: Client, trace: TraceRow, page: Page): Pr
   );
   for (const row of rows) row.branch_labels ??= trace.labels;
   const originIds = rows.map((row) => row.origin_id);
-  return { rows: spansOf(rows, await readOrigins(client, trace.org, trace.trace_day, originIds)), hasMore };
+  const spans = spansOf(rows, await readOrigins(client, trace.org, trace.trace_day, originIds));
+  return { rows: spans.map((span) => Object.assign(span, trace.recounted?.get(span.id))), hasMore };
 }

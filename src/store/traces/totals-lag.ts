@@ -16,5 +16,5 @@ export async function readTotalsLagMs(client: Client, org: string | null, nowMs:
     const due = rows[0]?.due;
     return due == null ? 0 : nowMs - nsToMs(due);
   }
-  return Math.max(await lagMs('traces', 'settle_at'), await lagMs('runs', 'derive_at'));
+  return Math.max(await lagMs('trace_marks', 'settle_at'), await lagMs('runs', 'derive_at'));
 }

@@ -1,6 +1,8 @@
 // How a trace becomes a row of `traces`.
+
 import type { Declaration } from '../../model/declaration.js';
 import { IDENTITIES } from '../../model/dimensions.js';
+import { parseUsd } from '../../model/money.js';
 import { recordOf } from '../../model/record-of.js';
 import { durationMs, msToNs } from '../../model/time.js';
 import type { Totals, TraceKey, TraceSummary } from '../../model/trace.js';
@@ -16,18 +18,43 @@ export interface TracePlace extends TraceKey {
 
 export interface TraceWrite extends TracePlace {
   receivedAtMs: number;
-  summary: TraceSummary;
+  after: TraceSummary;
   declared?: Declaration;
 }
+
+const COUNTS = [
+  { trace: 'span_count', field: 'spanCount' },
+  { trace: 'llm_call_count', field: 'llmCallCount' },
+  { trace: 'tool_call_count', field: 'toolCallCount' },
+  { trace: 'error_count', field: 'errorCount' },
+  ...SUMMED_TOKENS,
+  { trace: 'unpriced_call_count', field: 'unpricedCallCount' },
+  { trace: 'uncertain_call_count', field: 'uncertainCallCount' },
+  { trace: 'unmetered_call_count', field: 'unmeteredCallCount' },
+  { trace: 'embedding_tokens', field: 'embeddingTokens' },
+  { trace: 'unpriced_embedding_count', field: 'unpricedEmbeddingCount' },
+] as const;
+const COSTS = [
+  { trace: 'total_cost', field: 'cost' },
+  { trace: 'embedding_cost', field: 'embeddingCost' },
+] as const;
+
+export type TotalsColumns = Record<(typeof COUNTS)[number]['trace'], number> &
+  Record<(typeof COSTS)[number]['trace'], string>;
+
+export const totalsOf = (row: TotalsColumns): Totals => ({
+  ...recordOf(COUNTS, 'field', ({ trace }) => row[trace]),
+  ...recordOf(COSTS, 'field', ({ trace }) => parseUsd(row[trace])),
+});
 
 type Column = ArrayColumn<TraceWrite>;
 type KeysOf<Source, Value> = { [Key in keyof Source]: Source[Key] extends Value ? Key : never }[keyof Source];
 
-const text = (key: KeysOf<TraceSummary, string | null>): Column => ['text', (out, row) => out.text(row.summary[key])];
-const count = (key: KeysOf<Totals, number>): Column => ['bigint', (out, row) => out.bigint(row.summary.totals[key])];
-const money = (key: KeysOf<Totals, bigint>): Column => ['numeric', (out, row) => out.money(row.summary.totals[key])];
-const time = (key: 'startNs' | 'endNs'): Column => ['timestamptz', (out, row) => out.timestamp(row.summary[key])];
-const nanos = (key: 'startNs' | 'endNs'): Column => ['smallint', (out, row) => out.nanos(row.summary[key])];
+const text = (key: KeysOf<TraceSummary, string | null>): Column => ['text', (out, row) => out.text(row.after[key])];
+const count = (key: KeysOf<Totals, number>): Column => ['bigint', (out, row) => out.bigint(row.after.totals[key])];
+const money = (key: KeysOf<Totals, bigint>): Column => ['numeric', (out, row) => out.money(row.after.totals[key])];
+const time = (key: 'startNs' | 'endNs'): Column => ['timestamptz', (out, row) => out.timestamp(row.after[key])];
+const nanos = (key: 'startNs' | 'endNs'): Column => ['smallint', (out, row) => out.nanos(row.after[key])];
 
 const quoted = (item: string) => `"${/["\\]/.test(item) ? item.replace(/["\\]/g, '\\$&') : item}"`;
 const arrayLiteral = (items: string[]) => `{${items.map(quoted).join(',')}}`;
@@ -39,44 +66,30 @@ export const PLACE_COLUMNS: Record<string, Column> = {
   trace_day: ['date', (out, row) => out.date(row.traceDay)],
   revision: ['bigint', (out, row) => out.bigint(row.revision)],
   received_at: ['timestamptz', (out, row) => out.timestamp(msToNs(row.receivedAtMs))],
-  settle_at: [
-    'timestamptz',
-    (out, { summary }) => out.timestamp(summary.settlesAtMs === null ? null : msToNs(summary.settlesAtMs)),
-  ],
   declared: ['jsonb', (out, { declared }) => out.jsonb(declared ? JSON.stringify(storeDeclaration(declared)) : null)],
 };
 
 /** What is worked out from its spans. */
 export const SUMMARY_COLUMNS: Record<string, Column> = {
   external_id: text('externalId'),
-  parent_trace_id: ['uuid', (out, row) => out.hex(row.summary.parentTraceId)],
+  parent_trace_id: ['uuid', (out, row) => out.hex(row.after.parentTraceId)],
   name: text('name'),
   status: text('status'),
-  incomplete: ['boolean', (out, row) => out.boolean(row.summary.incomplete)],
+  incomplete: ['boolean', (out, row) => out.boolean(row.after.incomplete)],
   error: text('error'),
   ...recordOf(IDENTITIES, 'column', ({ field }) => text(field)),
   labels: text('labels'),
   // As text, because an array cannot hold arrays of different lengths.
-  models: ['text', (out, row) => out.text(arrayLiteral(row.summary.models))],
+  models: ['text', (out, row) => out.text(arrayLiteral(row.after.models))],
   start_time: time('startNs'),
   start_nanos: nanos('startNs'),
   end_time: time('endNs'),
   end_nanos: nanos('endNs'),
-  duration_ms: ['float8', (out, { summary }) => out.double(durationMs(summary.startNs, summary.endNs))],
+  duration_ms: ['float8', (out, { after }) => out.double(durationMs(after.startNs, after.endNs))],
   input_preview: text('inputPreview'),
   output_preview: text('outputPreview'),
-  span_count: count('spanCount'),
-  llm_call_count: count('llmCallCount'),
-  tool_call_count: count('toolCallCount'),
-  error_count: count('errorCount'),
-  ...recordOf(SUMMED_TOKENS, 'trace', ({ field }) => count(field)),
-  total_cost: money('cost'),
-  unpriced_call_count: count('unpricedCallCount'),
-  uncertain_call_count: count('uncertainCallCount'),
-  unmetered_call_count: count('unmeteredCallCount'),
-  embedding_tokens: count('embeddingTokens'),
-  embedding_cost: money('embeddingCost'),
-  unpriced_embedding_count: count('unpricedEmbeddingCount'),
-  usage_shares: ['json', (out, row) => out.text(JSON.stringify(row.summary.shares.map(storeShare)))],
-  timings: ['json', (out, row) => out.text(JSON.stringify(row.summary.timings))],
+  ...recordOf(COUNTS, 'trace', ({ field }) => count(field)),
+  ...recordOf(COSTS, 'trace', ({ field }) => money(field)),
+  usage_shares: ['json', (out, row) => out.text(JSON.stringify(row.after.shares.map(storeShare)))],
+  timings: ['json', (out, row) => out.text(JSON.stringify(row.after.timings))],
 };

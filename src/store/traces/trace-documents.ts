@@ -25,12 +25,15 @@ export function restoreDeclaration({ opened, finished, ...ids }: StoredDeclarati
 }
 
 const SHARE_FIELDS = Object.keys(NO_SHARE) as (keyof UsageShare)[];
+const BLANKS = Object.values(NO_SHARE);
 
-/** A list and not an object, because every trace has a few. Money is in pico-dollars, as text. */
+/** A list without its last blanks, because every trace has a few. A share's fields are in the order of `NO_SHARE`. Money is in pico-dollars, as text. */
 export type StoredShare = (string | number | boolean)[];
 
 export function storeShare(share: UsageShare): StoredShare {
-  return SHARE_FIELDS.map((field) => (typeof share[field] === 'bigint' ? String(share[field]) : share[field]));
+  const values = Object.values(share);
+  while (values.length > 0 && values.at(-1) === BLANKS[values.length - 1]) values.pop();
+  return values.map((value) => (typeof value === 'bigint' ? String(value) : value));
 }
 
 export function restoreShare(stored: StoredShare): UsageShare {

@@ -1,6 +1,9 @@
 import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
-import { type ExpiredTrace, isAmongKeys, keyParameters, saveExpired } from './expired-traces.js';
+import { type ExpiredTrace, saveExpired } from './expired-traces.js';
+import { holdTraces, IS_MARKED } from './marks.js';
+import { isAmongKeys, keyParameters } from './trace-keys.js';
+import { deletingTraces } from './trace-sums.js';
 
 const MAX_TRACES = 1000;
 const MAX_SPANS = 20_000;
@@ -12,13 +15,9 @@ export interface Expiry {
   quietSince: Date;
 }
 
-/**
- * The aggregator works only on traces that have a `settle_at`, and every change to a trace sets one, so these need no
- * lock against it. `changed_at` catches a trace that is dated in the future.
- */
+/** `changed_at` catches a trace that is dated in the future. */
 const isOld = (cutoff: string, quietSince: string): string =>
-  `settle_at IS NULL AND received_at < ${quietSince}
-   AND (greatest(start_time, end_time) < ${cutoff} OR changed_at < ${cutoff})`;
+  `received_at < ${quietSince} AND (greatest(start_time, end_time) < ${cutoff} OR changed_at < ${cutoff})`;
 
 /** One probe of the index for each. */
 export async function orgsOf(client: Client, table: 'traces' | 'runs'): Promise<string[]> {
@@ -33,7 +32,7 @@ export async function orgsOf(client: Client, table: 'traces' | 'runs'): Promise<
 
 async function findOldTraces(client: Client, { cutoff, quietSince }: Expiry): Promise<TraceKey[]> {
   const find = async (narrowing: string, ...more: unknown[]) => {
-    const sql = `SELECT org, id, span_count FROM traces WHERE ${isOld('$1', '$2')} AND ${narrowing} LIMIT ${MAX_TRACES}`;
+    const sql = `SELECT org, id, span_count FROM traces t WHERE ${isOld('$1', '$2')} AND NOT ${IS_MARKED} AND ${narrowing} LIMIT ${MAX_TRACES}`;
     return (await client.query<TraceKey & { span_count: number }>(sql, [cutoff, quietSince, ...more])).rows;
   };
   let found = await find('org = ANY($3) AND start_time < $1 ORDER BY org, start_time', await orgsOf(client, 'traces'));
@@ -55,12 +54,14 @@ export interface RemovedTrace extends ExpiredTrace {
 export async function removeOldTraces(client: Client, expiry: Expiry): Promise<RemovedTrace[]> {
   const found = await findOldTraces(client, expiry);
   if (found.length === 0) return [];
-  // The condition again, for a trace that has received spans since it was found.
+  // The aggregator works only on marked traces. The condition again, for one that it has totalled since it was found.
+  const unmarked = await holdTraces(client, found);
   const { rows: removed } = await client.query<RemovedTrace>(
-    `DELETE FROM traces t WHERE ${isAmongKeys('id')} AND ${isOld('$3', '$4')}
-     RETURNING org, id, trace_day AS "traceDay", span_count AS "spanCount", start_time AS "startNs",
-       greatest(start_time, end_time) AS "endNs"`,
-    [...keyParameters(found), expiry.cutoff, expiry.quietSince],
+    deletingTraces(
+      `${isAmongKeys('id')} AND ${isOld('$3', '$4')}`,
+      `org, id, trace_day AS "traceDay", span_count AS "spanCount", start_time AS "startNs", greatest(start_time, end_time) AS "endNs"`,
+    ),
+    [...keyParameters(unmarked), expiry.cutoff, expiry.quietSince],
   );
   await saveExpired(client, removed);
   await client.query(`DELETE FROM scores t WHERE ${isAmongKeys('trace_id')}`, keyParameters(removed));

@@ -3,7 +3,6 @@ import { isLabelDimension, labelNameOf } from '../../model/labels.js';
 import { type Calendar, isCalendarUnit } from '../../totals/calendar.js';
 import type { GroupBy } from '../../totals/groupings.js';
 import type { Client } from '../database.js';
-import { labelValue } from './label-days.js';
 import {
   ANY_CALLS,
   ANY_SUM,
@@ -16,7 +15,8 @@ import {
   SUM_FIGURES,
   SUMS,
 } from './usage-columns.js';
-import { entriesFor, select, type UsageFilter } from './usage-filter.js';
+import { labelValue } from './usage-days.js';
+import { entriesFor, select, timeFor, type UsageFilter } from './usage-filter.js';
 import { startsWithUsage } from './usage-queries.js';
 
 export interface Key {
@@ -53,7 +53,7 @@ export async function keysFor(
       const starts = values.push(startsMs.map((ms) => new Date(ms)));
       keys.push({
         sql: `($${names}::text[])[width_bucket(bucket_time, $${starts}::timestamptz[])]`,
-        name: 'bucket_time',
+        name: timeFor(startsMs),
       });
     } else keys.push(keyOf(grouping));
   }

@@ -1,11 +1,12 @@
+import pg from 'pg';
 import { STANDARD_TIER } from '../../model/billing.js';
 import type { DimensionColumn } from '../../model/dimensions.js';
 import { isLabelDimension, LABEL_FILTER, labelNameOf } from '../../model/labels.js';
 import { filtersLike } from '../../model/open-filters.js';
 import { spellingsOf } from '../../model/providers.js';
-import type { Period } from '../../totals/usage-buckets.js';
-import { DAY_NAMES, entriesByLabel, hasLabel, labelledEntries } from './label-days.js';
+import { DAY_MS, type Period } from '../../totals/usage-buckets.js';
 import { FEW_NAMES, NAMES } from './usage-columns.js';
+import { DAY_NAMES, entriesByLabel, hasLabel, labelledEntries, totalEntries } from './usage-days.js';
 
 /** It may also have keys such as `label.customer`. */
 export interface UsageFilter extends Period, Partial<Record<DimensionColumn, string>> {
@@ -21,7 +22,7 @@ export interface Selection {
 type Names = Omit<UsageFilter, 'org'>;
 
 export const labelFilters = (filter: Names) => filtersLike(filter, LABEL_FILTER);
-const columnsOf = (filter: Names) => NAMES.filter((name) => filter[name] !== undefined);
+export const columnsOf = (filter: Names) => NAMES.filter((name) => filter[name] !== undefined);
 export const isNarrowed = (filter: Names): boolean => columnsOf(filter).length + labelFilters(filter).length > 0;
 
 /** Its first three values are the organisation and the period. They follow those that are given. */
@@ -42,9 +43,18 @@ export function select(filter: UsageFilter, timeColumn = 'bucket_time', values: 
   return { where: [...conditions, ...labels].join(' AND '), withoutLabels: conditions.join(' AND '), values };
 }
 
+/** All of `usage_parts`, or one user's, which an index finds. */
+export const partsFor = ({ user_id: id }: Names): string =>
+  id
+    ? `(SELECT * FROM usage_parts WHERE user_hash = hashtextextended(${pg.escapeLiteral(id)}, 0)) entries`
+    : 'usage_parts';
+
+/** Whether steps that begin at these times hold whole UTC days. The answer is for `entriesFor`. */
+export const timeFor = (startsMs: number[]) => (startsMs.every((ms) => ms % DAY_MS === 0) ? 'day' : 'bucket_time');
+
 /**
- * The smallest source of usage that can tell apart what the filter names, and these too: columns, `bucket_time`, or
- * such as `label.customer`.
+ * The smallest source of usage that can tell apart what the filter names, and these too: columns, `bucket_time` or its
+ * `day`, or such as `label.customer`.
  */
 export function entriesFor(filter: Names, ...grouped: string[]): string {
   const filtered = labelFilters(filter);
@@ -54,7 +64,8 @@ export function entriesFor(filter: Names, ...grouped: string[]): string {
   ]);
   const columns = [...columnsOf(filter), ...grouped.filter((name) => !isLabelDimension(name))];
   const areAmong = (kept: readonly string[]) => columns.every((column) => kept.includes(column));
-  if (label === undefined) return areAmong([...FEW_NAMES, 'bucket_time']) ? 'usage_total_entries' : 'usage_entries';
-  if (others.length > 0 || !areAmong(DAY_NAMES)) return 'usage_entries';
+  if (label === undefined && areAmong([...FEW_NAMES, 'day'])) return `(${totalEntries(filter)}) entries`;
+  if (label === undefined && areAmong([...FEW_NAMES, 'bucket_time'])) return 'usage_total_entries';
+  if (label === undefined || others.length > 0 || !areAmong(DAY_NAMES)) return partsFor(filter);
   return `(${filtered[0] ? labelledEntries(filter, ...filtered[0]) : entriesByLabel(filter, label)}) entries`;
 }

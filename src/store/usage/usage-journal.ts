@@ -2,7 +2,6 @@ import { msToNs } from '../../model/time.js';
 import { copyRows } from '../copy.js';
 import type { CopyWriter } from '../copy-writer.js';
 import type { Client } from '../database.js';
-import { DAY_NAMES } from './label-days.js';
 import { boundLabels, labelEntry } from './label-values.js';
 import {
   ANY_SUM,
@@ -16,6 +15,7 @@ import {
   type StoredName,
   SUMS,
 } from './usage-columns.js';
+import { DAY_NAMES } from './usage-days.js';
 
 export interface UsageEntry {
   org: string;
@@ -50,7 +50,7 @@ export async function appendUsage(
   if (entries.length > 0) await copyRows(client, { table, columns: COLUMNS, writeRow }, entries);
 }
 
-const SUM_TABLES = ['usage_sums', 'usage_totals', 'usage_label_days'] as const;
+const SUM_TABLES = ['usage_sums', 'usage_totals', 'usage_days', 'usage_label_days'] as const;
 type SumTable = (typeof SUM_TABLES)[number];
 
 /** Adds the rows of `source` to a table of sums, under those of their names that it keeps. */
@@ -65,32 +65,33 @@ function addTo(table: SumTable, kept: readonly string[], source: string): string
 }
 
 /** Stored rows are taken apart when they have been summed by the names that are kept, and few are left. */
-function addPartsTo(table: SumTable, kept: readonly string[], source: string): string {
+function partsOf(kept: readonly string[], source: string): string {
   const key = `org, bucket_time, ${kept}, embedding_provider, embedding_model`;
   const shared = kept.filter((name) => name !== 'provider' && name !== 'model');
   const parts = PARTS.map(({ provider, model, measures }) => {
     const figures = MEASURES.map((measure) => (measures.includes(measure) ? measure : '0'));
     return `(${provider}, ${model}, ${figures.join(', ')})`;
   });
-  return addTo(
-    table,
-    kept,
-    `(SELECT org, bucket_time, ${shared}, part.*
-      FROM (SELECT ${key}, ${SUMS} FROM ${source} GROUP BY ${key}) together,
-        LATERAL (VALUES ${parts.join(', ')}) part (provider, model, ${MEASURES.join(', ')})) parts`,
-  );
+  return `SELECT org, bucket_time, ${shared}, part.*
+    FROM (SELECT ${key}, ${SUMS} FROM ${source} GROUP BY ${key}) together,
+      LATERAL (VALUES ${parts.join(', ')}) part (provider, model, ${MEASURES.join(', ')})`;
 }
 
-export const addToTotals = (source: string): string => addPartsTo('usage_totals', FEW_NAMES, source);
+const DAY = `date_bin('1 day', bucket_time, 'epoch') AS bucket_time`;
+
+export const addToTotals = (source: string): string =>
+  addTo('usage_totals', FEW_NAMES, `(${partsOf(FEW_NAMES, source)}) parts`);
+
+/** `source` has the parts apart, as `usage_totals` does. */
+export const addToDays = (source: string): string =>
+  addTo('usage_days', FEW_NAMES, `(SELECT org, ${DAY}, ${FEW_NAMES}, ${MEASURES} FROM ${source}) parts`);
 
 export function addToLabelDays(source: string): string {
-  return addPartsTo(
-    'usage_label_days',
-    [...DAY_NAMES, 'labels'],
-    `(SELECT org, date_bin('1 day', bucket_time, 'epoch') AS bucket_time, '{' || ${labelEntry('key', 'value')} || '}' AS labels,
-        ${DAY_NAMES}, embedding_provider, embedding_model, ${MEASURES}
-      FROM (SELECT * FROM ${source}) e, json_each_text(nullif(labels, '')::json)) each_label`,
-  );
+  const kept = [...DAY_NAMES, 'labels'];
+  const eachLabel = `(SELECT org, ${DAY}, '{' || ${labelEntry('key', 'value')} || '}' AS labels,
+      ${DAY_NAMES}, embedding_provider, embedding_model, ${MEASURES}
+    FROM (SELECT * FROM ${source}) e, json_each_text(nullif(labels, '')::json)) each_label`;
+  return addTo('usage_label_days', kept, `(${partsOf(kept, eachLabel)}) parts`);
 }
 
 const WRITTEN = `RETURNING ctid AS place, org, bucket_time, ${MEASURES.map((each) => `${each} = 0`).join(' AND ')} AS empty`;
@@ -99,14 +100,17 @@ const FOLD = `
   WITH taken AS (DELETE FROM usage_journal WHERE ctid = ANY (ARRAY(SELECT ctid FROM usage_journal LIMIT $1)) RETURNING *),
     ${boundLabels([...STORED_NAMES, ...MEASURES])},
     sums AS (${addTo('usage_sums', STORED_NAMES, 'bounded')} ${WRITTEN}),
-    totals AS (${addToTotals('taken')} ${WRITTEN}),
-    days AS (${addToLabelDays('bounded')} ${WRITTEN}),
+    parts AS (${partsOf(FEW_NAMES, 'taken')}),
+    totals AS (${addTo('usage_totals', FEW_NAMES, 'parts')} ${WRITTEN}),
+    days AS (${addToDays('parts')} ${WRITTEN}),
+    label_days AS (${addToLabelDays('bounded')} ${WRITTEN}),
     marked AS (
       INSERT INTO usage_stale_hours (org, bucket_hour) SELECT DISTINCT org, ${HOUR} FROM sums ON CONFLICT DO NOTHING)
   SELECT (SELECT count(*) FROM taken) AS folded,
     ARRAY(SELECT place::text FROM sums WHERE empty) AS usage_sums,
     ARRAY(SELECT place::text FROM totals WHERE empty) AS usage_totals,
-    ARRAY(SELECT place::text FROM days WHERE empty) AS usage_label_days`;
+    ARRAY(SELECT place::text FROM days WHERE empty) AS usage_days,
+    ARRAY(SELECT place::text FROM label_days WHERE empty) AS usage_label_days`;
 
 /** Moves up to `limit` journal entries into the sums, and returns how many. The caller holds the `usage` lock. */
 export async function foldJournal(client: Client, limit: number): Promise<number> {

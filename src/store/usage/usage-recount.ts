@@ -5,9 +5,9 @@ import { DAY_MS, floorTo, type Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from '../traces/contributions.js';
 import { ERASED_COLUMNS, ERASED_TRACES, type ErasedRow, erasedOf, readErasedEnds } from '../traces/erased-traces.js';
-import { keyOf } from '../traces/upsert-traces.js';
+import { keyOf } from '../traces/trace-keys.js';
 import { ANY_SUM, ENTRY, HOUR, KEY, MEASURES, SUMS } from './usage-columns.js';
-import { addToLabelDays, addToTotals } from './usage-journal.js';
+import { addToDays, addToLabelDays, addToTotals } from './usage-journal.js';
 
 export interface Scope extends Period {
   /** Null for every organisation. */
@@ -107,6 +107,8 @@ export async function rebuildTotals(client: Client, scope: Scope): Promise<void>
     fromMs: floorTo(scope.fromMs, DAY_MS),
     toMs: floorTo(scope.toMs - 1, DAY_MS) + DAY_MS,
   });
+  await client.query(`DELETE FROM usage_days WHERE ${within('bucket_time')}`, days);
+  await client.query(addToDays(`usage_totals WHERE ${within('bucket_time')}`), days);
   await client.query(`DELETE FROM usage_label_days WHERE ${within('bucket_time')}`, days);
   await client.query(addToLabelDays(`usage_sums WHERE labels <> '' AND ${within('bucket_time')}`), days);
 }

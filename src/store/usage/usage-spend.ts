@@ -3,8 +3,9 @@ import { isLabelDimension, labelNameOf } from '../../model/labels.js';
 import { type PicoUsd, parseUsd } from '../../model/money.js';
 import type { Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
-import { labelledEntries } from './label-days.js';
 import { keyOf } from './usage-breakdown.js';
+import { labelledEntries } from './usage-days.js';
+import { entriesFor, partsFor } from './usage-filter.js';
 
 export interface SpendQuery extends Period {
   /** Null for every organisation. */
@@ -41,10 +42,7 @@ async function orgsWithUsage(client: Client): Promise<string[]> {
 /** One user and one value of a label are found by an index. */
 function sourceOf({ groupBy, only, ...period }: SpendQuery): string {
   if (isLabelDimension(groupBy)) return `(${labelledEntries(period, labelNameOf(groupBy), only)}) entries`;
-  if (groupBy !== 'user') return 'usage_total_entries';
-  return only === undefined
-    ? 'usage_entries'
-    : '(SELECT * FROM usage_parts WHERE user_hash = hashtextextended($5, 0)) entries';
+  return groupBy === 'user' ? partsFor({ ...period, user_id: only }) : entriesFor(period);
 }
 
 /** What was spent in whole quarters of an hour, dearest first, without demo data. It is as fresh as trace totals. */

@@ -17,7 +17,7 @@ export async function builtDaemon(settings = {}) {
     endpoint: (protocol) => `http://127.0.0.1:${protocol === 'grpc' ? daemon.ready.grpc_port : daemon.ready.http_port}`,
     settled: () =>
       expect
-        .poll(() => database.query(`SELECT id FROM traces WHERE settle_at < now() + interval '1 minute'`))
+        .poll(() => database.query(`SELECT id FROM trace_marks WHERE settle_at < now() + interval '1 minute'`))
         .toEqual([]),
   };
 }
