@@ -2,6 +2,7 @@ import { randomBytes, randomInt } from 'node:crypto';
 
 export const SPANS_PER_TRACE = 10;
 export const MODEL_CALLS_PER_TRACE = 4;
+export const SESSION_PREFIX = 'session-';
 const STEP_MS = 400;
 const OUTPUT_CHARACTERS = 300;
 const PROMPT_CHARACTERS = 20_000;
@@ -87,7 +88,7 @@ export function agentTrace(nowMs) {
     'gen_ai.operation.name': 'invoke_agent',
     'gen_ai.agent.name': 'support',
     'gen_ai.agent.id': `agent-${randomInt(20)}`,
-    'gen_ai.conversation.id': `conversation-${randomInt(1e6)}`,
+    'gen_ai.conversation.id': `${SESSION_PREFIX}${randomBytes(4).toString('hex')}`,
     'customer.id': `customer-${randomInt(100)}`,
     metadata: JSON.stringify({ feature: `feature-${randomInt(5)}` }),
     'user.id': `user-${randomInt(5000)}`,

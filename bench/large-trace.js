@@ -3,11 +3,10 @@ import { Command } from 'commander';
 import { runWithCleanup } from '../scripts/sandbox/cleanup.js';
 import { startDaemon } from '../scripts/sandbox/daemon.js';
 import { startPostgres } from '../scripts/sandbox/postgres.js';
-import { agentTrace, SPANS_PER_TRACE } from './agent-trace.js';
+import { oneTrace } from './one-trace.js';
 import { otlpGrpc } from './otlp-grpc.js';
 import { peakBytesOf } from './processes.js';
 import { median, whole } from './report.js';
-import { SPANS_PER_REQUEST } from './workload.js';
 
 const [SMALL, LARGE] = [10_000, 100_000];
 const MAX_RATIO = 2;
@@ -16,20 +15,6 @@ const { rounds } = new Command('node bench/large-trace.js')
   .option('--rounds <count>', 'measured rounds, after one warm-up', Number, 3)
   .parse()
   .opts();
-
-/** The workload's agents, all beneath the last one, which is the root and so arrives last. */
-function oneTrace(spanCount) {
-  const agents = Array.from({ length: spanCount / SPANS_PER_TRACE }, (_, index) =>
-    agentTrace(Date.now() - 60_000 + index),
-  );
-  const spans = agents.flatMap((agent) => agent.spans);
-  const root = spans.at(-1);
-  for (const span of spans.slice(0, -1))
-    Object.assign(span, { traceId: root.traceId, parentSpanId: span.parentSpanId ?? root.spanId });
-  const requests = [];
-  while (spans.length > 0) requests.push(otlpGrpc.encode(spans.splice(0, SPANS_PER_REQUEST)));
-  return { id: agents.at(-1).id, spanCount, requests, cost: agents.reduce((sum, agent) => sum + agent.cost, 0n) };
-}
 
 /** Checks the totals, and that the pages hold every span once. */
 async function readInPages({ url }, { id, spanCount, cost }) {

@@ -38,11 +38,13 @@ export function readOptions() {
     .option('--stored <count>', 'spans in the large database of full and reads', storedCount, 5_000_000)
     .option('--latency-seconds <count>', 'how long half load is offered', wholeNumber(1, 1), 20);
   const peers = SCENARIOS.filter(({ program }) => program);
-  for (const { name, program } of peers) command.option(`--${name} <path>`, program, (path) => resolve(path));
+  for (const [flag, program] of new Map(peers.map((peer) => [peer.flag, peer.program])))
+    command.option(`--${flag} <path>`, program, (path) => resolve(path));
 
   const options = command.parse().opts();
-  const absent = peers.map(({ name }) => name).filter((name) => !options[name]);
-  const chosen = options.scenarios ?? names.filter((name) => !absent.includes(name));
-  for (const name of absent) if (chosen.includes(name)) command.error(`To measure ${name}, give --${name} <path>.`);
+  const absent = new Map(peers.flatMap(({ name, flag }) => (options[flag] ? [] : [[name, flag]])));
+  const chosen = options.scenarios ?? names.filter((name) => !absent.has(name));
+  for (const [name, flag] of absent)
+    if (chosen.includes(name)) command.error(`To measure ${name}, give --${flag} <path>.`);
   return { ...options, scenarios: new Set(chosen.flatMap(withBaselines)) };
 }

@@ -34,7 +34,7 @@ async function main(cleanup) {
   const wants = (name) => options.scenarios.has(name);
   console.log(`${await describeMachine(postgres)}\n`);
 
-  const idleBytes = wants('startup') ? await measureStartup(context) : undefined;
+  const idle = wants('startup') ? await measureStartup(context) : undefined;
   // Before the rounds of `full` add to the large database.
   const reads = wants('reads') ? await measureReads(context) : undefined;
   const scenarios = SCENARIOS.filter(({ name }) => wants(name));
@@ -42,7 +42,7 @@ async function main(cleanup) {
   if (results.length > 0) console.log(`\n${formatResults(results)}\n`);
   if (wants('latency')) await measureLatency(context, median(figuresOf(results, 'standard', 'rate')));
 
-  console.log(formatTargets({ results, reads, idleBytes }, options));
+  console.log(formatTargets({ results, reads, idle }, options));
   console.log(`\nMedians of ${options.rounds}. What each round stored was checked.`);
 }
 

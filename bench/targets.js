@@ -1,29 +1,38 @@
 import { GROWTH, READS } from './probes/reads.js';
-import { figuresOf, formatTable, speedRatio, whole } from './report.js';
+import { figuresOf, formatTable, median, speedRatio, whole } from './report.js';
 
 const atLeast = (what, figure, must, aim) => ({ what, figure, must, aim, sign: '≥', unit: '×' });
 const atMost = (what, figure, must, aim, unit) => ({ what, figure, must, aim, sign: '≤', unit });
 
-function targetsOf({ results, reads, idleBytes }, { stored }) {
+function targetsOf({ results, reads, idle }, { stored }) {
   const speed = (name, baseline) => speedRatio(results, name, baseline);
   const peaks = results.flatMap(({ name, isPeer }) => (isPeer ? [] : figuresOf(results, name, 'peakBytes')));
   const highestMb = (bytes) => Math.max(...bytes.filter(Number.isFinite)) / 1e6;
   const sizes = `${whole(stored)} spans against ${whole(stored / GROWTH)}`;
   return [
     atLeast('Live workload against the reference COPY', speed('live', 'reference'), 0.2, 0.35),
-    atLeast('Standard workload against the reference COPY', speed('standard', 'reference'), 0.4, 0.75),
+    atLeast('Standard workload against the reference COPY', speed('standard', 'reference'), 0.4, 0.6),
     atLeast('Against Arize Phoenix', speed('standard', 'phoenix'), 30, 100),
     atLeast('Against MLflow', speed('standard', 'mlflow'), 30, 100),
     atLeast('Against Jaeger with Badger', speed('standard', 'jaeger'), 1, 2),
-    atLeast('One gRPC destination against none', speed('export', 'standard'), 0.7, 0.85),
+    atLeast('Live, against Arize Phoenix', speed('live', 'phoenix-live'), 30, 100),
+    atLeast('Live, against MLflow', speed('live', 'mlflow-live'), 30, 100),
+    atLeast('Live, against Jaeger with Badger', speed('live', 'jaeger-live'), 1, 2),
+    atLeast('One gRPC destination against none', speed('export', 'standard'), 0.75, 0.85),
     atLeast('Three labels against none', speed('labels', 'standard'), 0.85, 0.95),
     atLeast('OTLP/HTTP against OTLP/gRPC', speed('http', 'standard'), 0.9, 1),
     atLeast('Native against OTLP/gRPC', speed('native', 'standard'), 0.9, 1),
     atLeast(`Ingest with ${whole(stored)} spans stored against none`, speed('full', 'standard'), 0.7, 0.9),
-    ...Object.keys(READS).map((name) => atMost(`Time of a ${name}, ${sizes}`, reads?.[name], 2, 1.2, '×')),
-    atMost('Peak memory, standard workload', highestMb(figuresOf(results, 'standard', 'peakBytes')), 400, 250, ' MB'),
+    ...Object.entries(READS).map(([name, { isUsage }]) =>
+      atMost(`Time of a ${name}, ${sizes}`, reads?.[name], isUsage ? 1.5 : 2, 1.2, '×'),
+    ),
+    atMost('Disk a span', median(figuresOf(results, 'standard', 'diskBytes')), 900, 600, ' B'),
+    ...['live', 'standard'].map((name) =>
+      atMost(`Peak memory, ${name} workload`, highestMb(figuresOf(results, name, 'peakBytes')), 300, 200, ' MB'),
+    ),
     atMost('Peak memory, any scenario of this run', highestMb(peaks), 400, 250, ' MB'),
-    atMost('Idle memory', idleBytes / 1e6, 150, 100, ' MB'),
+    atMost('Idle memory', idle?.bytes / 1e6, 130, 100, ' MB'),
+    atMost('Idle transactions', idle?.transactions, 2, 0.5, '/s'),
   ];
 }
 

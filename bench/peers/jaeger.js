@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { waitFor } from '../../scripts/sandbox/daemon.js';
 import { otlpGrpc } from '../otlp-grpc.js';
 import { expectStored, getJson } from '../stored.js';
-import { REQUESTS_IN_FLIGHT, sendAll } from '../workload.js';
+import { sendAll } from '../workload.js';
 import { folderFor, freePorts, LOOPBACK, printedBy, startProgram } from './program.js';
 
 const TRACES_PER_READ = 100;
@@ -54,13 +54,17 @@ async function startJaeger({ postgres, cleanup, options }) {
 }
 
 /** Jaeger answers before it writes, and writes in order. So it is done when the ends of its last requests are there. */
-async function sendUntilReadable(server, requests, lastSpans) {
+async function sendUntilReadable(server, requests, lastSpans, inFlight) {
   const answered = [];
-  await sendAll(requests.keys(), async (index) => {
-    await server.send(requests[index]);
-    answered.push(lastSpans[index]);
-  });
-  for (const { traceId, spanId } of answered.slice(-REQUESTS_IN_FLIGHT).reverse()) {
+  await sendAll(
+    requests.keys(),
+    async (index) => {
+      await server.send(requests[index]);
+      answered.push(lastSpans[index]);
+    },
+    inFlight,
+  );
+  for (const { traceId, spanId } of answered.slice(-inFlight).reverse()) {
     const isThere = async () =>
       (await server.spansOf([traceId.toString('hex')])).some(({ spanID }) => spanID === spanId.toString('hex'));
     await waitFor('its spans', isThere, { pollMs: 25 });
@@ -96,7 +100,7 @@ export const jaeger = {
           bytes: requests.reduce((sum, request) => sum + request.length, 0),
           async run() {
             const startMs = performance.now();
-            await sendUntilReadable(server, requests, lastSpans);
+            await sendUntilReadable(server, requests, lastSpans, workload.inFlight);
             return performance.now() - startMs;
           },
           check: () => checkReadable(server, workload),

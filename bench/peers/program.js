@@ -80,7 +80,7 @@ export function postgresPeer({ version, program, database, transport, send }) {
         bytes: requests.reduce((sum, request) => sum + request.length, 0),
         async run() {
           const startMs = performance.now();
-          await sendAll(requests, send);
+          await sendAll(requests, send, workload.inFlight);
           await waitFor('its spans', async () => (await spansIn(database)) >= sent, {
             pollMs: 100,
             timeoutMs: 600_000,

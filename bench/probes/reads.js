@@ -23,6 +23,13 @@ const pageOf = (query) => ({
   wanted: ({ dayTraces }) => Math.min(PAGE_TRACES, dayTraces),
 });
 
+const summaryOf = (filter) => ({
+  path: () => `/v1/usage/summary?period=30d&${filter}`,
+  found: ({ current }) => current.llm_calls > 0 && current.unique_users > 0,
+  wanted: () => true,
+  isUsage: true,
+});
+
 /** Each has a `path`, and what must be `found` in its answer. */
 export const READS = {
   'list page': { path: () => '/v1/traces', found: ({ traces }) => traces.length, wanted: () => PAGE_TRACES },
@@ -35,7 +42,13 @@ export const READS = {
     path: () => '/v1/usage/summary?period=30d',
     found: ({ current }) => current.llm_calls,
     wanted: everyModelCall,
+    isUsage: true,
   },
+  'summary of an agent': summaryOf('agent_id=agent-7'),
+  'summary of a model': summaryOf('model=gpt-4o-2024-08-06'),
+  'summary of a label': summaryOf('label.app=support-desk'),
+  'summary of a customer': summaryOf('label.customer=customer-7'),
+  'summary of a user': { ...summaryOf(''), path: ({ userId }) => `/v1/usage/summary?period=30d&user_id=${userId}` },
   "month's summary": {
     path: () => '/v1/usage/summary?period=month',
     found: ({ current, previous }) => current.llm_calls + previous.llm_calls > 0,
@@ -50,11 +63,13 @@ export const READS = {
     path: () => `/v1/usage/timeseries?group_by=day&${last30Days()}`,
     found: ({ points }) => modelCallsIn(points),
     wanted: everyModelCall,
+    isUsage: true,
   },
   'usage by model': {
     path: () => `/v1/usage/breakdown?group_by=model&${last30Days()}`,
     found: ({ rows }) => modelCallsIn(rows),
     wanted: everyModelCall,
+    isUsage: true,
   },
   'latency by model': {
     path: () => `/v1/usage/latency?group_by=model&${last30Days()}`,
@@ -72,14 +87,21 @@ export const READS = {
 
 async function startSide({ database, traceCount }, { cleanup, options }) {
   const count = (options.rounds + 1) * REQUESTS_PER_ROUND;
-  const sample = await database.query('SELECT id FROM traces ORDER BY random() LIMIT $1', [count]);
+  const sample = await database.query('SELECT id, user_id FROM traces ORDER BY random() LIMIT $1', [count]);
   const traceIds = Array.from({ length: count }, (_, index) => sample[index % sample.length].id).values();
   const dayTraces = Math.ceil(options.stored / GROWTH / SPANS_PER_TRACE / (DAYS_MS / 86_400_000));
   const [{ start_time: lastDayFrom }] = await database.query(
     'SELECT start_time FROM traces ORDER BY start_time DESC OFFSET $1 LIMIT 1',
     [dayTraces - 1],
   );
-  return { daemon: await startDaemon(database, cleanup), traceCount, traceIds, dayTraces, lastDayFrom };
+  return {
+    daemon: await startDaemon(database, cleanup),
+    userId: sample[0].user_id,
+    traceCount,
+    traceIds,
+    dayTraces,
+    lastDayFrom,
+  };
 }
 
 async function timeRead(name, side) {

@@ -4,6 +4,11 @@ import { phoenix } from '../peers/phoenix.js';
 import { exporting, full, http, labels, live, native, prompts, standard } from './daemon.js';
 import { reference } from './reference.js';
 
+const onBothWorkloads = (peer) => [
+  { ...peer, flag: peer.name },
+  { ...peer, flag: peer.name, name: `${peer.name}-live`, baseline: 'live', workload: live.workload },
+];
+
 /**
  * A scenario has a `name`, the name of the `baseline` that its speed is divided by, `spans(options)` if its round has
  * a size of its own, a `workload` unless it takes the standard one, and `start(context)`, which gives:
@@ -13,7 +18,7 @@ import { reference } from './reference.js';
  * - `rest()`: what keeps it from costing anything during the rounds of others.
  * - `pid()` and `diskBytes()`, where it has a process and a database to measure.
  *
- * A peer also has `program`, which describes the path that the flag of its name takes.
+ * A peer also has `program`, which describes the path that its `flag` takes.
  */
 export const SCENARIOS = [
   reference,
@@ -25,7 +30,5 @@ export const SCENARIOS = [
   labels,
   full,
   prompts,
-  jaeger,
-  phoenix,
-  mlflow,
+  ...[jaeger, phoenix, mlflow].flatMap(onBothWorkloads),
 ];
