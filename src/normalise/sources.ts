@@ -80,6 +80,8 @@ export function onEvent(key: string, name?: string): Source {
       : events.findLast((event) => (!name || event.name === name) && event.attributes.has(key))?.attributes.get(key);
 }
 
+export const onSpanOrEvent = (...keys: string[]): Source[] => keys.flatMap((key) => [key, onEvent(key)]);
+
 export function when(test: (view: SpanView) => unknown, source: Source): Source {
   return (view) => (test(view) ? readSource(source, view) : undefined);
 }

@@ -1,5 +1,6 @@
 // Usage on a span that is no call: either it repeats what others report, or it is its branch's only record.
 import { ownFigures } from '../model/figures.js';
+import { groupBy } from '../model/group-by.js';
 import { isCall } from '../model/response-id.js';
 import type { UncountedReason } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
@@ -64,12 +65,7 @@ function isSumOfSome(span: SpanSummary, calls: SpanSummary[]): boolean {
 
 /** The calls in the order of the tree, and for each span the stretch of them that lies beneath it. */
 function layOut(spans: SpanSummary[], parents: Parents, isListed: Set<SpanSummary>) {
-  const children = new Map<SpanSummary | undefined, SpanSummary[]>();
-  for (const span of spans.toReversed()) {
-    const siblings = children.get(parents.get(span)) ?? [];
-    children.set(parents.get(span), siblings);
-    siblings.push(span);
-  }
+  const children = groupBy(spans.toReversed(), (span) => parents.get(span));
   const calls: SpanSummary[] = [];
   const stretches = new Map<SpanSummary | undefined, { from: number; to: number }>();
   const pending = children.get(undefined) ?? [];

@@ -1,4 +1,5 @@
 import { STANDARD_TIER } from '../model/billing.js';
+import { isCall } from '../model/response-id.js';
 import type { Branch, UncountedReason } from '../model/span.js';
 import { HOUR_MS } from '../model/time.js';
 import { NO_SHARE, type SpanSummary, type UsageShare } from '../model/trace.js';
@@ -52,12 +53,11 @@ export function usageShares(
 ): UsageShare[] {
   const shares = new Map<string, UsageShare>();
   for (const span of spans) {
-    const { type, usage, price } = span;
-    const isCall = type === 'llm_call' || type === 'embedding';
-    if ((!isCall && !hasUsage(span)) || uncounted.has(span)) continue;
+    const { usage, price } = span;
+    if ((!isCall(span) && !hasUsage(span)) || uncounted.has(span)) continue;
     const isStray = span.startNs < extent.startNs || span.startNs > extent.lastActiveNs;
     const share = shareOf(shares, span, isStray ? extent.startNs : span.startNs, branches.get(span.id) ?? TRUNK);
-    if (isCall) share.calls++;
+    if (isCall(span)) share.calls++;
     if (!hasUsage(span)) continue;
     for (const { kind } of SUMMED_TOKENS) share[kind] = addTokens(share[kind], usage[kind]);
     if (price) share.cost += price.cost;

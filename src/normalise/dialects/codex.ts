@@ -1,6 +1,6 @@
 import type { SpanEvent } from '../../model/span.js';
 import type { Dialect, Source } from '../dialect.js';
-import { firstOf, onEvent, readSource, serviceOf, usage, when } from '../sources.js';
+import { firstOf, onSpanOrEvent, readSource, serviceOf, usage, when } from '../sources.js';
 import { asCount, asText, type SpanView } from '../span-view.js';
 
 const nameOf = (event: SpanEvent) => asText(event.attributes.get('event.name')) ?? event.name;
@@ -21,7 +21,6 @@ const toolResult =
   (view) =>
     eventsNamed(view, 'codex.tool_result').at(-1)?.attributes.get(key);
 const ofTurn = (name: string) => `codex.turn.token_usage.${name}`;
-const onSpanOrEvent = (...keys: string[]) => keys.flatMap((key) => [key, onEvent(key)]);
 
 const CALL_INPUT = [...usage('input_tokens'), completed('input_token_count')];
 const CALL_OUTPUT = [...usage('output_tokens'), completed('output_token_count')];

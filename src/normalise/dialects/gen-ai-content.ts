@@ -1,12 +1,10 @@
 import type { SpanEvent } from '../../model/span.js';
 import { attributesToJson, type Json } from '../../model/value.js';
 import type { Dialect, Source } from '../dialect.js';
-import { everywhere, flattened, isOneOf, onEvent, under } from '../sources.js';
+import { everywhere, flattened, isOneOf, onEvent, onSpanOrEvent, under } from '../sources.js';
 import { embeddedJson } from '../span-view.js';
 
 const MESSAGE_EVENT = /^gen_ai\.(system|user|assistant|tool)s?\.message$/;
-
-const onSpanOrEvent = (key: string): Source[] => [key, onEvent(key)];
 
 function messageOf({ name, attributes }: SpanEvent): Json[] {
   const role = MESSAGE_EVENT.exec(name)?.[1];
