@@ -6,39 +6,44 @@ import type { Settings } from '../config/settings.js';
 import { editRows, type ItemEdit, rowBatches } from '../export/edit-rows.js';
 import { batchesOf } from '../model/batches.js';
 import { groupBy } from '../model/group-by.js';
-import { OPEN_PACE_MS, type Totalled, type TraceKey } from '../model/trace.js';
+import { OPEN_PACE_MS, type SpanSummary, type Totalled, type TraceKey } from '../model/trace.js';
 import type { Stages } from '../pipeline/stages.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { deleteOrigins, findUnusedOrigins } from '../store/erasure/erase-traces.js';
 import { lockTotals } from '../store/locks.js';
 import { listQueuedRows } from '../store/outbox-edits.js';
 import { partitionsBefore } from '../store/partitions.js';
+import type { Range } from '../store/ranges.js';
 import { sweepDay } from '../store/spans/span-retention.js';
 import { isConflict, isLockTimeout } from '../store/sql-state.js';
 import { findUnlistedTraces } from '../store/traces/due-traces.js';
 import { markTraces } from '../store/traces/marks.js';
+import {
+  countTraces,
+  type HeldTrace,
+  nextTraces,
+  type Selection,
+  type StoredTrace,
+} from '../store/traces/stored-traces.js';
 import { keyOf } from '../store/traces/trace-keys.js';
+import { summariseTrace } from '../totals/summarise-trace.js';
 import { DAY_MS } from '../totals/usage-buckets.js';
 
 const TIMEOUT_MS = 120_000;
 const AGGREGATOR_DELAY_MS = 1000;
 /** Few enough that the aggregator, and a sender who shares one of them, hardly wait. */
 export const TRACES_PER_BATCH = 200;
-export const SPANS_PER_BATCH = 5000;
+const SPANS_PER_BATCH = 5000;
 const MAX_ATTEMPTS = 5;
 const END_OF_TIME = new Date('9999-12-31');
 /** Earlier than any real mark, so that a batch's own traces can be told from those that wait. */
 const FIRST_IN_LINE_MS = 0;
 
-export interface Job {
+export interface Job extends Range {
   pool: Pool;
   /** Both as they are in force now. */
   settings: Settings;
   stages: Stages;
-  /** Null for every organisation. */
-  org: string | null;
-  fromNs?: bigint;
-  toNs?: bigint;
   dryRun: boolean;
   signal: AbortSignal;
   progress(done: number, total: number): void;
@@ -70,6 +75,24 @@ export async function write<Result>(
       if (!(isConflict(error) || isLockTimeout(error)) || attempt === MAX_ATTEMPTS) throw error;
     }
   }
+}
+
+/** The stored traces of the job's range, a batch at a time. Progress is counted in traces. */
+export async function* traceBatches(job: Job, which: Selection): AsyncGenerator<StoredTrace[]> {
+  const total = await read(job, (client) => countTraces(client, job, which));
+  let page: StoredTrace[] = [];
+  for (let done = 0; ; done += page.length) {
+    job.progress(done, Math.max(done, total));
+    page = await read(job, (client) => nextTraces(client, job, which, TRACES_PER_BATCH, page.at(-1)));
+    if (page.length === 0) return;
+    yield* batchesOf(page, TRACES_PER_BATCH, SPANS_PER_BATCH, (trace) => trace.spanCount);
+  }
+}
+
+/** A stored trace's summary from these spans. It waits for its root only if it did before. */
+export function summariseHeld({ before, declared }: HeldTrace, spans: SpanSummary[]) {
+  const rootTimeoutMs = before.status === 'running' ? Infinity : -Infinity;
+  return summariseTrace(spans, { nowMs: Date.now(), receivedAtMs: Date.now(), rootTimeoutMs }, declared).trace;
 }
 
 /** Keeps the aggregator and senders from these traces until the transaction ends. `totalLocked` must follow. */

@@ -1,15 +1,16 @@
 // Changes the labels of stored spans. Their traces, what inherits from them, and usage follow.
-import { batchesOf } from '../model/batches.js';
+
 import type { Span } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
 import type { Client } from '../store/database.js';
-import { countTraces, nextTraces, readSpans, type StoredTrace } from '../store/scrub/rewrite-traces.js';
+import { readSpans } from '../store/scrub/rewrite-traces.js';
 import { readSummaries } from '../store/spans/read-summaries.js';
 import { type LabelChange, pickAttributed, saveLabels } from '../store/spans/span-labels.js';
+import type { StoredTrace } from '../store/traces/stored-traces.js';
 import { keyOf } from '../store/traces/trace-keys.js';
 import { isInBranch, TRUNK } from '../totals/branches.js';
 import { isTrace, summariseTrace } from '../totals/summarise-trace.js';
-import { type Job, lockTraces, read, SPANS_PER_BATCH, TRACES_PER_BATCH, totalLocked, write } from './job.js';
+import { type Job, lockTraces, read, totalLocked, traceBatches, write } from './job.js';
 
 /** In place. */
 type Relabeller = (span: Span) => void;
@@ -54,26 +55,20 @@ async function findStale(client: Client, traces: StoredTrace[], change: Relabell
  * Unless `addsLabels`, it reads only those that have labels or several agents.
  */
 export async function relabel(job: Job, change: Relabeller, { addsLabels }: { addsLabels: boolean }): Promise<number> {
-  const total = await read(job, (client) => countTraces(client, job));
   let count = 0;
-  let page: StoredTrace[] = [];
-  for (let done = 0; ; done += page.length) {
-    job.progress(done, Math.max(done, total));
-    const after = page.at(-1);
-    page = await read(job, (client) => nextTraces(client, job, after, TRACES_PER_BATCH));
-    if (page.length === 0) return count;
-    const wanted = addsLabels ? page : await read(job, (client) => pickAttributed(client, page));
-    for (const traces of batchesOf(wanted, TRACES_PER_BATCH, SPANS_PER_BATCH, (trace) => trace.spanCount)) {
-      const stale = await read(job, (client) => findStale(client, traces, change));
-      count += stale.length;
-      if (stale.length === 0 || job.dryRun) continue;
-      const totalled = await write(job, async (client) => {
-        await lockTraces(client, stale);
-        // Read again under the locks, in case a span was replaced in the meantime.
-        await saveLabels(client, await findChanges(client, stale, change));
-        return totalLocked(client, job);
-      });
-      job.onTotalled?.(totalled);
-    }
+  for await (const batch of traceBatches(job, 'overlapping')) {
+    const traces = addsLabels ? batch : await read(job, (client) => pickAttributed(client, batch));
+    if (traces.length === 0) continue;
+    const stale = await read(job, (client) => findStale(client, traces, change));
+    count += stale.length;
+    if (stale.length === 0 || job.dryRun) continue;
+    const totalled = await write(job, async (client) => {
+      await lockTraces(client, stale);
+      // Read again under the locks, in case a span was replaced in the meantime.
+      await saveLabels(client, await findChanges(client, stale, change));
+      return totalLocked(client, job);
+    });
+    job.onTotalled?.(totalled);
   }
+  return count;
 }

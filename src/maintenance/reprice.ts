@@ -1,5 +1,5 @@
-import { batchesOf } from '../model/batches.js';
 import { areSameFacts, FREE, figuresOf, ownFigures } from '../model/figures.js';
+import { groupBy } from '../model/group-by.js';
 import type { Price } from '../model/price.js';
 import type { Span } from '../model/span.js';
 import type { SpanSummary, Standing, Totalled } from '../model/trace.js';
@@ -7,24 +7,18 @@ import type { Stages } from '../pipeline/stages.js';
 import type { Client } from '../store/database.js';
 import { readSpans } from '../store/scrub/rewrite-traces.js';
 import { saveFigures } from '../store/spans/recounts.js';
-import {
-  countTracesInRange,
-  findResponseSharers,
-  nextTracesInRange,
-  pickTracesInRange,
-  type TraceInRange,
-  undoing,
-} from '../store/spans/reprice-spans.js';
+import { findResponseSharers, undoing } from '../store/spans/reprice-spans.js';
 import { claimResponses } from '../store/spans/response-keys.js';
+import { pickTracesInRange, type StoredTrace } from '../store/traces/stored-traces.js';
 import { keyOf } from '../store/traces/trace-keys.js';
 import { countSpans } from '../totals/counting.js';
 import { hasUsage } from '../totals/same-call.js';
 import { findParents, inStartOrder } from '../totals/span-tree.js';
-import { type Job, lockTraces, read, SPANS_PER_BATCH, TRACES_PER_BATCH, totalLocked, write } from './job.js';
+import { type Job, lockTraces, read, totalLocked, traceBatches, write } from './job.js';
 import { RepriceReport, type RepriceResult } from './reprice-report.js';
 import { reread } from './reread.js';
 
-interface RereadTrace extends TraceInRange {
+interface RereadTrace extends StoredTrace {
   spans: SpanSummary[];
   /** How the spans that now read otherwise counted before, by their ids. */
   changed: Map<string, Standing>;
@@ -55,7 +49,7 @@ function renew(span: Span, { normalise, price: priceOf }: Stages): Span | undefi
 }
 
 /** A span with a stray time counts at its trace's start. */
-function isInRange({ startNs }: Span, trace: TraceInRange, { fromNs = 0n, toNs }: Job): boolean {
+function isInRange({ startNs }: Span, trace: StoredTrace, { fromNs = 0n, toNs }: Job): boolean {
   const isStray = startNs < trace.startNs || (trace.lastNs !== null && startNs > trace.lastNs + 999n);
   const ns = isStray ? trace.startNs : startNs;
   return ns >= fromNs && (toNs === undefined || ns < toNs);
@@ -68,8 +62,8 @@ const summaryOf = ({ attributes, events, links, input, output, ...rest }: Span):
   output: null,
 });
 
-async function rereadTraces(client: Client, traces: TraceInRange[], job: Job): Promise<RereadTrace[]> {
-  const blank = (trace: TraceInRange): RereadTrace => ({ ...trace, spans: [], changed: new Map(), examined: 0 });
+async function rereadTraces(client: Client, traces: StoredTrace[], job: Job): Promise<RereadTrace[]> {
+  const blank = (trace: StoredTrace): RereadTrace => ({ ...trace, spans: [], changed: new Map(), examined: 0 });
   const byKey = new Map(traces.map((trace) => [keyOf(trace.org, trace.id), blank(trace)]));
   const reached = new Set<RereadTrace>();
   for await (const { org, spans } of readSpans(client, traces)) {
@@ -116,21 +110,16 @@ async function apply(client: Client, traces: RereadTrace[], job: Job): Promise<T
 
 /** A dry run undoes each batch, so twins meet only if they are in the same one. */
 async function keepingTwinsTogether(job: Job) {
-  const groups = new Map<string, { org: string; id: string }[][]>();
-  for (const group of await read(job, (client) => findResponseSharers(client, job))) {
-    for (const { org, id } of group) {
-      const own = groups.get(keyOf(org, id)) ?? [];
-      groups.set(keyOf(org, id), own);
-      own.push(group);
-    }
-  }
+  const sharers = await read(job, (client) => findResponseSharers(client, job));
+  const members = sharers.flatMap((group) => group.map(({ org, id }) => ({ key: keyOf(org, id), group })));
+  const groups = groupBy(members, ({ key }) => key);
   const done = new Set<string>();
-  return (batch: TraceInRange[]): Promise<TraceInRange[]> => {
+  return (batch: StoredTrace[]): Promise<StoredTrace[]> => {
     const wanted = new Map(batch.map(({ org, id }) => [keyOf(org, id), { org, id }]));
     for (const key of wanted.keys()) {
       if (done.has(key)) wanted.delete(key);
       else
-        for (const twin of groups.get(key)?.flat() ?? [])
+        for (const twin of groups.get(key)?.flatMap(({ group }) => group) ?? [])
           if (!done.has(keyOf(twin.org, twin.id))) wanted.set(keyOf(twin.org, twin.id), twin);
     }
     for (const key of wanted.keys()) if (groups.has(key)) done.add(key);
@@ -141,24 +130,16 @@ async function keepingTwinsTogether(job: Job) {
 /** Reads, prices and counts the stored spans of a range again. Only what changes is written, so it is cheap to repeat. */
 export async function reprice(job: Job): Promise<RepriceResult> {
   const report = new RepriceReport();
-  const total = await read(job, (client) => countTracesInRange(client, job));
   const withTwins = job.dryRun ? await keepingTwinsTogether(job) : undefined;
-  let page: TraceInRange[] = [];
-  for (let done = 0; ; done += page.length) {
-    job.progress(done, Math.max(done, total));
-    const after = page.at(-1);
-    page = await read(job, (client) => nextTracesInRange(client, job, after, TRACES_PER_BATCH));
-    if (page.length === 0) return report.result(job.dryRun);
-
-    for (const batch of batchesOf(page, TRACES_PER_BATCH, SPANS_PER_BATCH, (trace) => trace.spanCount)) {
-      const wanted = (await withTwins?.(batch)) ?? batch;
-      const traces = await read(job, (client) => rereadTraces(client, wanted, job));
-      const totalled = await write(job, (client) =>
-        job.dryRun ? undoing(client, () => apply(client, traces, job)) : apply(client, traces, job),
-      );
-      if (!job.dryRun && totalled.length > 0) job.onTotalled?.(totalled);
-      for (const { examined } of traces) report.examined += examined;
-      for (const trace of totalled) report.add(trace);
-    }
+  for await (const batch of traceBatches(job, 'mayHoldSpans')) {
+    const wanted = (await withTwins?.(batch)) ?? batch;
+    const traces = await read(job, (client) => rereadTraces(client, wanted, job));
+    const totalled = await write(job, (client) =>
+      job.dryRun ? undoing(client, () => apply(client, traces, job)) : apply(client, traces, job),
+    );
+    if (!job.dryRun && totalled.length > 0) job.onTotalled?.(totalled);
+    for (const { examined } of traces) report.examined += examined;
+    for (const trace of totalled) report.add(trace);
   }
+  return report.result(job.dryRun);
 }

@@ -1,8 +1,7 @@
 // Rows that a backend refused whole. They stay in the outbox, and no sender takes them until they are queued again.
 import type { Client } from './database.js';
-import type { Queue } from './outbox.js';
+import { IN_QUEUE, type Queue } from './outbox.js';
 
-const IN_QUEUE = 'destination = $1 AND signal = $2';
 const ROWS_AT_ONCE = 10_000;
 
 /** `digest` stands for the settings under which the rows were sent. */

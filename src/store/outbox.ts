@@ -31,7 +31,7 @@ export interface ClaimedRow extends WaitingRow {
 /** What is left of a row that was partly delivered. */
 export type Remainder = Pick<NewRow, 'items' | 'request'>;
 
-const IN_QUEUE = 'destination = $1 AND signal = $2';
+export const IN_QUEUE = 'destination = $1 AND signal = $2';
 const THESE_ROWS = `${IN_QUEUE} AND id = ANY($3::bigint[])`;
 const FREE = 'refusal IS NULL AND available_at <= now()';
 const AFTER_DELAY = `now() + $4 * interval '1 millisecond'`;

@@ -22,6 +22,20 @@ export type ArrayColumn<Row> = [type: keyof typeof TYPE_IDS, write: (out: CopyWr
 export const columnsOf = <Row>(rows: Row[], ...fields: (keyof Row)[]) =>
   fields.map((field) => rows.map((row) => row[field]));
 
+/** The columns that an UPDATE sets, by name. */
+export type SetColumns<Row> = Record<string, [type: string, of: (row: Row) => unknown]>;
+
+/** The parts of `UPDATE … SET sets FROM unnest(keys, lists) AS k (keys, names)`. Its parameters begin at `first`. */
+export function updateParts<Row>(columns: SetColumns<Row>, first: number) {
+  const [names, list] = [Object.keys(columns), Object.values(columns)];
+  return {
+    names,
+    sets: names.map((name) => `${name} = k.${name}`),
+    lists: list.map(([type], index) => `$${first + index}::${type}[]`),
+    values: (rows: Row[]) => list.map(([, of]) => rows.map(of)),
+  };
+}
+
 export function rowArrays<Row>(columns: Record<string, ArrayColumn<Row>>) {
   const names = Object.keys(columns);
   const list = Object.values(columns);

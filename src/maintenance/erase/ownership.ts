@@ -1,5 +1,7 @@
 // Which parts of a trace are the subject's.
+
 import type { Declaration } from '../../model/declaration.js';
+import { groupBy } from '../../model/group-by.js';
 import type { Client } from '../../store/database.js';
 import {
   findTheirOrigins,
@@ -45,12 +47,9 @@ function ownersOf(spans: SpanOwnership[], ownOwner: (span: SpanOwnership) => Own
 export async function planTraces(client: Client, search: Search, ids: string[]): Promise<TracePlan[]> {
   const { org, subject } = search;
   const traces = new Map((await readDeclarations(client, org, ids)).map((trace) => [trace.id, trace]));
-  const spansOf = new Map(ids.map((id): [string, SpanOwnership[]] => [id, []]));
-  const days = new Set<string>();
-  for (const span of await readOwnership(client, search, ids)) {
-    spansOf.get(span.traceId)?.push(span);
-    days.add(span.traceDay);
-  }
+  const found = await readOwnership(client, search, ids);
+  const spansOf = groupBy(found, (span) => span.traceId);
+  const days = new Set(found.map((span) => span.traceDay));
   const theirOrigins = new Set(await findTheirOrigins(client, search, Array.from(days)));
   const runIds = new Set(search.runIds);
 
@@ -61,8 +60,8 @@ export async function planTraces(client: Client, search: Search, ids: string[]):
     return !owner && theirOrigins.has(originId) ? 'subject' : named(owner);
   }
 
-  return Array.from(spansOf).flatMap(([id, all]) => {
-    const trace = traces.get(id);
+  return Array.from(new Set(ids)).flatMap((id) => {
+    const [trace, all] = [traces.get(id), spansOf.get(id) ?? []];
     if (!trace && all.length === 0) return [];
     const opened = trace?.declared.opened;
     const ofTrace =

@@ -1,7 +1,6 @@
 // Finds the runs and traces that may be the subject's.
 import { toTraceId } from '../../model/ids.js';
-import type { SubjectKind } from '../../model/subject.js';
-import { Subject } from '../../model/subject.js';
+import { Subject, type SubjectKind } from '../../model/subject.js';
 import { label } from '../../redact/capture.js';
 import { storedRunIds } from '../../redact/run-ids.js';
 import { readRuns } from '../../store/erasure/erase-runs.js';
@@ -13,8 +12,7 @@ import {
   type Search,
 } from '../../store/erasure/find-subject.js';
 import { readTracesOfRuns } from '../../store/runs/run-spans.js';
-import type { Job } from '../job.js';
-import { partitionsOf, read } from '../job.js';
+import { type Job, partitionsOf, read } from '../job.js';
 
 export interface EraseJob extends Job {
   org: string;

@@ -1,6 +1,6 @@
 import { protectScore } from '../../redact/scores.js';
+import { rangeValues } from '../../store/ranges.js';
 import { readScoreTexts, replaceScoreTexts, type ScoreTexts } from '../../store/scores/write-scores.js';
-import { rangeValues } from '../../store/scrub/rewrite-traces.js';
 import { type Job, read, WHOLE_TABLE, write } from '../job.js';
 
 /** Returns how many of the scores that arrived in the range have a name or a label that changes. */

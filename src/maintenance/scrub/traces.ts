@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { recordDelegations } from '../../aggregate/delegations.js';
 import { recordUsage } from '../../aggregate/usage-changes.js';
-import { batchesOf } from '../../model/batches.js';
 import { cutLabel } from '../../model/bounded-labels.js';
 import { groupBy } from '../../model/group-by.js';
 import { protectDeclaration } from '../../redact/declarations.js';
@@ -9,20 +8,12 @@ import type { Client } from '../../store/database.js';
 import { maskAlerts } from '../../store/erasure/erase-names.js';
 import { saveTimings } from '../../store/latency/trace-timings.js';
 import { lockTotals } from '../../store/locks.js';
-import {
-  countTraces,
-  holdStored,
-  nextTraces,
-  readSpans,
-  type StoredTrace,
-  saveSpanTexts,
-  saveTraceTexts,
-  textsOf,
-} from '../../store/scrub/rewrite-traces.js';
+import { readSpans, saveSpanTexts, saveTraceTexts, textsOf } from '../../store/scrub/rewrite-traces.js';
 import { readSummaries } from '../../store/spans/read-summaries.js';
+import { holdStored, type StoredTrace } from '../../store/traces/stored-traces.js';
 import { keyOf } from '../../store/traces/trace-keys.js';
-import { isTrace, summariseTrace } from '../../totals/summarise-trace.js';
-import { type Job, read, SPANS_PER_BATCH, TRACES_PER_BATCH, write } from '../job.js';
+import { isTrace } from '../../totals/summarise-trace.js';
+import { type Job, read, summariseHeld, traceBatches, write } from '../job.js';
 import { scrubSpan } from './rules.js';
 
 /** Scrubs the declarations in place. Tells which traces differ from what is stored, by `keyOf`. */
@@ -56,10 +47,7 @@ async function rewrite(client: Client, job: Job, wanted: StoredTrace[]): Promise
   const summaries = await readSummaries(client, held);
   const traces = held.flatMap((trace) => {
     const spans = summaries.get(keyOf(trace.org, trace.id)) ?? [];
-    if (!isTrace(spans, trace.declared)) return [];
-    const rootTimeoutMs = trace.before.status === 'running' ? Infinity : -Infinity;
-    const clock = { nowMs: Date.now(), receivedAtMs: Date.now(), rootTimeoutMs };
-    return [{ ...trace, spans, after: summariseTrace(spans, clock, trace.declared).trace }];
+    return isTrace(spans, trace.declared) ? [{ ...trace, spans, after: summariseHeld(trace, spans) }] : [];
   });
   await saveTraceTexts(client, traces);
   await saveTimings(client, traces);
@@ -84,21 +72,14 @@ async function rewrite(client: Client, job: Job, wanted: StoredTrace[]): Promise
 export async function scrubTraces(job: Job) {
   const counts = { examined_spans: 0, spans: 0, traces: 0 };
   const days = new Set<string>();
-  const total = await read(job, (client) => countTraces(client, job));
-  let page: StoredTrace[] = [];
-  for (let done = 0; ; done += page.length) {
-    job.progress(done, Math.max(done, total));
-    const after = page.at(-1);
-    page = await read(job, (client) => nextTraces(client, job, after, TRACES_PER_BATCH));
-    if (page.length === 0) return { counts, days };
-    for (const { traceDay } of page) days.add(traceDay);
-    for (const traces of batchesOf(page, TRACES_PER_BATCH, SPANS_PER_BATCH, (trace) => trace.spanCount)) {
-      const { keys, examined, changed } = await read(job, (client) => scrubTexts(client, job, traces, false));
-      counts.examined_spans += examined;
-      counts.spans += changed;
-      counts.traces += keys.size;
-      const stale = traces.filter(({ org, id }) => keys.has(keyOf(org, id)));
-      if (stale.length > 0 && !job.dryRun) await write(job, (client) => rewrite(client, job, stale));
-    }
+  for await (const traces of traceBatches(job, 'overlapping')) {
+    for (const { traceDay } of traces) days.add(traceDay);
+    const { keys, examined, changed } = await read(job, (client) => scrubTexts(client, job, traces, false));
+    counts.examined_spans += examined;
+    counts.spans += changed;
+    counts.traces += keys.size;
+    const stale = traces.filter(({ org, id }) => keys.has(keyOf(org, id)));
+    if (stale.length > 0 && !job.dryRun) await write(job, (client) => rewrite(client, job, stale));
   }
+  return { counts, days };
 }

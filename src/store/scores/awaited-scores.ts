@@ -1,7 +1,9 @@
 // Scores that name only a provider's response id wait here until the call is found.
+
 import type { ResponseScore } from '../../model/score.js';
 import type { Client } from '../database.js';
 import { findTracesOfResponses } from '../spans/response-keys.js';
+import { keyParameters } from '../traces/trace-keys.js';
 import { type OwnedScore, saveScores } from './write-scores.js';
 
 const AT_ONCE = 500;
@@ -36,7 +38,6 @@ async function withCalls(client: Client, scores: Awaited[], hoursBack: number): 
 }
 
 const AMONG = '(id, org) IN (SELECT * FROM unnest($1::uuid[], $2::text[]))';
-const keysOf = (scores: Awaited[]) => [scores.map(({ id }) => id), scores.map(({ org }) => org)];
 
 /** Gives those that are due to their calls. Each of the others waits as long again, and gives up after a day. */
 export async function placeAwaitedScores(client: Client) {
@@ -49,12 +50,15 @@ export async function placeAwaitedScores(client: Client) {
     if (left.length === 0) break;
     const placed = await withCalls(client, left, hoursBack);
     await saveScores(client, placed);
-    await client.query(`DELETE FROM awaited_scores WHERE ${AMONG}`, keysOf(placed));
+    await client.query(`DELETE FROM awaited_scores WHERE ${AMONG}`, keyParameters(placed));
     left = left.filter((score) => !placed.some(({ id, org }) => id === score.id && org === score.org));
   }
   const expiry = `DELETE FROM awaited_scores WHERE ${AMONG} AND received_at < now() - interval '1 day'`;
-  const expired = (await client.query(expiry, keysOf(left))).rowCount ?? 0;
-  await client.query(`UPDATE awaited_scores SET retry_at = now() + (now() - received_at) WHERE ${AMONG}`, keysOf(left));
+  const expired = (await client.query(expiry, keyParameters(left))).rowCount ?? 0;
+  await client.query(
+    `UPDATE awaited_scores SET retry_at = now() + (now() - received_at) WHERE ${AMONG}`,
+    keyParameters(left),
+  );
   const { rows } = await client.query<{ ms: number | null }>(
     'SELECT extract(epoch FROM min(retry_at) - now())::float8 * 1000 AS ms FROM awaited_scores',
   );

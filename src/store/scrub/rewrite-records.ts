@@ -2,13 +2,12 @@
 import type { Client } from '../database.js';
 import { type OwnedDelegation, selectList } from '../delegations/delegation-row.js';
 import { saveRecordedDelegation } from '../delegations/delegation-writes.js';
-import type { SpanRange } from '../spans/reprice-spans.js';
-import { overlapsRange, rangeValues } from './rewrite-traces.js';
+import { overlapsRange, type Range, rangeValues } from '../ranges.js';
 
 /** Locked to the end of the transaction. */
 export async function nextRecordedDelegations(
   client: Client,
-  range: SpanRange,
+  range: Range,
   after: OwnedDelegation | undefined,
   limit: number,
 ) {
@@ -27,7 +26,7 @@ export async function replaceDelegation(client: Client, record: OwnedDelegation)
 }
 
 /** Those with usage in the range, and those whom budgets name. */
-export async function readSummedUsers(client: Client, range: SpanRange): Promise<{ org: string; id: string }[]> {
+export async function readSummedUsers(client: Client, range: Range): Promise<{ org: string; id: string }[]> {
   const inRange = overlapsRange('bucket_time', `bucket_time + interval '15 minutes'`);
   const { rows } = await client.query<{ org: string; id: string }>(
     `SELECT org, user_id AS id FROM usage_sums WHERE ${inRange}

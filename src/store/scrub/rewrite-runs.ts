@@ -1,13 +1,12 @@
 import type { RunKey } from '../../model/run-event.js';
 import type { Client } from '../database.js';
+import { overlapsRange, type Range, rangeValues } from '../ranges.js';
 import { copyEvents, type StoredEvent } from '../runs/run-events.js';
 import { PLACE_COLUMNS, type RunExtent, type RunPlace } from '../runs/runs.js';
-import type { SpanRange } from '../spans/reprice-spans.js';
-import { overlapsRange, rangeValues } from './rewrite-traces.js';
 
 export type StoredRun = RunPlace & RunExtent;
 
-export async function nextRuns(client: Client, range: SpanRange, after: RunKey | undefined, limit: number) {
+export async function nextRuns(client: Client, range: Range, after: RunKey | undefined, limit: number) {
   const { rows } = await client.query<StoredRun>(
     `SELECT ${PLACE_COLUMNS}, source, start_time AS "startNs", last_time AS "lastNs" FROM runs
      WHERE ${overlapsRange('start_time', 'last_time')} AND (org, run_id) > ($4, $5) ORDER BY org, run_id LIMIT $6`,

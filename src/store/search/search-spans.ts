@@ -1,10 +1,10 @@
 import { IDENTITIES } from '../../model/dimensions.js';
+import { groupBy } from '../../model/group-by.js';
 import type { Sorting } from '../../model/sorts.js';
 import type { Span, SpanType } from '../../model/span.js';
 import { formatTime } from '../../model/time.js';
 import { type Bounded, readBounded } from '../bounded-rows.js';
 import type { Client } from '../database.js';
-import { readOrigins } from '../spans/origins.js';
 import { SPAN_AGENT, SPAN_LABELS } from '../spans/span-labels.js';
 import { type SpanRow, spansOf } from '../spans/span-row.js';
 import { IS_MARKED } from '../traces/marks.js';
@@ -86,10 +86,8 @@ export async function searchSpans(
   for (const row of rows) row.branch_labels ??= row.trace_labels;
 
   const spans = new Map<SpanRow, Span | undefined>();
-  for (const day of new Set(rows.map((row) => row.trace_day))) {
-    const filed = rows.filter((row) => row.trace_day === day);
-    const originIds = filed.map((row) => row.origin_id);
-    const restored = spansOf(filed, await readOrigins(client, filter.org, day, originIds));
+  for (const [day, filed] of groupBy(rows, (row) => row.trace_day)) {
+    const restored = await spansOf(client, filter.org, day, filed);
     for (const [index, row] of filed.entries()) spans.set(row, restored[index]);
   }
   return { rows: rows.map((row) => ({ ...(spans.get(row) as Span), sort_value: row.sort_value })), hasMore };

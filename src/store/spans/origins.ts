@@ -64,15 +64,10 @@ export async function saveOrigins(
 }
 
 /** Spans with one origin share its objects, as they did when they arrived. */
-export async function readOrigins(
-  client: Client,
-  org: string,
-  day: string,
-  ids: string[],
-): Promise<(id: string) => Origin> {
+export async function readOrigins(client: Client, org: string, day: string, spans: { origin_id: string }[]) {
   const { rows } = await client.query<{ id: string; resource: StoredResource; scope: StoredScope }>(
     'SELECT id, resource, scope FROM origins WHERE trace_day = $1 AND id = ANY($2) AND org = $3',
-    [day, Array.from(new Set(ids)), org],
+    [day, Array.from(new Set(spans.map((span) => span.origin_id))), org],
   );
   const resources = new Map<string, Resource>();
   const origins = new Map<string, Origin>();
@@ -82,5 +77,5 @@ export async function readOrigins(
     resources.set(key, resource);
     origins.set(row.id, { resource, scope: restoreScope(row.scope) });
   }
-  return (id) => origins.get(id) ?? { resource: blankResource(), scope: blankScope() };
+  return (id: string): Origin => origins.get(id) ?? { resource: blankResource(), scope: blankScope() };
 }

@@ -3,7 +3,7 @@ import type { Branch, Span } from '../../model/span.js';
 import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
 import { keyOf } from '../traces/trace-keys.js';
-import { KEY_LISTS, KEY_NAMES, keyLists, MATCHES_KEY, type SpanKey } from './stored-spans.js';
+import { type SpanKey, spanUpdate } from './stored-spans.js';
 
 /** After inheritance, for the row `s` of `spans` and its row `t` of `traces`. */
 export const SPAN_AGENT = 'coalesce(s.branch_agent_id, t.agent_id)';
@@ -11,28 +11,18 @@ export const SPAN_LABELS = 'coalesce(s.branch_labels, t.labels)';
 
 export type BranchChange = SpanKey & Branch;
 
-export async function saveBranches(client: Client, spans: BranchChange[]): Promise<void> {
-  if (spans.length === 0) return;
-  await client.query(
-    `UPDATE spans s SET branch_agent_id = k.agent_id, branch_labels = k.labels
-     FROM unnest(${KEY_LISTS}, $6::text[], $7::text[]) AS k (${KEY_NAMES}, agent_id, labels) WHERE ${MATCHES_KEY}`,
-    [...keyLists(spans), spans.map((span) => span.branchAgentId), spans.map((span) => span.branchLabels)],
-  );
-}
+export const saveBranches = spanUpdate<BranchChange>({
+  branch_agent_id: ['text', (span) => span.branchAgentId],
+  branch_labels: ['text', (span) => span.branchLabels],
+});
 
 export type LabelChange = SpanKey & Pick<Span, 'labels' | 'resourceLabels' | 'agentOfResource'>;
 
-export async function saveLabels(client: Client, spans: LabelChange[]): Promise<void> {
-  await client.query(
-    `UPDATE spans s SET labels = k.labels, resource_labels = k.of_resource, agent_of_resource = k.agent_of_resource
-     FROM unnest(${KEY_LISTS}, $6::text[], $7::text[], $8::boolean[]) AS k (${KEY_NAMES}, labels, of_resource, agent_of_resource)
-     WHERE ${MATCHES_KEY}`,
-    [
-      ...keyLists(spans),
-      ...(['labels', 'resourceLabels', 'agentOfResource'] as const).map((field) => spans.map((span) => span[field])),
-    ],
-  );
-}
+export const saveLabels = spanUpdate<LabelChange>({
+  labels: ['text', (span) => span.labels],
+  resource_labels: ['text', (span) => span.resourceLabels],
+  agent_of_resource: ['boolean', (span) => span.agentOfResource],
+});
 
 /** The spans of these traces that give a label, or whose resource does. */
 export async function readLabelled(client: Client, org: string, traceIds: string[]): Promise<LabelChange[]> {

@@ -7,7 +7,8 @@ import type { Span, SpanType, Status, UncountedReason } from '../../model/span.j
 import type { SpanSummary } from '../../model/trace.js';
 import { NO_USAGE, TOKENS, type Usage } from '../../model/usage.js';
 import type { JsonObject } from '../../model/value.js';
-import type { Origin } from './origins.js';
+import type { Client } from '../database.js';
+import { readOrigins } from './origins.js';
 import { restoreEvent, restoreLink, type StoredEvent, type StoredLink, type StoredOtlp } from './span-documents.js';
 import { restoreAttributes } from './stored-attributes.js';
 import { restoreFigures, type StoredFigures } from './stored-figures.js';
@@ -133,7 +134,9 @@ export interface SpanRow extends SummaryRow {
   withheld_keys: string[] | null;
 }
 
-export function spansOf(rows: SpanRow[], originOf: (id: string) => Origin): Span[] {
+/** The rows are of one organisation and day. */
+export async function spansOf(client: Client, org: string, day: string, rows: SpanRow[]): Promise<Span[]> {
+  const originOf = await readOrigins(client, org, day, rows);
   return rows.map((row) => {
     const summary = summaryOf(row);
     const otlp = row.otlp ?? {};

@@ -1,5 +1,6 @@
 import type { EncodedSpan } from '../../model/encoded-span.js';
 import type { Client } from '../database.js';
+import { type SetColumns, updateParts } from '../row-arrays.js';
 
 export interface SpanKey {
   org: string;
@@ -27,6 +28,15 @@ export function keyLists(keys: SpanKey[]): string[][] {
     // Postgres reckons a probe for each item, and would read the whole day if they were repeated.
     Array.from(new Set(keys.map((key) => key.traceDay))),
   ];
+}
+
+/** Gives the function that sets these columns of stored spans. */
+export function spanUpdate<Row extends SpanKey>(columns: SetColumns<Row>) {
+  const { names, sets, lists, values } = updateParts(columns, 6);
+  const sql = `UPDATE spans s SET ${sets} FROM unnest(${KEY_LISTS}, ${lists}) AS k (${KEY_NAMES}, ${names}) WHERE ${MATCHES_KEY}`;
+  return async (client: Client, rows: Row[]): Promise<void> => {
+    if (rows.length > 0) await client.query(sql, [...keyLists(rows), ...values(rows)]);
+  };
 }
 
 /** Returns the trace id and span id, joined, of each deleted span that was finished. */

@@ -6,7 +6,6 @@ import { type Bounded, readBounded } from '../bounded-rows.js';
 import type { Client } from '../database.js';
 import { Conditions, timeAndNanos } from '../search/conditions.js';
 import type { Page } from '../search/sorting.js';
-import { readOrigins } from '../spans/origins.js';
 import { type IdentityColumns, type SpanRow, spansOf, type TimeColumns } from '../spans/span-row.js';
 import { type ContributionRow, contributionOf } from './contributions.js';
 import { type TotalsColumns, totalsOf } from './trace-columns.js';
@@ -84,7 +83,6 @@ export async function listSpans(client: Client, trace: TraceRow, page: Page): Pr
     page,
   );
   for (const row of rows) row.branch_labels ??= trace.labels;
-  const originIds = rows.map((row) => row.origin_id);
-  const spans = spansOf(rows, await readOrigins(client, trace.org, trace.trace_day, originIds));
+  const spans = await spansOf(client, trace.org, trace.trace_day, rows);
   return { rows: spans.map((span) => Object.assign(span, trace.recounted?.get(span.id))), hasMore };
 }

@@ -1,5 +1,6 @@
 import type { TraceKey } from '../../model/trace.js';
-import { rowArrays } from '../row-arrays.js';
+import type { Client } from '../database.js';
+import { rowArrays, type SetColumns, updateParts } from '../row-arrays.js';
 
 export const keyOf = (org: string, traceId: string): string => traceId + org;
 
@@ -15,3 +16,11 @@ export const keyParameters = rowArrays<TraceKey>({
   id: ['uuid', (out, { id }) => out.hex(id)],
   org: ['text', (out, { org }) => out.text(org)],
 }).values;
+
+/** Gives the function that sets these columns of stored traces. */
+export function traceUpdate<Row extends TraceKey>(columns: SetColumns<Row>) {
+  const { names, sets, lists, values } = updateParts(columns, 3);
+  const sql = `UPDATE traces t SET ${sets} FROM unnest($1::uuid[], $2::text[], ${lists}) AS k (id, org, ${names})
+    WHERE t.id = ANY($1) AND (t.id, t.org) = (k.id, k.org)`;
+  return (client: Client, rows: Row[]) => client.query(sql, [...keyParameters(rows), ...values(rows)]);
+}

@@ -47,7 +47,6 @@ async function findOldTraces(client: Client, { cutoff, quietSince }: Expiry): Pr
 export interface RemovedTrace extends ExpiredTrace {
   traceDay: string;
   spanCount: number;
-  startNs: bigint;
 }
 
 /** Removes a batch of old traces. The spans of those that are filed under the cutoff's day or before wait for its drop. */
@@ -59,7 +58,7 @@ export async function removeOldTraces(client: Client, expiry: Expiry): Promise<R
   const { rows: removed } = await client.query<RemovedTrace>(
     deletingTraces(
       `${isAmongKeys('id')} AND ${isOld('$3', '$4')}`,
-      `org, id, trace_day AS "traceDay", span_count AS "spanCount", start_time AS "startNs", greatest(start_time, end_time) AS "endNs"`,
+      `org, id, trace_day AS "traceDay", span_count AS "spanCount", greatest(start_time, end_time) AS "endNs"`,
     ),
     [...keyParameters(unmarked), expiry.cutoff, expiry.quietSince],
   );

@@ -2,6 +2,7 @@
 
 import type { TraceKey } from '../../model/trace.js';
 import { DAY_MS, floorTo, type Period } from '../../totals/usage-buckets.js';
+import { inPages } from '../cursor.js';
 import type { Client } from '../database.js';
 import { CONTRIBUTION_COLUMNS, type ContributionRow, contributionOf } from '../traces/contributions.js';
 import { ERASED_COLUMNS, ERASED_TRACES, type ErasedRow, erasedOf, readErasedEnds } from '../traces/erased-traces.js';
@@ -53,12 +54,8 @@ export async function beginRecount(client: Client, scope: Scope, onCitus: boolea
   return rows[0]?.count ?? 0;
 }
 
-async function* inBatches<Row extends object>(client: Client, select: string, scope: Scope) {
-  await client.query(`DECLARE contributions NO SCROLL CURSOR FOR ${select} WHERE ${IN_SCOPE}`, valuesOf(scope));
-  const next = async () => (await client.query<Row>(`FETCH ${BATCH_TRACES} FROM contributions`)).rows;
-  for (let rows = await next(); rows.length > 0; rows = await next()) yield rows;
-  await client.query('CLOSE contributions');
-}
+const inBatches = <Row extends object>(client: Client, select: string, scope: Scope) =>
+  inPages<Row>(client, BATCH_TRACES, `${select} WHERE ${IN_SCOPE}`, valuesOf(scope));
 
 /** Of the stored traces, and then of the erased ones whose usage was kept. */
 export async function* readContributions(client: Client, scope: Scope) {
