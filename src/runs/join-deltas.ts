@@ -3,7 +3,7 @@ import { inFixedOrder } from '../normalise/events/order.js';
 import { isDelta, redactAcrossDeltas } from '../redact/deltas.js';
 import type { Scrubber } from '../redact/scrubber.js';
 import type { Client } from '../store/database.js';
-import { type PlacedEvent, readEvents, rewriteEvents } from '../store/runs/run-events.js';
+import { type PlacedEvent, readEvents, replaceEvents } from '../store/runs/run-events.js';
 
 /** How many stored events to either side are read. A secret is known by fewer pieces than this. */
 const NEIGHBOURS = 64;
@@ -16,10 +16,7 @@ export async function redactDeltas(client: Client, placed: PlacedEvent[], scrubb
     const before = await readEvents(client, { ...run, lastSeq: first }, -1, NEIGHBOURS, 'DESC');
     const stored = [...before, ...(await readEvents(client, run, first, NEIGHBOURS + fresh.length))];
     const changed = redactAcrossDeltas(inFixedOrder([...stored, ...fresh.map(({ event }) => event)], []), scrubber);
-    await rewriteEvents(
-      client,
-      run,
-      stored.filter((event) => changed.has(event)),
-    );
+    const rewritten = stored.filter((event) => changed.has(event));
+    await replaceEvents(client, run, rewritten);
   }
 }

@@ -77,12 +77,10 @@ async function releaseUsage(client: Client, job: EraseJob, ids: string[], traces
 /** Traces, usage and run events change in one transaction, so an interruption leaves nothing half done. */
 export async function removeTraces(client: Client, job: EraseJob, search: Search, ids: string[]) {
   const { org } = search;
+  const inOrg = (id: string) => ({ org, id });
   // So that no run is being derived back.
   await lock(client, 'runs');
-  await lockTraces(
-    client,
-    ids.map((id) => ({ org, id })),
-  );
+  await lockTraces(client, ids.map(inOrg));
   const traces = await planTraces(client, search, ids);
   const runs = await planLinkedRuns(client, job, search, traces);
   await eraseParts(client, job, search, traces);
@@ -96,11 +94,7 @@ export async function removeTraces(client: Client, job: EraseJob, search: Search
   const going = totalled.filter(({ id }) => whole.has(id));
   await releaseUsage(client, job, erased, going);
   await deleteTraces(client, org, erased);
-  const twins = await eraseSharedResponses(
-    client,
-    erased.map((id) => ({ org, id })),
-    job.withUsage,
-  );
+  const twins = await eraseSharedResponses(client, erased.map(inOrg), job.withUsage);
   await markTraces(client, twins, Date.now());
   await deleteDelegations(client, org, erased);
 

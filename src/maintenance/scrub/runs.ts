@@ -6,9 +6,9 @@ import type { Client } from '../../store/database.js';
 import { maskAuditRows } from '../../store/erasure/erase-names.js';
 import { deleteRuns, readRuns } from '../../store/erasure/erase-runs.js';
 import { lock } from '../../store/locks.js';
-import { copyEvents, findTaken, type StoredEvent } from '../../store/runs/run-events.js';
+import { copyEvents, findTaken, replaceEvents, type StoredEvent } from '../../store/runs/run-events.js';
 import { lockRuns, type RunPlace } from '../../store/runs/runs.js';
-import { nextRuns, replaceEvents, type StoredRun, succeedRun } from '../../store/scrub/rewrite-runs.js';
+import { nextRuns, type StoredRun, succeedRun } from '../../store/scrub/rewrite-runs.js';
 import { type Job, read, write } from '../job.js';
 import { scrubEvent } from './rules.js';
 

@@ -2,7 +2,6 @@ import type { RunEvent } from '../../model/run-event.js';
 import { type Bounds, readBounded } from '../bounded-rows.js';
 import { type CopyTarget, copyRows } from '../copy.js';
 import type { Client } from '../database.js';
-import { columnsOf } from '../row-arrays.js';
 import { type RunPlace, runKeyLists } from './runs.js';
 
 export interface PlacedEvent {
@@ -103,15 +102,11 @@ export async function readEventsWithin(client: Client, run: RunPlace, afterSeq: 
   return eventsOf((await readBounded<EventRow>(client, query, bounds)).rows);
 }
 
-/** Stores the data of these events again, after more was taken out of it. */
-export async function rewriteEvents(client: Client, run: RunPlace, events: StoredEvent[]): Promise<void> {
+/** Stores these events again, after more was taken out of them. Their run is locked. */
+export async function replaceEvents(client: Client, run: RunPlace, events: StoredEvent[]): Promise<void> {
   if (events.length === 0) return;
-  const [seqs, ...documents] = columnsOf(events, 'streamSeq', 'data', 'redactedFields');
-  const [data, fields] = documents.map((column) => column.map((each) => JSON.stringify(each)));
-  await client.query(
-    `UPDATE run_events e SET data = n.data, redacted_fields = n.fields
-     FROM unnest($4::bigint[], $5::json[], $6::json[]) AS n (seq, data, fields)
-     WHERE (e.org, e.run_id, e.run_month) = ($1, $2, $3) AND e.seq = n.seq`,
-    [run.org, run.runId, run.month, seqs, data, fields],
-  );
+  const sql = 'DELETE FROM run_events WHERE org = $1 AND run_id = $2 AND run_month = $3 AND seq = ANY($4)';
+  const placed = events.map((event) => ({ run, event, streamSeq: event.streamSeq }));
+  await client.query(sql, [run.org, run.runId, run.month, placed.map(({ streamSeq }) => streamSeq)]);
+  await copyEvents(client, placed);
 }

@@ -2,6 +2,7 @@
 
 import type { ResponseScore } from '../../model/score.js';
 import type { Client } from '../database.js';
+import { columnsOf } from '../row-arrays.js';
 import { findTracesOfResponses } from '../spans/response-keys.js';
 import { keyParameters } from '../traces/trace-keys.js';
 import { type OwnedScore, saveScores } from './write-scores.js';
@@ -14,12 +15,11 @@ type Awaited = ResponseScore & { org: string };
 
 export async function awaitResponses(client: Client, org: string, scores: ResponseScore[]): Promise<void> {
   if (scores.length === 0) return;
-  const keys = ['id', 'responseId', 'judgedAtMs', 'name', 'value', 'label'] as const;
   await client.query(
     `INSERT INTO awaited_scores (id, response_id, judged_at_ms, name, value, label, org)
      SELECT *, $7 FROM unnest($1::uuid[], $2::text[], $3::bigint[], $4::text[], $5::float8[], $6::text[]) ORDER BY 1
      ON CONFLICT DO NOTHING`,
-    [...keys.map((key) => scores.map((score) => score[key])), org],
+    [...columnsOf(scores, 'id', 'responseId', 'judgedAtMs', 'name', 'value', 'label'), org],
   );
 }
 

@@ -1,7 +1,6 @@
 import type { RunKey } from '../../model/run-event.js';
 import type { Client } from '../database.js';
 import { overlapsRange, type Range, rangeValues } from '../ranges.js';
-import { copyEvents, type StoredEvent } from '../runs/run-events.js';
 import { PLACE_COLUMNS, type RunExtent, type RunPlace } from '../runs/runs.js';
 
 export type StoredRun = RunPlace & RunExtent;
@@ -13,13 +12,6 @@ export async function nextRuns(client: Client, range: Range, after: RunKey | und
     [...rangeValues(range), after?.org ?? '', after?.runId ?? '', limit],
   );
   return rows;
-}
-
-export async function replaceEvents(client: Client, run: RunPlace, events: StoredEvent[]): Promise<void> {
-  const sql = 'DELETE FROM run_events WHERE org = $1 AND run_id = $2 AND run_month = $3 AND seq = ANY($4)';
-  const placed = events.map((event) => ({ run, event, streamSeq: event.streamSeq }));
-  await client.query(sql, [run.org, run.runId, run.month, placed.map(({ streamSeq }) => streamSeq)]);
-  await copyEvents(client, placed);
 }
 
 /** Hands a run's spans, parent and children to the run `to`, which has taken its events. It is not derived again for that. */

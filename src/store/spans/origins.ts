@@ -1,8 +1,10 @@
 // A span's resource and scope. They are often larger than the span, and the same for millions, so they are stored once a day.
+
 import { createHash } from 'node:crypto';
 import { blankResource, blankScope, type Resource, type Scope, type Span } from '../../model/span.js';
 import type { Client } from '../database.js';
 import { prepared } from '../prepared.js';
+import { columnsOf } from '../row-arrays.js';
 import {
   restoreResource,
   restoreScope,
@@ -56,11 +58,7 @@ export async function saveOrigins(
     const origin = encodeOrigin(span);
     rows.set(day + origin.id + org, { ...origin, org, day });
   }
-  const columns = ['day', 'id', 'org', 'resource', 'scope'] as const;
-  await SAVE(
-    client,
-    columns.map((column) => Array.from(rows.values(), (row) => row[column])),
-  );
+  await SAVE(client, columnsOf(Array.from(rows.values()), 'day', 'id', 'org', 'resource', 'scope'));
 }
 
 /** Spans with one origin share its objects, as they did when they arrived. */

@@ -1,8 +1,10 @@
 // The responses that several traces record, and what each trace knows of them.
+
 import { hash } from 'node:crypto';
 import type { Sighting } from '../../model/figures.js';
 import type { TraceKey } from '../../model/trace.js';
 import type { Client } from '../database.js';
+import { columnsOf } from '../row-arrays.js';
 import { keyParameters } from '../traces/trace-keys.js';
 import { restoreFigures, type StoredFigures, storeFigures } from './stored-figures.js';
 
@@ -64,12 +66,7 @@ export async function saveSharedResponses(client: Client, rows: SharedResponse[]
     `UPDATE shared_responses s SET trace_id = k.trace_id, sightings = k.sightings
      FROM unnest($1::uuid[], $2::text[], $3::uuid[], $4::json[]) AS k (response, digest, trace_id, sightings)
      WHERE s.response = k.response AND s.trace_digest = decode(k.digest, 'hex')`,
-    [
-      rows.map((row) => row.response),
-      rows.map((row) => row.traceDigest),
-      rows.map((row) => row.traceId),
-      rows.map((row) => sightingsJson(row.sightings)),
-    ],
+    [...columnsOf(rows, 'response', 'traceDigest', 'traceId'), rows.map((row) => sightingsJson(row.sightings))],
   );
 }
 

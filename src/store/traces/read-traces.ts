@@ -1,28 +1,25 @@
 import { IDENTITIES } from '../../model/dimensions.js';
 import { recordOf } from '../../model/record-of.js';
-import type { Span, Status } from '../../model/span.js';
+import type { Span } from '../../model/span.js';
 import type { TraceKey, TraceSummary } from '../../model/trace.js';
 import { type Bounded, readBounded } from '../bounded-rows.js';
 import type { Client } from '../database.js';
 import { Conditions, timeAndNanos } from '../search/conditions.js';
 import type { Page } from '../search/sorting.js';
-import { type IdentityColumns, type SpanRow, spansOf, type TimeColumns } from '../spans/span-row.js';
+import { type IdentityColumns, type SpanRow, spansOf } from '../spans/span-row.js';
 import { type ContributionRow, contributionOf } from './contributions.js';
 import { type TotalsColumns, totalsOf } from './trace-columns.js';
 
 /** A row of `traces`. */
-export interface TraceRow extends TimeColumns, IdentityColumns, TotalsColumns {
+export interface TraceRow extends ContributionRow, IdentityColumns, TotalsColumns {
   id: string;
   org: string;
   trace_day: string;
   external_id: string | null;
-  parent_trace_id: string | null;
   name: string;
-  status: Status;
   incomplete: boolean;
   error: string | null;
   models: string[];
-  labels: string | null;
   duration_ms: number | null;
   input_preview: string | null;
   output_preview: string | null;
@@ -49,7 +46,7 @@ export async function findTrace(client: Client, org: string, id: string): Promis
 
 /** The totals of a trace that has a row. */
 export async function readSummary(client: Client, { org, id }: TraceKey): Promise<TraceSummary> {
-  const row = (await findTrace(client, org, id)) as TraceRow & ContributionRow;
+  const row = (await findTrace(client, org, id)) as TraceRow;
   return {
     ...contributionOf(row),
     ...recordOf(IDENTITIES, 'field', ({ column }) => row[column]),

@@ -3,22 +3,7 @@ import { keyOf } from './usage-breakdown.js';
 import { ANY_CALLS, asNumbers } from './usage-columns.js';
 import { select, type UsageFilter } from './usage-filter.js';
 
-export interface Charge {
-  provider: string;
-  model: string;
-  tier: string;
-  labels: string;
-  /** Of model calls and embeddings together, like all its figures. */
-  cost: number;
-  calls: number;
-  unpriced_calls: number;
-  uncertain_calls: number;
-  input_tokens: number;
-  output_tokens: number;
-  cache_read_tokens: number;
-  cache_create_tokens: number;
-}
-
+/** Of model calls and embeddings together. */
 const FIGURES = {
   cost: 'total_cost + embedding_cost',
   calls: 'llm_call_count + embedding_call_count',
@@ -29,6 +14,8 @@ const FIGURES = {
   cache_read_tokens: 'cache_read_tokens',
   cache_create_tokens: 'cache_create_tokens',
 };
+
+export type Charge = Record<'provider' | 'model' | 'tier' | 'labels', string> & Record<keyof typeof FIGURES, number>;
 
 /** What was used of each provider, model and tier, under each set of labels. */
 export async function readCharges(client: Client, filter: UsageFilter): Promise<Charge[]> {
