@@ -3,7 +3,7 @@ import { type Client, type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
 import { readSharedResponses } from '../store/spans/shared-responses.js';
 import { type DueTrace, findDueTraces } from '../store/traces/due-traces.js';
-import { markTraces } from '../store/traces/marks.js';
+import { markTraces, UNCHANGED } from '../store/traces/marks.js';
 import { keyOf } from '../store/traces/trace-keys.js';
 import type { TotalsRules } from '../totals/summarise-trace.js';
 import { type Count, countAddition, countTraces, isLarge, loadTraces, needsRecount, sizeOf } from './count-traces.js';
@@ -56,8 +56,7 @@ async function countAdditions(client: Client, traces: DueTrace[], rules: TotalsR
     const hasTwins = (await readSharedResponses(client, [trace])).length > 0;
     const count = isQuiet || hasTwins ? undefined : await countAddition(client, trace, rules);
     if (count) additions.push(count);
-    // One that has just ended is not left to go quiet first.
-    if (!count || count.isEnd) stale.push(trace);
+    if (!count || count.wantsRecount) stale.push(trace);
   }
   return { additions, stale };
 }
@@ -88,6 +87,6 @@ export async function settleDueTraces(pool: Pool, rules: TotalsRules, recent?: R
       taken + large.length < due.length;
     return { totalled, more, large, stale };
   });
-  if (stale.length > 0) await transaction(pool, options, (client) => markTraces(client, stale, Date.now()));
+  if (stale.length > 0) await transaction(pool, options, (client) => markTraces(client, stale, Date.now(), UNCHANGED));
   return settled;
 }

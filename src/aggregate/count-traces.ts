@@ -5,7 +5,7 @@ import { readAddition, readLargeTrace, readPreviews, readSummaries } from '../st
 import type { DueTrace } from '../store/traces/due-traces.js';
 import { readSummary } from '../store/traces/read-traces.js';
 import { keyOf } from '../store/traces/trace-keys.js';
-import { addSpans, hasEnded } from '../totals/add-spans.js';
+import { addSpans, hasEnded, reachesBeyond } from '../totals/add-spans.js';
 import { isTrace, type Summarised, summariseTrace, type TotalsRules } from '../totals/summarise-trace.js';
 import type { RecentSpans } from './recent-spans.js';
 import { type LoadedTrace, withTwins } from './twins.js';
@@ -18,9 +18,10 @@ export interface Count extends LoadedTrace {
   summarised: Summarised | undefined;
   /** Its spans are only the new ones and their neighbours. */
   isAddition?: boolean;
-  /** Of an addition: more new spans are left, and these have ended the trace. */
+  /** Whether an addition has left new spans for the next. */
   hasMore?: boolean;
-  isEnd?: boolean;
+  /** Whether it has ended the trace, or may have changed older spans. */
+  wantsRecount?: boolean;
 }
 
 export const newSpansOf = (trace: DueTrace) => trace.revision - trace.totalledRevision;
@@ -76,10 +77,11 @@ export async function countTraces(client: Client, loaded: LoadedTrace[], rules: 
 /** For a trace that `hasAddition`. It takes the same time whatever the trace's size. */
 export async function countAddition(client: Client, due: DueTrace, rules: TotalsRules): Promise<Count> {
   const trace = { ...due, revision: Math.min(due.revision, due.totalledRevision + MOST_ADDED) };
-  const { neighbours, added } = await readAddition(client, trace);
+  const { added, recent, above } = await readAddition(client, trace);
+  const neighbours = [...recent, ...above];
   const stored = await readSummary(client, trace);
   const spans: SpanSummary[] = [...neighbours, ...added];
   const summarised = addSpans({ stored, neighbours, added }, clockOf(trace, rules), trace.declared, rules.price);
-  const isEnd = hasEnded(summarised.trace) && !hasEnded(stored);
-  return { trace, spans, summarised, isAddition: true, isEnd, hasMore: trace.revision < due.revision };
+  const wantsRecount = (hasEnded(summarised.trace) && !hasEnded(stored)) || reachesBeyond(added, recent);
+  return { trace, spans, summarised, isAddition: true, wantsRecount, hasMore: trace.revision < due.revision };
 }

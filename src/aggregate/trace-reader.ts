@@ -5,6 +5,7 @@ import type { Span } from '../model/span.js';
 import type { Client } from '../store/database.js';
 import type { Reader } from '../store/reader.js';
 import { type DueTrace, findChangedTrace } from '../store/traces/due-traces.js';
+import { UNCHANGED } from '../store/traces/marks.js';
 import { findTrace, type TraceRow } from '../store/traces/read-traces.js';
 import { rowOfTrace } from '../store/traces/save-traces.js';
 import { TRUNK } from '../totals/branches.js';
@@ -17,9 +18,10 @@ const POLL_MS = 15;
 
 /** The row that the aggregator will write. */
 async function rowOfChanged(client: Client, trace: DueTrace, rules: TotalsRules): Promise<TraceRow | undefined> {
-  // The one change that asks for a recount of a quiet trace has not touched its spans.
   const isAdded =
-    hasAddition(trace) && newSpansOf(trace) <= MOST_ADDED && trace.recountRevision <= trace.totalledRevision + 1;
+    hasAddition(trace) &&
+    newSpansOf(trace) <= MOST_ADDED &&
+    trace.recountRevision <= trace.totalledRevision + UNCHANGED;
   const [count] = isAdded
     ? [await countAddition(client, trace, rules)]
     : (await countTraces(client, await loadTraces(client, [trace]), rules)).counts;

@@ -10,7 +10,7 @@ import { claimResponses } from '../store/spans/response-keys.js';
 import { deleteSpans, withoutStored } from '../store/spans/stored-spans.js';
 import { isConflict, isMissingPartition, isUniqueViolation } from '../store/sql-state.js';
 import { addDeclarations } from '../store/traces/declarations.js';
-import { type Change, type Mark, markChanges, markTraces, postponeMarks } from '../store/traces/marks.js';
+import { CHANGED, type Change, type Mark, markChanges, markTraces, postponeMarks } from '../store/traces/marks.js';
 import { saveTraces } from '../store/traces/save-traces.js';
 import type { TraceWrite } from '../store/traces/trace-columns.js';
 import type { TotalsRules } from '../totals/summarise-trace.js';
@@ -142,7 +142,8 @@ export class SpanWriter {
     const needsRecount = prefer === 'given';
     const changes = Array.from(traces.values(), ({ org, id, traceDay, spans, summary }): Change => {
       const settleAtMs = summary ? nowMs : nowMs + OPEN_PACE_MS;
-      return { org, id, traceDay, revision: spans.length || 1, needsRecount, receivedAtMs: nowMs, settleAtMs };
+      const revision = Math.max(spans.length, needsRecount ? CHANGED : 1);
+      return { org, id, traceDay, revision, needsRecount, receivedAtMs: nowMs, settleAtMs };
     });
     const marks = await markChanges(client, changes);
     const held = Array.from(traces, ([key, { org, id, spans, declared, summary }]): Held => {

@@ -1,12 +1,15 @@
 // A large trace's totals, moved on by its new spans alone. Spans bear on their neighbours and ancestors, so those are
 // summed up with the new ones and without, and the difference is added. A recount confirms it later.
+
 import type { Declaration } from '../model/declaration.js';
 import { IDENTITIES } from '../model/dimensions.js';
 import { binIn, countIn, PER_COUNT, type Timing } from '../model/latency.js';
 import { recordOf } from '../model/record-of.js';
+import { isCall } from '../model/response-id.js';
 import { NO_SHARE, type SpanSummary, type Totals, type TraceSummary, type UsageShare } from '../model/trace.js';
 import type { Pricer } from '../pricing/pricer.js';
 import { TRUNK } from './branches.js';
+import { hasUsage } from './same-call.js';
 import { type Summarised, summariseTrace, type TraceClock } from './summarise-trace.js';
 
 /** What was stored, and the neighbours without and with the new spans. */
@@ -72,6 +75,13 @@ function addTimings(sides: Sides<Timing[]>): Timing[] {
 }
 
 export const hasEnded = ({ status, incomplete }: TraceSummary): boolean => status !== 'running' && !incomplete;
+
+/** Whether a new span may be above older spans than these, which would then count or belong otherwise. */
+export function reachesBeyond(added: SpanSummary[], recent: SpanSummary[]): boolean {
+  const bearsOnOthers = (span: SpanSummary) =>
+    span.type === 'agent' || span.labels !== null || (!isCall(span) && hasUsage(span));
+  return added.some((span) => bearsOnOthers(span) && recent.every(({ startNs }) => span.startNs < startNs));
+}
 
 export interface Addition {
   stored: TraceSummary;

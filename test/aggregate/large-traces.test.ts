@@ -3,7 +3,7 @@ import { LOCKS } from '../../src/store/locks.js';
 import { daemonForTest } from '../support/daemon.js';
 import { holding } from '../support/database.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
-import { agent, answer } from './shapes.js';
+import { agent, answer, meteredAgent } from './shapes.js';
 
 const CALLS = 2500;
 const at = Date.now() - 60_000;
@@ -56,4 +56,21 @@ test('a recount at its end finds what lay too far apart to be seen, and keeps it
   const totals = { span_count: CALLS + 3, llm_call_count: CALLS + 1, total_cost: 8.7535 };
   expect(await listed()).toMatchObject({ ...totals, status: 'success', output_preview: 'All done' });
   expect((await daemon.get('/v1/usage/summary')).body.current).toMatchObject({ cost: 8.7535 });
+});
+
+test("an agent's span that comes long after its calls takes them over, and is not billed beside them", async () => {
+  const { daemon, id, call, listed } = await largeTrace();
+  const from = CALLS + 1;
+  await daemon.export(request([call('below', from + 1, { parent: 'helper' })]));
+  await daemon.export(request(Array.from({ length: 300 }, (_, index) => call(`later${index}`, from + 2 + index))));
+  await expect.poll(listed).toMatchObject({ span_count: CALLS + 301 });
+  await daemon.export(request([call('helper', from, { ms: 400, attributes: meteredAgent(1000, 100) })]));
+  // It never goes quiet.
+  let ticks = 0;
+  const tick = async () => {
+    await daemon.export(request([span(id, { id: `t${ticks++}`, parent: 'root', at: at + 2 * CALLS })]));
+    const rows = await daemon.database.query(`SELECT uncounted_reason FROM spans WHERE name = 'helper'`);
+    return [rows[0].uncounted_reason, (await listed()).total_cost];
+  };
+  await expect.poll(tick, { interval: 300 }).toEqual(['summary', 9.8035]); // 2,801 × $0.0035
 });

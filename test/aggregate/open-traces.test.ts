@@ -1,10 +1,14 @@
 import { expect, test } from 'vitest';
+import { planTraces } from '../../src/maintenance/erase/ownership.js';
+import { Subject } from '../../src/model/subject.js';
+import { transaction } from '../../src/store/database.js';
 import { serve } from '../support/cli.js';
 import { daemonForTest, databaseForTest } from '../support/daemon.js';
 import { holding, LOCKING_TOTALS } from '../support/database.js';
 import { maintain } from '../support/maintenance.js';
 import { nativeStub } from '../support/native.js';
-import { chat, newTraceId, request, span } from '../support/otlp.js';
+import { chat, newTraceId, request, span, spanId } from '../support/otlp.js';
+import { poolForTest } from '../support/usage.js';
 import { agent } from './shapes.js';
 
 /** Enough for one request to leave them waiting for their roots. */
@@ -101,4 +105,16 @@ test('an erasure finds the traces that still wait for their roots', async () => 
   expect(await maintain(daemon, 'erase', { user: 'ada' })).toMatchObject({ traces: 25, spans: 25 });
   expect(await daemon.database.query('SELECT org FROM spans UNION ALL SELECT org FROM trace_marks')).toEqual([]);
   expect(await spent(daemon)).toMatchObject({ cost: 0.0875, unique_users: 0 });
+});
+
+test("an erasure's plan leaves others' spans in a trace that has no row yet", async () => {
+  const daemon = await daemonForTest();
+  await holding(daemon.database, LOCKING_TOTALS);
+  const ids = manyIds();
+  for (const user of ['ada', 'bo']) await daemon.export(calls(ids, user, { 'user.id': user }));
+  const search = { org: 'default', subject: new Subject('user', ['ada']), runIds: [] };
+  const [plan] = await transaction(poolForTest(daemon.database), { timeoutMs: 0 }, (client) =>
+    planTraces(client, search, [ids[0]]),
+  );
+  expect(plan).toMatchObject({ isWhole: false, spans: [{ id: spanId('ada') }] });
 });

@@ -66,7 +66,9 @@ export async function linkTo(database) {
     set('away', 'destroy');
   });
   return {
-    url: Object.assign(new URL(database.url), { host: `127.0.0.1:${server.address().port}` }).href,
+    // It reads what passes, and Citus turns TLS on.
+    url: Object.assign(new URL(database.url), { host: `127.0.0.1:${server.address().port}`, search: 'sslmode=disable' })
+      .href,
     /** Connections stay open, and nothing passes. */
     stall: () => set('stalled', 'pause'),
     cut: () => set('away', 'destroy'),

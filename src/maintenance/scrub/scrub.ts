@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { rollUpNow } from '../../aggregate/snapshots.js';
 import { batchesOf } from '../../model/batches.js';
 import { cutLabel } from '../../model/bounded-labels.js';
+import { HOUR_MS } from '../../model/time.js';
 import { protectDelegation } from '../../redact/delegations.js';
 import type { OwnedDelegation } from '../../store/delegations/delegation-row.js';
 import { maskAlerts, moveUsage } from '../../store/erasure/erase-names.js';
@@ -11,6 +13,7 @@ import {
   replaceDelegation,
   withoutTraces,
 } from '../../store/scrub/rewrite-records.js';
+import { floorTo } from '../../totals/usage-buckets.js';
 import { deleteUnusedOrigins, editQueue, type Job, read, sweepExpiredSpans, WHOLE_TABLE, write } from '../job.js';
 import { scrubLabels } from './labels.js';
 import { underTodaysRules } from './queued.js';
@@ -87,6 +90,7 @@ export async function scrub(job: Job) {
   if (!job.dryRun) {
     for (const [org, users] of renamed) await renameUsers(job, org, users);
     for (const day of new Set([...days, ...(await sweepExpiredSpans(job))])) await deleteUnusedOrigins(job, day);
+    await rollUpNow(job.pool, floorTo(Date.now(), HOUR_MS), job.signal);
   }
   const users = Array.from(renamed.values()).flat().length;
   return { dry_run: job.dryRun, ...counts, run_events, delegations, scores, queued_items, users };

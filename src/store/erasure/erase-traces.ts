@@ -64,8 +64,10 @@ export async function blankSpans(client: Client, { subject }: Search, spans: Spa
 }
 
 export async function saveDeclaration(client: Client, org: string, id: string, declared: Declaration): Promise<void> {
-  const sql = 'UPDATE traces SET declared = $3 WHERE id = $1 AND org = $2 AND declared IS NOT NULL';
-  await client.query(sql, [id, org, JSON.stringify(storeDeclaration(declared))]);
+  for (const table of ['trace_marks', 'traces']) {
+    const sql = `UPDATE ${table} SET declared = $3 WHERE id = $1 AND org = $2 AND declared IS NOT NULL`;
+    await client.query(sql, [id, org, JSON.stringify(storeDeclaration(declared))]);
+  }
 }
 
 /** Of one organisation, or with null of all. It reads all the day's spans. */

@@ -79,9 +79,13 @@ export function findUnnamedChildren(client: Client, { org, subject }: Search, id
   return idsFrom(client, sql, [org, ids]);
 }
 
+const among = (table: string) => `(SELECT * FROM ${table} WHERE id = ANY($1) AND org = $2)`;
+
+/** Also of the traces that have only a mark yet. */
 export async function readDeclarations(client: Client, org: string, ids: string[]) {
   const { rows } = await client.query<{ id: string; session_key: string | null; declared: StoredDeclaration | null }>(
-    'SELECT id, session_key, declared FROM traces WHERE id = ANY($1) AND org = $2',
+    `SELECT id, session_key, coalesce(t.declared, m.declared) AS declared
+     FROM ${among('trace_marks')} m FULL JOIN ${among('traces')} t USING (id, org)`,
     [ids, org],
   );
   return rows.map(({ id, session_key: sessionKey, declared }) => ({

@@ -27,26 +27,22 @@ const select = (previewLength: number) => `
     substr(input_preview, 1, ${previewLength}) AS input_preview, substr(output_preview, 1, ${previewLength}) AS output_preview
   FROM spans`;
 
-/** A span that came after the trace was read belongs to its next totals. For `valuesOf` as $1 to $4. */
+/** A span that came after a large trace was read is its next addition. For `valuesOf` as $1 to $4. */
 const OF_TRACE = 'WHERE trace_id = $1 AND org = $2 AND trace_day = $3 AND (revision IS NULL OR revision <= $4)';
 const valuesOf = ({ id, org, traceDay, revision }: TracePlace) => [id, org, traceDay, revision];
 
 /** The spans of each trace, by `keyOf`. */
 export async function readSummaries(
   client: Client,
-  traces: (Omit<TracePlace, 'revision'> & { revision?: number })[],
+  traces: Omit<TracePlace, 'revision'>[],
 ): Promise<Map<string, SpanSummary[]>> {
   if (traces.length === 0) return new Map();
   const { rows } = await client.query<Row>(`${select(PREVIEW_READ)} WHERE trace_id = ANY($1) AND trace_day = ANY($2)`, [
     traces.map((trace) => trace.id),
     Array.from(new Set(traces.map((trace) => trace.traceDay))),
   ]);
-  const revisions = new Map(traces.map(({ org, id, revision }) => [keyOf(org, id), revision]));
-  const summaries = new Map<string, SpanSummary[]>(Array.from(revisions.keys(), (key) => [key, []]));
-  for (const row of rows) {
-    const key = keyOf(row.org, row.trace_id);
-    if ((row.revision ?? 0) <= (revisions.get(key) ?? Infinity)) summaries.get(key)?.push(summaryOf(row));
-  }
+  const summaries = new Map<string, SpanSummary[]>(traces.map((trace) => [keyOf(trace.org, trace.id), []]));
+  for (const row of rows) summaries.get(keyOf(row.org, row.trace_id))?.push(summaryOf(row));
   return summaries;
 }
 
@@ -102,14 +98,15 @@ export async function readAddition(client: Client, trace: DueTrace) {
   ]);
   const isAdded = (row: Row) => (row.revision ?? 0) > trace.totalledRevision;
   const added = rows.filter(isAdded).map(summaryOf);
-  const neighbours = rows.filter((row) => !isAdded(row)).map(summaryOf);
+  const recent = rows.filter((row) => !isAdded(row)).map(summaryOf);
+  const above: SpanSummary[] = [];
   const sought = new Set(rows.map((row) => row.span_id));
-  let latest = [...added, ...neighbours];
+  let latest = [...added, ...recent];
   for (let generation = 0; generation < MOST_GENERATIONS; generation++) {
     const ids = latest.flatMap(({ parentId: id }) => (id !== null && !sought.has(id) && sought.add(id) ? id : []));
     if (ids.length === 0) break;
     latest = await readSpans(client, trace, ids);
-    neighbours.push(...latest);
+    above.push(...latest);
   }
-  return { neighbours, added };
+  return { added, recent, above };
 }

@@ -13,6 +13,9 @@ import { inKeyOrder, isAmongKeys, keyOf, keyParameters } from './trace-keys.js';
 /** A large trace costs more to look at, so it takes in this much time's changes at once. */
 const LARGE_PACE_MS = 1000;
 
+/** How far a call for a recount moves the revision, by whether spans change with it. A reader can so tell the two apart. */
+export const [UNCHANGED, CHANGED] = [1, 2];
+
 export interface Change extends TraceKey {
   /** Only for a trace that may be new. */
   traceDay?: string;
@@ -118,8 +121,13 @@ const distinct = (traces: TraceKey[]) =>
   Array.from(new Map(traces.map((key) => [keyOf(key.org, key.id), key])).values());
 
 /** Has the aggregator count these traces again, and locks them. Call it before changing their spans. */
-export async function markTraces(client: Client, traces: TraceKey[], settleAtMs: number): Promise<Mark[]> {
-  const changes = distinct(traces).map(({ org, id }) => ({ org, id, revision: 1, needsRecount: true, settleAtMs }));
+export async function markTraces(
+  client: Client,
+  traces: TraceKey[],
+  settleAtMs: number,
+  revision = CHANGED,
+): Promise<Mark[]> {
+  const changes = distinct(traces).map(({ org, id }) => ({ org, id, revision, needsRecount: true, settleAtMs }));
   const marks = Array.from((await markChanges(client, changes)).values());
   await deleteMarks(
     client,

@@ -56,7 +56,7 @@ export function sumsWithin(
   };
   const traces = (range: { fromNs?: bigint; toNs?: bigint }) =>
     `SELECT 1 AS total, ${MATCH_SUMS} FROM traces t WHERE ${new Conditions(values).add('org = ?', org).startedWithin('t', range).sql}`;
-  if (whole.fromNs !== undefined && whole.toNs !== undefined && whole.fromNs >= whole.toNs)
+  if (whole.fromNs !== undefined && whole.fromNs >= (whole.toNs ?? msToNs(Date.now())))
     return `(${traces({ fromNs, toNs })}) t`;
   const hours = new Conditions(values).add('org = ?', org).startedWithin('h', whole);
   const parts = [
