@@ -1,3 +1,4 @@
+import { Session } from 'node:inspector/promises';
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { Settings } from '../config/settings.js';
@@ -35,12 +36,19 @@ async function reload(daemon: Daemon, load: () => Settings, log: Logger): Promis
   }
 }
 
+/** Starting grows the young generation to its full size, which V8 would keep until there has been load. */
+async function shrinkHeap(): Promise<void> {
+  const session = new Session();
+  session.connect();
+  await session.post('HeapProfiler.collectGarbage').finally(() => setImmediate(() => session.disconnect()));
+}
+
 async function serve(load: () => Settings): Promise<void> {
   // V8 would see spans outlive a collection while they wait for their commit, and from then on put their parts straight
   // into its old generation. There they keep all that they point to alive, long after they are done with.
   setFlagsFromString('--no-allocation-site-pretenuring');
   // Left to itself, the heap grows to four times what is in use before it is collected.
-  setFlagsFromString('--heap-growing-percent=100');
+  setFlagsFromString('--heap-growing-percent=70');
   const settings = load();
   const root = createLogger(settings.log);
   const log = root.child({ logger: 'daemon' });
@@ -60,6 +68,7 @@ async function serve(load: () => Settings): Promise<void> {
   // Loaded here, so that the other commands start without the daemon's code.
   const { startDaemon } = await import('../daemon.js');
   const daemon = await startDaemon(settings, root);
+  await shrinkHeap();
   // Programs wait for this line, so no log level hides it.
   const readyLog = root.child({ logger: 'daemon' }, { level: 'info' });
   readyLog.info({ grpc_port: daemon.grpcPort, http_port: daemon.httpPort, url: daemon.url }, 'ready');
