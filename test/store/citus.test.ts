@@ -8,7 +8,7 @@ import { cluster, query } from '../support/database.js';
 import { newTraceId } from '../support/otlp.js';
 import { PRICES, poolForTest, sendRuns } from '../support/usage.js';
 
-const TABLES = ['traces', 'spans', 'scores', 'expired_traces'];
+const TABLES = ['trace_marks', 'traces', 'spans', 'scores', 'expired_traces'];
 const DAY_MS = 86_400_000;
 
 const migrate = ({ url }, ...flags) => runCli(['migrate', ...flags], { env: { SPANLEDGER_DATABASE_URL: url } });
@@ -60,13 +60,13 @@ describe.runIf(cluster)('on Citus', () => {
     );
     expect(await workersByTable(database)).toEqual({});
     const [rows, answers] = [await allRows(database), await Promise.all(ids.map(daemon.read))];
-    expect(rows.map(({ length }) => length)).toEqual([60, 120, 1, 1]);
+    expect(rows.map(({ length }) => length)).toEqual([0, 60, 120, 1, 1]);
 
     const [shards, workers] = [await shardCount(database), database.workerUrls.length];
     expect(await migrate(database)).toMatchObject({
       code: 0,
       stdout: expect.stringContaining(
-        `Distributed traces, spans, scores, expired_traces: ${shards} shards each, on ${workers} worker`,
+        `Distributed trace_marks, traces, spans, scores, expired_traces: ${shards} shards each, on ${workers} worker`,
       ),
     });
     expect(await workersByTable(database)).toEqual(onAllWorkers(database));
