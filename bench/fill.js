@@ -13,7 +13,7 @@ const MARGIN_MS = 3 * 3_600_000;
 const LAP_SPANS = 50_000;
 
 const BEHIND = `
-  SELECT FROM usage_journal
+  SELECT FROM usage_journal UNION ALL SELECT FROM latency_journal
   UNION ALL SELECT FROM usage_stale_hours WHERE bucket_hour < now() - interval '2 hours' LIMIT 1`;
 const STORED = `
   SELECT (SELECT count(*) FROM spans) AS spans, sum(span_count) AS "spans in totals",

@@ -102,7 +102,7 @@ CREATE TABLE latency_journal (
 ) WITH (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 2000);
 ALTER TABLE latency_journal REPLICA IDENTITY FULL;
 
--- The journal, summed six times over: in three lengths of step, each with the names beside the key and without.
+-- The journal, summed five times over: in three lengths of step by key alone, and in two with the names beside it.
 -- Retention leaves it alone.
 CREATE TABLE latency_sums (
   LIKE latency_journal,

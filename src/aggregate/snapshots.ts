@@ -60,11 +60,11 @@ export function createSnapshotWorker(pool: Pool, now: () => number = () => Date.
     const more = await transaction(pool, { timeoutMs: ROUND_TIMEOUT_MS }, async (client) => {
       if (!(await tryLock(client, 'usage'))) return undefined;
       if (beforeMs !== lastBeforeMs) await markReportedHours(client);
-      if (performance.now() >= latencyDueAtMs && (await foldLatency(client, MAX_ENTRIES)) < MAX_ENTRIES) {
-        latencyDueAtMs = performance.now() + LATENCY_EVERY_MS;
-      }
+      const foldsLatency = performance.now() >= latencyDueAtMs;
+      const isBehind = foldsLatency && (await foldLatency(client, MAX_ENTRIES)) === MAX_ENTRIES;
+      if (foldsLatency && !isBehind) latencyDueAtMs = performance.now() + LATENCY_EVERY_MS;
       await mergeTraceSums(client);
-      return rollUp(client, beforeMs);
+      return (await rollUp(client, beforeMs)) || isBehind;
     });
     if (more !== undefined) lastBeforeMs = beforeMs;
     return more === true;

@@ -29,6 +29,8 @@ export interface LatencyEntry {
 
 /** Each step holds whole ones of the next, so a period of any length is covered by few rows. */
 export const STEP_MINUTES = [1440, 120, 15];
+/** With labels, few traces of two hours have the same names, so that step would only repeat the quarters. */
+export const NAMED_STEP_MINUTES = [1440, 15];
 
 function countsText({ counts }: LatencyEntry): string {
   let text = '';
@@ -79,7 +81,8 @@ const KEY = `org, bucket_time, timed, key, ${LATENCY_NAMES}`;
 const STEPS = `(
   SELECT org, minutes, named, date_bin(minutes * interval '1 minute', bucket_time, 'epoch') AS bucket_time, timed, key,
     ${LATENCY_NAMES.map((name) => `CASE WHEN named THEN ${name} ELSE '' END AS ${name}`)}, counts
-  FROM quarters, unnest(ARRAY[${STEP_MINUTES}]) minutes, unnest(ARRAY[true, false]) named) steps`;
+  FROM quarters, unnest(ARRAY[${STEP_MINUTES}]) minutes, unnest(ARRAY[true, false]) named
+  WHERE NOT named OR minutes IN (${NAMED_STEP_MINUTES})) steps`;
 
 const FOLD = `
   WITH taken AS (DELETE FROM latency_journal WHERE ctid = ANY (ARRAY(SELECT ctid FROM latency_journal LIMIT $1)) RETURNING *),

@@ -3,7 +3,14 @@ import { floorTo, type Period } from '../../totals/usage-buckets.js';
 import type { Client } from '../database.js';
 import { queryInTime } from '../reader.js';
 import { Conditions, labelText } from '../search/conditions.js';
-import { ENTRIES, LATENCY_NAMES, type LatencyEntry, mergedBy, STEP_MINUTES } from './latency-journal.js';
+import {
+  ENTRIES,
+  LATENCY_NAMES,
+  type LatencyEntry,
+  mergedBy,
+  NAMED_STEP_MINUTES,
+  STEP_MINUTES,
+} from './latency-journal.js';
 
 export interface LatencyFilter extends Period {
   org: string;
@@ -15,7 +22,7 @@ export interface LatencyFilter extends Period {
 }
 
 /** The period as stretches of the longest steps that fit. */
-function cover({ fromMs, toMs }: Period, [minutes, ...finer] = STEP_MINUTES): (Period & { minutes: number })[] {
+function cover({ fromMs, toMs }: Period, [minutes, ...finer]: number[]): (Period & { minutes: number })[] {
   if (minutes === undefined || fromMs >= toMs) return [];
   const stepMs = minutes * 60_000;
   const whole = { fromMs: -floorTo(-fromMs, stepMs), toMs: floorTo(toMs, stepMs) };
@@ -29,7 +36,7 @@ const during = (where: Conditions, { fromMs, toMs }: Period) =>
 
 /** For a FROM clause: the `key` and `counts` of the journal's rows and the sums. Only `named` sums have other names. */
 export function coveredBy(where: Conditions, period: Period, named: boolean): string {
-  const sums = cover(period).map(
+  const sums = cover(period, named ? NAMED_STEP_MINUTES : STEP_MINUTES).map(
     (stretch) => `SELECT key, array_to_string(counts, ',') FROM latency_sums
       WHERE ${during(where, stretch)} AND named = ${named} AND minutes = ${stretch.minutes}`,
   );
