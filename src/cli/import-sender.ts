@@ -41,6 +41,7 @@ export class ImportSender {
   private readonly inFlight = new Set<Promise<void>>();
   /** A run is played back as its events arrived, so their batches go one after another. */
   private lastOfRuns: Promise<void> | undefined;
+  private hasSent = false;
   private failure?: unknown;
 
   constructor(private readonly client: DaemonClient) {}
@@ -71,9 +72,9 @@ export class ImportSender {
     if (this.failure) throw this.failure;
   }
 
-  /** Waits until the daemon has turned the events that were sent into spans. False if it is still at work. */
-  async spansDerived(): Promise<boolean> {
-    if (!this.lastOfRuns) return true;
+  /** Waits until the traces of what was sent can be listed. False if it is still at work. */
+  async tracesSettled(): Promise<boolean> {
+    if (!this.hasSent) return true;
     const request = { method: 'POST', contentType: CONTENT_TYPES.json, body: '[]' };
     const { headers } = await this.client.request(`${events.route}?wait=true`, request);
     return headers.get('X-Spanledger-Settled') !== 'false';
@@ -90,6 +91,7 @@ export class ImportSender {
       })
       .finally(() => this.inFlight.delete(delivery));
     this.inFlight.add(delivery);
+    this.hasSent = true;
     if (isOfRuns) this.lastOfRuns = delivery;
   }
 

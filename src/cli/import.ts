@@ -58,7 +58,7 @@ async function importFiles(paths: string[], options: DaemonOptions): Promise<Fil
     }
     await sender.finish();
     reading = () => ' · working out traces';
-    if (!(await sender.spansDerived())) progressNote('The events are stored, and their traces will follow shortly.');
+    if (!(await sender.tracesSettled())) progressNote('The files are stored, and their traces will follow shortly.');
     return reports;
   });
 }

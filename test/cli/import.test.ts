@@ -42,6 +42,14 @@ test.each(Object.keys(FORMATS))('a file is imported by its content: %s', async (
   expect(await daemon.trace(id)).toMatchObject(TRACE);
 });
 
+test('traces without a root can be listed when the import ends', async () => {
+  const user = newTraceId();
+  const attributes = { ...chat(), 'user.id': user };
+  const spans = Array.from({ length: 25 }, () => span(newTraceId(), { id: 'call', parent: 'root', attributes }));
+  expect(await run([], lines([request(spans)]))).toEqual({ code: 0, stdout: '25 spans stored.\n', stderr: '' });
+  expect((await daemon.get(`/v1/traces?user_id=${user}`)).body).toMatchObject({ total: 25, total_cost: 0.0875 });
+});
+
 test('standard input is read, and a repeat in another format stores nothing twice', async () => {
   const id = newTraceId();
   const requests = requestsOf(id);
