@@ -24,7 +24,8 @@ async function describeMachine(postgres) {
 }
 
 async function main(cleanup) {
-  const postgres = await startPostgres(cleanup);
+  // Resting daemons and peers keep their connections.
+  const postgres = await startPostgres(cleanup, { connections: 250 });
   let large;
   function largeDatabase() {
     large ??= filledDatabase(context, options.stored);

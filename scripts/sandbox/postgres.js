@@ -1,15 +1,21 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { appendFile, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
+import { clusterPath } from '../../dist/embedded/cluster.js';
 import { startEmbeddedPostgres } from '../../dist/embedded/server.js';
 import { createLogger } from '../../dist/runtime/logger.js';
 
 /** A throwaway embedded Postgres, and a scratch folder that goes with it. */
-export async function startPostgres(cleanup) {
+export async function startPostgres(cleanup, { connections } = {}) {
   const folder = await mkdtemp(join(tmpdir(), 'spanledger-sandbox-'));
   cleanup.add(() => rm(folder, { recursive: true, force: true }));
-  const server = await startEmbeddedPostgres({ dataDir: folder, log: createLogger({ level: 'error', env: 'test' }) });
+  const start = () => startEmbeddedPostgres({ dataDir: folder, log: createLogger({ level: 'error', env: 'test' }) });
+  if (connections) {
+    await (await start()).stop();
+    await appendFile(join(clusterPath(folder), 'postgresql.conf'), `max_connections = ${connections}\n`);
+  }
+  const server = await start();
   cleanup.add(() => server.stop());
 
   async function connect(url) {
