@@ -2,9 +2,9 @@ import { BYTES } from '../wire/proto-cursor.js';
 import { ProtoWriter } from '../wire/proto-writer.js';
 import type { ByteWindow } from './byte-window.js';
 import { detectSignal } from './detect-signal.js';
-import { HeldPieces, type Wrap } from './held-pieces.js';
 import { type Field, MAX_HEADER_BYTES, readField } from './protobuf-fields.js';
-import { type FileRecord, type Finding, MIB, type ReadLimits, traces } from './records.js';
+import { type Finding, MIB, type ReadLimits, traces } from './records.js';
+import { type Message, splitResource } from './split-resource.js';
 
 /** The signal is told later, from what a record holds. */
 const SHAPE = { kind: traces, encoding: 'protobuf' } as const;
@@ -34,7 +34,7 @@ export async function* readProtobuf(window: ByteWindow, limits: ReadLimits, end?
       const place = { byte: window.offset };
       const field = await peekField(window, end ?? Number.POSITIVE_INFINITY);
       if (isListItem(field, 0) && field.end > limits.recordBytes) {
-        for await (const piece of splitResource(window, field, limits))
+        for await (const piece of splitResource(messageAt(window, field, 1, limits), SHAPE, limits))
           yield { ...piece, kind: detectSignal(piece.entries) };
       } else {
         const entries = await takeField(window, field, limits);
@@ -47,34 +47,25 @@ export async function* readProtobuf(window: ByteWindow, limits: ReadLimits, end?
   }
 }
 
-async function* splitResource(window: ByteWindow, resource: Field, limits: ReadLimits): AsyncGenerator<FileRecord> {
-  const pieces = new HeldPieces(SHAPE, limits);
-  let described = false;
-
-  async function split(message: Field, depth: number, wrapOuter: Wrap): Promise<void> {
+function messageAt(window: ByteWindow, message: Field, depth: 1 | 2, limits: ReadLimits): Message {
+  async function* parts(): Message['parts'] {
     const end = window.offset + message.end;
-    const others: Buffer[] = [];
-    const wrap: Wrap = (items) => {
-      const writer = new ProtoWriter();
-      writer.bytes(message.number, Buffer.concat([...others, items]));
-      return wrapOuter(writer.finish());
-    };
     window.take(message.start);
     while (window.offset < end) {
       const place = { byte: window.offset };
       const field = await peekField(window, end);
       if (!isListItem(field, depth)) {
-        others.push(Buffer.from(await takeField(window, field, limits)));
-        described ||= depth === 1 && field.number === 1;
-      } else if (depth === 1 && field.end > limits.pieceBytes) await split(field, 2, wrap);
-      else await pieces.add(await takeField(window, field, limits), wrap, place);
+        yield { head: Buffer.from(await takeField(window, field, limits)), isResource: field.number === 1 };
+      } else if (depth === 1 && field.end > limits.pieceBytes) yield messageAt(window, field, 2, limits);
+      else yield { item: await takeField(window, field, limits), place };
     }
   }
-
-  yield* pieces.collect(
-    () => split(resource, 1, (entry) => entry),
-    () => described,
-  );
+  function wrap(heads: Buffer[], items: Buffer): Buffer {
+    const writer = new ProtoWriter();
+    writer.bytes(message.number, Buffer.concat([...heads, items]));
+    return writer.finish();
+  }
+  return { parts: parts(), wrap };
 }
 
 function isListItem(field: Field, depth: number): boolean {

@@ -3,6 +3,7 @@ import { ByteWindow } from './byte-window.js';
 import { cleanText } from './clean-text.js';
 import { detectFormat, HEAD_BYTES } from './detect-format.js';
 import { gunzip, isGzip } from './gunzip.js';
+import { JsonCursor } from './json-cursor.js';
 import { readJson } from './read-json.js';
 import { readProtobuf, readProtobufStream } from './read-protobuf.js';
 import { defaultLimits, type Finding } from './records.js';
@@ -42,7 +43,7 @@ export async function* readRecords(source: AsyncIterable<Buffer>, limits = defau
   if (format === 'protobuf') yield* readProtobuf(window, limits);
   else if (format === 'protobuf-stream') yield* readProtobufStream(window, limits);
   else if (format === 'unknown') yield { problem: UNKNOWN_FORMAT };
-  else yield* readJson(new ByteWindow(cleanText(window)), limits);
+  else yield* readJson(new JsonCursor(cleanText(window)), limits);
 
   if (failure) {
     yield { problem: READ_FAILURES[codeOf(failure) ?? ''] ?? `The file could not be read: ${messageOf(failure)}.` };

@@ -5,9 +5,11 @@ export interface RecordKind {
   route: string;
 }
 
+type Spellings = [string, ...string[]];
+
 export interface OtlpKind extends RecordKind {
   /** The JSON keys of its nested lists, outermost first, each in every spelling. Large requests are split there. */
-  lists: [resources: [string, ...string[]], scopes: string[], items: string[]];
+  lists: [resources: Spellings, scopes: Spellings, items: Spellings];
 }
 
 export const traces: OtlpKind = {

@@ -111,8 +111,11 @@ test.each([
   expect(await daemon.trace(id)).toMatchObject({ service_name: 'shop', duration_ms: 1000, total_cost: 0.0035 });
 });
 
-test('a large download is split, and keeps its line among other records', async () => {
-  const tempo = JSON.stringify({ batches: [resourceSpans('shop', spans(20, 1))] });
+test.each([
+  ['batches', (list) => ({ batches: list })],
+  ['an envelope', (list) => ({ trace: { resourceSpans: list }, metrics: {} })],
+])('a large download in %s is split, and keeps its line among other records', async (_, wrap) => {
+  const tempo = JSON.stringify(wrap([resourceSpans('shop', spans(20, 1))]));
   const { records, problems, names } = await read(`${line(0)}\n${tempo}\n`, { limits: tinyLimits });
   expect([problems, names()]).toEqual([[], spans(21).map(({ name }) => name)]);
   expect(records.length).toBeGreaterThan(3);

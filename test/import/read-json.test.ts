@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { defaultLimits } from '../../src/import/records.js';
-import { scanJson } from '../../src/import/scan-json.js';
+import { JsonScanner } from '../../src/import/scan-json.js';
 import { flatten, line, read, request, resourceSpans, span, spans, tinyLimits } from './samples.js';
 
 const pretty = (value) => JSON.stringify(value, null, 2);
@@ -36,9 +36,9 @@ test('logs and metrics are told from traces', async () => {
 });
 
 test('the scanner takes exactly what JSON.parse takes', () => {
-  const parses = (text) => {
+  const succeeds = (work) => {
     try {
-      JSON.parse(text);
+      work();
       return true;
     } catch {
       return false;
@@ -49,9 +49,9 @@ test('the scanner takes exactly what JSON.parse takes', () => {
     fc.property(fc.json(), fc.nat(), fc.nat(1), edit, (json, position, removed, inserted) => {
       const at = position % json.length;
       const text = `${json.slice(0, at)}${inserted}${json.slice(at + removed)}\n`;
-      const bytes = Buffer.from(text);
-      const scan = scanJson(bytes);
-      expect(scan.outcome === 'complete' && /^[ \n]*$/.test(bytes.toString('utf8', scan.end))).toBe(parses(text));
+      const scanner = new JsonScanner(text);
+      const isWhole = succeeds(() => scanner.value()) && text.slice(scanner.at).trim() === '';
+      expect(isWhole).toBe(succeeds(() => JSON.parse(text)));
     }),
     { seed: 1, numRuns: 3000 },
   );
