@@ -1,8 +1,7 @@
 import { parseDocument, visit } from 'yaml';
 import { messageOf } from '../model/errors.js';
-import { isJsonObject, type Json } from '../model/value.js';
+import type { Json } from '../model/value.js';
 import { wrongSettings } from './check.js';
-import { childOf, type Declared } from './declare.js';
 import { readTextFile } from './named-file.js';
 
 /** What pasting leaves in a file, and the parser's own message does not name. */
@@ -33,41 +32,25 @@ function pastingFault(text: string): string | undefined {
   return undefined;
 }
 
-/** YAML reads a token such as 007 or 12e4 as a number, which does not print as it was written. */
-function restoreText(schema: Declared | undefined, value: Json, written: Json | undefined): Json {
-  if (Array.isArray(value) && Array.isArray(written)) {
-    return value.map((item, index) => restoreText(childOf(schema, index), item, written[index]));
-  }
-  if (schema && isJsonObject(value) && isJsonObject(written)) {
-    return Object.fromEntries(
-      Object.entries(value).map(([key, child]) => [key, restoreText(childOf(schema, key), child, written[key])]),
-    );
-  }
-  return schema?.format === 'text' ? (written ?? value) : value;
-}
-
-function parseSettings(text: string, schema: Declared): Json {
+/** Values stay as written, for each setting to convert: YAML would read a token such as 007 or 12e4 as a number. */
+function parseSettings(text: string): Json {
   const document = parseDocument(text, { merge: true, logLevel: 'error' });
   if (document.errors[0]) throw document.errors[0];
-  const asWritten = (onlyKeys: boolean): Json => {
-    visit(document, {
-      Scalar(role, node) {
-        if ((role === 'key' || !onlyKeys) && ['number', 'boolean'].includes(typeof node.value))
-          node.value = node.source;
-      },
-    });
-    return document.toJS();
-  };
-  return restoreText(schema, asWritten(true), asWritten(false));
+  visit(document, {
+    Scalar(_role, node) {
+      if (['number', 'boolean'].includes(typeof node.value) && !Number.isNaN(node.value)) node.value = node.source;
+    },
+  });
+  return document.toJS();
 }
 
 /** YAML holds JSON, so one parser reads both. */
-export function readSettingsFile(file: string, schema: Declared): Json {
+export function readSettingsFile(file: string): Json {
   const text = readText(file);
   const invalid = (reason?: string) => wrongSettings(`The settings file ${file} is not valid YAML or JSON: ${reason}`);
   let settings: Json;
   try {
-    settings = parseSettings(text, schema);
+    settings = parseSettings(text);
   } catch (error) {
     // The lines after the first quote the file, which may hold secrets.
     const [reason = ''] = messageOf(error).split('\n');
