@@ -1,13 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { addExitTask, removeExitTask } from './before-exit.js';
 import { RequestBuffer } from './buffer.js';
-import type { Connection } from './connection.js';
 import type { Limits } from './options.js';
 import { encodeRequest, type Method } from './protocol.js';
 import { Rounds } from './rounds.js';
-import { type Failure, Sender } from './sender.js';
+import { type Destination, type Failure, Sender } from './sender.js';
 import { Timeout, TOO_LATE } from './timeout.js';
-import { messageOf, type Warnings } from './warnings.js';
+import { messageOf } from './warnings.js';
 
 /** Calls are all but spans: openings, finishes, delegations and counts. */
 export type Stats = Record<`${'buffered' | 'sent' | 'dropped'}${'Spans' | 'Calls'}`, number>;
@@ -15,12 +13,11 @@ export type Stats = Record<`${'buffered' | 'sent' | 'dropped'}${'Spans' | 'Calls
 /** Calls wait apart from spans, so that a flood of spans cannot cost a trace its outcome. */
 const CALL_CAPACITY = 10_000;
 
-export interface OutboxOptions extends Limits {
-  connection: Connection;
-  token: string | undefined;
-  serviceName: string | undefined;
-  warnings: Warnings;
-}
+/** Run whenever the process has nothing else left to do. One listener for all clients, since Node warns at the eleventh. */
+const exitTasks = new Set<() => void>();
+process.on('beforeExit', () => {
+  for (const task of exitTasks) task();
+});
 
 /** Holds what is still to be sent, and decides when it goes and how long the agent waits for it. Nothing here throws. */
 export class Outbox {
@@ -36,18 +33,10 @@ export class Outbox {
   private failure: Failure | undefined;
   private closing: Promise<void> | undefined;
 
-  constructor(private readonly options: OutboxOptions) {
-    const { connection, token, serviceName, warnings } = options;
+  constructor(private readonly options: Limits & Destination) {
     this.spans = new RequestBuffer(options.bufferSize);
-    this.sender = new Sender({
-      spans: this.spans,
-      calls: this.calls,
-      serviceName,
-      warnings,
-      send: (method, message) => connection.call(method, message, token),
-      onProgress: () => {
-        for (const timeout of this.flushes) timeout.renew();
-      },
+    this.sender = new Sender(options, this.spans, this.calls, () => {
+      for (const timeout of this.flushes) timeout.renew();
     });
   }
 
@@ -123,7 +112,7 @@ export class Outbox {
       if (spans + calls > 0) warnings.add('unsent', message, spans + calls);
     }
     if (this.isEmpty) {
-      removeExitTask(this.beforeExit);
+      exitTasks.delete(this.beforeExit);
       connection.disconnect();
     }
     warnings.flush();
@@ -137,7 +126,7 @@ export class Outbox {
       else if (buffer.isFull) warnings.add('buffer_full', `Dropped ${what}: the buffer is full.`);
       else {
         buffer.add({ method, bytes: encodeRequest(method, describe()) });
-        addExitTask(this.beforeExit);
+        exitTasks.add(this.beforeExit);
         return true;
       }
     } catch (error) {
@@ -162,7 +151,7 @@ export class Outbox {
     }
     const failure = await this.sender.deliver(withSpans);
     if (this.isEmpty) {
-      removeExitTask(this.beforeExit);
+      exitTasks.delete(this.beforeExit);
     } else if (failure && !this.failure) {
       this.options.warnings.add(
         'retrying',

@@ -1,6 +1,6 @@
 import type { EncodedRequest, RequestBuffer } from './buffer.js';
-import type { Answer } from './connection.js';
-import { decodeResponse, encodeRequest, type Method } from './protocol.js';
+import type { Answer, Connection } from './connection.js';
+import { decodeResponse, encodeRequest } from './protocol.js';
 import type { Warnings } from './warnings.js';
 
 /** Why some requests must be sent again. */
@@ -12,13 +12,11 @@ const BATCHES_IN_FLIGHT = 4;
 /** Calls in flight together share the daemon's commits. */
 const CALLS_IN_FLIGHT = 100;
 
-export interface SenderOptions {
-  spans: RequestBuffer;
-  calls: RequestBuffer;
+export interface Destination {
+  connection: Connection;
+  token: string | undefined;
   serviceName: string | undefined;
   warnings: Warnings;
-  send(method: Method, message: Uint8Array): Promise<Answer>;
-  onProgress(): void;
 }
 
 function inBatches(spans: EncodedRequest[]): EncodedRequest[][] {
@@ -62,16 +60,21 @@ function rejectionsIn(bytes: Buffer) {
 export class Sender {
   private readonly batchHead: Uint8Array;
 
-  constructor(private readonly options: SenderOptions) {
+  constructor(
+    private readonly options: Destination,
+    private readonly spans: RequestBuffer,
+    private readonly calls: RequestBuffer,
+    private readonly onProgress: () => void,
+  ) {
     this.batchHead = encodeRequest('EmitSpans', { serviceName: options.serviceName });
   }
 
   /** Any order would do. In this one, whoever watches a trace sees it finish with all its spans. */
   async deliver(withSpans: boolean): Promise<Failure | undefined> {
-    const calls = this.options.calls.list();
+    const calls = this.calls.list();
     const openings = calls.filter(({ method }) => method === 'CreateTrace');
     const others = calls.filter(({ method }) => method !== 'CreateTrace');
-    const batches = withSpans ? inBatches(this.options.spans.list()) : [];
+    const batches = withSpans ? inBatches(this.spans.list()) : [];
     return (
       (await sendEach(openings, CALLS_IN_FLIGHT, (call) => this.sendCall(call))) ??
       (await sendEach(batches, BATCHES_IN_FLIGHT, (batch) => this.sendSpans(batch))) ??
@@ -80,14 +83,18 @@ export class Sender {
   }
 
   private async sendCall(call: EncodedRequest): Promise<Failure | undefined> {
-    return this.settle(this.options.calls, [call], await this.options.send(call.method, call.bytes));
+    return this.settle(
+      this.calls,
+      [call],
+      await this.options.connection.call(call.method, call.bytes, this.options.token),
+    );
   }
 
   private async sendSpans(batch: EncodedRequest[]): Promise<Failure | undefined> {
     // Protobuf messages that are laid end to end read as one.
     const message = Buffer.concat([this.batchHead, ...batch.map(({ bytes }) => bytes)]);
-    const answer = await this.options.send('EmitSpans', message);
-    if (answer.outcome !== 'too_large' || batch.length === 1) return this.settle(this.options.spans, batch, answer);
+    const answer = await this.options.connection.call('EmitSpans', message, this.options.token);
+    if (answer.outcome !== 'too_large' || batch.length === 1) return this.settle(this.spans, batch, answer);
     const middle = batch.length >> 1;
     return (await this.sendSpans(batch.slice(0, middle))) ?? this.sendSpans(batch.slice(middle));
   }
@@ -101,7 +108,7 @@ export class Sender {
     const dropped = buffer.remove(requests, outcome === 'ok' ? rejectedSpans : requests.length);
     const reason = outcome === 'ok' ? errorMessage : answer.reason;
     if (dropped > 0) this.options.warnings.add('refused', `The daemon refused ${method}: ${reason}`, dropped);
-    this.options.onProgress();
+    this.onProgress();
     return undefined;
   }
 }
