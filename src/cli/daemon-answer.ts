@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import { fieldsOf, readVarint } from '../import/protobuf-fields.js';
+import { fieldsOf } from '../import/protobuf-fields.js';
+import { ProtoCursor } from '../wire/proto-cursor.js';
 import { safeText } from './terminal.js';
 
 export interface DaemonAnswer {
@@ -23,8 +24,8 @@ export function reasonOf(answer: DaemonAnswer): string {
 export function rejectionOf(answer: DaemonAnswer): { count: number; reason: string } {
   if (isProtobuf(answer)) {
     const partial = protobufValue(answer.body, 1);
-    const count = readVarint(protobufValue(partial, 1), 0);
-    return { count: typeof count === 'string' ? 0 : count.value, reason: protobufValue(partial, 2).toString() };
+    const count = protobufValue(partial, 1);
+    return { count: count.length && new ProtoCursor(count).uint32(), reason: protobufValue(partial, 2).toString() };
   }
   const partial = jsonOf(answer)?.partialSuccess;
   const count = partial?.rejectedSpans ?? partial?.rejectedLogRecords ?? partial?.rejectedDataPoints;

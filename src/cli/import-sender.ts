@@ -38,11 +38,10 @@ function extentOf(records: FileRecord[]): string {
 
 /** Sends records to the daemon in batches, a few at a time, and traces what it turns down to the record at fault. */
 export class ImportSender {
-  private readonly inFlight = new Set<Promise<void>>();
+  /** The latest, oldest first. */
+  private readonly deliveries: Promise<void>[] = [];
   /** A run is played back as its events arrived, so their batches go one after another. */
   private lastOfRuns: Promise<void> | undefined;
-  private hasSent = false;
-  private failure?: unknown;
 
   constructor(private readonly client: DaemonClient) {}
 
@@ -68,30 +67,24 @@ export class ImportSender {
   }
 
   async finish(): Promise<void> {
-    await Promise.all(this.inFlight);
-    if (this.failure) throw this.failure;
+    await Promise.all(this.deliveries);
   }
 
   /** Waits until the traces of what was sent can be listed. False if it is still at work. */
   async tracesSettled(): Promise<boolean> {
-    if (!this.hasSent) return true;
+    if (this.deliveries.length === 0) return true;
     const request = { method: 'POST', contentType: CONTENT_TYPES.json, body: '[]' };
     const { headers } = await this.client.request(`${events.route}?wait=true`, request);
     return headers.get('X-Spanledger-Settled') !== 'false';
   }
 
   private async dispatch(batch: Batch): Promise<void> {
-    if (this.inFlight.size >= MAX_IN_FLIGHT) await Promise.race(this.inFlight);
-    if (this.failure) return this.finish();
+    if (this.deliveries.length === MAX_IN_FLIGHT) await this.deliveries.shift();
     const isOfRuns = batch.kind === events || batch.kind === logs;
-    const delivery: Promise<void> = Promise.resolve(isOfRuns && this.lastOfRuns)
-      .then(() => (this.failure ? undefined : this.deliver(batch, batch.records)))
-      .catch((error: unknown) => {
-        this.failure ??= error;
-      })
-      .finally(() => this.inFlight.delete(delivery));
-    this.inFlight.add(delivery);
-    this.hasSent = true;
+    const delivery = Promise.resolve(isOfRuns && this.lastOfRuns).then(() => this.deliver(batch, batch.records));
+    // A failure is thrown when its turn comes to be awaited.
+    delivery.catch(() => {});
+    this.deliveries.push(delivery);
     if (isOfRuns) this.lastOfRuns = delivery;
   }
 

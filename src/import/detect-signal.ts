@@ -1,4 +1,4 @@
-import { BYTES } from '../wire/proto-cursor.js';
+import { unpackRequest } from '../wire/envelope.js';
 import { fieldsOf } from './protobuf-fields.js';
 import { logs, metrics, type OtlpKind, traces } from './records.js';
 
@@ -7,31 +7,26 @@ const OF_A_SPAN = ['4:2', '6:0', '7:1', '8:1', '15:2'];
 const OF_A_LOG_RECORD = ['1:1', '2:0', '6:2', '8:5', '11:1'];
 const METRIC_NAME = /^[A-Za-z_][ -~]*$/;
 
-function* valuesOf(message: Buffer, number: number): Generator<Buffer> {
-  for (const field of fieldsOf(message)) {
-    if (field.number === number && field.wireType === BYTES) yield message.subarray(field.start, field.end);
-  }
-}
-
 function signalOf(item: Buffer): OtlpKind | undefined {
-  const tags = Array.from(fieldsOf(item), ({ number, wireType }) => `${number}:${wireType}`);
+  const fields = [...fieldsOf(item)];
+  const tags = fields.map(({ number, wireType }) => `${number}:${wireType}`);
   if (tags.some((tag) => OF_A_SPAN.includes(tag))) return traces;
   if (tags.some((tag) => OF_A_LOG_RECORD.includes(tag))) return logs;
   // A span's trace id or a metric's name.
-  const [first] = valuesOf(item, 1);
+  const first = fields[tags.indexOf('1:2')];
   if (!first) return undefined;
-  return METRIC_NAME.test(first.toString('latin1')) ? metrics : traces;
+  return METRIC_NAME.test(item.toString('latin1', first.start, first.end)) ? metrics : traces;
 }
 
 /** The three requests have the same two outer levels, so only their items tell them apart. */
 export function detectSignal(request: Buffer): OtlpKind {
-  for (const resource of valuesOf(request, 1)) {
-    for (const scope of valuesOf(resource, 2)) {
-      for (const item of valuesOf(scope, 2)) {
-        const signal = signalOf(item);
-        if (signal) return signal;
-      }
+  try {
+    for (const { bytes } of unpackRequest(request)) {
+      const signal = signalOf(bytes);
+      if (signal) return signal;
     }
+  } catch {
+    // The daemon will say what is wrong with it.
   }
   return traces;
 }

@@ -1,7 +1,8 @@
-import { BYTES, VARINT } from '../wire/proto-cursor.js';
+import { BYTES, FIXED32, FIXED64, ProtoCursor, VARINT } from '../wire/proto-cursor.js';
 
 export const MAX_HEADER_BYTES = 20;
-const FIXED_BYTES: Record<number, number> = { 1: 8, 5: 4 };
+/** What follows a field's varints. */
+const FIXED_BYTES: Record<number, number> = { [VARINT]: 0, [FIXED64]: 8, [FIXED32]: 4 };
 
 export interface Field {
   number: number;
@@ -13,31 +14,21 @@ export interface Field {
 
 /** The field whose tag is at `at`: 'unfinished' if the bytes end within its header. */
 export function readField(bytes: Buffer, at = 0): Field | 'unfinished' | 'broken' {
-  const tag = readVarint(bytes, at);
-  if (typeof tag === 'string') return tag;
-  const head = { number: Math.floor(tag.value / 8), wireType: tag.value % 8 };
-  if (head.number === 0) return 'broken';
-  const fixedBytes = FIXED_BYTES[head.wireType];
-  if (fixedBytes) return { ...head, start: tag.end, end: tag.end + fixedBytes };
-  if (head.wireType !== VARINT && head.wireType !== BYTES) return 'broken';
-  const next = readVarint(bytes, tag.end);
-  if (typeof next === 'string') return next;
-  if (head.wireType === VARINT) return { ...head, start: tag.end, end: next.end };
-  return { ...head, start: next.end, end: next.end + next.value };
-}
-
-/** The fields from `at` on, up to the first that cannot be read. */
-export function* fieldsOf(bytes: Buffer, at = 0): Generator<Field> {
-  for (let field = readField(bytes, at); typeof field !== 'string'; field = readField(bytes, field.end)) yield field;
-}
-
-export function readVarint(bytes: Buffer, at: number): { value: number; end: number } | 'unfinished' | 'broken' {
-  let value = 0;
-  for (let index = 0; index < 10; index++) {
-    const byte = bytes[at + index];
-    if (byte === undefined) return 'unfinished';
-    value += (byte & 0x7f) * 128 ** index;
-    if (byte < 0x80) return { value, end: at + index + 1 };
+  const cursor = new ProtoCursor(bytes, undefined, at);
+  try {
+    const tag = cursor.uint32();
+    const [number, wireType] = [tag >>> 3, tag & 7];
+    const length = wireType === BYTES ? cursor.uint32() : FIXED_BYTES[wireType];
+    if (number === 0 || length === undefined) return 'broken';
+    const start = cursor.position;
+    if (wireType === VARINT) cursor.uint32();
+    return { number, wireType, start, end: cursor.position + length };
+  } catch {
+    return cursor.position >= bytes.length ? 'unfinished' : 'broken';
   }
-  return 'broken';
+}
+
+/** The fields up to the first that cannot be read. */
+export function* fieldsOf(bytes: Buffer): Generator<Field> {
+  for (let field = readField(bytes); typeof field !== 'string'; field = readField(bytes, field.end)) yield field;
 }

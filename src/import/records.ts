@@ -69,24 +69,19 @@ export interface Problem {
 
 export type Finding = FileRecord | Problem;
 
-export interface ReadLimits {
-  /** A larger request is split into pieces. */
-  recordBytes: number;
-  pieceBytes: number;
-  /** The pieces of one resource wait in memory up to this size, and then on disk. */
-  heldBytes: number;
-  /** For what cannot be split, such as one span. */
-  valueBytes: number;
-}
-
 export const MIB = 1024 * 1024;
 
-export const defaultLimits: ReadLimits = {
+export const defaultLimits = {
+  /** A larger request is split into pieces. */
   recordBytes: 4 * MIB,
   pieceBytes: MIB,
+  /** The pieces of one resource wait in memory up to this size, and then on disk. */
   heldBytes: 32 * MIB,
+  /** For what cannot be split, such as one span. */
   valueBytes: 64 * MIB,
 };
+
+export type ReadLimits = typeof defaultLimits;
 
 const COMMA = Buffer.from(',');
 const NEWLINE = Buffer.from('\n');
