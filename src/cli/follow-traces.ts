@@ -22,12 +22,10 @@ export interface Follower {
 /** One connection, until it ends or falls silent. `onLine` hears of heartbeats too. */
 async function listen(client: DaemonClient, query: Query, signal: AbortSignal, onLine: (line: string) => void) {
   const cut = new AbortController();
-  const abort = () => cut.abort();
-  const silence = setTimeout(abort, SILENCE_MS);
-  signal.addEventListener('abort', abort);
+  const silence = setTimeout(() => cut.abort(), SILENCE_MS);
   try {
     await client.request(pathWith('/v1/traces/stream', query), {
-      signal: cut.signal,
+      signal: AbortSignal.any([signal, cut.signal]),
       onLine(line) {
         silence.refresh();
         onLine(line);
@@ -35,7 +33,6 @@ async function listen(client: DaemonClient, query: Query, signal: AbortSignal, o
     });
   } finally {
     clearTimeout(silence);
-    signal.removeEventListener('abort', abort);
   }
 }
 

@@ -21,41 +21,11 @@ function watchTerminal(): () => boolean {
 }
 
 /** SIGHUP asks for a reload, unless it comes from a closed terminal: nobody would be left to stop Postgres. */
-export class HangUps {
-  readonly terminalClosed: Promise<void>;
-  private reload: (() => Promise<void>) | undefined;
-  private reloading = Promise.resolve();
-  private wanted = false;
-
-  constructor() {
-    const isGone = watchTerminal();
-    this.terminalClosed = new Promise((resolve) => {
-      process.on('SIGHUP', () => {
-        if (isGone()) return resolve();
-        setTimeout(() => isGone() && resolve(), SECOND_LOOK_MS).unref();
-        this.wanted = true;
-        this.queueReload();
-      });
-    });
-  }
-
-  /** Reloads run one at a time. A signal that came during start-up is served now. */
-  start(reload: () => Promise<void>): void {
-    this.reload = reload;
-    this.queueReload();
-  }
-
-  /** Waits for the reload that is under way. */
-  stop(): Promise<void> {
-    this.reload = undefined;
-    return this.reloading;
-  }
-
-  private queueReload(): void {
-    this.reloading = this.reloading.then(async () => {
-      if (!this.wanted || !this.reload) return;
-      this.wanted = false;
-      await this.reload();
-    });
-  }
+export function onHangUp(hear: (what: 'reload' | 'terminal closed') => void): void {
+  const isGone = watchTerminal();
+  process.on('SIGHUP', () => {
+    if (isGone()) return hear('terminal closed');
+    setTimeout(() => isGone() && hear('terminal closed'), SECOND_LOOK_MS).unref();
+    hear('reload');
+  });
 }

@@ -2,40 +2,30 @@ import { Command, CommanderError } from 'commander';
 import { codeOf, OperatorError } from '../model/errors.js';
 import { version } from '../package.js';
 
-type Load = () => Promise<Command>;
-
 /** Only the command that was asked for is loaded, so that none waits for another's code. */
-const COMMANDS: [name: string, summary: string, load: Load][] = [
-  ['serve', 'run the daemon', async () => (await import('./serve.js')).serveCommand],
-  ['demo', 'send a day of made-up traffic, or remove it', async () => (await import('./demo.js')).demoCommand],
-  ['import', 'send files to a running daemon', async () => (await import('./import.js')).importCommand],
-  ['traces', 'list traces, newest first', async () => (await import('./traces.js')).tracesCommand],
-  ['trace', 'show one trace as a tree, with times and cost', async () => (await import('./trace.js')).traceCommand],
-  ['spans', 'search the spans of all traces', async () => (await import('./spans.js')).spansCommand],
-  ['sessions', 'list sessions, or show one', async () => (await import('./sessions.js')).sessionsCommand],
-  ['usage', 'show what was used, and what it cost', async () => (await import('./usage.js')).usageCommand],
-  ['latency', 'show how long calls took', async () => (await import('./latency.js')).latencyCommand],
-  ['tail', 'print traces as they arrive', async () => (await import('./tail.js')).tailCommand],
-  [
-    'reconcile',
-    "check the ledger against providers' exports",
-    async () => (await import('./reconcile/command.js')).reconcileCommand,
-  ],
-  ['reprice', 'price stored spans again', async () => (await import('./maintenance.js')).repriceCommand],
-  ['backfill', 'build the usage of past hours again', async () => (await import('./maintenance.js')).backfillCommand],
-  ['resend', 'queue again what a backend refused', async () => (await import('./resend.js')).resendCommand],
-  ['erase', 'remove a user, a session or a trace', async () => (await import('./erase.js')).eraseCommand],
-  ['scrub', "apply today's privacy rules to stored data", async () => (await import('./scrub.js')).scrubCommand],
-  ['config', 'check or print the settings', async () => (await import('./config.js')).configCommand],
-  ['health', 'ask whether the daemon here is ready', async () => (await import('./health.js')).healthCommand],
-  ['migrate', "bring the database's schema up to date", async () => (await import('./database.js')).migrateCommand],
-  ['copy', 'copy all data into an empty Postgres', async () => (await import('./copy.js')).copyCommand],
-  ['database-url', "print the embedded Postgres's URL", async () => (await import('./database.js')).databaseUrlCommand],
-  [
-    'database-login',
-    'make a read-only login for SQL',
-    async () => (await import('./database-login.js')).databaseLoginCommand,
-  ],
+const COMMANDS: [name: string, summary: string, load: () => Promise<object>][] = [
+  ['serve', 'run the daemon', () => import('./serve.js')],
+  ['demo', 'send a day of made-up traffic, or remove it', () => import('./demo.js')],
+  ['import', 'send files to a running daemon', () => import('./import.js')],
+  ['traces', 'list traces, newest first', () => import('./traces.js')],
+  ['trace', 'show one trace as a tree, with times and cost', () => import('./trace.js')],
+  ['spans', 'search the spans of all traces', () => import('./spans.js')],
+  ['sessions', 'list sessions, or show one', () => import('./sessions.js')],
+  ['usage', 'show what was used, and what it cost', () => import('./usage.js')],
+  ['latency', 'show how long calls took', () => import('./latency.js')],
+  ['tail', 'print traces as they arrive', () => import('./tail.js')],
+  ['reconcile', "check the ledger against providers' exports", () => import('./reconcile/command.js')],
+  ['reprice', 'price stored spans again', () => import('./maintenance.js')],
+  ['backfill', 'build the usage of past hours again', () => import('./maintenance.js')],
+  ['resend', 'queue again what a backend refused', () => import('./resend.js')],
+  ['erase', 'remove a user, a session or a trace', () => import('./erase.js')],
+  ['scrub', "apply today's privacy rules to stored data", () => import('./scrub.js')],
+  ['config', 'check or print the settings', () => import('./config.js')],
+  ['health', 'ask whether the daemon here is ready', () => import('./health.js')],
+  ['migrate', "bring the database's schema up to date", () => import('./database.js')],
+  ['copy', 'copy all data into an empty Postgres', () => import('./copy.js')],
+  ['database-url', "print the embedded Postgres's URL", () => import('./database.js')],
+  ['database-login', 'make a read-only login for SQL', () => import('./database-login.js')],
 ];
 
 const FIRST_STEPS = `
@@ -48,7 +38,9 @@ async function createProgram(args: string[]): Promise<Command> {
     .version(version)
     .addHelpText('after', FIRST_STEPS);
   for (const [name, summary, load] of COMMANDS) {
-    program.addCommand((name === wanted ? await load() : new Command(name)).summary(summary));
+    const exported: unknown[] = name === wanted ? Object.values(await load()) : [];
+    const command = exported.find((each): each is Command => each instanceof Command && each.name() === name);
+    program.addCommand((command ?? new Command(name)).summary(summary));
   }
   return program;
 }

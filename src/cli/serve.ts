@@ -7,7 +7,7 @@ import { OperatorError } from '../model/errors.js';
 import { version } from '../package.js';
 import { createLogger, errorFields, type Logger } from '../runtime/logger.js';
 import { reachableHost } from '../server/listen.js';
-import { HangUps } from './hang-ups.js';
+import { onHangUp } from './hang-ups.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
 import { createSystemdNotifier } from './systemd.js';
 
@@ -53,19 +53,23 @@ async function serve(load: () => Settings): Promise<void> {
   const root = createLogger(settings.log);
   const log = root.child({ logger: 'daemon' });
   const systemd = createSystemdNotifier(log);
-  const hangUps = new HangUps();
+  // Heard from the start, and acted on one at a time once the daemon is ready.
+  const heard = new Set<string>();
+  let wake = () => {};
+  function hear(what: string): void {
+    heard.add(what);
+    wake();
+  }
+  onHangUp(hear);
   // The listeners stay: npm passes Ctrl-C on a second time, which must not cut the drain short.
-  const ending = new Promise<string>((resolve) => {
-    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve(signal));
-    void hangUps.terminalClosed.then(() => resolve('terminal closed'));
-    process.on('uncaughtException', (error) => {
-      log.error({ error_class: 'internal.error', ...errorFields(error) }, 'the daemon failed');
-      process.exitCode = 1;
-      resolve('failure');
-    });
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => hear(signal));
+  process.on('uncaughtException', (error) => {
+    log.error({ error_class: 'internal.error', ...errorFields(error) }, 'the daemon failed');
+    process.exitCode = 1;
+    hear('failure');
   });
 
-  // Loaded here, so that the other commands start without the daemon's code.
+  // Loaded only now, under those flags and with those listeners.
   const { startDaemon } = await import('../daemon.js');
   const daemon = await startDaemon(settings, root);
   await shrinkHeap();
@@ -74,14 +78,17 @@ async function serve(load: () => Settings): Promise<void> {
   readyLog.info({ grpc_port: daemon.grpcPort, http_port: daemon.httpPort, url: daemon.url }, 'ready');
   if (process.stdout.isTTY) process.stderr.write(welcome(daemon, settings));
   systemd.ready();
-  hangUps.start(async () => {
-    systemd.reloading();
-    await reload(daemon, load, log);
-    systemd.ready();
-  });
 
-  log.info({ reason: await ending }, 'stopping');
-  await hangUps.stop();
+  const reasonToStop = () => [...heard].find((what) => what !== 'reload');
+  while (!reasonToStop()) {
+    if (heard.delete('reload')) {
+      systemd.reloading();
+      await reload(daemon, load, log);
+      systemd.ready();
+    } else await new Promise<void>((resolve) => (wake = resolve));
+  }
+
+  log.info({ reason: reasonToStop() }, 'stopping');
   await Promise.all([systemd.stopping(), daemon.stop()]);
   log.info('stopped');
 }

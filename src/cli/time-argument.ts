@@ -1,8 +1,8 @@
 import { InvalidArgumentError } from 'commander';
 import { formatTime, msToNs, nsToMs, parseTime } from '../model/time.js';
+import { DAY_MS } from '../totals/usage-buckets.js';
 import { offsetAtWallClock, wallClock } from './time-zone.js';
 
-const DAY_MS = 86_400_000;
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: DAY_MS, w: 7 * DAY_MS };
 const DAYS_BACK: Record<string, number> = { today: 0, yesterday: 1 };
 const AGO = /^-?(\d+(?:\.\d+)?) ?(s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?|d|days?|w|weeks?)(?: ago)?$/;

@@ -1,4 +1,6 @@
 import { InvalidArgumentError } from 'commander';
+import { remembering } from '../model/remember.js';
+import { Calendar } from '../totals/calendar.js';
 
 /** The name of a zone, or `local` for this machine's. */
 export function timeZoneArgument(text: string): string {
@@ -12,17 +14,11 @@ export function timeZoneArgument(text: string): string {
   }
 }
 
-const formats = new Map<string, Intl.DateTimeFormat>();
+const calendarOf = remembering((timeZone) => new Calendar(timeZone));
 
 /** What the zone's clocks show at an instant, as `2026-03-02 09:00:00`. */
 export function wallClock(time: number | string, timeZone: string): string {
-  const date = new Date(time);
-  if (timeZone === 'UTC') return date.toISOString().slice(0, -5).replace('T', ' ');
-  // Sweden writes dates as ISO 8601 does.
-  const format =
-    formats.get(timeZone) ?? new Intl.DateTimeFormat('sv', { timeZone, dateStyle: 'short', timeStyle: 'medium' });
-  formats.set(timeZone, format);
-  return format.format(date);
+  return calendarOf(timeZone).time(new Date(time).getTime()).slice(0, 19).replace('T', ' ');
 }
 
 /** How far the zone's clocks are ahead of UTC when they show `wallMs`. A time that they skip counts as the later one. */

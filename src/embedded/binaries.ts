@@ -2,11 +2,12 @@ import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { readFile, symlink } from 'node:fs/promises';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 import { promisify } from 'node:util';
 import { codeOf, messageOf, OperatorError } from '../model/errors.js';
 import { type Account, spawnOptions } from './account.js';
-import { stageCopy, stagingFolders } from './staging.js';
+import { stageCopy } from './staging.js';
 
 /** `release` removes the staged copy, where one was needed. */
 export type Binaries = Awaited<ReturnType<typeof prepareBinaries>>;
@@ -33,7 +34,7 @@ export async function prepareBinaries(packageDir: string, account: Account | und
   } catch (error) {
     failure = error;
   }
-  for (const folder of stagingFolders()) {
+  for (const folder of new Set([tmpdir(), '/tmp', '/var/tmp'])) {
     let copy: Awaited<ReturnType<typeof stageCopy>> | undefined;
     try {
       copy = await stageCopy(packageDir, folder, serverName);

@@ -1,13 +1,7 @@
-import { chmod, copyFile, lstat, mkdir, mkdtemp, readdir, rm, utimes } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { chmod, cp, lstat, mkdtemp, readdir, rm, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
-
-/** Where a copy of the binaries may go, best first. */
-export function stagingFolders(): string[] {
-  return [...new Set([tmpdir(), '/tmp', '/var/tmp'])];
-}
 
 /** Copies the package's binaries, without their links, to a new folder that all can read and only we can change. */
 export async function stageCopy(packageDir: string, folder: string, serverName: string) {
@@ -21,7 +15,9 @@ export async function stageCopy(packageDir: string, folder: string, serverName: 
     await rm(path, { recursive: true, force: true });
   };
   try {
-    await copyTree(join(packageDir, 'native'), join(path, 'native'));
+    const filter = async (source: string) => !(await lstat(source)).isSymbolicLink();
+    await cp(join(packageDir, 'native'), join(path, 'native'), { recursive: true, filter });
+    for (const name of await readdir(path, { recursive: true })) await chmod(join(path, name), 0o755);
     await chmod(path, 0o755);
   } catch (error) {
     await remove();
@@ -37,16 +33,6 @@ async function removeAbandonedCopies(folder: string, prefix: string): Promise<vo
     if (name.startsWith(prefix) && (await lstat(path)).uid === process.geteuid?.()) {
       await rm(path, { recursive: true, force: true });
     }
-  }
-}
-
-async function copyTree(from: string, to: string): Promise<void> {
-  await mkdir(to);
-  await chmod(to, 0o755);
-  for (const entry of await readdir(from, { withFileTypes: true })) {
-    const [source, target] = [join(from, entry.name), join(to, entry.name)];
-    if (entry.isDirectory()) await copyTree(source, target);
-    if (entry.isFile()) await copyFile(source, target).then(() => chmod(target, 0o755));
   }
 }
 
