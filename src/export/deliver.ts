@@ -1,3 +1,4 @@
+import { groupBy } from '../model/group-by.js';
 import type { ClaimedRow, Remainder } from '../store/outbox.js';
 import { type Item, packRequest, unpackRequest } from '../wire/envelope.js';
 import { itemsIn } from './batches.js';
@@ -13,7 +14,7 @@ export interface Outcome {
   /** Why some rows are to be tried again. */
   retry?: Retry;
   /** Each row with what kept it from being delivered, and with what is left of it if that is only a part. */
-  rows: { row: ClaimedRow; failure?: Failure; rest?: Remainder }[];
+  rows: (ClaimedRow & { failure?: Failure; rest?: Remainder })[];
 }
 
 interface Member extends Item {
@@ -36,11 +37,10 @@ function trialsFor(failure: Failure, rows: ClaimedRow[]): number {
 }
 
 /** A row has one fate, so one with items that are to be tried again takes its refused ones along. */
-function fateOf(row: ClaimedRow, failed: [Member, Failure][]): Outcome['rows'][number] {
-  const own = failed.filter(([member]) => member.row === row);
+function fateOf(row: ClaimedRow, own: [Member, Failure][] = []): Outcome['rows'][number] {
   const [, failure] = own.find(([, { outcome }]) => outcome === 'retry') ?? own[0] ?? [];
-  if (!failure || own.length === row.items) return { row, failure };
-  return { row, failure, rest: { items: own.length, request: packRequest(own.map(([member]) => member)) } };
+  if (!failure || own.length === row.items) return { ...row, failure };
+  return { ...row, failure, rest: { items: own.length, request: packRequest(own.map(([member]) => member)) } };
 }
 
 /** Halves the rows' items until those that the backend will not take stand alone. `whole` is its answer to them all. */
@@ -88,7 +88,8 @@ async function deliverInParts(rows: ClaimedRow[], whole: Delivery | undefined, m
     const isPause = delivery.outcome === 'retry' && !(delivery.mayLieInItems && part.length === 1);
     for (const member of isPause ? [part, ...parts.splice(0)].flat() : part) failed.push([member, delivery]);
   }
-  return { ...outcome, rows: rows.map((row) => fateOf(row, failed)) };
+  const failedOf = groupBy(failed, ([member]) => member.row);
+  return { ...outcome, rows: rows.map((row) => fateOf(row, failedOf.get(row))) };
 }
 
 /** Sends rows as one request, and in parts only if the backend's answer calls for that. */
@@ -98,11 +99,6 @@ export async function deliver(rows: ClaimedRow[], maxItems: number, send: Send):
   if (items > maxItems) return deliverInParts(rows, undefined, maxItems, send);
   const [only] = rows;
   const delivery = await send(only && rows.length === 1 ? only.request : Buffer.concat(rows.map((row) => row.request)));
-  if (delivery.outcome === 'delivered') return { answered: [{ items, delivery }], rows: rows.map((row) => ({ row })) };
-  if (delivery.outcome === 'too_large' || trialsFor(delivery, rows) > 0) {
-    return deliverInParts(rows, delivery, maxItems, send);
-  }
-  const failed = rows.map((row) => ({ row, failure: delivery }));
-  if (delivery.outcome === 'retry') return { answered: [], retry: delivery, rows: failed };
-  return { answered: [{ items, delivery }], rows: failed };
+  if (delivery.outcome === 'delivered') return { answered: [{ items, delivery }], rows };
+  return deliverInParts(rows, delivery, maxItems, send);
 }

@@ -3,9 +3,11 @@ import type { JsonObject } from '../model/value.js';
 import type { Redactor } from '../redact/redactor.js';
 import type { EventBus } from '../runtime/event-bus.js';
 import type { Logger } from '../runtime/logger.js';
-import type { SignalName } from './destination.js';
+import type { Destination, SignalName } from './destination.js';
 
 const REASON_CHARACTERS = 500;
+/** Shorter words of a header's value, such as `Bearer`, are no secrets. */
+const SECRET_WORD = /\S{8,}/g;
 
 /** What became of one destination's items since this daemon started. It tells the log and the hooks. */
 export class DeliveryStats {
@@ -13,9 +15,9 @@ export class DeliveryStats {
   refused = 0;
   dropped = 0;
   /** The organisation that the destination is limited to. */
-  org: string | null = null;
+  private org: string | null = null;
   /** Its header values, which a backend may quote in an error. */
-  secrets: string[] = [];
+  private secrets: string[] = [];
   private readonly errors = new Map<SignalName, { error: string; permanent: boolean }>();
   private readonly log: Logger;
   private lastWarning = '';
@@ -25,6 +27,11 @@ export class DeliveryStats {
     private readonly options: { redactor(): Redactor; bus: EventBus; log: Logger },
   ) {
     this.log = options.log.child({ destination });
+  }
+
+  adopt({ org, headers }: Destination): void {
+    this.org = org ?? null;
+    this.secrets = Object.values(headers).flatMap((value) => value.match(SECRET_WORD) ?? []);
   }
 
   get lastError(): string | null {

@@ -5,9 +5,8 @@ import { wrongSettings } from '../config/check.js';
 import type { Settings } from '../config/settings.js';
 import type { Content } from '../model/encoded-span.js';
 import { messageOf } from '../model/errors.js';
-import { proxyFor } from '../runtime/proxy.js';
-import { decodeText } from '../wire/text-encoding.js';
-import { type Environment, readNamedFile, resolveHeaders } from './headers.js';
+import { type Environment, proxyFor } from '../runtime/proxy.js';
+import { readNamedFile, resolveHeaders } from './headers.js';
 
 type Exporter = Settings['exporters'][number];
 export type SignalName = Exporter['signals'][number];
@@ -42,7 +41,7 @@ function parseEndpoint({ endpoint, protocol, insecure }: Exporter, path: string)
 
 function readTls({ tls }: Exporter, url: URL, path: string): Destination['tls'] {
   const read = (key: keyof typeof tls) =>
-    tls[key] ? Buffer.from(decodeText(readNamedFile(tls[key], `${path}.tls.${key}`))) : undefined;
+    tls[key] ? Buffer.from(readNamedFile(tls[key], `${path}.tls.${key}`)) : undefined;
   const files = { ca: read('ca_file'), cert: read('cert_file'), key: read('key_file') };
   if (!files.cert !== !files.key) throw wrongSettings(`${path}.tls needs both cert_file and key_file, or neither`);
   if (!files.ca && !files.cert) return files;
@@ -92,8 +91,4 @@ export function resolveDestinations({ exporters, capture }: Settings, env: Envir
 /** Changes with any setting, and with any file or variable behind one. Too short to confirm a guess at a key. */
 export function digestOf(destination: Destination): string {
   return createHash('sha256').update(JSON.stringify(destination)).digest('hex').slice(0, 8);
-}
-
-export function wants(destination: Destination, signal: SignalName, org: string): boolean {
-  return destination.signals.includes(signal) && (destination.org ?? org) === org;
 }

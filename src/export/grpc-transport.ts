@@ -105,7 +105,7 @@ function connect({ address, url, proxy, tls, headers, compression, timeout_ms }:
   return { send, close: () => void delegate.shutdown().catch(() => {}) };
 }
 
-export function grpcTransport(destination: Destination, signal: SignalName): Transport {
+export function openTransport(destination: Destination, signal: SignalName): Transport {
   let current: Transport | undefined;
   function close(): void {
     current?.close();

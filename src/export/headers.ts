@@ -2,18 +2,17 @@ import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { wrongSettings } from '../config/check.js';
 import { codeOf } from '../model/errors.js';
+import type { Environment } from '../runtime/proxy.js';
 import { decodeText } from '../wire/text-encoding.js';
-
-export type Environment = Record<string, string | undefined>;
 
 const REFERENCE = /\$(\$?)\{(?:(env|file):)?([^}]*)\}/g;
 /** What both gRPC and HTTP take. */
 const NAME = /^[0-9a-z_.-]+$/;
 const VALUE = /^[ -~]*$/;
 
-export function readNamedFile(path: string, setting: string): Buffer {
+export function readNamedFile(path: string, setting: string): string {
   try {
-    return readFileSync(path.replace(/^~(?=\/)/, homedir));
+    return decodeText(readFileSync(path.replace(/^~(?=\/)/, homedir)));
   } catch (error) {
     throw wrongSettings(`${setting} names the file ${path}, which cannot be read (${codeOf(error)})`);
   }
@@ -23,7 +22,7 @@ function expand(value: string, setting: string, env: Environment): string {
   return value.replace(REFERENCE, (whole, escaped: string, kind: string | undefined, name: string) => {
     if (escaped) return whole.slice(1);
     const isFile = kind === 'file';
-    const found = (isFile ? decodeText(readNamedFile(name, setting)) : env[name])?.trim();
+    const found = (isFile ? readNamedFile(name, setting) : env[name])?.trim();
     if (found) return found;
     const problem = isFile ? `file ${name}, which is empty` : `variable ${name}, which is not set`;
     throw wrongSettings(`${setting} names the ${problem}`);

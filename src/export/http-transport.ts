@@ -34,7 +34,7 @@ function deliveryOf(response: IncomingMessage, body: Buffer): Delivery {
   return { outcome: 'retry', reason, afterMs: retryAfterMs(response) ?? status.retryAfterMs };
 }
 
-export function httpTransport(destination: Destination, signal: SignalName): Transport {
+export function openTransport(destination: Destination, signal: SignalName): Transport {
   const url = new URL(destination.url);
   url.pathname = `${url.pathname.replace(/\/$/, '')}/v1/${signal}`;
   const client = httpClient(url, destination.proxy, destination.tls);

@@ -1,15 +1,16 @@
+import { groupBy } from '../model/group-by.js';
 import { type BackgroundJob, startBackgroundJob } from '../runtime/background-job.js';
 import type { Logger } from '../runtime/logger.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { type ClaimedRow, claimRows, postponeRows, type Queue, renewLeases, waitingRows } from '../store/outbox.js';
-import { requeueChanged, touchRefused } from '../store/outbox-refusals.js';
+import type { ClaimedRow, Queue, WaitingRow } from '../store/outbox.js';
+import { claimRows, postponeRows, removeRows, renewLeases, shrinkRow, waitingRows } from '../store/outbox.js';
+import { requeueChanged, setAside, touchRefused } from '../store/outbox-refusals.js';
 import { backOffMs } from './back-off.js';
 import { planBatches } from './batches.js';
 import { deliver, type Outcome } from './deliver.js';
 import type { DeliveryStats } from './delivery-stats.js';
 import { type Destination, digestOf } from './destination.js';
 import type { FreshRequests } from './fresh-requests.js';
-import { settle } from './settle.js';
 import type { Delivery, Transport } from './transport.js';
 
 /** For rows that another daemon queued or left. This daemon's own wake the sender. */
@@ -28,7 +29,7 @@ const DATABASE_TIMEOUT_MS = 10_000;
 
 export interface SenderOptions {
   destination: Destination;
-  queue: Queue;
+  signal: Queue['signal'];
   transport: Transport;
   stats: DeliveryStats;
   pool: Pool;
@@ -36,8 +37,11 @@ export interface SenderOptions {
   fresh: FreshRequests;
 }
 
+const idsOf = (rows: { id: number }[]) => rows.map(({ id }) => id);
+
 /** Empties one queue: it leases some batches, sends them side by side, and notes what became of them. */
 export class Sender {
+  readonly queue: Queue;
   private readonly job: BackgroundJob;
   private readonly inFlight = new Set<(delivery: Delivery) => void>();
   private newItems = 0;
@@ -58,8 +62,9 @@ export class Sender {
   private stopped: Promise<void> | undefined;
 
   constructor(private readonly options: SenderOptions) {
+    this.queue = { destination: options.destination.name, signal: options.signal };
     this.digest = digestOf(options.destination);
-    this.job = startBackgroundJob('reading the outbox', POLL_MS, options.log, () => this.round());
+    this.job = startBackgroundJob('reading the outbox', POLL_MS, options.log.child(this.queue), () => this.round());
   }
 
   /** Tells it of items that have been committed to its queue. */
@@ -129,12 +134,10 @@ export class Sender {
     const sent = await this.send(batches);
     this.count(sent);
     const delayMs = this.pace(sent);
-    const unsent = batches.slice(sent.length).flatMap((batch) => batch.map((row) => row.id));
-    const { queue, stats } = this.options;
+    const unsent = idsOf(batches.slice(sent.length).flat());
     await this.inTransaction(async (client) => {
-      if (unsent.length > 0) await postponeRows(client, queue, unsent, 0);
-      const rows = sent.flatMap((outcome) => outcome.rows);
-      await settle(client, rows, { queue, delayMs, digest: this.digest, clean: (reason) => stats.clean(reason) });
+      if (unsent.length > 0) await postponeRows(client, this.queue, unsent, 0);
+      await this.settle(client, sent, delayMs);
     });
     // The rows' wait began later than the queue's, and the queue must not wake before they are free.
     if (this.pausedUntilMs > performance.now()) this.pausedUntilMs = performance.now() + delayMs;
@@ -146,53 +149,47 @@ export class Sender {
     const { requeuedAtMs, digest } = this;
     if (this.state !== 'running' || performance.now() < (requeuedAtMs ?? -Infinity) + REQUEUE_INTERVAL_MS) return;
     const isUnfinished = await this.inTransaction(async (client) => {
-      await touchRefused(client, this.options.queue);
-      return requeueChanged(client, this.options.queue, digest, requeuedAtMs === undefined);
+      await touchRefused(client, this.queue);
+      return requeueChanged(client, this.queue, digest, requeuedAtMs === undefined);
     });
     if (!isUnfinished) this.requeuedAtMs = performance.now();
   }
 
   private async claim(client: Client): Promise<ClaimedRow[][]> {
-    const { destination, queue, fresh } = this.options;
+    const { destination, fresh } = this.options;
     const rules = {
       batch_size: destination.batch_size,
       batch_timeout_ms: this.state === 'running' && !this.isProbing ? destination.batch_timeout_ms : 0,
       concurrency: this.mostBatches,
     };
-    const waiting = await waitingRows(
-      client,
-      queue,
-      rules.batch_size * rules.concurrency,
-      this.isProbing ? 'newest' : 'oldest',
-    );
+    const end = this.isProbing ? 'newest' : 'oldest';
+    const waiting = await waitingRows(client, this.queue, rules.batch_size * rules.concurrency, end);
     const { batches, dueInMs } = planBatches(waiting, rules);
     if (dueInMs !== undefined) {
       this.job.wake(dueInMs);
       for (const row of waiting.slice(batches.flat().length)) this.newItems += row.items;
     }
-    const wanted = batches.flat().map((row) => row.id);
-    if (wanted.length === 0) return [];
+    if (batches.length === 0) return [];
     const inHand = new Map<number, Buffer>();
     for (const { id, stamp } of batches.flat()) {
       const request = fresh.take(stamp);
       if (request) inHand.set(id, request);
     }
-    const requests = await claimRows(client, queue, wanted, LEASE_MS, inHand);
-    return batches.flatMap((rows) => {
-      const ours = rows.flatMap((row) => {
-        const request = requests.get(row.id);
-        return request ? [{ ...row, request }] : [];
-      });
-      return ours.length > 0 ? [ours] : [];
-    });
+    const requests = await claimRows(client, this.queue, idsOf(batches.flat()), LEASE_MS, inHand);
+    const ifOurs = (row: WaitingRow) => {
+      const request = requests.get(row.id);
+      return request ? [{ ...row, request }] : [];
+    };
+    return batches.map((rows) => rows.flatMap(ifOurs)).filter((rows) => rows.length > 0);
   }
 
   /** Sends as many of the first batches as the backend takes quickly, and at least one wave. */
   private async send(batches: ClaimedRow[][]): Promise<Outcome[]> {
-    const { destination, queue, transport } = this.options;
-    const leased = batches.flat().map((row) => row.id);
+    const { destination, transport } = this.options;
+    const leased = idsOf(batches.flat());
     // If a renewal fails, the worst that follows is that another daemon sends the rows too.
-    const renew = () => this.inTransaction((client) => renewLeases(client, queue, leased, LEASE_MS)).catch(() => {});
+    const renew = () =>
+      this.inTransaction((client) => renewLeases(client, this.queue, leased, LEASE_MS)).catch(() => {});
     const renewal = setInterval(renew, LEASE_MS / 3);
     const sendOne = (request: Buffer) =>
       new Promise<Delivery>((resolve) => {
@@ -217,18 +214,31 @@ export class Sender {
     }
   }
 
+  /** Removes the rows that were delivered, sets aside those that were refused, and postpones the others. */
+  private async settle(client: Client, sent: Outcome[], delayMs: number): Promise<void> {
+    const { queue, digest } = this;
+    const rows = sent.flatMap((outcome) => outcome.rows);
+    for (const row of rows) if (row.rest) await shrinkRow(client, queue, row, row.rest);
+    for (const alike of groupBy(rows, ({ failure }) => failure && failure.outcome + failure.reason).values()) {
+      const failure = alike[0]?.failure;
+      if (!failure) await removeRows(client, queue, idsOf(alike));
+      else if (failure.outcome === 'retry') await postponeRows(client, queue, idsOf(alike), delayMs);
+      else await setAside(client, queue, idsOf(alike), this.options.stats.clean(failure.reason), digest);
+    }
+  }
+
   private count(sent: Outcome[]): void {
-    const { stats, queue } = this.options;
+    const { stats, signal } = this.options;
     const retry = sent.find((each) => each.retry)?.retry;
     for (const { items, delivery } of sent.flatMap(({ answered }) => answered)) {
       if (delivery.outcome === 'delivered') {
-        stats.took(queue.signal, items, Math.min(delivery.rejected, items), delivery.reason);
-        if (!retry) stats.worked(queue.signal);
+        stats.took(signal, items, Math.min(delivery.rejected, items), delivery.reason);
+        if (!retry) stats.worked(signal);
       } else {
-        stats.refusedWhole(queue.signal, items, delivery.reason);
+        stats.refusedWhole(signal, items, delivery.reason);
       }
     }
-    if (retry && this.state === 'running') stats.failed(queue.signal, retry.reason);
+    if (retry && this.state === 'running') stats.failed(signal, retry.reason);
   }
 
   /** How long failed rows wait. The whole queue waits with them if the backend asked for that, or took nothing. */

@@ -1,6 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
 import { isOperator } from '../auth/operator.js';
-import type { Settings } from '../config/settings.js';
 import { isDemo } from '../model/demo.js';
 import type { EncodedSpan } from '../model/encoded-span.js';
 import { Refusal } from '../model/errors.js';
@@ -15,9 +13,11 @@ import { requeueRefused } from '../store/outbox-refusals.js';
 import { readBacklogs } from '../store/outbox-upkeep.js';
 import type { Reader } from '../store/reader.js';
 import { refuseWrite } from '../store/sql-state.js';
+import { itemsIn } from './batches.js';
 import { DeliveryStats } from './delivery-stats.js';
-import type { Exporters } from './exporters.js';
-import type { Arrival, ItemRules } from './forwarded-rows.js';
+import { OutboxExpiry } from './expiry.js';
+import { Exporters } from './exporters.js';
+import { type Arrival, forwardedRows, type ItemRules } from './forwarded-rows.js';
 import { FreshRequests } from './fresh-requests.js';
 import { spanRows } from './span-rows.js';
 import { type Drop, trimOutbox } from './upkeep.js';
@@ -49,17 +49,11 @@ const SHARE_BETWEEN_CHECKS = 1 / 32;
 /** Long enough for the rows that called for a check to be committed. */
 const CHECK_DELAY_MS = 250;
 
-/** What comes from files and variables, and so can change under settings that stay the same. */
-const credentialsOf = (exporters: Exporters | undefined) =>
-  exporters?.destinations.map(({ headers, tls }) => ({ headers, tls }));
-
 export async function startExport({ pools, read, rules, inFlight, bus, lifecycle, log }: ExportOptions) {
   const { inForce } = lifecycle;
   const started = inForce();
   const statsByName = new Map<string, DeliveryStats>();
   const fresh = new FreshRequests();
-  /** Those of earlier settings that are still sending. */
-  const retiring = new Set<Exporters>();
   let uncheckedBytes = 0;
 
   function statsOf(destination: string): DeliveryStats {
@@ -79,52 +73,28 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
     upkeep.wake(CHECK_DELAY_MS);
   }
 
-  async function prepare(settings: Settings): Promise<Exporters | undefined> {
-    if (settings.exporters.length === 0) return undefined;
-    return (await import('./exporters.js')).Exporters.prepare(settings, {
-      pool: pools.export,
-      ingest: pools.ingest,
-      settings: started,
-      rules,
-      log,
-      statsOf,
-      fresh,
-      enqueue,
-    });
-  }
-
-  let exporters = await prepare(started);
-  exporters?.start();
+  const exporters = new Exporters({ pool: pools.export, fresh, statsOf, inFlight, log });
+  (await exporters.prepare(started))();
   const count = ({ destination, items, reason }: Drop) => statsOf(destination).drop(items, reason);
   const { days } = started.retention;
-  const expiry = days > 0 ? new (await import('./expiry.js')).OutboxExpiry(pools.jobs, lifecycle.stopping) : undefined;
+  const expiry = new OutboxExpiry(pools.jobs, lifecycle.stopping);
   const upkeep = startBackgroundJob('trimming the outbox', UPKEEP_INTERVAL_MS, log, async () => {
-    const configured = exporters?.destinations.map(({ name }) => name) ?? [];
+    const configured = exporters.destinations.map(({ name }) => name);
     const drops = await trimOutbox(pools.jobs, inForce().outbox, configured);
     drops.forEach(count);
-    (await expiry?.run(days, inForce().exporters))?.forEach(count);
+    if (days > 0) (await expiry.run(days, inForce().exporters)).forEach(count);
   });
 
   const isReal = (span: EncodedSpan) => !isDemo(span.serviceName, span.traceId);
-  bus.on('spans', (stored) => exporters?.spansCommitted(stored.length));
-  lifecycle.onReload(async (settings, changed) => {
-    const next = await prepare(settings);
-    if (!isDeepStrictEqual(credentialsOf(exporters), credentialsOf(next))) changed.add('exporters');
-    return () => {
-      const old = exporters;
-      if (old) {
-        retiring.add(old);
-        void old.handOver(next, inFlight.finished()).then(() => retiring.delete(old));
-      }
-      exporters = next;
-      next?.start();
-      upkeep.wake();
-    };
+  bus.on('spans', (stored) => {
+    for (const sender of exporters.senders) if (sender.queue.signal === 'traces') sender.notify(stored.length);
   });
-  lifecycle.onStop(() => Promise.all([...retiring, exporters, upkeep].map((part) => part?.stop())));
+  lifecycle.onReload((next, changed) => exporters.prepare(next, changed));
+  lifecycle.onReload(async () => () => upkeep.wake());
+  lifecycle.onStop(() => Promise.all([exporters.stop(), upkeep.stop()]));
 
   async function status() {
-    const destinations = exporters?.destinations ?? [];
+    const { destinations } = exporters;
     const backlogs = destinations.length > 0 ? await read(readBacklogs) : [];
     return destinations.map(({ name, endpoint }) => {
       const backlog = backlogs.find(({ destination }) => destination === name);
@@ -148,7 +118,7 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
 
   async function resend(name: string, org: string): Promise<number> {
     const seesAll = isOperator(inForce(), org);
-    const known = (exporters?.destinations ?? []).filter((each) => seesAll || (each.org ?? org) === org);
+    const known = exporters.destinations.filter((each) => seesAll || (each.org ?? org) === org);
     if (!known.some((each) => each.name === name)) {
       const hint = seesAll && known.length > 0 ? ` There are: ${known.map((each) => each.name).join(', ')}.` : '';
       throw new Refusal('validation.not_found', `There is no exporter of that name.${hint}`);
@@ -156,14 +126,29 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
     const items = await transaction(pools.tasks, { timeoutMs: RESEND_TIMEOUT_MS }, (client) =>
       requeueRefused(client, name, seesAll ? null : org),
     ).catch(refuseWrite);
-    if (items > 0 || seesAll) exporters?.resume(name);
+    const own = exporters.senders.filter(({ queue }) => queue.destination === name);
+    if (items > 0 || seesAll) for (const sender of own) sender.resume();
     return items;
   }
 
-  const forward: Forward = async (arrival) => exporters && inFlight.track(exporters.forward(arrival));
+  const forward: Forward = async (arrival) => {
+    const destinations = exporters.wanting(arrival.signal, arrival.org);
+    if (destinations.length === 0) return undefined;
+    const forwarder = { stages: rules(), limits: started.limits, ledgerId: exporters.ledgerId };
+    const { rows, accepted } = forwardedRows(arrival, destinations, forwarder);
+    if (rows.length === 0) return accepted;
+    const timeoutMs = started.database.commit_timeout_ms;
+    const queued = transaction(pools.ingest, { timeoutMs }, (client) => enqueue(client, rows));
+    await inFlight.track(queued).catch(refuseWrite);
+    for (const sender of exporters.senders) {
+      const { destination, signal } = sender.queue;
+      if (signal === arrival.signal) sender.notify(itemsIn(rows.filter((row) => row.destination === destination)));
+    }
+    return accepted;
+  };
 
   return {
-    targetsOf: (org: string) => exporters?.wanting('traces', org) ?? [],
+    targetsOf: (org: string) => exporters.wanting('traces', org),
     /** Runs in every transaction that stores spans. */
     queueSpans: (client: Client, stored: EncodedSpan[]) => enqueue(client, spanRows(stored.filter(isReal))),
     resend,

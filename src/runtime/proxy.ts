@@ -3,7 +3,7 @@
 import { BlockList, isIP } from 'node:net';
 import { OperatorError } from '../model/errors.js';
 
-type Environment = Record<string, string | undefined>;
+export type Environment = Record<string, string | undefined>;
 
 /** A proxy would take these for itself. */
 const LOOPBACK = ['localhost', '127.0.0.0/8', '::1'];
