@@ -1,4 +1,5 @@
-import { createHash } from 'node:crypto';
+import { groupBy } from '../model/group-by.js';
+import { hashHex } from '../model/ids.js';
 import { type AlertRow, type Breach, deleteResolvedAlerts, fireAlerts, resolveOtherAlerts } from '../store/alerts.js';
 import { type Pool, transaction } from '../store/database.js';
 import { tryLock } from '../store/locks.js';
@@ -14,20 +15,11 @@ const MAX_FIRING = 100;
 
 /** The worst of each kind, each once. */
 function identify(breaches: Breach[]) {
-  const alerts = new Map<string, Breach & { id: string }>();
-  const counts = new Map<string, number>();
-  for (const breach of breaches.toSorted((a, b) => b.value - a.value)) {
-    const { org, name, labels } = breach;
-    const count = counts.get(`${name} ${org}`) ?? 0;
-    if (count === MAX_FIRING) continue;
-    counts.set(`${name} ${org}`, count + 1);
-    const id = createHash('sha256')
-      .update(JSON.stringify([name, labels]))
-      .digest('hex')
-      .slice(0, 16);
-    alerts.set(id + org, { ...breach, id });
-  }
-  return Array.from(alerts.values());
+  const worstFirst = breaches.toSorted((a, b) => b.value - a.value);
+  const kinds = groupBy(worstFirst, ({ name, org }) => `${name} ${org}`);
+  const kept = Array.from(kinds.values()).flatMap((kind) => kind.slice(0, MAX_FIRING));
+  const alerts = kept.map((breach) => ({ ...breach, id: hashHex(JSON.stringify([breach.name, breach.labels]), 16) }));
+  return Array.from(new Map(alerts.map((alert) => [alert.id + alert.org, alert])).values());
 }
 
 /** Returns the alerts whose state it changed. One daemon does this at a time, so each change is found once. */

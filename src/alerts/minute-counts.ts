@@ -47,7 +47,10 @@ export class MinuteCounts {
     const minute = Math.min(happened, now);
     const known = this.pending.get([minute, signal, org, source, label]);
     if (known) known.amount += amount;
-    else this.merge(this.bound({ org, signal, source, label, minute, amount }, now));
+    else {
+      const bounded = (part: string, text: string) => this.boundOf(`${part} ${signal} ${org}`, now).of(text);
+      this.merge({ org, signal, source: bounded('source', source), label: bounded('label', label), minute, amount });
+    }
   }
 
   /** `picoUsd` was spent on a share of this trace. */
@@ -77,12 +80,6 @@ export class MinuteCounts {
     const known = this.pending.get(key);
     if (known) known.amount += count.amount;
     else this.pending.add(key, count);
-  }
-
-  private bound(count: SignalCount, now: number): SignalCount {
-    const bounded = (part: 'source' | 'label') =>
-      this.boundOf(`${part} ${count.signal} ${count.org}`, now).of(count[part]);
-    return { ...count, source: bounded('source'), label: bounded('label') };
   }
 
   /** The bounds start afresh each minute, so that a flood of names cannot hide a real one for long. */

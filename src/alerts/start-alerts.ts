@@ -30,11 +30,12 @@ interface AlertOptions {
 
 export function startAlerts({ pool, redactor, bus, lifecycle, log }: AlertOptions): Alerting {
   const minutes = new MinuteCounts();
-  let settings = lifecycle.inForce().alerts;
+  const inForce = () => lifecycle.inForce().alerts;
 
-  const flushIntervalMs = Math.min(FLUSH_INTERVAL_MS, settings.interval_ms);
+  const flushIntervalMs = Math.min(FLUSH_INTERVAL_MS, inForce().interval_ms);
   const flushing = startBackgroundJob('saving counts for alerts', flushIntervalMs, log, () => minutes.flush(pool));
   const evaluating = startBackgroundJob('evaluating alerts', 15_000, log, async () => {
+    const settings = inForce();
     // Set first, so that the interval runs from start to start, and follows a reload.
     evaluating.wake(settings.interval_ms);
     const budgets = settings.budgets.map((budget) => withStoredIds(budget, redactor()));
@@ -47,10 +48,7 @@ export function startAlerts({ pool, redactor, bus, lifecycle, log }: AlertOption
     }
   });
 
-  lifecycle.onReload(async (next) => () => {
-    settings = next.alerts;
-    evaluating.wake();
-  });
+  lifecycle.onReload(async () => () => evaluating.wake());
   lifecycle.onStop(async () => {
     // The last commit's events are still on their way.
     await Promise.all([flushing.stop(), evaluating.stop(), setImmediate()]);
@@ -58,5 +56,5 @@ export function startAlerts({ pool, redactor, bus, lifecycle, log }: AlertOption
       log.warn({ exception: messageOf(error) }, "the last second's counts for alerts could not be saved");
     });
   });
-  return { minutes, budgeted: () => countedByMinute(settings.budgets) };
+  return { minutes, budgeted: () => countedByMinute(inForce().budgets) };
 }

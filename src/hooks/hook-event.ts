@@ -1,30 +1,32 @@
 import { IDENTITIES } from '../model/dimensions.js';
 import { picoToUsd } from '../model/money.js';
 import { recordOf } from '../model/record-of.js';
-import type { RunEvent, Visibility } from '../model/run-event.js';
-import { durationMs, formatTime } from '../model/time.js';
+import type { RunEvent } from '../model/run-event.js';
+import { durationMs, formatTime, formatTimeOrNull, msToNs } from '../model/time.js';
 import type { TraceSummary } from '../model/trace.js';
 import type { JsonObject } from '../model/value.js';
 
-/** The third argument of `onEvent`. */
-export interface HookContext {
-  /** Null where the event concerns the whole daemon. */
-  org: string | null;
-  /** The system that emitted it, or `spanledger`. */
-  source: string;
-  ts: string;
-  event_id: string | null;
-  run_id: string | null;
-  session_id: string | null;
-  turn_id: string | null;
-  span_id: string | null;
-  parent_span_id: string | null;
-  seq: number | null;
-  visibility: Visibility | null;
-  tool_name: string | null;
-  error_class: string | null;
-  redaction: { applied: boolean; fields: string[] };
+/** The third argument of `onEvent`. `org` is null where the event concerns the whole daemon. */
+function contextOf(org: string | null, event: Partial<RunEvent>) {
+  const { redactedFields: fields = [] } = event;
+  return {
+    org,
+    source: event.source ?? 'spanledger',
+    ts: formatTime(event.timeNs ?? msToNs(Date.now())),
+    event_id: event.id ?? null,
+    run_id: event.runId ?? null,
+    session_id: event.runId ?? null,
+    turn_id: event.turnId ?? null,
+    span_id: event.spanId ?? null,
+    parent_span_id: event.parentSpanId ?? null,
+    seq: event.seq ?? null,
+    visibility: event.visibility ?? null,
+    tool_name: event.toolName ?? null,
+    error_class: event.errorClass ?? null,
+    redaction: { applied: fields.length > 0, fields },
+  };
 }
+type HookContext = ReturnType<typeof contextOf>;
 
 export interface HookCall {
   event: string;
@@ -46,49 +48,11 @@ function pack(call: HookCall): HookEvent {
 }
 
 export function fromRunEvent(org: string, event: RunEvent): HookEvent {
-  const context = {
-    org,
-    source: event.source,
-    ts: formatTime(event.timeNs),
-    event_id: event.id,
-    run_id: event.runId,
-    session_id: event.runId,
-    turn_id: event.turnId,
-    span_id: event.spanId,
-    parent_span_id: event.parentSpanId,
-    seq: event.seq,
-    visibility: event.visibility,
-    tool_name: event.toolName,
-    error_class: event.errorClass,
-    redaction: { applied: event.redactedFields.length > 0, fields: event.redactedFields },
-  };
-  return pack({ event: event.type, data: event.data, context });
+  return pack({ event: event.type, data: event.data, context: contextOf(org, event) });
 }
 
-export function ownEvent(
-  name: string,
-  org: string | null,
-  data: JsonObject,
-  ids: Partial<HookContext> = {},
-): HookEvent {
-  const context = {
-    org,
-    source: 'spanledger',
-    ts: new Date().toISOString(),
-    event_id: null,
-    run_id: null,
-    session_id: null,
-    turn_id: null,
-    span_id: null,
-    parent_span_id: null,
-    seq: null,
-    visibility: null,
-    tool_name: null,
-    error_class: null,
-    redaction: { applied: false, fields: [] },
-    ...ids,
-  };
-  return pack({ event: name, data, context });
+export function ownEvent(name: string, org: string | null, data: JsonObject, ids?: Partial<HookContext>): HookEvent {
+  return pack({ event: name, data, context: { ...contextOf(org, {}), ...ids } });
 }
 
 /** The trace's keys are those of the API, without its previews. */
@@ -105,7 +69,7 @@ export function traceFinished(org: string, id: string, trace: TraceSummary): Hoo
     ...recordOf(IDENTITIES, 'column', ({ field }) => trace[field]),
     models: trace.models,
     start_time: formatTime(startNs),
-    end_time: endNs === null ? null : formatTime(endNs),
+    end_time: formatTimeOrNull(endNs),
     duration_ms: durationMs(startNs, endNs),
     span_count: totals.spanCount,
     llm_call_count: totals.llmCallCount,

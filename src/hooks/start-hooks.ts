@@ -29,26 +29,21 @@ function chatOf({ webhook, format }: Hook): Chat | undefined {
   return format === 'json' || !webhook ? undefined : (format ?? chatAt(webhook));
 }
 
-async function openSink(hook: Hook, timeoutMs: number, options: HookOptions, log: HookLog): Promise<Sink> {
-  const { labelValues, pageUrl } = options;
-  if (KINDS.filter((kind) => hook[kind]).length === 1) {
-    if (hook.module) return openModule(hook.module, timeoutMs, log);
-    if (hook.log) return openLog(hook.log);
-    if (hook.webhook) {
-      return openWebhook({ address: hook.webhook, headers: hook.headers, chat: chatOf(hook), pageUrl, timeoutMs, log });
-    }
-    if (hook.statsd) return openStatsd(hook.statsd, hook.tags, labelValues);
-  }
-  throw new Error('it must have exactly one of module, log, webhook and statsd');
-}
-
 async function openLink(hook: Hook, name: string, options: HookOptions): Promise<Link> {
+  const { labelValues, pageUrl } = options;
   const log = new HookLog(options.log.child({ hook: name }));
   const timeoutMs = hook.timeout_ms ?? (hook.webhook ? 5000 : 2000);
   const chat = chatOf(hook);
   const wants = matcherOf(hook.events ?? (chat ? CHAT_EVENTS : '*'), hook.org);
-  const sink = await openSink(hook, timeoutMs, options, log);
-  return { wants, timeoutMs, queue: new HookQueue(name, sink, hook.queue_bytes, log) };
+  const linkTo = (sink: Sink) => ({ wants, timeoutMs, queue: new HookQueue(name, sink, hook.queue_bytes, log) });
+  if (KINDS.filter((kind) => hook[kind]).length === 1) {
+    const { webhook: address, headers } = hook;
+    if (hook.module) return linkTo(await openModule(hook.module, timeoutMs, log));
+    if (hook.log) return linkTo(await openLog(hook.log));
+    if (address) return linkTo(openWebhook({ address, headers, chat, pageUrl, timeoutMs, log }));
+    if (hook.statsd) return linkTo(openStatsd(hook.statsd, hook.tags, labelValues));
+  }
+  throw new Error('it must have exactly one of module, log, webhook and statsd');
 }
 
 function listen(bus: EventBus, chain: HookChain): void {

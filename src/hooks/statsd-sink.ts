@@ -1,5 +1,6 @@
 import { createSocket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
+import { batchesOf } from '../model/batches.js';
 import { BoundedLabel } from '../model/bounded-labels.js';
 import { measuredMs } from '../model/measured-ms.js';
 import { callOf, type HookCall } from './hook-event.js';
@@ -11,16 +12,6 @@ const PACKET_BYTES = 1400;
 
 /** Colons, bars and line ends are the protocol's own. */
 const plain = (text: string): string => text.replaceAll(':', '.').replace(/[^\w.-]/g, '_');
-
-function packetsOf(lines: string[]): string[] {
-  const packets: string[] = [];
-  for (const line of lines) {
-    const last = packets.at(-1);
-    if (last !== undefined && last.length + line.length < PACKET_BYTES) packets[packets.length - 1] += `\n${line}`;
-    else packets.push(line);
-  }
-  return packets;
-}
 
 export function openStatsd(address: string, withTags: boolean, maxNames: number): Sink {
   const colon = address.lastIndexOf(':');
@@ -52,9 +43,10 @@ export function openStatsd(address: string, withTags: boolean, maxNames: number)
   return {
     async deliver(events) {
       const target = await lookup(host, family);
-      for (const packet of packetsOf(events.map(callOf).flatMap(linesOf))) {
+      const lines = events.map(callOf).flatMap(linesOf);
+      for (const packet of batchesOf(lines, Infinity, PACKET_BYTES, (line) => line.length + 1)) {
         await new Promise<void>((resolve, reject) =>
-          socket.send(packet, port, target.address, (error) => (error ? reject(error) : resolve())),
+          socket.send(packet.join('\n'), port, target.address, (error) => (error ? reject(error) : resolve())),
         );
       }
       return { taken: events.length, failed: 0 };
