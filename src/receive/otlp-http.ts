@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../model/errors.js';
 import type { Encoding } from '../pipeline/intake.js';
 import { type BodyOptions, withBody } from '../server/read-body.js';
-import { httpStatusOf, RETRY_AFTER_SECONDS, type Refuse, statusBytes, statusJson } from '../server/status.js';
+import { type Refuse, statusBytes, statusJson, withStatus } from '../server/status.js';
 import { messageType } from '../wire/protos.js';
 import { otlpSchema } from './otlp-schema.js';
 import { exportResponse, type Signal } from './otlp-signals.js';
@@ -37,8 +37,7 @@ export function addOtlpRoutes(app: FastifyInstance, signals: Signal[], refuse: R
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
   app.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
     const refusal = refuse(error.statusCode === 415 ? unsupportedMediaType() : error);
-    if (refusal.retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
-    return answer(request, reply.code(httpStatusOf(refusal)), statusJson(refusal), () => statusBytes(refusal));
+    return answer(request, withStatus(reply, refusal), statusJson(refusal), () => statusBytes(refusal));
   });
 
   for (const [signal, url] of signals.flatMap((signal) => signal.paths.map((url) => [signal, url] as const))) {

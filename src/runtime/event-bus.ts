@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import type { StoredSpan } from '../model/encoded-span.js';
 import type { RefusalCode } from '../model/errors.js';
 import type { RunEvent } from '../model/run-event.js';
@@ -21,30 +22,23 @@ export interface Topics {
   notice: { name: string; org: string | null; data: JsonObject };
 }
 
-type Listeners = { [Topic in keyof Topics]?: ((payload: Topics[Topic]) => void)[] };
-
 /** Listeners run after the senders have been answered, and their faults stay their own. */
 export class EventBus {
-  private readonly listeners: Listeners = {};
+  private readonly emitter = new EventEmitter();
 
   constructor(private readonly log: Logger) {}
 
   on<Topic extends keyof Topics>(topic: Topic, listener: (payload: Topics[Topic]) => void): void {
-    this.listeners[topic] = [...(this.listeners[topic] ?? []), listener] as Listeners[Topic];
+    this.emitter.on(topic, (payload: Topics[Topic]) => {
+      try {
+        listener(payload);
+      } catch (error) {
+        this.log.error({ error_class: 'internal.error', ...errorFields(error) }, `an observer of ${topic} failed`);
+      }
+    });
   }
 
   emit<Topic extends keyof Topics>(topic: Topic, payload: Topics[Topic]): void {
-    const listeners = this.listeners[topic];
-    if (!listeners) return;
-    const tell = () => {
-      for (const listener of listeners) {
-        try {
-          listener(payload);
-        } catch (error) {
-          this.log.error({ error_class: 'internal.error', ...errorFields(error) }, `an observer of ${topic} failed`);
-        }
-      }
-    };
-    outsideRequests(() => setImmediate(tell));
+    outsideRequests(() => setImmediate(() => this.emitter.emit(topic, payload)));
   }
 }

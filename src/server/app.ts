@@ -7,7 +7,7 @@ import { version } from '../package.js';
 import { guardRoutes } from './guard-routes.js';
 import { notOfferedAt } from './other-products.js';
 import { compileQueryCheck } from './query-check.js';
-import { httpStatusOf, RETRY_AFTER_SECONDS, type Refuse } from './status.js';
+import { type Refuse, withStatus } from './status.js';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 const CODES: Record<number, RefusalCode> = { 413: 'policy.too_large', 415: 'validation.unsupported_media_type' };
@@ -31,10 +31,7 @@ export async function createApp(gate: Gate, refuse: Refuse): Promise<FastifyInst
   function answerError(error: Error, reply: FastifyReply): FastifyReply {
     const refusal = refuse(fromFastify(error));
     const { code, message, retryable } = refusal;
-    if (retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
-    return reply
-      .code(httpStatusOf(refusal))
-      .send({ code, message, trace_id: reply.getHeader('X-Trace-Id'), retryable });
+    return withStatus(reply, refusal).send({ code, message, trace_id: reply.getHeader('X-Trace-Id'), retryable });
   }
 
   const app = Fastify({
@@ -45,10 +42,6 @@ export async function createApp(gate: Gate, refuse: Refuse): Promise<FastifyInst
   app.setValidatorCompiler(compileQueryCheck);
   // Response schemas describe the API and type the handlers. As serialisers they would be slower on free-form JSON.
   app.setSerializerCompiler(() => (body) => JSON.stringify(body));
-  app.addHook('onRequest', (_request, reply, done) => {
-    reply.header('X-Content-Type-Options', 'nosniff');
-    done();
-  });
   guardRoutes(app, gate);
   app.setNotFoundHandler((request, reply) => {
     const [url = ''] = request.url.split('?');

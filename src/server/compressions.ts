@@ -1,6 +1,6 @@
 // What senders compress with. Each gives its bytes as a stream, so that the reader can stop at the limit.
 
-import { Readable, type Transform } from 'node:stream';
+import { Readable } from 'node:stream';
 import { createGunzip, createInflate } from 'node:zlib';
 import protobuf from 'protobufjs';
 import { messageOf, Refusal } from '../model/errors.js';
@@ -65,29 +65,18 @@ async function* fromSnappy(body: Buffer, limitBytes: number, ticket: Ticket): As
   yield* [first, await frames.finish()];
 }
 
-const gunzip = () => createGunzip({ chunkSize: CHUNK_BYTES });
-const inflate = () => createInflate({ chunkSize: CHUNK_BYTES });
+type Decompress = (body: Buffer, limitBytes: number, ticket: Ticket) => Readable;
 
-const AS_IT_ARRIVES = new Map([
-  ['gzip', gunzip],
-  ['x-gzip', gunzip],
-  ['deflate', inflate],
-  ['zlib', inflate],
+const gzip: Decompress = (body) => createGunzip({ chunkSize: CHUNK_BYTES }).end(body);
+const zlib: Decompress = (body) => createInflate({ chunkSize: CHUNK_BYTES }).end(body);
+const snappy: Decompress = (...given) => Readable.from(fromSnappy(...given), { objectMode: false });
+
+export const COMPRESSIONS = new Map<string, Decompress>([
+  ['gzip', gzip],
+  ['x-gzip', gzip],
+  ['deflate', zlib],
+  ['zlib', zlib],
+  ['zstd', (body, limitBytes) => Readable.from(fromZstd(body, limitBytes), { objectMode: false })],
+  ['snappy', snappy],
+  ['x-snappy-framed', snappy],
 ]);
-const ONCE_WHOLE = new Map<string, (body: Buffer, limitBytes: number, ticket: Ticket) => AsyncIterable<unknown>>([
-  ['zstd', fromZstd],
-  ['snappy', fromSnappy],
-  ['x-snappy-framed', fromSnappy],
-]);
-
-export const isCompression = (encoding: string): boolean => AS_IT_ARRIVES.has(encoding) || ONCE_WHOLE.has(encoding);
-
-/** For the compressions that can be read while the body is still arriving. */
-export const decompressorFor = (encoding: string): Transform | undefined => AS_IT_ARRIVES.get(encoding)?.();
-
-export function decompressed(body: Buffer, encoding: string, limitBytes: number, ticket: Ticket): Readable | undefined {
-  const read = ONCE_WHOLE.get(encoding);
-  return read
-    ? Readable.from(read(body, limitBytes, ticket), { objectMode: false })
-    : decompressorFor(encoding)?.end(body);
-}

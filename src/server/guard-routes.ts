@@ -1,7 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Gate } from '../auth/gate.js';
 import type { Access, Caller } from '../model/caller.js';
-import { Refusal } from '../model/errors.js';
 import { allowOrigin, answerPreflight, isPreflight } from './cors.js';
 import { otherProductsKey } from './other-products.js';
 
@@ -38,11 +37,6 @@ export function guardRoutes(app: FastifyInstance, gate: Gate): void {
   });
   app.addHook('onRequest', async (request, reply) => {
     if (isPreflight(request)) return answerPreflight(gate, ingestPaths, request, reply);
-    try {
-      request.caller = admit(gate, request, reply);
-    } catch (error) {
-      if (error instanceof Refusal && error.code === 'auth.unauthenticated') reply.header('WWW-Authenticate', 'Bearer');
-      throw error;
-    }
+    request.caller = admit(gate, request, reply);
   });
 }

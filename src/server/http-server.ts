@@ -38,7 +38,7 @@ export async function listenHttp(app: FastifyInstance, upgrade: UpgradeHandler, 
     // A quiet stream may stay. A reader that has stopped taking its answer may not.
     response.setTimeout(limits.idle_timeout_ms, () => request.socket.writableLength > 0 && request.socket.destroy());
     const ids = idsOf(request);
-    response.setHeader('X-Trace-Id', ids.trace_id);
+    response.setHeader('X-Trace-Id', ids.trace_id).setHeader('X-Content-Type-Options', 'nosniff');
     logContext.run(ids, () => app.routing(request, response));
   }
   const onUpgrade: UpgradeHandler = (request, ...rest) => logContext.run(idsOf(request), upgrade, request, ...rest);

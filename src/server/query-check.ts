@@ -76,13 +76,8 @@ function checkBody(schema: TSchema, body: unknown): unknown {
 
 /** Fastify's validator. Unlike the stock one it ignores nothing, and its messages name the parameter. */
 export function compileQueryCheck({ schema, httpPart }: { schema: unknown; httpPart?: string }) {
-  return (given: Record<string, unknown>): { value?: unknown; error?: Error } => {
-    try {
-      return { value: (httpPart === 'body' ? checkBody : checkParameters)(schema as TSchema, given) };
-    } catch (error) {
-      return { error: error as Error };
-    }
-  };
+  const check = httpPart === 'body' ? checkBody : checkParameters;
+  return (given: Record<string, unknown>) => ({ value: check(schema as TSchema, given) });
 }
 
 /** The `from` and `to` of a checked query. */

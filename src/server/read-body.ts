@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { messageOf, Refusal } from '../model/errors.js';
 import type { Admission, Ticket } from '../pipeline/admission.js';
 import type { WireLimits } from '../wire/limits.js';
-import { COMPRESSIONS_TAKEN, decompressed, decompressorFor, isCompression, tooLarge } from './compressions.js';
+import { COMPRESSIONS, COMPRESSIONS_TAKEN, tooLarge } from './compressions.js';
 
 export interface BodyOptions {
   admission: Admission;
@@ -12,6 +12,8 @@ export interface BodyOptions {
 
 const notInflating = (error: unknown): Refusal =>
   new Refusal('validation.bad_request', `The body does not decompress: ${messageOf(error)}.`);
+
+const cutOff = () => new Refusal('validation.bad_request', 'The connection closed before the whole body had arrived.');
 
 /** Claims room as the bytes come, and stops at the first one past the limit. */
 function collect(source: Readable, limitBytes: number, ticket: Ticket, explain: (error: Error) => Refusal) {
@@ -41,9 +43,9 @@ function collect(source: Readable, limitBytes: number, ticket: Ticket, explain: 
   });
 }
 
-/** Decompresses a gRPC message, or a body that has arrived whole. */
+/** Decompresses a gRPC message or an HTTP body. */
 export async function inflate(body: Buffer, encoding: string, limitBytes: number, ticket: Ticket): Promise<Buffer> {
-  const source = decompressed(body, encoding, limitBytes, ticket);
+  const source = COMPRESSIONS.get(encoding)?.(body, limitBytes, ticket);
   if (!source) {
     // gRPC answers an encoding that the server lacks with UNIMPLEMENTED.
     const code = encoding === 'identity' ? 'validation.bad_request' : 'validation.method_not_allowed';
@@ -55,42 +57,29 @@ export async function inflate(body: Buffer, encoding: string, limitBytes: number
   return collect(source, limitBytes, ticket, notInflating).finally(() => source.destroy());
 }
 
-/** Reads and decompresses an HTTP body. */
-async function readBody(request: IncomingMessage, limitBytes: number, ticket: Ticket): Promise<Buffer> {
-  const encoding = request.headers['content-encoding']?.trim().toLowerCase() || 'identity';
-  const decompressor = decompressorFor(encoding);
-  const cutOff = () =>
-    new Refusal('validation.bad_request', 'The connection closed before the whole body had arrived.');
-  try {
-    const isPlain = encoding === 'identity' || encoding === 'none';
-    if (!isPlain && !isCompression(encoding)) {
-      const message = `That Content-Encoding is not supported. ${COMPRESSIONS_TAKEN}`;
-      throw new Refusal('validation.unsupported_media_type', message);
-    }
-    const declaredBytes = Number(request.headers['content-length'] ?? 0);
-    if (!decompressor && declaredBytes > limitBytes) throw tooLarge(limitBytes);
-    ticket.expect(declaredBytes);
-    if (!decompressor) {
-      const body = await collect(request, limitBytes, ticket, cutOff);
-      return isPlain || body.length === 0 ? body : await inflate(body, encoding, limitBytes, ticket);
-    }
-    request.on('error', () => decompressor.destroy(cutOff()));
-    return await collect(request.pipe(decompressor), limitBytes, ticket, notInflating);
-  } finally {
-    decompressor?.destroy();
-    // The rest is read and dropped, because a sender that is cut off while writing never sees the answer.
-    request.unpipe().resume();
-  }
-}
-
-/** The body holds its room in the admission until `use` is done with it. */
+/** Reads and decompresses an HTTP body, which holds its room in the admission until `use` is done with it. */
 export async function withBody<Result>(
   request: IncomingMessage,
   { admission, limits }: BodyOptions,
   use: (body: Buffer) => Promise<Result>,
 ): Promise<Result> {
+  const limitBytes = limits.request_bytes;
+  const encoding = request.headers['content-encoding']?.trim().toLowerCase() || 'identity';
+  const isPlain = encoding === 'identity' || encoding === 'none';
   const ticket = admission.enter();
-  return readBody(request, limits.request_bytes, ticket)
-    .then(use)
-    .finally(() => ticket.release());
+  try {
+    if (!isPlain && !COMPRESSIONS.has(encoding)) {
+      const message = `That Content-Encoding is not supported. ${COMPRESSIONS_TAKEN}`;
+      throw new Refusal('validation.unsupported_media_type', message);
+    }
+    const declaredBytes = Number(request.headers['content-length'] ?? 0);
+    if (declaredBytes > limitBytes) throw tooLarge(limitBytes);
+    ticket.expect(declaredBytes);
+    const body = await collect(request, limitBytes, ticket, cutOff);
+    return await use(isPlain || body.length === 0 ? body : await inflate(body, encoding, limitBytes, ticket));
+  } finally {
+    ticket.release();
+    // The rest is read and dropped, because a sender that is cut off while writing never sees the answer.
+    request.resume();
+  }
 }

@@ -1,6 +1,7 @@
 // The one place where a failure becomes a gRPC or HTTP status.
 
 import { status as grpcStatus, Metadata, type StatusObject } from '@grpc/grpc-js';
+import type { FastifyReply } from 'fastify';
 import { Refusal, type RefusalCode } from '../model/errors.js';
 import type { EventBus } from '../runtime/event-bus.js';
 import { errorFields, type Logger } from '../runtime/logger.js';
@@ -27,6 +28,13 @@ const RetryInfo = messageType('google.rpc.RetryInfo');
 
 export function httpStatusOf(refusal: Refusal): number {
   return STATUSES[refusal.code].http;
+}
+
+/** Sets a refusal's status, and the headers that go with it. */
+export function withStatus(reply: FastifyReply, refusal: Refusal): FastifyReply {
+  if (refusal.retryable) reply.header('Retry-After', RETRY_AFTER_SECONDS);
+  if (refusal.code === 'auth.unauthenticated') reply.header('WWW-Authenticate', 'Bearer');
+  return reply.code(httpStatusOf(refusal));
 }
 
 type Unexpected = 'internal.unavailable' | 'internal.error';
