@@ -73,7 +73,7 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
   // Rules, access and export
   const stages = await keepStages(lifecycle, await readPseudonymKey(jobs));
   const redactor = () => stages().redactor;
-  const { gate, audit } = startAccess(policy, { settings, pool: database.audit, jobs, lifecycle, log: log('auth') });
+  const { gate, audit } = startAccess(policy, { pool: database.audit, jobs, lifecycle, log: log('auth') });
   const inFlight = new InFlight();
   const exporting = { pools: database, read, rules: stages, inFlight, bus, lifecycle, log: log('export') };
   const { forward, resend, status: destinations, targetsOf, queueSpans } = await startExport(exporting);
@@ -112,13 +112,13 @@ async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: st
   const app = await createApp(gate, refuseReader);
   const grpc = createGrpcServer({ limits, admission, gate, refuse }, stopping);
   const services = loadServices();
-  const doors = { gate, audit, read, stages, settled, bus, stopping };
+  const doors = { gate, audit, read, stages, redactor, limits, settled, bus, stopping };
   const writers = { intake, recorder, keepLogs, recordScores, forward, pool: ingest, timeoutMs };
-  await addReceivers({ ...doors, ...writers, app, grpc, services, admission, limits, refuse });
+  await addReceivers({ ...doors, ...writers, app, grpc, services, admission, refuse });
   const api = { ...doors, lifecycle, log: log('api') };
   const readTrace = createTraceReader(read, rules);
   addRoutes(app, { ...api, readTrace, pools: { reads, tasks }, resend, health, metricsOf, whyNotReady });
-  const rpc = createWebSocketRpc({ ...api, refuse: refuseReader, connectTimeoutMs: limits.request_timeout_ms });
+  const rpc = createWebSocketRpc({ ...api, refuse: refuseReader });
 
   // Listeners
   const listening = { settings, gate, lifecycle, log: log('receive') };

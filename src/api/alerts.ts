@@ -2,7 +2,6 @@ import { type Static, Type } from '@sinclair/typebox';
 import { alertJson } from '../alerts/alert-json.js';
 import { choice, nullable, Time, textFilter } from '../server/schema-parts.js';
 import { ALERT_STATES, listAlerts } from '../store/alerts.js';
-import type { Reader } from '../store/reader.js';
 import { route } from './route.js';
 
 const AlertJson = Type.Object({
@@ -27,14 +26,13 @@ const Query = Type.Object({
 const Answer = Type.Object({ alerts: Type.Array(AlertJson) }, { description: 'Firing alerts, then resolved ones' });
 export type AlertList = Static<typeof Answer>;
 
-export const alertList = (read: Reader) =>
-  route('GET /v1/alerts', {
-    access: 'read',
-    tags: ['alerts'],
-    summary: 'List the alerts that fire, and those of the last week',
-    querystring: Query,
-    answer: Answer,
-    handler: async ({ query, caller }) => ({
-      alerts: (await read((client) => listAlerts(client, caller.org, query))).map(alertJson),
-    }),
-  });
+export const alertList = route('GET /v1/alerts', {
+  access: 'read',
+  tags: ['alerts'],
+  summary: 'List the alerts that fire, and those of the last week',
+  querystring: Query,
+  answer: Answer,
+  handler: async ({ query, caller }, { read }) => ({
+    alerts: (await read((client) => listAlerts(client, caller.org, query))).map(alertJson),
+  }),
+});

@@ -1,10 +1,8 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { Gate } from '../auth/gate.js';
 import { formatTime } from '../model/time.js';
 import { badFilter, timeRange } from '../server/query-check.js';
 import { Count, FreeForm, MaybeText, Time, textFilter, timeFilter } from '../server/schema-parts.js';
 import { type AuditFilter, listAuditRows } from '../store/audit-logs.js';
-import type { Reader } from '../store/reader.js';
 import { fitAnswer } from './answer-size.js';
 import { Limit, Offset, route } from './route.js';
 
@@ -59,19 +57,18 @@ function filterOf(query: Query): AuditFilter {
   return { ...query, ...range, user_id: either('user_id'), resource_type: either('resource_type') };
 }
 
-export const auditList = (read: Reader, gate: Gate) =>
-  route('GET /v1/audit-logs', {
-    access: 'admin',
-    tags: ['daemon'],
-    summary: 'Read the audit trail, newest first',
-    querystring: Query,
-    answer: Answer,
-    async handler({ query, caller }) {
-      const filter = filterOf(query);
-      // If this fails the rows are kept and tried again, and what is stored can still be read.
-      await gate.refusals.flush().catch(() => {});
-      const { limit, offset } = query;
-      const { rows, total } = await read((client) => listAuditRows(client, caller.org, filter, limit, offset));
-      return { data: fitAnswer({ rows, hasMore: false }, (row) => ({ ...row, ts: formatTime(row.ts) })).items, total };
-    },
-  });
+export const auditList = route('GET /v1/audit-logs', {
+  access: 'admin',
+  tags: ['daemon'],
+  summary: 'Read the audit trail, newest first',
+  querystring: Query,
+  answer: Answer,
+  async handler({ query, caller }, { read, gate }) {
+    const filter = filterOf(query);
+    // If this fails the rows are kept and tried again, and what is stored can still be read.
+    await gate.refusals.flush().catch(() => {});
+    const { limit, offset } = query;
+    const { rows, total } = await read((client) => listAuditRows(client, caller.org, filter, limit, offset));
+    return { data: fitAnswer({ rows, hasMore: false }, (row) => ({ ...row, ts: formatTime(row.ts) })).items, total };
+  },
+});

@@ -1,35 +1,42 @@
 import type { Sorting } from '../model/sorts.js';
 import { badFilter } from '../server/query-check.js';
+import { textFilter } from '../server/schema-parts.js';
 import type { Position } from '../store/search/sorting.js';
+import { Limit, Offset } from './route.js';
 
-/** The form of the ids in each list, which tells one list's cursor from another's. */
-const ID_FORMS = {
-  traces: /^[0-9a-f]{32}$/,
-  spansOfTrace: /^[0-9a-f]{16}$/,
-  spans: /^[0-9a-f]{48}$/,
-  sessions: /^session [^\0]+$/,
+export const paging = {
+  limit: Limit,
+  offset: Offset,
+  cursor: textFilter('The next_cursor of the page before. Unlike offset, it is not shifted by what arrives'),
 };
 
-const CURSOR = /^(?:(\w+ \w+) (-?\d{1,40}(?:\.\d{1,40})?|Infinity|) )?(\d{1,20})\.(.+)$/s;
+const ID_FORMS = {
+  traces: /^[0-9a-f]{32}$/,
+  spans: /^[0-9a-f]{48}$/,
+  spansOfTrace: /^[0-9a-f]{16}$/,
+  sessions: /^[^\0]+$/,
+  runs: /^[^\0]+$/,
+};
 
-/** A list's usual order has no name. */
-const nameOf = ({ sort = 'start', order = 'desc' }: Partial<Sorting>) =>
-  sort === 'start' && order === 'desc' ? undefined : `${sort} ${order}`;
+type List = keyof typeof ID_FORMS;
+type Query = { cursor?: string; offset: number } & Partial<Sorting>;
 
-export function encodeCursor({ value, startNs, id }: Position, sorting: Partial<Sorting> = {}): string {
-  const name = nameOf(sorting);
-  return Buffer.from(`${name ? `${name} ${value ?? ''} ` : ''}${startNs}.${id}`).toString('base64url');
+const CURSOR = /^(\w+ \w+ \w+) (-?\d{1,40}(?:\.\d{1,40})?|Infinity|) (\d{1,20}) (.+)$/s;
+
+const nameOf = (list: List, { sort = 'start', order = 'desc' }: Query) => `${list} ${sort} ${order}`;
+
+/** Null without a position to go on from. */
+export function encodeCursor(list: List, query: Query, last: Position | undefined): string | null {
+  if (!last) return null;
+  return Buffer.from([nameOf(list, query), last.value, last.startNs, last.id].join(' ')).toString('base64url');
 }
 
-export function decodeCursor(
-  query: { cursor?: string; offset: number } & Partial<Sorting>,
-  list: keyof typeof ID_FORMS,
-): Position | undefined {
+export function decodeCursor(list: List, query: Query): Position | undefined {
   const { cursor, offset, sort = 'start' } = query;
   if (cursor === undefined) return undefined;
   if (offset > 0) throw badFilter('Give cursor or offset, not both.');
-  const [, name, value, startNs, id = ''] = CURSOR.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
-  if (startNs === undefined || !ID_FORMS[list].test(id) || name !== nameOf(query) || (sort !== 'start' && !value)) {
+  const [, name, value, startNs = '', id = ''] = CURSOR.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
+  if (name !== nameOf(list, query) || !ID_FORMS[list].test(id) || (sort !== 'start' && !value)) {
     throw badFilter('cursor must be the next_cursor of an earlier answer from this route, in the same order.');
   }
   return { value, startNs: BigInt(startNs), id };

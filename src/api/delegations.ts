@@ -54,23 +54,21 @@ export async function readOneDelegation(read: Reader, org: string, id: string, r
   return delegationJson(record, resultCodePoints);
 }
 
-export const delegationList = (read: Reader) =>
-  route('GET /v1/delegations', {
-    access: 'read',
-    tags: ['delegations'],
-    summary: 'List delegations, newest first',
-    querystring: DelegationFilters,
-    answer: List,
-    handler: ({ query, caller }) => readDelegationList(read, caller.org, query),
-  });
+export const delegationList = route('GET /v1/delegations', {
+  access: 'read',
+  tags: ['delegations'],
+  summary: 'List delegations, newest first',
+  querystring: DelegationFilters,
+  answer: List,
+  handler: ({ query, caller }, { read }) => readDelegationList(read, caller.org, query),
+});
 
-export const delegationDetail = (read: Reader) =>
-  route('GET /v1/delegations/:id', {
-    access: 'read',
-    tags: ['delegations'],
-    summary: 'Read one delegation',
-    params: DelegationId,
-    querystring: Type.Object({}),
-    answer: DelegationJson,
-    handler: ({ params, caller }) => readOneDelegation(read, caller.org, params.id),
-  });
+export const delegationDetail = route('GET /v1/delegations/:id', {
+  access: 'read',
+  tags: ['delegations'],
+  summary: 'Read one delegation',
+  params: DelegationId,
+  querystring: Type.Object({}),
+  answer: DelegationJson,
+  handler: ({ params, caller }, { read }) => readOneDelegation(read, caller.org, params.id),
+});

@@ -1,8 +1,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { recordUsage } from '../aggregate/usage-changes.js';
-import type { Audit } from '../model/audit.js';
 import { Count } from '../server/schema-parts.js';
-import { type Client, type Pool, transaction } from '../store/database.js';
+import { type Client, transaction } from '../store/database.js';
 import { lockTotals } from '../store/locks.js';
 import { deleteDemoTraces, findDemoTraces, findSharedTraces } from '../store/traces/demo-traces.js';
 import { markTraces } from '../store/traces/marks.js';
@@ -36,16 +35,17 @@ async function removeDemo(client: Client, org: string): Promise<DemoRemoval> {
   return { traces: contributions.length, spans, delegations, kept_traces: shared.size };
 }
 
-export const demoRemoval = (pool: Pool, audit: Audit) =>
-  route('DELETE /v1/demo', {
-    access: 'admin',
-    tags: ['maintenance'],
-    summary: 'Remove the traces that `spanledger demo` sent',
-    querystring: Type.Object({}),
-    answer: Answer,
-    async handler({ caller }) {
-      const removed = await transaction(pool, { timeoutMs: TIMEOUT_MS }, (client) => removeDemo(client, caller.org));
-      await audit({ caller, action: 'maintenance.remove_demo', resourceType: 'trace', details: removed });
-      return removed;
-    },
-  });
+export const demoRemoval = route('DELETE /v1/demo', {
+  access: 'admin',
+  tags: ['maintenance'],
+  summary: 'Remove the traces that `spanledger demo` sent',
+  querystring: Type.Object({}),
+  answer: Answer,
+  async handler({ caller }, { pools, audit }) {
+    const removed = await transaction(pools.tasks, { timeoutMs: TIMEOUT_MS }, (client) =>
+      removeDemo(client, caller.org),
+    );
+    await audit({ caller, action: 'maintenance.remove_demo', resourceType: 'trace', details: removed });
+    return removed;
+  },
+});

@@ -1,4 +1,4 @@
-import { once, setMaxListeners } from 'node:events';
+import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 
@@ -46,8 +46,6 @@ export class EventStream {
     this.response.write(PING);
     this.heartbeat = setInterval(() => this.sending || this.write(PING), timing.heartbeatMs);
     this.response.once('close', () => this.end());
-    // Each open stream listens to it, which Node would take for a leak.
-    setMaxListeners(0, stopping);
     stopping.addEventListener('abort', () => this.end(), { signal: this.closed });
     if (stopping.aborted || this.response.destroyed || reply.request.method === 'HEAD') this.end();
   }

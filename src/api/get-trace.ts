@@ -2,17 +2,15 @@ import { Readable } from 'node:stream';
 import { type Static, Type } from '@sinclair/typebox';
 import { outgoingSpan } from '../export/outgoing-span.js';
 import { toTraceId } from '../model/ids.js';
-import type { Redactor } from '../redact/redactor.js';
-import { FreeForm, MaybeText, textFilter } from '../server/schema-parts.js';
-import type { Reader } from '../store/reader.js';
+import { FreeForm, MaybeText } from '../server/schema-parts.js';
 import { withScores } from '../store/scores/read-scores.js';
 import type { Position } from '../store/search/sorting.js';
 import { listSpans, type TraceRow } from '../store/traces/read-traces.js';
 import { spansToOtlpJson } from '../wire/spans-to-json.js';
 import { fitAnswer, jsonBytes, MAX_ANSWER_BYTES, STORED_BYTES_PER_PAGE, STREAM_STEP_BYTES } from './answer-size.js';
-import { decodeCursor, encodeCursor } from './cursor.js';
+import { decodeCursor, encodeCursor, paging } from './cursor.js';
 import type { Parts } from './parts.js';
-import { Offset, route } from './route.js';
+import { route } from './route.js';
 import { SpanJson, spanJson } from './span-json.js';
 import { TraceJson, traceJson } from './trace-json.js';
 
@@ -31,47 +29,38 @@ const OtlpAnswer = Type.Object(
   { description: 'An OTLP ExportTraceServiceRequest' },
 );
 
-const pageOf = (maximum: number) =>
-  Type.Object({
-    limit: Type.Integer({ minimum: 1, maximum, default: maximum, description: 'At most limits.spans_per_answer' }),
-    offset: Offset,
-    cursor: textFilter('The next_cursor of the page before'),
-  });
-
-export const traceDetail = ({ readTrace }: Pick<Parts, 'readTrace'>, spansPerAnswer: number) =>
+export const traceDetail = (maximum: number) =>
   route('GET /v1/traces/:id', {
     access: 'read',
     tags: ['traces'],
     summary: 'Read one trace',
     params: Params,
-    querystring: pageOf(spansPerAnswer),
+    querystring: Type.Object({
+      ...paging,
+      limit: Type.Integer({ minimum: 1, maximum, default: maximum, description: 'At most limits.spans_per_answer' }),
+    }),
     answer: Answer,
-    async handler({ params, query, caller }) {
+    async handler({ params, query, caller }, { readTrace }) {
       const { limit, offset } = query;
-      const after = decodeCursor(query, 'spansOfTrace');
+      const after = decodeCursor('spansOfTrace', query);
       const { trace, page } = await readTrace(caller.org, [toTraceId(params.id)], async (client, row) => {
         const [scored] = await withScores(client, [row]);
         const page = await listSpans(client, row, { limit, maxBytes: STORED_BYTES_PER_PAGE, offset, after });
         return { trace: traceJson({ ...row, scores: scored?.scores ?? [] }), page };
       });
       const { items, last } = fitAnswer(page, spanJson, MAX_ANSWER_BYTES - jsonBytes(trace));
-      return { trace, spans: items, next_cursor: last ? encodeCursor(last) : null };
+      return { trace, spans: items, next_cursor: encodeCursor('spansOfTrace', query, last) };
     },
   });
 
 /** One JSON document, written a page at a time, so that a trace of any size is whole and memory stays bounded. */
-async function* exportDocument(
-  read: Reader,
-  trace: TraceRow,
-  limit: number,
-  redactor: Redactor,
-): AsyncGenerator<string> {
+async function* exportDocument(trace: TraceRow, { read, limits, redactor }: Parts): AsyncGenerator<string> {
   let after: Position | undefined;
   let opening = '{"resourceSpans":[';
   do {
-    const page = { limit, maxBytes: STREAM_STEP_BYTES, offset: 0, after };
+    const page = { limit: limits.spans_per_answer, maxBytes: STREAM_STEP_BYTES, offset: 0, after };
     const { rows: spans, hasMore } = await read((client) => listSpans(client, trace, page));
-    const outgoing = spans.map((span) => outgoingSpan(span, 'full', redactor));
+    const outgoing = spans.map((span) => outgoingSpan(span, 'full', redactor()));
     const groups = spansToOtlpJson(outgoing).resourceSpans.map((group) => JSON.stringify(group));
     yield opening + (after && groups.length > 0 ? ',' : '') + groups.join(',');
     opening = '';
@@ -80,24 +69,19 @@ async function* exportDocument(
   yield ']}\n';
 }
 
-export const traceExport = (
-  { read, readTrace, audit }: Pick<Parts, 'read' | 'readTrace' | 'audit'>,
-  redactor: () => Redactor,
-  spansPerAnswer: number,
-) =>
-  route('GET /v1/traces/:id/export', {
-    access: 'read',
-    tags: ['traces'],
-    summary: 'Export one trace as OTLP JSON',
-    params: Params,
-    querystring: Type.Object({}),
-    answer: OtlpAnswer,
-    async handler({ params, caller }, reply) {
-      const trace = await readTrace(caller.org, [toTraceId(params.id)], async (_, row) => row);
-      await audit({ caller, action: 'trace.export', resourceType: 'trace', resourceId: trace.id });
-      return reply
-        .type('application/json; charset=utf-8')
-        .header('Content-Disposition', `attachment; filename="trace-${trace.id}.json"`)
-        .send(Readable.from(exportDocument(read, trace, spansPerAnswer, redactor()), { objectMode: false }));
-    },
-  });
+export const traceExport = route('GET /v1/traces/:id/export', {
+  access: 'read',
+  tags: ['traces'],
+  summary: 'Export one trace as OTLP JSON',
+  params: Params,
+  querystring: Type.Object({}),
+  answer: OtlpAnswer,
+  async handler({ params, caller }, parts, reply) {
+    const trace = await parts.readTrace(caller.org, [toTraceId(params.id)], async (_, row) => row);
+    await parts.audit({ caller, action: 'trace.export', resourceType: 'trace', resourceId: trace.id });
+    return reply
+      .type('application/json; charset=utf-8')
+      .header('Content-Disposition', `attachment; filename="trace-${trace.id}.json"`)
+      .send(Readable.from(exportDocument(trace, parts), { objectMode: false }));
+  },
+});

@@ -3,7 +3,6 @@ import { DIMENSIONS } from '../model/dimensions.js';
 import { isLabelDimension, LABEL_FILTER } from '../model/labels.js';
 import { badFilter } from '../server/query-check.js';
 import { Count, choice, MaybeText, textFilter } from '../server/schema-parts.js';
-import type { Reader } from '../store/reader.js';
 import { matchUsage } from '../store/search/match-usage.js';
 import { listTraces, sumTraces } from '../store/search/search-traces.js';
 import { timesOf } from '../store/spans/span-row.js';
@@ -41,31 +40,30 @@ const Answer = Type.Object(
 );
 export type TraceList = Static<typeof Answer>;
 
-export const traceList = (read: Reader) =>
-  route('GET /v1/traces', {
-    access: 'read',
-    tags: ['traces'],
-    summary: 'List traces, by default the newest first',
-    querystring: Query,
-    answer: Answer,
-    handler({ query, caller }) {
-      const { limit, offset, without } = query;
-      if (without && !DIMENSION_FILTERS.includes(without) && !isLabelDimension(without)) {
-        throw badFilter(`without must be one of ${[...DIMENSION_FILTERS, LABEL_FILTER].join(', ')}.`);
-      }
-      const page = { limit, offset, maxBytes: MAX_ANSWER_BYTES, after: decodeCursor(query, 'traces') };
-      const filter = filterOf(query, caller.org);
-      return read(async (client) => {
-        const matching = await matchUsage(client, { ...query, ...filter });
-        const { items, last } = fitAnswer(await listTraces(client, matching, query, page), traceJson);
-        const position = last && { value: last.sort_value, ...timesOf(last), id: last.id };
-        return {
-          traces: items,
-          ...(await sumTraces(client, filter, matching)),
-          limit,
-          offset,
-          next_cursor: position ? encodeCursor(position, query) : null,
-        };
-      }, HOW_TO_NARROW);
-    },
-  });
+export const traceList = route('GET /v1/traces', {
+  access: 'read',
+  tags: ['traces'],
+  summary: 'List traces, by default the newest first',
+  querystring: Query,
+  answer: Answer,
+  handler({ query, caller }, { read }) {
+    const { limit, offset, without } = query;
+    if (without && !DIMENSION_FILTERS.includes(without) && !isLabelDimension(without)) {
+      throw badFilter(`without must be one of ${[...DIMENSION_FILTERS, LABEL_FILTER].join(', ')}.`);
+    }
+    const page = { limit, offset, maxBytes: MAX_ANSWER_BYTES, after: decodeCursor('traces', query) };
+    const filter = filterOf(query, caller.org);
+    return read(async (client) => {
+      const matching = await matchUsage(client, { ...query, ...filter });
+      const { items, last } = fitAnswer(await listTraces(client, matching, query, page), traceJson);
+      const position = last && { value: last.sort_value, ...timesOf(last), id: last.id };
+      return {
+        traces: items,
+        ...(await sumTraces(client, filter, matching)),
+        limit,
+        offset,
+        next_cursor: encodeCursor('traces', query, position),
+      };
+    }, HOW_TO_NARROW);
+  },
+});

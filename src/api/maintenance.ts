@@ -57,9 +57,7 @@ function erasureOf(query: Parameters, body: Parameters | undefined) {
   return { [kind]: storableText(subjects[kind] ?? ''), withUsage, dryRun };
 }
 
-type Needs = Pick<Parts, 'pools' | 'stages' | 'settled' | 'audit' | 'bus' | 'lifecycle' | 'log'>;
-
-export function addMaintenanceRoutes(app: FastifyInstance, given: Needs): void {
+export function addMaintenanceRoutes(app: FastifyInstance, given: Parts): void {
   const { pools, settled, audit, bus, lifecycle, log } = given;
   // A new price is not new spending. Observers hear only of a trace that was finishing anyway.
   const emitRunning = (traces: Totalled[]) =>

@@ -1,19 +1,17 @@
-import { type AgentMetrics, readAgentMetrics } from '../metrics/agent-metrics.js';
-import type { Health } from '../metrics/health.js';
+import { readAgentMetrics } from '../metrics/agent-metrics.js';
 import { readHealthMetrics } from '../metrics/health-metrics.js';
 import { route, textAnswer } from './route.js';
 
-export const metricsPage = (health: Health, metricsOf: (org: string) => AgentMetrics) =>
-  route('GET /metrics', {
-    access: 'read',
-    tags: ['daemon'],
-    summary: "The organisation's agents and the daemon's health, for Prometheus",
-    answer: textAnswer('text/plain', "Prometheus's text format"),
-    async handler({ caller }, reply) {
-      const { expose } = await import('../metrics/exposition.js');
-      const report = await health.reportFor(caller);
-      const metrics = [...readAgentMetrics(metricsOf(caller.org)), ...readHealthMetrics(report)];
-      const text = await expose(metrics, report.whole !== null);
-      return reply.type('text/plain; version=0.0.4; charset=utf-8').send(text);
-    },
-  });
+export const metricsPage = route('GET /metrics', {
+  access: 'read',
+  tags: ['daemon'],
+  summary: "The organisation's agents and the daemon's health, for Prometheus",
+  answer: textAnswer('text/plain', "Prometheus's text format"),
+  async handler({ caller }, { health, metricsOf }, reply) {
+    const { expose } = await import('../metrics/exposition.js');
+    const report = await health.reportFor(caller);
+    const metrics = [...readAgentMetrics(metricsOf(caller.org)), ...readHealthMetrics(report)];
+    const text = await expose(metrics, report.whole !== null);
+    return reply.type('text/plain; version=0.0.4; charset=utf-8').send(text);
+  },
+});

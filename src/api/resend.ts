@@ -1,6 +1,4 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { Resend } from '../export/start-export.js';
-import type { Audit } from '../model/audit.js';
 import { route } from './route.js';
 
 const Query = Type.Object({ exporter: Type.String({ description: 'Its name, as /v1/status gives it' }) });
@@ -14,16 +12,15 @@ const Answer = Type.Object(
 );
 export type Resending = Static<typeof Answer>;
 
-export const resending = (resend: Resend, audit: Audit) =>
-  route('POST /v1/maintenance/resend', {
-    access: 'admin',
-    tags: ['maintenance'],
-    summary: 'Queue again what the backend of an exporter refused',
-    querystring: Query,
-    answer: Answer,
-    async handler({ query: { exporter }, caller }) {
-      const details = { queued_items: await resend(exporter, caller.org) };
-      await audit({ caller, action: 'maintenance.resend', resourceType: 'exporter', resourceId: exporter, details });
-      return { exporter, ...details };
-    },
-  });
+export const resending = route('POST /v1/maintenance/resend', {
+  access: 'admin',
+  tags: ['maintenance'],
+  summary: 'Queue again what the backend of an exporter refused',
+  querystring: Query,
+  answer: Answer,
+  async handler({ query: { exporter }, caller }, { resend, audit }) {
+    const details = { queued_items: await resend(exporter, caller.org) };
+    await audit({ caller, action: 'maintenance.resend', resourceType: 'exporter', resourceId: exporter, details });
+    return { exporter, ...details };
+  },
+});

@@ -2,6 +2,7 @@ import { type Static, type TObject, type TSchema, Type } from '@sinclair/typebox
 import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
 import type { Access } from '../model/caller.js';
 import { answers } from '../server/schema-parts.js';
+import type { Parts } from './parts.js';
 
 export const Limit = Type.Integer({ minimum: 1, maximum: 1000, default: 50 });
 export const Offset = Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 });
@@ -19,6 +20,7 @@ interface Route<Query extends TObject, Params extends TObject, Answer extends TS
   answer: Answer;
   handler(
     request: FastifyRequest<{ Querystring: Static<Query>; Params: Static<Params> }>,
+    parts: Parts,
     reply: FastifyReply,
   ): Promise<Static<Answer> | FastifyReply>;
 }
@@ -30,5 +32,8 @@ export function route<Query extends TObject, Params extends TObject, Answer exte
 ) {
   const [method, url] = line.split(' ');
   const schema = { ...described, response: answers(answer) };
-  return { method, url, schema, config: { access }, handler } as RouteOptions;
+  return (parts: Parts) => {
+    const handle = (request: Parameters<typeof handler>[0], reply: FastifyReply) => handler(request, parts, reply);
+    return { method, url, schema, config: { access }, handler: handle } as RouteOptions;
+  };
 }

@@ -1,16 +1,15 @@
 // Every route that reads or maintains what is stored.
 
-import type { FastifyInstance, RouteOptions } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 import { auditViews } from '../auth/audit-views.js';
-import { takeAddressesInFilters } from './address-filters.js';
+import { withStoredIds } from '../redact/filters.js';
 import { alertList } from './alerts.js';
 import { auditList } from './audit-logs.js';
-import { budgetList } from './budget-list.js';
-import { budgetStandings } from './budgets.js';
+import { budgetList, budgetStandings } from './budgets.js';
 import { delegationDetail, delegationList } from './delegations.js';
 import { demoRemoval } from './demo.js';
 import { traceDetail, traceExport } from './get-trace.js';
-import { jaegerRoutes } from './jaeger/routes.js';
+import { JAEGER_ROUTES } from './jaeger/routes.js';
 import { traceList } from './list-traces.js';
 import { addMaintenanceRoutes } from './maintenance.js';
 import { addMcp } from './mcp/endpoint.js';
@@ -18,6 +17,7 @@ import { metricsPage } from './metrics.js';
 import type { Parts } from './parts.js';
 import { addProbes } from './probes.js';
 import { resending } from './resend.js';
+import type { route } from './route.js';
 import { runEvents } from './run-events.js';
 import { runList } from './runs.js';
 import { spanSearch } from './search-spans.js';
@@ -25,35 +25,27 @@ import { sessionDetail, sessionList } from './sessions.js';
 import { daemonStatus } from './status.js';
 import { TraceFeed } from './trace-feed.js';
 import { traceStream } from './trace-stream.js';
-import { usageRoutes } from './usage.js';
+import { USAGE_ROUTES } from './usage.js';
 import { valueList } from './values.js';
 import { addWebPage } from './web-page.js';
 
-export function addRoutes(app: FastifyInstance, options: Parts): void {
-  const { read, pools, gate, audit, stages, health, lifecycle } = options;
-  const { stopping } = lifecycle;
-  const { limits } = lifecycle.inForce();
-  const redactor = () => stages().redactor;
-  takeAddressesInFilters(app, redactor);
+export function addRoutes(app: FastifyInstance, parts: Parts): void {
+  const { gate, audit, redactor, limits } = parts;
+  // Every route that reads telemetry takes an address where a pseudonym is stored.
+  app.addHook<{ Querystring: Record<string, unknown> }>('preHandler', (request, _reply, done) => {
+    if (request.routeOptions.config.access === 'read') request.query = withStoredIds(request.query, redactor());
+    done();
+  });
   auditViews(app, audit);
 
-  const add = (...routes: RouteOptions[]) => routes.map((route) => app.route(route));
-  add(traceList(read), traceStream(new TraceFeed(options), audit, stopping));
-  add(traceDetail(options, limits.spans_per_answer), traceExport(options, redactor, limits.spans_per_answer));
-  add(spanSearch(read), sessionList(read), sessionDetail(read, redactor), valueList(read));
-  add(...usageRoutes(options));
-  add(delegationList(read), delegationDetail(read));
-  add(runList(read, redactor), runEvents(options));
-  add(alertList(read), budgetStandings(options), budgetList(options));
-
-  add(...jaegerRoutes({ ...options, redactor, spansPerAnswer: limits.spans_per_answer }));
+  const add = (...routes: ReturnType<typeof route>[]) => routes.map((routeWith) => app.route(routeWith(parts)));
+  add(traceList, traceStream(new TraceFeed(parts)), traceDetail(limits.spans_per_answer), traceExport);
+  add(spanSearch, sessionList, sessionDetail, valueList, ...USAGE_ROUTES);
+  add(delegationList, delegationDetail, runList, runEvents(parts));
+  add(alertList, budgetStandings, budgetList, ...JAEGER_ROUTES);
   addMcp(app, gate);
-
-  addMaintenanceRoutes(app, options);
-  add(resending(options.resend, audit), demoRemoval(pools.tasks, audit));
-
-  add(daemonStatus(health, stages));
-  add(metricsPage(health, options.metricsOf), auditList(read, gate));
-  addProbes(app, options.whyNotReady);
+  addMaintenanceRoutes(app, parts);
+  add(resending, demoRemoval, daemonStatus, metricsPage, auditList);
+  addProbes(app, parts.whyNotReady);
   addWebPage(app, gate);
 }

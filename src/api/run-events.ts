@@ -75,9 +75,7 @@ function lastEventId(header: string | string[] | undefined): number | undefined 
   throw badFilter('Last-Event-ID must be the id of a frame from this route.');
 }
 
-type Needs = Pick<Parts, 'read' | 'pools' | 'stages' | 'audit' | 'bus' | 'lifecycle' | 'log'>;
-
-export function runEvents({ read, pools, stages, audit, bus, lifecycle, log }: Needs) {
+export function runEvents({ read, pools, redactor, audit, bus, lifecycle, log }: Parts) {
   const timeoutMs = lifecycle.inForce().database.query_timeout_ms;
   const watch = new RunWatch(pools.reads, log);
   bus.on('events', () => watch.job.wake(WAKE_DELAY_MS));
@@ -111,10 +109,10 @@ export function runEvents({ read, pools, stages, audit, bus, lifecycle, log }: N
     params: Params,
     querystring: Query,
     answer: textAnswer('text/event-stream', "The run's events"),
-    async handler({ params, query, headers, caller }, reply) {
+    async handler({ params, query, headers, caller }, _parts, reply) {
       // A browser that reconnects asks for the same URL again, so its header is the newer of the two.
       const after_seq = lastEventId(headers['last-event-id']) ?? query.after_seq;
-      const ids = storedRunIds(params.run_id, stages().redactor);
+      const ids = storedRunIds(params.run_id, redactor());
       const run = (await Promise.all(ids.map((runId) => findRun({ org: caller.org, runId })))).find(Boolean);
       if (!run) throw new Refusal('validation.not_found', 'No event of this run has arrived. /v1/runs lists the runs.');
       const stream = new EventStream(reply, lifecycle.stopping);

@@ -10,7 +10,7 @@ import { STATUSES } from '../model/span.js';
 import { badFilter, timeRange } from '../server/query-check.js';
 import { choice, textFilter, timeFilter } from '../server/schema-parts.js';
 import type { ScoreFilter, SearchFilter } from '../store/search/filter.js';
-import { Limit, Offset } from './route.js';
+import { paging } from './cursor.js';
 
 /** Each is a search of its own. */
 const MAX_OPEN_FILTERS = 20;
@@ -41,12 +41,6 @@ export const TraceFilters = Type.Object({
   'score.NAME.label': textFilter('A score called NAME has this label'),
 });
 export type TraceFilters = Static<typeof TraceFilters>;
-
-export const paging = {
-  limit: Limit,
-  offset: Offset,
-  cursor: textFilter('The next_cursor of the page before. Unlike offset, it is not shifted by what arrives'),
-};
 
 export const SearchQuery = Type.Object({
   ...TraceFilters.properties,

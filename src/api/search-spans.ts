@@ -2,7 +2,6 @@ import { type Static, Type } from '@sinclair/typebox';
 import { toTraceId } from '../model/ids.js';
 import { SPAN_TYPES } from '../model/span.js';
 import { choice, MaybeText, textFilter } from '../server/schema-parts.js';
-import type { Reader } from '../store/reader.js';
 import { searchSpans } from '../store/search/search-spans.js';
 import { fitAnswer, STORED_BYTES_PER_PAGE } from './answer-size.js';
 import { decodeCursor, encodeCursor } from './cursor.js';
@@ -22,20 +21,19 @@ const Answer = Type.Object(
 );
 export type SpanList = Static<typeof Answer>;
 
-export const spanSearch = (read: Reader) =>
-  route('GET /v1/spans', {
-    access: 'read',
-    tags: ['traces'],
-    summary: 'Search spans across traces. Each filter is asked of the span itself, with what it inherits',
-    querystring: Query,
-    answer: Answer,
-    async handler({ query, caller }) {
-      const { span_type, trace_id, limit, offset } = query;
-      const filter = { ...filterOf(query, caller.org), span_type, trace_id: trace_id && toTraceId(trace_id) };
-      const page = { limit, offset, maxBytes: STORED_BYTES_PER_PAGE, after: decodeCursor(query, 'spans') };
-      const found = await read((client) => searchSpans(client, filter, query, page), HOW_TO_NARROW);
-      const { items, last } = fitAnswer(found, spanJson);
-      const position = last && { value: last.sort_value, startNs: last.startNs, id: last.traceId + last.id };
-      return { spans: items, next_cursor: position ? encodeCursor(position, query) : null };
-    },
-  });
+export const spanSearch = route('GET /v1/spans', {
+  access: 'read',
+  tags: ['traces'],
+  summary: 'Search spans across traces. Each filter is asked of the span itself, with what it inherits',
+  querystring: Query,
+  answer: Answer,
+  async handler({ query, caller }, { read }) {
+    const { span_type, trace_id, limit, offset } = query;
+    const filter = { ...filterOf(query, caller.org), span_type, trace_id: trace_id && toTraceId(trace_id) };
+    const page = { limit, offset, maxBytes: STORED_BYTES_PER_PAGE, after: decodeCursor('spans', query) };
+    const found = await read((client) => searchSpans(client, filter, query, page), HOW_TO_NARROW);
+    const { items, last } = fitAnswer(found, spanJson);
+    const position = last && { value: last.sort_value, startNs: last.startNs, id: last.traceId + last.id };
+    return { spans: items, next_cursor: encodeCursor('spans', query, position) };
+  },
+});

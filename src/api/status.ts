@@ -1,8 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
-import type { Health } from '../metrics/health.js';
 import { ROLES } from '../model/caller.js';
 import { version } from '../package.js';
-import type { Stages } from '../pipeline/stages.js';
 import { Count, choice, MaybeText, nullable, Time } from '../server/schema-parts.js';
 import { DAY_MS } from '../totals/usage-buckets.js';
 import { route } from './route.js';
@@ -53,29 +51,28 @@ const Answer = Type.Object(
 );
 export type DaemonStatus = Static<typeof Answer>;
 
-export const daemonStatus = (health: Health, stages: () => Stages) =>
-  route('GET /v1/status', {
-    access: 'read',
-    tags: ['daemon'],
-    summary: 'How this daemon fares, and who the caller is',
-    answer: Answer,
-    async handler({ caller }) {
-      const { capture, recipe } = stages();
-      const { totalsLagMs, totalsStalled, whole } = await health.reportFor(caller);
-      return {
-        version,
-        started_at: new Date(health.startedAtMs).toISOString(),
-        uptime_seconds: Math.floor((Date.now() - health.startedAtMs) / 1000),
-        capture,
-        catalogue_date: recipe.catalogueDate,
-        catalogue_stale: Date.now() - Date.parse(recipe.catalogueDate) > THREE_MONTHS_MS,
-        caller: { name: caller.name, role: caller.role, org: caller.org },
-        totals_lag_ms: totalsLagMs,
-        totals_stalled: totalsStalled,
-        received: whole?.received ?? null,
-        refused: whole?.refused ?? null,
-        destinations: whole?.destinations ?? null,
-        hooks: whole?.hooks ?? null,
-      };
-    },
-  });
+export const daemonStatus = route('GET /v1/status', {
+  access: 'read',
+  tags: ['daemon'],
+  summary: 'How this daemon fares, and who the caller is',
+  answer: Answer,
+  async handler({ caller }, { health, stages }) {
+    const { capture, recipe } = stages();
+    const { totalsLagMs, totalsStalled, whole } = await health.reportFor(caller);
+    return {
+      version,
+      started_at: new Date(health.startedAtMs).toISOString(),
+      uptime_seconds: Math.floor((Date.now() - health.startedAtMs) / 1000),
+      capture,
+      catalogue_date: recipe.catalogueDate,
+      catalogue_stale: Date.now() - Date.parse(recipe.catalogueDate) > THREE_MONTHS_MS,
+      caller: { name: caller.name, role: caller.role, org: caller.org },
+      totals_lag_ms: totalsLagMs,
+      totals_stalled: totalsStalled,
+      received: whole?.received ?? null,
+      refused: whole?.refused ?? null,
+      destinations: whole?.destinations ?? null,
+      hooks: whole?.hooks ?? null,
+    };
+  },
+});

@@ -6,9 +6,9 @@ import { tokenWeights } from '../pricing/token-weights.js';
 import { Count, Dollars, Time } from '../server/schema-parts.js';
 import { type ModelRow, movedMost, usageOfModels } from '../store/usage/usage-change.js';
 import { EFFECTS, explainChange, type ModelChange } from '../totals/cost-change.js';
-import { refuseValuesPastLimit } from './usage-labels.js';
+import { labelNamesOf, refuseValuesPastLimit } from './usage-labels.js';
 import { comparedPeriods, currentPeriod } from './usage-periods.js';
-import { labelNamesOf, type UsageOptions, usageParameters, usageRoute } from './usage-route.js';
+import { usageParameters, usageRoute } from './usage-route.js';
 
 const DRIVERS_PER_DIMENSION = 10;
 
@@ -56,47 +56,44 @@ function pairModels(sides: Record<'previous' | 'current', ModelRow[]>, price: Pr
   return Array.from(pairs.values());
 }
 
-export const usageChange = (options: UsageOptions) =>
-  usageRoute(options, {
-    name: 'change',
-    summary: 'Why a period cost more or less than the one before',
-    query: Type.Object(usageParameters),
-    answer: UsageChange,
-    period: currentPeriod,
-    async read(client, asked) {
-      const periods = comparedPeriods(asked, Date.now());
-      const [earlier, later] = [
-        { ...asked, ...periods.previous },
-        { ...asked, ...periods.current },
-      ];
-      await refuseValuesPastLimit(client, earlier);
-      const [previous, current] = [await usageOfModels(client, earlier), await usageOfModels(client, later)];
-      const sides = { previous: previous.models, current: current.models };
-      const effects = explainChange(pairModels(sides, options.stages().price, msToNs(earlier.toMs - 1)));
+export const usageChange = usageRoute({
+  name: 'change',
+  summary: 'Why a period cost more or less than the one before',
+  query: Type.Object(usageParameters),
+  answer: UsageChange,
+  period: currentPeriod,
+  async read(client, asked, _calendar, stages) {
+    const periods = comparedPeriods(asked, Date.now());
+    const earlier = { ...asked, ...periods.previous };
+    const later = { ...asked, ...periods.current };
+    await refuseValuesPastLimit(client, earlier);
+    const [previous, current] = [await usageOfModels(client, earlier), await usageOfModels(client, later)];
+    const sides = { previous: previous.models, current: current.models };
+    const effects = explainChange(pairModels(sides, stages.price, msToNs(earlier.toMs - 1)));
 
-      const drivers: UsageChange['drivers'] = [];
-      for (const dimension of ['agent', 'user', 'model', ...labelNamesOf(options).map((name) => `label.${name}`)]) {
-        const moved = await movedMost(client, later, periods.previous, dimension, DRIVERS_PER_DIMENSION);
-        drivers.push(...moved.map(({ key, difference }) => ({ dimension, key, difference: picoToUsd(difference) })));
-      }
-      const compared = (period: typeof earlier, usage: typeof previous) => ({
-        from: new Date(period.fromMs).toISOString(),
-        to: new Date(period.toMs).toISOString(),
-        embedding_cost: picoToUsd(usage.embeddingCost),
-        unpriced_call_count: usage.unpricedCalls,
-        uncertain_call_count: usage.uncertainCalls,
-      });
-      return {
-        previous_cost: picoToUsd(previous.cost),
-        current_cost: picoToUsd(current.cost),
-        effects: Object.fromEntries(EFFECTS.map((name) => [name, picoToUsd(effects[name])])) as UsageChange['effects'],
-        drivers: drivers.sort((a, b) => Math.abs(b.difference) - Math.abs(a.difference)),
-        previous: compared(earlier, previous),
-        current: compared(later, current),
-      };
-    },
-    csv: ({ effects, drivers }) => [
-      ['dimension', 'key', 'difference'],
-      [...EFFECTS.map((key) => ({ dimension: 'effect', key, difference: effects[key] })), ...drivers],
-    ],
-  });
+    const drivers: UsageChange['drivers'] = [];
+    for (const dimension of ['agent', 'user', 'model', ...labelNamesOf(stages).map((name) => `label.${name}`)]) {
+      const moved = await movedMost(client, later, periods.previous, dimension, DRIVERS_PER_DIMENSION);
+      drivers.push(...moved.map(({ key, difference }) => ({ dimension, key, difference: picoToUsd(difference) })));
+    }
+    const compared = (period: typeof earlier, usage: typeof previous) => ({
+      from: new Date(period.fromMs).toISOString(),
+      to: new Date(period.toMs).toISOString(),
+      embedding_cost: picoToUsd(usage.embeddingCost),
+      unpriced_call_count: usage.unpricedCalls,
+      uncertain_call_count: usage.uncertainCalls,
+    });
+    return {
+      previous_cost: picoToUsd(previous.cost),
+      current_cost: picoToUsd(current.cost),
+      effects: Object.fromEntries(EFFECTS.map((name) => [name, picoToUsd(effects[name])])) as UsageChange['effects'],
+      drivers: drivers.sort((a, b) => Math.abs(b.difference) - Math.abs(a.difference)),
+      previous: compared(earlier, previous),
+      current: compared(later, current),
+    };
+  },
+  csv: ({ effects, drivers }) => [
+    ['dimension', 'key', 'difference'],
+    [...EFFECTS.map((key) => ({ dimension: 'effect', key, difference: effects[key] })), ...drivers],
+  ],
+});

@@ -1,4 +1,5 @@
 // Usage in the columns of FOCUS 1.2, the FinOps Foundation's format for bills, and the two that 1.3 adds.
+
 import { Readable } from 'node:stream';
 import { Type } from '@sinclair/typebox';
 import { type Cell, csvLine } from '../model/csv.js';
@@ -7,8 +8,9 @@ import { type Charge, readCharges } from '../store/usage/usage-charges.js';
 import { startsWithUsage } from '../store/usage/usage-queries.js';
 import type { Period } from '../totals/usage-buckets.js';
 import { route, textAnswer } from './route.js';
+import { checkLabelFilters } from './usage-labels.js';
 import { calendarOf, closedPeriod } from './usage-periods.js';
-import { checkLabelFilters, type UsageOptions, usageParameters } from './usage-route.js';
+import { usageParameters } from './usage-route.js';
 
 interface Row extends Charge {
   org: string;
@@ -77,34 +79,33 @@ const lineOf = (row: Row) =>
 
 const Query = Type.Object({ ...usageParameters, format: Type.Optional(choice(['csv'])) });
 
-export const focusExport = (options: UsageOptions) =>
-  route('GET /v1/usage/focus', {
-    access: 'read',
-    tags: ['usage'],
-    summary: 'Usage as a FOCUS file',
-    querystring: Query,
-    answer: textAnswer('text/csv', 'A row for each day, provider, model, tier and set of labels'),
-    async handler({ query, caller: { org } }, reply) {
-      const calendar = calendarOf(query.tz);
-      const filter = { ...query, org, ...closedPeriod(query) };
-      const daysMs = await options.read(async (client) => {
-        await checkLabelFilters(client, filter, options);
-        return startsWithUsage(client, filter, calendar, 'day');
-      });
-      // A day at a time, so that a period of any length is one file.
-      async function* lines() {
-        yield csvLine(Object.keys(COLUMNS));
-        for (const dayMs of daysMs) {
-          const whole = calendar.periodAround('day', dayMs);
-          const day = { fromMs: Math.max(whole.fromMs, filter.fromMs), toMs: Math.min(whole.toMs, filter.toMs) };
-          const month = calendar.periodAround('month', dayMs);
-          const charges = await options.read((client) => readCharges(client, { ...filter, ...day }));
-          yield charges.map((charge) => lineOf({ ...charge, org, day, month })).join('');
-        }
+export const focusExport = route('GET /v1/usage/focus', {
+  access: 'read',
+  tags: ['usage'],
+  summary: 'Usage as a FOCUS file',
+  querystring: Query,
+  answer: textAnswer('text/csv', 'A row for each day, provider, model, tier and set of labels'),
+  async handler({ query, caller: { org } }, { read, stages }, reply) {
+    const calendar = calendarOf(query.tz);
+    const filter = { ...query, org, ...closedPeriod(query) };
+    const daysMs = await read(async (client) => {
+      await checkLabelFilters(client, filter, stages());
+      return startsWithUsage(client, filter, calendar, 'day');
+    });
+    // A day at a time, so that a period of any length is one file.
+    async function* lines() {
+      yield csvLine(Object.keys(COLUMNS));
+      for (const dayMs of daysMs) {
+        const whole = calendar.periodAround('day', dayMs);
+        const day = { fromMs: Math.max(whole.fromMs, filter.fromMs), toMs: Math.min(whole.toMs, filter.toMs) };
+        const month = calendar.periodAround('month', dayMs);
+        const charges = await read((client) => readCharges(client, { ...filter, ...day }));
+        yield charges.map((charge) => lineOf({ ...charge, org, day, month })).join('');
       }
-      return reply
-        .type('text/csv; charset=utf-8')
-        .header('Content-Disposition', 'attachment; filename="usage-focus.csv"')
-        .send(Readable.from(lines(), { objectMode: false }));
-    },
-  });
+    }
+    return reply
+      .type('text/csv; charset=utf-8')
+      .header('Content-Disposition', 'attachment; filename="usage-focus.csv"')
+      .send(Readable.from(lines(), { objectMode: false }));
+  },
+});

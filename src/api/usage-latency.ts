@@ -12,7 +12,7 @@ import { type LatencyFilter, readLatency } from '../store/latency/latency-querie
 import { tracesOfUser } from '../store/latency/trace-timings.js';
 import { labelFilters, type UsageFilter } from '../store/usage/usage-filter.js';
 import { currentPeriod } from './usage-periods.js';
-import { type UsageOptions, usageParameters, usageRoute } from './usage-route.js';
+import { usageParameters, usageRoute } from './usage-route.js';
 
 const MAX_ROWS = 10_000;
 
@@ -85,26 +85,25 @@ async function entriesOfUser(client: Client, filter: LatencyFilter, userId: stri
   return batches.flat();
 }
 
-export const usageLatency = (options: UsageOptions) =>
-  usageRoute(options, {
-    name: 'latency',
-    summary: 'How long calls and runs took, and how many failed, by default in the last 24 hours',
-    query: Type.Object({
-      group_by: choice(TIMED, { default: 'model' }),
-      limit: Type.Integer({ minimum: 1, maximum: MAX_ROWS, default: MAX_ROWS }),
-      ...usageParameters,
-      user_id: textFilter('Only this user, in the traces that are still stored'),
-      tool_name: textFilter('Only this tool'),
-    }),
-    answer: Answer,
-    period: currentPeriod,
-    async read(client, asked) {
-      const { user_id: userId, limit } = asked;
-      const filter = filterOf(asked);
-      const entries = userId === undefined ? undefined : await entriesOfUser(client, filter, userId);
-      const found = await readLatency(client, filter, limit + 1, entries);
-      const rows = found.slice(0, limit).map(({ key, counts }) => rowOf(key, counts, filter.timed));
-      return { rows, has_more: found.length > limit };
-    },
-    csv: ({ rows }, { group_by }) => [Object.keys((group_by === 'model' ? Row : OfAll).properties), rows],
-  });
+export const usageLatency = usageRoute({
+  name: 'latency',
+  summary: 'How long calls and runs took, and how many failed, by default in the last 24 hours',
+  query: Type.Object({
+    group_by: choice(TIMED, { default: 'model' }),
+    limit: Type.Integer({ minimum: 1, maximum: MAX_ROWS, default: MAX_ROWS }),
+    ...usageParameters,
+    user_id: textFilter('Only this user, in the traces that are still stored'),
+    tool_name: textFilter('Only this tool'),
+  }),
+  answer: Answer,
+  period: currentPeriod,
+  async read(client, asked) {
+    const { user_id: userId, limit } = asked;
+    const filter = filterOf(asked);
+    const entries = userId === undefined ? undefined : await entriesOfUser(client, filter, userId);
+    const found = await readLatency(client, filter, limit + 1, entries);
+    const rows = found.slice(0, limit).map(({ key, counts }) => rowOf(key, counts, filter.timed));
+    return { rows, has_more: found.length > limit };
+  },
+  csv: ({ rows }, { group_by }) => [Object.keys((group_by === 'model' ? Row : OfAll).properties), rows],
+});

@@ -4,8 +4,8 @@ import { type Static, type TObject, Type } from '@sinclair/typebox';
 import { type Cell, toCsv } from '../model/csv.js';
 import { DIMENSIONS, type Dimension } from '../model/dimensions.js';
 import { LABEL_FILTER } from '../model/labels.js';
-import { filtersLike } from '../model/open-filters.js';
 import { recordOf } from '../model/record-of.js';
+import type { Stages } from '../pipeline/stages.js';
 import { badFilter } from '../server/query-check.js';
 import { choice, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
@@ -14,14 +14,9 @@ import type { Calendar } from '../totals/calendar.js';
 import type { Period } from '../totals/usage-buckets.js';
 import { MAX_ANSWER_BYTES } from './answer-size.js';
 import { prefersCsv } from './csv.js';
-import type { Parts } from './parts.js';
 import { route } from './route.js';
-import { refuseUnknownLabels, refuseValuesPastLimit } from './usage-labels.js';
+import { checkLabelFilters } from './usage-labels.js';
 import { calendarOf, type PeriodQuery, periodParameters } from './usage-periods.js';
-
-export type UsageOptions = Pick<Parts, 'read' | 'stages'>;
-
-export const labelNamesOf = ({ stages }: UsageOptions): string[] => Object.keys(stages().recipe.settings.labels);
 
 function parametersFor(dimensions: readonly Dimension[]) {
   const about = ({ name, ofCalls }: Dimension) =>
@@ -46,12 +41,6 @@ export async function allOrRefusal<Row>(read: (limit: number) => Promise<Row[]>)
   throw badFilter(`More than ${MAX_ROWS_OVER_TIME} rows match. Narrow from and to.`);
 }
 
-export async function checkLabelFilters(client: Client, filter: UsageFilter, options: UsageOptions): Promise<void> {
-  const asked = filtersLike(filter, LABEL_FILTER).map(([name]) => name);
-  await refuseUnknownLabels(client, filter.org, asked, labelNamesOf(options));
-  await refuseValuesPastLimit(client, filter);
-}
-
 type CsvRow = Record<string, Cell>;
 
 interface UsageRoute<Query extends TObject, Answer extends TObject> {
@@ -61,7 +50,7 @@ interface UsageRoute<Query extends TObject, Answer extends TObject> {
   answer: Answer;
   period(query: PeriodQuery): Period;
   /** `asked` holds the query, with the caller's organisation and its period. */
-  read(client: Client, asked: Static<Query> & UsageFilter, calendar: Calendar): Promise<Static<Answer>>;
+  read(client: Client, asked: Static<Query> & UsageFilter, calendar: Calendar, stages: Stages): Promise<Static<Answer>>;
   csv(answer: Static<Answer>, query: Static<Query>): [columns: string[], rows: CsvRow[]];
 }
 
@@ -77,10 +66,7 @@ function localCsv([columns, rows]: [string[], CsvRow[]], calendar: Calendar): st
   );
 }
 
-export function usageRoute<Query extends TObject, Answer extends TObject>(
-  options: UsageOptions,
-  usage: UsageRoute<Query, Answer>,
-) {
+export function usageRoute<Query extends TObject, Answer extends TObject>(usage: UsageRoute<Query, Answer>) {
   const content = { 'application/json': { schema: usage.answer }, 'text/csv': { schema: Type.String() } };
   return route(`GET /v1/usage/${usage.name}`, {
     access: 'read',
@@ -88,13 +74,13 @@ export function usageRoute<Query extends TObject, Answer extends TObject>(
     summary: usage.summary,
     querystring: usage.query,
     answer: Type.Unsafe<unknown>({ description: usage.answer.description, content }),
-    async handler(request, reply) {
+    async handler(request, { read, stages }, reply) {
       const query = request.query as Static<Query> & PeriodQuery & { format?: string };
       const calendar = calendarOf(query.tz);
       const asked = { ...query, org: request.caller.org, ...usage.period(query) };
-      const answer = await options.read(async (client) => {
-        await checkLabelFilters(client, asked, options);
-        return usage.read(client, asked, calendar);
+      const answer = await read(async (client) => {
+        await checkLabelFilters(client, asked, stages());
+        return usage.read(client, asked, calendar, stages());
       });
       const isCsv = query.format ? query.format === 'csv' : prefersCsv(request.headers.accept);
       const body = isCsv ? localCsv(usage.csv(answer, query), calendar) : JSON.stringify(answer);

@@ -18,7 +18,7 @@ import * as json from './usage-json.js';
 import { refuseValuesPastLimit } from './usage-labels.js';
 import { usageLatency } from './usage-latency.js';
 import { anyPeriod, comparedPeriods, currentPeriod } from './usage-periods.js';
-import { allOrRefusal, snapshotParameters, type UsageOptions, usageParameters, usageRoute } from './usage-route.js';
+import { allOrRefusal, snapshotParameters, usageParameters, usageRoute } from './usage-route.js';
 import { usageTimeseries } from './usage-timeseries.js';
 
 async function readTotals(client: Client, filter: UsageFilter): Promise<json.UsageTotals> {
@@ -53,69 +53,65 @@ async function readBreakdowns(
   return breakdowns;
 }
 
-const summary = (options: UsageOptions) =>
-  usageRoute(options, {
-    name: 'summary',
-    summary: 'Usage in a period, by default the last 24 hours, and in the one before',
-    query: Type.Object({
-      ...usageParameters,
-      breakdowns: textFilter('Dimensions with commas, each of which gets its dearest rows'),
-      limit: Type.Integer({ minimum: 1, maximum: 10_000, default: 10, description: 'Rows of each breakdown' }),
-    }),
-    answer: json.UsageSummary,
-    period: currentPeriod,
-    async read(client, asked, calendar) {
-      const { current, previous } = comparedPeriods(asked, Date.now());
-      await refuseValuesPastLimit(client, { ...asked, ...previous });
-      return {
-        current: await readTotals(client, { ...asked, ...current }),
-        previous: await readTotals(client, { ...asked, ...previous }),
-        breakdowns: await readBreakdowns(client, { ...asked, ...current }, calendar),
-      };
-    },
-    csv: ({ current, previous }) => [
-      ['period', ...Object.keys(json.UsageTotals.properties)],
-      Object.entries({ current, previous }).map(([period, totals]) => ({ period, ...totals })),
-    ],
-  });
+const summary = usageRoute({
+  name: 'summary',
+  summary: 'Usage in a period, by default the last 24 hours, and in the one before',
+  query: Type.Object({
+    ...usageParameters,
+    breakdowns: textFilter('Dimensions with commas, each of which gets its dearest rows'),
+    limit: Type.Integer({ minimum: 1, maximum: 10_000, default: 10, description: 'Rows of each breakdown' }),
+  }),
+  answer: json.UsageSummary,
+  period: currentPeriod,
+  async read(client, asked, calendar) {
+    const { current, previous } = comparedPeriods(asked, Date.now());
+    await refuseValuesPastLimit(client, { ...asked, ...previous });
+    return {
+      current: await readTotals(client, { ...asked, ...current }),
+      previous: await readTotals(client, { ...asked, ...previous }),
+      breakdowns: await readBreakdowns(client, { ...asked, ...current }, calendar),
+    };
+  },
+  csv: ({ current, previous }) => [
+    ['period', ...Object.keys(json.UsageTotals.properties)],
+    Object.entries({ current, previous }).map(([period, totals]) => ({ period, ...totals })),
+  ],
+});
 
-const unpriced = (options: UsageOptions) =>
-  usageRoute(options, {
-    name: 'unpriced',
-    summary: 'The models that need a price',
-    query: Type.Object(usageParameters),
-    answer: json.UnpricedModels,
-    period: anyPeriod,
-    async read(client, asked) {
-      const rows = await unpricedModels(client, asked);
-      return {
-        models: rows.map((row) => ({
-          ...row,
-          first_seen: formatTime(row.first_seen),
-          last_seen: formatTime(row.last_seen),
-        })),
-      };
-    },
-    csv: ({ models }) => [Object.keys(json.UnpricedModel.properties), models],
-  });
+const unpriced = usageRoute({
+  name: 'unpriced',
+  summary: 'The models that need a price',
+  query: Type.Object(usageParameters),
+  answer: json.UnpricedModels,
+  period: anyPeriod,
+  async read(client, asked) {
+    const rows = await unpricedModels(client, asked);
+    return {
+      models: rows.map((row) => ({
+        ...row,
+        first_seen: formatTime(row.first_seen),
+        last_seen: formatTime(row.last_seen),
+      })),
+    };
+  },
+  csv: ({ models }) => [Object.keys(json.UnpricedModel.properties), models],
+});
 
-const snapshots = (options: UsageOptions) =>
-  usageRoute(options, {
-    name: 'snapshots',
-    summary: 'The hourly rows of closed hours. The period widens to whole hours',
-    query: Type.Object(snapshotParameters),
-    answer: json.UsageSnapshots,
-    period(query) {
-      const { fromMs, toMs } = anyPeriod(query);
-      return widen({ fromNs: msToNs(fromMs), toNs: msToNs(toMs) }, HOUR_MS);
-    },
-    async read(client, asked) {
-      const rows = await allOrRefusal((limit) => readSnapshots(client, asked, limit));
-      return { rows: rows.map((row) => ({ ...row, bucket_hour: formatTime(row.bucket_hour) })) };
-    },
-    csv: ({ rows }) => [Object.keys(json.UsageSnapshot.properties), rows],
-  });
+const snapshots = usageRoute({
+  name: 'snapshots',
+  summary: 'The hourly rows of closed hours. The period widens to whole hours',
+  query: Type.Object(snapshotParameters),
+  answer: json.UsageSnapshots,
+  period(query) {
+    const { fromMs, toMs } = anyPeriod(query);
+    return widen({ fromNs: msToNs(fromMs), toNs: msToNs(toMs) }, HOUR_MS);
+  },
+  async read(client, asked) {
+    const rows = await allOrRefusal((limit) => readSnapshots(client, asked, limit));
+    return { rows: rows.map((row) => ({ ...row, bucket_hour: formatTime(row.bucket_hour) })) };
+  },
+  csv: ({ rows }) => [Object.keys(json.UsageSnapshot.properties), rows],
+});
 
-const ROUTES = [usageTimeseries, usageBreakdown, usageChange, usageLatency, focusExport, summary, unpriced, snapshots];
-
-export const usageRoutes = (options: UsageOptions) => ROUTES.map((routeFor) => routeFor(options));
+const REPORTS = [usageTimeseries, usageBreakdown, usageChange, usageLatency, focusExport];
+export const USAGE_ROUTES = [...REPORTS, summary, unpriced, snapshots];

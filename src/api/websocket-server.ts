@@ -1,7 +1,7 @@
-import type { IncomingMessage } from 'node:http';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Credentials } from '../auth/gate.js';
 import { Refusal } from '../model/errors.js';
+import { currentTraceId } from '../runtime/logger.js';
 import type { UpgradeHandler } from '../server/http-server.js';
 import { type RpcOptions, RpcSession } from './websocket-session.js';
 
@@ -12,8 +12,8 @@ const CLOSE_GRACE_MS = 500;
 const GOING_AWAY = 1001;
 const POLICY_VIOLATION = 1008;
 
-/** Rejects with a refusal if the request is no proper handshake. */
-export type Accept = (offered: Credentials, traceId: string, ...upgrade: Parameters<UpgradeHandler>) => Promise<void>;
+/** Throws a refusal if the request is no proper handshake. */
+export type Accept = (offered: Credentials, ...upgrade: Parameters<UpgradeHandler>) => void;
 
 function close(socket: WebSocket, code: number, reason: string): void {
   socket.close(code, reason);
@@ -53,11 +53,11 @@ function answerRequests(socket: WebSocket, session: RpcSession): void {
 
 export function createWebSocketServer(options: RpcOptions): Accept {
   const server = new WebSocketServer({ noServer: true, maxPayload: MAX_MESSAGE_BYTES });
-  const handshakes = new WeakMap<IncomingMessage, { traceId: string; reject(refusal: Refusal): void }>();
-  server.on('headers', (headers, request) => headers.push(`X-Trace-Id: ${handshakes.get(request)?.traceId}`));
-  server.on('wsClientError', ({ message }, _socket, request) =>
-    handshakes.get(request)?.reject(new Refusal('validation.bad_request', `No WebSocket handshake: ${message}.`)),
-  );
+  // Both are emitted from within `handleUpgrade`.
+  server.on('headers', (headers) => headers.push(`X-Trace-Id: ${currentTraceId()}`));
+  server.on('wsClientError', ({ message }) => {
+    throw new Refusal('validation.bad_request', `No WebSocket handshake: ${message}.`);
+  });
   options.stopping.addEventListener('abort', () => {
     for (const socket of server.clients) close(socket, GOING_AWAY, 'The daemon is stopping.');
   });
@@ -66,16 +66,12 @@ export function createWebSocketServer(options: RpcOptions): Accept {
     const session = new RpcSession(options, credentials);
     const connectTimer = setTimeout(() => {
       if (!session.isConnected) close(socket, POLICY_VIOLATION, 'The first request must be connect.');
-    }, options.connectTimeoutMs);
+    }, options.limits.request_timeout_ms);
     socket.on('close', () => clearTimeout(connectTimer));
     socket.on('error', (error) => options.log.debug({ exception: error.message }, 'a WebSocket failed'));
     keepAlive(socket);
     answerRequests(socket, session);
   }
 
-  return (credentials, traceId, request, socket, head) =>
-    new Promise((resolve, reject) => {
-      handshakes.set(request, { traceId, reject });
-      server.handleUpgrade(request, socket, head, (accepted) => resolve(serve(accepted, credentials)));
-    });
+  return (credentials, ...upgrade) => server.handleUpgrade(...upgrade, (socket) => serve(socket, credentials));
 }

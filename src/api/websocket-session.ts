@@ -49,10 +49,8 @@ function checked<Schema extends TSchema>(schema: Schema, params: JsonObject): St
   return checkParameters(schema, Object.fromEntries(given));
 }
 
-export interface RpcOptions extends Pick<Parts, 'read' | 'gate' | 'audit' | 'stages' | 'log'> {
+export interface RpcOptions extends Pick<Parts, 'read' | 'gate' | 'audit' | 'redactor' | 'limits' | 'log'> {
   refuse: Refuse;
-  /** How long a socket may wait with its `connect`. */
-  connectTimeoutMs: number;
   stopping: AbortSignal;
 }
 
@@ -101,9 +99,9 @@ export class RpcSession {
   }
 
   private delegations(org: string, method: string, params: JsonObject) {
-    const { read, stages } = this.options;
+    const { read, redactor } = this.options;
     if (method === 'delegations.list') {
-      const filters = withStoredIds(checked(DelegationFilters, params), stages().redactor);
+      const filters = withStoredIds(checked(DelegationFilters, params), redactor());
       return readDelegationList(read, org, filters, LIST_RESULT_CODE_POINTS);
     }
     if (method === 'delegations.get') {

@@ -2,7 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import type { FastifyInstance } from 'fastify';
 import type { Audit } from '../model/audit.js';
 import type { Caller } from '../model/caller.js';
-import { RecentViews } from './recent-views.js';
+import { recordView } from './recent-views.js';
 import { isVerbose, type Shown } from './verbose-content.js';
 
 /** The parts of an answer that can hold content. A single delegation is the answer itself. */
@@ -12,9 +12,6 @@ interface Answer extends Shown {
   traces?: Shown[];
   records?: Shown[];
 }
-
-/** One for each daemon's trail, shared by all its transports. */
-const recentViews = new WeakMap<Audit, RecentViews>();
 
 function verbosePartsOf(answer: Answer): [resourceType: string, parts: Shown[]] {
   const { trace, spans, traces, records } = answer;
@@ -28,15 +25,8 @@ function verbosePartsOf(answer: Answer): [resourceType: string, parts: Shown[]] 
 export async function auditVerboseAnswer(audit: Audit, caller: Caller, answer: Answer): Promise<void> {
   const [resourceType, parts] = verbosePartsOf(answer);
   const ids = Array.from(new Set(parts.flatMap(({ id }) => id ?? [])));
-  if (ids.length === 0) return;
-  const views = recentViews.get(audit) ?? new RecentViews(audit);
-  recentViews.set(audit, views);
-  await views.record({
-    caller,
-    resourceType,
-    ids,
-    isList: !answer.trace && Array.isArray(answer.traces ?? answer.spans ?? answer.records),
-  });
+  const isList = !answer.trace && Array.isArray(answer.traces ?? answer.spans ?? answer.records);
+  if (ids.length > 0) await recordView(audit, { caller, resourceType, ids, isList });
 }
 
 /** Gives a function to await before each batch of a stream. The first batch with verbose content is recorded. */

@@ -4,7 +4,7 @@ import type { Caller } from '../model/caller.js';
 import { messageOf } from '../model/errors.js';
 import { cutToCharacters, storableText } from '../model/text.js';
 import { msToNs } from '../model/time.js';
-import { type Logger, logContext, newRequestIds } from '../runtime/logger.js';
+import { currentTraceId, type Logger } from '../runtime/logger.js';
 import { type AuditRow, writeAuditRows } from '../store/audit-logs.js';
 import type { Pool } from '../store/database.js';
 
@@ -26,7 +26,7 @@ export function auditRow(entry: AuditEntry, source: Pick<Caller, 'ipAddress' | '
     resource_id: bounded(entry.resourceId),
     ip_address: bounded(source?.ipAddress),
     user_agent: bounded(source?.userAgent),
-    trace_id: (logContext.getStore() ?? newRequestIds()).trace_id,
+    trace_id: currentTraceId(),
     count: 1,
     details: entry.details ?? {},
   };

@@ -22,39 +22,31 @@ interface OpenEntry {
   written?: Promise<void>;
 }
 
+/** For each daemon's trail, shared by all its transports. */
+const openEntries = new WeakMap<Audit, Map<string, OpenEntry>>();
+
+function entryFor(audit: Audit, key: string, ids: string[]): OpenEntry {
+  const entries = openEntries.get(audit) ?? new Map<string, OpenEntry>();
+  openEntries.set(audit, entries);
+  const open = entries.get(key);
+  const hasRoom = open && open.shown.size + ids.filter((id) => !open.shown.has(id)).length <= IDS_PER_ENTRY;
+  if (hasRoom && performance.now() - open.openedMs < WINDOW_MS) return open;
+  const entry = { id: randomUUID(), openedMs: performance.now(), shown: new Set<string>() };
+  entries.delete(key);
+  entries.set(key, entry);
+  const [oldest] = entries.keys();
+  if (oldest && entries.size > MAX_VIEWS) entries.delete(oldest);
+  return entry;
+}
+
 /** Makes one entry of a reader's repeated views, since a live page asks again twice a second. */
-export class RecentViews {
-  private readonly entries = new Map<string, OpenEntry>();
-
-  constructor(private readonly audit: Audit) {}
-
-  /** Resolves once every id of the view is in the trail. */
-  async record({ caller, resourceType, ids, isList }: VerboseView): Promise<void> {
-    const { org, name, ipAddress, userAgent } = caller;
-    const entry = this.entryFor(JSON.stringify([org, name, ipAddress, userAgent, resourceType, isList || ids]), ids);
-    if (ids.some((id) => !entry.shown.has(id))) {
-      for (const id of ids) entry.shown.add(id);
-      const which = entry.shown.size === 1 ? { resourceId: ids[0] } : { details: { ids: [...entry.shown] } };
-      entry.written = this.audit({
-        id: entry.id,
-        caller,
-        action: `${resourceType}.view_verbose`,
-        resourceType,
-        ...which,
-      });
-    }
-    await entry.written;
+export async function recordView(audit: Audit, { caller, resourceType, ids, isList }: VerboseView): Promise<void> {
+  const { org, name, ipAddress, userAgent } = caller;
+  const entry = entryFor(audit, JSON.stringify([org, name, ipAddress, userAgent, resourceType, isList || ids]), ids);
+  if (ids.some((id) => !entry.shown.has(id))) {
+    for (const id of ids) entry.shown.add(id);
+    const which = entry.shown.size === 1 ? { resourceId: ids[0] } : { details: { ids: [...entry.shown] } };
+    entry.written = audit({ id: entry.id, caller, action: `${resourceType}.view_verbose`, resourceType, ...which });
   }
-
-  private entryFor(key: string, ids: string[]): OpenEntry {
-    const open = this.entries.get(key);
-    const hasRoom = open && open.shown.size + ids.filter((id) => !open.shown.has(id)).length <= IDS_PER_ENTRY;
-    if (hasRoom && performance.now() - open.openedMs < WINDOW_MS) return open;
-    const entry = { id: randomUUID(), openedMs: performance.now(), shown: new Set<string>() };
-    this.entries.delete(key);
-    this.entries.set(key, entry);
-    const [oldest] = this.entries.keys();
-    if (oldest && this.entries.size > MAX_VIEWS) this.entries.delete(oldest);
-    return entry;
-  }
+  await entry.written;
 }

@@ -14,8 +14,6 @@ import { Refusals } from './refusals.js';
 const PRUNE_INTERVAL_MS = 600_000;
 
 interface AccessOptions {
-  /** As they were at start. */
-  settings: Settings;
   /** For records, which a request may wait for. */
   pool: Pool;
   jobs: Pool;
@@ -42,14 +40,15 @@ function changedFiles(before: Policy, after: Policy): string[] {
 }
 
 /** The gate and the audit trail, kept up with each reload. */
-export function startAccess(policy: Policy, { settings: started, pool, jobs, lifecycle, log }: AccessOptions) {
+export function startAccess(policy: Policy, { pool, jobs, lifecycle, log }: AccessOptions) {
   const audit = createAudit(pool, log);
   const gate = new Gate(policy, new Refusals(pool, log));
-  let settings = started;
+  const { inForce } = lifecycle;
+  const started = inForce();
   let recording: Promise<unknown> = Promise.resolve();
 
   const pruning = startBackgroundJob('pruning the audit trail', PRUNE_INTERVAL_MS, log, () =>
-    pruneAuditRows(jobs, settings.audit.max_refusals, settings.audit.retention_days),
+    pruneAuditRows(jobs, inForce().audit.max_refusals, inForce().audit.retention_days),
   );
   lifecycle.onStop(() => Promise.all([pruning.stop(), gate.refusals.stop(), recording]));
 
@@ -57,11 +56,10 @@ export function startAccess(policy: Policy, { settings: started, pool, jobs, lif
     const nextPolicy = loadPolicy(onBoundListeners(next, started));
     return () => {
       const files = [...changedFiles(gate.policy, nextPolicy), ...changedElsewhere];
-      const changed = [...new Set([...changedSettings(settings, next), ...files])];
+      const changed = [...new Set([...changedSettings(inForce(), next), ...files])];
       const details = { changed, needs_restart: needingRestart(started, next) };
       if (gate.policy.tokens.length > 0 && nextPolicy.tokens.length === 0)
         log.warn('the last token is gone, so requests now need none');
-      settings = next;
       gate.adopt(nextPolicy);
       pruning.wake();
       log.info({ changed }, 'settings reloaded');

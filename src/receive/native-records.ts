@@ -11,8 +11,7 @@ import { protectDelegation, protectLabel } from '../redact/delegations.js';
 import { withStoredIds } from '../redact/filters.js';
 import type { Redactor } from '../redact/redactor.js';
 import type { Method } from '../server/grpc-call.js';
-import type { Pool } from '../store/database.js';
-import { type Client, transaction } from '../store/database.js';
+import { type Client, type Pool, transaction } from '../store/database.js';
 import { listDelegations } from '../store/delegations/delegation-reads.js';
 import { saveRecordedDelegation } from '../store/delegations/delegation-writes.js';
 import type { Reader } from '../store/reader.js';
@@ -32,8 +31,9 @@ async function userOfTrace(client: Client, org: string, id: string): Promise<str
   return userId;
 }
 
-interface RecordOptions {
+export interface RecordOptions {
   pool: Pool;
+  /** For a commit. */
   timeoutMs: number;
   read: Reader;
   audit: Audit;

@@ -1,9 +1,9 @@
-import type { handleBidiStreamingCall, ServerDuplexStream, sendUnaryData } from '@grpc/grpc-js';
+import type { ServerDuplexStream, sendUnaryData } from '@grpc/grpc-js';
 import { Refusal } from '../model/errors.js';
 import type { AnswerCall, Method } from '../server/grpc-call.js';
 import { grpcErrorOf } from '../server/status.js';
 
-type Stream = ServerDuplexStream<Buffer, object>;
+export type Stream = ServerDuplexStream<Buffer, object>;
 type Outcome = Parameters<sendUnaryData<object>>;
 type Failure = Outcome[0];
 
@@ -11,8 +11,8 @@ type Failure = Outcome[0];
 const WINDOW_BYTES = 4 * 1024 * 1024;
 const MIN_REQUEST_BYTES = 16 * 1024;
 
-/** Returns what closes the stream, once the requests that it has taken are answered. */
-function answerInOrder(answerCall: AnswerCall, call: Stream, method: Method): (failure: Failure) => void {
+/** Serves `method` on a stream: one answer for each request, in order. */
+export function answerStream(call: Stream, answerCall: AnswerCall, method: Method, stopping: AbortSignal): void {
   let answered: Promise<unknown> = Promise.resolve();
   let unansweredBytes = 0;
   let taking = true;
@@ -24,6 +24,7 @@ function answerInOrder(answerCall: AnswerCall, call: Stream, method: Method): (f
     else call.end();
   }
 
+  /** Once the requests that it has taken are answered. */
   function close(failure: Failure): void {
     taking = false;
     answered = answered.then(() => end(failure));
@@ -57,25 +58,10 @@ function answerInOrder(answerCall: AnswerCall, call: Stream, method: Method): (f
     else call.on('data', take).on('end', () => close(null));
   };
   answerCall(call, open, 'write', async () => null);
-  return close;
-}
 
-/** Serves `method` on a stream: one answer for each request, in order. */
-export function createStreamAnswerer(
-  answerCall: AnswerCall,
-  method: Method,
-  stopping: AbortSignal,
-): handleBidiStreamingCall<Buffer, object> {
-  const closers = new Set<(failure: Failure) => void>();
-  const failure = () =>
-    grpcErrorOf(new Refusal('internal.unavailable', 'The daemon is stopping. Send what is unanswered again.'));
-  stopping.addEventListener('abort', () => {
-    for (const close of closers) close(failure());
-  });
-  return (call) => {
-    const close = answerInOrder(answerCall, call, method);
-    closers.add(close);
-    call.on('close', () => closers.delete(close));
-    if (stopping.aborted) close(failure());
-  };
+  const stop = () =>
+    close(grpcErrorOf(new Refusal('internal.unavailable', 'The daemon is stopping. Send what is unanswered again.')));
+  stopping.addEventListener('abort', stop);
+  call.on('close', () => stopping.removeEventListener('abort', stop));
+  if (stopping.aborted) stop();
 }

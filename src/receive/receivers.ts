@@ -4,35 +4,27 @@ import type { Server, ServiceDefinition, UntypedServiceImplementation } from '@g
 import type { PackageDefinition } from '@grpc/proto-loader';
 import type { FastifyInstance } from 'fastify';
 import type { Gate } from '../auth/gate.js';
-import type { Audit } from '../model/audit.js';
 import type { Intake } from '../pipeline/intake.js';
 import { createAnswerCall, type Method, takingBytes, unary } from '../server/grpc-call.js';
 import type { Refuse } from '../server/status.js';
-import type { Pool } from '../store/database.js';
-import type { Reader } from '../store/reader.js';
 import { recordEventsMethod } from './events-grpc.js';
 import { addEventRoute, type EventRouteOptions } from './events-http.js';
 import { addLangfuseRoutes } from './langfuse-http.js';
 import type { SignalOptions } from './logs-and-metrics.js';
-import { recordMethods } from './native-records.js';
-import { createStreamAnswerer } from './native-stream.js';
+import { type RecordOptions, recordMethods } from './native-records.js';
+import { answerStream, type Stream } from './native-stream.js';
 import { traceMethods } from './native-traces.js';
 import { addOtlpRoutes } from './otlp-http.js';
 import { exportResponse, otlpSignals } from './otlp-signals.js';
 import { addScoreRoute } from './scores-http.js';
 
-interface ReceiverOptions extends EventRouteOptions, SignalOptions {
+interface ReceiverOptions extends EventRouteOptions, RecordOptions, SignalOptions {
   app: FastifyInstance;
   grpc: Server;
   services: PackageDefinition;
   gate: Gate;
   refuse: Refuse;
   intake: Intake;
-  pool: Pool;
-  read: Reader;
-  audit: Audit;
-  /** For a commit. */
-  timeoutMs: number;
   stopping: AbortSignal;
 }
 
@@ -59,11 +51,11 @@ export async function addReceivers(options: ReceiverOptions): Promise<void> {
   }
 
   const traces = traceMethods(intake, limits);
-  const records = recordMethods({ ...options, redactor: () => options.stages().redactor });
+  const records = recordMethods(options);
   serve('spanledger.v1.TraceService', {
     CreateTrace: write(traces.create),
     EmitSpans: write(traces.emit),
-    EmitSpansStream: createStreamAnswerer(answerCall, traces.emit, stopping),
+    EmitSpansStream: (call: Stream) => answerStream(call, answerCall, traces.emit, stopping),
     FinishTrace: write(traces.finish),
     RecordDelegation: write(records.recordDelegation),
     ListDelegations: unary(answerCall, 'read', records.listDelegations),

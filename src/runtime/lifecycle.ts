@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Settings } from '../config/settings.js';
 
 /** How long the parts have to finish what is in flight. */
@@ -20,7 +21,10 @@ export class Lifecycle {
   /** Aborted as soon as the daemon begins to stop. Streams without an end must end then. */
   readonly stopping: AbortSignal = this.ending.signal;
 
-  constructor(private settings: Settings) {}
+  constructor(private settings: Settings) {
+    // Each open stream listens to it, which Node would take for a leak.
+    setMaxListeners(0, this.stopping);
+  }
 
   /** The settings of the latest reload. */
   readonly inForce = (): Settings => this.settings;

@@ -24,6 +24,9 @@ export function newRequestIds(traceId?: string): LogContext {
 
 export const logContext = new AsyncLocalStorage<LogContext | undefined>();
 
+/** Of the request that is being served, or else a new one. */
+export const currentTraceId = (): string => (logContext.getStore() ?? newRequestIds()).trace_id;
+
 /** For work that serves many requests. `logContext.exit` would switch Node's async hooks off and on each time. */
 export const outsideRequests = <Result>(work: () => Result): Result => logContext.run(undefined, work);
 

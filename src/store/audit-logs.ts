@@ -1,8 +1,9 @@
 import { REFUSED } from '../model/audit.js';
-import { formatTime, formatTimeOrNull } from '../model/time.js';
+import { formatTime } from '../model/time.js';
 import type { JsonObject } from '../model/value.js';
 import { type Client, type Pool, transaction } from './database.js';
 import { tryLock } from './locks.js';
+import { Conditions } from './search/conditions.js';
 
 /** A row of `audit_logs`. */
 export interface AuditRow {
@@ -20,8 +21,8 @@ export interface AuditRow {
   details: JsonObject;
 }
 
-type Exact = 'action' | 'user_id' | 'resource_type' | 'resource_id' | 'trace_id';
-export type AuditFilter = Partial<Record<Exact, string> & Record<'fromNs' | 'toNs', bigint>>;
+const EXACT = ['action', 'user_id', 'resource_type', 'resource_id', 'trace_id'] as const;
+export type AuditFilter = Partial<Record<(typeof EXACT)[number], string> & Record<'fromNs' | 'toNs', bigint>>;
 
 const WRITE_TIMEOUT_MS = 5000;
 const PRUNE_TIMEOUT_MS = 60_000;
@@ -36,24 +37,15 @@ export async function writeAuditRows(pool: Pool, rows: AuditRow[]): Promise<void
   await transaction(pool, { timeoutMs: WRITE_TIMEOUT_MS }, (client) => client.query(sql, [json]));
 }
 
-const MATCHING = `
-  FROM audit_logs
-  WHERE (org = $1 OR org IS NULL)
-    AND ($2::text IS NULL OR action = $2)
-    AND ($3::text IS NULL OR user_id = $3)
-    AND ($4::text IS NULL OR resource_type = $4)
-    AND ($5::text IS NULL OR resource_id = $5)
-    AND ($6::text IS NULL OR trace_id = $6)
-    AND ($7::timestamptz IS NULL OR ts >= $7)
-    AND ($8::timestamptz IS NULL OR ts < $8)`;
-
 /** The organisation's rows and those of none, newest first. */
 export async function listAuditRows(client: Client, org: string, filter: AuditFilter, limit: number, offset: number) {
-  const { action, user_id, resource_type, resource_id, trace_id, fromNs, toNs } = filter;
-  const values = [org, action, user_id, resource_type, resource_id, trace_id, ...[fromNs, toNs].map(formatTimeOrNull)];
-  const page = `SELECT * ${MATCHING} ORDER BY ts DESC, id DESC LIMIT $9 OFFSET $10`;
-  const { rows } = await client.query<AuditRow>(page, [...values, limit, offset]);
-  const counted = await client.query<{ total: number }>(`SELECT count(*) AS total ${MATCHING}`, values);
+  const [from, to] = [filter.fromNs, filter.toNs].map((ns) => (ns === undefined ? ns : formatTime(ns)));
+  const where = new Conditions().add('org = ? OR org IS NULL', org).addIf('ts >= ?', from).addIf('ts < ?', to);
+  for (const column of EXACT) where.addIf(`${column} = ?`, filter[column]);
+  const matching = `FROM audit_logs WHERE ${where.sql}`;
+  const counted = await client.query<{ total: number }>(`SELECT count(*) AS total ${matching}`, where.values);
+  const page = `SELECT * ${matching} ORDER BY ts DESC, id DESC ${where.bind('LIMIT ? OFFSET ?', limit, offset)}`;
+  const { rows } = await client.query<AuditRow>(page, where.values);
   return { rows, total: counted.rows[0]?.total ?? 0 };
 }
 

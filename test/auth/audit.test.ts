@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { bearer, clientAs, open, reloadWith, secretOf, send, TOKENS } from '../support/access.js';
 import { amplifierSample } from '../support/amplifier.js';
 import { arkloopSample } from '../support/arkloop.js';
@@ -189,6 +191,18 @@ describe('behind a trusted proxy', () => {
     ['unknown', '127.0.0.1'],
   ])('the address of %j is %s', async (forwarded, address) => {
     expect((await refuse(proxied, { 'x-forwarded-for': forwarded })).ip_address).toBe(address);
+  });
+
+  test('a WebSocket handshake keeps its trace id, whether it is accepted or refused', async () => {
+    const headers = { 'x-trace-id': newTraceId() };
+    const socket = new WebSocket(`${proxied.url}/ws`, { headers });
+    const [[accepted]] = await Promise.all([once(socket, 'upgrade'), once(socket, 'open')]);
+    socket.close();
+    const refused = await send(`${proxied.url}/ws`, {
+      headers: { ...headers, connection: 'upgrade', upgrade: 'websocket' },
+    });
+    expect(accepted.headers).toMatchObject(headers);
+    expect(refused).toMatchObject({ status: 400, headers });
   });
 
   test('gRPC metadata is read the same way', async () => {

@@ -1,4 +1,4 @@
-import type { BudgetList } from '../../api/budget-list.js';
+import type { BudgetList } from '../../api/budgets.js';
 import { getJson } from '../data/request.js';
 import { useAnswer } from '../data/use-answer.js';
 import { csvOf } from '../format/csv.js';
