@@ -33,6 +33,11 @@ test.each([
   ['a short order', 'Cancel my order.'],
   ['no punctuation', 'please send the invoice to my office'],
   ['capitals', 'WHY HAS NOBODY ANSWERED ANY OF MY LETTERS'],
+  ['capitalised words', 'Cancel My Order.'],
+  ['capitalised words without a stop', 'Book The Ferry For Me'],
+  ['capitalised nouns', 'Ich brauche Hilfe mit Ihrer Rechnung'],
+  ['Korean without a stop', '배표를 예약해 주세요'],
+  ['a request that sounds like SQL', 'Select the best hotels in town order by price'],
   ['German', 'Wo bleibt meine Bestellung vom Montag?'],
   ['Russian', 'Где мой заказ от понедельника?'],
   ['Arabic', 'أين الطرد الذي طلبته يوم الاثنين؟'],
@@ -62,6 +67,10 @@ test.each([
 test.each([
   ['order.state', 'out of stock'],
   ['customer', 'Acme Holdings of North America Ltd'],
+  ['customer', 'Smith And Sons Trading Ltd.'],
+  ['agent.role', 'Senior researcher for the travel market'],
+  ['report_sql', 'merge into t using s on t.id = s.id when matched then delete'],
+  ['cicd.pipeline.name', 'Build and deploy to the staging cluster'],
   ['team', 'カスタマーサポート'],
   ['city', '北京市'],
   ['cost_center', 'Research and Development'],
@@ -112,6 +121,11 @@ test.each([
   expect(rest(key, value)).toBe(value);
 });
 
+test.each(['agent.role', 'crewai.agent.role', 'text_to_sql', 'report.sql'])('prose under %s is withheld', (key) => {
+  for (const text of [SENTENCE, 'You are a patient clerk', 'Show me the orders that are late'])
+    expect(rest(key, text)).toBeUndefined();
+});
+
 test('JSON keeps its ids, numbers and labels, as text or as structure', () => {
   const sent = { id: 'o-1', total: 12.5, plan: 'Pro Annual', note: SENTENCE, step: { prompt: 'hi', tries: 2 } };
   expect(JSON.parse(rest('order', json(sent)))).toEqual({
@@ -136,6 +150,10 @@ test.each([
   "[{'role': 'user', 'content': 'Oslo'}]",
   json([{ role: 'patient', content: 'Oslo' }]),
   "role='user' content='Oslo'",
+  '[{role=user, content=Oslo}]',
+  '[{Role:user Content:Oslo}]',
+  '[{:role=>"user", :content=>"Oslo"}]',
+  json({ name: 'weather', description: 'For Oslo', input_schema: {} }),
   'User: Oslo',
   '<|im_start|>user\nOslo<|im_end|>',
   "[HumanMessage(content='Oslo', id='1')]",
@@ -167,6 +185,8 @@ test('an error keeps its words, less the request that it quotes', () => {
 test.each([
   ['Calling find function with args: {"city":"Oslo"}', 'Calling find function with [WITHHELD]'],
   ['400 for {"model": "m", "prompt": "Oslo"}', '400 for [WITHHELD]'],
+  ['400 for {"model": "m", "input": ["Oslo"]}', '400 for [WITHHELD]'],
+  ["400 for [UserMessage{content='Oslo'}]", '400 for [[WITHHELD]'],
   ['400 for {"contents":[{"parts":[{"text":"Oslo"}]}]}', '400 for [WITHHELD]'],
   ["Sent Message(role=<Role.USER: 'user'>, content='Oslo')", 'Sent [WITHHELD]'],
   ["Sent Message(content='Oslo', role='user')", 'Sent [WITHHELD]'],

@@ -53,6 +53,38 @@ test.each([false, true])(
   },
 );
 
+test.each([false, true])('an error loses the prompt that it quotes (verbose: %s)', async (verbose) => {
+  const backends = await Promise.all([startBackend('http'), startBackend('http')]);
+  const exporters = ['full', 'none'].map((content, index) => backends[index].exporter({ content }));
+  const daemon = await daemonForTest({ capture: { verbose }, exporters });
+  const places = ['attribute', 'event', 'status'];
+  const refused = (place) => `Cannot route "${said(place)}" (400)`;
+  const result = 'The disk of this host is full';
+  const traceId = newTraceId();
+  const failed = span(traceId, {
+    attributes: chat({
+      'gen_ai.input.messages': json(places.map((place) => ({ role: 'user', content: said(place) }))),
+      'error.message': refused('attribute'),
+    }),
+    status: { code: 2, message: refused('status') },
+    events: [event('exception', { 'exception.stacktrace': `${refused('event')}\n  at send (a.js:1)` })],
+  });
+  const tool = span(traceId, {
+    ...{ id: 'tool', parent: 'root', at: Date.now() + 1, status: { code: 2, message: result } },
+    attributes: { 'gen_ai.tool.name': 'save', 'gen_ai.tool.call.result': result },
+  });
+  await daemon.export(request([failed, tool]));
+  await drained(daemon.database);
+
+  const [full, none] = backends.map(sentTo);
+  for (const place of places) expect(full).toContain(refused(place));
+  expect(planted(none)).toEqual([]);
+  expect(none).toContain('Cannot route "[WITHHELD]." (400)\n  at send (a.js:1)');
+  expect(planted(await everythingKept(daemon))).toHaveLength(verbose ? 3 : 0);
+  const errors = (await daemon.spans(traceId)).map(({ error }) => error);
+  expect(errors).toEqual([verbose ? refused('status') : 'Cannot route "[WITHHELD]." (400)', result]);
+});
+
 test('capture.keep keeps its keys in the database and in exports, without their secrets', async () => {
   const backend = await startBackend('http');
   const daemon = await daemonForTest({

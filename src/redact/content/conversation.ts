@@ -27,21 +27,27 @@ export const holdsSpeech = remembering((key) =>
 export const isPairs = (items: unknown[]): boolean =>
   items.some((item) => Array.isArray(item) && item.length === 2 && isRole(item[0]) && !isRole(item[1]));
 
-// In text, as JSON at any depth of quoting, or as Python and JavaScript print objects.
+// In text, as JSON at any depth of quoting, or as programming languages print objects.
 const QUOTE = String.raw`\\{0,7}["']`;
-const field = (name: string, value = '') => String.raw`\b${name}(?:${QUOTE})? ?[:=] ?${value}`;
+const field = (name: string, value = '') => String.raw`\b${name}(?:${QUOTE})? ?[:=]>? ?${value}`;
 /** A condition in SQL is no message. */
 const NO_CONDITION = String.raw`(?<!\b(?:where|and|or|on)\s[\w"\`.(]{0,64})`;
 const ENUM_MEMBER = String.raw`(?:<[\w.]{1,64}: )?`;
 const SPEAKER = new RegExp(
-  String.raw`${field(`role${NO_CONDITION}`, `${ENUM_MEMBER}${QUOTE}(?:${ASKING})${QUOTE}`)}|\b(?:Human|System|User)Message\(|Message\(\s*\w+=`,
+  [
+    field(`role${NO_CONDITION}`, `${ENUM_MEMBER}${QUOTE}(?:${ASKING})${QUOTE}`),
+    // Go and Java print no quotes.
+    field('role', `(?:${ASKING}),? (?:content|parts)[:=]`),
+    String.raw`\b(?:Human|System|User)Message ?[({]|Message\(\s*\w+=`,
+  ].join('|'),
   'i',
 );
-const SPEECH = new RegExp(field('(?:content|parts|text|blocks)'));
+const SPEECH = new RegExp(field('(?:[cC]ontent|[pP]arts|text|blocks)'));
 /** A request that names no speaker, or a line that tells what a tool was given. */
 const REQUEST = new RegExp(
   [
     field('(?:system_)?(?:prompt|instructions?)', QUOTE),
+    field(String.raw`input(?<=\bmodel${QUOTE}[^\n]{0,80})`, String.raw`\[?${QUOTE}`),
     field('parts', String.raw`\[\{`),
     field(String.raw`(?:args|arguments|input)(?<=(?:tool|function)[^\n]{0,80})`, `(?:${QUOTE})?\\{`),
   ].join('|'),

@@ -13,8 +13,8 @@ import {
   replyOnly,
   withoutConversation,
 } from './conversation.js';
-import { isOneWord, isProse, isProseInPieces, isToken } from './prose.js';
-import { type Wording, wordingOf } from './wording.js';
+import { isOneWord, isProse, isProseInPieces, isTitle, isToken } from './prose.js';
+import { isInput, isSpoken, type Wording, wordingOf } from './wording.js';
 
 type Node = Value | Json;
 type Entries = Map<string, Node>;
@@ -52,8 +52,12 @@ const SQL_IN_CAPITALS =
   /^\s*(?:SELECT\s.{1,2000}?\sFROM|INSERT INTO|UPDATE \S{1,256} SET|DELETE FROM|WITH \w{1,64} AS)\s/s;
 /** People too say "select one from", so in small letters it takes a clause as well. */
 const SQL_WITH_CLAUSE =
-  /^\s*(?:select|insert into|update|delete from)\s.{0,2000}?(?:\*\)? from |\swhere \S{1,256} ?[=<>]|\s(?:order|group) by |\svalues ?\()/is;
+  /^\s*(?:select|insert into|update|delete from)\s(?!the |m[ey] ).{0,2000}?(?:\*\)? from |\swhere \S{1,256} ?[=<>]|\s(?:order|group) by |\svalues ?\()/is;
+const SQL_START =
+  /^[\s(]*(?:--|\/\*|(?:select|with|insert|update|delete|merge|replace|create|alter|drop|truncate|grant|revoke|explain|show|set|begin|declare|call|exec(?:ute)?|copy|pragma|vacuum|analyze|refresh|lock)\s(?!the |m[ey] |an? (?!from)|all (?!from)))/i;
 const USER_AGENT = /^Mozilla\/\d\.\d \(/;
+
+const SCHEMAS = ['parameters', 'input_schema', 'inputSchema'];
 
 const isSql = (text: string) => SQL_IN_CAPITALS.test(text) || SQL_WITH_CLAUSE.test(text);
 
@@ -83,6 +87,10 @@ export class ContentRule {
       namesSpeaker: namesSpeaker(path.slice(-LONGEST_PATH)),
       isProse: isProseKey(path),
     }));
+  }
+
+  wordingOf(key: string): Wording | 'kept' {
+    return this.verdictOn(key).wording;
   }
 
   /** In place. Returns, as they were sent, the attributes that were taken out or cut down. */
@@ -152,8 +160,7 @@ export class ContentRule {
     if (node === null || typeof node === 'boolean') return node;
     if (typeof node === 'number' || typeof node === 'bigint') return wording === 'arguments' ? undefined : node;
     if (wording === 'query' && typeof node === 'string' && isSql(node)) return withoutConversation(node);
-    if (wording === 'arguments' || wording === 'content' || wording === 'query')
-      return isEmpty(node) ? node : undefined;
+    if (isInput(wording)) return isEmpty(node) ? node : undefined;
     if (typeof node === 'string' && isToken(node)) return node;
     if (outer.depth >= DEEPEST) return undefined;
 
@@ -169,7 +176,8 @@ export class ContentRule {
   }
 
   private restOfText(text: string, wording: Wording, place: Place): string | undefined {
-    if (wording === 'harmless') return withoutConversation(text);
+    const isAsWorded = wording === 'sql' ? SQL_START.test(text) : wording === 'title' && isTitle(text);
+    if (wording === 'harmless' || isAsWorded) return withoutConversation(text);
     if (place.inReply) return replyOnly(text);
     const json = parseEmbedded(text);
     if (json !== text) {
@@ -178,7 +186,7 @@ export class ContentRule {
     }
     if (isSql(text) || USER_AGENT.test(text)) return withoutConversation(text);
     if (PRINTED.test(text)) return this.isHarmlessPrint(text, place) ? text : undefined;
-    return (wording === 'unknown' ? !isProse(text) : isOneWord(text)) && !isConversation(text) ? text : undefined;
+    return (isSpoken(wording) ? isOneWord(text) : !isProse(text)) && !isConversation(text) ? text : undefined;
   }
 
   /** For an object as Python prints it, or JSON that was cut short. Neither can be cut down, so all or nothing stays. */
@@ -190,9 +198,8 @@ export class ContentRule {
       const quoted = (single ?? double)?.replace(/\\(u[\da-f]{4}|.)/gis, unescaped);
       const path = pathTo(place, key);
       const { wording } = this.verdictOn(path);
-      const isPlain = wording === 'unknown' || wording === 'harmless' || wording === 'kept';
       if (word && /^(?:None|True|False|null|true|false|-?\d[\d.e+-]*)$/.test(word) && wording !== 'arguments') key = '';
-      else if (!isPlain && wording !== 'reply' && wording !== 'speech') return false;
+      else if (isInput(wording)) return false;
       else if (use && use !== '(') key = quoted ?? word ?? '';
       else if (word && !use) bare.push(word);
       else if (quoted && wording !== 'kept' && this.rest(quoted, wording, path, place) !== quoted) return false;
@@ -218,6 +225,8 @@ export class ContentRule {
     if (keys.some((key) => /^(?:user|human)$/.test(key)) && keys.some((key) => /^(?:assistant|ai|bot)$/.test(key))) {
       return undefined;
     }
+    // A tool's definition.
+    if (entries.has('description') && SCHEMAS.some((key) => entries.has(key))) return undefined;
     const changes = this.changesTo(entries, place);
     if (!changes) return object;
     const kept = new Map(entries);

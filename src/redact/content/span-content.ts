@@ -6,12 +6,15 @@ import { replyOnly, WITHHELD, withoutConversation } from './conversation.js';
 import { Echoes } from './echoes.js';
 import { wordingInEvent } from './event-context.js';
 import { isToken } from './prose.js';
+import { withholdQuotes } from './quotes.js';
 import type { ContentRule, Context } from './rule.js';
 import { noteWithheld } from './withheld-keys.js';
 
 const ABOUT_A_MESSAGE = /^(role|id|index|finish_reason|event\.name|gen_ai\.(system|provider\.name))$/;
 /** What an embedding gives back is its vectors, whatever the dialect calls it. */
 const OUTPUT_KEY = /output|completion|response|\.data$/i;
+
+const isException = ({ name }: SpanEvent) => name === 'exception';
 
 /** Verbose mode takes out only what the dialects have made previews of, or know to be of no use. */
 function contextOf(marks: ContentMarks, mode: CaptureMode, event?: SpanEvent): Context {
@@ -49,7 +52,9 @@ export class SpanContent {
       const sent = this.takeFromEach(span, span.links, marks, () => context);
       if (sent) keep(span, { links: sent });
     }
-    if (mode === 'normal') withholdTexts(span, taken);
+    if (mode !== 'normal') return;
+    withholdTexts(span, taken);
+    if (span.error || span.statusMessage || span.events.some(isException)) withholdQuotes(span, this.rule, this.mode);
   }
 
   private take(span: Span, attributes: Attributes, marks: ContentMarks, context: Context): Attributes | undefined {

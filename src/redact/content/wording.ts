@@ -10,18 +10,27 @@ export type Wording =
   /** A model's or a tool's answer. Like `speech`, it is a label only while it is one word. */
   | 'reply'
   | 'speech'
+  /** Harmless while it starts as a statement does. */
+  | 'sql'
+  /** Harmless while it is a name, and no instruction. */
+  | 'title'
   | 'unknown'
   | 'harmless';
+
+export const isInput = (wording: string): boolean =>
+  wording === 'arguments' || wording === 'content' || wording === 'query';
+export const isSpoken = (wording: string): boolean => wording === 'reply' || wording === 'speech';
 
 /** What OpenTelemetry defines for ordinary spans and resources, as far as it can be long or is worded like content. */
 const CONVENTION = new RegExp(
   `^(?:${String.raw`
     db\.(statement|query\.(text|summary)|(query|operation)\.parameters?(\..+)?|postgresql\.(values|plan)|statement\.parameters)
-    (db|sql|prisma)\.(query|sql)  graphql\.(document|source)  faas\.(cron|document\.\w+)  aws\.(dynamodb|s3)\.\w+
+    (db|sql|prisma)\.(query(\.plan)?|sql)  graphql\.(document|source)  faas\.(cron|document\.\w+)  aws\.(dynamodb|s3)\.\w+
     (http|rpc(\.\w+)?)\.(request|response)\.(header|metadata)\..+  http\.(url|target|route|status_text)
     (browser\.document\.)?url\.\w+  user_agent\..+  code\.(stacktrace|function(\.name)?)  thread\.name  log\.record\.original  logfire\.json_schema
     (os|process\.runtime|security_rule)\.description  host\.cpu\.model\.name  webengine\.description  browser\.brands
     tls\.(client|server)\.(issuer|subject)  vcs(\.repository)?\.change\.title  test\.(case|suite)\.name
+    cicd\.pipeline\.(task\.)?name  next\.span_name
     feature_flag\.evaluation\.error\.message  (process|system)\.memory\..+  aspnetcore\..+  pprof\..+`
     .trim()
     .split(/\s+/)
@@ -42,7 +51,7 @@ const DESCRIPTOR = `${MEASURE} type kind format encoding language mode modality 
 const NO_DESCRIPTOR = `(?!(?:${either(DESCRIPTOR)}|ids?)_$)`;
 const SETTINGS = either('model invocation llm generation sampling request hidden litellm optional client');
 const CALLER = either('tool tools function fn action skill mcp gate');
-const SPEAKER = either('user human customer caller system developer');
+const SPEAKER = either('user human customer caller system sys developer');
 
 /** The first that matches decides. */
 const WORDINGS: [RegExp, Wording][] = [
@@ -50,12 +59,14 @@ const WORDINGS: [RegExp, Wording][] = [
   [new RegExp(`(?<!_${SETTINGS})_(?:arguments?|args?|argv|kwargs|params?|parameters)_`), 'arguments'],
   [new RegExp(`_${CALLER}_(?:call_)?(?:input|request|payload|body)_${NO_DESCRIPTOR}`), 'arguments'],
   [new RegExp(`_inputs?_${NO_DESCRIPTOR}`), 'content'],
-  [last('errors? err exception stack stacktrace stack_trace traceback warnings? sql user_agent useragent'), 'harmless'],
+  [last('errors? err exception stack stacktrace stack_trace traceback warnings? user_agent useragent'), 'harmless'],
+  [last('(?<!_to_)sql'), 'sql'],
   [
     last('(?:errors?|err|exception|failure|status|warning|log)_(?:message|msg|description|reason|cause|details?)'),
     'harmless',
   ],
-  [new RegExp(`_${either('tool agent service workflow model operation')}_(?:name|role)_$`), 'harmless'],
+  [new RegExp(`_${either('tool agent service workflow model operation')}_name_$`), 'harmless'],
+  [/_agent_role_$/, 'title'],
   [/_(?:variables|vars)_/, 'content'],
   [new RegExp(`_(?:${either(DESCRIPTOR)}|ids?|uuid|names?|key|label|tags?|ref|finish_reason)_$`), 'unknown'],
   [
@@ -71,11 +82,12 @@ const WORDINGS: [RegExp, Wording][] = [
   [new RegExp(`_${SPEAKER}_(?:message|msg|text|content|request|query|said|says|speech|turn|task)_`), 'content'],
   [last('message question conversation dialog(?:ue)? goal objective embeddings? vectors? chunks? delta'), 'content'],
   [last('(?:evaluation|annotation)_explanation'), 'content'],
-  [last('query queries'), 'query'],
+  [last('query queries search_terms?'), 'query'],
   [anywhere('thinking reasoning thoughts?'), 'speech'],
   [last('outputs? results? responses? reply answer completion choices candidates stdout stderr'), 'reply'],
   [
-    last('text contents? parts body payload raw context system request task intent command cmd persona template'),
+    last(`texts? contents? parts body payload raw context system request task intent command cmd persona template
+      snippets? scratchpad examples`),
     'speech',
   ],
 ];
