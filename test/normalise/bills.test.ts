@@ -51,8 +51,23 @@ test.each([
   [{ 'openinference.span.kind': 'CHAIN', metadata: json({ user_id: 'u1', thread_id: 's1' }) }],
   [{ 'mastra.metadata.userId': 'u1', 'mastra.metadata.sessionId': 's1' }],
   [{ 'ai.settings.context.userId': 'u1', 'ai.settings.context.sessionId': 's1' }],
+  [{ 'lmnr.association.properties.user_id': 'u1', 'lmnr.association.properties.session_id': 's1' }],
+  [{ userId: 'u1', thread_id: '7', 'acme.metadata.threadId': 's1' }],
 ])('%j names a user and a session', async (attributes) => {
   expect((await sendTrace(daemon, [{ attributes }])).trace).toMatchObject({ user_id: 'u1', session_key: 's1' });
+});
+
+test("a voice agent's turns and set-up, and a moderation, are no model calls", async () => {
+  const named = ['user_turn', 'eou_detection', 'tts_stream_adapter'].map((id) => ({
+    id,
+    attributes: { 'gen_ai.request.model': 'nova-3' },
+  }));
+  const operations = ['llm_setup', 'moderation', 'chat'].map((id) => ({
+    id,
+    attributes: call('openai', 'gpt-4o', { 'gen_ai.operation.name': id }),
+  }));
+  const { trace } = await sendTrace(daemon, [...named, ...operations], { scope: 'livekit-agents' });
+  expect(trace).toMatchObject({ span_count: 6, llm_call_count: 1 });
 });
 
 test('a * in your own attribute names stands for any text, and a name in full beats it', async () => {

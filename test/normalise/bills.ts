@@ -31,6 +31,17 @@ const search = (type = 'search') => ({ type: 'web_search_call', status: 'complet
 // gpt-5 is $1.25, $0.125 and $10, so the plain call costs $0.00225. Sonnet is $3, $0.30 and $15: $0.0045.
 const TIERS = [
   [
+    'a tier under a name of its own',
+    plain('openai', 'gpt-5', { 'llm.service_tier': 'priority', 'gen_ai.response.serviceTier': 'flex' }),
+    tier('flex', 0.001125),
+  ],
+  [
+    "a tier in Logfire's request",
+    plain('openai', 'gpt-5', { request_data: json({ model: 'gpt-5', service_tier: 'flex' }) }),
+    tier('flex', 0.001125),
+    scope('logfire.openai'),
+  ],
+  [
     'a served tier',
     plain('openai', 'gpt-5', { 'gen_ai.openai.response.service_tier': 'flex' }),
     tier('flex', 0.001125),
@@ -104,6 +115,25 @@ const TIERS = [
 ];
 
 const UNITS = [
+  // A minute at $0.36 an hour.
+  ...[
+    ['pipecat', 'stt', 'metrics.audio_seconds'],
+    ['openlit.instrumentation.openai', 'speech_to_text', 'gen_ai.response.audio.duration'],
+  ].map(([name, operation, key]) => [
+    `a transcript by ${name}`,
+    call('openai', 'whisper-1', { 'gen_ai.operation.name': operation, [key]: 60 }),
+    { span_type: 'other', total_cost: 0.006 },
+    scope(name),
+  ]),
+  [
+    "LiveKit's voice that is billed by its tokens",
+    {
+      'gen_ai.request.model': 'gpt-4o-mini-tts',
+      'lk.tts_metrics': json({ characters_count: 400, input_tokens: 100, output_tokens: 1000 }),
+    },
+    { span_type: 'other', total_cost: 0.01206 }, // 100 × $0.60 + 1000 × $12
+    { name: 'tts_request' },
+  ],
   [
     'searches in the reply',
     inference(SONNET, claude({ server_tool_use: { web_search_requests: 2, web_fetch_requests: 3 } })),

@@ -207,6 +207,86 @@ export const CALLS = [
     CLAUDE,
     { scope: 'openinference.instrumentation.claude_agent_sdk' },
   ],
+  ...[
+    ['0.1.9', 5000],
+    ['0.1.13', 8000],
+  ].map(([version, input]) => [
+    `OpenInference ${version} on the Claude Agent SDK`,
+    inference(SONNET, { ...inferredCache(input), total: input + 100 }),
+    CLAUDE,
+    { scope: { name: 'openinference.instrumentation.claude_agent_sdk', version } },
+  ]),
+  ...[5000, 8000].map((input) => [
+    `OpenInference on Bedrock's Converse with an input of ${input}`,
+    inference(ON_BEDROCK, { ...inferredCache(input), total: 8100 }),
+    CLAUDE,
+    { scope: 'openinference.instrumentation.bedrock', name: 'bedrock.converse' },
+  ]),
+  ...[
+    ['openinference.instrumentation.bedrock', 8000],
+    ['@arizeai/openinference-instrumentation-bedrock', 5000],
+  ].map(([scope, input]) => [
+    `${scope} on InvokeModel`,
+    inference(ON_BEDROCK, inferredCache(input)),
+    CLAUDE,
+    { scope, name: 'bedrock.invoke_model' },
+  ]),
+  [
+    "Microsoft's Agent Framework on Gemini",
+    call('gcp.gemini', FLASH, usage({ input_tokens: 1000, output_tokens: 200, 'reasoning.output_tokens': 100 })),
+    GEMINI,
+    { scope: 'agent_framework' },
+  ],
+  [
+    'LiveKit on Gemini',
+    call('gcp.gemini', FLASH, {
+      ...usage({ input_tokens: 1000, output_tokens: 200 }),
+      'lk.llm_metrics': json({ prompt_tokens: 1000, completion_tokens: 200, reasoning_tokens: 0, total_tokens: 1300 }),
+    }),
+    GEMINI,
+  ],
+  [
+    'Genkit',
+    {
+      'genkit:metadata:subtype': 'model',
+      'genkit:name': `googleai/${FLASH}`,
+      'genkit:output': json({
+        usage: { inputTokens: 1000, outputTokens: 200, thoughtsTokens: 100, totalTokens: 1300 },
+      }),
+    },
+    { ...GEMINI, provider: 'gcp.gemini' },
+  ],
+  [
+    'Mirascope',
+    under('mirascope.response', {
+      provider_id: 'openai',
+      model_id: 'openai/gpt-4o:responses',
+      usage: json({ input_tokens: 1000, output_tokens: 100, cache_read_tokens: 400, reasoning_tokens: 40 }),
+    }),
+    GPT,
+  ],
+  ...[
+    ['cached_read_tokens', 'cached_write_tokens', 'cache_write.1h.input_tokens'],
+    ['input_token_details.cache_read', 'prompt_tokens_details.cache_creation_tokens', 'input_tokens.cache_write_1h'],
+    ['cacheReadInputTokens', 'cacheCreationInputTokens', 'cache_creation_1h_input_tokens'],
+  ].map(([read, write, long]) => [
+    `An emitter that writes ${read}`,
+    call(
+      'anthropic',
+      SONNET,
+      usage({ inputTokens: 8000, outputTokens: 100, [read]: 2000, [write]: 1000, [long]: 400 }),
+    ),
+    CLAUDE_1H,
+  ]),
+  [
+    'An emitter that counts other things in like words',
+    call('openai', 'gpt-4o', {
+      ...usage({ input_tokens: 1000, output_tokens: 100, prompt_cache_miss_tokens: 600, cache_read_cost: 1 }),
+      'memory.usage.cached': 4096,
+      'customer.service_tier': 'priority',
+    }),
+    { ...UNCACHED_GPT, service_tier: null },
+  ],
   [
     'OpenInference with the cache only in the reply',
     inference(SONNET, { prompt: 5000, completion: 100, total: 5100 }, { 'output.value': ANTHROPIC_REPLY }),

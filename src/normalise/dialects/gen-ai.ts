@@ -8,6 +8,7 @@ const INVENTED: [RegExp, SpanType][] = [
   [/embed/, 'embedding'],
   [/^(agent|workflow)$/, 'agent'],
   [/agent|workflow|task|crew|chain|graph|memory|step|cycle|handoff|framework|rerank|retriev|vectordb/, 'other'],
+  [/moderation|guardrail|setup|^plan$|speech|^audio$/, 'other'],
 ];
 
 const inventedOperation: Source = (view) => {

@@ -1,4 +1,5 @@
 import type { Dialect } from '../dialect.js';
+import { agentFramework } from './agent-framework.js';
 import { anthropicClient } from './anthropic-client.js';
 import { billingNames, unitNames } from './billing-names.js';
 import { botocore } from './botocore.js';
@@ -8,6 +9,7 @@ import { firstToken } from './first-token.js';
 import { geminiCli } from './gemini-cli.js';
 import { genAi } from './gen-ai.js';
 import { genAiContent } from './gen-ai-content.js';
+import { genkit } from './genkit.js';
 import { goClaw } from './goclaw.js';
 import { googleAdk } from './google-adk.js';
 import { haystack } from './haystack.js';
@@ -16,7 +18,9 @@ import { langSmith } from './langsmith.js';
 import { liteLlm } from './litellm.js';
 import { liveKit } from './livekit.js';
 import { mastra } from './mastra.js';
+import { mirascope } from './mirascope.js';
 import { mlflow } from './mlflow.js';
+import { nearNames } from './near-names.js';
 import { openInference } from './open-inference.js';
 import { openLit } from './openlit.js';
 import { openLlmetry } from './openllmetry.js';
@@ -31,7 +35,7 @@ import { vectorStores } from './vector-stores.js';
 import { vercelAi } from './vercel-ai.js';
 
 /** The more particular first: many emitters also write the standard attributes, less exactly. */
-export const DIALECTS: Dialect[] = [
+const LISTED: Dialect[] = [
   spanledger,
   goClaw,
   openRouter,
@@ -51,6 +55,9 @@ export const DIALECTS: Dialect[] = [
   pipecat,
   mastra,
   haystack,
+  genkit,
+  mirascope,
+  agentFramework,
   pydanticAi,
   openLlmetry,
   openLit,
@@ -64,3 +71,5 @@ export const DIALECTS: Dialect[] = [
   firstToken,
   plainNames,
 ];
+
+export const DIALECTS = [...LISTED, nearNames(LISTED)];

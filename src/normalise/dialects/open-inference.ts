@@ -6,15 +6,22 @@ const metadata = (...names: string[]) => names.map((name) => inJson('metadata', 
 
 const isModelCall = (view: SpanView) => view.span.type === 'llm_call';
 
+const NUMERIC = { numeric: true };
+
 function inputExcludesCache(sent: SentCounts): boolean | undefined {
-  const { view, provider } = sent;
+  const { view, provider, model, input, output, total } = sent;
   const { scope, name } = view.span;
   if (view.count('llm.token_count.prompt') === undefined) return undefined;
   const library = /openinference.instrumentation.(.+)/.exec(scope.name)?.[1];
   // Agno passes each provider's counts on.
   if (library === 'agno') return /anthropic|aws|bedrock/.test(provider);
-  if (library) return /^(bedrock|claude_agent_sdk)/.test(library);
-  if (name.startsWith('bedrock.converse')) return true;
+  const isPython = scope.name.startsWith('openinference.');
+  // In Python it has added the cache in since 0.1.13.
+  if (library === 'claude_agent_sdk') return !isPython || scope.version.localeCompare('0.1.13', 'en', NUMERIC) < 0;
+  // Newer versions add the cache in, and then agree with Bedrock's own total.
+  if (name.startsWith('bedrock.converse')) return total !== input + output;
+  if (library === 'bedrock') return !(isPython && name.startsWith('bedrock.invoke_model') && model.includes('claude'));
+  if (library) return /^bedrock/.test(library);
   // A framework that writes these names itself has a dialect of its own, or else passes Bedrock's counts on.
   return (/^aws|bedrock/.test(provider) && !/litellm|^(ai|gen_ai|pydantic-ai)$/.test(scope.name)) || undefined;
 }

@@ -20,6 +20,8 @@ export const openLit: Dialect = {
   sessionKey: ['gen_ai.session.id'],
   inputExcludesCache: (sent) => /^anthropic|bedrock/.test(library(sent) ?? ''),
   outputExcludesThinking: (sent) => /google.ai|gemini|gen_?ai/.test(library(sent) ?? ''),
+  // Models that bill a transcript by its tokens give its length too.
+  units: (view) => ({ input_audio_seconds: !view.span.usage.input && view.get('gen_ai.response.audio.duration') }),
   input: ['gen_ai.input.messages', 'gen_ai.tool.call.arguments', 'gen_ai.tool.args', 'gen_ai.content.prompt'],
   output: ['gen_ai.content.completion'],
   // For several frameworks, an agent's description is its instructions.

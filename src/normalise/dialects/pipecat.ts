@@ -10,7 +10,10 @@ export const pipecat: Dialect = {
   toolCallId: ['tool.call_id'],
   inputExcludesCache: ({ provider }) => /anthropic|bedrock/.test(provider),
   outputExcludesThinking: ({ provider }) => /gcp|google/.test(provider),
-  units: (view) => ({ input_characters: view.get('metrics.character_count') }),
+  units: (view) => ({
+    input_characters: view.get('metrics.character_count'),
+    input_audio_seconds: view.get('metrics.audio_seconds'),
+  }),
   input: ['input', 'tool.arguments'],
   output: [reply('output'), 'tool.result'],
   plainContent: ['input', 'output', 'text', 'text_output', 'tool.arguments', 'tool.result'],

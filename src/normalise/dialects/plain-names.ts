@@ -43,6 +43,7 @@ export const plainNames: Dialect = {
     'session_key',
     'conversation.id',
     'gen_ai.session.id',
+    'metadata.session_id',
     'microsoft.session.id',
   ),
   runId: onSpanOrResource('run.id', 'run_id', 'gen_ai.run.id'),

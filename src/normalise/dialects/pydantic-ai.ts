@@ -46,6 +46,7 @@ export const pydanticAi: Dialect = {
   ),
   cacheWrite1hTokens: counts('details.ephemeral_1h_input_tokens'),
   thinkingTokens: counts(...under('details', 'reasoning_tokens', 'thoughts_tokens', 'thinking_tokens')),
+  parameters: [when((view) => view.text('request_data')?.includes('"service_tier"'), inJson('request_data'))],
   cost: ['operation.cost'],
   inputExcludesCache: () => false,
   outputExcludesThinking: () => false,

@@ -1,0 +1,56 @@
+// Emitters put the same few words in every order, so a name that no dialect lists is read by its words.
+import { remembering } from '../../model/remember.js';
+import { type Dialect, FIELDS, type Field, type Source } from '../dialect.js';
+
+/** Under another's name, such as `memory.usage.cached`, it must say that it counts tokens. */
+const COUNT = /^(?:(?:gen_ai|llm|[a-z_]+(?=\..*[tT]oken))\.(?:response\.)?usage|llm\.token_count)\./;
+/** Any other word, such as `audio` or `cost`, makes it a count of something else. */
+const COUNT_WORDS =
+  /^(_(input|prompt|output|completion|tokens?|count|details|cached?|content|read|hit|write|creation|ephemeral|1h|reasoning|thinking|thoughts))+_$/;
+
+/** The first that matches decides. */
+const COUNTS: [RegExp, Field][] = [
+  [/_1h_/, 'cacheWrite1hTokens'],
+  [/_cached?_(write|creation)_/, 'cacheWriteTokens'],
+  [/_cached?_/, 'cacheReadTokens'],
+  [/_(reasoning|thinking|thoughts)_/, 'thinkingTokens'],
+  [/^_(input|prompt)_token(s|_count)_$/, 'inputTokens'],
+  [/^_(output|completion)_token(s|_count)_$/, 'outputTokens'],
+];
+
+const BAG = String.raw`(?:metadata|association\.properties|context)\.`;
+const OTHERS: [RegExp, Field][] = [
+  [/^(gen_ai|llm|ai|openai|anthropic|litellm)\.(.+\.)?response\.service_?tier$/i, 'serviceTier'],
+  [/^(gen_ai|llm|ai|openai|anthropic|litellm)\.(.+\.)?service_?tier$/i, 'requestedTier'],
+  [new RegExp(`(?:^|${BAG})user_?id$`, 'i'), 'userId'],
+  // Outside such a bag, a thread is the operating system's.
+  [new RegExp(`(?:^|${BAG})(?:session|conversation)_?id$|${BAG}thread_?id$`, 'i'), 'sessionKey'],
+];
+
+const LONGEST_KEY = 128;
+
+function fieldOf(key: string): Field | undefined {
+  const prefix = COUNT.exec(key)?.[0];
+  const words = `_${key.slice(prefix?.length).replace(/\.|(?<=[a-z])(?=[A-Z])/g, '_')}_`.toLowerCase();
+  const isCount = prefix && COUNT_WORDS.test(words);
+  return (isCount ? COUNTS : OTHERS).find(([pattern]) => pattern.test(isCount ? words : key))?.[1];
+}
+
+/** A span whose names are all listed by `others` does not wear it, and so pays nothing for it. */
+export function nearNames(others: Dialect[]): Dialect {
+  const listed = new Set(others.flatMap((dialect) => FIELDS.flatMap((field) => dialect[field] ?? [])));
+  const meaningOf = remembering((key) => (key.length <= LONGEST_KEY && fieldOf(key)) || null);
+  const sourceOf =
+    (field: Field): Source =>
+    ({ span }) => {
+      // Without a model, a count may be of anything.
+      if (field.endsWith('Tokens') && span.model === null) return undefined;
+      for (const [key, value] of span.attributes) if (meaningOf(key) === field) return value;
+      return undefined;
+    };
+  return {
+    name: 'near-names',
+    markers: [{ test: (key) => !listed.has(key) && meaningOf(key) !== null }],
+    ...Object.fromEntries([...COUNTS, ...OTHERS].map(([, field]) => [field, [sourceOf(field)]])),
+  };
+}
