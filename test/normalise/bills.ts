@@ -323,6 +323,12 @@ const BILLERS = [
 const LONG = usage({ input_tokens: 2000 });
 const GUESSES = [
   [
+    'OpenInference on LlamaIndex and Gemini',
+    inference('gemini-2.5-flash', 'Done.', { 'llm.token_count.prompt': 4000 }),
+    doubt('no_cache_counts'),
+    scope('openinference.instrumentation.llama_index'),
+  ],
+  [
     'OpenLLMetry for Node',
     plain('openai', 'gpt-5', LONG),
     doubt('no_cache_counts'),

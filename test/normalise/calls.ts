@@ -238,6 +238,18 @@ export const CALLS = [
     { scope: 'agent_framework' },
   ],
   [
+    'OpenLLMetry on LlamaIndex and Anthropic',
+    call('anthropic', SONNET, { ...dotted(5000), 'gen_ai.usage.total_tokens': 5100 }),
+    CLAUDE,
+    { scope: 'opentelemetry.instrumentation.llamaindex' },
+  ],
+  [
+    "Strands on Bedrock, in OpenInference's names",
+    inference(ON_BEDROCK, { ...inferredCache(8000), total: 8100 }, { 'gen_ai.request.model': ON_BEDROCK }),
+    CLAUDE,
+    { scope: 'strands.telemetry.tracer' },
+  ],
+  [
     'LiveKit on Gemini',
     call('gcp.gemini', FLASH, {
       ...usage({ input_tokens: 1000, output_tokens: 200 }),

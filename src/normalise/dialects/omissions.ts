@@ -27,6 +27,11 @@ const OMISSIONS: [scope: RegExp, caveat: Caveat, applies: (span: Span) => boolea
     ({ usage }) => lacksCache(usage),
   ],
   [
+    /^openinference\.instrumentation\.(llama_index|vertexai)$/,
+    'no_cache_counts',
+    ({ usage, model }) => lacksCache(usage) && /gemini/.test(model ?? ''),
+  ],
+  [
     /instrumentation[.-](agno|google.generativeai)$/,
     'no_thinking_count',
     // A total would have shown the thoughts as a gap.

@@ -23,7 +23,7 @@ function inputExcludesCache(sent: SentCounts): boolean | undefined {
   if (library === 'bedrock') return !(isPython && name.startsWith('bedrock.invoke_model') && model.includes('claude'));
   if (library) return /^bedrock/.test(library);
   // A framework that writes these names itself has a dialect of its own, or else passes Bedrock's counts on.
-  return (/^aws|bedrock/.test(provider) && !/litellm|^(ai|gen_ai|pydantic-ai)$/.test(scope.name)) || undefined;
+  return (/^aws|bedrock/.test(provider) && !/litellm|^strands|^(ai|gen_ai|pydantic-ai)$/.test(scope.name)) || undefined;
 }
 
 export const openInference: Dialect = {

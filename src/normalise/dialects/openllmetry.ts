@@ -19,7 +19,7 @@ const crewModel: Source = (view) => {
 export const openLlmetry: Dialect = {
   name: 'openllmetry',
   markers: ['traceloop.*', 'llm.request.type', 'llm.usage.*', CREW_USAGE],
-  origin: ({ name }) => /^(@traceloop\/|traceloop\.|opentelemetry\.instrumentation\.bedrock)/.test(name),
+  origin: ({ name }) => /^(@traceloop\/|traceloop\.|opentelemetry\.instrumentation\.(bedrock|llamaindex))/.test(name),
   spanType: [
     typeFrom('llm.request.type', { chat: 'llm_call', completion: 'llm_call', embedding: 'embedding', rerank: 'other' }),
     typeFrom('traceloop.span.kind', { workflow: 'agent', agent: 'agent', tool: 'tool_call', task: 'other' }),
@@ -47,7 +47,8 @@ export const openLlmetry: Dialect = {
   inputExcludesCache({ view, provider }) {
     const scope = view.span.scope.name;
     if (scope === '@traceloop/instrumentation-anthropic' || /instrumentation.bedrock/.test(scope)) return true;
-    // A framework's instrumentation reports the framework's counts, which hold the cache.
+    if (scope === 'opentelemetry.instrumentation.llamaindex') return provider === 'anthropic';
+    // Any other framework's instrumentation reports the framework's counts, which hold the cache.
     return (/^aws|bedrock/.test(provider) && !/instrumentation/.test(scope)) || undefined;
   },
   input: ['traceloop.entity.input', flattened('llm.prompts')],
