@@ -27,7 +27,12 @@ export function createRedactor(settings: RedactorOptions, pseudonymKey: string) 
   const scrubber = new Scrubber(redaction);
   const values = new ValueWalker(scrubber);
   const pseudonyms = new Pseudonyms(pseudonymKey, redaction.emails);
-  const content = new SpanContent(new ContentRule(capture.keep), createRecogniser(dialectsFor(settings)), mode);
+  const content = new SpanContent(
+    new ContentRule(capture.keep),
+    createRecogniser(dialectsFor(settings)),
+    mode,
+    (text) => scrubber.text(text),
+  );
   const spans = new SpanRedaction(scrubber, values, content, pseudonyms, mode);
   return {
     text: (text: string) => scrubber.text(text),

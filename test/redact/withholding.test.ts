@@ -7,7 +7,7 @@ import { everythingKept } from '../support/everything-kept.js';
 import { nativeStub } from '../support/native.js';
 import { chat, keyValues, nanos, newTraceId, request, span, spanId } from '../support/otlp.js';
 import { derived, playBack, postEvents, tracesOfRun } from '../support/runs.js';
-import { KEY } from './secrets.js';
+import { KEY, KEY_BODY, privateKey } from './secrets.js';
 
 const json = JSON.stringify;
 const said = (where) => `Please send the PLANTED${where} parcel to my office today.`;
@@ -83,6 +83,15 @@ test.each([false, true])('an error loses the prompt that it quotes (verbose: %s)
   expect(planted(await everythingKept(daemon))).toHaveLength(verbose ? 3 : 0);
   const errors = (await daemon.spans(traceId)).map(({ error }) => error);
   expect(errors).toEqual([verbose ? refused('status') : 'Cannot route "[WITHHELD]." (400)', result]);
+});
+
+test('a secret in an error is found, though the prompt has the words that begin it', async () => {
+  const daemon = await daemonForTest();
+  const traceId = newTraceId();
+  const attributes = { 'input.value': 'What does BEGIN RSA PRIVATE KEY mean?' };
+  await daemon.export(request([span(traceId, { attributes, status: { code: 2, message: `Bad ${privateKey(2)}` } })]));
+  expect(await daemon.spans(traceId)).toMatchObject([{ error: 'Bad [REDACTED]' }]);
+  expect(await everythingKept(daemon)).not.toContain(KEY_BODY);
 });
 
 test('capture.keep keeps its keys in the database and in exports, without their secrets', async () => {

@@ -3,6 +3,7 @@ import type { Span } from '../../model/span.js';
 import { type Attributes, isJsonObject, type Json, type Value } from '../../model/value.js';
 import { embeddedJson, parseEmbedded } from '../../normalise/span-view.js';
 import type { CaptureMode } from '../capture.js';
+import { noteField } from '../values.js';
 import { WITHHELD } from './conversation.js';
 import { UNSPACED } from './prose.js';
 import type { ContentRule } from './rule.js';
@@ -68,8 +69,14 @@ const ERROR = /err|exception|stack|traceback|fail|status/i;
 const OUTCOME =
   /output|completion|response|result|choice|error|exception|stack|fail|status|reason|cause|detail|logfire/i;
 
+interface Rules {
+  rule: ContentRule;
+  mode: CaptureMode;
+  scrub(text: string): string;
+}
+
 /** What was withheld of its input goes from a span's errors too. */
-export function withholdQuotes(span: Span, rule: ContentRule, mode: CaptureMode): void {
+export function withholdQuotes(span: Span, { rule, mode, scrub }: Rules): void {
   const { statusMessage, events, withheld } = span;
   const inputOf = (sent: Attributes | undefined, kept: Attributes, name = '') =>
     Array.from(sent ?? []).flatMap(([key, value]) => {
@@ -81,22 +88,31 @@ export function withholdQuotes(span: Span, rule: ContentRule, mode: CaptureMode)
     inputOf(withheld?.attributes, span.attributes),
     events.map(({ attributes, name }, index) => inputOf(withheld?.events?.[index]?.attributes, attributes, name)),
   ];
-  const errors = [span, ...events].flatMap(({ attributes }) =>
+  const errors = [span, ...events].flatMap(({ attributes }, index) =>
     Array.from(attributes).flatMap(([key, text]) =>
-      typeof text === 'string' && ERROR.test(key) && rule.wordingOf(key) !== 'kept' ? { attributes, key, text } : [],
+      typeof text === 'string' && ERROR.test(key) && rule.wordingOf(key) !== 'kept'
+        ? { attributes, key, text, index }
+        : [],
     ),
   );
-  const unquote = unquoter(given, [span.error ?? '', statusMessage, ...errors.map(({ text }) => text)]);
-  if (!unquote) return;
-  span.error &&= unquote(span.error);
-  span.statusMessage = unquote(statusMessage);
+  const cut = unquoter(given, [span.error ?? '', statusMessage, ...errors.map(({ text }) => text)]);
+  if (!cut) return;
+  // Secrets go first, since the words that are cut may be those that give one away.
+  const unquote = (text: string, field: string) => {
+    if (cut(text) === text) return text;
+    const clean = scrub(text);
+    if (clean !== text) noteField(span.redactedFields, field);
+    return cut(clean);
+  };
+  span.error &&= unquote(span.error, 'error');
+  span.statusMessage = unquote(statusMessage, 'status_message');
   const sent = new Map<string, Value>();
   const copies = events.map((event) => ({ ...event, attributes: new Map(event.attributes) }));
-  for (const { attributes, key, text } of errors) {
-    const rest = unquote(text);
+  for (const { attributes, key, text, index } of errors) {
+    const rest = unquote(text, `${index ? `events[${index - 1}].` : ''}attributes.${scrub(key)}`);
     if (rest === text) continue;
     attributes.set(key, rest);
-    if (attributes === span.attributes) sent.set(key, text);
+    if (index === 0) sent.set(key, text);
     if (mode === 'normal') noteWithheld(span.withheldKeys, [key]);
   }
   // What was kept before is nearer to what was sent.

@@ -34,6 +34,7 @@ export class SpanContent {
     readonly rule: ContentRule,
     readonly recognise: (span: Span) => ContentMarks,
     readonly mode: CaptureMode,
+    readonly scrub: (text: string) => string,
   ) {}
 
   /** In place, and not for its resource and scope, which it shares. What is taken out moves to `withheld`. */
@@ -54,7 +55,7 @@ export class SpanContent {
     }
     if (mode !== 'normal') return;
     withholdTexts(span, taken);
-    if (span.error || span.statusMessage || span.events.some(isException)) withholdQuotes(span, this.rule, this.mode);
+    if (span.error || span.statusMessage || span.events.some(isException)) withholdQuotes(span, this);
   }
 
   private take(span: Span, attributes: Attributes, marks: ContentMarks, context: Context): Attributes | undefined {
