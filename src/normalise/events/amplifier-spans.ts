@@ -7,7 +7,7 @@ import { mishapIn } from './amplifier-family.js';
 import { finishReasonOf, nativeResponse, usageOf } from './amplifier-usage.js';
 import { pointSpan, type SpanDraft } from './draft.js';
 import { attributesOf, contentOf, countOf, dollarsOf, objectOf, textOf } from './fields.js';
-import { courseOf, type Pair, pairUp } from './pairs.js';
+import { type Pair, pairSpan, pairUp } from './pairs.js';
 
 /** A span, with the events that may give it the sender's own id and parent. */
 export interface Piece {
@@ -70,8 +70,7 @@ export function modelCall(call: Call, abandonedNs: bigint | null): Piece {
   const prompt = objectOf(asked.raw ?? objectOf(asked.payload).request);
   const durationNs = answers.map(durationOf).findLast((each) => each !== null) ?? null;
   const span: SpanDraft = {
-    ...pointSpan(first, turn.traceId, null),
-    ...courseOf({ first, close }, durationNs, abandonedNs),
+    ...pairSpan({ first, close }, { traceId: turn.traceId, id: null, endNs: abandonedNs }, durationNs),
     name: model ?? 'model call',
     type: 'llm_call',
     provider: textOf(data.provider),
@@ -89,15 +88,14 @@ export function modelCall(call: Call, abandonedNs: bigint | null): Piece {
   return { span, events };
 }
 
-function toolCall(pair: Pair, traceId: string, abandonedNs: bigint | null): Piece {
+function toolCall(pair: Pair, root: SpanDraft): Piece {
   const { first, close } = pair;
   const events = eventsOf(pair);
   const data = merged(events);
   const toolName = first.toolName ?? close?.toolName ?? null;
   const result = objectOf(data.result);
   const span: SpanDraft = {
-    ...pointSpan(first, traceId, null),
-    ...courseOf(pair, close ? durationOf(close) : null, abandonedNs),
+    ...pairSpan(pair, root, close ? durationOf(close) : null),
     name: toolName ?? 'tool',
     type: 'tool_call',
     toolName,
@@ -112,7 +110,6 @@ function toolCall(pair: Pair, traceId: string, abandonedNs: bigint | null): Piec
 
 /** All of a turn's spans but its root and its model calls. `idOf` gives an event's own span id, if it has one. */
 export function otherPieces(events: RunEvent[], root: SpanDraft, idOf: (event: RunEvent) => string | null): Piece[] {
-  const { traceId, endNs } = root;
   const tools = pairUp(events, {
     opens: ['tool:pre'],
     closes: ['tool:post', 'tool:error'],
@@ -122,7 +119,7 @@ export function otherPieces(events: RunEvent[], root: SpanDraft, idOf: (event: R
   // A failure can be told by tool:error and again by tool:post.
   const firstTold = new Map<string, Piece>();
   const pieces = tools.flatMap((pair) => {
-    const piece = toolCall(pair, traceId, endNs);
+    const piece = toolCall(pair, root);
     const id = idOf(pair.first) ?? piece.span.toolCallId;
     const told = id && !pair.open ? firstTold.get(id) : undefined;
     if (told && piece.span.status === 'error') fail(told.span, pair.first);
@@ -131,16 +128,13 @@ export function otherPieces(events: RunEvent[], root: SpanDraft, idOf: (event: R
   });
   for (const { name, type, opens, closes } of STRETCHES) {
     for (const pair of pairUp(events, { opens, closes, keyOf: () => '', idOf })) {
-      const course = courseOf(pair, pair.close ? durationOf(pair.close) : null, endNs);
+      const span = pairSpan(pair, root, pair.close ? durationOf(pair.close) : null);
       const attributes = allAttributes(merged(eventsOf(pair)));
-      pieces.push({
-        span: { ...pointSpan(pair.first, traceId, null), ...course, name, type, attributes },
-        events: eventsOf(pair),
-      });
+      pieces.push({ span: { ...span, name, type, attributes }, events: eventsOf(pair) });
     }
   }
   for (const event of events.filter(({ type }) => MOMENT.test(type))) {
-    const span = { ...pointSpan(event, traceId, null), attributes: allAttributes(event.data) };
+    const span = { ...pointSpan(event, root), attributes: allAttributes(event.data) };
     const mishap = mishapIn(event);
     if (POLICY_CLASSES.has(event.type) || mishap === 'error') fail(span, event);
     if (mishap === 'cancelled') span.status = mishap;

@@ -1,9 +1,9 @@
 import type { RunEvent } from '../../model/run-event.js';
 import { addTokens } from '../../model/usage.js';
 import type { JsonObject } from '../../model/value.js';
-import { pointSpan, type SpanDraft } from './draft.js';
+import type { SpanDraft } from './draft.js';
 import { attributesOf, contentOf, countOf, objectOf, textOf } from './fields.js';
-import { courseOf, pairUp } from './pairs.js';
+import { pairSpan, pairUp } from './pairs.js';
 
 const PICO_PER_MICRO = 1_000_000n;
 
@@ -63,8 +63,7 @@ export function arkloopModelCalls(events: RunEvent[], root: SpanDraft, terminal:
       const model =
         textOf(answer?.model) ?? textOf(data.model) ?? textOf(objectOf(data.payload).model) ?? textOf(route.model);
       calls.push({
-        ...pointSpan(event, root.traceId, root.id),
-        ...courseOf(pair, null, root.endNs),
+        ...pairSpan(pair, root, null),
         name: model ?? 'model call',
         type: 'llm_call',
         model,

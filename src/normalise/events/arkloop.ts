@@ -4,7 +4,7 @@ import type { Status } from '../../model/span.js';
 import { arkloopModelCalls } from './arkloop-calls.js';
 import { type Deriver, externalIdOf, pointSpan, type SpanDraft, type StopReason } from './draft.js';
 import { attributesOf, contentOf, millisecondsOf, objectOf, textOf } from './fields.js';
-import { courseOf, pairUp } from './pairs.js';
+import { pairSpan, pairUp } from './pairs.js';
 
 const ENDINGS = new Map<string, { status: Status; finishReason: StopReason }>([
   ['run.completed', { status: 'success', finishReason: 'done' }],
@@ -34,10 +34,7 @@ function failureOf(event: RunEvent): Partial<SpanDraft> {
   return {
     status: 'error',
     error:
-      textOf(error.message) ??
-      textOf(data.error) ??
-      textOf(data.message) ??
-      textOf(data.reason) ??
+      [error.message, data.error, data.message, data.reason].map(textOf).find(Boolean) ??
       event.errorClass ??
       event.type,
     errorClass: event.errorClass ?? (isDenial ? 'policy.denied' : null),
@@ -62,12 +59,10 @@ function toolCalls(events: RunEvent[], root: SpanDraft): SpanDraft[] {
     if (toolCallId !== null) told.add(toolCallId);
     const toolName = first.toolName ?? close?.toolName ?? null;
     const failed = close && (DENIALS.includes(close.type) || close.errorClass || close.data.error);
-    const point = pointSpan(first, root.traceId, root.id);
     if (first.type === 'policy.denied' && toolName === null && toolCallId === null)
-      return { ...point, ...failureOf(first) };
+      return { ...pointSpan(first, root), ...failureOf(first) };
     return {
-      ...point,
-      ...courseOf(pair, millisecondsOf(close?.data.duration_ms), root.endNs),
+      ...pairSpan(pair, root, millisecondsOf(close?.data.duration_ms)),
       name: toolName ?? 'tool',
       type: 'tool_call',
       toolName,
@@ -121,7 +116,7 @@ export const arkloop: Deriver = {
     const moments = events
       .filter((event) => MOMENTS.includes(event.type))
       .map((event) => ({
-        ...pointSpan(event, traceId, root.id),
+        ...pointSpan(event, root),
         attributes: attributesOf('arkloop', event.data, Object.keys(event.data)),
       }));
     const spans = [root, ...calls, ...toolCalls(events, root), ...moments].map((span) => ({ ...span, agentId }));

@@ -3,7 +3,7 @@ import type { RunEvent } from '../../model/run-event.js';
 import { NO_USAGE } from '../../model/usage.js';
 import { pointSpan, type SpanDraft } from './draft.js';
 import { attributesOf, countOf, textOf } from './fields.js';
-import { courseOf, type Pair, pairUp } from './pairs.js';
+import { type Pair, pairSpan, pairUp } from './pairs.js';
 
 /** One entity's work on one intent. */
 export interface Episode {
@@ -54,15 +54,14 @@ function agentSpan(events: RunEvent[], first: RunEvent, stop: RunEvent | undefin
   const reason = atomOf(stop, 'reason');
   // The duration counts from the start of the process, which for a later episode is long before its own.
   const durationNs = start || first === stop ? durationOf(stop) : null;
-  const course = courseOf({ first, close: stop }, durationNs, null);
+  const span = pairSpan({ first, close: stop }, { traceId, id: null, endNs: null }, durationNs);
   return {
-    ...pointSpan(first, traceId, null),
-    ...course,
+    ...span,
     // Its first event may also open a turn or a gate, which takes that event's id.
     id: toSpanId(`entity ${first.runId} ${first.id}`),
     name: textOf(events.find(({ data }) => textOf(data.entity_id))?.data.entity_id) ?? 'cantrip',
     type: 'agent',
-    status: reason === 'error' || reason === 'cancelled' ? reason : course.status,
+    status: reason === 'error' || reason === 'cancelled' ? reason : span.status,
     error: reason === 'error' ? 'The entity stopped with an error.' : null,
     finishReason: reason,
     input: textOf(start?.data.intent),
@@ -107,18 +106,10 @@ export function readEpisode(events: [RunEvent, ...RunEvent[]], traceId: string, 
 
   function operations(noun: string, key: string, describe: (pair: Pair) => Partial<SpanDraft>): Placed[] {
     const keyOf = (event: RunEvent) => textOf(event.data[key]) ?? '';
-    return pairUp(events, {
-      opens: [`cantrip.${noun}.start`],
-      closes: [`cantrip.${noun}.stop`],
-      keyOf,
-      durationOf,
-    }).map((pair) => {
-      const course = courseOf(pair, durationOf(pair.close), span.endNs);
+    const pairing = { opens: [`cantrip.${noun}.start`], closes: [`cantrip.${noun}.stop`], keyOf, durationOf };
+    return pairUp(events, pairing).map((pair) => {
       const attributes = { ...detailsOf(pair.open, pair.close), 'spanledger.role': noun === 'turn' ? noun : null };
-      return {
-        ...pair,
-        span: { ...pointSpan(pair.first, traceId, span.id), ...course, attributes, ...describe(pair) },
-      };
+      return { ...pair, span: { ...pairSpan(pair, span, durationOf(pair.close)), attributes, ...describe(pair) } };
     });
   }
   const failedIf = (failed: boolean, error: string) => (failed ? ({ status: 'error', error } as const) : {});
@@ -138,8 +129,7 @@ export function readEpisode(events: [RunEvent, ...RunEvent[]], traceId: string, 
   }));
 
   const turnOf = turnsOfEvents(events, turns);
-  const parentOf = (event: RunEvent) => turnOf.get(event)?.span.id ?? span.id;
-  for (const placed of [...gates, ...casts]) placed.span.parentId = parentOf(placed.first);
+  for (const placed of [...gates, ...casts]) placed.span.parentId = turnOf.get(placed.first)?.span.id ?? span.id;
   const inner = [...turns, ...gates].map((placed) => placed.span);
   for (const event of events) {
     const { type } = event;
@@ -147,20 +137,17 @@ export function readEpisode(events: [RunEvent, ...RunEvent[]], traceId: string, 
     const isTimed = isEvaluation || type === 'cantrip.compile_and_load';
     if (!isTimed && type !== 'cantrip.usage' && !MOMENTS.includes(type)) continue;
     const attributes = { ...detailsOf(event), 'spanledger.role': isEvaluation ? 'evaluation' : null };
-    const point = { ...pointSpan(event, traceId, parentOf(event)), attributes };
+    const within = turnOf.get(event)?.span ?? span;
+    const point = { ...pointSpan(event, within), attributes };
     const errorClass = FAILURES.get(type);
     if (type === 'cantrip.usage') inner.push(modelCall(event, turnOf.get(event), point, pricing));
     else if (errorClass)
       inner.push({ ...point, status: 'error', error: atomOf(event, 'reason') ?? type, errorClass, retryable: false });
     else if (!isTimed) inner.push(point);
     else {
-      const course = courseOf({ first: event, close: event }, durationOf(event), null);
-      inner.push({
-        ...point,
-        ...course,
-        type: 'other',
-        ...failedIf(atomOf(event, 'outcome') === 'error', 'The code did not load.'),
-      });
+      const timed = pairSpan({ first: event, close: event }, within, durationOf(event));
+      const failure = failedIf(atomOf(event, 'outcome') === 'error', 'The code did not load.');
+      inner.push({ ...timed, attributes, type: 'other', ...failure });
     }
   }
   return { entityId: span.name, first, stop, span, inner, gates, casts };

@@ -52,21 +52,15 @@ export function externalIdOf(sent: string | null, traceId: string): string | und
 /** The id of the span that an event opens. */
 export const spanIdOf = (event: RunEvent): string => toSpanId(`${event.runId} ${event.id}`);
 
+/** What a span is part of: its parent, or without an id only its trace. */
+export type Within = Pick<SpanDraft, 'traceId' | 'endNs'> & { id: string | null };
+
 /** A span of no length, for something that happened at one instant. */
-export function pointSpan(event: RunEvent, traceId: string, parentId: string | null): SpanDraft {
+export function pointSpan(event: RunEvent, { traceId, id: parentId }: Within): SpanDraft {
   const { type: name, timeNs, redactedFields, withheldKeys } = event;
+  const place = { traceId, id: spanIdOf(event), parentId };
   const times = { startNs: timeNs, endNs: timeNs };
-  return {
-    traceId,
-    id: spanIdOf(event),
-    parentId,
-    name,
-    type: 'event',
-    status: 'success',
-    ...times,
-    redactedFields,
-    withheldKeys,
-  };
+  return { ...place, name, type: 'event', status: 'success', ...times, redactedFields, withheldKeys };
 }
 
 function toValue(json: Json): Value {

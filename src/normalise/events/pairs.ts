@@ -1,5 +1,6 @@
 import type { RunEvent } from '../../model/run-event.js';
-import type { Span } from '../../model/span.js';
+import { pointSpan, type SpanDraft, type Within } from './draft.js';
+import { distance } from './order.js';
 
 /** The events that opened and closed one operation. Either may be missing; `first` is the earlier of those there. */
 export interface Pair {
@@ -24,11 +25,10 @@ export const MAX_CANDIDATES = 256;
 
 /** The index of the one that started nearest to the time. */
 export function nearest<Item>(items: Item[], startOf: (item: Item) => bigint, timeNs: bigint): number {
-  let best = { index: -1, distance: 0n };
+  let best = { index: -1, apartNs: 0n };
   for (const [index, item] of items.entries()) {
-    const offset = startOf(item) - timeNs;
-    const distance = offset < 0n ? -offset : offset;
-    if (best.index < 0 || distance < best.distance) best = { index, distance };
+    const apartNs = distance(startOf(item), timeNs);
+    if (best.index < 0 || apartNs < best.apartNs) best = { index, apartNs };
   }
   return best.index;
 }
@@ -71,24 +71,17 @@ export function pairUp(all: RunEvent[], pairing: Pairing): Pair[] {
   return pairs;
 }
 
-type Course = Pick<Span, 'startNs' | 'endNs' | 'status' | 'redactedFields'>;
-
 /**
- * A pair's times, with the duration that was measured where there is one. Without a close it is running, or cancelled
- * if what it was part of ended at `abandonedNs`.
+ * A pair as a span, with the duration that was measured where there is one. Without a close it is running, or cancelled
+ * if what it is part of has ended.
  */
-export function courseOf({ first, close }: Pair, durationNs: bigint | null, abandonedNs: bigint | null): Course {
+export function pairSpan({ first, close }: Pair, within: Within, durationNs: bigint | null): SpanDraft {
   const redactedFields = [...first.redactedFields, ...(close?.redactedFields ?? [])];
-  const startNs = first.timeNs;
+  const span = { ...pointSpan(first, within), redactedFields };
   if (close) {
-    const measured = durationNs !== null && durationNs <= close.timeNs;
-    return {
-      startNs: measured ? close.timeNs - durationNs : startNs,
-      endNs: close.timeNs,
-      status: 'success',
-      redactedFields,
-    };
+    const isMeasured = durationNs !== null && durationNs <= close.timeNs;
+    return { ...span, startNs: isMeasured ? close.timeNs - durationNs : first.timeNs, endNs: close.timeNs };
   }
-  if (abandonedNs === null || abandonedNs < startNs) return { startNs, endNs: null, status: 'running', redactedFields };
-  return { startNs, endNs: abandonedNs, status: 'cancelled', redactedFields };
+  if (within.endNs === null || within.endNs < first.timeNs) return { ...span, endNs: null, status: 'running' };
+  return { ...span, endNs: within.endNs, status: 'cancelled' };
 }

@@ -1,5 +1,4 @@
-import { createHash } from 'node:crypto';
-import { toTraceId } from '../../model/ids.js';
+import { hashHex, toTraceId } from '../../model/ids.js';
 import { type EventSource, type RunEvent, VISIBILITIES } from '../../model/run-event.js';
 import { parseTime } from '../../model/time.js';
 import { isJsonObject, type Json, type JsonObject } from '../../model/value.js';
@@ -8,8 +7,7 @@ import { countOf, objectOf, textOf } from './fields.js';
 
 export type EventReading = { event: RunEvent } | { ignored: true } | { problem: string };
 
-const MAX_TIME_NS = 2n ** 64n - 1n;
-const RUN_FIELDS = { amplifier: 'session_id', cantrip: 'metadata.trace_id' };
+export const MAX_TIME_NS = 2n ** 64n - 1n;
 /** Fields that a RunEvent holds by name. */
 const ENVELOPE = new Set([
   'event',
@@ -32,8 +30,7 @@ function canonical(value: Json | undefined): string {
 }
 
 /** An id for an event that has none, from all that it says. */
-export const contentId = (value: Json): string =>
-  createHash('sha256').update(canonical(value)).digest('hex').slice(0, 32);
+export const contentId = (value: Json): string => hashHex(canonical(value), 32);
 
 function isDeeperThan(value: Json, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
@@ -56,6 +53,8 @@ function nameOf({ event, type }: JsonObject): string | null {
 interface Form {
   source: EventSource;
   runId: string | null;
+  /** Where the run should have been named. */
+  runField: string;
   data: JsonObject;
 }
 
@@ -68,21 +67,22 @@ function flatten(line: JsonObject, ...without: string[]): JsonObject {
 function formOf(line: JsonObject, type: string): Form {
   if (type.startsWith('cantrip.') && line.session_id === undefined) {
     const data = { ...objectOf(line.metadata), ...objectOf(line.measurements) };
-    return { source: 'cantrip', runId: textOf(data.trace_id), data };
+    return { source: 'cantrip', runId: textOf(data.trace_id), runField: 'metadata.trace_id', data };
   }
   if (line.run_id !== undefined && (line.event === undefined || line.session_id === undefined)) {
     const data = flatten(line, 'type', 'run_id', 'event_id', 'data_json', 'tool_name', 'error_class');
-    return { source: line.type === undefined ? 'other' : 'arkloop', runId: textOf(line.run_id), data };
+    return {
+      source: line.type === undefined ? 'other' : 'arkloop',
+      runId: textOf(line.run_id),
+      runField: 'run_id',
+      data,
+    };
   }
   const data = flatten(line, 'session_id');
   // Amplifier's first logs print the whole event again as the message, prompt and all.
   if (textOf(data.message)?.startsWith("{'ts': ")) delete data.message;
-  return { source: 'amplifier', runId: textOf(line.session_id) ?? textOf(data.session_id), data };
-}
-
-function missingRun({ source }: Form, line: JsonObject): string {
-  const field = source === 'cantrip' || (source === 'amplifier' && line.event) ? RUN_FIELDS[source] : 'run_id';
-  return `The event names no run: it needs "${field}".`;
+  const runId = textOf(line.session_id) ?? textOf(data.session_id);
+  return { source: 'amplifier', runId, runField: line.event ? 'session_id' : 'run_id', data };
 }
 
 /** Reads one JSON value as an event of Amplifier, Arkloop or Cantrip, telling which by its fields. */
@@ -94,9 +94,8 @@ export function readEvent(line: Json, limits: WireLimits): EventReading {
   if (isDeeperThan(line, limits.nesting_depth))
     return { problem: `${pastLimit('Its nesting', 'nesting_depth', limits)}.` };
 
-  const form = formOf(line, type);
-  const { source, runId, data } = form;
-  if (runId === null) return { problem: missingRun(form, line) };
+  const { source, runId, runField, data } = formOf(line, type);
+  if (runId === null) return { problem: `The event names no run: it needs "${runField}".` };
   const timeNs = timeOf(line.ts ?? data.timestamp);
   if (timeNs === undefined || timeNs < 0n || timeNs > MAX_TIME_NS) {
     return { problem: 'The event needs "ts", a time from 1970 to 2554 such as 2026-03-02T09:00:00Z.' };

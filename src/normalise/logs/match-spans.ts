@@ -3,7 +3,7 @@
 import { groupBy } from '../../model/group-by.js';
 import type { SentSpan } from '../../model/sent-span.js';
 import { hasTokens, NO_USAGE } from '../../model/usage.js';
-import { compare } from '../events/order.js';
+import { compare, distance } from '../events/order.js';
 import type { Call } from './calls.js';
 
 const SECOND_NS = 1_000_000_000n;
@@ -39,8 +39,6 @@ const LIKENESSES: Likeness[] = [
   { ofCall: (call) => call.toolName, ofSpan: (span) => span.toolName, slackNs: 60n * SECOND_NS },
   { ofCall: outcomeOf, ofSpan: (span) => (spanTokens(span) ? null : outcomeOf(span)), slackNs: 2n * SECOND_NS },
 ];
-
-const distance = (a: bigint, b: bigint) => (a > b ? a - b : b - a);
 
 function candidates(calls: Call[], spans: SentSpan[], { ofCall, ofSpan, slackNs }: Likeness) {
   const keyed = spans.filter(ofSpan);

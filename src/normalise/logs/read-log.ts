@@ -3,11 +3,9 @@ import type { RunEvent } from '../../model/run-event.js';
 import { parseTime } from '../../model/time.js';
 import { attributesToJson, valueToJson } from '../../model/value.js';
 import { textOf } from '../events/fields.js';
-import { contentId } from '../events/read-event.js';
+import { contentId, MAX_TIME_NS } from '../events/read-event.js';
 import { readAgentLog } from './agent-log.js';
 import { type Capture, readContentLog } from './content-log.js';
-
-const MAX_TIME_NS = 2n ** 64n - 1n;
 
 /** The run event that a log record stands for, or null if it tells of no run. `position` is its place in the request. */
 export function readLog(record: LogRecord, position: number, capture: Capture): RunEvent | null {
