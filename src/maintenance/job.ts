@@ -6,7 +6,7 @@ import type { Settings } from '../config/settings.js';
 import { editRows, type ItemEdit, rowBatches } from '../export/edit-rows.js';
 import { batchesOf } from '../model/batches.js';
 import { groupBy } from '../model/group-by.js';
-import { OPEN_PACE_MS, type SpanSummary, type Totalled, type TraceKey } from '../model/trace.js';
+import { OPEN_PACE_MS, type Totalled, type TraceKey } from '../model/trace.js';
 import type { Stages } from '../pipeline/stages.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
 import { deleteOrigins, findUnusedOrigins } from '../store/erasure/erase-traces.js';
@@ -14,6 +14,7 @@ import { lockTotals } from '../store/locks.js';
 import { listQueuedRows } from '../store/outbox-edits.js';
 import { partitionsBefore } from '../store/partitions.js';
 import type { Range } from '../store/ranges.js';
+import { readSummaries } from '../store/spans/read-summaries.js';
 import { sweepDay } from '../store/spans/span-retention.js';
 import { isConflict, isLockTimeout } from '../store/sql-state.js';
 import { findUnlistedTraces } from '../store/traces/due-traces.js';
@@ -58,24 +59,20 @@ export function read<Result>({ pool, signal }: Job, work: Work<Result>): Promise
   return transaction(pool, { timeoutMs: 0, snapshot: true }, work);
 }
 
-/** A write that reads a whole table has no time limit: the table may be of any size. */
-export const WHOLE_TABLE = { timeoutMs: 0 };
-
 /** One batch. It runs again if ingest was in the way. */
-export async function write<Result>(
-  { pool, signal }: Job,
-  work: Work<Result>,
-  limits = { timeoutMs: TIMEOUT_MS },
-): Promise<Result> {
+export async function write<Result>({ pool, signal }: Job, work: Work<Result>, timeoutMs = TIMEOUT_MS) {
   for (let attempt = 1; ; attempt++) {
     signal.throwIfAborted();
     try {
-      return await transaction(pool, limits, work);
+      return await transaction(pool, { timeoutMs }, work);
     } catch (error) {
       if (!(isConflict(error) || isLockTimeout(error)) || attempt === MAX_ATTEMPTS) throw error;
     }
   }
 }
+
+/** A write that reads a whole table has no time limit: the table may be of any size. */
+export const writeWhole = <Result>(job: Job, work: Work<Result>) => write(job, work, 0);
 
 /** The stored traces of the job's range, a batch at a time. Progress is counted in traces. */
 export async function* traceBatches(job: Job, which: Selection): AsyncGenerator<StoredTrace[]> {
@@ -89,10 +86,15 @@ export async function* traceBatches(job: Job, which: Selection): AsyncGenerator<
   }
 }
 
-/** A stored trace's summary from these spans. It waits for its root only if it did before. */
-export function summariseHeld({ before, declared }: HeldTrace, spans: SpanSummary[]) {
-  const rootTimeoutMs = before.status === 'running' ? Infinity : -Infinity;
-  return summariseTrace(spans, { nowMs: Date.now(), receivedAtMs: Date.now(), rootTimeoutMs }, declared).trace;
+/** Stored traces with their spans, and the summary that those give now. One waits for its root only if it did before. */
+export async function summariseHeld(client: Client, traces: HeldTrace[]) {
+  const summaries = await readSummaries(client, traces);
+  return traces.map((trace) => {
+    const spans = summaries.get(keyOf(trace.org, trace.id)) ?? [];
+    const rootTimeoutMs = trace.before.status === 'running' ? Infinity : -Infinity;
+    const clock = { nowMs: Date.now(), receivedAtMs: Date.now(), rootTimeoutMs };
+    return { ...trace, spans, after: summariseTrace(spans, clock, trace.declared).trace };
+  });
 }
 
 /** Keeps the aggregator and senders from these traces until the transaction ends. `totalLocked` must follow. */

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Settings } from '../config/settings.js';
+import { hashHex } from '../model/ids.js';
 import { EVENT_SOURCES, type EventSource, type RunEvent } from '../model/run-event.js';
 import type { SentSpan } from '../model/sent-span.js';
 import type { Json } from '../model/value.js';
@@ -18,10 +18,7 @@ export interface DerivedSpan extends RunSpan {
   declaration: NonNullable<Derived['declarations']>[number] | undefined;
 }
 
-function digestOf(value: unknown): string {
-  const text = JSON.stringify(value, (_key, inner) => (typeof inner === 'bigint' ? String(inner) : inner));
-  return createHash('sha256').update(text).digest('hex').slice(0, 32);
-}
+const withBigints = (_key: string, value: unknown) => (typeof value === 'bigint' ? String(value) : value);
 
 /** All the spans that a run's events give, whatever their order. */
 export async function deriveRun(
@@ -52,7 +49,7 @@ export async function deriveRun(
     for (const draft of spans) {
       const { traceId, id } = draft;
       const declaration = declared.get(traceId);
-      const digest = digestOf([draft, declaration]);
+      const digest = hashHex(JSON.stringify([draft, declaration], withBigints), 32);
       derivation.spans.set(traceId + id, { runId, traceId, id, digest, source, draft, declaration });
       if (derivation.spans.size % SPANS_AT_A_STRETCH === 0) await nextTurn();
     }

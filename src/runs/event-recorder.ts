@@ -9,9 +9,10 @@ import type { EventBus } from '../runtime/event-bus.js';
 import { GroupCommit } from '../runtime/group-commit.js';
 import type { Logger } from '../runtime/logger.js';
 import type { Pool } from '../store/database.js';
+import { Partitions } from '../store/partitions.js';
 import { refuseWrite } from '../store/sql-state.js';
 import type { JsonItem } from '../wire/events-text.js';
-import { type EventBatch, EventWriter } from './event-writer.js';
+import { type EventBatch, writeEvents } from './event-writer.js';
 
 const WRITERS = 2;
 const MAX_EVENTS_PER_COMMIT = 5000;
@@ -50,12 +51,12 @@ interface RecorderOptions {
 
 /** Stores run events, however they came. Its methods resolve after the commit, or throw a retryable refusal. */
 export class EventRecorder {
-  private readonly writer: EventWriter;
+  private readonly partitions: Partitions;
   private readonly commits: GroupCommit<Job>;
   private failing = false;
 
   constructor(private readonly options: RecorderOptions) {
-    this.writer = new EventWriter(options.pool);
+    this.partitions = new Partitions(options.pool);
     this.commits = new GroupCommit<Job>({
       writers: WRITERS,
       maxRows: MAX_EVENTS_PER_COMMIT,
@@ -107,7 +108,9 @@ export class EventRecorder {
   private async commit(jobs: Job[]): Promise<void> {
     const startMs = performance.now();
     const { scrubber } = this.options.stages().redactor;
-    const fresh = await this.writer.write(jobs, scrubber).catch((error: unknown) => this.refuse(error));
+    const fresh = await writeEvents(this.options.pool, this.partitions, jobs, scrubber).catch((error) =>
+      this.refuse(error),
+    );
     this.failing = false;
     this.options.bus.emit('committed', { durationMs: performance.now() - startMs });
     for (const job of jobs) {

@@ -2,7 +2,7 @@ import { keyOfRun, type RunEvent } from '../model/run-event.js';
 import { inRunOrder } from '../model/run-order.js';
 import type { Scrubber } from '../redact/scrubber.js';
 import { type Client, type Pool, transaction } from '../store/database.js';
-import { eventPartition, Partitions, runMonth } from '../store/partitions.js';
+import { eventPartition, type Partitions, runMonth } from '../store/partitions.js';
 import { copyEvents, findTaken, type PlacedEvent } from '../store/runs/run-events.js';
 import { lockRuns, markRuns, type RunExtent, type RunPlace } from '../store/runs/runs.js';
 import { isConflict, isMissingPartition } from '../store/sql-state.js';
@@ -81,38 +81,29 @@ async function placeInStream(client: Client, arrivals: Arrival[]): Promise<Place
   });
 }
 
-/** Writes events and marks their runs in one transaction, each event once. */
-export class EventWriter {
-  private readonly partitions: Partitions;
-
-  constructor(private readonly pool: Pool) {
-    this.partitions = new Partitions(pool);
-  }
-
-  /** Returns the events that were new. */
-  async write(batches: EventBatch[], scrubber: Scrubber): Promise<Set<RunEvent>> {
-    const runs = groupByRun(batches);
-    const months = new Set(Array.from(runs.values(), (run) => run.month));
-    const eventsOf = (run: RunPlace) => inRunOrder(Array.from(runs.get(keyOfRun(run))?.events.values() ?? []));
-    for (let attempt = 1; ; attempt++) {
-      try {
-        for (const month of months) await this.partitions.ensure(eventPartition(month));
-        return await transaction(this.pool, { timeoutMs: WRITE_TIMEOUT_MS }, async (client) => {
-          const places = await lockRuns(client, Array.from(runs.values()));
-          for (const { month } of places) months.add(month);
-          const arrivals = places.flatMap((run) => eventsOf(run).map((event) => ({ run, event })));
-          const placed = await placeInStream(client, await withoutStored(client, arrivals));
-          if (placed.length > 0) {
-            await redactDeltas(client, placed, scrubber);
-            await copyEvents(client, placed);
-            await markRuns(client, Array.from(new Set(placed.map(({ run }) => run))));
-          }
-          return new Set(placed.map(({ event }) => event));
-        });
-      } catch (error) {
-        if (attempt === MAX_ATTEMPTS || !(isMissingPartition(error) || isConflict(error))) throw error;
-        this.partitions.forget();
-      }
+/** Writes events and marks their runs in one transaction, each event once. Returns those that were new. */
+export async function writeEvents(pool: Pool, partitions: Partitions, batches: EventBatch[], scrubber: Scrubber) {
+  const runs = groupByRun(batches);
+  const months = new Set(Array.from(runs.values(), (run) => run.month));
+  const eventsOf = (run: RunPlace) => inRunOrder(Array.from(runs.get(keyOfRun(run))?.events.values() ?? []));
+  for (let attempt = 1; ; attempt++) {
+    try {
+      for (const month of months) await partitions.ensure(eventPartition(month));
+      return await transaction(pool, { timeoutMs: WRITE_TIMEOUT_MS }, async (client) => {
+        const places = await lockRuns(client, Array.from(runs.values()));
+        for (const { month } of places) months.add(month);
+        const arrivals = places.flatMap((run) => eventsOf(run).map((event) => ({ run, event })));
+        const placed = await placeInStream(client, await withoutStored(client, arrivals));
+        if (placed.length > 0) {
+          await redactDeltas(client, placed, scrubber);
+          await copyEvents(client, placed);
+          await markRuns(client, Array.from(new Set(placed.map(({ run }) => run))));
+        }
+        return new Set(placed.map(({ event }) => event));
+      });
+    } catch (error) {
+      if (attempt === MAX_ATTEMPTS || !(isMissingPartition(error) || isConflict(error))) throw error;
+      partitions.forget();
     }
   }
 }

@@ -8,7 +8,7 @@ import {
   saveContent,
   settleAwaited,
 } from '../store/runs/awaited-spans.js';
-import { readContentEvents } from '../store/runs/content-events.js';
+import { readContentEvents } from '../store/runs/run-events.js';
 import { markTraces } from '../store/traces/marks.js';
 
 const SPANS_AT_ONCE = 200;

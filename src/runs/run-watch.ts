@@ -1,3 +1,4 @@
+import { EventEmitter, once } from 'node:events';
 import { keyOfRun, type RunKey } from '../model/run-event.js';
 import { type BackgroundJob, startBackgroundJob } from '../runtime/background-job.js';
 import type { Logger } from '../runtime/logger.js';
@@ -7,10 +8,7 @@ import { findRuns } from '../store/runs/runs.js';
 const POLL_MS = 250;
 const TIMEOUT_MS = 5000;
 
-interface Waiter extends RunKey {
-  afterSeq: number;
-  release(): void;
-}
+type Waiter = RunKey & { afterSeq: number; news: EventEmitter };
 
 /** Tells readers when their runs have grown, through whichever daemon. One query serves all of them. */
 export class RunWatch {
@@ -23,22 +21,15 @@ export class RunWatch {
       if (waiters.length === 0) return;
       const runs = await transaction(pool, { timeoutMs: TIMEOUT_MS }, (client) => findRuns(client, waiters));
       const lastSeqs = new Map(runs.map((run) => [keyOfRun(run), run.lastSeq]));
-      for (const waiter of waiters) if ((lastSeqs.get(keyOfRun(waiter)) ?? -1) > waiter.afterSeq) waiter.release();
+      for (const each of waiters) if ((lastSeqs.get(keyOfRun(each)) ?? -1) > each.afterSeq) each.news.emit('grown');
     });
   }
 
   /** Resolves when the run's stream reaches past `afterSeq`, or the signal is aborted. */
-  grown(run: RunKey, afterSeq: number, signal: AbortSignal): Promise<void> {
-    return new Promise((resolve) => {
-      const release = () => {
-        this.waiters.delete(waiter);
-        signal.removeEventListener('abort', release);
-        resolve();
-      };
-      const waiter = { ...run, afterSeq, release };
-      this.waiters.add(waiter);
-      signal.addEventListener('abort', release);
-      if (signal.aborted) release();
-    });
+  async grown(run: RunKey, afterSeq: number, signal: AbortSignal): Promise<void> {
+    const waiter = { ...run, afterSeq, news: new EventEmitter() };
+    this.waiters.add(waiter);
+    await once(waiter.news, 'grown', { signal }).catch(() => {});
+    this.waiters.delete(waiter);
   }
 }

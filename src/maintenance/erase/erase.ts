@@ -1,16 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rollUpNow } from '../../aggregate/snapshots.js';
 import { batchesOf } from '../../model/batches.js';
-import { cutLabel } from '../../model/bounded-labels.js';
 import { HOUR_MS } from '../../model/time.js';
-import { deleteMinuteSpend, maskAlerts, maskAuditRows, moveUsage } from '../../store/erasure/erase-names.js';
+import { maskAuditRows, moveUsers, type UserMove } from '../../store/erasure/erase-names.js';
 import { deleteRuns, maskEvents, readRuns } from '../../store/erasure/erase-runs.js';
 import { countDelegations, deleteDelegations, maskOrigins } from '../../store/erasure/erase-traces.js';
 import { findUnnamedChildren } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
 import { readTracesOfRuns } from '../../store/runs/run-spans.js';
 import { floorTo } from '../../totals/usage-buckets.js';
-import { deleteUnusedOrigins, editQueue, partitionsOf, read, sweepExpiredSpans, WHOLE_TABLE, write } from '../job.js';
+import {
+  deleteUnusedOrigins,
+  editQueue,
+  partitionsOf,
+  read,
+  sweepExpiredSpans,
+  TRACES_PER_BATCH,
+  write,
+  writeWhole,
+} from '../job.js';
 import { unlabelSums, unlabelTraces } from './labels.js';
 import { planLinkedRuns } from './linked-runs.js';
 import { planTraces, type TracePlan } from './ownership.js';
@@ -18,8 +26,6 @@ import { withoutErased } from './queued.js';
 import { removeTraces } from './remove-traces.js';
 import { type EraseJob, type Found, search } from './search.js';
 
-/** Few enough that the aggregator, and a sender who shares one of them, hardly wait. */
-const TRACES_PER_BATCH = 200;
 const SPANS_PER_BATCH = 20_000;
 const RUNS_PER_BATCH = 20;
 /** Daemons hold spending by the minute for up to a second before they store it. */
@@ -88,15 +94,8 @@ async function eraseRuns(job: EraseJob, found: Found): Promise<void> {
 /** Sums outlive their traces, so they are searched by name. */
 async function eraseUserFromSums(job: EraseJob, { org, subject }: Found): Promise<void> {
   if (job.settings.alerts.budgets.some(({ by }) => by === 'user')) await sleep(MINUTE_COUNTS_DELAY_MS);
-  await write(
-    job,
-    async (client) => {
-      await moveUsage(client, org, new Map(subject.ids.map((id) => [id, job.withUsage ? null : ''])));
-      await maskAlerts(client, org, subject.ids.map(cutLabel));
-      await deleteMinuteSpend(client, org, subject.ids.map(cutLabel));
-    },
-    WHOLE_TABLE,
-  );
+  const moves = subject.ids.map((id): UserMove => [id, job.withUsage ? null : '']);
+  await writeWhole(job, (client) => moveUsers(client, org, moves));
 }
 
 /**
@@ -125,11 +124,11 @@ export async function erase(job: EraseJob) {
   await eraseRuns(job, found);
   result.queued_items += await editQueue(job, withoutErased(erased));
   if (subject.kind !== 'trace') {
-    await write(job, (client) => deleteDelegations(client, org, [], subject), WHOLE_TABLE);
+    await writeWhole(job, (client) => deleteDelegations(client, org, [], subject));
     await sweepExpiredSpans(job);
   }
   if (labelSets.length > 0) await sleep(MINUTE_COUNTS_DELAY_MS);
-  await write(job, (client) => unlabelSums(client, job, subject, labelSets), WHOLE_TABLE);
+  await writeWhole(job, (client) => unlabelSums(client, job, subject, labelSets));
   if (subject.kind === 'user') await eraseUserFromSums(job, found);
   await write(job, (client) => maskAuditRows(client, org, [job.id, ...subject.ids]));
   // A repeat finds no trace to tell it the day.

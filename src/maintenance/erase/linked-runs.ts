@@ -1,41 +1,29 @@
 // The run events that erased traces were made from, or that tell of them.
+
 import type { SentSpan } from '../../model/sent-span.js';
 import { CODING_AGENTS } from '../../normalise/logs/agent-log.js';
 import { sentSpansOf } from '../../runs/agent-spans.js';
 import { readRun } from '../../runs/derive-due-runs.js';
 import { deriveRun } from '../../runs/derive-run.js';
 import type { Client } from '../../store/database.js';
-import { findContentEvents, type LinkedRun, readRuns, readTracesOfRun } from '../../store/erasure/erase-runs.js';
+import { findContentEvents, readRuns } from '../../store/erasure/erase-runs.js';
 import type { Search } from '../../store/erasure/find-subject.js';
 import type { StoredEvent } from '../../store/runs/run-events.js';
 import { readRunSpans } from '../../store/runs/run-spans.js';
+import type { RunPlace } from '../../store/runs/runs.js';
 import { readOutline } from '../../store/runs/runs-due.js';
+import { readTracesOfRun } from '../../store/runs/sent-spans.js';
 import type { Job } from '../job.js';
 import type { TracePlan } from './ownership.js';
 
 export interface RunPlan {
-  run: LinkedRun;
+  run: RunPlace;
   /** The events that go. Without it, the whole run does. */
   seqs?: number[];
 }
 
-/** The spans that these events give, with their tokens, as one text. */
-async function outcomeOf(
-  client: Client,
-  job: Job,
-  run: LinkedRun,
-  events: StoredEvent[],
-  sent: SentSpan[],
-  without: Set<string>,
-) {
-  const outlineOf = (runId: string) => readOutline(client, { org: run.org, runId });
-  const { spans } = await deriveRun(run.runId, events, job.settings.sources, outlineOf, sent);
-  const kept = Array.from(spans).filter(([, span]) => !without.has(span.traceId));
-  return String(kept.map(([key, { draft }]) => key + JSON.stringify(draft.usage)).sort());
-}
-
 /** A session's run loses the events of the erased traces. It goes whole unless the rest gives just its other traces. */
-async function planRun(client: Client, job: Job, run: LinkedRun, erased: Set<string>): Promise<RunPlan | undefined> {
+async function planRun(client: Client, job: Job, run: RunPlace, erased: Set<string>): Promise<RunPlan | undefined> {
   const derivedIds = Array.from(new Set((await readRunSpans(client, run)).map((span) => span.traceId)));
   const traces = await readTracesOfRun(client, run, derivedIds);
   if (traces.every(({ id }) => erased.has(id))) return { run };
@@ -47,12 +35,18 @@ async function planRun(client: Client, job: Job, run: LinkedRun, erased: Set<str
     const named = String(data.trace_id);
     return known.has(named) ? named : (traces.findLast(({ startNs }) => startNs <= timeNs)?.id ?? '');
   }
+  /** The spans that these events give, with their tokens, as one text. */
+  async function outcomeOf(events: StoredEvent[], sent: SentSpan[], without: Set<string>) {
+    const outlineOf = (runId: string) => readOutline(client, { org: run.org, runId });
+    const { spans } = await deriveRun(run.runId, events, job.settings.sources, outlineOf, sent);
+    const kept = Array.from(spans).filter(([, span]) => !without.has(span.traceId));
+    return String(kept.map(([key, { draft }]) => key + JSON.stringify(draft.usage)).sort());
+  }
   const events = await readRun(client, run);
   const rest = events.filter((event) => !erased.has(traceOf(event)));
   const sent = await sentSpansOf(client, run, events);
   const sentRest = sent.filter((span) => !erased.has(span.traceId));
-  const expected = await outcomeOf(client, job, run, events, sent, erased);
-  if (expected !== (await outcomeOf(client, job, run, rest, sentRest, new Set()))) return { run };
+  if ((await outcomeOf(events, sent, erased)) !== (await outcomeOf(rest, sentRest, new Set()))) return { run };
   return { run, seqs: events.filter((event) => erased.has(traceOf(event))).map((event) => event.streamSeq) };
 }
 

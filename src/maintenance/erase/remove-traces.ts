@@ -2,7 +2,6 @@ import { newShares, noteCounted } from '../../aggregate/counted-usage.js';
 import { journalUsage, type UsageChange } from '../../aggregate/usage-changes.js';
 import { countedByMinute, MinuteCounts } from '../../alerts/minute-counts.js';
 import { minuteOfShare } from '../../metrics/signals/from-totals.js';
-import { cutLabel } from '../../model/bounded-labels.js';
 import type { Declaration } from '../../model/declaration.js';
 import { ERASED } from '../../model/subject.js';
 import type { Totalled } from '../../model/trace.js';
@@ -84,7 +83,7 @@ export async function removeTraces(client: Client, job: EraseJob, search: Search
   const traces = await planTraces(client, search, ids);
   const runs = await planLinkedRuns(client, job, search, traces);
   await eraseParts(client, job, search, traces);
-  if (search.subject.kind === 'user') await maskAlerts(client, org, search.subject.ids.map(cutLabel));
+  if (search.subject.kind === 'user') await maskAlerts(client, org, search.subject.ids);
   // Also those that are about to go: their latest spans may not be in usage yet.
   const totalled = await totalLocked(client, job);
 

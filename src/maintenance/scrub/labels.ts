@@ -1,6 +1,6 @@
 import { moveLabels, orgsWithLabels, relabelErased } from '../../store/usage/move-labels.js';
 import { forgetInBudgets } from '../forget-labels.js';
-import { type Job, read, WHOLE_TABLE, write } from '../job.js';
+import { type Job, read, writeWhole } from '../job.js';
 import { relabel } from '../relabel.js';
 
 /** After the spans, whose agents it passes on. Returns how many traces changed. */
@@ -10,14 +10,10 @@ export async function scrubLabels(job: Job): Promise<number> {
   // Sums outlive their traces. They must agree with those that are stored, so none may lie outside the range.
   if (job.dryRun || job.fromNs !== undefined || job.toNs !== undefined) return traces;
   for (const org of job.org === null ? await read(job, orgsWithLabels) : [job.org]) {
-    await write(
-      job,
-      async (client) => {
-        await forgetInBudgets(client, org, await moveLabels(client, org, null, scrubSet), scrubSet);
-        await relabelErased(client, org, scrubSet);
-      },
-      WHOLE_TABLE,
-    );
+    await writeWhole(job, async (client) => {
+      await forgetInBudgets(client, org, await moveLabels(client, org, null, scrubSet), scrubSet);
+      await relabelErased(client, org, scrubSet);
+    });
   }
   return traces;
 }

@@ -1,20 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
 import { rollUpNow } from '../../aggregate/snapshots.js';
 import { batchesOf } from '../../model/batches.js';
-import { cutLabel } from '../../model/bounded-labels.js';
+import { groupBy } from '../../model/group-by.js';
 import { HOUR_MS } from '../../model/time.js';
 import { protectDelegation } from '../../redact/delegations.js';
 import type { OwnedDelegation } from '../../store/delegations/delegation-row.js';
-import { maskAlerts, moveUsage } from '../../store/erasure/erase-names.js';
+import { moveUsers, type UserMove } from '../../store/erasure/erase-names.js';
 import {
-  moveMinuteSpend,
   nextRecordedDelegations,
   readSummedUsers,
   replaceDelegation,
   withoutTraces,
 } from '../../store/scrub/rewrite-records.js';
 import { floorTo } from '../../totals/usage-buckets.js';
-import { deleteUnusedOrigins, editQueue, type Job, read, sweepExpiredSpans, WHOLE_TABLE, write } from '../job.js';
+import { deleteUnusedOrigins, editQueue, type Job, read, sweepExpiredSpans, write, writeWhole } from '../job.js';
 import { scrubLabels } from './labels.js';
 import { underTodaysRules } from './queued.js';
 import { scrubUserId } from './rules.js';
@@ -31,7 +30,7 @@ async function scrubDelegations(job: Job): Promise<number> {
   let last: OwnedDelegation | undefined;
   do {
     const batch = await write(job, async (client) => {
-      const records = await nextRecordedDelegations(client, job, last, DELEGATIONS_PER_BATCH);
+      const records = await nextRecordedDelegations(client, job, DELEGATIONS_PER_BATCH, last);
       const changed = records.flatMap((record) => {
         const kept = { ...record, ...protectDelegation(record, job.stages.redactor) };
         return isDeepStrictEqual(kept, record) ? [] : kept;
@@ -45,30 +44,18 @@ async function scrubDelegations(job: Job): Promise<number> {
   return count;
 }
 
-/** The new id of each user whose id changes, by organisation. */
-async function findRenamedUsers(job: Job): Promise<Map<string, [string, string][]>> {
-  const renamed = new Map<string, [string, string][]>();
-  for (const { org, id } of await read(job, (client) => readSummedUsers(client, job))) {
-    const kept = id && scrubUserId(id, job.stages.redactor);
-    if (kept !== id && !renamed.get(org)?.push([id, kept])) renamed.set(org, [[id, kept]]);
-  }
-  return renamed;
+/** The users whose ids change, with their new ones. */
+async function findRenamedUsers(job: Job) {
+  const users = await read(job, (client) => readSummedUsers(client, job));
+  const moves = users.map(({ org, id }) => ({ org, id, kept: id && scrubUserId(id, job.stages.redactor) }));
+  return moves.filter(({ id, kept }) => kept !== id);
 }
 
 /** Sums outlive their traces. They must agree with those that are stored, so a user with one outside the range stays. */
-async function renameUsers(job: Job, org: string, users: [string, string][]): Promise<void> {
+async function renameUsers(job: Job, org: string, users: { id: string; kept: string }[]): Promise<void> {
   for (const batch of batchesOf(users, USERS_PER_BATCH)) {
-    await write(
-      job,
-      async (client) => {
-        const moves = await withoutTraces(client, org, batch);
-        const labels = new Map(moves.map(([from, to]) => [cutLabel(from), cutLabel(to)]));
-        await moveUsage(client, org, new Map(moves));
-        await maskAlerts(client, org, Array.from(labels.keys()));
-        await moveMinuteSpend(client, org, labels);
-      },
-      WHOLE_TABLE,
-    );
+    const moves = batch.map(({ id, kept }): UserMove => [id, kept]);
+    await writeWhole(job, async (client) => moveUsers(client, org, await withoutTraces(client, org, moves)));
   }
 }
 
@@ -88,10 +75,9 @@ export async function scrub(job: Job) {
   const delegations = await scrubDelegations(job);
   const scores = await scrubScores(job);
   if (!job.dryRun) {
-    for (const [org, users] of renamed) await renameUsers(job, org, users);
+    for (const [org, users] of groupBy(renamed, (user) => user.org)) await renameUsers(job, org, users);
     for (const day of new Set([...days, ...(await sweepExpiredSpans(job))])) await deleteUnusedOrigins(job, day);
     await rollUpNow(job.pool, floorTo(Date.now(), HOUR_MS), job.signal);
   }
-  const users = Array.from(renamed.values()).flat().length;
-  return { dry_run: job.dryRun, ...counts, run_events, delegations, scores, queued_items, users };
+  return { dry_run: job.dryRun, ...counts, run_events, delegations, scores, queued_items, users: renamed.length };
 }

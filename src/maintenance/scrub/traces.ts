@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { recordDelegations } from '../../aggregate/delegations.js';
 import { recordUsage } from '../../aggregate/usage-changes.js';
-import { cutLabel } from '../../model/bounded-labels.js';
 import { groupBy } from '../../model/group-by.js';
 import { protectDeclaration } from '../../redact/declarations.js';
 import type { Client } from '../../store/database.js';
@@ -9,7 +8,6 @@ import { maskAlerts } from '../../store/erasure/erase-names.js';
 import { saveTimings } from '../../store/latency/trace-timings.js';
 import { lockTotals } from '../../store/locks.js';
 import { readSpans, saveSpanTexts, saveTraceTexts, textsOf } from '../../store/scrub/rewrite-traces.js';
-import { readSummaries } from '../../store/spans/read-summaries.js';
 import { holdStored, type StoredTrace } from '../../store/traces/stored-traces.js';
 import { keyOf } from '../../store/traces/trace-keys.js';
 import { isTrace } from '../../totals/summarise-trace.js';
@@ -44,11 +42,7 @@ async function rewrite(client: Client, job: Job, wanted: StoredTrace[]): Promise
   await lockTotals(client);
   const held = await holdStored(client, wanted);
   await scrubTexts(client, job, held, true);
-  const summaries = await readSummaries(client, held);
-  const traces = held.flatMap((trace) => {
-    const spans = summaries.get(keyOf(trace.org, trace.id)) ?? [];
-    return isTrace(spans, trace.declared) ? [{ ...trace, spans, after: summariseHeld(trace, spans) }] : [];
-  });
+  const traces = (await summariseHeld(client, held)).filter(({ spans, declared }) => isTrace(spans, declared));
   await saveTraceTexts(client, traces);
   await saveTimings(client, traces);
   await recordUsage(
@@ -63,8 +57,8 @@ async function rewrite(client: Client, job: Job, wanted: StoredTrace[]): Promise
   await recordDelegations(client, traces);
   const renamed = traces.filter(({ before, after }) => before.userId !== after.userId);
   for (const [org, own] of groupBy(renamed, (trace) => trace.org)) {
-    const labels = own.map(({ before }) => cutLabel(before.userId ?? ''));
-    await maskAlerts(client, org, labels);
+    const userIds = own.map(({ before }) => before.userId ?? '');
+    await maskAlerts(client, org, userIds);
   }
 }
 

@@ -62,8 +62,6 @@ export function readContentLog(record: LogRecord, position: number, capture: Cap
   return { source: 'gen-ai', type, runId: record.traceId, data: Object.fromEntries(data) };
 }
 
-export type ContentEvent = Pick<RunEvent, 'id' | 'type' | 'timeNs' | 'data' | 'redactedFields'>;
-
 export interface SpanContent {
   input: string | null;
   output: string | null;
@@ -72,8 +70,8 @@ export interface SpanContent {
   redactedFields: string[];
 }
 
-function inSpokenOrder(a: ContentEvent, b: ContentEvent): number {
-  const rank = ({ data }: ContentEvent) => ROLES.indexOf(String(data.role));
+function inSpokenOrder(a: RunEvent, b: RunEvent): number {
+  const rank = ({ data }: RunEvent) => ROLES.indexOf(String(data.role));
   const by = (key: string) => (countOf(a.data[key]) ?? 0) - (countOf(b.data[key]) ?? 0);
   const systemFirst = Number(rank(b) === 0) - Number(rank(a) === 0);
   return (
@@ -87,10 +85,10 @@ function inSpokenOrder(a: ContentEvent, b: ContentEvent): number {
 }
 
 /** What one span's events say together. */
-export function joinContent(unordered: ContentEvent[]): SpanContent {
+export function joinContent(unordered: RunEvent[]): SpanContent {
   const events = unordered.toSorted(inSpokenOrder);
   // An SDK that follows both versions of the conventions sends everything twice.
-  const holding = (key: string, isPiece: (event: ContentEvent) => boolean) => {
+  const holding = (key: string, isPiece: (event: RunEvent) => boolean) => {
     const all = events.filter((event) => textOf(event.data[key]));
     const whole = all.findLast((event) => !isPiece(event));
     return whole ? [whole] : all;
@@ -98,7 +96,7 @@ export function joinContent(unordered: ContentEvent[]): SpanContent {
   const inputs = holding('input', ({ type }) => MESSAGE.test(type));
   const outputs = holding('output', ({ type }) => type === 'gen_ai.choice');
   const isAlone = inputs.length === 1 && (inputs[0]?.data.role ?? 'user') === 'user';
-  const touched = (field: string, sources: ContentEvent[]) =>
+  const touched = (field: string, sources: RunEvent[]) =>
     sources.some((event) => event.redactedFields.includes(`data.${field}`)) ? [`${field}_preview`] : [];
   return {
     input: inputs.map(({ data }) => (isAlone ? data.input : `${data.role}: ${data.input}`)).join('\n\n') || null,

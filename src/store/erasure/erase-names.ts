@@ -1,4 +1,5 @@
 // The tables beside traces and runs in which an id can stand.
+import { cutLabel } from '../../model/bounded-labels.js';
 import { ERASED } from '../../model/subject.js';
 import type { Client } from '../database.js';
 import { lock } from '../locks.js';
@@ -7,10 +8,13 @@ import { foldJournal } from '../usage/usage-journal.js';
 
 const ENTRIES_PER_FOLD = 50_000;
 
-/** Takes all of each user's usage from them, and gives it to another id: to none if that is empty, or with null away. */
-export async function moveUsage(client: Client, org: string, moves: Map<string, string | null>): Promise<void> {
+/** A user's id, and the one that takes their usage: none if that is empty. With null the usage goes. */
+export type UserMove = [from: string, to: string | null];
+
+/** Takes these users out of sums, alerts and budgets. Only another user takes over what a budget has counted. */
+export async function moveUsers(client: Client, org: string, moves: UserMove[]): Promise<void> {
   await lock(client, 'usage');
-  const from = Array.from(moves.keys());
+  const [from, to] = [moves.map(([id]) => id), moves.map(([, id]) => id)];
   const theirs = (table: string) => `SELECT ${ENTRY} FROM ${table} WHERE org = $1 AND user_id = ANY($2)`;
   const names = STORED_NAMES.map((name) => (name === 'user_id' ? 'side.id' : name));
   await client.query(
@@ -20,7 +24,7 @@ export async function moveUsage(client: Client, org: string, moves: Map<string, 
      JOIN unnest($2::text[], $3::text[]) AS move (user_id, new_id) USING (user_id),
        LATERAL (VALUES (move.user_id, -1), (new_id, 1)) side (id, sign)
      WHERE side.id IS NOT NULL`,
-    [org, from, Array.from(moves.values())],
+    [org, from, to],
   );
   // Their rows now sum to nothing, and the fold deletes such rows.
   while ((await foldJournal(client, ENTRIES_PER_FOLD)) === ENTRIES_PER_FOLD);
@@ -28,24 +32,29 @@ export async function moveUsage(client: Client, org: string, moves: Map<string, 
     'DELETE FROM usage_user_numbers WHERE org = $1 AND user_hash IN (SELECT hashtextextended(id, 0) FROM unnest($2::text[]) id)',
     [org, from],
   );
-}
-
-/** `labels` are a user's ids as alerts cut them. */
-export async function deleteMinuteSpend(client: Client, org: string, labels: string[]): Promise<void> {
-  const sql = `DELETE FROM signal_counts WHERE signal = 'spend_by_user' AND org = $1 AND label = ANY($2)`;
-  await client.query(sql, [org, labels]);
+  await maskAlerts(client, org, from);
+  const labels = new Map(moves.map(([id, next]) => [cutLabel(id), next && cutLabel(next)]));
+  await client.query(
+    `WITH taken AS (DELETE FROM signal_counts WHERE signal = 'spend_by_user' AND org = $1 AND label = ANY($2) RETURNING *)
+     INSERT INTO signal_counts AS c
+     SELECT signal, minute, org, source, m.new_label, sum(amount)
+     FROM taken JOIN unnest($2::text[], $3::text[]) AS m (label, new_label) USING (label)
+     WHERE m.new_label <> '' GROUP BY 1, 2, 3, 4, 5
+     ON CONFLICT (signal, minute, org, source, label) DO UPDATE SET amount = c.amount + excluded.amount`,
+    [org, Array.from(labels.keys()), Array.from(labels.values())],
+  );
 }
 
 /**
  * Belongs in each transaction that lowers the user's spend. Their alerts then resolve as others do, which whoever was
  * paged must hear, without naming them in the log.
  */
-export async function maskAlerts(client: Client, org: string, labels: string[]): Promise<void> {
+export async function maskAlerts(client: Client, org: string, userIds: string[]): Promise<void> {
   await lock(client, 'alerts');
   await client.query(
     `UPDATE alerts SET labels = json_build_object('budget', labels->>'budget', 'user', $3::text), summary = $4
      WHERE org = $1 AND labels->>'user' = ANY($2)`,
-    [org, labels, ERASED, 'A user whose id has since been removed was over a budget.'],
+    [org, userIds.map(cutLabel), ERASED, 'A user whose id has since been removed was over a budget.'],
   );
 }
 

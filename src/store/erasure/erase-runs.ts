@@ -1,27 +1,13 @@
-import type { EventSource } from '../../model/run-event.js';
 import type { Subject } from '../../model/subject.js';
 import type { Client } from '../database.js';
 import { PLACE_COLUMNS, type RunPlace } from '../runs/runs.js';
 
-export interface LinkedRun extends RunPlace {
-  source: EventSource;
-}
-
 /** With `forUpdate`, no event joins them until the transaction ends. */
 export async function readRuns(client: Client, org: string, runIds: string[], forUpdate: boolean) {
-  const { rows } = await client.query<LinkedRun>(
-    `SELECT ${PLACE_COLUMNS}, source FROM runs WHERE org = $1 AND run_id = ANY($2)
+  const { rows } = await client.query<RunPlace>(
+    `SELECT ${PLACE_COLUMNS} FROM runs WHERE org = $1 AND run_id = ANY($2)
      ORDER BY org, run_id ${forUpdate ? 'FOR UPDATE' : ''}`,
     [org, runIds],
-  );
-  return rows;
-}
-
-/** The stored traces among `ids`, and those of the session that the run is named for, oldest first. */
-export async function readTracesOfRun(client: Client, { org, runId }: RunPlace, ids: string[]) {
-  const { rows } = await client.query<{ id: string; startNs: bigint }>(
-    `SELECT id, start_time AS "startNs" FROM traces WHERE org = $1 AND (session_key = $2 OR id = ANY($3)) ORDER BY 2`,
-    [org, runId, ids],
   );
   return rows;
 }
@@ -35,11 +21,8 @@ export async function deleteRuns(client: Client, org: string, runIds: string[]):
 /** Takes events out of a run that stays, and forgets the spans that it gave these traces. */
 export async function trimRun(client: Client, { org, runId }: RunPlace, seqs: number[], traceIds: string[]) {
   const inRun = 'org = $1 AND run_id = $2';
-  const { rowCount } = await client.query(`DELETE FROM run_events WHERE ${inRun} AND seq = ANY($3)`, [
-    org,
-    runId,
-    seqs,
-  ]);
+  const sql = `DELETE FROM run_events WHERE ${inRun} AND seq = ANY($3)`;
+  const { rowCount } = await client.query(sql, [org, runId, seqs]);
   await client.query(`DELETE FROM run_spans WHERE ${inRun} AND trace_id = ANY($3)`, [org, runId, traceIds]);
   await client.query(
     `UPDATE runs SET event_count = event_count - $3, derive_at = coalesce(derive_at, now()) WHERE ${inRun}`,

@@ -1,7 +1,10 @@
+import { groupBy } from '../../model/group-by.js';
 import type { RunEvent } from '../../model/run-event.js';
 import { type Bounds, readBounded } from '../bounded-rows.js';
 import { type CopyTarget, copyRows } from '../copy.js';
 import type { Client } from '../database.js';
+import { columnsOf } from '../row-arrays.js';
+import type { AwaitedSpan } from './awaited-spans.js';
 import { type RunPlace, runKeyLists } from './runs.js';
 
 export interface PlacedEvent {
@@ -69,13 +72,14 @@ export interface StoredEvent extends RunEvent {
 
 type EventRow = StoredEvent & { nanos: number };
 
+const EVENT_COLUMNS = `run_id AS "runId", event_id AS id, seq AS "streamSeq", sender_seq AS seq, ts AS "timeNs",
+  ts_nanos AS nanos, source, type, visibility, turn_id AS "turnId", span_id AS "spanId",
+  parent_span_id AS "parentSpanId", tool_name AS "toolName", error_class AS "errorClass", data,
+  coalesce(redacted_fields, '[]') AS "redactedFields", coalesce(withheld_keys, '[]') AS "withheldKeys"`;
+
 function eventsAfter(run: RunPlace, afterSeq: number, order: 'ASC' | 'DESC') {
-  const sql = `SELECT run_id AS "runId", event_id AS id, seq AS "streamSeq", sender_seq AS seq, ts AS "timeNs",
-       ts_nanos AS nanos, source, type, visibility, turn_id AS "turnId", span_id AS "spanId",
-       parent_span_id AS "parentSpanId", tool_name AS "toolName", error_class AS "errorClass", data,
-       coalesce(redacted_fields, '[]') AS "redactedFields", coalesce(withheld_keys, '[]') AS "withheldKeys"
-     FROM run_events e WHERE org = $1 AND run_id = $2 AND run_month = $3 AND seq > $4 AND seq <= $5
-     ORDER BY e.seq ${order}`;
+  const sql = `SELECT ${EVENT_COLUMNS} FROM run_events e
+    WHERE org = $1 AND run_id = $2 AND run_month = $3 AND seq > $4 AND seq <= $5 ORDER BY e.seq ${order}`;
   return { sql, values: [run.org, run.runId, run.month, afterSeq, run.lastSeq] };
 }
 
@@ -100,6 +104,18 @@ export async function readEvents(
 export async function readEventsWithin(client: Client, run: RunPlace, afterSeq: number, bounds: Bounds) {
   const query = { ...eventsAfter(run, afterSeq, 'ASC'), large: ['data'] };
   return eventsOf((await readBounded<EventRow>(client, query, bounds)).rows);
+}
+
+/** The GenAI events of each of these spans. Their run is their trace. */
+export async function readContentEvents(client: Client, spans: AwaitedSpan[]): Promise<StoredEvent[][]> {
+  const { rows } = await client.query<EventRow & { position: number }>(
+    `SELECT position, ${EVENT_COLUMNS}
+     FROM unnest($1::text[], $2::text[], $3::text[]) WITH ORDINALITY AS k (org, run_id, span_id, position)
+     JOIN run_events e USING (org, run_id, span_id) WHERE e.run_id = ANY($2) AND source = 'gen-ai'`,
+    columnsOf(spans, 'org', 'traceId', 'id'),
+  );
+  const byPosition = groupBy(rows, (row) => row.position);
+  return spans.map((_, index) => eventsOf(byPosition.get(index + 1) ?? []));
 }
 
 /** Stores these events again, after more was taken out of them. Their run is locked. */

@@ -5,18 +5,17 @@ import { columnsOf } from '../row-arrays.js';
 
 /** Where a run's events are, and how far its stream reaches. */
 export interface RunPlace extends RunKey {
+  source: EventSource;
   month: string;
   eventCount: number;
   lastSeq: number;
   streamedSeq: number;
 }
 
-export const PLACE_COLUMNS = `org, run_id AS "runId", run_month AS month, event_count AS "eventCount",
+export const PLACE_COLUMNS = `org, run_id AS "runId", source, run_month AS month, event_count AS "eventCount",
   last_seq AS "lastSeq", streamed_seq AS "streamedSeq"`;
 
-export interface RunExtent extends RunKey {
-  source: EventSource;
-  month: string;
+export interface RunExtent extends Pick<RunPlace, 'org' | 'runId' | 'source' | 'month'> {
   startNs: bigint;
   lastNs: bigint;
 }

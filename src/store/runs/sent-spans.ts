@@ -7,12 +7,16 @@ import { runKeyLists } from './runs.js';
 
 const NEWS_AT_ONCE = 5000;
 
+/** The stored traces among `ids`, and those of the session that the run is named for, oldest first. */
+export async function readTracesOfRun(client: Client, { org, runId }: RunKey, ids: string[]) {
+  const sql = `SELECT id, trace_day AS day, start_time AS "startNs" FROM traces
+    WHERE org = $1 AND (session_key = $2 OR id = ANY($3)) ORDER BY start_time`;
+  return (await client.query<{ id: string; day: string; startNs: bigint }>(sql, [org, runId, ids])).rows;
+}
+
 /** Those of the run's session, and of the traces that its events name, in start order. */
-export async function readSentSpans(client: Client, { org, runId }: RunKey, traceIds: string[]): Promise<SentSpan[]> {
-  const { rows: traces } = await client.query<{ id: string; trace_day: string }>(
-    'SELECT id, trace_day FROM traces WHERE org = $1 AND (session_key = $2 OR id = ANY($3))',
-    [org, runId, traceIds],
-  );
+export async function readSentSpans(client: Client, run: RunKey, traceIds: string[]): Promise<SentSpan[]> {
+  const traces = await readTracesOfRun(client, run, traceIds);
   if (traces.length === 0) return [];
   const { rows } = await client.query<SentSpan>(
     `SELECT trace_id AS "traceId", span_id AS id, parent_span_id AS "parentId", span_type AS type, status,
@@ -23,7 +27,7 @@ export async function readSentSpans(client: Client, { org, runId }: RunKey, trac
        AND span_type IN ('llm_call', 'tool_call', 'agent')
        AND run_id IS DISTINCT FROM $2 AND coalesce(session_key, $2) = $2
      ORDER BY start_time, trace_id, span_id`,
-    [org, runId, traces.map(({ id }) => id), Array.from(new Set(traces.map((trace) => trace.trace_day)))],
+    [run.org, run.runId, traces.map(({ id }) => id), Array.from(new Set(traces.map(({ day }) => day)))],
   );
   return rows;
 }

@@ -1,6 +1,7 @@
 import type { Judgement, Score } from '../../model/score.js';
 import type { Client } from '../database.js';
-import { rowArrays } from '../row-arrays.js';
+import { type Range, rangeValues } from '../ranges.js';
+import { columnsOf, rowArrays } from '../row-arrays.js';
 
 export type OwnedScore = Score & { org: string };
 
@@ -55,24 +56,22 @@ export async function removeOldScores(client: Client, cutoff: Date): Promise<voi
   );
 }
 
-export type ScoreTexts = Pick<Judgement, 'name' | 'label'>;
+type ScoreTexts = Pick<Judgement, 'name' | 'label'>;
+type Renaming = ScoreTexts & { newName: string; newLabel: string | null };
 
-/** For an organisation or null, and a range of arrival, as $1 to $3. */
+/** For `rangeValues` as $1 to $3. */
 const ARRIVED = '($1::text IS NULL OR org = $1) AND received_at >= $2 AND received_at < $3';
 
-export async function readScoreTexts(client: Client, range: unknown[]) {
+export async function readScoreTexts(client: Client, range: Range) {
   const sql = `SELECT name, label, count(*) FROM scores WHERE ${ARRIVED} GROUP BY 1, 2`;
-  return (await client.query<ScoreTexts & { count: number }>(sql, range)).rows;
+  return (await client.query<ScoreTexts & { count: number }>(sql, rangeValues(range))).rows;
 }
 
-export async function replaceScoreTexts(client: Client, range: unknown[], changes: [ScoreTexts, ScoreTexts][]) {
-  const lists = [0, 1].flatMap((side) =>
-    (['name', 'label'] as const).map((key) => changes.map((change) => change[side]?.[key])),
-  );
+export async function replaceScoreTexts(client: Client, range: Range, changes: Renaming[]) {
   await client.query(
     `UPDATE scores c SET name = k.new_name, label = k.new_label
      FROM unnest($4::text[], $5::text[], $6::text[], $7::text[]) AS k (name, label, new_name, new_label)
      WHERE ${ARRIVED} AND c.name = k.name AND coalesce(c.label, '') = coalesce(k.label, '')`,
-    [...range, ...lists],
+    [...rangeValues(range), ...columnsOf(changes, 'name', 'label', 'newName', 'newLabel')],
   );
 }

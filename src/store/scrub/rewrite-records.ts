@@ -1,16 +1,13 @@
 // The delegations that senders recorded, and the users whom sums name.
+
 import type { Client } from '../database.js';
 import { type OwnedDelegation, selectList } from '../delegations/delegation-row.js';
 import { saveRecordedDelegation } from '../delegations/delegation-writes.js';
+import type { UserMove } from '../erasure/erase-names.js';
 import { overlapsRange, type Range, rangeValues } from '../ranges.js';
 
 /** Locked to the end of the transaction. */
-export async function nextRecordedDelegations(
-  client: Client,
-  range: Range,
-  after: OwnedDelegation | undefined,
-  limit: number,
-) {
+export async function nextRecordedDelegations(client: Client, range: Range, limit: number, after?: OwnedDelegation) {
   const { rows } = await client.query<OwnedDelegation>(
     `SELECT org, ${selectList()} FROM delegation_history
      WHERE found_in IS NULL AND ${overlapsRange('created_at', 'completed_at')} AND (org, id) > ($4, $5)
@@ -39,20 +36,8 @@ export async function readSummedUsers(client: Client, range: Range): Promise<{ o
 }
 
 /** Those of the moves whose user has no trace. */
-export async function withoutTraces(client: Client, org: string, moves: [from: string, to: string][]) {
+export async function withoutTraces(client: Client, org: string, moves: UserMove[]) {
   const sql = 'SELECT DISTINCT user_id AS id FROM traces WHERE org = $1 AND user_id = ANY($2)';
   const { rows } = await client.query<{ id: string }>(sql, [org, moves.map(([from]) => from)]);
   return moves.filter(([from]) => !rows.some(({ id }) => id === from));
-}
-
-/** Gives what each user spent by the minute to another id. */
-export async function moveMinuteSpend(client: Client, org: string, moves: Map<string, string>): Promise<void> {
-  await client.query(
-    `WITH taken AS (DELETE FROM signal_counts WHERE signal = 'spend_by_user' AND org = $1 AND label = ANY($2) RETURNING *)
-     INSERT INTO signal_counts AS c
-     SELECT signal, minute, org, source, m.new_label, sum(amount)
-     FROM taken JOIN unnest($2::text[], $3::text[]) AS m (label, new_label) USING (label) GROUP BY 1, 2, 3, 4, 5
-     ON CONFLICT (signal, minute, org, source, label) DO UPDATE SET amount = c.amount + excluded.amount`,
-    [org, Array.from(moves.keys()), Array.from(moves.values())],
-  );
 }

@@ -7,7 +7,7 @@ export type StoredRun = RunPlace & RunExtent;
 
 export async function nextRuns(client: Client, range: Range, after: RunKey | undefined, limit: number) {
   const { rows } = await client.query<StoredRun>(
-    `SELECT ${PLACE_COLUMNS}, source, start_time AS "startNs", last_time AS "lastNs" FROM runs
+    `SELECT ${PLACE_COLUMNS}, start_time AS "startNs", last_time AS "lastNs" FROM runs
      WHERE ${overlapsRange('start_time', 'last_time')} AND (org, run_id) > ($4, $5) ORDER BY org, run_id LIMIT $6`,
     [...rangeValues(range), after?.org ?? '', after?.runId ?? '', limit],
   );
