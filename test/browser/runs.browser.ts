@@ -8,7 +8,7 @@ const open = useBrowser();
 const daemon = useDaemon();
 
 const line = (event, ms, data = {}, session_id = 'run/1') => ({ ts: at(ms), event, session_id, data });
-const eventTypes = (page) => expect.poll(() => page.locator('.event-row .with-swatch').allTextContents());
+const eventTypes = (page) => expect.poll(() => page.locator('.event-row .row').allTextContents());
 
 test('a trace leads to its run, which follows live and plays back', async () => {
   await postEvents(daemon, [line('prompt:submit', 0), line('tool:pre', 100, { tool_name: 'grep' })]);

@@ -77,3 +77,5 @@ export async function request(path: string, query: Query, options?: RequestOptio
 export async function getJson<Answer>(path: string, query: Query, signal?: AbortSignal): Promise<Answer> {
   return (await request(path, query, { signal })).json();
 }
+
+export const getFile = async (path: string, query: Query = {}): Promise<Blob> => (await request(path, query)).blob();

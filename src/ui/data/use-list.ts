@@ -14,5 +14,5 @@ export function useList<Answer>(path: string, address: Query, names: string[], i
     key,
     ...(await getJson<Answer>(path, { ...withoutPeriod(query), limit: PAGE_SIZE }, signal)),
   });
-  return { list: useLoad(key, load, isPolled ? LIST_EVERY_MS : undefined), isFiltered: key !== '' };
+  return useLoad(key, load, isPolled ? LIST_EVERY_MS : undefined);
 }

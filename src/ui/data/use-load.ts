@@ -55,7 +55,7 @@ export function useLoad<Value>(key: string, load: Loader<Value>, everyMs?: numbe
         const startMs = performance.now();
         await loadOnce();
         const restMs = retry ? 0 : (performance.now() - startMs) * REST_PER_WORK;
-        await pause(Math.min(Math.max(restMs, SHORTEST_REST_MS), LONGEST_REST_MS), signal);
+        await pause(Math.min(Math.max(restMs, SHORTEST_REST_MS), LONGEST_REST_MS));
       }
       busy = false;
     }

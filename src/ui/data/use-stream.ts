@@ -35,7 +35,7 @@ async function follow(follower: { current: Follower }, signal: AbortSignal, tell
       if (!asFailure(error).mayPass) return tell('off');
     }
     tell('reconnecting');
-    await pause(waitMs, signal);
+    await pause(waitMs);
     waitMs = Math.min(waitMs * 2, LONGEST_WAIT_MS);
   }
 }

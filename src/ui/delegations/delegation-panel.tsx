@@ -1,5 +1,6 @@
 import type { DelegationJson } from '../../api/delegation-json.js';
 import { useAnswer } from '../data/use-answer.js';
+import { LIST_EVERY_MS } from '../data/use-list.js';
 import { duration } from '../format/time.js';
 import { Attributes } from '../parts/attributes.js';
 import { Facts } from '../parts/facts.js';
@@ -10,8 +11,6 @@ import { WhenLoaded } from '../parts/states.js';
 import { StatusMark } from '../parts/status-mark.js';
 import { itemLink } from '../shell/route.js';
 import { Conversation } from '../span/conversation.js';
-
-const EVERY_MS = 5000;
 
 export const handoverOf = (record: DelegationJson): string => `${record.source_agent_id} → ${record.target_agent_id}`;
 
@@ -60,7 +59,7 @@ function Details({ record }: { record: DelegationJson }) {
 }
 
 export function DelegationPanel({ id, close }: { id: string; close(): void }) {
-  const loaded = useAnswer<DelegationJson>(`v1/delegations/${encodeURIComponent(id)}`, {}, EVERY_MS);
+  const loaded = useAnswer<DelegationJson>(`v1/delegations/${encodeURIComponent(id)}`, {}, LIST_EVERY_MS);
   return (
     <Panel label="Delegation" title={loaded.value ? handoverOf(loaded.value) : 'Delegation'} close={close}>
       <WhenLoaded loaded={loaded}>{(record) => <Details record={record} />}</WhenLoaded>

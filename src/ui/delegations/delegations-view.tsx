@@ -6,13 +6,13 @@ import { plural } from '../format/numbers.js';
 import { duration } from '../format/time.js';
 import { type Field, FilterBar } from '../parts/filter-bar.js';
 import { ChoiceFilter } from '../parts/filter-inputs.js';
+import { List } from '../parts/list.js';
 import { Moment } from '../parts/moment.js';
-import { OffsetPager } from '../parts/pager.js';
 import { PeriodFilter } from '../parts/period-filter.js';
-import { Empty, WhenLoaded } from '../parts/states.js';
-import { type Column, Table } from '../parts/table.js';
+import { Empty } from '../parts/states.js';
+import type { Column } from '../parts/table.js';
 import { ViewHeading } from '../parts/view-heading.js';
-import { Remark, STATUS } from '../search/columns.js';
+import { NameCell, Remark, STATUS } from '../search/columns.js';
 import { changedLink, go, type Route } from '../shell/route.js';
 import { DelegationPanel, handoverOf } from './delegation-panel.js';
 
@@ -26,12 +26,9 @@ const FIELDS: Field[] = [
 const PARAMETERS = ['status', 'offset', ...FIELDS.map(({ name }) => name)];
 
 const handoverCell = (record: DelegationJson, href: string) => (
-  <div class="name-cell">
-    <a class="row-link" href={href}>
-      {handoverOf(record)}
-    </a>
+  <NameCell name={handoverOf(record)} href={href}>
     <Remark error={record.error} text={record.task ?? record.result} />
-  </div>
+  </NameCell>
 );
 
 const columnsFor = (linkTo: (id: string) => string): Column<DelegationJson>[] => [
@@ -41,43 +38,34 @@ const columnsFor = (linkTo: (id: string) => string): Column<DelegationJson>[] =>
   { title: 'Duration', class: 'number', cell: (record) => duration(record.duration_ms) },
 ];
 
-function NoDelegations() {
-  return (
-    <Empty title="No delegations yet">
-      <p>One appears when an agent hands work to another: it is found in their spans, or recorded by the client.</p>
-    </Empty>
-  );
-}
+const NONE = (
+  <Empty title="No delegations yet">
+    <p>One appears when an agent hands work to another: it is found in their spans, or recorded by the client.</p>
+  </Empty>
+);
 
 export function DelegationsView({ query }: Pick<Route, 'query'>) {
-  const { list, isFiltered } = useList<DelegationList>('v1/delegations', query, PARAMETERS);
+  const list = useList<DelegationList>('v1/delegations', query, PARAMETERS);
   const linkTo = (id: string | null) => changedLink({ open: id, offset: query.offset });
   return (
     <div class="view">
       <ViewHeading title="Delegations" note={list.value && plural(list.value.total, 'delegation')} />
-      <FilterBar view="delegations" fields={FIELDS}>
+      <FilterBar fields={FIELDS}>
         <ChoiceFilter name="status" label="Status" choices={DELEGATION_STATUSES} />
         <PeriodFilter />
       </FilterBar>
       <div class="split">
         <div class="card">
-          <WhenLoaded loaded={list}>
-            {({ records, total }) => {
-              if (records.length === 0) return isFiltered ? <Empty title="No delegation matches" /> : <NoDelegations />;
-              return (
-                <>
-                  <Table
-                    label="Delegations"
-                    columns={columnsFor(linkTo)}
-                    rows={records}
-                    keyOf={({ id }) => id}
-                    classOf={({ id }) => (id === query.open ? 'chosen' : undefined)}
-                  />
-                  <OffsetPager shown={records.length} total={total} />
-                </>
-              );
-            }}
-          </WhenLoaded>
+          <List
+            list={list}
+            of="records"
+            label="Delegations"
+            columns={columnsFor(linkTo)}
+            keyOf={({ id }) => id}
+            classOf={({ id }) => (id === query.open ? 'chosen' : undefined)}
+            none={NONE}
+            noMatch={<Empty title="No delegation matches" />}
+          />
         </div>
         {query.open && <DelegationPanel id={query.open} close={() => go(linkTo(null))} />}
       </div>

@@ -1,5 +1,10 @@
 import type { Query } from '../data/query.js';
-import { DAY_MS, HOUR_MS, iso } from './time.js';
+import { DAY_MS, dayAndMinute, HOUR_MS, iso } from './time.js';
+
+export interface Period {
+  from: string;
+  to: string;
+}
 
 interface NamedPeriod {
   label: string;
@@ -39,8 +44,11 @@ export const parseTime = (text: string): number => Date.parse(/T[\d:.]+$/.test(t
 /** On the reader's clock, as 2026-03-02T09:00. */
 export const localTime = (ms: number): string => iso(ms - new Date(ms).getTimezoneOffset() * 60_000).slice(0, 16);
 
+export const periodText = ({ from, to }: Period): string =>
+  [from, to].map((time) => dayAndMinute(Date.parse(time))).join(' to ');
+
 /** For a file's name. Whole days are named by the first and the last. */
-export function periodName({ from, to }: { from: string; to: string }): string {
+export function periodName({ from, to }: Period): string {
   const ends = [Date.parse(from), Date.parse(to)];
   const isDays = ends.every((ms) => midnight(ms) === ms);
   const name = (ms: number, at: number) => (isDays ? localTime(ms - at).slice(0, 10) : localTime(ms).replace(':', ''));

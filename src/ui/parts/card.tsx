@@ -23,12 +23,21 @@ export function Card({ title, aside, children }: CardProps) {
 interface TableCardProps<Row> extends CardProps, Omit<TableProps<Row>, 'label'> {
   /** What it says while there are no rows. */
   none?: ComponentChildren;
+  /** Given while there are more rows. */
+  showMore?: false | (() => void);
 }
 
-export function TableCard<Row>({ title, aside, none, children, ...table }: TableCardProps<Row>) {
+export function TableCard<Row>({ title, aside, none, showMore, children, ...table }: TableCardProps<Row>) {
   return (
     <Card title={title} aside={aside}>
       {table.rows.length === 0 ? <p class="none">{none}</p> : <Table label={title} {...table} />}
+      {showMore && (
+        <div class="pager">
+          <button type="button" class="link" onClick={showMore}>
+            Show more
+          </button>
+        </div>
+      )}
       {children}
     </Card>
   );

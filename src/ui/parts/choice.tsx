@@ -1,4 +1,5 @@
 import { changedLink, go, useRoute } from '../shell/route.js';
+import { Select } from './select.js';
 
 interface ChoiceProps {
   name: string;
@@ -14,20 +15,12 @@ interface ChoiceProps {
 /** One parameter of the address, from a list. */
 export function Choice({ name, label, isBare, choices, fallback = '', titleOf }: ChoiceProps) {
   const chosen = useRoute().query[name] || fallback;
+  const options = Array.from(new Set([...choices, chosen]), (choice) => [choice, titleOf(choice)] as const);
   return (
-    <label class="check">
+    // biome-ignore lint/a11y/noLabelWithoutControl: Select is its control
+    <label class="row">
       {!isBare && <span class="muted">{label}</span>}
-      <select
-        aria-label={label}
-        value={chosen}
-        onChange={({ currentTarget }) => go(changedLink({ [name]: currentTarget.value }))}
-      >
-        {Array.from(new Set([...choices, chosen]), (choice) => (
-          <option key={choice} value={choice}>
-            {titleOf(choice)}
-          </option>
-        ))}
-      </select>
+      <Select label={label} value={chosen} options={options} choose={(value) => go(changedLink({ [name]: value }))} />
     </label>
   );
 }

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import { changedLink, go, itemLink, listLink, useRoute, type View } from '../shell/route.js';
+import { changedLink, go, plainLink, useRoute } from '../shell/route.js';
 import { type TextField, TextFilter } from './filter-inputs.js';
 import { Icon } from './icon.js';
 
@@ -10,9 +10,8 @@ const NO_FILTERS = ['cursor', 'earlier', 'offset', 'open', 'rows', 'by', 'then_b
 export type Field = TextField & { unlisted?: true };
 
 interface FilterBarProps {
-  view: View;
   /** Behind a button, and shown as chips once they are set. */
-  fields?: Field[];
+  fields: Field[];
   /** After the fields. */
   further?: ComponentChildren;
   onOpen?(): void;
@@ -20,8 +19,8 @@ interface FilterBarProps {
   children: ComponentChildren;
 }
 
-export function FilterBar({ view, fields = [], further, onOpen, children }: FilterBarProps) {
-  const { id, query } = useRoute();
+export function FilterBar({ fields, further, onOpen, children }: FilterBarProps) {
+  const { query } = useRoute();
   const [isOpen, setOpen] = useState(false);
   const isFiltered = Object.entries(query).some(([name, value]) => value && !NO_FILTERS.includes(name));
   function toggle() {
@@ -29,15 +28,13 @@ export function FilterBar({ view, fields = [], further, onOpen, children }: Filt
     if (!isOpen) onOpen?.();
   }
   return (
-    <search class="filter-bar">
+    <search class="filter-bar stack">
       <div class="controls">
         {children}
-        {fields.length > 0 && (
-          <button type="button" aria-expanded={isOpen} onClick={toggle}>
-            <Icon name="filter" />
-            Filters
-          </button>
-        )}
+        <button type="button" aria-expanded={isOpen} onClick={toggle}>
+          <Icon name="filter" />
+          Filters
+        </button>
         {fields
           .filter(({ name }) => query[name])
           .map(({ name, label }) => (
@@ -47,7 +44,7 @@ export function FilterBar({ view, fields = [], further, onOpen, children }: Filt
               <Icon name="close" />
             </button>
           ))}
-        {isFiltered && <a href={id ? itemLink(view, id) : listLink(view)}>Reset</a>}
+        {isFiltered && <a href={plainLink()}>Reset</a>}
       </div>
       {isOpen && (
         <div class="fields card">

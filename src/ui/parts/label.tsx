@@ -10,3 +10,13 @@ export function Label({ text, link }: { text: string | null; link?(text: string)
     </Element>
   );
 }
+
+/** The name of a row of figures. With `href` it opens the row. */
+export function RowLabel({ text, href }: { text?: string | null; href?: string }) {
+  const Element = href ? 'a' : 'span';
+  return (
+    <Element class={href ? 'label row-link' : 'label'} href={href} title={text ?? undefined}>
+      {text ?? <span class="muted">Not named</span>}
+    </Element>
+  );
+}

@@ -11,5 +11,5 @@ const LABELS: Record<StreamState, string> = {
 
 export function LiveMark({ state }: { state: StreamState }) {
   const shown = useContext(DaemonStatusContext).failure && state === 'live' ? 'reconnecting' : state;
-  return <span class={`live-mark ${shown}`}>{LABELS[shown]}</span>;
+  return <span class={`live-mark row ${shown}`}>{LABELS[shown]}</span>;
 }

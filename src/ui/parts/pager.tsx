@@ -1,7 +1,7 @@
 import type { Query } from '../data/query.js';
 import { PAGE_SIZE } from '../data/use-list.js';
 import { count } from '../format/numbers.js';
-import { changedLink, useRoute } from '../shell/route.js';
+import { changedLink, type Route, useRoute } from '../shell/route.js';
 import { useSorting } from './sorting.js';
 
 function PageLink({ to, label }: { to: Query | null; label: string }) {
@@ -15,20 +15,32 @@ function PageLink({ to, label }: { to: Query | null; label: string }) {
   );
 }
 
-interface PageSize {
-  shown: number;
-  total?: number;
+/** A cursor only leads on, so the address keeps in `earlier` those that led here. */
+function byCursor({ cursor, earlier }: Route['query'], nextCursor: string | null) {
+  const trail = [...(earlier?.split('.') ?? []), ...(cursor ? [cursor] : [])];
+  const pageAt = (cursors: string[]) => ({ cursor: cursors.at(-1), earlier: cursors.slice(0, -1).join('.') });
+  const next = nextCursor ? pageAt([...trail, nextCursor]) : null;
+  return { start: trail.length * PAGE_SIZE, previous: cursor ? pageAt(trail.slice(0, -1)) : null, next };
 }
 
-interface PagesProps extends PageSize {
-  /** Counted from 0. */
-  start: number;
-  previous: Query | null;
-  next: Query | null;
+function byOffset(start: number, shown: number, total = 0) {
+  const previous = start > 0 ? { offset: Math.max(start - PAGE_SIZE, 0) || null } : null;
+  return { start, previous, next: start + shown < total ? { offset: start + shown } : null };
+}
+
+interface PagerProps {
+  /** Less than a page's worth where the rows are large. */
+  shown: number;
+  total?: number;
+  /** A list that has none goes by offset. */
+  nextCursor?: string | null;
   isOldestFirst?: boolean;
 }
 
-function Pages({ start, shown, total, previous, next, isOldestFirst }: PagesProps) {
+export function Pager({ shown, total, nextCursor, isOldestFirst }: PagerProps) {
+  const { query } = useRoute();
+  const { start, previous, next } =
+    nextCursor === undefined ? byOffset(Number(query.offset ?? 0), shown, total) : byCursor(query, nextCursor);
   const { sort, order } = useSorting();
   const isNewestFirst = sort === 'start' && order === 'desc' && !isOldestFirst;
   if (!previous && !next) return null;
@@ -42,32 +54,5 @@ function Pages({ start, shown, total, previous, next, isOldestFirst }: PagesProp
       <PageLink to={previous} label={isNewestFirst ? 'Newer' : 'Previous'} />
       <PageLink to={next} label={isNewestFirst ? 'Older' : 'Next'} />
     </nav>
-  );
-}
-
-/** A cursor only leads on, so the address keeps in `earlier` those that led here. */
-export function CursorPager({ shown, total, nextCursor }: PageSize & { nextCursor: string | null }) {
-  const { cursor, earlier } = useRoute().query;
-  const trail = [...(earlier?.split('.') ?? []), ...(cursor ? [cursor] : [])];
-  const pageAt = (cursors: string[]) => ({ cursor: cursors.at(-1), earlier: cursors.slice(0, -1).join('.') });
-  return (
-    <Pages
-      {...{ shown, total }}
-      start={trail.length * PAGE_SIZE}
-      previous={cursor ? pageAt(trail.slice(0, -1)) : null}
-      next={nextCursor ? pageAt([...trail, nextCursor]) : null}
-    />
-  );
-}
-
-/** `shown` is less than a page's worth where the rows are large. */
-export function OffsetPager({ shown, total, isOldestFirst }: Required<PageSize> & { isOldestFirst?: boolean }) {
-  const start = Number(useRoute().query.offset ?? 0);
-  return (
-    <Pages
-      {...{ start, shown, total, isOldestFirst }}
-      previous={start > 0 ? { offset: Math.max(start - PAGE_SIZE, 0) || null } : null}
-      next={start + shown < total ? { offset: start + shown } : null}
-    />
   );
 }

@@ -1,6 +1,7 @@
 import { localTime, midnight, PERIODS, parseTime } from '../format/period.js';
 import { iso } from '../format/time.js';
 import { changedLink, go, useRoute } from '../shell/route.js';
+import { Select } from './select.js';
 
 const MINUTE_MS = 60_000;
 
@@ -26,23 +27,18 @@ export function PeriodFilter({ fallback, periods = [...PERIODS.keys()] }: { fall
   const { from, to, period = fallback ?? '' } = useRoute().query;
   const isCustom = Boolean(from || to);
 
-  function choose({ currentTarget: { value } }: { currentTarget: HTMLSelectElement }) {
+  function choose(value: string) {
     if (value !== 'custom') return go(changedLink({ period: value, from: null, to: null }));
     const [fromMs = Date.now(), toMs = midnight(Date.now(), 1)] = PERIODS.get(period)?.range() ?? [];
     go(changedLink({ period: null, from: iso(midnight(fromMs)), to: iso(toMs) }));
   }
 
+  const options = periods.map((name): [string, string] => [name, PERIODS.get(name)?.label ?? name]);
+  if (!fallback) options.unshift(['', 'Any time']);
+  options.push(['custom', 'Between…']);
   return (
     <>
-      <select aria-label="Period" value={isCustom ? 'custom' : period} onChange={choose}>
-        {!fallback && <option value="">Any time</option>}
-        {periods.map((name) => (
-          <option key={name} value={name}>
-            {PERIODS.get(name)?.label}
-          </option>
-        ))}
-        <option value="custom">Between…</option>
-      </select>
+      <Select label="Period" value={isCustom ? 'custom' : period} options={options} choose={choose} />
       {isCustom && <TimeInput name="from" label="From" />}
       {isCustom && <TimeInput name="to" label="To" />}
     </>

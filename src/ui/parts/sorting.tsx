@@ -1,6 +1,7 @@
 import { ORDERS, SORTS, type Sorting } from '../../model/sorts.js';
 import { changedLink, go, useRoute } from '../shell/route.js';
 import { Icon } from './icon.js';
+import { Select } from './select.js';
 
 export const SORTING = ['sort', 'order'];
 
@@ -16,7 +17,7 @@ export function useSorting() {
   return { sort, order };
 }
 
-const sortedLink = (sort: string | undefined, order: string | undefined) =>
+const sortedLink = (sort: string, order: string) =>
   changedLink({ sort: sort === 'start' ? null : sort, order: order === 'desc' ? null : order });
 
 /** The head of a column that its list can be sorted by. */
@@ -36,21 +37,6 @@ export function SortHeader({ by, title, class: classes }: { by: Sorting['sort'];
 /** For windows too narrow to show every column's head. */
 export function SortChoice() {
   const { sort, order } = useSorting();
-  const choose = ([by, direction]: string[]) => go(sortedLink(by, direction));
-  return (
-    <select
-      class="below-widest"
-      aria-label="Order"
-      value={`${sort} ${order}`}
-      onChange={({ currentTarget }) => choose(currentTarget.value.split(' '))}
-    >
-      {SORTS.flatMap((by) =>
-        ORDERS.map((direction) => (
-          <option key={`${by} ${direction}`} value={`${by} ${direction}`}>
-            {WORDS[by][direction]} first
-          </option>
-        )),
-      )}
-    </select>
-  );
+  const options = SORTS.flatMap((by) => ORDERS.map((way) => [sortedLink(by, way), `${WORDS[by][way]} first`] as const));
+  return <Select class="below-widest" label="Order" value={sortedLink(sort, order)} options={options} choose={go} />;
 }

@@ -3,10 +3,10 @@ import { type ComponentChildren, createContext } from 'preact';
 import type { Failure } from '../data/request.js';
 import type { Loaded } from '../data/use-load.js';
 
-export function Loading({ rows = 8 }: { rows?: number }) {
+export function Loading() {
   return (
     <div class="skeleton" role="status" aria-label="Loading">
-      {Array.from({ length: rows }, (_, row) => (
+      {Array.from({ length: 8 }, (_, row) => (
         <div key={row} />
       ))}
     </div>
@@ -52,14 +52,13 @@ export const Stale = createContext(false);
 
 interface WhenLoadedProps<Value> {
   loaded: Loaded<Value>;
-  rows?: number;
   children(value: Value): ComponentChildren;
 }
 
 /** What is on screen stays there while its successor loads, and when a refresh fails. */
-export function WhenLoaded<Value>({ loaded, rows, children }: WhenLoadedProps<Value>) {
+export function WhenLoaded<Value>({ loaded, children }: WhenLoadedProps<Value>) {
   const { value, failure, loading, refresh } = loaded;
-  if (value === undefined) return failure ? <Failed failure={failure} retry={refresh} /> : <Loading rows={rows} />;
+  if (value === undefined) return failure ? <Failed failure={failure} retry={refresh} /> : <Loading />;
   return (
     <div class="loaded" aria-busy={loading}>
       {failure && (

@@ -11,7 +11,7 @@ interface ViewHeadingProps {
 export function ViewHeading({ title, note, children }: ViewHeadingProps) {
   useTitle(title);
   return (
-    <div class="view-heading">
+    <div class="view-heading controls">
       <h1 class="clipped" title={title}>
         {title}
       </h1>

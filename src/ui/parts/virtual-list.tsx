@@ -20,9 +20,11 @@ interface VirtualListProps<Row> {
   choose(row: NoInfer<Row>): void;
   /** For the keys that do not move through the list. Says whether it used the key. */
   onKey(key: string): boolean;
-  /** The element must be placed at `topPx`. */
-  children(row: Row, topPx: number): ComponentChildren;
+  children(row: Row, attributes: RowAttributes): ComponentChildren;
 }
+
+/** For a row's element. */
+export type RowAttributes = { id: string; style: { top: string }; 'aria-selected': boolean; onClick(): void };
 
 function targetOf(key: string, at: number, pageRows: number): number | undefined {
   const steps = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1, PageDown: pageRows, PageUp: -pageRows };
@@ -68,6 +70,12 @@ export function VirtualList<Row>(props: VirtualListProps<Row>) {
     if (row || onKey(event.key)) event.preventDefault();
   }
 
+  const attributesOf = (row: Row, index: number): RowAttributes => ({
+    id: idOf(row),
+    style: { top: `${index * ROW_PX}px` },
+    'aria-selected': index === active,
+    onClick: () => choose(row),
+  });
   const aria = {
     role,
     'aria-label': label,
@@ -83,7 +91,7 @@ export function VirtualList<Row>(props: VirtualListProps<Row>) {
       onScroll={({ currentTarget }) => setTopRow(Math.floor(currentTarget.scrollTop / ROW_PX))}
     >
       <div style={{ height: `${rows.length * ROW_PX}px` }}>
-        {drawn.map((row, at) => children(row, (first + at) * ROW_PX))}
+        {drawn.map((row, at) => children(row, attributesOf(row, first + at)))}
       </div>
     </div>
   );

@@ -26,7 +26,7 @@ export function Groupings({ query }: Pick<Route, 'query'>) {
 export function BreakdownReport({ query }: Pick<Route, 'query'>) {
   return (
     <Report controls={<Groupings query={query} />} load={(asked) => loadRows(asked, query)}>
-      {(found, asked) => <BreakdownTable {...found} asked={asked} />}
+      {(found) => <BreakdownTable {...found} />}
     </Report>
   );
 }

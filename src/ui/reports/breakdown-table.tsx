@@ -6,7 +6,7 @@ import { TableCard } from '../parts/card.js';
 import { Cost } from '../parts/cost.js';
 import type { Column } from '../parts/table.js';
 import { callsCost, TotalCost } from '../parts/total-cost.js';
-import { changedLink } from '../shell/route.js';
+import { changedLink, go } from '../shell/route.js';
 import { CALENDAR_UNITS, callsOf, figureColumns, keyColumns, keyOfRow } from '../usage/breakdown-columns.js';
 import { UsageCsv } from '../usage/usage-csv.js';
 import type { Asked } from './report.js';
@@ -40,20 +40,12 @@ export async function loadRows(asked: Asked, address: Query, score?: string) {
   return { groupings, query, rows: rows.slice(0, shown), hasMore: rows.length > shown };
 }
 
-type BreakdownTableProps = Awaited<ReturnType<typeof loadRows>> & { asked: Asked };
-
-export function BreakdownTable({ groupings, query, rows, hasMore, asked }: BreakdownTableProps) {
+export function BreakdownTable(found: Asked & Awaited<ReturnType<typeof loadRows>>) {
+  const { groupings, query, rows, hasMore, scope, current } = found;
   const title = `${query.score ?? 'Cost'} by ${groupings.map((each) => titleOf(each).toLowerCase()).join(' and ')}`;
-  const aside = <UsageCsv route="breakdown" query={{ ...asked.scope, ...query }} period={asked.totals} />;
-  const figures = query.score ? SCORE_COLUMNS : figureColumns(asked.totals, 'number wide-only');
-  const columns = [...keyColumns(groupings, asked.scope), ...figures];
-  return (
-    <TableCard {...{ title, aside, columns, rows }} keyOf={keyOfRow} none="No usage in this period.">
-      {hasMore && (
-        <p class="pager">
-          <a href={changedLink({ rows: rows.length + ROWS_AT_A_TIME })}>Show more</a>
-        </p>
-      )}
-    </TableCard>
-  );
+  const aside = <UsageCsv route="breakdown" asked={found} query={query} name={`usage-by-${groupings.join('-')}`} />;
+  const figures = query.score ? SCORE_COLUMNS : figureColumns(current, 'number wide-only');
+  const columns = [...keyColumns(groupings, scope), ...figures];
+  const showMore = hasMore && (() => go(changedLink({ rows: rows.length + ROWS_AT_A_TIME })));
+  return <TableCard {...{ title, aside, columns, rows, showMore }} keyOf={keyOfRow} none="No usage in this period." />;
 }

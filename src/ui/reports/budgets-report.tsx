@@ -8,14 +8,14 @@ import { dayAndMinute } from '../format/time.js';
 import { Bar } from '../parts/bar.js';
 import { TableCard } from '../parts/card.js';
 import { Cost } from '../parts/cost.js';
-import { SaveButton } from '../parts/download-button.js';
 import { Label } from '../parts/label.js';
+import { SaveButton } from '../parts/save-button.js';
 import { SettingsAdvice } from '../parts/settings-advice.js';
 import { WhenLoaded } from '../parts/states.js';
 import type { Column } from '../parts/table.js';
 import { ViewHeading } from '../parts/view-heading.js';
-import { USAGE_EVERY_MS } from '../usage/load-usage.js';
-import { UsageTabs } from '../usage/usage-frame.js';
+import { UsageTabs } from '../usage/usage-tabs.js';
+import { USAGE_EVERY_MS } from './report.js';
 
 type Budget = BudgetList['budgets'][number];
 type Spender = Budget['spenders'][number];

@@ -2,13 +2,14 @@ import type { ComponentChildren } from 'preact';
 import type { UsageChange } from '../../api/usage-change.js';
 import { capital, filterOf, titleOf } from '../format/dimensions.js';
 import { plural } from '../format/numbers.js';
+import { periodText } from '../format/period.js';
 import { Bar } from '../parts/bar.js';
 import { Card, TableCard } from '../parts/card.js';
 import { Cost } from '../parts/cost.js';
+import { RowLabel } from '../parts/label.js';
 import { type Column, Table } from '../parts/table.js';
 import { changedLink } from '../shell/route.js';
 import { UsageCsv } from '../usage/usage-csv.js';
-import { periodText } from '../usage/usage-frame.js';
 import { causesOf, changeSentence, signedDollars } from './change-words.js';
 import { type Asked, Report } from './report.js';
 
@@ -71,11 +72,7 @@ function Drivers({ drivers }: Pick<UsageChange, 'drivers'>) {
     {
       title: 'Name',
       class: 'fill',
-      cell: ({ dimension, key }) => (
-        <a class="row-link label" href={changedLink({ [filterOf(dimension)]: key })} title={key}>
-          {key}
-        </a>
-      ),
+      cell: ({ dimension, key }) => <RowLabel text={key} href={changedLink({ [filterOf(dimension)]: key })} />,
     },
     { title: 'Difference', class: 'number strong', cell: ({ difference }) => signedDollars(difference) },
     {
@@ -105,7 +102,7 @@ function Explanation({ change, asked }: { change: UsageChange; asked: Asked }) {
     return <p class="notice warn">The change is unknown: in one of the two periods, no call has a price.</p>;
   }
   const isCalendar = asked.named.period === 'today' || asked.named.period === 'month';
-  const embeddings = ({ embedding_cost, unpriced_embedding_count }: Asked['totals']) => (
+  const embeddings = ({ embedding_cost, unpriced_embedding_count }: Asked['current']) => (
     <Cost cost={embedding_cost} unpriced={unpriced_embedding_count} isMetered />
   );
   return (
@@ -116,12 +113,12 @@ function Explanation({ change, asked }: { change: UsageChange; asked: Asked }) {
       )}
       {unpriced > 0 && <p class="notice warn">This leaves out {plural(unpriced, 'call')} without a price.</p>}
       <div class="pairs">
-        <Card title="Causes" aside={<UsageCsv route="change" query={asked.named} period={current} />}>
+        <Card title="Causes" aside={<UsageCsv route="change" asked={{ ...asked, scope: asked.named, current }} />}>
           <Causes change={change} />
-          {asked.totals.embedding_call_count + asked.totalsBefore.embedding_call_count > 0 && (
+          {asked.current.embedding_call_count + asked.previous.embedding_call_count > 0 && (
             <p class="pager muted">
               <span>
-                Embeddings are apart: {embeddings(asked.totals)}, against {embeddings(asked.totalsBefore)} before.
+                Embeddings are apart: {embeddings(asked.current)}, against {embeddings(asked.previous)} before.
               </span>
             </p>
           )}
@@ -133,9 +130,8 @@ function Explanation({ change, asked }: { change: UsageChange; asked: Asked }) {
 }
 
 export function ChangeReport() {
-  return (
-    <Report load={({ get, named }) => get<UsageChange>('change', { from: null, to: null, ...named })}>
-      {(change, asked) => <Explanation change={change} asked={asked} />}
-    </Report>
-  );
+  const load = async ({ get, named }: Asked) => ({
+    change: await get<UsageChange>('change', { from: null, to: null, ...named }),
+  });
+  return <Report load={load}>{({ change, ...asked }) => <Explanation change={change} asked={asked} />}</Report>;
 }

@@ -6,9 +6,10 @@ import { titleOf } from '../format/dimensions.js';
 import { count, percent } from '../format/numbers.js';
 import { duration } from '../format/time.js';
 import { TableCard } from '../parts/card.js';
+import { RowLabel } from '../parts/label.js';
 import { Empty } from '../parts/states.js';
 import type { Column } from '../parts/table.js';
-import { changedLink, listLink, type Route } from '../shell/route.js';
+import { changedLink, go, listLink, type Route } from '../shell/route.js';
 import { UsageCsv } from '../usage/usage-csv.js';
 import { type Asked, Report } from './report.js';
 
@@ -30,15 +31,9 @@ const timeColumn = (title: string, key: keyof LatencyRow & `${string}_ms`, shown
 function columnsFor(timed: Timed, { scope }: Asked): Column<LatencyRow>[] {
   // Spans cannot be searched by these two, and a link without them would show more than the row counts.
   const canLink = !scope.entry_agent_id && !scope.service_tier;
-  const spansLink = (key: string, more: Query) => listLink('spans', { ...scope, ...SPANS_OF[timed](key), ...more });
-  function nameCell({ key }: LatencyRow) {
-    if (key === null || !canLink) return <span class={key ? 'label' : 'muted'}>{key ?? 'Not named'}</span>;
-    return (
-      <a class="row-link label" href={spansLink(key, { sort: 'duration' })} title={key}>
-        {key}
-      </a>
-    );
-  }
+  const spansLink = (key: string | null, more: Query) =>
+    key !== null && canLink ? listLink('spans', { ...scope, ...SPANS_OF[timed](key), ...more }) : undefined;
+  const nameCell = ({ key }: LatencyRow) => <RowLabel text={key} href={spansLink(key, { sort: 'duration' })} />;
   function failedCell({ key, error_count, count: all }: LatencyRow) {
     if (error_count === 0) return <span class="muted">0</span>;
     const text = (
@@ -46,7 +41,8 @@ function columnsFor(timed: Timed, { scope }: Asked): Column<LatencyRow>[] {
         {count(error_count)} <span class="wide-only">({percent(error_count / all)})</span>
       </span>
     );
-    return key !== null && canLink ? <a href={spansLink(key, { status: 'error' })}>{text}</a> : text;
+    const href = spansLink(key, { status: 'error' });
+    return href ? <a href={href}>{text}</a> : text;
   }
   const firstToken = [
     timeColumn('First token, median', 'ttft_p50_ms', 'wide-only'),
@@ -65,16 +61,10 @@ function columnsFor(timed: Timed, { scope }: Asked): Column<LatencyRow>[] {
 
 function LatencyCard({ timed, rows, has_more, asked }: UsageLatency & { timed: Timed; asked: Asked }) {
   const title = `Latency by ${titleOf(timed).toLowerCase()}`;
-  const aside = <UsageCsv route="latency" query={{ ...asked.scope, group_by: timed }} period={asked.totals} />;
-  return (
-    <TableCard {...{ title, aside, rows }} columns={columnsFor(timed, asked)} keyOf={({ key }) => key ?? ''}>
-      {has_more && (
-        <p class="pager">
-          <a href={changedLink({ rows: rows.length + ROWS_AT_A_TIME })}>Show more</a>
-        </p>
-      )}
-    </TableCard>
-  );
+  const aside = <UsageCsv route="latency" asked={asked} query={{ group_by: timed }} name={`latency-by-${timed}`} />;
+  const columns = columnsFor(timed, asked);
+  const showMore = has_more && (() => go(changedLink({ rows: rows.length + ROWS_AT_A_TIME })));
+  return <TableCard {...{ title, aside, columns, rows, showMore }} keyOf={({ key }) => key ?? ''} />;
 }
 
 export function LatencyReport({ query }: Pick<Route, 'query'>) {
@@ -84,11 +74,11 @@ export function LatencyReport({ query }: Pick<Route, 'query'>) {
       timed,
       ...(await get<UsageLatency>('latency', { group_by: timed, limit })),
     }));
-    return (await Promise.all(answers)).filter(({ rows }) => rows.length > 0);
+    return { answers: (await Promise.all(answers)).filter(({ rows }) => rows.length > 0) };
   }
   return (
     <Report load={load}>
-      {(answers, asked) =>
+      {({ answers, ...asked }) =>
         answers.length === 0 ? (
           <div class="card">
             <Empty title="No call ended in this period" />

@@ -9,17 +9,17 @@ export function ScoresReport({ query }: Pick<Route, 'query'>) {
   async function load(asked: Asked) {
     const names = await asked.valuesOf('score');
     const score = query.score || names[0];
-    return score ? { names, ...(await loadRows(asked, query, score)) } : null;
+    return { names, table: score && (await loadRows(asked, query, score)) };
   }
   return (
     <Report controls={<Groupings query={query} />} load={load}>
-      {(found, asked) =>
-        found ? (
+      {({ names, table, ...asked }) =>
+        table ? (
           <>
             <div class="controls">
-              <Choice name="score" label="Score" choices={found.names} fallback={found.query.score} titleOf={String} />
+              <Choice name="score" label="Score" choices={names} fallback={table.query.score} titleOf={String} />
             </div>
-            <BreakdownTable {...found} asked={asked} />
+            <BreakdownTable {...asked} {...table} />
           </>
         ) : (
           <div class="card">

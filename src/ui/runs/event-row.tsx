@@ -1,6 +1,7 @@
 import type { RunEventJson } from '../../api/run-events.js';
 import { msBetween } from '../../model/time.js';
 import { duration } from '../format/time.js';
+import type { RowAttributes } from '../parts/virtual-list.js';
 
 const REMARK_CHARACTERS = 200;
 const COLOURS: [RegExp, string][] = [
@@ -9,8 +10,6 @@ const COLOURS: [RegExp, string][] = [
   [/llm|provider|content_block|message/, 'llm_call'],
   [/session|prompt|run|orchestrator|entity|delegate/, 'agent'],
 ];
-
-export const eventRowId = ({ seq }: RunEventJson): string => `event-${seq}`;
 
 /** The plain values of its data, which say most at a glance. */
 function remarkOn({ data }: RunEventJson): string {
@@ -21,28 +20,13 @@ function remarkOn({ data }: RunEventJson): string {
     .slice(0, REMARK_CHARACTERS);
 }
 
-interface EventRowProps {
-  event: RunEventJson;
-  runStart: string;
-  topPx: number;
-  isChosen: boolean;
-  choose(event: RunEventJson): void;
-}
-
-export function EventRow({ event, runStart, topPx, isChosen, choose }: EventRowProps) {
+export function EventRow({ event, runStart, row }: { event: RunEventJson; runStart: string; row: RowAttributes }) {
   const colour = event.error_class ? 'failed' : COLOURS.find(([pattern]) => pattern.test(event.type))?.[1];
   return (
-    // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the list holds the focus and takes the keys
-    <div
-      id={eventRowId(event)}
-      role="option"
-      class="list-row event-row"
-      style={{ top: `${topPx}px` }}
-      aria-selected={isChosen}
-      onClick={() => choose(event)}
-    >
+    // biome-ignore lint/a11y/useFocusableInteractive: the list holds the focus and takes the keys
+    <div {...row} role="option" class="list-row event-row">
       <span class="number muted">{duration(Math.round(msBetween(runStart, event.ts)))}</span>
-      <span class="with-swatch">
+      <span class="row">
         <i class={`swatch ${colour ?? 'other'}`} />
         <span class="clipped">{event.type}</span>
       </span>

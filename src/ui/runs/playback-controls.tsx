@@ -2,9 +2,10 @@ import type { StreamState } from '../data/use-stream.js';
 import { count } from '../format/numbers.js';
 import { Icon } from '../parts/icon.js';
 import { LiveMark } from '../parts/live-mark.js';
+import { Select } from '../parts/select.js';
 import type { Playback } from './use-playback.js';
 
-const SPEEDS = [1, 4, 16];
+const SPEEDS = ['1', '4', '16'].map((speed) => [speed, `${speed}×`] as const);
 
 interface PlaybackControlsProps {
   playback: Playback;
@@ -21,13 +22,7 @@ export function PlaybackControls({ playback, total, stream }: PlaybackControlsPr
         <Icon name={isPlaying ? 'pause' : 'play'} />
         {isPlaying ? 'Pause' : resting}
       </button>
-      <select aria-label="Speed" value={speed} onChange={({ currentTarget }) => setSpeed(Number(currentTarget.value))}>
-        {SPEEDS.map((each) => (
-          <option key={each} value={each}>
-            {each}×
-          </option>
-        ))}
-      </select>
+      <Select label="Speed" value={String(speed)} options={SPEEDS} choose={(chosen) => setSpeed(Number(chosen))} />
       <input
         type="range"
         aria-label="Events shown"

@@ -7,7 +7,7 @@ import { useStream } from '../data/use-stream.js';
 import { Empty, Loading } from '../parts/states.js';
 import { VirtualList } from '../parts/virtual-list.js';
 import { EventPanel } from './event-panel.js';
-import { EventRow, eventRowId } from './event-row.js';
+import { EventRow } from './event-row.js';
 import { PlaybackControls } from './playback-controls.js';
 import { usePlayback } from './use-playback.js';
 
@@ -51,18 +51,11 @@ export function RunPlayer({ run }: { run: RunJson }) {
           rows={rows}
           active={chosen ? rows.indexOf(chosen) : -1}
           follows={!chosen}
-          idOf={eventRowId}
+          idOf={({ seq }) => `event-${seq}`}
           choose={choose}
           onKey={onKey}
         >
-          {(event, topPx) => (
-            <EventRow
-              key={event.seq}
-              {...{ event, topPx, choose }}
-              runStart={run.start_time}
-              isChosen={event === chosen}
-            />
-          )}
+          {(event, row) => <EventRow key={row.id} event={event} runStart={run.start_time} row={row} />}
         </VirtualList>
       </section>
       <EventPanel event={detailed} close={chosen && (() => choose(undefined))} />

@@ -7,27 +7,22 @@ import { duration } from '../format/time.js';
 import { FilterBar } from '../parts/filter-bar.js';
 import { ChoiceFilter } from '../parts/filter-inputs.js';
 import { Label } from '../parts/label.js';
+import { List } from '../parts/list.js';
 import { Moment } from '../parts/moment.js';
-import { CursorPager } from '../parts/pager.js';
 import { PeriodFilter } from '../parts/period-filter.js';
 import { Snippet } from '../parts/snippet.js';
-import { Empty, WhenLoaded } from '../parts/states.js';
-import { type Column, Table } from '../parts/table.js';
+import { Empty } from '../parts/states.js';
+import type { Column } from '../parts/table.js';
 import { ViewHeading } from '../parts/view-heading.js';
+import { NameCell } from '../search/columns.js';
 import { itemLink, type Route } from '../shell/route.js';
 import { daemonUrl } from '../traces/first-steps.js';
 
 const COLUMNS: Column<RunJson>[] = [
   {
     title: 'Run',
-    class: 'fill',
-    cell: ({ run_id }) => (
-      <div class="name-cell">
-        <a class="row-link code" href={itemLink('runs', run_id)}>
-          {run_id}
-        </a>
-      </div>
-    ),
+    class: 'fill code',
+    cell: ({ run_id }) => <NameCell name={run_id} href={itemLink('runs', run_id)} />,
   },
   { title: 'Source', cell: ({ source }) => <span class="tag">{source}</span> },
   {
@@ -55,26 +50,24 @@ function NoRuns() {
 }
 
 export function RunsView({ query }: Pick<Route, 'query'>) {
-  const { list, isFiltered } = useList<RunList>('v1/runs', query, ['source', 'run_id', 'cursor']);
+  const list = useList<RunList>('v1/runs', query, ['source', 'run_id', 'cursor']);
   return (
     <div class="view">
       <ViewHeading title="Runs" note={list.value && plural(list.value.total, 'run')} />
-      <FilterBar view="runs" fields={[{ name: 'run_id', label: 'Run' }]}>
+      <FilterBar fields={[{ name: 'run_id', label: 'Run' }]}>
         <ChoiceFilter name="source" label="Source" choices={EVENT_SOURCES} />
         <PeriodFilter />
       </FilterBar>
       <div class="card">
-        <WhenLoaded loaded={list}>
-          {({ runs, total, next_cursor }) => {
-            if (runs.length === 0) return isFiltered ? <Empty title="No run matches" /> : <NoRuns />;
-            return (
-              <>
-                <Table label="Runs" columns={COLUMNS} rows={runs} keyOf={(run) => run.run_id} />
-                <CursorPager shown={runs.length} total={total} nextCursor={next_cursor} />
-              </>
-            );
-          }}
-        </WhenLoaded>
+        <List
+          list={list}
+          of="runs"
+          label="Runs"
+          columns={COLUMNS}
+          keyOf={(run) => run.run_id}
+          none={<NoRuns />}
+          noMatch={<Empty title="No run matches" />}
+        />
       </div>
     </div>
   );

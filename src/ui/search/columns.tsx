@@ -1,5 +1,6 @@
 // The columns and cells that the lists have alike.
 
+import type { ComponentChildren } from 'preact';
 import type { SessionJson } from '../../api/sessions.js';
 import type { TraceJson } from '../../api/trace-json.js';
 import { count, shortCount, UNKNOWN } from '../format/numbers.js';
@@ -14,6 +15,18 @@ import { changedLink } from '../shell/route.js';
 type Listed = TraceJson | SessionJson;
 
 const REMARK_CHARACTERS = 200;
+
+/** A row's name, which opens it, and what follows the name. */
+export function NameCell({ name, href, children }: { name: string; href: string; children?: ComponentChildren }) {
+  return (
+    <div class="name-cell">
+      <a class="row-link" href={href} title={name}>
+        {name}
+      </a>
+      {children}
+    </div>
+  );
+}
 
 /** After a row's name: its error, or else what it said. */
 export function Remark({ error, text }: { error: string | null; text: string | null }) {

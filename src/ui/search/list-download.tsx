@@ -3,7 +3,7 @@ import { getJson } from '../data/request.js';
 import { csvOf } from '../format/csv.js';
 import { count } from '../format/numbers.js';
 import { withoutPeriod } from '../format/period.js';
-import { SaveButton } from '../parts/download-button.js';
+import { SaveButton } from '../parts/save-button.js';
 
 const MOST_ROWS = 10_000;
 /** What a span carries beside its figures. A trace's export has it. */

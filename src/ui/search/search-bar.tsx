@@ -5,7 +5,7 @@ import { type Field, FilterBar } from '../parts/filter-bar.js';
 import { ChoiceFilter, SearchFilter } from '../parts/filter-inputs.js';
 import { PeriodFilter } from '../parts/period-filter.js';
 import { SortChoice } from '../parts/sorting.js';
-import { changedLink, go, useRoute, type View } from '../shell/route.js';
+import { changedLink, go, useRoute } from '../shell/route.js';
 import { useSearchFields } from './search-fields.js';
 
 const STATUSES: Status[] = ['success', 'error', 'running', 'cancelled'];
@@ -28,7 +28,6 @@ function AttributeForm() {
 }
 
 interface SearchBarProps {
-  view: View;
   /** Its filters beside those that all lists take. */
   fields?: Field[];
   /** The period where none is chosen. */
@@ -36,11 +35,12 @@ interface SearchBarProps {
   children?: ComponentChildren;
 }
 
-export function SearchBar({ view, fields = [], fallback, children }: SearchBarProps) {
+export function SearchBar({ fields = [], fallback, children }: SearchBarProps) {
   const [wasOpened, setOpened] = useState(false);
-  const shared = useSearchFields(useRoute().query, wasOpened);
+  const { view, query } = useRoute();
+  const shared = useSearchFields(query, wasOpened);
   return (
-    <FilterBar view={view} fields={[...shared, ...fields]} onOpen={() => setOpened(true)} further={<AttributeForm />}>
+    <FilterBar fields={[...shared, ...fields]} onOpen={() => setOpened(true)} further={<AttributeForm />}>
       <SearchFilter name="q" label={`Search ${view}`} hint="Search names, ids, tools, errors and output" />
       {children}
       <ChoiceFilter name="status" label="Status" choices={STATUSES} />

@@ -3,15 +3,15 @@ import type { SpanJson } from '../../api/span-json.js';
 import { useList } from '../data/use-list.js';
 import { ChoiceFilter } from '../parts/filter-inputs.js';
 import { Label } from '../parts/label.js';
-import { CursorPager } from '../parts/pager.js';
+import { List } from '../parts/list.js';
 import { SORTING } from '../parts/sorting.js';
-import { Empty, WhenLoaded } from '../parts/states.js';
-import { type Column, Table } from '../parts/table.js';
+import { Empty } from '../parts/states.js';
+import type { Column } from '../parts/table.js';
 import { ViewHeading } from '../parts/view-heading.js';
 import { changedLink, itemLink, type Route } from '../shell/route.js';
 import { SpanCost } from '../span/span-cost.js';
 import { SPAN_TYPE_NAMES } from '../trace/span-types.js';
-import { COST, DURATION, Remark, SecondLine, STARTED, STATUS, TOKENS, Tokens } from './columns.js';
+import { COST, DURATION, NameCell, Remark, SecondLine, STARTED, STATUS, TOKENS, Tokens } from './columns.js';
 import { ListDownload } from './list-download.js';
 import { SearchBar } from './search-bar.js';
 import { searchParameters } from './search-fields.js';
@@ -20,13 +20,10 @@ import { searchParameters } from './search-fields.js';
 const USUAL_PERIOD = '24h';
 
 const nameCell = (span: SpanJson) => (
-  <div class="name-cell">
-    <a class="row-link" href={itemLink('traces', span.trace_id, { span: span.id })} title={span.name}>
-      {span.name || span.id}
-    </a>
+  <NameCell name={span.name || span.id} href={itemLink('traces', span.trace_id, { span: span.id })}>
     <Remark error={span.error} text={span.output_preview} />
     <SecondLine time={span.start_time} names={[span.tool_name ?? span.model]} />
-  </div>
+  </NameCell>
 );
 
 const calledCell = ({ tool_name, model }: SpanJson) => (
@@ -43,10 +40,13 @@ const COLUMNS: Column<SpanJson>[] = [
   { ...COST, cell: (span) => <SpanCost span={span} /> },
 ];
 
+const keyOf = (span: SpanJson) => span.trace_id + span.id;
+const NONE = <Empty title="No span matches in this period" />;
+
 export function SpansView({ query }: Pick<Route, 'query'>) {
   const address = { period: USUAL_PERIOD, ...query };
   const names = [...searchParameters(query), ...SORTING, 'span_type', 'trace_id'];
-  const { list } = useList<SpanList>('v1/spans', address, [...names, 'cursor'], false);
+  const list = useList<SpanList>('v1/spans', address, [...names, 'cursor'], false);
   return (
     <div class="view">
       <ViewHeading title="Spans" note="Across all traces">
@@ -55,21 +55,11 @@ export function SpansView({ query }: Pick<Route, 'query'>) {
         </button>
         <ListDownload list="spans" address={address} names={names} />
       </ViewHeading>
-      <SearchBar view="spans" fallback={USUAL_PERIOD} fields={[{ name: 'trace_id', label: 'Trace' }]}>
+      <SearchBar fallback={USUAL_PERIOD} fields={[{ name: 'trace_id', label: 'Trace' }]}>
         <ChoiceFilter name="span_type" label="Type" choices={Object.keys(SPAN_TYPE_NAMES)} titles={SPAN_TYPE_NAMES} />
       </SearchBar>
       <div class="card">
-        <WhenLoaded loaded={list} rows={12}>
-          {({ spans, next_cursor }) => {
-            if (spans.length === 0) return <Empty title="No span matches in this period" />;
-            return (
-              <>
-                <Table label="Spans" columns={COLUMNS} rows={spans} keyOf={(span) => span.trace_id + span.id} />
-                <CursorPager shown={spans.length} nextCursor={next_cursor} />
-              </>
-            );
-          }}
-        </WhenLoaded>
+        <List list={list} of="spans" label="Spans" columns={COLUMNS} keyOf={keyOf} none={NONE} />
       </div>
     </div>
   );

@@ -8,7 +8,7 @@ import { type Fact, Facts } from '../parts/facts.js';
 import { Label } from '../parts/label.js';
 import { ErrorNotice } from '../parts/long-text.js';
 import { Moment } from '../parts/moment.js';
-import { OffsetPager } from '../parts/pager.js';
+import { Pager } from '../parts/pager.js';
 import { ScoreTags } from '../parts/scores.js';
 import { WhenLoaded } from '../parts/states.js';
 import { StatusMark } from '../parts/status-mark.js';
@@ -63,7 +63,7 @@ export function SessionView({ id, query: { offset } }: { id: string; query: Rout
   const loaded = useAnswer<SessionDetail>(path, { offset, limit: PAGE_SIZE }, LIST_EVERY_MS);
   return (
     <div class="view session">
-      <WhenLoaded loaded={loaded} rows={12}>
+      <WhenLoaded loaded={loaded}>
         {({ session, traces }) => (
           <>
             <ViewHeading title={session.session_key} note="Session">
@@ -79,7 +79,7 @@ export function SessionView({ id, query: { offset } }: { id: string; query: Rout
                   <Turn key={trace.id} trace={trace} number={Number(offset ?? 0) + at + 1} />
                 ))}
               </ol>
-              <OffsetPager shown={traces.length} total={session.trace_count} isOldestFirst />
+              <Pager shown={traces.length} total={session.trace_count} isOldestFirst />
             </div>
           </>
         )}

@@ -20,7 +20,6 @@ import { TracesView } from '../traces/traces-view.js';
 import { UsageView } from '../usage/usage-view.js';
 import { DaemonStatusContext, useOutage, useStatusPoll } from './daemon-status.js';
 import { listLink, type Route, useRoute } from './route.js';
-import { useShortcuts } from './shortcuts.js';
 import { TokenPrompt } from './token-prompt.js';
 import { TopBar } from './top-bar.js';
 
@@ -75,7 +74,6 @@ function SignedIn() {
   const status = useStatusPoll();
   const main = useRef<HTMLElement>(null);
   const place = `${route.view}/${route.id ?? ''}`;
-  useShortcuts();
   // As after loading a page: the keyboard scrolls the new view, and Tab starts at its top.
   useLayoutEffect(() => main.current?.focus(), [place]);
   return (

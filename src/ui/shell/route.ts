@@ -47,12 +47,15 @@ export const listLink = (view: View, query: Query = {}): string => `#/${view}${q
 export const itemLink = (view: View, id: string, query: Query = {}): string =>
   `#/${view}/${encodeURIComponent(id)}${queryString(query)}`;
 
-/** The present view with some parameters changed, back on its first page unless they say otherwise. */
-export function changedLink(changes: Query): string {
-  const { view, id, query } = route.value;
-  const next = { ...query, cursor: null, earlier: null, offset: null, ...changes };
-  return `#/${view}${id ? `/${encodeURIComponent(id)}` : ''}${queryString(next)}`;
+/** The present view without its parameters. */
+export function plainLink(): string {
+  const { view, id } = route.value;
+  return `#/${view}${id ? `/${encodeURIComponent(id)}` : ''}`;
 }
+
+/** The present view with some parameters changed, back on its first page unless they say otherwise. */
+export const changedLink = (changes: Query): string =>
+  plainLink() + queryString({ ...route.value.query, cursor: null, earlier: null, offset: null, ...changes });
 
 /** `replace` is for small steps, such as typing, that the Back button should not retrace. */
 export function go(link: string, how: 'push' | 'replace' = 'push'): void {

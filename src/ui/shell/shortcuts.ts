@@ -1,5 +1,3 @@
-import { useEffect } from 'preact/hooks';
-
 /** Moves through a table's rows by their links, so that Enter opens one. */
 function focusRow(step: number): void {
   const links = Array.from(document.querySelectorAll<HTMLElement>('main .row-link'));
@@ -15,7 +13,7 @@ function actionFor(key: string, target: Element): (() => void) | undefined {
   return undefined;
 }
 
-function onKey(event: KeyboardEvent): void {
+export function takeShortcut(event: KeyboardEvent): void {
   const { target } = event;
   if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
   if (!(target instanceof Element) || target.matches('input, select, textarea')) return;
@@ -23,11 +21,4 @@ function onKey(event: KeyboardEvent): void {
   if (!action) return;
   event.preventDefault();
   action();
-}
-
-export function useShortcuts(): void {
-  useEffect(() => {
-    document.addEventListener('keydown', onKey);
-    return () => document.removeEventListener('keydown', onKey);
-  }, []);
 }

@@ -9,7 +9,7 @@ const systemTheme = (): Theme => (prefersDark.matches ? 'dark' : 'light');
 export const theme = new Watched(systemTheme());
 
 function show(next: Theme): void {
-  document.documentElement.dataset.theme = next;
+  document.documentElement.style.colorScheme = next;
   theme.set(next);
 }
 

@@ -31,7 +31,7 @@ export function TokenPrompt(props: { problem: string | undefined }) {
 
   return (
     <main class="sign-in">
-      <form class="card" onSubmit={submit}>
+      <form class="card stack" onSubmit={submit}>
         <img src="assets/icon.svg" alt="" width="32" height="32" />
         <h1>Spanledger needs a token</h1>
         <p class="muted">
@@ -42,7 +42,7 @@ export function TokenPrompt(props: { problem: string | undefined }) {
           {/* Without a name, no submission can put it in an address. */}
           <input ref={field} type="password" autocomplete="current-password" required />
         </label>
-        <label class="check">
+        <label class="row">
           <input ref={keep} type="checkbox" /> Remember it in this browser
         </label>
         {problem && (

@@ -53,7 +53,7 @@ export function Conversation({ input, output, speakers = ['user', 'assistant'] }
         </button>
       )}
       {messages.length > 0 && (
-        <ol class="conversation">
+        <ol class="conversation stack">
           {messages.slice(hidden).map(({ role, parts }, at) => (
             <li key={hidden + at} data-role={role}>
               <span class="role">{role}</span>

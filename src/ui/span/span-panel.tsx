@@ -58,7 +58,7 @@ export function SpanPanel({ node, tree, choose, close }: SpanProps & { close(): 
     <Panel label="Span" title={span.name || span.id} close={close}>
       <div class="stack padded">
         <div class="controls">
-          <span class="with-swatch">
+          <span class="row">
             <i class={`swatch ${type}`} />
             {SPAN_TYPE_NAMES[type]}
           </span>

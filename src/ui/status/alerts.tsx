@@ -1,11 +1,10 @@
 import type { AlertJson, AlertList } from '../../api/alerts.js';
 import { useAnswer } from '../data/use-answer.js';
+import { LIST_EVERY_MS } from '../data/use-list.js';
 import { Card } from '../parts/card.js';
+import { List } from '../parts/list.js';
 import { Moment } from '../parts/moment.js';
-import { WhenLoaded } from '../parts/states.js';
-import { type Column, Table } from '../parts/table.js';
-
-const EVERY_MS = 5000;
+import type { Column } from '../parts/table.js';
 
 const COLUMNS: Column<AlertJson>[] = [
   { title: 'State', cell: ({ state }) => <span class={`tag ${state === 'firing' ? 'bad' : ''}`}>{state}</span> },
@@ -31,18 +30,11 @@ const COLUMNS: Column<AlertJson>[] = [
 ];
 
 export function Alerts() {
-  const loaded = useAnswer<AlertList>('v1/alerts', {}, EVERY_MS);
+  const list = useAnswer<AlertList>('v1/alerts', {}, LIST_EVERY_MS);
+  const none = <p class="none">No alert is firing, and none fired in the last week.</p>;
   return (
     <Card title="Alerts">
-      <WhenLoaded loaded={loaded} rows={1}>
-        {({ alerts }) =>
-          alerts.length === 0 ? (
-            <p class="none">No alert is firing, and none fired in the last week.</p>
-          ) : (
-            <Table label="Alerts" columns={COLUMNS} rows={alerts} />
-          )
-        }
-      </WhenLoaded>
+      <List list={list} of="alerts" label="Alerts" columns={COLUMNS} none={none} />
     </Card>
   );
 }

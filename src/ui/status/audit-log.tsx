@@ -4,12 +4,11 @@ import { count } from '../format/numbers.js';
 import { Card } from '../parts/card.js';
 import { type Field, FilterBar } from '../parts/filter-bar.js';
 import { Label } from '../parts/label.js';
+import { List } from '../parts/list.js';
 import { LongText } from '../parts/long-text.js';
 import { Moment } from '../parts/moment.js';
-import { OffsetPager } from '../parts/pager.js';
 import { PeriodFilter } from '../parts/period-filter.js';
-import { WhenLoaded } from '../parts/states.js';
-import { type Column, Table } from '../parts/table.js';
+import type { Column } from '../parts/table.js';
 import { filterColumn } from '../search/columns.js';
 import { itemLink, type Route } from '../shell/route.js';
 
@@ -54,26 +53,23 @@ const COLUMNS: Column<Entry>[] = [
 ];
 
 export function AuditLog({ query }: Pick<Route, 'query'>) {
-  const { list, isFiltered } = useList<AuditList>('v1/audit-logs', query, PARAMETERS);
+  const list = useList<AuditList>('v1/audit-logs', query, PARAMETERS);
   return (
     <Card title="Audit log">
       <div class="padded">
-        <FilterBar view="status" fields={FIELDS}>
+        <FilterBar fields={FIELDS}>
           <PeriodFilter />
         </FilterBar>
       </div>
-      <WhenLoaded loaded={list} rows={3}>
-        {({ data, total }) =>
-          data.length === 0 ? (
-            <p class="none">{isFiltered ? 'No entry matches.' : 'Nothing has been recorded yet.'}</p>
-          ) : (
-            <>
-              <Table label="Audit log" columns={COLUMNS} rows={data} keyOf={({ id }) => id} />
-              <OffsetPager shown={data.length} total={total} />
-            </>
-          )
-        }
-      </WhenLoaded>
+      <List
+        list={list}
+        of="data"
+        label="Audit log"
+        columns={COLUMNS}
+        keyOf={({ id }) => id}
+        none={<p class="none">Nothing has been recorded yet.</p>}
+        noMatch={<p class="none">No entry matches.</p>}
+      />
     </Card>
   );
 }

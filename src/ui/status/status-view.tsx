@@ -8,8 +8,7 @@ import { DaemonStatusContext } from '../shell/daemon-status.js';
 import type { Route } from '../shell/route.js';
 import { Alerts } from './alerts.js';
 import { AuditLog } from './audit-log.js';
-import { Destinations, Hooks } from './deliveries.js';
-import { Received, Refused } from './intake.js';
+import { Counters } from './counters.js';
 
 function Daemon({ status }: { status: DaemonStatus }) {
   const { totals_lag_ms: lagMs, caller } = status;
@@ -48,19 +47,7 @@ export function StatusView({ query }: Pick<Route, 'query'>) {
           <>
             <Daemon status={status} />
             <Alerts />
-            {status.destinations && <Destinations destinations={status.destinations} />}
-            {status.received && status.refused ? (
-              <div class="pairs">
-                <Received received={status.received} />
-                <Refused refused={status.refused} />
-              </div>
-            ) : (
-              <p class="notice">
-                Backlogs and refusals cover every organisation, so only that of <code>metrics.operator_org</code> sees
-                them.
-              </p>
-            )}
-            {status.hooks && status.hooks.length > 0 && <Hooks hooks={status.hooks} />}
+            <Counters status={status} />
             {status.caller.role === 'admin' && <AuditLog query={query} />}
           </>
         )}

@@ -2,6 +2,7 @@ import { count, dollars, plural } from '../format/numbers.js';
 import { duration } from '../format/time.js';
 import { Cost } from '../parts/cost.js';
 import { Icon } from '../parts/icon.js';
+import type { RowAttributes } from '../parts/virtual-list.js';
 import { SpanCost } from '../span/span-cost.js';
 import { hasFigures, isCall, type SpanNode } from './span-tree.js';
 import { SPAN_TYPE_NAMES } from './span-types.js';
@@ -9,8 +10,6 @@ import { asPercent, shareOf, type TimeWindow } from './time-window.js';
 
 /** The share of the track that must be free beside a bar for its error to be written there. */
 const ROOM_FOR_ERROR = 0.25;
-
-export const spanRowId = ({ span }: SpanNode): string => `span-${span.id}`;
 
 function hasRoom({ startMs, endMs }: SpanNode, shown: TimeWindow): boolean {
   const free = Math.max(shareOf(shown, startMs), 1 - shareOf(shown, endMs));
@@ -55,17 +54,15 @@ function RowCost({ node: { span, sum } }: { node: SpanNode }) {
 
 interface SpanRowProps {
   node: SpanNode;
-  topPx: number;
+  row: RowAttributes;
   shown: TimeWindow;
-  isChosen: boolean;
   isCollapsed: boolean;
   isMatch: boolean;
-  choose(node: SpanNode): void;
   toggle(node: SpanNode): void;
   zoomTo(node: SpanNode): void;
 }
 
-export function SpanRow({ node, topPx, shown, isChosen, isCollapsed, isMatch, choose, toggle, zoomTo }: SpanRowProps) {
+export function SpanRow({ node, row, shown, isCollapsed, isMatch, toggle, zoomTo }: SpanRowProps) {
   const { span } = node;
   const hasChildren = node.children.length > 0;
   const subject = span.model ?? span.tool_name;
@@ -74,19 +71,18 @@ export function SpanRow({ node, topPx, shown, isChosen, isCollapsed, isMatch, ch
   return (
     // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the tree holds the focus and takes the keys
     <div
-      id={spanRowId(node)}
+      {...row}
       role="treeitem"
       class={`list-row span-row ${isMatch ? 'match' : ''}`}
-      style={{ top: `${topPx}px`, '--depth': node.depth }}
+      style={{ ...row.style, '--depth': node.depth }}
       aria-level={node.depth + 1}
       aria-posinset={node.position}
       aria-setsize={node.siblingCount}
-      aria-selected={isChosen}
       aria-expanded={hasChildren ? !isCollapsed : undefined}
-      onClick={(event) => (onTwisty(event) ? toggle(node) : choose(node))}
+      onClick={(event) => (onTwisty(event) ? toggle(node) : row.onClick())}
       onDblClick={(event) => onTwisty(event) || zoomTo(node)}
     >
-      <div class="span-name" title={[span.name, remark, span.error].filter(Boolean).join('\n')}>
+      <div class="span-name row" title={[span.name, remark, span.error].filter(Boolean).join('\n')}>
         <span class="twisty">{hasChildren && <Icon name={isCollapsed ? 'right' : 'down'} />}</span>
         <i class={`swatch ${span.span_type}`} />
         <span class="unseen">{`${SPAN_TYPE_NAMES[span.span_type]}, ${span.status}: `}</span>

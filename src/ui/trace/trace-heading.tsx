@@ -1,11 +1,12 @@
 import type { TraceJson } from '../../api/trace-json.js';
 import { type IdentityColumn, SUMMED_IDENTITIES } from '../../model/dimensions.js';
+import { getFile } from '../data/request.js';
 import { count, percent, plural } from '../format/numbers.js';
 import { duration } from '../format/time.js';
-import { DownloadButton } from '../parts/download-button.js';
 import { type Fact, Facts } from '../parts/facts.js';
 import { Label } from '../parts/label.js';
 import { Moment } from '../parts/moment.js';
+import { SaveButton } from '../parts/save-button.js';
 import { StatusMark } from '../parts/status-mark.js';
 import { TotalCost } from '../parts/total-cost.js';
 import { ViewHeading } from '../parts/view-heading.js';
@@ -39,10 +40,10 @@ export function TraceHeading({ trace }: { trace: TraceJson }) {
     <>
       <ViewHeading title={trace.name || trace.id} note={<StatusMark status={trace.status} />}>
         <RelatedLinks trace={trace} />
-        <DownloadButton
+        <SaveButton
           label="Export"
           title="Save the whole trace as OTLP JSON"
-          path={`v1/traces/${trace.id}/export`}
+          file={() => getFile(`v1/traces/${trace.id}/export`)}
           fileName={`trace-${trace.id}.json`}
         />
       </ViewHeading>

@@ -58,7 +58,7 @@ export function TraceView({ id, spanId: asWritten }: { id: string; spanId: strin
   const { loaded, isPaging, loadMore, lacksSpan } = useTrace(id, spanId);
   return (
     <div class="view full-height">
-      <WhenLoaded loaded={loaded} rows={14}>
+      <WhenLoaded loaded={loaded}>
         {(detail) => (
           <>
             <TraceHeading trace={detail.trace} />

@@ -2,7 +2,7 @@ import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { IconButton } from '../parts/icon.js';
 import { VirtualList } from '../parts/virtual-list.js';
 import { Overview } from './overview.js';
-import { SpanRow, spanRowId } from './span-row.js';
+import { SpanRow } from './span-row.js';
 import { SpanSearch, useSpanSearch } from './span-search.js';
 import { type SpanNode, type SpanTree, visibleNodes } from './span-tree.js';
 import { TimeAxis } from './time-axis.js';
@@ -87,15 +87,14 @@ export function Waterfall({ tree, chosen, choose }: WaterfallProps) {
         rows={rows}
         active={chosen ? rows.indexOf(chosen) : -1}
         sought={sought}
-        idOf={spanRowId}
+        idOf={({ span }) => `span-${span.id}`}
         choose={choose}
         onKey={onKey}
       >
-        {(node, topPx) => (
+        {(node, row) => (
           <SpanRow
             key={node.span.id}
-            {...{ node, topPx, shown, choose, toggle, zoomTo }}
-            isChosen={node === chosen}
+            {...{ node, row, shown, toggle, zoomTo }}
             isCollapsed={collapsed.has(node.span.id)}
             isMatch={search.matches.has(node)}
           />

@@ -5,6 +5,7 @@ import { count, shortCount } from '../format/numbers.js';
 import { midnight } from '../format/period.js';
 import { iso } from '../format/time.js';
 import { Bar } from '../parts/bar.js';
+import { RowLabel } from '../parts/label.js';
 import type { Column } from '../parts/table.js';
 import { TotalCost } from '../parts/total-cost.js';
 import { tracesLink } from './traces-link.js';
@@ -45,16 +46,7 @@ export function keyColumns(groupings: string[], scope: Query): Column<UsageRow>[
   return groupings.map((grouping, at) => ({
     title: titleOf(grouping),
     class: groupings.length > 1 ? 'fill half' : 'fill',
-    cell(row) {
-      const key = row.keys[grouping];
-      const href = at === 0 ? linkOf(row, scope) : undefined;
-      const Element = href ? 'a' : 'span';
-      return (
-        <Element class={href ? 'label row-link' : 'label'} href={href} title={key ?? undefined}>
-          {key ?? <span class="muted">Not named</span>}
-        </Element>
-      );
-    },
+    cell: (row) => <RowLabel text={row.keys[grouping]} href={at === 0 ? linkOf(row, scope) : undefined} />,
   }));
 }
 

@@ -17,7 +17,7 @@ interface BreakdownProps {
 
 export function Breakdown({ split, usage, needRows }: BreakdownProps) {
   const [shown, setShown] = useState(FIRST_ROWS);
-  const rows = usage.breakdowns[split] ?? [];
+  const rows = usage.breakdowns?.[split] ?? [];
   const title = `By ${titleOf(split).toLowerCase()}`;
   if (rows.length === 0) return null;
 
@@ -26,17 +26,8 @@ export function Breakdown({ split, usage, needRows }: BreakdownProps) {
     needRows(shown + MORE_ROWS);
   }
 
-  const aside = <UsageCsv route="breakdown" query={{ ...usage.scope, group_by: split }} period={usage.current} />;
+  const aside = <UsageCsv route="breakdown" asked={usage} query={{ group_by: split }} name={`usage-by-${split}`} />;
   const columns = [...keyColumns([split], usage.scope), ...figureColumns(usage.current)];
-  return (
-    <TableCard title={title} aside={aside} columns={columns} rows={rows.slice(0, shown)} keyOf={keyOfRow}>
-      {rows.length > shown && (
-        <div class="pager">
-          <button type="button" class="link" onClick={showMore}>
-            Show more
-          </button>
-        </div>
-      )}
-    </TableCard>
-  );
+  const table = { title, aside, columns, rows: rows.slice(0, shown) };
+  return <TableCard {...table} keyOf={keyOfRow} showMore={rows.length > shown && showMore} />;
 }

@@ -1,13 +1,8 @@
 import type { UsagePoint } from '../../api/usage-json.js';
-import { midnight } from '../format/period.js';
+import { midnight, type Period } from '../format/period.js';
 import { DAY_MS, HOUR_MS } from '../format/time.js';
 
 export type Step = 'hour' | 'day';
-
-export interface Period {
-  from: string;
-  to: string;
-}
 
 /** An hour or a day, cut to the period. It has no point if nothing happened in it. */
 export interface Bucket {

@@ -9,7 +9,8 @@ import type { Usage } from './load-usage.js';
 import { tracesLink } from './traces-link.js';
 import { UsageCsv } from './usage-csv.js';
 
-export function UnpricedModels({ usage: { unpriced, scope, current } }: { usage: Usage }) {
+export function UnpricedModels({ usage }: { usage: Usage }) {
+  const { unpriced, scope } = usage;
   const columns: Column<UnpricedModel>[] = [
     {
       title: 'Model',
@@ -26,7 +27,7 @@ export function UnpricedModels({ usage: { unpriced, scope, current } }: { usage:
     model ? [{ provider, model, isEmbedding: call_count === embedding_call_count }] : [],
   );
   return (
-    <Card title="Unpriced models" aside={<UsageCsv route="unpriced" query={scope} period={current} />}>
+    <Card title="Unpriced models" aside={<UsageCsv route="unpriced" asked={usage} />}>
       <p class="padded muted">Their calls are missing from every cost here.</p>
       <Table
         label="Unpriced models"

@@ -1,19 +1,26 @@
 import type { Query } from '../data/query.js';
-import { periodName } from '../format/period.js';
+import { getFile } from '../data/request.js';
+import { type Period, periodName } from '../format/period.js';
 import { timeZone } from '../format/time.js';
-import { DownloadButton } from '../parts/download-button.js';
-import type { Period } from './buckets.js';
+import { SaveButton } from '../parts/save-button.js';
+
+interface UsageCsvProps {
+  route: string;
+  asked: { scope: Query; current: Period };
+  query?: Query;
+  /** Begins the file's name. */
+  name?: string;
+}
 
 /** All the rows of a usage route, in the reader's zone. */
-export function UsageCsv({ route, query, period }: { route: string; query: Query; period: Period }) {
-  const grouped = query.group_by ? `-by-${String(query.group_by).replaceAll(',', '-')}` : '';
+export function UsageCsv({ route, asked, query, name = route }: UsageCsvProps) {
+  const file = () => getFile(`v1/usage/${route}`, { ...asked.scope, ...query, tz: timeZone, format: 'csv' });
   return (
-    <DownloadButton
+    <SaveButton
       label="CSV"
       title="Save all its rows"
-      path={`v1/usage/${route}`}
-      query={{ ...query, tz: timeZone, format: 'csv' }}
-      fileName={`${route === 'breakdown' ? 'usage' : route}${grouped}-${periodName(period)}.csv`}
+      fileName={`${name}-${periodName(asked.current)}.csv`}
+      file={file}
     />
   );
 }

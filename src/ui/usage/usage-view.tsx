@@ -1,21 +1,17 @@
 import { useState } from 'preact/hooks';
 import { choosesCalls, GROUPINGS } from '../../model/dimensions.js';
-import { queryString } from '../data/query.js';
-import { useLoad } from '../data/use-load.js';
 import { plural } from '../format/numbers.js';
-import { periodName } from '../format/period.js';
-import { timeZone } from '../format/time.js';
-import { DownloadButton } from '../parts/download-button.js';
-import { WhenLoaded } from '../parts/states.js';
+import { Report } from '../reports/report.js';
 import type { Route } from '../shell/route.js';
 import { Breakdown, FIRST_ROWS } from './breakdown.js';
-import { loadUsage, USAGE_EVERY_MS, type Usage } from './load-usage.js';
+import { loadUsage, type Usage } from './load-usage.js';
 import { MeasureCard } from './measure-card.js';
 import { MEASURES } from './measures.js';
 import { NoUsage } from './no-usage.js';
 import { Activity, Caching } from './side-figures.js';
 import { UnpricedModels } from './unpriced-models.js';
-import { UsageFrame, usageFilters, usagePeriod } from './usage-frame.js';
+import { UsageCsv } from './usage-csv.js';
+import { usageFilters } from './usage-tabs.js';
 
 function Figures({ usage, needRows }: { usage: Usage; needRows(count: number): void }) {
   const { current, scope } = usage;
@@ -54,48 +50,33 @@ function Figures({ usage, needRows }: { usage: Usage; needRows(count: number): v
   );
 }
 
+const actionsFor = (usage: Usage) => (
+  <>
+    {usage.bucketsBefore.some(({ point }) => point) && (
+      <span class="legend wide-only">
+        <span class="row">
+          <i class="swatch dashed" />
+          The period before
+        </span>
+      </span>
+    )}
+    <UsageCsv route="timeseries" query={{ group_by: usage.step }} asked={usage} name="usage" />
+  </>
+);
+
 export function UsageView({ query }: Pick<Route, 'query'>) {
-  const when = usagePeriod(query);
-  const filters = usageFilters(query);
   const [rows, setRows] = useState(FIRST_ROWS);
   const needRows = (count: number) => setRows(Math.max(rows, count));
-  const loaded = useLoad(
-    queryString({ ...when, ...filters, rows }),
-    (signal) => loadUsage(when, filters, rows + 1, signal),
-    USAGE_EVERY_MS,
-  );
-  const usage = loaded.value;
-  const actions = usage && (
-    <>
-      {usage.bucketsBefore.some(({ point }) => point) && (
-        <ul class="legend wide-only">
-          <li>
-            <i class="swatch dashed" />
-            The period before
-          </li>
-        </ul>
-      )}
-      <DownloadButton
-        label="CSV"
-        title={`Save these figures, by ${usage.step}`}
-        path="v1/usage/timeseries"
-        query={{ ...usage.scope, group_by: usage.step, tz: timeZone, format: 'csv' }}
-        fileName={`usage-${periodName(usage.current)}.csv`}
-        isStale={loaded.loading}
-      />
-    </>
-  );
+  // The totals and their tables come in one answer, so that they agree while traffic flows.
   return (
-    <UsageFrame period={usage?.current} actions={actions}>
-      <WhenLoaded loaded={loaded} rows={10}>
-        {(value) =>
-          value.buckets.some(({ point }) => point) ? (
-            <Figures usage={value} needRows={needRows} />
-          ) : (
-            <NoUsage filters={filters} />
-          )
-        }
-      </WhenLoaded>
-    </UsageFrame>
+    <Report ofSummary={{ breakdowns: GROUPINGS.join(), limit: rows + 1 }} load={loadUsage} actions={actionsFor}>
+      {(usage) =>
+        usage.buckets.some(({ point }) => point) ? (
+          <Figures usage={usage} needRows={needRows} />
+        ) : (
+          <NoUsage filters={usageFilters(query)} />
+        )
+      }
+    </Report>
   );
 }

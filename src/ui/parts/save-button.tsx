@@ -1,6 +1,5 @@
 import { useContext, useState } from 'preact/hooks';
-import type { Query } from '../data/query.js';
-import { asFailure, request } from '../data/request.js';
+import { asFailure } from '../data/request.js';
 import { Icon } from './icon.js';
 import { Stale } from './states.js';
 
@@ -10,12 +9,12 @@ interface SaveProps {
   label: string;
   title: string;
   fileName: string;
-  /** Set while the file would still be that of the view before. */
-  isStale?: boolean;
+  file(): Promise<Blob>;
 }
 
-export function SaveButton({ label, title, fileName, isStale, file }: SaveProps & { file(): Promise<Blob> }) {
-  const isInStale = useContext(Stale);
+/** A plain link could not carry the token, so the file is fetched and then saved. */
+export function SaveButton({ label, title, fileName, file }: SaveProps) {
+  const isStale = useContext(Stale);
   const [state, setState] = useState<{ busy?: boolean; problem?: string }>({});
 
   async function download() {
@@ -37,15 +36,10 @@ export function SaveButton({ label, title, fileName, isStale, file }: SaveProps 
           {state.problem}
         </span>
       )}
-      <button type="button" title={title} disabled={state.busy || isStale || isInStale} onClick={download}>
+      <button type="button" title={title} disabled={state.busy || isStale} onClick={download}>
         <Icon name="download" />
         {label}
       </button>
     </>
   );
-}
-
-/** A plain link could not carry the token, so the file is fetched and then saved. */
-export function DownloadButton({ path, query = {}, ...button }: SaveProps & { path: string; query?: Query }) {
-  return <SaveButton {...button} file={async () => (await request(path, query)).blob()} />;
 }

@@ -1,14 +1,33 @@
+// What the daemon counts in memory, and a restart therefore returns to 0.
+import type { ComponentChildren } from 'preact';
 import type { DaemonStatus } from '../../api/status.js';
 import { bytes, count, UNKNOWN } from '../format/numbers.js';
 import { duration } from '../format/time.js';
 import { TableCard } from '../parts/card.js';
 import { Label } from '../parts/label.js';
+import { Moment } from '../parts/moment.js';
 import type { Column } from '../parts/table.js';
-import { Losses } from './losses.js';
-import { SinceStart } from './since-start.js';
 
 type Destination = NonNullable<DaemonStatus['destinations']>[number];
 type Hook = NonNullable<DaemonStatus['hooks']>[number];
+type Signal = NonNullable<DaemonStatus['received']>['spans'];
+
+/** A count that ought to be zero. */
+function Losses({ of }: { of: number }) {
+  return <span class={of > 0 ? 'bad strong' : 'muted'}>{count(of)}</span>;
+}
+
+const RECEIVED_COLUMNS: Column<[string, Signal]>[] = [
+  { title: 'Signal', class: 'fill', cell: ([signal]) => signal },
+  { title: 'Stored', class: 'number', cell: ([, { stored }]) => count(stored) },
+  { title: 'Duplicates', class: 'number', cell: ([, { duplicates }]) => count(duplicates) },
+  { title: 'Rejected', class: 'number', cell: ([, { rejected }]) => <Losses of={rejected} /> },
+];
+
+const REFUSED_COLUMNS: Column<[string, number]>[] = [
+  { title: 'Reason', class: 'fill', cell: ([code]) => <code>{code}</code> },
+  { title: 'Requests', class: 'number', cell: ([, requests]) => count(requests) },
+];
 
 const DESTINATION_COLUMNS: Column<Destination>[] = [
   {
@@ -64,10 +83,10 @@ function Trouble({ name, last_error, kept_items, kept_reason }: Destination) {
   );
 }
 
-export function Destinations({ destinations }: { destinations: Destination[] }) {
-  const aside = destinations.length > 0 && <SinceStart />;
+function Destinations({ destinations, aside }: { destinations: Destination[]; aside: ComponentChildren }) {
+  const table = { columns: DESTINATION_COLUMNS, rows: destinations, none: NO_COPIES };
   return (
-    <TableCard title="Destinations" aside={aside} columns={DESTINATION_COLUMNS} rows={destinations} none={NO_COPIES}>
+    <TableCard title="Destinations" aside={destinations.length > 0 && aside} {...table}>
       {destinations.map((destination) => (
         <Trouble key={destination.name} {...destination} />
       ))}
@@ -75,6 +94,29 @@ export function Destinations({ destinations }: { destinations: Destination[] }) 
   );
 }
 
-export function Hooks({ hooks }: { hooks: Hook[] }) {
-  return <TableCard title="Hooks" aside={<SinceStart />} columns={HOOK_COLUMNS} rows={hooks} />;
+/** The backlogs are missing while the database is down. */
+export function Counters({ status: { destinations, received, refused, hooks, started_at } }: { status: DaemonStatus }) {
+  if (!received || !refused || !hooks) {
+    return (
+      <p class="notice">
+        Backlogs and refusals cover every organisation, so only that of <code>metrics.operator_org</code> sees them.
+      </p>
+    );
+  }
+  const aside = (
+    <span class="muted">
+      Counted since this daemon started, <Moment time={started_at} />
+    </span>
+  );
+  const refusals = { columns: REFUSED_COLUMNS, rows: Object.entries(refused).sort(([, a], [, b]) => b - a) };
+  return (
+    <>
+      {destinations && <Destinations destinations={destinations} aside={aside} />}
+      <div class="pairs">
+        <TableCard title="Received" aside={aside} columns={RECEIVED_COLUMNS} rows={Object.entries(received)} />
+        <TableCard title="Refused" aside={aside} {...refusals} none="No request was refused." />
+      </div>
+      {hooks.length > 0 && <TableCard title="Hooks" aside={aside} columns={HOOK_COLUMNS} rows={hooks} />}
+    </>
+  );
 }

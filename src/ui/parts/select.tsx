@@ -1,0 +1,19 @@
+interface SelectProps {
+  label: string;
+  class?: string;
+  value: string;
+  options: (readonly [value: string, title: string])[];
+  choose(value: string): void;
+}
+
+export function Select({ label, options, choose, ...select }: SelectProps) {
+  return (
+    <select aria-label={label} {...select} onChange={({ currentTarget }) => choose(currentTarget.value)}>
+      {options.map(([value, title]) => (
+        <option key={value} value={value}>
+          {title}
+        </option>
+      ))}
+    </select>
+  );
+}
