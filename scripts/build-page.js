@@ -3,7 +3,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-const BUNDLED = ['preact', 'uplot'];
+const BUNDLED = ['preact', '@preact/signals', '@preact/signals-core', 'uplot'];
 const root = new URL('..', import.meta.url);
 
 await build({
@@ -20,7 +20,7 @@ await build({
   minify: true,
   format: 'esm',
   target: ['chrome123', 'firefox120', 'safari17.5'],
-  banner: { js: `/* Includes ${BUNDLED.join(' and ')}: see licences.txt */` },
+  banner: { js: `/* Includes ${BUNDLED.join(', ')}: see licences.txt */` },
   logLevel: 'warning',
 });
 

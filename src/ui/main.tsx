@@ -1,8 +1,6 @@
 import { render } from 'preact';
 import { App } from './shell/app.js';
 import { takeShortcut } from './shell/shortcuts.js';
-import { applyTheme } from './shell/theme.js';
 
-applyTheme();
 document.addEventListener('keydown', takeShortcut);
 render(<App />, document.getElementById('page') ?? document.body);

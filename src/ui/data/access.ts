@@ -1,5 +1,5 @@
+import { signal } from '@preact/signals';
 import { keyOf, recall, remember } from './storage.js';
-import { Watched } from './watched.js';
 
 interface Access {
   token: string | null;
@@ -16,19 +16,19 @@ if (missedSignOut()) remember('sessionStorage', 'token', null);
 const kept = recall('sessionStorage', 'token') ?? recall('localStorage', 'token');
 const needsToken = document.documentElement.hasAttribute('data-needs-token');
 
-export const access = new Watched<Access>({ token: kept, asking: needsToken && kept === null });
+export const access = signal<Access>({ token: kept, asking: needsToken && kept === null });
 
 export function signIn(token: string, beyondThisTab: boolean): void {
   remember(beyondThisTab ? 'localStorage' : 'sessionStorage', 'token', token);
   remember('sessionStorage', 'signed-out', recall('localStorage', 'signed-out'));
-  access.set({ token, asking: false });
+  access.value = { token, asking: false };
 }
 
 /** Gives up this tab's token. */
 export function askForToken(problem?: string): void {
   remember('sessionStorage', 'token', null);
   if (recall('localStorage', 'token') === access.value.token) remember('localStorage', 'token', null);
-  access.set({ token: null, asking: true, problem });
+  access.value = { token: null, asking: true, problem };
 }
 
 /** In every tab. */

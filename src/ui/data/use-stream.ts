@@ -1,9 +1,9 @@
+import { signal as reactive } from '@preact/signals';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { eventFrames } from './event-frames.js';
 import { pause } from './pause.js';
 import type { Query } from './query.js';
 import { asFailure, request } from './request.js';
-import { useWatched, Watched } from './watched.js';
 
 const FIRST_WAIT_MS = 1000;
 const LONGEST_WAIT_MS = 10_000;
@@ -19,8 +19,10 @@ interface Follower {
 }
 
 // A browser has six connections to a daemon for all its tabs, so a hidden tab gives its stream up.
-const inView = new Watched(!document.hidden);
-document.addEventListener('visibilitychange', () => inView.set(!document.hidden));
+const inView = reactive(!document.hidden);
+document.addEventListener('visibilitychange', () => {
+  inView.value = !document.hidden;
+});
 
 async function follow(follower: { current: Follower }, signal: AbortSignal, tell: (state: StreamState) => void) {
   let waitMs = FIRST_WAIT_MS;
@@ -45,7 +47,7 @@ export function useStream(key: string | null, follower: Follower): StreamState {
   const [state, setState] = useState<StreamState>('connecting');
   const latest = useRef(follower);
   latest.current = follower;
-  const isSeen = useWatched(inView);
+  const isSeen = inView.value;
   useEffect(() => {
     if (key === null || !isSeen) return;
     const ending = new AbortController();

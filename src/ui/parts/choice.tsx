@@ -1,4 +1,4 @@
-import { changedLink, go, useRoute } from '../shell/route.js';
+import { changedLink, go, route } from '../shell/route.js';
 import { Select } from './select.js';
 
 interface ChoiceProps {
@@ -14,7 +14,7 @@ interface ChoiceProps {
 
 /** One parameter of the address, from a list. */
 export function Choice({ name, label, isBare, choices, fallback = '', titleOf }: ChoiceProps) {
-  const chosen = useRoute().query[name] || fallback;
+  const chosen = route.value.query[name] || fallback;
   const options = Array.from(new Set([...choices, chosen]), (choice) => [choice, titleOf(choice)] as const);
   return (
     // biome-ignore lint/a11y/noLabelWithoutControl: Select is its control

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import { changedLink, go, plainLink, useRoute } from '../shell/route.js';
+import { changedLink, go, plainLink, route } from '../shell/route.js';
 import { type TextField, TextFilter } from './filter-inputs.js';
 import { Icon } from './icon.js';
 
@@ -20,7 +20,7 @@ interface FilterBarProps {
 }
 
 export function FilterBar({ fields, further, onOpen, children }: FilterBarProps) {
-  const { query } = useRoute();
+  const { query } = route.value;
   const [isOpen, setOpen] = useState(false);
   const isFiltered = Object.entries(query).some(([name, value]) => value && !NO_FILTERS.includes(name));
   function toggle() {

@@ -2,7 +2,7 @@
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { useValues } from '../data/use-values.js';
 import { capital } from '../format/dimensions.js';
-import { changedLink, go, useRoute } from '../shell/route.js';
+import { changedLink, go, route } from '../shell/route.js';
 import { Choice } from './choice.js';
 
 const TYPING_MS = 250;
@@ -17,7 +17,7 @@ export interface TextField {
 
 /** What is typed shows at once, and reaches the address when the typing rests. */
 function useTyped(name: string) {
-  const applied = useRoute().query[name] ?? '';
+  const applied = route.value.query[name] ?? '';
   const [draft, setDraft] = useState(applied);
   const timer = useRef<number | undefined>(undefined);
   useLayoutEffect(() => setDraft((text) => (text.trim() === applied ? text : applied)), [applied]);
@@ -37,7 +37,7 @@ export function SearchFilter({ name, label, hint }: { name: string; label: strin
 }
 
 export function TextFilter({ name, label, type, dimension }: TextField) {
-  const { query } = useRoute();
+  const { query } = route.value;
   const id = useId();
   const listId = `${id}-known`;
   const typed = { id, ...useTyped(name) };

@@ -1,7 +1,7 @@
 import type { Query } from '../data/query.js';
 import { PAGE_SIZE } from '../data/use-list.js';
 import { count } from '../format/numbers.js';
-import { changedLink, type Route, useRoute } from '../shell/route.js';
+import { changedLink, type Route, route } from '../shell/route.js';
 import { useSorting } from './sorting.js';
 
 function PageLink({ to, label }: { to: Query | null; label: string }) {
@@ -38,7 +38,7 @@ interface PagerProps {
 }
 
 export function Pager({ shown, total, nextCursor, isOldestFirst }: PagerProps) {
-  const { query } = useRoute();
+  const { query } = route.value;
   const { start, previous, next } =
     nextCursor === undefined ? byOffset(Number(query.offset ?? 0), shown, total) : byCursor(query, nextCursor);
   const { sort, order } = useSorting();

@@ -1,6 +1,6 @@
 import { localTime, midnight, PERIODS, parseTime } from '../format/period.js';
 import { iso } from '../format/time.js';
-import { changedLink, go, useRoute } from '../shell/route.js';
+import { changedLink, go, route } from '../shell/route.js';
 import { Select } from './select.js';
 
 const MINUTE_MS = 60_000;
@@ -12,7 +12,7 @@ function TimeInput({ name, label }: { name: 'from' | 'to'; label: string }) {
     const ms = Date.parse(value);
     if (validity.valid) go(changedLink({ [name]: value && iso(ms + toDayEnd(ms + MINUTE_MS)) }), 'replace');
   }
-  const appliedMs = parseTime(useRoute().query[name] ?? '');
+  const appliedMs = parseTime(route.value.query[name] ?? '');
   const value = Number.isNaN(appliedMs) ? '' : localTime(appliedMs - toDayEnd(appliedMs));
   // Not controlled: a refresh of the view would wipe a date that is half typed.
   const show = (input: HTMLInputElement | null) => {
@@ -24,7 +24,7 @@ function TimeInput({ name, label }: { name: 'from' | 'to'; label: string }) {
 
 /** Without `fallback`, the choice of no period is "Any time". */
 export function PeriodFilter({ fallback, periods = [...PERIODS.keys()] }: { fallback?: string; periods?: string[] }) {
-  const { from, to, period = fallback ?? '' } = useRoute().query;
+  const { from, to, period = fallback ?? '' } = route.value.query;
   const isCustom = Boolean(from || to);
 
   function choose(value: string) {

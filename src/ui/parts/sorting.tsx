@@ -1,5 +1,5 @@
 import { ORDERS, SORTS, type Sorting } from '../../model/sorts.js';
-import { changedLink, go, useRoute } from '../shell/route.js';
+import { changedLink, go, route } from '../shell/route.js';
 import { Icon } from './icon.js';
 import { Select } from './select.js';
 
@@ -13,7 +13,7 @@ const WORDS: Record<Sorting['sort'], Record<Sorting['order'], string>> = {
 };
 
 export function useSorting() {
-  const { sort = 'start', order = 'desc' } = useRoute().query;
+  const { sort = 'start', order = 'desc' } = route.value.query;
   return { sort, order };
 }
 

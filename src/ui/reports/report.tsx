@@ -12,7 +12,7 @@ import { PeriodFilter } from '../parts/period-filter.js';
 import { Stale, WhenLoaded } from '../parts/states.js';
 import { ViewHeading } from '../parts/view-heading.js';
 import { useLabelFields } from '../search/search-fields.js';
-import { useRoute } from '../shell/route.js';
+import { route } from '../shell/route.js';
 import { USAGE_FIELDS, UsageTabs, usageFilters, usagePeriod } from '../usage/usage-tabs.js';
 
 export const USAGE_EVERY_MS = 30_000;
@@ -50,7 +50,7 @@ interface ReportProps<Value> {
 
 /** One question about the usage that the address chooses. */
 export function Report<Value>({ ofSummary = {}, controls, load, actions, children }: ReportProps<Value>) {
-  const { query } = useRoute();
+  const { query } = route.value;
   const [wasOpened, setOpened] = useState(false);
   const labels = useLabelFields(query, wasOpened);
   async function loadAll(signal: AbortSignal) {

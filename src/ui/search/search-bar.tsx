@@ -5,7 +5,7 @@ import { type Field, FilterBar } from '../parts/filter-bar.js';
 import { ChoiceFilter, SearchFilter } from '../parts/filter-inputs.js';
 import { PeriodFilter } from '../parts/period-filter.js';
 import { SortChoice } from '../parts/sorting.js';
-import { changedLink, go, useRoute } from '../shell/route.js';
+import { changedLink, go, route } from '../shell/route.js';
 import { useSearchFields } from './search-fields.js';
 
 const STATUSES: Status[] = ['success', 'error', 'running', 'cancelled'];
@@ -37,7 +37,7 @@ interface SearchBarProps {
 
 export function SearchBar({ fields = [], fallback, children }: SearchBarProps) {
   const [wasOpened, setOpened] = useState(false);
-  const { view, query } = useRoute();
+  const { view, query } = route.value;
   const shared = useSearchFields(query, wasOpened);
   return (
     <FilterBar fields={[...shared, ...fields]} onOpen={() => setOpened(true)} further={<AttributeForm />}>

@@ -1,7 +1,6 @@
 import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
 import { access } from '../data/access.js';
 import { asFailure } from '../data/request.js';
-import { useWatched } from '../data/watched.js';
 import { DelegationsView } from '../delegations/delegations-view.js';
 import { Empty, Failed } from '../parts/states.js';
 import { BreakdownReport } from '../reports/breakdown-report.js';
@@ -19,7 +18,7 @@ import { TraceView } from '../trace/trace-view.js';
 import { TracesView } from '../traces/traces-view.js';
 import { UsageView } from '../usage/usage-view.js';
 import { DaemonStatusContext, useOutage, useStatusPoll } from './daemon-status.js';
-import { listLink, type Route, useRoute } from './route.js';
+import { listLink, type Route, route } from './route.js';
 import { TokenPrompt } from './token-prompt.js';
 import { TopBar } from './top-bar.js';
 
@@ -70,24 +69,24 @@ function Outage() {
 }
 
 function SignedIn() {
-  const route = useRoute();
+  const { view, id } = route.value;
   const status = useStatusPoll();
   const main = useRef<HTMLElement>(null);
-  const place = `${route.view}/${route.id ?? ''}`;
+  const place = `${view}/${id ?? ''}`;
   // As after loading a page: the keyboard scrolls the new view, and Tab starts at its top.
   useLayoutEffect(() => main.current?.focus(), [place]);
   return (
     <DaemonStatusContext.Provider value={status}>
-      <TopBar view={route.view} />
+      <TopBar view={view} />
       <Outage />
       <main key={place} ref={main} tabIndex={-1}>
-        <CurrentView {...route} />
+        <CurrentView {...route.value} />
       </main>
     </DaemonStatusContext.Provider>
   );
 }
 
 export function App() {
-  const { asking, problem } = useWatched(access);
+  const { asking, problem } = access.value;
   return asking ? <TokenPrompt problem={problem} /> : <SignedIn />;
 }

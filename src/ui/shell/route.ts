@@ -1,6 +1,7 @@
 // The view and its filters live after the `#`, so the page works under any path, and proxies do not log them.
+
+import { signal } from '@preact/signals';
 import { type Query, queryString } from '../data/query.js';
-import { useWatched, Watched } from '../data/watched.js';
 
 export const VIEWS = ['traces', 'sessions', 'spans', 'usage', 'runs', 'delegations', 'status'] as const;
 export type View = (typeof VIEWS)[number];
@@ -28,19 +29,17 @@ function readRoute(): Route {
   };
 }
 
-const route = new Watched(readRoute());
+export const route = signal(readRoute());
 let before = route.value;
 
 function followAddress(): void {
   before = route.value;
-  route.set(readRoute());
+  route.value = readRoute();
 }
 window.addEventListener('hashchange', followAddress);
 
 /** The id of the trace or run that the reader has just left. */
 export const idLeft = (): string | undefined => before.id;
-
-export const useRoute = (): Route => useWatched(route);
 
 export const listLink = (view: View, query: Query = {}): string => `#/${view}${queryString(query)}`;
 

@@ -1,7 +1,6 @@
 import type { AlertList } from '../../api/alerts.js';
 import { access, signOut } from '../data/access.js';
 import { useAnswer } from '../data/use-answer.js';
-import { useWatched } from '../data/watched.js';
 import { capital } from '../format/dimensions.js';
 import { plural } from '../format/numbers.js';
 import { IconButton } from '../parts/icon.js';
@@ -30,7 +29,7 @@ function ProblemCount() {
 
 export function TopBar({ view }: { view: string }) {
   const caller = useDaemonStatus()?.caller;
-  const isDark = useWatched(theme) === 'dark';
+  const isDark = theme.value === 'dark';
   return (
     <header class="top-bar">
       <a class="brand" href={listLink('traces')} aria-label="Spanledger">

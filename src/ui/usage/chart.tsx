@@ -1,6 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
-import { useWatched } from '../data/watched.js';
 import { dollars } from '../format/numbers.js';
 import { day, dayAndMinute, iso, minute } from '../format/time.js';
 import { useSize } from '../parts/use-size.js';
@@ -38,7 +37,7 @@ export function Chart({ measure, usage }: { measure: Measure; usage: Usage }) {
   const plot = useRef<uPlot | undefined>(undefined);
   const [bar, setBar] = useState<number>();
   const { width } = useSize(frame);
-  const currentTheme = useWatched(theme);
+  const currentTheme = theme.value;
   const figureOf = (bucket: Bucket | undefined) => (bucket?.point ? measure.ofPoint(bucket.point) : 0);
 
   useEffect(() => {

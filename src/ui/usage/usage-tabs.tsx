@@ -1,7 +1,7 @@
 import { DIMENSIONS } from '../../model/dimensions.js';
 import { pick, type Query } from '../data/query.js';
 import { openNames } from '../format/dimensions.js';
-import { itemLink, listLink, useRoute } from '../shell/route.js';
+import { itemLink, listLink, route } from '../shell/route.js';
 
 const TABS = [
   ['', 'Overview'],
@@ -28,7 +28,7 @@ export const usagePeriod = (address: Query): Query =>
   pick(address, address.from || address.to ? ['from', 'to'] : ['period']);
 
 export function UsageTabs() {
-  const { id = '', query } = useRoute();
+  const { id = '', query } = route.value;
   const kept = { ...usageFilters(query), ...usagePeriod(query) };
   return (
     <nav class="tabs controls" aria-label="Views of usage">
