@@ -63,7 +63,7 @@ export const link = (page, name) => page.getByRole('link', { name, exact: true }
 export const button = (page, name) => page.getByRole('button', { name, exact: true });
 export const traceNames = (page) => expect.poll(() => page.locator('.row-link').allTextContents());
 
-/** Once it has loaded: no serious finding of axe, and nothing wider than the window. */
+/** Once it has loaded: no serious finding of axe, nothing wider than the window, and no heading broken within a word. */
 export async function expectUsable(page) {
   await page.locator('h1, h2').first().waitFor();
   await expect.poll(() => page.locator('.skeleton, [aria-busy=true]').count()).toBe(0);
@@ -78,4 +78,8 @@ export async function expectUsable(page) {
     all.filter((each) => each.scrollWidth > each.clientWidth + 1).map((each) => each.outerHTML.slice(0, 80)),
   );
   expect(overflowing, page.url()).toEqual([]);
+  const broken = await page.$$eval('.card h2', (all) =>
+    all.filter((each) => /^\w{1,15}$/.test(each.textContent) && each.offsetHeight > 30).map((each) => each.textContent),
+  );
+  expect(broken, page.url()).toEqual([]);
 }
