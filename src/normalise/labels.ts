@@ -1,5 +1,6 @@
 // Finds the user's labels among attributes.
 import type { Attributes, Json } from '../model/value.js';
+import { quoteBareValues } from '../wire/json-to-protobuf.js';
 import { asText, dig, embeddedJson } from './span-view.js';
 
 /** Under which frameworks keep their user's metadata, as JSON or as a key for each entry. */
@@ -65,7 +66,7 @@ export function createLabelFinder(keysOf: Record<string, string[]>): (attributes
     for (const [attribute, value] of attributes) {
       const here = places.get(attribute);
       if (!here) continue;
-      const json = embeddedJson(value);
+      const json = embeddedJson(typeof value === 'string' ? quoteBareValues(value) : value);
       for (const { name, rank, inner } of here) {
         const found = rank < (best.get(name)?.rank ?? Infinity) && valueAt(json, inner);
         if (found) best.set(name, { name, rank, path: [attribute, ...found.path], value: found.value });

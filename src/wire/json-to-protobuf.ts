@@ -14,6 +14,7 @@ const ITEMS = new Set(['Span', 'LogRecord', 'Metric']);
 // JSON.parse would round a bare 64-bit integer, and refuses the NaN that Python writes. Inside a string a quote
 // follows a backslash, never a letter, so only real keys match.
 const BARE_VALUE = /([A-Za-z]"\s*:\s*)(-?\d{16,}|NaN|-?Infinity)(?=\s*[,}])/g;
+export const quoteBareValues = (json: string): string => json.replace(BARE_VALUE, '$1"$2"');
 
 const fieldsBySpelling = new Map<protobuf.Type, Map<string, protobuf.Field>>();
 
@@ -33,7 +34,7 @@ export function parseExactly(body: Buffer): Json {
   const text = decodeText(body);
   if (text.trim() === '') return {};
   try {
-    return JSON.parse(text.replace(BARE_VALUE, '$1"$2"')) as Json;
+    return JSON.parse(quoteBareValues(text)) as Json;
   } catch (error) {
     // V8 quotes the text around the fault, which is the sender's and may hold a secret.
     throw new Error(

@@ -22,6 +22,8 @@ test.each([
   ['an attribute', { 'customer.id': 42 }, { customer: '42' }],
   ['the better of two keys', { 'metadata.tenant': 'b', 'customer.id': 'a' }, { customer: 'a' }],
   ['JSON metadata', { metadata: '{"tenant": "acme", "feature": true}' }, { customer: 'acme', feature: 'true' }],
+  ['a 64-bit id in JSON', { metadata: '{"tenant": 1234567890123456789}' }, { customer: '1234567890123456789' }],
+  ["JSON with Python's NaN", { metadata: '{"tenant": "acme", "top_p": NaN}' }, { customer: 'acme' }],
   ['nested JSON', { metadata: '{"customer": {"id": "acme"}}' }, { customer: 'acme' }],
   ["a framework's metadata", { 'langsmith.metadata.tenant': 'acme' }, { customer: 'acme' }],
   ['content that is then withheld', { 'input.value': '{"plan": "pro", "question": "Why?"}' }, { plan: 'pro' }],
