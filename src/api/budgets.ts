@@ -3,13 +3,11 @@ import { type Budget, nameOf, quartersOf, spendUnder, withStoredIds } from '../a
 import { minuteNow } from '../alerts/minute-counts.js';
 import { isLabelDimension, LABEL_FILTER, labelNameOf } from '../model/labels.js';
 import { type PicoUsd, picoToUsd, usdToPico } from '../model/money.js';
-import { filtersLike } from '../model/open-filters.js';
 import { label } from '../redact/capture.js';
 import { Count, Dollars, nullable, Time, textFilter } from '../server/schema-parts.js';
 import type { Client } from '../store/database.js';
 import { isPastLimit } from '../store/usage/label-values.js';
 import { route } from './route.js';
-import { refuseUnknownLabels } from './usage-labels.js';
 
 const Query = Type.Object({
   user_id: textFilter('Ask the budgets by user of this one'),
@@ -80,9 +78,7 @@ export const budgetStandings = route('GET /v1/budgets', {
       );
       return only && only === (limited ?? only) && org === (budget.org ?? org) ? [{ ...budget, org, only }] : [];
     });
-    const labels = filtersLike(query, LABEL_FILTER).map(([name]) => name);
     const budgets = await read(async (client) => {
-      await refuseUnknownLabels(client, org, labels, stages());
       const standings = [];
       for (const budget of asked) standings.push(await standingOf(client, budget));
       return standings;

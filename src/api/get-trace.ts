@@ -48,7 +48,8 @@ export const traceDetail = (maximum: number) =>
         const page = await listSpans(client, row, { limit, maxBytes: STORED_BYTES_PER_PAGE, offset, after });
         return { trace: traceJson({ ...row, scores: scored?.scores ?? [] }), page };
       });
-      const { items, last } = fitAnswer(page, spanJson, MAX_ANSWER_BYTES - jsonBytes(trace));
+      const room = MAX_ANSWER_BYTES - jsonBytes(trace);
+      const { items, last } = fitAnswer(page, (span) => spanJson(span, trace.agent_id), room);
       return { trace, spans: items, next_cursor: encodeCursor('spansOfTrace', query, last) };
     },
   });

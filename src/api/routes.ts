@@ -26,15 +26,17 @@ import { daemonStatus } from './status.js';
 import { TraceFeed } from './trace-feed.js';
 import { traceStream } from './trace-stream.js';
 import { USAGE_ROUTES } from './usage.js';
+import { refuseUnknownLabels } from './usage-labels.js';
 import { valueList } from './values.js';
 import { addWebPage } from './web-page.js';
 
 export function addRoutes(app: FastifyInstance, parts: Parts): void {
   const { gate, audit, redactor, limits } = parts;
-  // Every route that reads telemetry takes an address where a pseudonym is stored.
-  app.addHook<{ Querystring: Record<string, unknown> }>('preHandler', (request, _reply, done) => {
-    if (request.routeOptions.config.access === 'read') request.query = withStoredIds(request.query, redactor());
-    done();
+  app.addHook<{ Querystring: Record<string, unknown> }>('preHandler', async (request) => {
+    const { access } = request.routeOptions.config;
+    // Every route that reads telemetry takes an address where a pseudonym is stored.
+    if (access === 'read') request.query = withStoredIds(request.query, redactor());
+    if (access === 'read' || access === 'any') await refuseUnknownLabels(parts, request.caller.org, request.query);
   });
   auditViews(app, audit);
 

@@ -32,7 +32,7 @@ export const spanSearch = route('GET /v1/spans', {
     const filter = { ...filterOf(query, caller.org), span_type, trace_id: trace_id && toTraceId(trace_id) };
     const page = { limit, offset, maxBytes: STORED_BYTES_PER_PAGE, after: decodeCursor('spans', query) };
     const found = await read((client) => searchSpans(client, filter, query, page), HOW_TO_NARROW);
-    const { items, last } = fitAnswer(found, spanJson);
+    const { items, last } = fitAnswer(found, (span) => spanJson(span, span.trace_agent_id));
     const position = last && { value: last.sort_value, startNs: last.startNs, id: last.traceId + last.id };
     return { spans: items, next_cursor: encodeCursor('spans', query, position) };
   },

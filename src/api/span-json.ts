@@ -35,6 +35,7 @@ export const SpanJson = Type.Object({
   duration_ms: nullable(Type.Number()),
   ttft_ms: nullable(Type.Number(), { description: 'The time to the first token, where the emitter gives it' }),
   agent_id: MaybeText,
+  nearest_agent_id: nullable(Type.String(), { description: 'The agent that it belongs to, in usage and searches' }),
   labels: Type.Record(Type.String(), Type.String(), { description: 'Its own, and those that it inherits' }),
   provider: MaybeText,
   model: MaybeText,
@@ -91,7 +92,7 @@ function costBreakdown(span: Span): SpanJson['cost_breakdown'] {
   return Object.fromEntries(costTerms(span, price.rates).map((each) => [each.term, termJson(each)]));
 }
 
-export function spanJson(span: Span): SpanJson {
+export function spanJson(span: Span, traceAgentId: string | null): SpanJson {
   const { usage, price, scope } = span;
   return {
     id: span.id,
@@ -109,6 +110,7 @@ export function spanJson(span: Span): SpanJson {
     duration_ms: durationMs(span.startNs, span.endNs),
     ttft_ms: span.ttftMs,
     agent_id: span.agentId,
+    nearest_agent_id: span.branchAgentId ?? traceAgentId,
     labels: parseLabels(mergeLabels(span.branchLabels, span.labels)),
     provider: span.provider,
     model: span.model,

@@ -1,12 +1,10 @@
 import { Type } from '@sinclair/typebox';
-import { isLabelDimension, labelNameOf } from '../model/labels.js';
 import { badFilter } from '../server/query-check.js';
 import { textFilter } from '../server/schema-parts.js';
 import { scoreMeans } from '../store/scores/score-means.js';
 import { usageBy } from '../store/usage/usage-breakdown.js';
 import { GROUP_BY_FORMS, type GroupBy, parseGroupBy } from '../totals/groupings.js';
 import { UsageBreakdown, UsageRow } from './usage-json.js';
-import { refuseUnknownLabels } from './usage-labels.js';
 import { closedPeriod } from './usage-periods.js';
 import { usageParameters, usageRoute } from './usage-route.js';
 
@@ -33,10 +31,8 @@ export const usageBreakdown = usageRoute({
   }),
   answer: UsageBreakdown,
   period: closedPeriod,
-  async read(client, asked, calendar, stages) {
+  async read(client, asked, calendar) {
     const groupings = groupingsOf(asked);
-    const labels = groupings.filter(isLabelDimension).map(labelNameOf);
-    await refuseUnknownLabels(client, asked.org, labels, stages);
     const { rows, otherCount } = await usageBy(client, asked, groupings, calendar, asked);
     const meanOf = asked.score && (await scoreMeans(client, asked, asked.score, groupings, calendar));
     if (meanOf) for (const row of rows) Object.assign(row, meanOf(Object.values(row.keys)));

@@ -8,7 +8,7 @@ import { type Charge, readCharges } from '../store/usage/usage-charges.js';
 import { startsWithUsage } from '../store/usage/usage-queries.js';
 import type { Period } from '../totals/usage-buckets.js';
 import { route, textAnswer } from './route.js';
-import { checkLabelFilters } from './usage-labels.js';
+import { refuseValuesPastLimit } from './usage-labels.js';
 import { calendarOf, closedPeriod } from './usage-periods.js';
 import { usageParameters } from './usage-route.js';
 
@@ -85,11 +85,11 @@ export const focusExport = route('GET /v1/usage/focus', {
   summary: 'Usage as a FOCUS file',
   querystring: Query,
   answer: textAnswer('text/csv', 'A row for each day, provider, model, tier and set of labels'),
-  async handler({ query, caller: { org } }, { read, stages }, reply) {
+  async handler({ query, caller: { org } }, { read }, reply) {
     const calendar = calendarOf(query.tz);
     const filter = { ...query, org, ...closedPeriod(query) };
     const daysMs = await read(async (client) => {
-      await checkLabelFilters(client, filter, stages());
+      await refuseValuesPastLimit(client, filter);
       return startsWithUsage(client, filter, calendar, 'day');
     });
     // A day at a time, so that a period of any length is one file.

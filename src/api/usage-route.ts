@@ -15,7 +15,7 @@ import type { Period } from '../totals/usage-buckets.js';
 import { MAX_ANSWER_BYTES } from './answer-size.js';
 import { prefersCsv } from './csv.js';
 import { route } from './route.js';
-import { checkLabelFilters } from './usage-labels.js';
+import { refuseValuesPastLimit } from './usage-labels.js';
 import { calendarOf, type PeriodQuery, periodParameters } from './usage-periods.js';
 
 function parametersFor(dimensions: readonly Dimension[]) {
@@ -79,7 +79,7 @@ export function usageRoute<Query extends TObject, Answer extends TObject>(usage:
       const calendar = calendarOf(query.tz);
       const asked = { ...query, org: request.caller.org, ...usage.period(query) };
       const answer = await read(async (client) => {
-        await checkLabelFilters(client, asked, stages());
+        await refuseValuesPastLimit(client, asked);
         return usage.read(client, asked, calendar, stages());
       });
       const isCsv = query.format ? query.format === 'csv' : prefersCsv(request.headers.accept);

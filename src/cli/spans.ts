@@ -33,6 +33,7 @@ function showSpans(spans: SpanJson[], tz: string): string[] {
     { ...timeColumn(spans, tz), spare: 2 },
     { title: 'STATUS', cell: ({ status }) => ({ text: status, tint: STATUS_TINTS[status] }) },
     { title: 'NAME', least: 18, cell: ({ name }) => nameCell(name) },
+    { title: 'AGENT', least: 10, spare: 5, cell: ({ nearest_agent_id }) => nameCell(nearest_agent_id) },
     figure('DURATION', ({ duration_ms }) => durationCell(duration_ms), 3),
     figure('TOKENS', (span) => tokensCell((span.input_tokens ?? 0) + (span.output_tokens ?? 0)), 4),
     figure('COST', costOf),

@@ -1,6 +1,6 @@
 import { FormatRegistry, KindGuard, type TSchema } from '@sinclair/typebox';
 import { Value } from '@sinclair/typebox/value';
-import { closest } from 'fastest-levenshtein';
+import { closest, distance } from 'fastest-levenshtein';
 import { Refusal } from '../model/errors.js';
 import { filledIn } from '../model/open-filters.js';
 import { storableText } from '../model/text.js';
@@ -38,6 +38,14 @@ export function badFilter(message: string): Refusal {
   return new Refusal('validation.bad_filter', message);
 }
 
+/** A guess is for a slip of the hand: `period` is not helped by `user_id`. */
+function unknownParameter(name: string, known: string[]): Refusal {
+  const nearest = closest(name, known);
+  const isSlip = nearest && distance(name, nearest) < name.length / 2;
+  const hint = isSlip ? `: did you mean ${nearest}?` : `, which takes ${known.join(', ') || 'none'}.`;
+  return badFilter(`${JSON.stringify(name)} is not a parameter of this route${hint}`);
+}
+
 export function checkParameters(schema: TSchema, given: Record<string, unknown>): unknown {
   const declared: Record<string, TSchema> = schema.properties;
   const values: Record<string, unknown> = {};
@@ -45,10 +53,7 @@ export function checkParameters(schema: TSchema, given: Record<string, unknown>)
     const parameter = Object.hasOwn(declared, name)
       ? declared[name]
       : Object.entries(declared).find(([template]) => filledIn(template, name))?.[1];
-    if (!parameter) {
-      const hint = Object.keys(declared).length > 0 ? `: did you mean ${closest(name, Object.keys(declared))}?` : '.';
-      throw badFilter(`${JSON.stringify(name.slice(0, 80))} is not a parameter of this route${hint}`);
-    }
+    if (!parameter) throw unknownParameter(name.slice(0, 80), Object.keys(declared));
     if (typeof text !== 'string') throw badFilter(`${name} is given more than once.`);
     // A form sends its blank fields too.
     if (text === '') continue;

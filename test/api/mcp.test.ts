@@ -141,7 +141,7 @@ test("a sender's text stays inside the data, with nothing invisible", async () =
 
 test('a wrong argument is named', async () => {
   const client = await connect();
-  expect((await ask(client, 'list_traces', { agent: 'a' })).error).toContain('did you mean agent_id?');
+  expect((await ask(client, 'list_traces', { agentId: 'a' })).error).toContain('did you mean agent_id?');
   expect((await ask(client, 'list_traces', { from: 'soon' })).error).toContain('from must be a time');
   expect((await ask(client, 'get_trace')).error).toContain('trace_id');
   expect((await ask(client, 'get_trace', { trace_id: 'stream' })).error).toContain('no trace with that id');

@@ -96,6 +96,14 @@ test.each([
   expect(await found('spans', filter)).toEqual(names);
 });
 
+test('the dearest calls name the agents that bear them', async () => {
+  const { spans } = await ask(daemon, '/v1/spans', { trace_id: refund, sort: 'cost', limit: 2 });
+  expect(spans).toMatchObject([
+    { name: 'decide', agent_id: null, nearest_agent_id: 'billing' },
+    { name: 'think', agent_id: null, nearest_agent_id: 'triage' },
+  ]);
+});
+
 test('a span that is found reads as it does in its trace', async () => {
   const { spans } = await ask(daemon, '/v1/spans', { trace_id: refund, order: 'asc' });
   expect(spans).toEqual(await daemon.spans(refund));
@@ -157,6 +165,12 @@ test.each([
   ['/v1/traces?score.quality.max=low', 'score.quality.max'],
   ['/v1/traces?score.quality=1', 'score.quality'],
   ['/v1/traces?attr.=1', 'attr.'],
+  ['/v1/traces?period=7d', '"period" is not a parameter of this route, which takes agent_id, '],
+  ['/v1/traces?without=label.custmer', '"label.custmer" names no label'],
+  ...['traces', 'traces/stream', 'spans', 'sessions', 'budgets'].map((list) => [
+    `/v1/${list}?label.custmer=acme`,
+    '"label.custmer" names no label. The labels are customer.',
+  ]),
   ['/v1/spans?span_type=call', 'span_type'],
   ['/v1/sessions?cursor=x', 'cursor'],
   ['/v1/values?dimension=colour', 'dimension'],

@@ -33,8 +33,9 @@ const TRACE_KEYS: (keyof TraceJson)[] = [
 ];
 // biome-ignore format: a plain list
 const SPAN_KEYS: (keyof SpanJson)[] = [
-  'id', 'parent_span_id', 'name', 'span_type', 'status', 'error', 'start_time', 'duration_ms', 'agent_id', 'model',
-  'tool_name', 'input_tokens', 'output_tokens', 'cache_read_tokens', 'total_cost', 'cost_caveats', 'uncounted_reason',
+  'id', 'parent_span_id', 'name', 'span_type', 'status', 'error', 'start_time', 'duration_ms', 'nearest_agent_id',
+  'model', 'tool_name', 'input_tokens', 'output_tokens', 'cache_read_tokens', 'total_cost', 'cost_caveats',
+  'uncounted_reason',
 ];
 
 const costIfCall = ({ span_type }: SpanJson): 'total_cost'[] =>

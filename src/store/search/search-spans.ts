@@ -68,7 +68,8 @@ async function matchSpans(client: Client, filter: SpanFilter): Promise<Condition
   return where;
 }
 
-type FoundRow = SpanRow & Sorted & { trace_day: string; trace_labels: string | null };
+type Found = Sorted & { trace_agent_id: string | null };
+type FoundRow = SpanRow & Found & { trace_day: string; trace_labels: string | null };
 
 /** Spans of any trace. The join also hides those that retention has left for their day's drop. */
 export async function searchSpans(
@@ -76,10 +77,10 @@ export async function searchSpans(
   filter: SpanFilter,
   sorting: Sorting,
   page: Page,
-): Promise<Bounded<Span & Sorted>> {
+): Promise<Bounded<Span & Found>> {
   const where = await matchSpans(client, filter);
   const { column, order } = sortBy(SORT_KEYS, sorting, page, where);
-  const sql = `SELECT s.*, t.labels AS trace_labels, ${column}
+  const sql = `SELECT s.*, t.labels AS trace_labels, t.agent_id AS trace_agent_id, ${column}
     FROM spans s JOIN traces t ON ${IN_TRACE} WHERE ${where.sql} ${order}`;
   const query = { sql, values: where.values, large: LARGE_OF_SPANS };
   const { rows, hasMore } = await readBounded<FoundRow>(client, query, page);
@@ -90,5 +91,9 @@ export async function searchSpans(
     const restored = await spansOf(client, filter.org, day, filed);
     for (const [index, row] of filed.entries()) spans.set(row, restored[index]);
   }
-  return { rows: rows.map((row) => ({ ...(spans.get(row) as Span), sort_value: row.sort_value })), hasMore };
+  const found = rows.map((row) => {
+    const { sort_value, trace_agent_id } = row;
+    return { ...(spans.get(row) as Span), sort_value, trace_agent_id };
+  });
+  return { rows: found, hasMore };
 }
