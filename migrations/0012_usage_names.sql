@@ -14,15 +14,18 @@ DROP TABLE trace_counts;
 ALTER TABLE usage_journal
   ADD entry_agent_id text COLLATE "C" NOT NULL DEFAULT '', ADD service_tier text COLLATE "C" NOT NULL DEFAULT '',
   ADD labels text COLLATE "C" NOT NULL DEFAULT '',
-  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unit_cost numeric NOT NULL DEFAULT 0;
+  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unmetered_call_count bigint NOT NULL DEFAULT 0,
+  ADD unit_cost numeric NOT NULL DEFAULT 0;
 ALTER TABLE usage_sums
   ADD entry_agent_id text COLLATE "C" NOT NULL DEFAULT '', ADD service_tier text COLLATE "C" NOT NULL DEFAULT '',
   ADD labels text COLLATE "C" NOT NULL DEFAULT '',
-  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unit_cost numeric NOT NULL DEFAULT 0;
+  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unmetered_call_count bigint NOT NULL DEFAULT 0,
+  ADD unit_cost numeric NOT NULL DEFAULT 0;
 ALTER TABLE usage_totals
   ADD entry_agent_id text COLLATE "C" NOT NULL DEFAULT '', ADD service_tier text COLLATE "C" NOT NULL DEFAULT '',
   ADD labels text COLLATE "C" NOT NULL DEFAULT '',
-  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unit_cost numeric NOT NULL DEFAULT 0;
+  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unmetered_call_count bigint NOT NULL DEFAULT 0,
+  ADD unit_cost numeric NOT NULL DEFAULT 0;
 
 -- The digest is of all the names, in the order of their columns' names.
 UPDATE usage_journal SET entry_agent_id = agent_id;
@@ -41,7 +44,7 @@ CREATE OR REPLACE VIEW usage_parts AS
     part.thinking_tokens, part.total_cost, part.cache_saving, part.unpriced_call_count,
     part.embedding_call_count, part.embedding_tokens, part.embedding_cost, part.unpriced_embedding_count,
     part.unpriced_input_tokens, part.unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, part.uncertain_call_count, part.unit_cost
+    entry_agent_id, service_tier, labels, part.uncertain_call_count, part.unmetered_call_count, part.unit_cost
   FROM (
     SELECT false AS folded, hashtextextended(user_id, 0) AS user_hash, embedding_provider, embedding_model,
     org, bucket_time, agent_id, channel, user_id, service_name, provider, model,
@@ -50,7 +53,7 @@ CREATE OR REPLACE VIEW usage_parts AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unmetered_call_count, unit_cost
     FROM usage_journal
     UNION ALL
     SELECT true, user_hash, embedding_provider, embedding_model,
@@ -60,7 +63,7 @@ CREATE OR REPLACE VIEW usage_parts AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unmetered_call_count, unit_cost
     FROM usage_sums
   ) e, LATERAL (
     SELECT '' COLLATE "C" AS provider, '' COLLATE "C" AS model,
@@ -70,15 +73,15 @@ CREATE OR REPLACE VIEW usage_parts AS
       0::numeric AS total_cost, 0::numeric AS cache_saving, 0::bigint AS unpriced_call_count,
       0::bigint AS embedding_call_count, 0::numeric AS embedding_tokens, 0::numeric AS embedding_cost,
       0::bigint AS unpriced_embedding_count, 0::numeric AS unpriced_input_tokens, 0::numeric AS unpriced_output_tokens,
-      0::bigint AS uncertain_call_count, 0::numeric AS unit_cost
+      0::bigint AS uncertain_call_count, 0::bigint AS unmetered_call_count, 0::numeric AS unit_cost
     UNION ALL
     SELECT provider, model, 0, 0, 0, 0, 0, 0,
       llm_call_count, input_tokens, output_tokens, cache_read_tokens, cache_create_tokens, thinking_tokens,
       total_cost, cache_saving, unpriced_call_count, 0, 0, 0, 0, unpriced_input_tokens, unpriced_output_tokens,
-      uncertain_call_count, unit_cost
+      uncertain_call_count, unmetered_call_count, unit_cost
     UNION ALL
     SELECT embedding_provider, embedding_model, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-      embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count, 0, 0, 0, 0
+      embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count, 0, 0, 0, 0, 0
   ) part;
 
 CREATE OR REPLACE VIEW usage_entries AS
@@ -88,7 +91,7 @@ CREATE OR REPLACE VIEW usage_entries AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unmetered_call_count, unit_cost
   FROM usage_parts;
 
 CREATE OR REPLACE VIEW usage_total_entries AS
@@ -98,7 +101,7 @@ CREATE OR REPLACE VIEW usage_total_entries AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unmetered_call_count, unit_cost
   FROM usage_parts WHERE NOT folded
   UNION ALL
   SELECT org, bucket_time, agent_id, channel, user_id, service_name, provider, model,
@@ -107,5 +110,5 @@ CREATE OR REPLACE VIEW usage_total_entries AS
     total_cost, cache_saving, unpriced_call_count,
     embedding_call_count, embedding_tokens, embedding_cost, unpriced_embedding_count,
     unpriced_input_tokens, unpriced_output_tokens,
-    entry_agent_id, service_tier, labels, uncertain_call_count, unit_cost
+    entry_agent_id, service_tier, labels, uncertain_call_count, unmetered_call_count, unit_cost
   FROM usage_totals;

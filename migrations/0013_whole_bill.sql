@@ -8,7 +8,8 @@ ALTER TABLE spans
   ADD service_tier text, ADD units json, ADD billing json, ADD cost_caveats json,
   ADD ttft_ms double precision, ADD labels text;
 
-ALTER TABLE usage_snapshots ADD uncertain_call_count bigint NOT NULL DEFAULT 0;
+ALTER TABLE usage_snapshots
+  ADD uncertain_call_count bigint NOT NULL DEFAULT 0, ADD unmetered_call_count bigint NOT NULL DEFAULT 0;
 ALTER TABLE traces ADD uncertain_call_count bigint NOT NULL DEFAULT 0;
 
 -- Where a span shows figures that it took from other records of its call: those that it had itself.

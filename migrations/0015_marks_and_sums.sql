@@ -52,7 +52,7 @@ INSERT INTO usage_days
     sum(thinking_tokens), sum(total_cost), sum(cache_saving), sum(unpriced_call_count),
     sum(embedding_call_count), sum(embedding_tokens), sum(embedding_cost), sum(unpriced_embedding_count),
     sum(unpriced_input_tokens), sum(unpriced_output_tokens), names_digest,
-    entry_agent_id, service_tier, '', sum(uncertain_call_count), sum(unit_cost)
+    entry_agent_id, service_tier, '', sum(uncertain_call_count), sum(unmetered_call_count), sum(unit_cost)
   FROM usage_totals GROUP BY 1, 2, agent_id, channel, service_name, provider, model, names_digest, entry_agent_id, service_tier;
 
 -- As `usage_user_bitmaps`, for filters: who had traces, and who had calls, in each built hour. A row has the names of

@@ -49,6 +49,7 @@ function addShare(sum: Measures, share: UsageShare, sign: Sign): void {
     return;
   }
   sum.llm_call_count += BigInt(sign * share.calls);
+  if (share.unmeteredCalls > 0) sum.unmetered_call_count += BigInt(sign * share.unmeteredCalls);
   for (const { kind, usage } of SUMMED_TOKENS) if (share[kind] > 0) sum[usage] += BigInt(sign * share[kind]);
   sum.total_cost += one * share.cost;
   if (share.fees > 0n) sum.unit_cost += one * share.fees;

@@ -68,6 +68,7 @@ const COLUMNS: Record<string, Cell | ((row: Row) => Cell)> = {
   x_CallCount: (row) => row.calls,
   x_UnpricedCallCount: (row) => row.unpriced_calls,
   x_UncertainCallCount: (row) => row.uncertain_calls,
+  x_UnmeteredCallCount: (row) => row.unmetered_calls,
   x_InputTokens: (row) => row.input_tokens,
   x_OutputTokens: (row) => row.output_tokens,
   x_CacheReadTokens: (row) => row.cache_read_tokens,

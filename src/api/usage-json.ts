@@ -21,6 +21,7 @@ const common = {
   embedding_cost: Dollars,
   unpriced_embedding_count: Count,
   uncertain_call_count: counted('Calls and embeddings whose cost has a caveat'),
+  unmetered_call_count: counted('Model calls that reported no usage'),
 };
 
 const figures = {

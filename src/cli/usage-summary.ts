@@ -35,7 +35,10 @@ const CACHE: Figure[] = [
   ['Cached input', 'cache_read_tokens', showTokens],
   ['Caching saved', 'cache_saving', showUsd],
 ];
-const UNCERTAIN: Figure = ['Uncertain calls', 'uncertain_call_count', showCount];
+const DOUBTS: Figure[] = [
+  ['Uncertain calls', 'uncertain_call_count', showCount],
+  ['Calls without usage', 'unmetered_call_count', showCount],
+];
 const EMBEDDINGS: Figure = ['Embeddings', 'embedding_cost', (_, all) => showCost(embeddingSpending(all), showUsd)];
 
 function changeOf(now: number | null, before: number | null): string {
@@ -59,7 +62,7 @@ export function showTotals({ current, previous }: UsageSummary, ofCallsOnly: boo
     COST,
     ...(ofCallsOnly ? [] : OF_TRACES),
     ...OF_CALLS,
-    ...[UNCERTAIN, ...CACHE].filter(([, key]) => used(key)),
+    ...[...DOUBTS, ...CACHE].filter(([, key]) => used(key)),
     ...(used('embedding_call_count') ? [EMBEDDINGS] : []),
   ];
   const period = (title: string, totals: UsageTotals, spare?: number) =>

@@ -67,6 +67,7 @@ export interface UsageShare extends CallNames, Record<SummedToken['kind'], numbe
   calls: number;
   unpricedCalls: number;
   uncertainCalls: number;
+  unmeteredCalls: number;
   cost: PicoUsd;
   cacheSaving: PicoUsd;
   /** Set on a share that holds nothing else: the tool calls of a branch. */
@@ -92,6 +93,7 @@ export const NO_SHARE: UsageShare = {
   serviceTier: '',
   uncertainCalls: 0,
   fees: 0n,
+  unmeteredCalls: 0,
 };
 
 /** Everything about a trace that follows from its spans and its declaration. */

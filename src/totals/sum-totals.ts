@@ -2,7 +2,6 @@ import { recordOf } from '../model/record-of.js';
 import type { UncountedReason } from '../model/span.js';
 import type { SpanSummary, Totals, UsageShare } from '../model/trace.js';
 import { addTokens, SUMMED_TOKENS } from '../model/usage.js';
-import { hasUsage } from './same-call.js';
 import { isToolCall } from './tool-calls.js';
 
 const NOTHING: Totals = {
@@ -31,7 +30,6 @@ export function sumTotals(
   for (const span of spans) {
     if (span.status === 'error') totals.errorCount++;
     if (isToolCall(span, uncounted)) totals.toolCallCount++;
-    if (span.type === 'llm_call' && !hasUsage(span) && !uncounted.has(span)) totals.unmeteredCallCount++;
   }
   for (const share of shares) {
     totals.uncertainCallCount += share.uncertainCalls;
@@ -44,6 +42,7 @@ export function sumTotals(
       totals.llmCallCount += share.calls;
       totals.cost += share.cost;
       totals.unpricedCallCount += share.unpricedCalls;
+      totals.unmeteredCallCount += share.unmeteredCalls;
     }
   }
   return totals;

@@ -58,7 +58,10 @@ export function usageShares(
     const isStray = span.startNs < extent.startNs || span.startNs > extent.lastActiveNs;
     const share = shareOf(shares, span, isStray ? extent.startNs : span.startNs, branches.get(span.id) ?? TRUNK);
     if (isCall(span)) share.calls++;
-    if (!hasUsage(span)) continue;
+    if (!hasUsage(span)) {
+      if (!share.embedding) share.unmeteredCalls++;
+      continue;
+    }
     for (const { kind } of SUMMED_TOKENS) share[kind] = addTokens(share[kind], usage[kind]);
     if (price) share.cost += price.cost;
     else share.unpricedCalls++;

@@ -50,6 +50,7 @@ describe.each([
       embedding_cost: 0.0005,
       unpriced_embedding_count: 0,
       uncertain_call_count: 0,
+      unmetered_call_count: 0,
     });
     expect(previous).toMatchObject({ from: '2025-03-02T00:00:00.000Z', requests: 1, cost: 0.003 });
   });
@@ -206,4 +207,24 @@ test.each([
     `${cell ?? ''}`,
   ]);
   expect(Object.fromEntries(header.map((key, index) => [key, line[index]]))).toEqual(Object.fromEntries(expected));
+});
+
+test('a call that reported no usage is marked in every sum, until another record of it has the counts', async () => {
+  const range = day('2025-04-07');
+  const traceId = newTraceId();
+  const at = '2025-04-07T10:00:00Z';
+  const silent = { 'gen_ai.operation.name': 'chat', 'gen_ai.provider.name': 'openai', 'gen_ai.request.model': 'small' };
+  const marks = async () => {
+    const { current } = await usage(daemon, 'summary', range);
+    const { rows } = await usage(daemon, 'breakdown', { ...range, group_by: 'model' });
+    return [current.llm_calls, current.unmetered_call_count, pairs(rows, 'key', 'unmetered_call_count')];
+  };
+
+  await daemon.export(request([span(traceId, { at, attributes: silent })]));
+  expect(await marks()).toEqual([1, 1, [['small', 1]]]);
+  await rolledUp(daemon);
+  expect(await marks()).toEqual([1, 1, [['small', 1]]]);
+
+  await daemon.export(request([span(traceId, { id: 'inner', parent: 'root', at, attributes: call() })]));
+  await expect.poll(marks).toEqual([1, 0, [['small', 0]]]);
 });

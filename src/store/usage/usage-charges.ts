@@ -9,6 +9,7 @@ const FIGURES = {
   calls: 'llm_call_count + embedding_call_count',
   unpriced_calls: 'unpriced_call_count + unpriced_embedding_count',
   uncertain_calls: 'uncertain_call_count',
+  unmetered_calls: 'unmetered_call_count',
   input_tokens: 'input_tokens + embedding_tokens',
   output_tokens: 'output_tokens',
   cache_read_tokens: 'cache_read_tokens',

@@ -24,6 +24,7 @@ const SHOWN = [
   'cache_saving',
   'unpriced_call_count',
   'uncertain_call_count',
+  'unmetered_call_count',
   'embedding_call_count',
   'embedding_tokens',
   'embedding_cost',
