@@ -2,6 +2,8 @@ import { Command } from 'commander';
 import { stringify } from 'yaml';
 import { loadPolicy } from '../auth/policy.js';
 import { hideSecrets } from '../config/hide-secrets.js';
+import { readNamedFile } from '../config/named-file.js';
+import { resolveDestinations } from '../export/destination.js';
 import { settingsOf, withSettingsOption } from './settings-option.js';
 
 const check = withSettingsOption(new Command('check'))
@@ -10,6 +12,9 @@ const check = withSettingsOption(new Command('check'))
   .action(async (options: { json?: boolean }, command: Command) => {
     const settings = settingsOf(command);
     loadPolicy(settings);
+    resolveDestinations(settings);
+    for (const [index, { module }] of settings.hooks.entries())
+      if (module) readNamedFile(`hooks[${index}].module`, module);
     const { loadProviders } = await import('../pricing/load-catalogue.js');
     await loadProviders(settings.pricing.catalogue);
     console.log(options.json ? JSON.stringify({ valid: true }) : 'The settings are valid.');

@@ -2,9 +2,9 @@ import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { isJsonObject, type Json } from '../model/value.js';
 import { childPath, unknownKey, wrongSettings } from './check.js';
+import { conflictsIn } from './conflicts.js';
 import type { Declared } from './declare.js';
 import { complaint, convert } from './formats.js';
-import { labelProblems } from './label-problems.js';
 import { readSettingsFile } from './read-file.js';
 import { type Settings, SettingsSchema } from './settings.js';
 
@@ -82,7 +82,7 @@ export function settingsFrom(given: Json, variables: NodeJS.ProcessEnv, file?: s
   const source: Source = { name, baseDir, env, problems: { inFile: [], inVariables: [] } };
   const settings = read(SettingsSchema, given, '', source) as Settings;
   const problems = Object.values(source.problems).flat();
-  if (problems.length === 0) problems.push(...Array.from(labelProblems(settings), name));
+  if (problems.length === 0) problems.push(...conflictsIn(settings).map(name));
   if (problems.length > 0) throw wrongSettings(problems.map((problem) => wrongSettings(problem).message).join('\n'));
   return settings;
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { wrongSettings } from '../config/check.js';
+import { HOOK_KINDS } from '../config/conflicts.js';
 import type { Settings } from '../config/settings.js';
 import { isDemo } from '../model/demo.js';
 import { messageOf } from '../model/errors.js';
@@ -19,13 +20,10 @@ import { openWebhook } from './webhook-sink.js';
 
 type Hook = Settings['hooks'][number];
 
-const KINDS = ['module', 'log', 'webhook', 'statsd'] as const;
-
 /** A channel of people wants only what calls for one. */
 const CHAT_EVENTS = ['alert:*', 'export:*'];
 
 function chatOf({ webhook, format }: Hook): Chat | undefined {
-  if (format && !webhook) throw new Error('only a webhook has a format');
   return format === 'json' || !webhook ? undefined : (format ?? chatAt(webhook));
 }
 
@@ -36,14 +34,11 @@ async function openLink(hook: Hook, name: string, options: HookOptions): Promise
   const chat = chatOf(hook);
   const wants = matcherOf(hook.events ?? (chat ? CHAT_EVENTS : '*'), hook.org);
   const linkTo = (sink: Sink) => ({ wants, timeoutMs, queue: new HookQueue(name, sink, hook.queue_bytes, log) });
-  if (KINDS.filter((kind) => hook[kind]).length === 1) {
-    const { webhook: address, headers } = hook;
-    if (hook.module) return linkTo(await openModule(hook.module, timeoutMs, log));
-    if (hook.log) return linkTo(await openLog(hook.log));
-    if (address) return linkTo(openWebhook({ address, headers, chat, pageUrl, timeoutMs, log }));
-    if (hook.statsd) return linkTo(openStatsd(hook.statsd, hook.tags, labelValues));
-  }
-  throw new Error('it must have exactly one of module, log, webhook and statsd');
+  const { webhook: address, headers, statsd = '' } = hook;
+  if (hook.module) return linkTo(await openModule(hook.module, timeoutMs, log));
+  if (hook.log) return linkTo(await openLog(hook.log));
+  if (address) return linkTo(openWebhook({ address, headers, chat, pageUrl, timeoutMs, log }));
+  return linkTo(openStatsd(statsd, hook.tags, labelValues));
 }
 
 function listen(bus: EventBus, chain: HookChain): void {
@@ -87,7 +82,7 @@ export async function startHooks(options: HookOptions): Promise<() => HookStatus
 
   const inOrder = Array.from(hooks.entries()).sort(([, a], [, b]) => a.priority - b.priority);
   for (const [index, hook] of inOrder) {
-    const given = hook.name ?? (hook.module ? basename(hook.module) : (KINDS.find((kind) => hook[kind]) ?? ''));
+    const given = hook.name ?? (hook.module ? basename(hook.module) : (HOOK_KINDS.find((kind) => hook[kind]) ?? ''));
     const name = links.some(({ queue }) => queue.status.name === given) ? `${given}#${index}` : given;
     const link = await openLink(hook, name, options).catch((error: unknown) => {
       throw wrongSettings(`hooks[${index}] cannot start: ${messageOf(error)}`);

@@ -19,6 +19,24 @@ test('config check lists every problem with where it is, and exits 2', async () 
 });
 
 test.each([
+  ['exporters: [{ endpoint: "ftp://localhost" }]', 'exporters[0].endpoint must be host:port'],
+  ['exporters: [{ endpoint: "localhost:1" }, { endpoint: "localhost:1" }]', 'Two exporters are called localhost:1'],
+  ['exporters: [{ endpoint: "localhost:1", tls: { ca_file: gone.pem } }]', 'gone.pem, which cannot be read'],
+  ['hooks: [{ module: gone.mjs }]', 'gone.mjs, which does not exist'],
+  ['hooks: [{ log: a, statsd: "localhost:1" }]', 'hooks[0] must have exactly one of'],
+  ['hooks: [{ events: "*" }]', 'hooks[0] must have exactly one of'],
+  ['hooks: [{ log: a, format: slack }]', 'hooks[0] has a format, which only a webhook has'],
+  [
+    'pricing: { models: { a: [{ input_per_million: 1 }, { input_per_million: 2 }] } }',
+    'two prices that start together',
+  ],
+  ['pricing: { discounts: [{ provider: openai, percent: 5, from: 2026-11-01, to: 2026-11-01 }] }', 'later than from'],
+])('config check refuses what would stop the daemon, or never apply: %s', async (content, cause) => {
+  const result = await runCli(['config', 'check', '-c', await temporaryFile('settings.yaml', content)]);
+  expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
+});
+
+test.each([
   [['config', 'check', '--config', 'missing.yaml'], 'missing.yaml does not exist'],
   [['config', 'check', '--confg'], 'Did you mean --config?'],
   [['serv'], 'Did you mean serve?'],

@@ -137,8 +137,6 @@ test('a hook that cannot work stops the start, with its place and the cause', as
     [{ module: folder.path('missing.mjs') }, 'there is no file'],
     [{ module: folder.path('empty.mjs') }, 'exports no function onEvent'],
     [{ module: folder.path('broken.mjs') }, 'Unexpected token'],
-    [{ log: folder.path('a'), statsd: '127.0.0.1:1' }, 'exactly one of'],
-    [{}, 'exactly one of'],
   ]) {
     const hooks = [{ module: folder.module('fine.mjs', '') }, hook];
     await expect(daemonForTest({ hooks })).rejects.toThrow(new RegExp(`^hooks\\[1\\] cannot start: .*${cause}`));
