@@ -3,7 +3,7 @@ import { createRead } from '../../src/cli/reading.js';
 import { readExports } from '../../src/cli/reconcile/read-exports.js';
 import { compareDays, reportOf } from '../../src/cli/reconcile/report.js';
 import { runCli } from '../support/cli.js';
-import { useDaemon } from '../support/daemon.js';
+import { daemonForTest, useDaemon } from '../support/daemon.js';
 import { chat } from '../support/otlp.js';
 import { embedding, sendRuns } from '../support/usage.js';
 import {
@@ -52,6 +52,20 @@ async function reconcile(...contents) {
 const openAi = (day, ...results) => page(openAiBucket(day, results));
 const anthropic = (day, ...results) => page(anthropicBucket(day, results));
 const gptCost = (dollars, more?) => openAiCost(`${GPT}, input`, dollars, more);
+
+test('an alias is compared as its target, on the bill of its provider', async () => {
+  const aliases = { Prod: 'gpt-4o', 'openai/smart': 'anthropic/claude-sonnet-4-5', hosted: 'azure/gpt-4o' };
+  const own = await daemonForTest({ pricing: { aliases } });
+  const steps = ['gpt-4o', 'prod', 'smart', 'hosted'].map((model) => chat({ 'gen_ai.request.model': model }));
+  await sendRuns(own, { at: `${MONDAY}T12:00:00Z`, steps });
+  await own.settled();
+  const files = await saved(openAi(MONDAY, gptCost(0.007)), anthropic(MONDAY, anthropicCost(SONNET, '0.45')));
+  const { stdout } = await runCli(['reconcile', ...files, '--json', '--url', own.url]);
+  expect(JSON.parse(stdout).rows).toMatchObject([
+    { model: SONNET, ledger_cost: 0.0045, difference: 0 }, // 1,000 × $3 + 100 × $15
+    { model: GPT, ledger_cost: 0.007, difference: 0 },
+  ]);
+});
 
 test('only the providers and days of the files are compared, dated ids with undated ones', async () => {
   expect(await reconcile(openAi(MONDAY, gptCost(0.005), openAiCost(`${GPT}, output`, 0.002)))).toMatchObject({

@@ -1,10 +1,14 @@
+import type { DaemonStatus } from '../../api/status.js';
 import type { UsageBreakdown, UsageRow } from '../../api/usage-json.js';
 import { usdToPico } from '../../model/money.js';
+import { billerOf, providerName } from '../../model/providers.js';
+import { canonicalKey } from '../../pricing/configured-prices.js';
 import { DAY_MS } from '../../totals/usage-buckets.js';
 import type { Read } from '../reading.js';
 import type { Figures } from './figures.js';
 
 export interface LedgerLine {
+  provider: string | null;
   model: string | null;
   /** The usage export that would list it. */
   measure: 'tokens' | 'embedding_tokens';
@@ -31,13 +35,28 @@ const ofEmbeddings = (row: UsageRow): Figures => ({
   unpriced: row.unpriced_embedding_count,
 });
 
-/** What the ledger has of one provider on one UTC day, by model. */
-export async function readLedger(read: Read, provider: string, dayMs: number): Promise<LedgerLine[]> {
-  const [from, to] = [dayMs, dayMs + DAY_MS].map((ms) => new Date(ms).toISOString());
-  async function linesBy(group_by: string, measure: LedgerLine['measure'], figuresOf: typeof ofCalls) {
-    const { rows } = await read<UsageBreakdown>('/v1/usage/breakdown', { provider, from, to, group_by });
-    return rows.map((row) => ({ model: row.key, measure, figures: figuresOf(row) }));
+/** Gives the way to what the ledger has of one UTC day, by provider and model. An alias stands for its target. */
+export async function openLedger(read: Read): Promise<(dayMs: number) => Promise<LedgerLine[]>> {
+  const { model_aliases } = await read<DaemonStatus>('/v1/status', {});
+  const aliases = new Map(Object.entries(model_aliases).map(([name, target]) => [canonicalKey(name), target]));
+
+  function nameOf(spelling: string | null, model: string | null) {
+    const target = model && (aliases.get(canonicalKey(`${spelling}/${model}`)) ?? aliases.get(canonicalKey(model)));
+    const provider = target ? billerOf(spelling, target) : spelling && providerName(spelling);
+    return { provider, model: target || model };
   }
-  const parts = [linesBy('model', 'tokens', ofCalls), linesBy('embedding_model', 'embedding_tokens', ofEmbeddings)];
-  return (await Promise.all(parts)).flat();
+
+  return async (dayMs) => {
+    const [from, to] = [dayMs, dayMs + DAY_MS].map((ms) => new Date(ms).toISOString());
+    async function linesBy(by: string, measure: LedgerLine['measure'], figuresOf: typeof ofCalls) {
+      const { rows } = await read<UsageBreakdown>('/v1/usage/breakdown', { from, to, group_by: `provider,${by}` });
+      return rows.map((row) => ({
+        ...nameOf(row.keys.provider ?? null, row.keys[by] ?? null),
+        measure,
+        figures: figuresOf(row),
+      }));
+    }
+    const parts = [linesBy('model', 'tokens', ofCalls), linesBy('embedding_model', 'embedding_tokens', ofEmbeddings)];
+    return (await Promise.all(parts)).flat();
+  };
 }

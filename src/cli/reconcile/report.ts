@@ -6,7 +6,7 @@ import type { BilledLine } from './billed-line.js';
 import { causeOf } from './causes.js';
 import { sum } from './figures.js';
 import { type Pair, pairDay } from './pair-day.js';
-import { readLedger } from './read-ledger.js';
+import { openLedger } from './read-ledger.js';
 
 export type Day = { day: string; provider: string; pairs: Pair[] };
 
@@ -15,9 +15,12 @@ const dollars = (amount?: PicoUsd) => (amount === undefined ? null : picoToUsd(a
 /** Only the providers and days that the lines have, oldest first. */
 export async function compareDays(lines: BilledLine[], read: Read): Promise<Day[]> {
   const days: Day[] = [];
-  for (const [provider, own] of groupBy(lines, (line) => line.provider)) {
-    for (const [dayMs, billed] of groupBy(own, ({ fromMs }) => floorTo(fromMs, DAY_MS))) {
-      const pairs = pairDay(billed, await readLedger(read, provider, dayMs));
+  const readLedger = await openLedger(read);
+  for (const [dayMs, ofDay] of groupBy(lines, ({ fromMs }) => floorTo(fromMs, DAY_MS))) {
+    const ledger = await readLedger(dayMs);
+    for (const [provider, billed] of groupBy(ofDay, (line) => line.provider)) {
+      const ours = ledger.filter((line) => line.provider === provider);
+      const pairs = pairDay(billed, ours);
       days.push({ day: new Date(dayMs).toISOString().slice(0, 10), provider, pairs });
     }
   }
