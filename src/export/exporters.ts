@@ -6,7 +6,7 @@ import type { DeliveryStats } from './delivery-stats.js';
 import { type Destination, resolveDestinations, type SignalName } from './destination.js';
 import { Sender, type SenderOptions } from './sender.js';
 
-interface ExporterOptions extends Pick<SenderOptions, 'pool' | 'log' | 'fresh'> {
+interface ExporterOptions extends Pick<SenderOptions, 'pool' | 'log' | 'fresh' | 'rules'> {
   statsOf(destination: string): DeliveryStats;
   /** The requests that may still add to the outbox. */
   inFlight: { finished(): Promise<unknown> };

@@ -11,6 +11,7 @@ import { deliver, type Outcome } from './deliver.js';
 import type { DeliveryStats } from './delivery-stats.js';
 import { type Destination, digestOf } from './destination.js';
 import type { FreshRequests } from './fresh-requests.js';
+import { type QueueRules, scrubRequest } from './scrub-items.js';
 import type { Delivery, Transport } from './transport.js';
 
 /** For rows that another daemon queued or left. This daemon's own wake the sender. */
@@ -35,6 +36,7 @@ export interface SenderOptions {
   pool: Pool;
   log: Logger;
   fresh: FreshRequests;
+  rules(): QueueRules;
 }
 
 const idsOf = (rows: { id: number }[]) => rows.map(({ id }) => id);
@@ -54,6 +56,7 @@ export class Sender {
    */
   private isProbing = false;
   private readonly digest: string;
+  private readonly startedMs = performance.now();
   private requeuedAtMs: number | undefined;
   private pausedUntilMs = 0;
   private restUntilMs = 0;
@@ -124,6 +127,7 @@ export class Sender {
     }
     await this.requeue();
     this.newItems = 0;
+    const ownAgeMs = performance.now() - this.startedMs;
     const batches = await this.inTransaction((client) => this.claim(client));
     if (batches.length === 0) {
       onDrained?.();
@@ -131,7 +135,7 @@ export class Sender {
     }
     const wasFull = batches.length === this.mostBatches;
     this.restUntilMs = performance.now() + LEAST_GAP_MS;
-    const sent = await this.send(batches);
+    const sent = await this.send(batches, ownAgeMs);
     this.count(sent);
     const delayMs = this.pace(sent);
     const unsent = idsOf(batches.slice(sent.length).flat());
@@ -184,8 +188,8 @@ export class Sender {
   }
 
   /** Sends as many of the first batches as the backend takes quickly, and at least one wave. */
-  private async send(batches: ClaimedRow[][]): Promise<Outcome[]> {
-    const { destination, transport } = this.options;
+  private async send(batches: ClaimedRow[][], ownAgeMs: number): Promise<Outcome[]> {
+    const { destination, transport, signal, rules } = this.options;
     const leased = idsOf(batches.flat());
     // If a renewal fails, the worst that follows is that another daemon sends the rows too.
     const renew = () =>
@@ -197,7 +201,12 @@ export class Sender {
         this.inFlight.add(resolve);
         transport.send(request).then(resolve);
       });
-    const sendBatch = (batch: ClaimedRow[]) => deliver(batch, destination.batch_size, sendOne);
+    // A row that is older than this sender was queued under other settings, which may have allowed more.
+    const limited = (row: ClaimedRow) =>
+      destination.content === 'full' || row.ageMs < ownAgeMs
+        ? row
+        : { ...row, request: scrubRequest(row.request, signal, destination.content, rules()) };
+    const sendBatch = (batch: ClaimedRow[]) => deliver(batch.map(limited), destination.batch_size, sendOne);
     const sent: Outcome[] = [];
     try {
       do {

@@ -17,8 +17,9 @@ import { itemsIn } from './batches.js';
 import { DeliveryStats } from './delivery-stats.js';
 import { OutboxExpiry } from './expiry.js';
 import { Exporters } from './exporters.js';
-import { type Arrival, forwardedRows, type ItemRules } from './forwarded-rows.js';
+import { type Arrival, forwardedRows } from './forwarded-rows.js';
 import { FreshRequests } from './fresh-requests.js';
+import type { QueueRules } from './scrub-items.js';
 import { spanRows } from './span-rows.js';
 import { type Drop, trimOutbox } from './upkeep.js';
 
@@ -34,7 +35,7 @@ export type Resend = (exporter: string, org: string) => Promise<number>;
 interface ExportOptions {
   pools: Record<'export' | 'ingest' | 'jobs' | 'tasks', Pool>;
   read: Reader;
-  rules(): ItemRules;
+  rules(): QueueRules;
   /** The requests that may still add to the outbox. */
   inFlight: { track<Result>(request: Promise<Result>): Promise<Result>; finished(): Promise<unknown> };
   bus: EventBus;
@@ -73,7 +74,7 @@ export async function startExport({ pools, read, rules, inFlight, bus, lifecycle
     upkeep.wake(CHECK_DELAY_MS);
   }
 
-  const exporters = new Exporters({ pool: pools.export, fresh, statsOf, inFlight, log });
+  const exporters = new Exporters({ pool: pools.export, fresh, rules, statsOf, inFlight, log });
   (await exporters.prepare(started))();
   const count = ({ destination, items, reason }: Drop) => statsOf(destination).drop(items, reason);
   const { days } = started.retention;

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { settingsFrom } from '../../src/config/load.js';
 import { serve, temporaryFile } from '../support/cli.js';
 import { daemonForTest, databaseForTest } from '../support/daemon.js';
+import { chat, newTraceId, request, span } from '../support/otlp.js';
 import { closedPort } from '../support/ports.js';
 import { drained, exporterAt, never, numbered, spansNamed, startBackend, UNAVAILABLE } from './backend.js';
 
@@ -101,6 +102,29 @@ test('a reload moves a backlog to the new endpoint of its exporter', async () =>
   await drained(daemon.database);
   expect(backend.names()).toEqual(['a', 'b']);
 });
+
+test.each(['none', 'preview'])(
+  'a backlog that was queued in full leaves as %s once that is the level',
+  async (content) => {
+    const exporters = [exporterAt(await closedPort(), 'http', { name: 'vendor', content: 'full' })];
+    const daemon = await daemonForTest({ exporters });
+    const attributes = chat({
+      'gen_ai.prompt': 'PLANTED',
+      'gen_ai.completion': 'REPLY',
+      'openai.response.service_tier': 'odd',
+    });
+    await daemon.export(request([span(newTraceId(), { attributes })]));
+    const backend = await startBackend('http');
+    await daemon.reload(settingsFrom({ exporters: [backend.exporter({ name: 'vendor', content })] }, {}));
+    const sent = JSON.stringify(await backend.received(1));
+    expect(sent).not.toContain('PLANTED');
+    expect(sent.includes('REPLY')).toBe(content === 'preview');
+    expect(sent).toContain('{"key":"spanledger.cost","value":{"doubleValue":0.0035}}');
+    expect(sent).toContain(
+      '{"key":"spanledger.cost_caveats","value":{"arrayValue":{"values":[{"stringValue":"unknown_tier"}]}}}',
+    );
+  },
+);
 
 test('spans exported to the daemon itself do not loop', async () => {
   const port = await closedPort();
