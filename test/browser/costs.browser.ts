@@ -53,6 +53,13 @@ test('a trace’s cost shows its embeddings, and says when it is a part or a gue
   await link(page, 'streams').click();
   await textOf(page.getByRole('main')).toContain('incomplete: 1 model call reported no usage');
   await textOf(page.getByRole('treeitem').first()).toContain('Σ ≥ $0.0035');
+  await page.goBack();
+  await link(page, 'indexes').click();
+  await page.getByRole('treeitem').last().click();
+  await cellsOf(table(page, 'The arithmetic of its cost')).toEqual([
+    ['Input', '1,000,000', '× $0.02', '$0.02'],
+    ['Total', '$0.02'],
+  ]);
 });
 
 test('a call’s arithmetic shows its tier, units and discount', async () => {

@@ -180,6 +180,7 @@ test('latency leads to the calls that failed, and scores stand beside costs', as
     ['large', '1', '1', '0.9', '$0.0300', '$0.0300'],
     ['small', '2', '2', '0.3', '$0.0030', '$0.0060'],
   ]);
+  expect((await download(page)).name).toBe('helpful-by-model-2026-03-02-to-2026-03-02.csv');
   await link(page, 'Latency').click();
   const about4s = expect.stringMatching(/^(3\.9|4)[.\d]* s$/);
   await cellsOf(table(page, 'Latency by tool')).toEqual([['search', '1', '1 (100%)', about4s, about4s, about4s]]);

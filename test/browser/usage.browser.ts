@@ -11,7 +11,7 @@ import {
   traceNames,
   useBrowser,
 } from '../support/browser.js';
-import { useDaemon } from '../support/daemon.js';
+import { daemonForTest, useDaemon } from '../support/daemon.js';
 import { chat, newTraceId, request, span } from '../support/otlp.js';
 
 const open = useBrowser();
@@ -92,6 +92,14 @@ async function sendOn(day, spansAt) {
   return open(`${daemon.url}/#/usage?from=${day}T09:00:00Z&to=${day}T12:00:00Z`);
 }
 
+async function expectBar(page, at, reading) {
+  const chart = region(page, 'Cost').getByRole('slider');
+  await chart.locator('canvas').waitFor();
+  await chart.press('Home');
+  for (let bar = 0; bar < at; bar++) await chart.press('ArrowRight');
+  await expect.poll(async () => (await chart.getAttribute('aria-valuetext'))?.split(': ')[1]).toBe(reading);
+}
+
 test('a period of unpriced calls costs an unknown sum, and the advice prices their cached tokens too', async () => {
   const page = await open(`${daemon.url}/#/usage?from=2026-03-02T11:00:00Z&to=2026-03-02T12:00:00Z`, {
     colorScheme: 'dark',
@@ -130,12 +138,66 @@ test('embeddings are in the headline and the tables, which refresh as one', asyn
   await page.reload();
   await textOf(region(page, 'Cost')).toContain('Cost $0.0200 embeddings');
   await textOf(table(page, 'By embedding model')).toContain('text-embedding-3-small 1 1M $0.0200');
+  await expectBar(page, 1, '$0.0200');
 
   await daemon.export(request([span(newTraceId(), { at: '2026-01-12T10:00:00Z', attributes: chat() })]));
   await page.clock.runFor(30_000);
   await textOf(region(page, 'Cost')).toContain('Cost $0.0035 + $0.0200 embeddings');
   expect(await table(page, 'By user').textContent()).toContain('$0.0035 + $0.0200 embeddings');
   expect(await table(page, 'By model').textContent()).not.toContain('embedding');
+  await expectBar(page, 1, '$0.0235');
+
+  await daemon.export(request([span(newTraceId(), { at: '2026-01-12T07:00:00Z', attributes })]));
+  await page.clock.runFor(30_000);
+  await textOf(region(page, 'Cost')).toMatch(/up 1[78]% from \$0\.0200/); // $0.0035 more
+});
+
+test('calls that reported no usage cost an unknown sum, which is no saving', async () => {
+  const silent = { 'gen_ai.operation.name': 'chat', 'gen_ai.request.model': 'gpt-4o-mini' };
+  const page = await sendOn('2026-01-19', (at) => [
+    span(newTraceId(), { at: at('07:00'), attributes: chat() }),
+    span(newTraceId(), { at: at('10:00'), attributes: silent }),
+  ]);
+  await textOf(region(page, 'Cost')).toBe('Cost unknown The cost is unknown; $0.0035 in the period before');
+  await cellsOf(table(page, 'By model')).toEqual([['gpt-4o-mini', '1', '0', 'unknown', '']]);
+  await expectBar(page, 1, 'unknown');
+  await link(page, 'Why it changed').click();
+  await textOf(page.getByRole('main')).toContain('The change is unknown');
+});
+
+test('what caching saved on a call without a price is unknown, and no percentage', async () => {
+  const cached = chat({ 'gen_ai.request.model': 'home-made', 'gen_ai.usage.cache_read.input_tokens': 400 });
+  const page = await sendOn('2026-01-26', (at) =>
+    [cached, chat()].map((attributes) => span(newTraceId(), { at: at('10:00'), attributes })),
+  );
+  await textOf(region(page, 'Caching')).toContain('Caching saved Unknown Input from cache 20%');
+});
+
+test('a period that is not over has not fallen from a whole one', async () => {
+  const live = await daemonForTest();
+  const DAY_MS = 86_400_000;
+  // A zone in which it is about noon, so that the day does not end meanwhile.
+  const hoursWest = new Date().getUTCHours() - 12;
+  const timezoneId = `Etc/GMT${hoursWest < 0 ? '' : '+'}${hoursWest}`;
+  const calls = [0, 1, 1].map((days) => span(newTraceId(), { at: Date.now() - days * DAY_MS, attributes: chat() }));
+  await live.export(request(calls));
+  await live.settled();
+  const page = await open(`${live.url}/#/usage?period=today`, { timezoneId });
+  for (const period of ['today', 'custom']) {
+    await page.getByLabel('Period').selectOption(period);
+    await expectUsable(page);
+    await textOf(region(page, 'Cost')).toContain('Cost $0.0035 $0.0070 in all of the period before');
+  }
+  await link(page, 'Why it changed').click();
+  await textOf(page.getByRole('main')).toContain('This period is not over yet');
+});
+
+test('the latency of an agent without a span of its own leads to its failure', async () => {
+  const failed = { name: 'bare', status: { code: 2 }, attributes: chat({ 'gen_ai.agent.name': 'solo' }) };
+  const page = await sendOn('2026-02-02', (at) => [span(newTraceId(), { ...failed, at: at('10:00') })]);
+  await link(page, 'Latency').click();
+  await link(table(page, 'Latency by agent'), '1 (100%)').click();
+  await traceNames(page).toEqual(['bare']);
 });
 
 test('a download is of the period that was just chosen, and named for it', async () => {

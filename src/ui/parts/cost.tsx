@@ -20,11 +20,16 @@ function doubtsOf({ unpriced, unmetered = 0, uncertain = 0 }: CostSum): string[]
   ].filter((doubt) => doubt !== false);
 }
 
+export const isPart = ({ unpriced, unmetered = 0 }: CostSum): boolean => unpriced + unmetered > 0;
+export const isUnknown = (sum: CostSum): boolean => sum.cost === 0 && isPart(sum);
+const marksOf = (sum: CostSum) => `${isPart(sum) ? '≥ ' : ''}${sum.uncertain ? '≈ ' : ''}`;
+
+export const costText = (sum: CostSum): string => (isUnknown(sum) ? 'unknown' : marksOf(sum) + dollars(sum.cost));
+
 /** A sum of costs. Unknown is never shown as zero, a part as the whole, nor a guess as a fact. */
 export function Cost(sum: CostSum) {
-  const { cost, unpriced, unmetered = 0, uncertain = 0, isMetered } = sum;
-  const isPart = unpriced + unmetered > 0;
-  if (cost === 0 && isPart) {
+  const { cost, unpriced, isMetered } = sum;
+  if (isUnknown(sum)) {
     return (
       <span class="tag warn" title={`The cost is unknown: ${doubtsOf(sum).join(', ')}`}>
         {unpriced > 0 ? 'unpriced' : 'unknown'}
@@ -34,8 +39,7 @@ export function Cost(sum: CostSum) {
   if (cost === 0 && !isMetered) return <span class="muted">{UNKNOWN}</span>;
   return (
     <span title={[exactDollars(cost), ...doubtsOf(sum)].join(', and ')}>
-      {isPart && <b class="warn">≥ </b>}
-      {uncertain > 0 && <b class="warn">≈ </b>}
+      <b class="warn">{marksOf(sum)}</b>
       {dollars(cost)}
     </span>
   );

@@ -3,6 +3,8 @@ import { Cost, type CostSum } from './cost.js';
 /** The keys that the API gives a trace, a session, or a row, point or period of usage. */
 type CostFigures = ({ total_cost: number } | { cost: number }) &
   ({ input_tokens: number; output_tokens: number } | { total_input_tokens: number; total_output_tokens: number }) & {
+    llm_call_count?: number;
+    llm_calls?: number;
     unpriced_call_count: number;
     unmetered_call_count?: number;
     uncertain_call_count?: number;
@@ -14,10 +16,13 @@ type CostFigures = ({ total_cost: number } | { cost: number }) &
 export function callsCost(of: CostFigures): CostSum {
   const tokens =
     'input_tokens' in of ? of.input_tokens + of.output_tokens : of.total_input_tokens + of.total_output_tokens;
+  const cost = 'cost' in of ? of.cost : of.total_cost;
+  // Usage does not count the calls that reported none, so they show only where no call did.
+  const silent = tokens === 0 && cost === 0 ? (of.llm_call_count ?? of.llm_calls) : 0;
   return {
-    cost: 'cost' in of ? of.cost : of.total_cost,
+    cost,
     unpriced: of.unpriced_call_count,
-    unmetered: of.unmetered_call_count,
+    unmetered: of.unmetered_call_count ?? silent,
     uncertain: of.uncertain_call_count,
     isMetered: tokens > 0,
   };
@@ -28,6 +33,12 @@ const embeddingsCost = (of: CostFigures): CostSum => ({
   unpriced: of.unpriced_embedding_count ?? 0,
   isMetered: Boolean(of.embedding_tokens),
 });
+
+/** Of the model calls and the embeddings together. */
+export function wholeCost(of: CostFigures): CostSum {
+  const [calls, embeddings] = [callsCost(of), embeddingsCost(of)];
+  return { ...calls, cost: calls.cost + embeddings.cost, unpriced: calls.unpriced + embeddings.unpriced };
+}
 
 const isAny = ({ cost, unpriced, unmetered, isMetered }: CostSum) =>
   Boolean(cost || unpriced || unmetered || isMetered);

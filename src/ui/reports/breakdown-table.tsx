@@ -43,7 +43,8 @@ export async function loadRows(asked: Asked, address: Query, score?: string) {
 export function BreakdownTable(found: Asked & Awaited<ReturnType<typeof loadRows>>) {
   const { groupings, query, rows, hasMore, scope, current } = found;
   const title = `${query.score ?? 'Cost'} by ${groupings.map((each) => titleOf(each).toLowerCase()).join(' and ')}`;
-  const aside = <UsageCsv route="breakdown" asked={found} query={query} name={`usage-by-${groupings.join('-')}`} />;
+  const name = `${query.score ?? 'usage'}-by-${groupings.join('-')}`;
+  const aside = <UsageCsv route="breakdown" asked={found} query={query} name={name} />;
   const figures = query.score ? SCORE_COLUMNS : figureColumns(current, 'number wide-only');
   const columns = [...keyColumns(groupings, scope), ...figures];
   const showMore = hasMore && (() => go(changedLink({ rows: rows.length + ROWS_AT_A_TIME })));

@@ -5,9 +5,10 @@ import { plural } from '../format/numbers.js';
 import { periodText } from '../format/period.js';
 import { Bar } from '../parts/bar.js';
 import { Card, TableCard } from '../parts/card.js';
-import { Cost } from '../parts/cost.js';
+import { Cost, isUnknown } from '../parts/cost.js';
 import { RowLabel } from '../parts/label.js';
 import { type Column, Table } from '../parts/table.js';
+import { callsCost } from '../parts/total-cost.js';
 import { changedLink } from '../shell/route.js';
 import { UsageCsv } from '../usage/usage-csv.js';
 import { causesOf, changeSentence, signedDollars } from './change-words.js';
@@ -93,22 +94,18 @@ function Drivers({ drivers }: Pick<UsageChange, 'drivers'>) {
 }
 
 function Explanation({ change, asked }: { change: UsageChange; asked: Asked }) {
-  const { previous, current, previous_cost, current_cost, drivers } = change;
+  const { previous, current, drivers } = change;
   const unpriced = previous.unpriced_call_count + current.unpriced_call_count;
-  const isUnknown =
-    (current_cost === 0 && current.unpriced_call_count > 0) ||
-    (previous_cost === 0 && previous.unpriced_call_count > 0);
-  if (isUnknown) {
-    return <p class="notice warn">The change is unknown: in one of the two periods, no call has a price.</p>;
+  if ([asked.previous, asked.current].map(callsCost).some(isUnknown)) {
+    return <p class="notice warn">The change is unknown: in one of the two periods, no call’s cost is known.</p>;
   }
-  const isCalendar = asked.named.period === 'today' || asked.named.period === 'month';
   const embeddings = ({ embedding_cost, unpriced_embedding_count }: Asked['current']) => (
     <Cost cost={embedding_cost} unpriced={unpriced_embedding_count} isMetered />
   );
   return (
     <>
       <p class="lead">{changeSentence(change)}</p>
-      {Date.parse(current.to) > Date.now() && isCalendar && (
+      {asked.isUnfinished && (
         <p class="notice">This period is not over yet, and is set against the whole of the one before.</p>
       )}
       {unpriced > 0 && <p class="notice warn">This leaves out {plural(unpriced, 'call')} without a price.</p>}

@@ -18,7 +18,8 @@ const ROWS_AT_A_TIME = 25;
 const SPANS_OF: Record<Timed, (key: string) => Query> = {
   model: (model) => ({ span_type: 'llm_call', model }),
   tool: (tool_name) => ({ span_type: 'tool_call', tool_name }),
-  agent: (agent_id) => ({ span_type: 'agent', agent_id }),
+  // Of any type, because a run may be a trace without an agent's span.
+  agent: (agent_id) => ({ agent_id }),
   embedding_model: (model) => ({ span_type: 'embedding', model }),
 };
 

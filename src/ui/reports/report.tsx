@@ -19,6 +19,9 @@ export const USAGE_EVERY_MS = 30_000;
 /** Usage is summed by quarters of an hour, which an hour to the minute would cut. */
 const USAGE_PERIODS = Array.from(PERIODS.keys()).filter((name) => name !== '1h');
 
+/** The present is rounded up to a quarter of an hour, by a clock that may differ from the reader's. */
+const NEAR_MS = 1_800_000;
+
 export type Asked = Awaited<ReturnType<typeof ask>>;
 
 /** The summary settles the exact period, for which all else is asked, so that the figures agree. */
@@ -34,7 +37,9 @@ async function ask(address: Query, ofSummary: Query, signal: AbortSignal) {
     getJson<Answer>(`v1/usage/${route}`, { ...scope, tz: timeZone, ...query }, signal);
   const valuesOf = async (dimension: string) =>
     (await getJson<ValueList>('v1/values', { dimension, from, to }, signal)).values;
-  return { ...summary, named, scope, get, valuesOf };
+  /** Whether the period before is a whole one, of which this has had only a part. */
+  const isUnfinished = named.period === 'today' || named.period === 'month' || Date.parse(to) > Date.now() + NEAR_MS;
+  return { ...summary, isUnfinished, named, scope, get, valuesOf };
 }
 
 interface ReportProps<Value> {

@@ -24,7 +24,7 @@ function aligned(costs: number[]): string[] {
 }
 
 export function CostArithmetic({ terms, total }: { terms: Terms; total: number }) {
-  const rows = Object.entries(terms);
+  const rows = Object.entries(terms).filter(([, term]) => term.tokens !== 0 || term.rate_per_million !== null);
   const isCached = rows.some(([term]) => term.startsWith('cache'));
   const hasUnits = rows.some(([, { tokens }]) => tokens === null);
   const tokenRate = hasUnits ? ' / M' : '';

@@ -1,7 +1,8 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
-import { dollars } from '../format/numbers.js';
 import { day, dayAndMinute, iso, minute } from '../format/time.js';
+import { costText } from '../parts/cost.js';
+import { wholeCost } from '../parts/total-cost.js';
 import { useSize } from '../parts/use-size.js';
 import { go } from '../shell/route.js';
 import { theme } from '../shell/theme.js';
@@ -22,12 +23,8 @@ function tickOf({ buckets, step }: Usage, bar: number): string {
 }
 
 function readingOf({ format, ofPoint, isCost }: Measure, point: Bucket['point']): string {
-  if (!point || !isCost) return format(point ? ofPoint(point) : 0);
-  const marks = `${point.unpriced_call_count > 0 ? '≥ ' : ''}${point.uncertain_call_count > 0 ? '≈ ' : ''}`;
-  const calls = point.total_cost === 0 && point.unpriced_call_count > 0 ? 'unknown' : marks + dollars(point.total_cost);
-  if (point.embedding_call_count === 0) return calls;
-  const embeddings = point.unpriced_embedding_count > 0 ? 'unpriced' : dollars(point.embedding_cost);
-  return `${calls} + ${embeddings} embeddings`;
+  if (!point) return format(0);
+  return isCost ? costText(wholeCost(point)) : format(ofPoint(point));
 }
 
 /** A click on a bar opens its traces. So do the arrow keys and Enter. */

@@ -1,24 +1,26 @@
 import { percent } from '../format/numbers.js';
-import { TotalCost } from '../parts/total-cost.js';
+import { isPart, isUnknown } from '../parts/cost.js';
+import { TotalCost, wholeCost } from '../parts/total-cost.js';
 import { Chart } from './chart.js';
 import type { Usage } from './load-usage.js';
 import type { Measure } from './measures.js';
 
-function Change({ measure: { format, ofTotals, isCost }, usage: { current, previous } }: MeasureProps) {
+function Change({ measure: { format, ofTotals, isCost }, usage }: MeasureProps) {
+  const { current, previous, isUnfinished } = usage;
   const [now, before] = [ofTotals(current), ofTotals(previous)];
+  const then = isUnfinished ? 'in all of the period before' : 'in the period before';
   // How much a cost rose or fell is not known while a part of either is missing.
-  const isPart = current.unpriced_call_count + previous.unpriced_call_count > 0;
-  if (isCost && (isPart || current.llm_calls === 0)) {
-    const isUnknown = now === 0 && current.unpriced_call_count > 0;
+  if (isCost && [current, previous].map(wholeCost).some(isPart)) {
     const hadAny = previous.llm_calls + previous.embedding_call_count > 0;
     return (
       <>
-        {isUnknown && 'The cost is unknown; '}
-        {hadAny ? <TotalCost of={previous} /> : 'none'} in the period before
+        {isUnknown(wholeCost(current)) && 'The cost is unknown; '}
+        {hadAny ? <TotalCost of={previous} /> : 'none'} {then}
       </>
     );
   }
   if (before === 0) return 'none in the period before';
+  if (isUnfinished) return `${format(before)} ${then}`;
   if (now === before) return 'as in the period before';
   return `${now > before ? 'up' : 'down'} ${percent(now / before - 1)} from ${format(before)}`;
 }

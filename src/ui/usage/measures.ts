@@ -11,7 +11,7 @@ export interface Measure {
   ofPoint(point: UsagePoint): number;
   format(value: number): string;
   formatTick(value: number): string;
-  /** Set for the cost, which may be unknown, a part or a guess, and has embeddings beside it. */
+  /** Set for the cost, which may be unknown, a part or a guess. */
   isCost?: boolean;
   /** Counted by trace, so that it belongs to no model or provider. */
   isByTrace?: boolean;
@@ -26,8 +26,8 @@ export const MEASURES: Measure[] = [
   {
     title: 'Cost',
     colour: '--llm-call',
-    ofTotals: (totals) => totals.cost,
-    ofPoint: (point) => point.total_cost,
+    ofTotals: (totals) => totals.cost + totals.embedding_cost,
+    ofPoint: (point) => point.total_cost + point.embedding_cost,
     format: dollars,
     formatTick: (value) => (value >= 10 ? `$${roundCount(value)}` : exactDollars(value)),
     isCost: true,

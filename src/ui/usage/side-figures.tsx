@@ -10,16 +10,15 @@ export function Caching({ totals }: { totals: UsageTotals }) {
   const title = saving < 0 ? 'Caching cost extra' : 'Caching saved';
   const without = cost + saving;
   const isPart = totals.unpriced_call_count > 0;
+  const isUnknown = isPart && saving === 0 && read + written > 0;
   return (
     <section class="card measure" aria-label="Caching">
       <h2>{title}</h2>
       <p>
-        <b class={`figure ${saving > 0 ? 'good' : ''}`}>
-          {isPart && saving === 0 && read + written > 0 ? 'Unknown' : dollars(Math.abs(saving))}
-        </b>{' '}
+        <b class={`figure ${saving > 0 ? 'good' : ''}`}>{isUnknown ? 'Unknown' : dollars(Math.abs(saving))}</b>{' '}
         <span class="muted">
           {read + written === 0 && 'No call used a prompt cache'}
-          {read + written > 0 &&
+          {saving !== 0 &&
             without > 0 &&
             `${percent(saving / without)} ${saving < 0 ? 'on top of' : 'off'} an uncached ${dollars(without)}${isPart ? ', of the priced calls' : ''}`}
         </span>
