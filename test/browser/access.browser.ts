@@ -42,6 +42,9 @@ test('a token that cannot read is turned down with the reason, which an admin fi
   await textOf(page.getByRole('alert')).toContain('viewer or admin, not ingest');
   await signIn(page, secretOf('acme', 'admin'));
   await textOf(region(page, 'Audit log')).toContain('request.refused acme-ingest');
+  await page.setViewportSize({ width: 740, height: 700 });
+  const action = link(page, 'request.refused').first();
+  expect(await action.evaluate((each) => each.scrollWidth - each.clientWidth)).toBe(0);
   await page.setViewportSize({ width: 340, height: 700 });
   await textOf(region(page, 'Audit log')).toContain('request.refused acme-ingest');
   await expectUsable(page);

@@ -51,22 +51,27 @@ test.each([
     expect(await page.locator('.planted').count()).toBe(0);
   }
   const firstRow = page.locator('.row-link').first();
+  async function expectNameAndTime() {
+    expect((await firstRow.boundingBox()).width).toBeGreaterThan(100);
+    expect(await page.locator('tbody time:visible').count()).toBe(1);
+  }
 
   await expectPlain(firstRow);
-  expect((await firstRow.boundingBox()).width).toBeGreaterThan(100);
-  expect(await page.locator('tbody time:visible').count()).toBe(1);
+  await expectNameAndTime();
   await firstRow.click();
   await expectPlain(region(page, 'Trace'));
   await page.getByRole('treeitem').last().click();
   await expectPlain(region(page, 'Span'));
   await link(page, '1 delegation').click();
   await region(page, 'Span').waitFor({ state: 'detached' });
+  await expectNameAndTime();
   await firstRow.click();
   await expectPlain(region(page, 'Delegation'));
   await link(page, 'Usage').click();
   await expectPlain(region(page, 'By user'));
   await link(page, 'Runs').click();
   await expectPlain(page.getByRole('table', { name: 'Runs' }));
+  await expectNameAndTime();
   await firstRow.click();
   await expectPlain(region(page, 'Event'));
   await page.getByRole('link', { name: /^Status/ }).click();

@@ -55,12 +55,30 @@ test('filters are held in the address, through a reload and the Back button', as
   await traceNames(page).toEqual(['refund elsewhere']);
 });
 
+test('a suggested value is taken as it is, and a choice shows what the address names', async () => {
+  const daemon = await daemonForTest({ labels: { customer: ['customer.id'] } });
+  const of = (name) => span(newTraceId(), { name: `[${name}]`, attributes: chat({ 'customer.id': name }) });
+  await daemon.export(request([of(' acme '), of('acme')]));
+  await daemon.settled();
+  const page = await open(`${daemon.url}/#/traces?period=fortnight`);
+  expect(await page.getByLabel('Period').inputValue()).toBe('fortnight');
+  await link(page, 'Reset').click();
+  await textOf(page.getByLabel('Period').locator(':checked')).toBe('Any time');
+  await button(page, 'Filters').click();
+  await page.getByLabel('customer', { exact: true }).focus();
+  await page.locator('option[value=" acme "]').waitFor({ state: 'attached' });
+  await page.keyboard.insertText(' acme ');
+  await traceNames(page).toEqual(['[ acme ]']);
+});
+
 test('the pager goes both ways, and the keyboard comes back to the row that it opened', async () => {
   const daemon = await daemonForTest();
   await daemon.export(request(times(103, (n) => span(newTraceId(), { name: `t${n}`, at: 1e12 - n }))));
   const page = await open(daemon.url);
-  await link(page, 'Older').click();
+  await link(page, 'Older').press('Enter');
   await traceNames(page).toContain('t50');
+  await page.keyboard.press('Tab');
+  await textOf(page.locator(':focus')).toBe('Started');
   await link(page, 'Older').click();
   await traceNames(page).toEqual(['t100', 't101', 't102']);
   await page.reload();

@@ -12,7 +12,7 @@ import { PeriodFilter } from '../parts/period-filter.js';
 import { Empty } from '../parts/states.js';
 import type { Column } from '../parts/table.js';
 import { ViewHeading } from '../parts/view-heading.js';
-import { NameCell, Remark, STATUS } from '../search/columns.js';
+import { NameCell, Remark, SecondLine, STATUS } from '../search/columns.js';
 import { changedLink, go, type Route } from '../shell/route.js';
 import { DelegationPanel, handoverOf } from './delegation-panel.js';
 
@@ -28,13 +28,14 @@ const PARAMETERS = ['status', 'offset', ...FIELDS.map(({ name }) => name)];
 const handoverCell = (record: DelegationJson, href: string) => (
   <NameCell name={handoverOf(record)} href={href}>
     <Remark error={record.error} text={record.task ?? record.result} />
+    <SecondLine time={record.created_at} />
   </NameCell>
 );
 
 const columnsFor = (linkTo: (id: string) => string): Column<DelegationJson>[] => [
   STATUS,
   { title: 'Handover', class: 'fill', cell: (record) => handoverCell(record, linkTo(record.id)) },
-  { title: 'Started', class: 'muted wide-only', cell: (record) => <Moment time={record.created_at} /> },
+  { title: 'Started', class: 'muted widest-only', cell: (record) => <Moment time={record.created_at} /> },
   { title: 'Duration', class: 'number', cell: (record) => duration(record.duration_ms) },
 ];
 

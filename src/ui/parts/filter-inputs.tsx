@@ -16,7 +16,7 @@ export interface TextField {
 }
 
 /** What is typed shows at once, and reaches the address when the typing rests. */
-function useTyped(name: string) {
+function useTyped(name: string, known: string[] = []) {
   const applied = route.value.query[name] ?? '';
   const [draft, setDraft] = useState(applied);
   const timer = useRef<number | undefined>(undefined);
@@ -26,7 +26,8 @@ function useTyped(name: string) {
   function onInput({ currentTarget: { value } }: { currentTarget: { value: string } }) {
     setDraft(value);
     clearTimeout(timer.current);
-    const apply = () => go(changedLink({ [name]: value.trim() }), applied ? 'replace' : 'push');
+    const meant = known.includes(value) ? value : value.trim();
+    const apply = () => go(changedLink({ [name]: meant }), applied ? 'replace' : 'push');
     timer.current = window.setTimeout(apply, TYPING_MS);
   }
   return { value: draft, onInput };
@@ -40,9 +41,9 @@ export function TextFilter({ name, label, type, dimension }: TextField) {
   const { query } = route.value;
   const id = useId();
   const listId = `${id}-known`;
-  const typed = { id, ...useTyped(name) };
   const [wasEntered, setEntered] = useState(false);
   const known = useValues(wasEntered ? dimension : undefined, query, query[name]);
+  const typed = { id, ...useTyped(name, known) };
   return (
     <div>
       <label class="field" for={id}>

@@ -4,8 +4,15 @@ import { count } from '../format/numbers.js';
 import { changedLink, type Route, route } from '../shell/route.js';
 import { useSorting } from './sorting.js';
 
+/** The keyboard goes there too: its link is now out of sight, or gone. */
+function toTop({ currentTarget }: Event): void {
+  const card = (currentTarget as Element).closest<HTMLElement>('.card');
+  card?.setAttribute('tabindex', '-1');
+  card?.focus();
+  card?.scrollIntoView();
+}
+
 function PageLink({ to, label }: { to: Query | null; label: string }) {
-  const toTop = (event: Event) => (event.currentTarget as Element).closest('.card')?.scrollIntoView();
   return (
     to && (
       <a class="button" href={changedLink(to)} onClick={toTop}>

@@ -7,6 +7,8 @@ interface SelectProps {
 }
 
 export function Select({ label, options, choose, ...select }: SelectProps) {
+  // The address may name a value that is not offered.
+  const isOffered = options.some(([value]) => value === select.value);
   return (
     <select aria-label={label} {...select} onChange={({ currentTarget }) => choose(currentTarget.value)}>
       {options.map(([value, title]) => (
@@ -14,6 +16,7 @@ export function Select({ label, options, choose, ...select }: SelectProps) {
           {title}
         </option>
       ))}
+      {!isOffered && <option value={select.value}>{select.value}</option>}
     </select>
   );
 }

@@ -6,7 +6,7 @@ import { SortHeader } from './sorting.js';
 
 export interface Column<Row> {
   title: string;
-  /** Classes of its cells: `number`, `fill` (takes the spare width), `wrap`, `wide-only`, `widest-only`. */
+  /** Classes of its cells: `number`, `fill` (takes the spare width), `wrap`, `whole`, `wide-only`, `widest-only`. */
   class?: string;
   sort?: Sorting['sort'];
   cell(row: Row): ComponentChildren;

@@ -1,6 +1,7 @@
 import type { RunEventJson } from '../../api/run-events.js';
 import { Attributes } from '../parts/attributes.js';
 import { Facts } from '../parts/facts.js';
+import { Moment } from '../parts/moment.js';
 import { Panel, PanelSection } from '../parts/panel.js';
 import { Redactions } from '../parts/redactions.js';
 
@@ -10,7 +11,7 @@ export function EventPanel({ event, close }: { event: RunEventJson; close?(): vo
       <div class="padded">
         <Facts
           facts={[
-            ['Time', event.ts],
+            ['Time', <Moment key="time" time={event.ts} />],
             ['Number', event.sender_seq ?? event.seq],
             ['Turn', event.turn_id],
             ['Tool', event.tool_name],

@@ -14,15 +14,19 @@ import { Snippet } from '../parts/snippet.js';
 import { Empty } from '../parts/states.js';
 import type { Column } from '../parts/table.js';
 import { ViewHeading } from '../parts/view-heading.js';
-import { NameCell } from '../search/columns.js';
+import { NameCell, SecondLine } from '../search/columns.js';
 import { itemLink, type Route } from '../shell/route.js';
 import { daemonUrl } from '../traces/first-steps.js';
 
 const COLUMNS: Column<RunJson>[] = [
   {
     title: 'Run',
-    class: 'fill code',
-    cell: ({ run_id }) => <NameCell name={run_id} href={itemLink('runs', run_id)} />,
+    class: 'fill',
+    cell: ({ run_id, start_time }) => (
+      <NameCell name={run_id} href={itemLink('runs', run_id)}>
+        <SecondLine time={start_time} />
+      </NameCell>
+    ),
   },
   { title: 'Source', cell: ({ source }) => <span class="tag">{source}</span> },
   {
@@ -30,7 +34,7 @@ const COLUMNS: Column<RunJson>[] = [
     class: 'widest-only',
     cell: (run) => <Label text={run.parent_run_id} link={(id) => itemLink('runs', id)} />,
   },
-  { title: 'Started', class: 'muted wide-only', cell: (run) => <Moment time={run.start_time} /> },
+  { title: 'Started', class: 'muted widest-only', cell: (run) => <Moment time={run.start_time} /> },
   {
     title: 'Duration',
     class: 'number wide-only',

@@ -40,7 +40,7 @@ export function Tokens({ input, output }: { input: number | null; output: number
 }
 
 /** Stands in for the columns that only the widest window has. */
-export function SecondLine({ time, names }: { time: string; names: (string | null)[] }) {
+export function SecondLine({ time, names = [] }: { time: string; names?: (string | null)[] }) {
   return (
     <span class="second-line below-widest muted clipped">
       <Moment time={time} />

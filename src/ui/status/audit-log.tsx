@@ -1,6 +1,6 @@
 import type { AuditList } from '../../api/audit-logs.js';
 import { useList } from '../data/use-list.js';
-import { count } from '../format/numbers.js';
+import { count, plural } from '../format/numbers.js';
 import { Card } from '../parts/card.js';
 import { type Field, FilterBar } from '../parts/filter-bar.js';
 import { Label } from '../parts/label.js';
@@ -29,11 +29,12 @@ function textOf(value: unknown): string {
 
 function Resource({ entry }: { entry: Entry }) {
   const { resource_type: type, resource_id: id, details } = entry;
-  const remarks = Object.entries(details).map(([name, value]) => `${name}: ${textOf(value)}`);
+  const remarks = Object.entries(details).map(([name, value]) => `${name}: ${textOf(value) || 'none'}`);
   return (
     <>
       <div class="narrow-only">
         <b>{entry.action}</b> {entry.user_id} · <Moment time={entry.ts} />
+        {entry.count > 1 && ` · ${plural(entry.count, 'time')}`}
       </div>
       {type} {type === 'trace' && id ? <a href={itemLink('traces', id)}>{id}</a> : id}{' '}
       <span class="muted">
@@ -45,7 +46,7 @@ function Resource({ entry }: { entry: Entry }) {
 
 const COLUMNS: Column<Entry>[] = [
   { title: 'Time', class: 'muted wide-only', cell: ({ ts }) => <Moment time={ts} /> },
-  filterColumn('Action', 'action', 'wide-only'),
+  filterColumn('Action', 'action', 'wide-only whole'),
   filterColumn('Token', 'user_id', 'wide-only'),
   { title: 'Resource', class: 'fill wrap', cell: (entry) => <Resource entry={entry} /> },
   { title: 'Address', class: 'muted widest-only', cell: (entry) => <Label text={entry.ip_address} /> },
