@@ -32,7 +32,7 @@ const isSamePrice = (a: Price | null, b: Price | null) =>
 /** Undefined where nothing differs. Otherwise it is no longer merged, and totalling its trace merges it anew. */
 function renew(span: Span, { normalise, price: priceOf }: Stages): Span | undefined {
   const { isUnbilled, type, responseId, ttftMs, ...facts } = reread(span, normalise);
-  const price = isUnbilled ? FREE : priceOf({ ...facts, startNs: span.startNs });
+  const price = isUnbilled ? FREE : priceOf({ ...facts, type, startNs: span.startNs });
   const own = ownFigures(span);
   const isSame =
     type === span.type &&

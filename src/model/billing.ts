@@ -26,6 +26,8 @@ export type Caveat =
   | 'unknown_region'
   | 'unconfirmed_rate'
   | 'unknown_overlap'
+  | 'unknown_call_size'
+  | 'no_modality_counts'
   | `no_rate:${string}`;
 
 export const NO_CAVEATS: readonly Caveat[] = [];

@@ -14,20 +14,31 @@ interface Biller {
 /** By OpenTelemetry's name, where that has one for the whole biller. */
 const BILLERS: Record<string, Biller> = {
   openai: {
-    spellings: ['text-completion-openai', 'openai-chat', 'openai-responses', 'openai_chat', 'openai_responses'],
+    spellings: [
+      'text-completion-openai',
+      'openai-chat',
+      'openai-responses',
+      'openai_chat',
+      'openai_responses',
+      'openai-sdk',
+    ],
     host: /^(?:(?<region>[a-z]{2})\.)?api\.openai\.com$/,
     models: /^(ft:)?(gpt-(?!oss)|chatgpt-|o[1-9](-|$)|text-embedding-(3|ada)|whisper-1$)/,
   },
   anthropic: { spellings: ['claude'], host: /^api\.anthropic\.com$/, models: /^claude-/ },
   'aws.bedrock': {
     id: 'aws',
-    spellings: ['aws', 'aws_bedrock', 'bedrock', 'bedrock_converse', 'amazon-bedrock', 'amazon_bedrock', 'amazon'],
+    spellings: [
+      ...['aws', 'aws_bedrock', 'bedrock', 'bedrock_converse', 'amazon-bedrock', 'amazon_bedrock', 'amazon'],
+      ...['amazon_bedrock_converse', 'aws.bedrock.converse'],
+    ],
     host: /(^|\.)bedrock-(runtime|mantle)(-fips)?\.[\w.-]+\.(amazonaws\.com|api\.aws)$/,
   },
   azure: {
     spellings: [
       ...['azure.ai.openai', 'azure.ai.inference', 'az.ai.openai', 'az.ai.inference'],
-      ...['azure-openai', 'azure_openai', 'azure_ai', 'azure_text'],
+      ...['azure.ai.foundry', 'azure.ai.agents', 'azure-openai', 'azure_openai', 'azure_ai', 'azure_text'],
+      ...['az.ai.agents', 'microsoft.foundry'],
     ],
     host: /\.((openai|cognitiveservices|(services|models|inference)\.ai)\.azure\.com|azure-api\.net)$/,
   },
@@ -35,7 +46,7 @@ const BILLERS: Record<string, Biller> = {
     id: 'google',
     spellings: [
       ...['google', 'gemini', 'gcp.gen_ai', 'google-gla', 'google_genai', 'google_ai_studio', 'google_ai'],
-      ...['google.generative-ai', 'google_generativeai'],
+      ...['google.generative-ai', 'google_generativeai', 'google_ai_gemini'],
     ],
     host: /^generativelanguage\.googleapis\.com$/,
     models: /^(models\/)?gemini-/,
@@ -44,7 +55,8 @@ const BILLERS: Record<string, Biller> = {
     id: 'google',
     spellings: [
       ...['vertex', 'vertexai', 'vertex_ai', 'vertex_ai_beta', 'google-vertex', 'google.vertex', 'google_vertexai'],
-      ...['anthropic_vertex', 'google-cloud'],
+      ...['anthropic_vertex', 'google_anthropic_vertex', 'google-cloud'],
+      ...['google_vertex_ai_gemini', 'google_vertex_ai_anthropic'],
     ],
     host: /^(?:aiplatform|(?:aiplatform\.)?(?<region>[a-z0-9-]+?)(?:-aiplatform|\.rep))\.googleapis\.com$/,
   },
@@ -52,7 +64,7 @@ const BILLERS: Record<string, Biller> = {
   mistral_ai: { id: 'mistral', spellings: ['mistral', 'mistralai'], host: /\.mistral\.ai$/ },
   cohere: { spellings: ['cohere_chat'], host: /^api\.cohere\.(ai|com)$/ },
   groq: { host: /^api\.groq\.com$/ },
-  deepseek: { host: /^api\.deepseek\.com$/ },
+  deepseek: { host: /^api\.deepseek\.com$/, models: /^deepseek-(chat|reasoner)$/ },
   perplexity: { spellings: ['pplx'], host: /^api\.perplexity\.ai$/, models: /^sonar(-|$)/ },
   cerebras: { host: /^api\.cerebras\.ai$/ },
   together: { spellings: ['together_ai', 'together-ai', 'togetherai'], host: /^api\.together\.(xyz|ai)$/ },
@@ -124,6 +136,18 @@ export const BEDROCK_VENDOR =
 
 export const isBedrockId = (model: string): boolean => BEDROCK_VENDOR.test(model.replace(BEDROCK_REGION, ''));
 
+const LONGEST_MODEL = 300;
+
+/** Without the route, region, date and version, which one id of a model has and another has not. */
+export const bareModel = remembering((model: string) =>
+  model
+    .slice(-LONGEST_MODEL)
+    .toLowerCase()
+    .replace(/^.*\/|^([a-z-]+\.){1,2}(?=[a-z])/g, '')
+    .replace(/([-@](\d{4}-\d\d-\d\d|\d{8}|\d{3,4}|latest))?(-v\d+:\d+)?(\[\w+\])?$/, '')
+    .replaceAll('.', '-'),
+);
+
 /** Who a model's id says that it comes from. */
 const billerOfModel = remembering((id: string): string | null => {
   const model = id.toLowerCase().replace(/^litellm(_proxy)?\//, '');
@@ -136,8 +160,11 @@ const billerOfModel = remembering((id: string): string | null => {
 });
 
 /** Who bills a call that names no known host. The clients of OpenAI and Anthropic reach other billers too. */
-export function billerOf(named: string | null, model: string | null): string | null {
+export function billerOf(named: string | null, model: string | null, requested?: string | null): string | null {
   const provider = named && providerName(named);
   const isOpen = !provider || provider === 'openai' || provider === 'anthropic' || provider.startsWith('litellm');
-  return (isOpen && model && billerOfModel(model)) || provider;
+  if (!isOpen || !model) return provider;
+  // A reply names its model without the route that the request gave it.
+  const isRouted = requested && requested !== model && bareModel(requested) === bareModel(model);
+  return (isRouted && billerOfModel(requested)) || billerOfModel(model) || provider;
 }

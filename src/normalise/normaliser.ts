@@ -1,5 +1,6 @@
 import { IDENTITIES } from '../model/dimensions.js';
 import { usdToPico } from '../model/money.js';
+import { remembering } from '../model/remember.js';
 import { OTLP_STATUS, SPAN_TYPES, type Span, type SpanType } from '../model/span.js';
 import { readBilling } from './billing/read-billing.js';
 import { readInput, readOutput } from './content/previews.js';
@@ -25,6 +26,7 @@ const NOT_PROVIDERS = new Set([
   'pydantic_ai',
   'spring_ai',
   'unknown',
+  'other',
   '_other',
 ]);
 
@@ -42,10 +44,12 @@ function asFinishReason(found: unknown): string | undefined {
   return text && /^[[(]/.test(text) ? /\w[\w.-]*/.exec(text)?.[0] : text;
 }
 
-/** For a span that does not say what it is. */
-function inferType(model: string | null, toolName: string | null): SpanType {
-  if (model !== null) return /embed/i.test(model) ? 'embedding' : 'llm_call';
-  return toolName === null ? 'other' : 'tool_call';
+const isEmbedder = remembering((model: string) => /embed/i.test(model));
+
+/** For a span that does not say what it is. Baggage puts a model's name on a database's spans too. */
+function inferType(view: SpanView, toolName: string | null): SpanType {
+  if (view.span.model === null) return toolName === null ? 'other' : 'tool_call';
+  return (view.get('db.system.name') ?? view.get('db.system')) ? 'other' : 'llm_call';
 }
 
 const textIn = (sources: Source[], view: SpanView) => firstOf(sources, view, asText) ?? null;
@@ -56,7 +60,9 @@ function readFields(view: SpanView, { sources }: Reading): void {
   span.requestModel = textIn(sources.requestModel, view);
   span.model = textIn(sources.model, view) ?? span.requestModel;
   span.provider = firstOf(sources.provider, view, asProvider) ?? null;
-  span.type = firstOf(sources.spanType, view, asSpanType) ?? inferType(span.model, textIn(sources.toolName, view));
+  span.type = firstOf(sources.spanType, view, asSpanType) ?? inferType(view, textIn(sources.toolName, view));
+  // Many emitters have one type for all calls.
+  if (span.type === 'llm_call' && span.model !== null && isEmbedder(span.model)) span.type = 'embedding';
   if (span.type === 'tool_call') {
     span.toolName = textIn(sources.toolName, view) ?? (span.name || null);
     span.toolCallId = textIn(sources.toolCallId, view);
@@ -97,7 +103,7 @@ export function createNormaliser(dialects: Dialect[], verbose = false): Normalis
     for (const dialect of reading.dialects) dialect.repair?.(view);
     readFields(view, reading);
     span.usage = readUsage(view, reading);
-    readRole(view);
+    readRole(view, reading);
     readCost(view, reading);
     readBilling(view, reading);
     readOutcome(view, reading);

@@ -2,8 +2,9 @@
 
 import { remembering } from '../model/remember.js';
 import { isCall } from '../model/response-id.js';
-import type { Span } from '../model/span.js';
 import { hasTokens } from '../model/usage.js';
+import { gatewayCache, isCacheHit } from './dialects/gateway-cache.js';
+import type { Reading } from './recognise.js';
 import { asText, dig, type SpanView } from './span-view.js';
 
 type Role = 'speech' | 'unbilled' | 'preparation';
@@ -49,20 +50,6 @@ function roleOf(view: SpanView): Role | null {
   return view.span.usage.output ? null : roleIn(view.span.name);
 }
 
-/** Under a gateway's name or a model's. Others, such as `rag.cache_hit`, are of some other cache. */
-const tellsOfCache = remembering((key: string) =>
-  /^(litellm|portkey|helicone|bifrost|gateway|proxy|gen_ai|llm)\.(response\.)?cache[._](hit|status)$/.test(key),
-);
-
-function isCacheHit({ attributes, usage }: Span): boolean {
-  for (const key of attributes.keys()) {
-    if (!tellsOfCache(key) || !/^(true|hit)$/i.test(String(attributes.get(key)))) continue;
-    // Beside cached tokens, a name that is no gateway's means the provider's prompt cache.
-    if (!usage.cacheRead || !/^(gen_ai|llm)\./.test(key)) return true;
-  }
-  return false;
-}
-
 const REPLIES = ['output.value', 'gen_ai.completion', 'langfuse.observation.output', 'mlflow.spanOutputs'];
 
 /** The id in a provider's or LangChain's reply. A structured answer may have an `id` too, but no usage beside it. */
@@ -75,12 +62,12 @@ function idInReply(view: SpanView): string | undefined {
 }
 
 /** Runs after the span's type and usage are read. */
-export function readRole(view: SpanView): void {
+export function readRole(view: SpanView, { dialects }: Reading): void {
   const { span } = view;
   // The usage of any other span would count as its branch's only record.
   if (!isCall(span) && !(span.type === 'other' && hasTokens(span.usage))) return;
   const role = span.type === 'embedding' ? null : roleOf(view);
   if (role !== null) span.type = 'other';
   else if (isCall(span)) span.responseId ??= idInReply(view) ?? null;
-  if (role === 'unbilled' || isCacheHit(span)) span.uncounted = 'unbilled';
+  if (role === 'unbilled' || (dialects.includes(gatewayCache) && isCacheHit(span))) span.uncounted = 'unbilled';
 }

@@ -2,7 +2,6 @@ import { remembering } from '../model/remember.js';
 import type { ContentMarks, Scope, Span } from '../model/span.js';
 import { type Dialect, FIELDS, type KeyPattern } from './dialect.js';
 import { createNarrower, type Sources } from './shapes.js';
-import { everywhere } from './sources.js';
 
 /** The dialects that a span wears, merged. */
 export interface Reading extends ContentMarks {
@@ -10,8 +9,15 @@ export interface Reading extends ContentMarks {
   sources: Sources;
 }
 
+/** Some dialects, and the combinations that one more makes of them. */
+interface Combination {
+  reading: Reading;
+  isRepairing: boolean;
+  plus: Map<Dialect, Combination>;
+}
+
 /** Senders choose the combinations, so what is remembered of them is bounded. */
-const MOST_READINGS = 1000;
+const MOST_COMBINATIONS = 1000;
 
 function matchesAny(patterns: KeyPattern[] = [], key: string): boolean {
   return patterns.some((pattern) => {
@@ -39,42 +45,44 @@ function merge(worn: Dialect[], all: Dialect[]): Reading {
   };
 }
 
-/** Finds the dialects that a span wears. They are kept as bits, so that each combination is merged once. */
+/** Finds the dialects that a span wears. Each combination of them is merged once. */
 export function createRecogniser(dialects: Dialect[]): (span: Span) => Reading {
-  const optional = dialects.filter(({ origin }) => origin !== everywhere);
-  if (optional.length > 32) throw new Error('There are more dialects than bits to hold them.');
-  const bitsWhere = (test: (dialect: Dialect) => boolean | undefined) =>
-    optional.reduce((bits, dialect, index) => (test(dialect) ? bits | (1 << index) : bits), 0);
-  const bitsOfKey = remembering((key: string) => bitsWhere((dialect) => matchesAny(dialect.markers, key)));
-  const readings = new Map<number, Reading>();
-  function readingOf(bits: number): Reading {
-    const known = readings.get(bits);
-    if (known) return known;
-    if (readings.size >= MOST_READINGS) readings.clear();
-    const worn = dialects.filter((each) => !optional.includes(each) || bits & (1 << optional.indexOf(each)));
-    const reading = merge(worn, dialects);
-    readings.set(bits, reading);
-    return reading;
+  const combinations = new Map<string, Combination>();
+  function combinationOf(worn: Dialect[]): Combination {
+    const key = worn.map((dialect) => dialects.indexOf(dialect)).join();
+    const isRepairing = worn.some(({ repair }) => repair);
+    const combination = combinations.get(key) ?? { reading: merge(worn, dialects), isRepairing, plus: new Map() };
+    combinations.set(key, combination);
+    return combination;
   }
-  const tests = optional.flatMap(({ wornBy }, index) => (wornBy ? [{ wornBy, bit: 1 << index }] : []));
+  function add(to: Combination, dialect: Dialect): Combination {
+    const known = to.plus.get(dialect);
+    if (known) return known;
+    const next = combinationOf(dialects.filter((each) => each === dialect || to.reading.dialects.includes(each)));
+    to.plus.set(dialect, next);
+    return next;
+  }
+  const markedBy = remembering((key: string) => dialects.filter(({ markers }) => matchesAny(markers, key)));
+  const tested = dialects.filter(({ wornBy }) => wornBy);
   // A Scope object belongs to one resource.
-  const bitsOfScope = new WeakMap<Scope, number>();
-
+  let byScope = new WeakMap<Scope, Combination>();
   const narrow = createNarrower(dialects);
-  const repairing = bitsWhere((dialect) => dialect.repair !== undefined);
 
   return (span) => {
-    let bits = bitsOfScope.get(span.scope);
-    if (bits === undefined) {
-      bits = bitsWhere((dialect) => dialect.origin?.(span.scope, span.resource));
-      bitsOfScope.set(span.scope, bits);
+    if (combinations.size >= MOST_COMBINATIONS) {
+      combinations.clear();
+      byScope = new WeakMap();
     }
-    for (const key of span.attributes.keys()) bits |= bitsOfKey(key);
-    for (const { wornBy, bit } of tests) if (wornBy(span)) bits |= bit;
-    const reading = readingOf(bits);
+    let found = byScope.get(span.scope);
+    if (!found) {
+      found = combinationOf(dialects.filter((dialect) => dialect.origin?.(span.scope, span.resource)));
+      byScope.set(span.scope, found);
+    }
+    for (const key of span.attributes.keys()) for (const dialect of markedBy(key)) found = add(found, dialect);
+    for (const dialect of tested) if (dialect.wornBy?.(span)) found = add(found, dialect);
     // A repair may yet add attributes.
-    if (bits & repairing) return reading;
-    const { dialects: worn, sources, holdingOf, isContentEvent } = reading;
+    if (found.isRepairing) return found.reading;
+    const { dialects: worn, sources, holdingOf, isContentEvent } = found.reading;
     return { dialects: worn, sources: narrow(sources, span), holdingOf, isContentEvent };
   };
 }

@@ -1,7 +1,7 @@
 import { type Caveat, NO_CAVEATS } from '../model/billing.js';
 import { ByNames } from '../model/by-names.js';
 import type { Price, RateCard } from '../model/price.js';
-import { billerOf, providerId } from '../model/providers.js';
+import { bareModel, billerOf, isBedrockId, providerId } from '../model/providers.js';
 import type { Span } from '../model/span.js';
 import { nsToMs } from '../model/time.js';
 import { hasTokens } from '../model/usage.js';
@@ -26,7 +26,8 @@ export type Priceable = Pick<
   | 'startNs'
   | 'reportedCost'
   | 'reportedCostTrusted'
->;
+> &
+  Partial<Pick<Span, 'type'>>;
 
 /** Null is unknown, which is not zero. */
 export type Pricer = (span: Priceable) => Price | null;
@@ -73,18 +74,31 @@ export function createPricer(settings: PricingOptions, catalogue: Catalogue): Pr
     return undefined;
   }
 
-  function lookUp(span: Priceable): Found {
-    const biller = billerOf(span.provider, span.model);
-    const provider = biller ? providerId(biller) : undefined;
-    const sent = [span.model, span.requestModel].flatMap((model) =>
-      model ? [{ provider, model: model.trim().toLowerCase() }] : [],
+  /** An aliased name stands for its target alone, even where it looks like a model that the catalogue knows. */
+  function resolve(name: ModelName) {
+    const readings = read(name);
+    const aliased = aliasOf([name, ...readings]);
+    const all = [name, ...readings, ...(aliased ?? [])];
+    return { model: name.model, all, tariff: catalogue.find(aliased ?? readings) };
+  }
+
+  /** The model that replied, and then the one asked for, unless that is known to be another. */
+  function modelsOf({ model, requestModel }: Priceable, provider: string | undefined) {
+    const models = [model, requestModel].flatMap((id) =>
+      id ? resolve({ provider, model: id.trim().toLowerCase() }) : [],
     );
-    const named = sent.map((name) => [name, ...read(name)]);
-    const aliased = named.map(aliasOf);
-    const all = named.flatMap((readings, index) => [...readings, ...(aliased[index] ?? [])]);
-    // An aliased name stands for its target alone, even where it looks like a model that the catalogue knows.
-    const listed = named.map((readings, index) => aliased[index] ?? readings.slice(1));
-    const tariff = listed.map((readings) => catalogue.find(readings)).find(Boolean);
+    const [replied, asked] = models;
+    if (!replied?.tariff || !asked?.tariff || replied.tariff.pricedAs === asked.tariff.pricedAs) return models;
+    if (bareModel(replied.model) !== bareModel(asked.model)) return [replied];
+    // Bedrock's price turns on the region in the id, which its reply leaves out.
+    return isBedrockId(asked.model.replace(/^.*\//, '')) ? [asked, replied] : models;
+  }
+
+  function lookUp(span: Priceable): Found {
+    const biller = billerOf(span.provider, span.model, span.requestModel);
+    const models = modelsOf(span, biller ? providerId(biller) : undefined);
+    const all = models.flatMap((each) => each.all);
+    const tariff = models.find((each) => each.tariff)?.tariff;
     const configured = own.find(biller, all);
     const discounts = discountsOn(settings.discounts, biller ?? tariff?.pricedAs.split('/')[0] ?? '', all);
     const conditions = [...(tariff?.conditions ?? []), ...[...configured, ...discounts].map(({ holds }) => holds)];
@@ -98,10 +112,12 @@ export function createPricer(settings: PricingOptions, catalogue: Catalogue): Pr
     const { units, billing, serviceTier } = span;
     const usage = ownUsage(span);
     const moment = { atMs: nsToMs(span.startNs), inputTokens: usage.input ?? 0 };
-    const work = () => quote(found, { provider: found.biller, usage, units, billing, serviceTier }, moment);
+    const isSum = span.type === 'agent';
+    const work = () => quote(found, { provider: found.biller, usage, units, billing, serviceTier, isSum }, moment);
     if (units) return work();
 
     let key = `${+!usage.input}${+!usage.output}${+!usage.cacheRead}${+!usage.cacheWrite}${+!usage.cacheWrite1h}`;
+    if (isSum) key += 's';
     for (const holds of found.conditions) key += +holds(moment);
     key += billing ? JSON.stringify([serviceTier, billing]) : (serviceTier ?? '');
     if (found.quotes.size >= MAX_QUOTES) found.quotes.clear();

@@ -5,7 +5,7 @@ import type { Span } from '../model/span.js';
 import { completed, type OwnPrice } from './configured-prices.js';
 import { countsOf, MODALITIES } from './cost.js';
 import type { Discount } from './discounts.js';
-import { HAS_FREE_SEARCHES, LISTED_SEARCH_CONTEXT, SUPPLEMENTS } from './supplement.js';
+import { DRAWS_ONLY, HAS_FREE_SEARCHES, LISTED_SEARCH_CONTEXT, SUPPLEMENTS } from './supplement.js';
 import type { Moment, Tariff } from './tariff.js';
 import { isTokens, type Rates, REQUESTS, rateOf, scaled, TERM_UNITS, THINKING } from './units.js';
 
@@ -23,7 +23,10 @@ export interface Quote {
   caveats: Caveat[];
 }
 
-export type Quoted = Pick<Span, 'provider' | 'usage' | 'units' | 'serviceTier' | 'billing'>;
+export type Quoted = Pick<Span, 'provider' | 'usage' | 'units' | 'serviceTier' | 'billing'> & {
+  /** An agent's usage, which may be that of many calls. */
+  isSum: boolean;
+};
 
 /** Providers bill these as the rest of the input or output, unless they say otherwise. */
 const BILLED_AS_TEXT = /^(input|cache)_(text|image|video|tool)_|^output_text_/;
@@ -58,6 +61,12 @@ function isOverlapUnknown({ usage, units, billing }: Quoted, rates: Rates): bool
   return MODALITIES.some((kind) => isOpen(kind) && rates.has(`input_${kind}_tokens`));
 }
 
+/** For a model that is there to speak or draw, and has a rate for that. */
+function lacksModalities({ usage, units }: Quoted, rates: Rates): boolean {
+  const isMultimodal = MODALITIES.some((kind) => rates.has(`output_${kind}_tokens`));
+  return isMultimodal && Boolean(usage.output) && !Object.keys(units ?? {}).some(isTokens);
+}
+
 function isFeeUnconfirmed(entry: string, units: string[], { search_context: size }: Billing, rates: Rates): boolean {
   if (HAS_FREE_SEARCHES.test(entry) && units.includes('web_searches')) return true;
   return rates.has(REQUESTS) && size !== undefined && size !== LISTED_SEARCH_CONTEXT;
@@ -68,8 +77,8 @@ export function quote({ configured, tariff, discounts }: Offers, call: Quoted, m
   const tier = call.serviceTier ?? STANDARD_TIER;
   const billing = call.billing ?? {};
   const own = configured.find(({ holds }) => holds(moment));
-  // A configured price is one for inputs of any length.
-  const at = own ? { ...moment, inputTokens: 0 } : moment;
+  // A configured price is one for inputs of any length, and a long sum is most often one of short calls.
+  const at = own || call.isSum ? { ...moment, inputTokens: 0 } : moment;
   const list = tariff?.at(at, tier, billing.route);
   const rates = own ? completed(own.rates, tariff?.at(at)?.rates, list?.rates) : list?.rates;
   if (!rates) return null;
@@ -85,6 +94,9 @@ export function quote({ configured, tariff, discounts }: Offers, call: Quoted, m
   if (tier !== STANDARD_TIER && !list?.knowsTier) caveats.push('unknown_tier');
   else if (billing.tier_requested && MAY_FALL_BACK.includes(tier)) caveats.push('requested_tier');
   const uplift = upliftOf(entry, call, caveats);
+  if (call.isSum && !own && tariff?.at(moment)?.above) caveats.push('unknown_call_size');
+  const isUnsplit = lacksModalities(call, rates);
+  if (isUnsplit) caveats.push('no_modality_counts');
   if (isOverlapUnknown(call, rates)) caveats.push('unknown_overlap');
   if (!own && isFeeUnconfirmed(entry, used, billing, rates)) caveats.push('unconfirmed_rate');
 
@@ -95,7 +107,8 @@ export function quote({ configured, tariff, discounts }: Offers, call: Quoted, m
   // A span stores its rates, and those that it did not use would be a twentieth of its row.
   for (const unit of new Set([TERM_UNITS.input, TERM_UNITS.output, ...used, ...implied])) {
     const term = TERM_OF.get(unit);
-    const rate = rateOf(unit, rates);
+    const isDrawn = isUnsplit && term === 'output' && DRAWS_ONLY.test(entry);
+    const rate = rateOf(isDrawn ? 'output_image_tokens' : unit, rates);
     const isMissing = !rates.has(unit) && used.includes(unit) && !BILLED_AS_TEXT.test(unit);
     if (isMissing && (rate === undefined || isTokens(unit))) caveats.push(`no_rate:${term ?? unit}`);
     if (rate === undefined) continue;

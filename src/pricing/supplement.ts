@@ -36,6 +36,9 @@ export const SUPPLEMENTS: Supplement[] = [
   { entry: /^(openai|google)\//, fact: 'region', factor: 1, source: 'No list gives the older models an uplift' },
 ];
 
+/** Their output is an image, and at most a few tokens of text. */
+export const DRAWS_ONLY = /\/gpt-image-/;
+
 /** Google's searches have a free allowance, which no span shows the rest of. */
 export const HAS_FREE_SEARCHES = /^google\//;
 

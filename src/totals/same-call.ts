@@ -1,8 +1,9 @@
 // When two records are of one call.
 
-import { remembering } from '../model/remember.js';
+import { bareModel } from '../model/providers.js';
+import { recordOf } from '../model/record-of.js';
 import type { Facts, Figures } from '../model/span.js';
-import { hasTokens, type Usage } from '../model/usage.js';
+import { hasTokens, TOKENS, type Usage } from '../model/usage.js';
 
 export interface Period {
   startNs: bigint;
@@ -25,19 +26,8 @@ export function usageKey({ usage, price }: Figures): string {
   return hasTokens(usage) ? `${usage.input ?? 0}+${usage.output ?? 0}` : String(price?.cost ?? 0n);
 }
 
-/** Without the route, region, date and version, which one record has and the other has not. */
-const bareModel = remembering((model: string) =>
-  model
-    .toLowerCase()
-    .replace(/^.*\/|^([a-z-]+\.){1,2}(?=[a-z])/g, '')
-    .replace(/([-@](\d{4}-\d\d-\d\d|\d{8}|\d{3,4}|latest))?(-v\d+:\d+)?(\[\w+\])?$/, '')
-    .replaceAll('.', '-'),
-);
-
-const LONGEST_MODEL = 300;
-
 const namesOf = ({ model, requestModel }: Facts) =>
-  [model, requestModel].flatMap((name) => (name ? bareModel(name.slice(-LONGEST_MODEL)) : []));
+  [model, requestModel].flatMap((name) => (name ? bareModel(name) : []));
 
 /** A record that names no model may be of any. */
 export function mayBeOneModel(a: Facts, b: Facts): boolean {
@@ -58,6 +48,12 @@ export function inputsAgree(a: Usage, b: Usage): boolean {
 export function outputsAgree(a: Usage, b: Usage): boolean {
   const gap = (a.output ?? 0) - (b.output ?? 0);
   return gap === 0 || gap === a.thinking || -gap === b.thinking;
+}
+
+/** Whether a span's tokens are those of these calls together, on the one side or the other, or on both. */
+export function addsUp({ usage }: Facts, calls: Facts[], sides: 'some' | 'every'): boolean {
+  const sum = recordOf(TOKENS, 'kind', ({ kind }) => calls.reduce((all, call) => all + (call.usage[kind] ?? 0), 0));
+  return [inputsAgree(usage, sum), outputsAgree(usage, sum)][sides](Boolean);
 }
 
 /** For two records with one response id and overlapping times. Two costs without tokens have only their amounts. */

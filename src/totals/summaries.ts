@@ -5,7 +5,7 @@ import { isCall } from '../model/response-id.js';
 import type { UncountedReason } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
 import { hasTokens } from '../model/usage.js';
-import { endsWrapping, isMetered } from './find-calls.js';
+import { endsWrapping, isMetered } from './records.js';
 import { cachedOf, hasUsage, mayBeOneModel } from './same-call.js';
 import { nearestAbove, type Parents } from './span-tree.js';
 

@@ -3,7 +3,8 @@ import { ownFigures, type Sighting } from '../model/figures.js';
 import { isCall, sharedIdOf } from '../model/response-id.js';
 import type { Figures } from '../model/span.js';
 import type { SpanSummary } from '../model/trace.js';
-import { findCalls, mergeRecords, recordsOf } from './find-calls.js';
+import { findCalls } from './find-calls.js';
+import { mergeRecords, recordsOf } from './records.js';
 import { areTwins, overlap } from './same-call.js';
 import { byStart, findParents, inStartOrder } from './span-tree.js';
 
@@ -19,7 +20,7 @@ export function sightingsIn(unordered: readonly SpanSummary[]): Sighted[] {
   const calls = findCalls(spans, findParents(spans));
   return spans.flatMap((call) => {
     if (!isCall(call) || calls.uncounted.has(call)) return [];
-    const records = recordsOf(call, calls);
+    const records = recordsOf(call, calls).filter((record) => isCall(record) || record.uncounted === 'unbilled');
     const figures: Figures = { ...mergeRecords(call, calls), price: ownFigures(call).price };
     const sighting: Sighting = {
       figures,

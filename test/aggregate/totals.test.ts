@@ -27,8 +27,77 @@ const CASES = [
   },
   {
     promise: 'a call is no wrapper of one beyond a tool or an agent',
-    shape: { top: chat(), 'top/tool': tool, 'tool/one': chat(), 'top/agent': agent(), 'agent/two': chat() },
-    totals: { llm_call_count: 3, total_cost: 0.0105 },
+    shape: {
+      top: chat(),
+      'top/tool': tool,
+      'tool/one': chat(),
+      'top/agent': agent(),
+      'agent/two': chat(tokens(400, 100)),
+    },
+    totals: { llm_call_count: 3, total_cost: 0.009 },
+  },
+  {
+    promise: 'a call round an agent is a wrapper where it repeats its calls, or has no usage',
+    shape: {
+      route: silentChat,
+      'route/top': chat(tokens(2000, 200)),
+      'top/agent': agent(),
+      'agent/one': chat(),
+      'agent/two': chat(),
+    },
+    totals: { llm_call_count: 2, total_cost: 0.007 },
+    uncounted: ['route', 'top'],
+  },
+  {
+    promise: 'a call that holds another with other counts, and another model or response, is billed too',
+    shape: {
+      top: answer('r1'),
+      'top/next': answer('r2', tokens(200, 10)),
+      'next/guard': chat({ ...tokens(400, 20), 'gen_ai.request.model': 'gpt-4o-mini' }),
+    },
+    totals: { llm_call_count: 3, total_cost: 0.004172 }, // + 200 × $2.50 + 10 × $10 + 400 × $0.15 + 20 × $0.60
+  },
+  {
+    promise: 'a gateway with its own kind of id and its own estimate, and a sum, are still wrappers',
+    shape: {
+      sum: answer('r0', tokens(1900, 180)),
+      'sum/one': answer('r1'),
+      'sum/gateway': answer('g2', tokens(900, 80)),
+      'gateway/two': answer('r2'),
+    },
+    totals: { llm_call_count: 2, total_cost: 0.007 },
+    uncounted: ['sum', 'gateway'],
+  },
+  {
+    promise: "an agent's one call takes the cache split from it",
+    shape: { run: { ...meteredAgent(1000, 100), ...CACHED }, 'run/call': chat() },
+    totals: { llm_call_count: 1, total_cost: 0.00275 },
+    uncounted: ['run'],
+  },
+  {
+    promise: 'and the tokens, where only the call names the model',
+    shape: { run: agent(tokens(1000, 100)), 'run/call': silentChat },
+    totals: { llm_call_count: 1, unpriced_call_count: 0, total_cost: 0.0035 },
+    uncounted: ['run'],
+  },
+  {
+    promise: 'and the cost, where it has no price',
+    shape: { run: paid(agent(), 0.42), 'run/call': chat({ 'gen_ai.request.model': 'house-model' }) },
+    totals: { llm_call_count: 1, unpriced_call_count: 0, total_cost: 0.42 },
+    uncounted: ['run'],
+  },
+  {
+    promise: "a gateway's cache hit is known by its header, on the call or on its HTTP request",
+    shape: {
+      run: {},
+      'run/own': chat({ 'http.response.header.cf-aig-cache-status': ['HIT'] }),
+      'run/client': chat(),
+      'client/post': { 'http.response.header.x_portkey_cache_status': ['SEMANTIC HIT'] },
+      'run/miss': chat(),
+      'miss/cdn': { 'http.response.header.helicone-cache': ['MISS'], 'http.response.header.x-cache': ['HIT'] },
+    },
+    totals: { llm_call_count: 1, total_cost: 0.0035 },
+    uncounted: ['own', 'client', 'post'],
   },
   {
     promise: 'attempts without usage are part of the call above them, unless they ask another model',
@@ -328,6 +397,34 @@ test.each([
     { id: 'inner', parent: 'root', at: at + 10, ms: 50, attributes: answer('r1') },
   ];
   expect((await deliver(daemon, [spans])).trace).toMatchObject({ total_cost });
+});
+
+test.each([
+  ['two instrumentations', 'ChatBedrockConverse', chat(), 0.0035],
+  ['two, of which one knows the cache', 'ChatOpenAI', chat({ ...tokens(1600, 100), ...CACHED }), 0.00425], // + 600 × $1.25
+  ['two, of which one has the id', 'ChatOpenAI', answer('r1'), 0.0035],
+  ['parallel calls', 'chat gpt-4o', chat(), 0.007],
+])('a call without an id, within the time of one beside it: %s', async (_, name, attributes, total_cost) => {
+  const at = Date.now();
+  const spans = [
+    { at },
+    { id: 'outer', parent: 'root', name, at, attributes },
+    { id: 'inner', parent: 'root', name: 'chat gpt-4o', at: at + 10, ms: 50, attributes: chat() },
+  ];
+  expect((await deliver(daemon, [spans])).trace).toMatchObject({ total_cost });
+});
+
+test.each([
+  ['share a made-up id', 'root', answer('__fake_id__'), answer('__fake_id__'), 0.007],
+  ['lie one beneath the other', 'first', chat(), chat(tokens(200, 10)), 0.0041],
+])('calls that follow one another and %s are both billed', async (_, parent, first, second, total_cost) => {
+  const at = Date.now();
+  const spans = [
+    { at },
+    { id: 'first', parent: 'root', at, attributes: first },
+    { id: 'second', parent, at: at + 200, attributes: second },
+  ];
+  expect((await deliver(daemon, [spans])).trace).toMatchObject({ llm_call_count: 2, total_cost });
 });
 
 test('a wrapper keeps its own numbers', async () => {

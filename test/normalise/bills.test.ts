@@ -57,17 +57,36 @@ test.each([
   expect((await sendTrace(daemon, [{ attributes }])).trace).toMatchObject({ user_id: 'u1', session_key: 's1' });
 });
 
+test.each([
+  [
+    {
+      'rate_limit.tokens': 50,
+      'auth.token.count': 3,
+      max_tokens: 500,
+      'user.tier': 'priority',
+      'http.session.id': 'h1',
+    },
+  ],
+  [{ 'db.context.user_id': 'postgres', 'messaging.metadata.session_id': 'q1', 'context.thread_id': '7' }],
+  [{ 'db.system.name': 'postgresql', 'gen_ai.request.model': 'gpt-4o', 'quota.usage.input_tokens': 50_000 }],
+  [{ 'llm.model': 'gpt-4o', service_tier: 'flex' }],
+])('%j is an ordinary span', async (attributes) => {
+  const { trace, spans } = await sendTrace(daemon, [{ attributes }]);
+  expect(trace).toMatchObject({ user_id: null, session_key: null, llm_call_count: 0, total_input_tokens: 0 });
+  expect(spans[0].service_tier).toBeNull();
+});
+
 test("a voice agent's turns and set-up, and a moderation, are no model calls", async () => {
   const named = ['user_turn', 'eou_detection', 'tts_stream_adapter'].map((id) => ({
     id,
     attributes: { 'gen_ai.request.model': 'nova-3' },
   }));
-  const operations = ['llm_setup', 'moderation', 'chat'].map((id) => ({
+  const operations = ['llm_setup', 'moderation', 'create_batch', 'chat'].map((id) => ({
     id,
     attributes: call('openai', 'gpt-4o', { 'gen_ai.operation.name': id }),
   }));
   const { trace } = await sendTrace(daemon, [...named, ...operations], { scope: 'livekit-agents' });
-  expect(trace).toMatchObject({ span_count: 6, llm_call_count: 1 });
+  expect(trace).toMatchObject({ span_count: 7, llm_call_count: 1 });
 });
 
 test('a * in your own attribute names stands for any text, and a name in full beats it', async () => {

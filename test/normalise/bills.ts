@@ -375,8 +375,114 @@ const GUESSES = [
   ],
 ];
 
+const replied = (provider, asked, model) => plain(provider, asked, { 'gen_ai.response.model': model });
+const SONNET_4_5 = 'claude-sonnet-4-5-20250929';
+
+const NAMES_AND_KINDS = [
+  ...Object.entries({
+    'azure.ai.foundry': 'azure',
+    'azure.ai.agents': 'azure',
+    amazon_bedrock_converse: 'aws.bedrock',
+    MICROSOFT_FOUNDRY: 'azure',
+    GOOGLE_VERTEX_AI_ANTHROPIC: 'gcp.vertex_ai',
+    OTHER: 'anthropic',
+    google_anthropic_vertex: 'gcp.vertex_ai',
+  }).map(([spelling, provider]) => [spelling, plain(spelling, SONNET), { provider }]),
+  [
+    "Anthropic's client on Bedrock, in a region",
+    replied('anthropic', `us.anthropic.${SONNET_4_5}-v1:0`, SONNET_4_5),
+    { provider: 'aws.bedrock', total_cost: 0.00495 },
+  ],
+  [
+    "Bedrock's global profile, which the reply does not name",
+    replied('aws.bedrock', `global.anthropic.${SONNET_4_5}-v1:0`, SONNET_4_5),
+    { total_cost: 0.0045 },
+  ],
+  ['a route in the request alone', replied('openai', 'azure/gpt-4o', 'gpt-4o-2024-08-06'), { provider: 'azure' }],
+  ['a fallback to another biller', replied('openai', 'azure/gpt-4o', SONNET), { provider: 'anthropic' }],
+  ["OpenRouter's charge", plain('openrouter', 'openai/gpt-4o', usage({ cost: 0.004 })), { total_cost: 0.004 }],
+  [
+    "OpenLIT's estimate for OpenRouter",
+    plain('openrouter', 'openai/gpt-4o', usage({ cost: 0.004 })),
+    { total_cost: 0.0035 },
+    scope('openlit.instrumentation.openai'),
+  ],
+  [
+    'an image without its count',
+    plain('openai', 'gpt-image-1.5'),
+    { total_cost: 0.0082, ...doubt('no_modality_counts') }, // 1000 × $5 + 100 × $32
+  ],
+  ['speech without its count', plain('openai', 'gpt-realtime'), doubt('no_modality_counts')],
+  [
+    "an agent's sum past the start of the long context",
+    call('gcp.gemini', 'gemini-2.5-pro', {
+      'gen_ai.operation.name': 'invoke_agent',
+      ...usage({ input_tokens: 400_000 }),
+    }),
+    { total_cost: 0.5, ...doubt('unknown_call_size') }, // at $1.25, not $2.50
+  ],
+  [
+    'an embedding that is recorded as a generation',
+    langfuse('text-embedding-3-small', { input: 1000 }),
+    { span_type: 'embedding', total_cost: 0.00002 },
+  ],
+  [
+    "a reply from LangChain's cache",
+    inference('gpt-4o', {
+      generations: [
+        [{ message: { kwargs: { usage_metadata: { input_tokens: 1000, output_tokens: 100, total_cost: 0 } } } }],
+      ],
+    }),
+    { total_cost: 0, uncounted_reason: 'unbilled' },
+  ],
+  [
+    "a call beside an application's own quotas and tiers",
+    plain('openai', 'gpt-4o', {
+      'quota.usage.cached_tokens': 500,
+      'session.usage.reasoning_tokens': 5000,
+      service_tier: 'gold',
+    }),
+    { total_cost: 0.0035, service_tier: null },
+  ],
+  [
+    "Semantic Kernel's older names",
+    call('openai', 'gpt-4o', under('gen_ai.response', { prompt_tokens: 1000, completion_tokens: 100 })),
+    { total_cost: 0.0035 },
+  ],
+  [
+    'a model under a name of its own',
+    { 'llm.model': 'gpt-4o', ...under('llm.usage', { prompt_tokens: 1000, completion_tokens: 100 }) },
+    { total_cost: 0.0035 },
+  ],
+  [
+    "VoltAgent's run",
+    {
+      'agent.state': 'completed',
+      'ai.model.name': 'gpt-4o',
+      ...under('usage', { prompt_tokens: 1000, completion_tokens: 100, cached_tokens: 600 }),
+    },
+    { total_cost: 0.00275 },
+    scope('@voltagent/core'),
+  ],
+  // 500 cache reads at $0.30 are on top.
+  [
+    'Strands for TypeScript on Anthropic',
+    plain('shop', SONNET, {
+      'gen_ai.event.start_time': 'now',
+      ...usage({ 'cache_read.input_tokens': 500, total_tokens: 1100 }),
+    }),
+    { provider: 'anthropic', total_cost: 0.00465 },
+    scope('shop'),
+  ],
+  [
+    'TanStack AI on Anthropic',
+    plain('anthropic', SONNET, { 'tanstack.ai.iteration': 0, ...usage({ 'cache_read.input_tokens': 500 }) }),
+    { total_cost: 0.00465 },
+  ],
+];
+
 /** The catalogue has tiers from October 2026. */
-export const BILLS = [...TIERS, ...UNITS, ...BEYOND_THE_COUNTS, ...BILLERS, ...GUESSES].map(
+export const BILLS = [...TIERS, ...UNITS, ...BEYOND_THE_COUNTS, ...BILLERS, ...GUESSES, ...NAMES_AND_KINDS].map(
   ([name, attributes, expected, fields]) => [
     name,
     attributes,

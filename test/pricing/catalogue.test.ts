@@ -46,7 +46,9 @@ function* callsTo(model) {
   for (const at of timesOf(model)) {
     for (const context of [{}, ...(model.price_variants ?? []).map(({ when }) => when)]) {
       for (const input of new Set([USAGE.input, ...lines.filter((line) => line > 50_000)])) {
-        for (const units of [null, UNITS]) yield { at, context, usage: { ...USAGE, input }, units };
+        // Without its count of image tokens, the calculator takes an image for text.
+        for (const units of model.id.startsWith('gpt-image-') ? [UNITS] : [null, UNITS])
+          yield { at, context, usage: { ...USAGE, input }, units };
       }
     }
   }

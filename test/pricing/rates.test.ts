@@ -136,3 +136,12 @@ test("a discount comes off the list price of its biller's models, on its days", 
   expect(priced(own, 'aws.bedrock', 'global.anthropic.claude-sonnet-4-6').cost).toBe(0.00225);
   expect(priced(own, 'anthropic', 'claude-opus-5', { at: '2026-12-20' }).cost).toBe(0.0011);
 });
+
+test('the price and discount of the model that was asked for do not go to another that replied', () => {
+  const pricer = pricerWith({
+    models: { 'gpt-4o': { input_per_million: 2, output_per_million: 8 } },
+    discounts: [{ provider: 'anthropic', model: 'claude-opus*', percent: 15 }],
+  });
+  expect(priced(pricer, 'openai', 'gpt-4o-mini', { requestModel: 'gpt-4o' }).cost).toBe(0.00021);
+  expect(priced(pricer, 'anthropic', 'claude-sonnet-4-6', { requestModel: 'claude-opus-4-6' }).cost).toBe(0.0045);
+});

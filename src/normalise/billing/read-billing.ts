@@ -4,6 +4,7 @@ import { usdToPico } from '../../model/money.js';
 import { billerAt, billerOf } from '../../model/providers.js';
 import { hasTokens } from '../../model/usage.js';
 import type { Json } from '../../model/value.js';
+import { openLit } from '../dialects/openlit.js';
 import type { Reading } from '../recognise.js';
 import { firstOf } from '../sources.js';
 import { asAmount, asText, type SpanView } from '../span-view.js';
@@ -33,6 +34,12 @@ function takeUsage({ span }: SpanView, reply: Reply): UsageBlock[] {
   const charged = reply.cost || blocks.find((block) => block.cost)?.cost;
   if (charged) [span.reportedCost, span.reportedCostTrusted] = [usdToPico(charged), true];
   if (blocks.some(({ json }) => pick(json, 'is_byok') !== undefined)) span.provider = 'openrouter';
+  // LangChain replays a reply from its own cache with the old counts, and marks it so.
+  if (blocks.some(({ json }) => json.total_cost === 0 && json.input_tokens && json.input_cost === undefined)) {
+    span.uncounted = 'unbilled';
+    // The reply is withheld, so a reprice and an export need another sign.
+    span.attributes.set('langchain.cache_hit', true);
+  }
   return blocks;
 }
 
@@ -99,7 +106,10 @@ export function readBilling(view: SpanView, reading: Reading): void {
   const blocks = reply ? takeUsage(view, reply) : [];
 
   const host = span.model === null ? undefined : firstOf(sources.host, view, asKnownHost);
-  span.provider = host?.provider ?? billerOf(span.provider, span.model);
+  span.provider = host?.provider ?? billerOf(span.provider, span.model, span.requestModel);
+  // Every reply of OpenRouter's has its charge. Only OpenLIT writes an estimate under the same name.
+  if (span.provider === 'openrouter' && view.get('gen_ai.usage.cost') && !dialects.includes(openLit))
+    span.reportedCostTrusted = true;
   const facts: Facts = {};
   let tier = firstOf(sources.serviceTier, view, asTier) ?? asTier(reply?.tier);
   for (const { json, advisors, tier: served } of blocks) {

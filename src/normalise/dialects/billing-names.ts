@@ -11,12 +11,7 @@ export const billingNames: Dialect = {
   name: 'billing-names',
   origin: everywhere,
   serviceTier: [...tiers('response'), ...under('gen_ai', 'usage.service_tier', 'service_tier')],
-  requestedTier: [
-    ...tiers('request'),
-    'service_tier',
-    'param.service_tier',
-    'gcp.gen_ai.operation.config.service_tier',
-  ],
+  requestedTier: [...tiers('request'), 'param.service_tier', 'gcp.gen_ai.operation.config.service_tier'],
   speed: ['anthropic.usage.speed', 'anthropic.response.speed', 'gen_ai.usage.speed', 'anthropic.request.speed'],
   region: under('anthropic', 'usage.inference_geo', 'response.inference_geo', 'request.inference_geo'),
   host: ['server.address', 'gen_ai.openai.api_base', 'gen_ai.endpoint', 'url.full', 'http.url', 'net.peer.name'],

@@ -9,6 +9,7 @@ const INVENTED: [RegExp, SpanType][] = [
   [/^(agent|workflow)$/, 'agent'],
   [/agent|workflow|task|crew|chain|graph|memory|step|cycle|handoff|framework|rerank|retriev|vectordb/, 'other'],
   [/moderation|guardrail|setup|^plan$|speech|^audio$/, 'other'],
+  [/^(create|list|update|upload|delete)_(thread|assistant|batch|file|vector_store|cached_content|model)/, 'other'],
 ];
 
 const inventedOperation: Source = (view) => {

@@ -6,6 +6,7 @@ import { botocore } from './botocore.js';
 import { claudeCode } from './claude-code.js';
 import { codex } from './codex.js';
 import { firstToken } from './first-token.js';
+import { gatewayCache } from './gateway-cache.js';
 import { geminiCli } from './gemini-cli.js';
 import { genAi } from './gen-ai.js';
 import { genAiContent } from './gen-ai-content.js';
@@ -31,8 +32,10 @@ import { pydanticAi } from './pydantic-ai.js';
 import { spanledger } from './spanledger.js';
 import { springAi } from './spring-ai.js';
 import { strands } from './strands.js';
+import { tanStack } from './tanstack.js';
 import { vectorStores } from './vector-stores.js';
 import { vercelAi } from './vercel-ai.js';
+import { voltAgent } from './voltagent.js';
 
 /** The more particular first: many emitters also write the standard attributes, less exactly. */
 const LISTED: Dialect[] = [
@@ -57,6 +60,8 @@ const LISTED: Dialect[] = [
   haystack,
   genkit,
   mirascope,
+  voltAgent,
+  tanStack,
   agentFramework,
   pydanticAi,
   openLlmetry,
@@ -70,6 +75,7 @@ const LISTED: Dialect[] = [
   unitNames,
   firstToken,
   plainNames,
+  gatewayCache,
 ];
 
 export const DIALECTS = [...LISTED, nearNames(LISTED)];

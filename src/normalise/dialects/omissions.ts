@@ -22,7 +22,7 @@ export function mayLackCache({ provider, usage }: Span): boolean {
 const OMISSIONS: [scope: RegExp, caveat: Caveat, applies: (span: Span) => boolean][] = [
   [/^semantic_kernel\./, 'no_cache_counts', ({ usage }) => usage.cacheRead === null],
   [
-    /^(@traceloop\/instrumentation-openai|openinference\.instrumentation\.openai_agents)$/,
+    /^(@(traceloop|opentelemetry)\/instrumentation-openai|@traceloop\/instrumentation-langchain|openinference\.instrumentation\.openai_agents)$/,
     'no_cache_counts',
     ({ usage }) => lacksCache(usage),
   ],

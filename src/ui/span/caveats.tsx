@@ -15,6 +15,8 @@ const REASONS: Record<Exclude<Caveat, `no_rate:${string}`>, string> = {
   unknown_region: 'No rates are known for its region, which may cost more.',
   unconfirmed_rate: 'One of its fees is not confirmed by the provider’s price list.',
   unknown_overlap: 'Its sender does not say which cached tokens were audio, image or video.',
+  unknown_call_size: 'It sums up an agent’s calls, and any with a long context cost more.',
+  no_modality_counts: 'Its sender does not say how many tokens were audio, image or video.',
 };
 
 function reasonFor(caveat: string): string {
