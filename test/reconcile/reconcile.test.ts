@@ -1,6 +1,7 @@
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { createRead } from '../../src/cli/reading.js';
 import { readExports } from '../../src/cli/reconcile/read-exports.js';
+import { openLedger } from '../../src/cli/reconcile/read-ledger.js';
 import { compareDays, reportOf } from '../../src/cli/reconcile/report.js';
 import { runCli } from '../support/cli.js';
 import { daemonForTest, useDaemon } from '../support/daemon.js';
@@ -66,6 +67,15 @@ test('an alias is compared as its target, on the bill of its provider', async ()
     { model: GPT, ledger_cost: 0.007, difference: 0 },
   ]);
 });
+
+test.each([[null], ['OpenAI'], ['openai.chat']])(
+  "a call that an earlier release filed under %s is OpenAI's",
+  async (provider) => {
+    const rows = [{ keys: { provider, model: 'gpt-4o' }, total_cost: 1, embedding_cost: 0 }];
+    const readLedger = await openLedger(async () => ({ model_aliases: {}, rows }));
+    expect((await readLedger(0))[0]).toMatchObject({ provider: 'openai', model: 'gpt-4o' });
+  },
+);
 
 test('only the providers and days of the files are compared, dated ids with undated ones', async () => {
   expect(await reconcile(openAi(MONDAY, gptCost(0.005), openAiCost(`${GPT}, output`, 0.002)))).toMatchObject({

@@ -1,7 +1,7 @@
 import type { DaemonStatus } from '../../api/status.js';
 import type { UsageBreakdown, UsageRow } from '../../api/usage-json.js';
 import { usdToPico } from '../../model/money.js';
-import { billerOf, providerName } from '../../model/providers.js';
+import { billerOf } from '../../model/providers.js';
 import { canonicalKey } from '../../pricing/configured-prices.js';
 import { DAY_MS } from '../../totals/usage-buckets.js';
 import type { Read } from '../reading.js';
@@ -42,8 +42,8 @@ export async function openLedger(read: Read): Promise<(dayMs: number) => Promise
 
   function nameOf(spelling: string | null, model: string | null) {
     const target = model && (aliases.get(canonicalKey(`${spelling}/${model}`)) ?? aliases.get(canonicalKey(model)));
-    const provider = target ? billerOf(spelling, target) : spelling && providerName(spelling);
-    return { provider, model: target || model };
+    // Spans of an earlier release may name no provider, or only the client's.
+    return { provider: billerOf(spelling, target || model), model: target || model };
   }
 
   return async (dayMs) => {
