@@ -1,4 +1,5 @@
 // An error may quote, in plain words, the prompt or the arguments that its span was given.
+import { IDENTITIES } from '../../model/dimensions.js';
 import type { Span } from '../../model/span.js';
 import { type Attributes, isJsonObject, type Json, type Value } from '../../model/value.js';
 import { embeddedJson, parseEmbedded } from '../../normalise/span-view.js';
@@ -78,10 +79,12 @@ interface Rules {
 /** What was withheld of its input goes from a span's errors too. */
 export function withholdQuotes(span: Span, { rule, mode, scrub }: Rules): void {
   const { statusMessage, events, withheld } = span;
+  // Its names stay in their columns, so an error may give them.
+  const names: Value[] = IDENTITIES.map(({ field }) => span[field]);
   const inputOf = (sent: Attributes | undefined, kept: Attributes, name = '') =>
     Array.from(sent ?? []).flatMap(([key, value]) => {
       const isGiven = rule.wordingOf(key) !== 'reply' && !OUTCOME.test(name + key);
-      return isGiven && kept.get(key) !== value ? [embeddedJson(value)] : [];
+      return isGiven && kept.get(key) !== value && !names.includes(value) ? [embeddedJson(value)] : [];
     });
   const given = [
     span.input,
