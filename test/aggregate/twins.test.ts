@@ -120,6 +120,27 @@ test.each(['outer', 'inner'])('erasing the %s twin leaves the bill as it was, an
   expect(await spent(daemon)).toBe(0.00275);
 });
 
+test.each([
+  [false, { nobody: 0.00275 }],
+  [true, {}],
+])("erasing a user takes the client's own record of their call too (with usage: %s)", async (with_usage, left) => {
+  const daemon = await daemonForTest();
+  const pair = twins({ more: { 'gen_ai.completion': 'HER REPLY' } });
+  await sendEach(daemon, pair.framework, pair.client);
+  expect(await everythingKept(daemon)).toContain('HER REPLY');
+  expect(await maintain(daemon, 'erase', { user: pair.user, with_usage })).toMatchObject({ traces: 2 });
+  expect(await everythingKept(daemon)).not.toContain('HER REPLY');
+  expect(await spendByUser(daemon)).toEqual(left);
+});
+
+test('erasing a user leaves a twin that names another', async () => {
+  const daemon = await daemonForTest();
+  const pair = twins({ more: { 'user.id': 'bob' } });
+  await sendEach(daemon, pair.framework, pair.client);
+  expect(await maintain(daemon, 'erase', { user: pair.user })).toMatchObject({ traces: 1, shared_traces: 0 });
+  expect(await daemon.trace(pair.inner)).toMatchObject({ user_id: 'bob', span_count: 1 });
+});
+
 test('a twin that comes after the erasure of the first record adds nothing', async () => {
   const daemon = await daemonForTest();
   const pair = twins();

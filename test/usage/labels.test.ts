@@ -2,10 +2,11 @@ import { expect, test } from 'vitest';
 import { reloadWith } from '../support/access.js';
 import { runCli } from '../support/cli.js';
 import { daemonForTest, useDaemon } from '../support/daemon.js';
+import { everythingKept } from '../support/everything-kept.js';
 import { agent, costByKey, handover, LABELLED, LABELS } from '../support/labelled-runs.js';
 import { logsRequest, recordsOf, tracesOfSession } from '../support/logs.js';
 import { maintain } from '../support/maintenance.js';
-import { keyValues, newTraceId, request, span } from '../support/otlp.js';
+import { chat, keyValues, newTraceId, request, span } from '../support/otlp.js';
 import { call, day, PRICES, rolledUp, TOOL, usage } from '../support/usage.js';
 
 const daemon = useDaemon({ ...PRICES, labels: { ...LABELS, plan: ['input.value.plan'], key: ['api_key', 'note'] } });
@@ -196,6 +197,22 @@ test('erasing a user takes their id out of labels, scrubbing takes out what is h
   expect(await mentions('x@example.com')).toEqual([]);
   const { current } = await usage(own, 'summary', { ...day('2025-05-05'), 'label.customer': 'x@example.com' });
   expect(current.cost).toBe(0.099);
+});
+
+test('scrub takes a label out of budgets and their alerts, also once the sums have lost it', async () => {
+  const budgets = [{ by: 'label.customer', limit_usd: 0.001, window_minutes: 60 }];
+  const settings = { labels: LABELS, alerts: { interval_ms: 100, budgets } };
+  const own = await daemonForTest(settings);
+  await own.export(request([span(newTraceId(), { attributes: chat({ 'customer.id': 'x@example.com' }) })]));
+  await expect.poll(() => own.database.query('SELECT FROM alerts')).toHaveLength(1);
+  await expect
+    .poll(() => own.database.query("SELECT FROM signal_counts WHERE signal = 'spend_by_label'"))
+    .toHaveLength(1);
+  await reloadWith(own, { ...settings, redaction: { emails: true } });
+  await maintain(own, 'scrub', { from: '2020-01-01T00:00:00Z' });
+  await rolledUp(own);
+  await maintain(own, 'scrub');
+  expect(await everythingKept({ ...own, logs: [] })).not.toContain('x@example.com');
 });
 
 test("Claude Code's user is the person on any machine, and its resource gives labels, by logs and by spans", async () => {

@@ -5,7 +5,7 @@ import { HOUR_MS } from '../../model/time.js';
 import { maskAuditRows, moveUsers, type UserMove } from '../../store/erasure/erase-names.js';
 import { deleteRuns, maskEvents, readRuns } from '../../store/erasure/erase-runs.js';
 import { countDelegations, deleteDelegations, maskOrigins } from '../../store/erasure/erase-traces.js';
-import { findUnnamedChildren } from '../../store/erasure/find-subject.js';
+import { findUnnamedChildren, findUnnamedTwins } from '../../store/erasure/find-subject.js';
 import { lock } from '../../store/locks.js';
 import { readTracesOfRuns } from '../../store/runs/run-spans.js';
 import { floorTo } from '../../totals/usage-buckets.js';
@@ -31,7 +31,7 @@ const RUNS_PER_BATCH = 20;
 /** Daemons hold spending by the minute for up to a second before they store it. */
 const MINUTE_COUNTS_DELAY_MS = 1500;
 
-/** Looks at every trace that was found, and at those that they handed work to. It changes nothing. */
+/** Looks at every trace that was found, and at their children and twins. It changes nothing. */
 async function survey(job: EraseJob, found: Found) {
   const { org, subject } = found;
   const [keys, days] = [new Set(subject.kind === 'trace' ? subject.ids : []), new Set(found.days)];
@@ -66,9 +66,11 @@ async function survey(job: EraseJob, found: Found) {
       }
       if (subject.kind === 'trace') return;
       const parents = traces.flatMap(({ id, isWhole }) => (isWhole ? id : []));
-      const children = (await findUnnamedChildren(client, found, parents)).filter((id) => !sizes.has(id));
-      for (const id of children) sizes.set(id, 0);
-      batches.push(...batchesOf(children, TRACES_PER_BATCH));
+      const children = await findUnnamedChildren(client, found, parents);
+      const twins = await findUnnamedTwins(client, found, parents);
+      const further = Array.from(new Set([...children, ...twins])).filter((id) => !sizes.has(id));
+      for (const id of further) sizes.set(id, 0);
+      batches.push(...batchesOf(further, TRACES_PER_BATCH));
     });
   }
   const delegations = await read(job, (client) => countDelegations(client, org, whole, subject));

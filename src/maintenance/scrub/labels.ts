@@ -1,4 +1,4 @@
-import { moveLabels, orgsWithLabels, relabelErased } from '../../store/usage/move-labels.js';
+import { moveLabels, orgsWithLabels, readBudgetedLabels, relabelErased } from '../../store/usage/move-labels.js';
 import { forgetInBudgets } from '../forget-labels.js';
 import { type Job, read, writeWhole } from '../job.js';
 import { relabel } from '../relabel.js';
@@ -11,7 +11,8 @@ export async function scrubLabels(job: Job): Promise<number> {
   if (job.dryRun || job.fromNs !== undefined || job.toNs !== undefined) return traces;
   for (const org of job.org === null ? await read(job, orgsWithLabels) : [job.org]) {
     await writeWhole(job, async (client) => {
-      await forgetInBudgets(client, org, await moveLabels(client, org, null, scrubSet), scrubSet);
+      const sets = [...(await moveLabels(client, org, null, scrubSet)), ...(await readBudgetedLabels(client, org))];
+      await forgetInBudgets(client, org, sets, scrubSet);
       await relabelErased(client, org, scrubSet);
     });
   }

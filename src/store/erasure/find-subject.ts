@@ -1,7 +1,9 @@
 // Where a user, a session or a trace may be. No index serves this: one would cost every write for a rare command.
+
 import type { Subject } from '../../model/subject.js';
 import type { JsonObject } from '../../model/value.js';
 import type { Client } from '../database.js';
+import { readSharedResponses } from '../spans/shared-responses.js';
 import type { StoredResource } from '../spans/span-documents.js';
 import { restoreDeclaration, type StoredDeclaration } from '../traces/trace-documents.js';
 
@@ -77,6 +79,16 @@ export async function findTheirOrigins(client: Client, search: Search, days: str
 export function findUnnamedChildren(client: Client, { org, subject }: Search, ids: string[]): Promise<string[]> {
   const sql = `SELECT id FROM traces WHERE org = $1 AND parent_trace_id = ANY($2) AND ${columnOf(subject)} IS NULL`;
   return idsFrom(client, sql, [org, ids]);
+}
+
+/** The traces that name nobody, and only record again what these have called. Such a record has the reply too. */
+export async function findUnnamedTwins(client: Client, { org, subject }: Search, ids: string[]): Promise<string[]> {
+  const shared = await readSharedResponses(
+    client,
+    ids.map((id) => ({ org, id })),
+  );
+  const sql = `SELECT id FROM traces WHERE org = $1 AND id = ANY($2) AND llm_call_count = 0 AND ${columnOf(subject)} IS NULL`;
+  return idsFrom(client, sql, [org, shared.flatMap(({ traceId }) => traceId ?? [])]);
 }
 
 const among = (table: string) => `(SELECT * FROM ${table} WHERE id = ANY($1) AND org = $2)`;

@@ -1,4 +1,5 @@
 // Labels where they outlive their traces: in the sums, in what erased traces left, and in what budgets keep.
+import { labelsText } from '../../model/labels.js';
 import type { Timing } from '../../model/latency.js';
 import { ERASED } from '../../model/subject.js';
 import type { Client } from '../database.js';
@@ -35,7 +36,6 @@ export async function moveLabels(
     );
   const changed = (await setsOf(userIds)).filter((labels) => change(labels) !== labels);
   const renamed = (sets: string[]) => sets.map((labels) => change(labels) ?? '');
-  if (changed.length === 0) return changed;
   await client.query(
     `INSERT INTO usage_journal (${ENTRY})
      SELECT org, bucket_time, ${STORED_NAMES.map((name) => (name === 'labels' ? 'side.labels' : name))},
@@ -44,7 +44,7 @@ export async function moveLabels(
        LATERAL (VALUES (move.labels, -1), (changed, 1)) side (labels, sign)`,
     [org, userIds, changed, renamed(changed)],
   );
-  // The old rows now sum to nothing, and the fold deletes such rows.
+  // The old rows now sum to nothing, as do those of traces that were relabelled before, and the fold deletes such rows.
   while ((await foldJournal(client, ENTRIES_PER_FOLD)) === ENTRIES_PER_FOLD);
   // Latency knows no users, so it keeps a set that another's usage still has.
   const staying = new Set(userIds ? await setsOf(null) : []);
@@ -77,6 +77,17 @@ export async function relabelErased(client: Client, org: string, change: (labels
       JSON.stringify(timings.map((timing) => timing.with(TIMING_LABELS, renamed(timing[TIMING_LABELS])))),
     ]);
   }
+}
+
+/** Each value of a label that a budget counts or an alert names, as a set of one. */
+export async function readBudgetedLabels(client: Client, org: string): Promise<string[]> {
+  const { rows } = await client.query<{ name: string; value: string }>(
+    `SELECT source AS name, label AS value FROM signal_counts WHERE signal = 'spend_by_label' AND org = $1
+     UNION SELECT substr(key, length('label.') + 1), named.value FROM alerts, json_each_text(labels) named
+       WHERE org = $1 AND key LIKE 'label.%'`,
+    [org],
+  );
+  return rows.flatMap(({ name, value }) => labelsText([[name, value]]) ?? []);
 }
 
 /** `values` are as alerts cut them. An alert on one resolves as others do, without naming it in the log. */
