@@ -165,6 +165,15 @@ test('calls that reported no usage cost an unknown sum, which is no saving', asy
   await textOf(page.getByRole('main')).toContain('The change is unknown');
 });
 
+test('a period in which only some calls reported usage cost at least their sum', async () => {
+  const silent = { 'gen_ai.operation.name': 'chat', 'gen_ai.request.model': 'gpt-4o' };
+  const page = await sendOn('2026-02-09', (at) =>
+    [silent, chat()].map((attributes) => span(newTraceId(), { at: at('10:00'), attributes })),
+  );
+  await textOf(region(page, 'Cost')).toContain('≥ $0.0035');
+  await textOf(page.getByRole('main')).toContain('The cost leaves out 1 call that reported no usage.');
+});
+
 test('what caching saved on a call without a price is unknown, and no percentage', async () => {
   const cached = chat({ 'gen_ai.request.model': 'home-made', 'gen_ai.usage.cache_read.input_tokens': 400 });
   const page = await sendOn('2026-01-26', (at) =>

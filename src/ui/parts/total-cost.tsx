@@ -3,10 +3,8 @@ import { Cost, type CostSum } from './cost.js';
 /** The keys that the API gives a trace, a session, or a row, point or period of usage. */
 type CostFigures = ({ total_cost: number } | { cost: number }) &
   ({ input_tokens: number; output_tokens: number } | { total_input_tokens: number; total_output_tokens: number }) & {
-    llm_call_count?: number;
-    llm_calls?: number;
     unpriced_call_count: number;
-    unmetered_call_count?: number;
+    unmetered_call_count: number;
     uncertain_call_count?: number;
     embedding_tokens?: number;
     embedding_cost?: number;
@@ -16,13 +14,10 @@ type CostFigures = ({ total_cost: number } | { cost: number }) &
 export function callsCost(of: CostFigures): CostSum {
   const tokens =
     'input_tokens' in of ? of.input_tokens + of.output_tokens : of.total_input_tokens + of.total_output_tokens;
-  const cost = 'cost' in of ? of.cost : of.total_cost;
-  // Usage does not count the calls that reported none, so they show only where no call did.
-  const silent = tokens === 0 && cost === 0 ? (of.llm_call_count ?? of.llm_calls) : 0;
   return {
-    cost,
+    cost: 'cost' in of ? of.cost : of.total_cost,
     unpriced: of.unpriced_call_count,
-    unmetered: of.unmetered_call_count ?? silent,
+    unmetered: of.unmetered_call_count,
     uncertain: of.uncertain_call_count,
     isMetered: tokens > 0,
   };

@@ -22,6 +22,11 @@ function Figures({ usage, needRows }: { usage: Usage; needRows(count: number): v
       {current.uncertain_call_count > 0 && (
         <p class="notice warn">The cost of {plural(current.uncertain_call_count, 'call')} rests on an assumption.</p>
       )}
+      {current.unmetered_call_count > 0 && (
+        <p class="notice warn">
+          The cost leaves out {plural(current.unmetered_call_count, 'call')} that reported no usage.
+        </p>
+      )}
       {unpriced > 0 && (
         <p class="notice warn">
           The cost leaves out {plural(unpriced, 'call')} without a price.{' '}
