@@ -1,7 +1,9 @@
 // What has been spent against a budget, for its alert and for an application that asks.
+
 import { cutLabel, OTHER } from '../model/bounded-labels.js';
 import { isLabelDimension } from '../model/labels.js';
 import type { PicoUsd } from '../model/money.js';
+import { storedId } from '../redact/filters.js';
 import type { Redactor } from '../redact/redactor.js';
 import type { Client } from '../store/database.js';
 import { sumSignal } from '../store/signal-counts.js';
@@ -20,10 +22,9 @@ export function nameOf(budget: Budget): string {
   return name ?? `$${limit_usd} by ${by} ${period ? `each ${period}` : `in ${windowOf(budget)} min`}`;
 }
 
-/** With the pseudonym that is stored in the place of an address. */
 export function withStoredIds(budget: Budget, redactor: Redactor): Budget {
   const { by, only } = budget;
-  return only && (by === 'user' || isLabelDimension(by)) ? { ...budget, only: redactor.userId(only) } : budget;
+  return only && (by === 'user' || isLabelDimension(by)) ? { ...budget, only: storedId(only, redactor) } : budget;
 }
 
 /** From the start of that minute's quarter of an hour, without an end. */

@@ -1,6 +1,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { Refusal } from '../model/errors.js';
 import { durationMs, formatTime, formatTimeOrNull } from '../model/time.js';
+import { storedId } from '../redact/filters.js';
 import { Count, MaybeText, nullable, Time } from '../server/schema-parts.js';
 import { listTraces, matchTraces, OLDEST_FIRST } from '../store/search/search-traces.js';
 import { listSessions, readSessions, SESSION_SUMS, type SessionRow } from '../store/search/sessions.js';
@@ -73,7 +74,7 @@ export const sessionDetail = route('GET /v1/sessions/:key', {
   querystring: Type.Object({ ...paging, limit: { ...Limit, default: Limit.maximum } }),
   answer: Detail,
   handler({ params, query, caller: { org } }, { read, redactor }) {
-    const key = redactor().userId(params.key);
+    const key = storedId(params.key, redactor());
     const page = { ...query, after: decodeCursor('traces', query), maxBytes: MAX_ANSWER_BYTES };
     return read(async (client) => {
       const [row] = await readSessions(client, org, [key]);

@@ -1,5 +1,7 @@
 // The ways in which a dialect says where a value is.
+
 import type { Resource, SpanType } from '../model/span.js';
+import { quoteBareValues } from '../wire/json-to-protobuf.js';
 import type { Finder, Source } from './dialect.js';
 import { asAmount, dig, parseEmbedded, type SpanView } from './span-view.js';
 
@@ -37,6 +39,15 @@ export const spanName: Source = (view) => view.span.name;
 /** A value inside an attribute that holds JSON. */
 export function inJson(key: string, ...path: (string | number)[]): Finder {
   return (view) => dig(view.json(key), ...path);
+}
+
+/** The same for an id, which may be a number of 64 bits that the first reading has rounded. */
+export function idInJson(key: string, name: string): Finder {
+  return (view) => {
+    const id = dig(view.json(key), name);
+    const isRounded = typeof id === 'number' && !Number.isSafeInteger(id);
+    return isRounded ? (dig(parseEmbedded(quoteBareValues(view.text(key) ?? '')), name) ?? id) : id;
+  };
 }
 
 const FINISH_REASON_PATHS = [

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { useDaemon } from '../support/daemon.js';
+import { daemonForTest, useDaemon } from '../support/daemon.js';
 import { newTraceId, request, span } from '../support/otlp.js';
 import { agent, ask, everyPage, FAILED, tool } from '../support/search.js';
 import { call, embedding, PRICES } from '../support/usage.js';
@@ -98,4 +98,12 @@ test('a session that is named by an address is found by it, and an unknown one i
   await daemon.export(request(turn('eve@example.com', at + 200_000)));
   expect((await ask(daemon, '/v1/sessions/eve@example.com')).session.session_key).not.toContain('eve@');
   expect((await daemon.get('/v1/sessions/none%00')).status).toBe(404);
+});
+
+test('a key and a user that were cut to be stored are found by the whole', async () => {
+  const [key, user] = ['session', 'user'].map((name) => `${name}-${'x-1-'.repeat(75)}`);
+  const own = await daemonForTest();
+  await own.export(request(turn(key, at, { user })));
+  expect((await ask(own, `/v1/sessions/${key}`)).session).toMatchObject({ trace_count: 1 });
+  expect((await ask(own, `/v1/traces?session_key=${key}&user_id=${user}`)).traces).toHaveLength(1);
 });

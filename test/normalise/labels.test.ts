@@ -20,6 +20,11 @@ test.each([
     ALL,
   ],
   [
+    "OpenInference's metadata, with an id of 64 bits",
+    { 'openinference.span.kind': 'CHAIN', metadata: '{"user_id": 1234567890123456789, "thread_id": 7}' },
+    { user_id: '1234567890123456789', session_key: '7' },
+  ],
+  [
     'OpenLLMetry',
     under('traceloop', {
       'span.kind': 'agent',

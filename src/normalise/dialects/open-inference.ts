@@ -1,8 +1,8 @@
 import type { Dialect, SentCounts } from '../dialect.js';
-import { finishReasonsIn, flattened, inJson, isOneOf, sumOf, typeFrom, when } from '../sources.js';
+import { finishReasonsIn, flattened, idInJson, inJson, isOneOf, sumOf, typeFrom, when } from '../sources.js';
 import type { SpanView } from '../span-view.js';
 
-const metadata = (...names: string[]) => names.map((name) => inJson('metadata', name));
+const metadata = (...names: string[]) => names.map((name) => idInJson('metadata', name));
 
 const isModelCall = (view: SpanView) => view.span.type === 'llm_call';
 
