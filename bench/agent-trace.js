@@ -3,6 +3,7 @@ import { randomBytes, randomInt } from 'node:crypto';
 export const SPANS_PER_TRACE = 10;
 export const MODEL_CALLS_PER_TRACE = 4;
 export const SESSION_PREFIX = 'session-';
+export const RESPONSE_PREFIX = 'chatcmpl-';
 const STEP_MS = 400;
 const OUTPUT_CHARACTERS = 300;
 const PROMPT_CHARACTERS = 20_000;
@@ -69,7 +70,7 @@ export function agentTrace(nowMs) {
       'gen_ai.usage.output_tokens': outputTokens,
       'gen_ai.request.temperature': 0.2,
       'gen_ai.response.model': 'gpt-4o-2024-08-06',
-      'gen_ai.response.id': `chatcmpl-${callId}`,
+      'gen_ai.response.id': RESPONSE_PREFIX + callId,
       'gen_ai.response.finish_reasons': ['stop'],
       'gen_ai.output.messages': reply(),
     });
