@@ -52,7 +52,7 @@ export interface Daemon {
 
 /** Jobs have time limits of minutes, which a stop cannot wait for when the database is silent. */
 const ABANDON_DATABASE_MS = DRAIN_MS + 5000;
-const HEALTH_INTERVAL_MS = 2000;
+const HEALTH_INTERVAL_MS = 4000;
 
 async function assemble(settings: Settings, lifecycle: Lifecycle, log: (name: string) => Logger) {
   const { limits } = settings;

@@ -5,8 +5,10 @@ import { residentBytesOf } from '../processes.js';
 import { median, whole } from '../report.js';
 
 const IDLE_MS = 3000;
-/** Postgres publishes a connection's counts up to ten seconds late, so the span is long. */
-const COUNTED_MS = 40_000;
+/** Postgres publishes a connection's counts up to ten seconds late, those of the start too. */
+const PUBLISHED_MS = 15_000;
+/** Some jobs run once a minute. */
+const COUNTED_MS = 60_000;
 
 /** The first start makes the tables, and the embedded cluster if `database` has no URL. */
 async function timeStarts({ cleanup, options }, database, env, whileUp) {
@@ -25,7 +27,7 @@ async function idleTransactions({ postgres, cleanup }, database) {
   const sql = 'SELECT xact_commit + xact_rollback AS count FROM pg_stat_database WHERE datname = $1';
   const count = async () => Number((await postgres.query(sql, [new URL(database.url).pathname.slice(1)]))[0].count);
   const daemon = await startDaemon(database, cleanup);
-  await sleep(IDLE_MS);
+  await sleep(PUBLISHED_MS);
   const before = await count();
   await sleep(COUNTED_MS);
   const after = await count();

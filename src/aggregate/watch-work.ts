@@ -5,7 +5,7 @@ import { type Pool, transaction } from '../store/database.js';
 import { findDueWork } from '../store/work-in-hand.js';
 import { builtBeforeMs } from './snapshots.js';
 
-const IDLE_MS = 2000;
+const IDLE_MS = 4000;
 const BUSY_MS = 500;
 /** It shares the aggregator's connection, so it waits for no lock. */
 const LIMITS = { timeoutMs: 30_000, lockTimeoutMs: 1000 };

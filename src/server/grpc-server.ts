@@ -58,7 +58,11 @@ export function createGrpcServer(options: GrpcOptions, stopping: AbortSignal): S
 export async function listenGrpc(server: Server, services: PackageDefinition, options: ListenerOptions) {
   const serviceNames = ['', ...Object.keys(services).filter((name) => !('format' in (services[name] ?? {})))];
   const health = new HealthImplementation();
+  let told: boolean | undefined;
   const setServing = (serving: boolean) => {
+    // The library tells watchers each time, and the protocol only of a change.
+    if (serving === told) return;
+    told = serving;
     for (const name of serviceNames) health.setStatus(name, serving ? 'SERVING' : 'NOT_SERVING');
   };
   setServing(true);
