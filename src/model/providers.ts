@@ -95,6 +95,9 @@ const BY_SPELLING = new Map(
 const APIS = ['chat', 'responses', 'completion', 'messages', 'embedding', 'image', 'speech', 'transcription'];
 const API = new RegExp(`\\.(${APIS.join('|')})$`);
 
+/** LangChain's `ChatOpenAI` and `anthropic-chat`, and Dify's plugin in `langgenius/gemini/google`. */
+const AROUND = /^chat|[-_]chat$|^langgenius\/\w+\//;
+
 /** Who bills calls to a host name or URL, if it is a known biller's. */
 export const billerAt = remembering((address: string): { provider?: string; region?: string } => {
   const host = /^(?:\w+:\/\/)?(?:[^/@]*@)?([\w.-]{1,253})/.exec(address.toLowerCase())?.[1] ?? '';
@@ -108,7 +111,7 @@ export const billerAt = remembering((address: string): { provider?: string; regi
 const knownAs = remembering((spelling: string): string | null => {
   const name = spelling.trim().toLowerCase();
   const [first = ''] = name.split('.', 1);
-  const known = BY_SPELLING.get(letters(name)) ?? billerAt(name).provider;
+  const known = BY_SPELLING.get(letters(name.replace(AROUND, ''))) ?? billerAt(name).provider;
   if (known || !API.test(name)) return known ?? null;
   return BY_SPELLING.get(letters(name.replace(API, ''))) ?? BY_SPELLING.get(letters(first)) ?? null;
 });
@@ -153,9 +156,10 @@ const billerOfModel = remembering((id: string): string | null => {
   const model = id.toLowerCase().replace(/^litellm(_proxy)?\//, '');
   if (isBedrockId(model) || /^arn:aws[\w-]*:bedrock:/.test(model)) return 'aws.bedrock';
   if (/^(projects|publishers)\/|^claude-[\w-]+@\d/.test(model)) return 'gcp.vertex_ai';
-  const prefix = /^([^/]+)\//.exec(model)?.[1];
+  // On Ollama, a colon comes before a model's size instead.
+  const prefix = /^([^/]+(?=\/)|[\w-]+(?=:(gpt-|claude-|gemini-|o\d)))/.exec(model)?.[1];
   // Before an open model, a maker's name is part of the model's.
-  const isRouted = prefix && !/\/(gpt-oss|gemma)/.test(model);
+  const isRouted = prefix && !/[/:](gpt-oss|gemma)/.test(model);
   return (isRouted && knownAs(prefix)) || (LISTED.find(([, { models }]) => models?.test(model))?.[0] ?? null);
 });
 

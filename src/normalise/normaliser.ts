@@ -16,18 +16,9 @@ export type Normaliser = (span: Span) => void;
 
 /** Frameworks that put their own name where the provider's belongs. */
 const NOT_PROVIDERS = new Set([
-  'strands-agents',
-  'gcp.vertex.agent',
-  'langchain',
-  'langgraph',
-  'microsoft.agent_framework',
-  'llama_index',
-  'crewai',
-  'pydantic_ai',
-  'spring_ai',
-  'unknown',
-  'other',
-  '_other',
+  ...['strands-agents', 'strands_agents', 'gcp.vertex.agent', 'google_adk', 'langchain', 'langgraph', 'llama_index'],
+  ...['microsoft.agent_framework', 'agent_framework', 'autogen', 'ag2', 'crewai', 'pydantic_ai', 'spring_ai'],
+  ...['agno', 'haystack', 'smolagents', 'openai_agents', 'claude_agent_sdk', 'unknown', 'other', '_other'],
 ]);
 
 function asProvider(found: unknown): string | undefined {

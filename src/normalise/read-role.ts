@@ -20,7 +20,7 @@ const ROLES: [RegExp, Role][] = [
     /(^|_)a?((fetch|get|retrieve|poll|cancel|delete)_(responses?|batch)|(responses?|batch(es)?)_(retrieve|get|poll|cancel|delete))$/,
     'unbilled',
   ],
-  [/(^|_)(prepare_chat(_with_tools)?|validate_chat_with_tools_response)$/, 'preparation'],
+  [/(^|_)(prepare_chat(_with_tools)?|validate_chat_with_tools_response|key_selection)$/, 'preparation'],
 ];
 
 const LONGEST_NAME = 200;

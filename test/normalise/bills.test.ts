@@ -49,6 +49,7 @@ test('a reply of any shape is read without costing the span its counts', async (
 test.each([
   [{ 'microsoft.session.id': 's1', 'gen_ai.request.user': 'u1' }],
   [{ 'openinference.span.kind': 'CHAIN', metadata: json({ user_id: 'u1', thread_id: 's1' }) }],
+  [{ 'gen_ai.user': 'u1', 'session.id': 's1' }],
   [{ 'mastra.metadata.userId': 'u1', 'mastra.metadata.sessionId': 's1' }],
   [{ 'ai.settings.context.userId': 'u1', 'ai.settings.context.sessionId': 's1' }],
   [{ 'lmnr.association.properties.user_id': 'u1', 'lmnr.association.properties.session_id': 's1' }],
@@ -87,6 +88,20 @@ test("a voice agent's turns and set-up, and a moderation, are no model calls", a
   }));
   const { trace } = await sendTrace(daemon, [...named, ...operations], { scope: 'livekit-agents' });
   expect(trace).toMatchObject({ span_count: 7, llm_call_count: 1 });
+});
+
+test("AG2's records of usage add only what no call has", async () => {
+  const spent = (input_tokens) => ({
+    'gen_ai.response.model': 'gpt-4o',
+    ...usage({ input_tokens, output_tokens: 100 }),
+  });
+  const { trace } = await sendTrace(daemon, [
+    { attributes: { 'gen_ai.operation.name': 'invoke_agent' } },
+    { id: 'chat', parent: 'root', attributes: { 'ag2.span.type': 'llm', ...spent(1000) } },
+    { id: 'repeat', parent: 'root', attributes: { 'ag2.span.type': 'usage', ...spent(1000) } },
+    { id: 'compact', parent: 'root', attributes: { 'ag2.span.type': 'usage', ...spent(2000) } },
+  ]);
+  expect(trace).toMatchObject({ llm_call_count: 1, total_cost: 0.0095 }); // 3000 × $2.50 + 200 × $10
 });
 
 test('a * in your own attribute names stands for any text, and a name in full beats it', async () => {

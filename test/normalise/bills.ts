@@ -1,5 +1,5 @@
 // Calls whose bill depends on more than their token counts, as emitters spell them.
-import { call, json, under, usage } from './one-span.js';
+import { call, event, json, under, usage } from './one-span.js';
 
 const COUNTS = usage({ input_tokens: 1000, output_tokens: 100 });
 const SONNET = 'claude-sonnet-4-6';
@@ -313,6 +313,9 @@ const BILLERS = [
     ['anthropic', `us.anthropic.${SONNET}`, {}, 'aws.bedrock'],
     ['aws.sagemaker', 'house', {}, 'aws.sagemaker'],
     ['Acme', 'gpt-5', {}, 'acme'],
+    ['openai', 'gpt-5', { 'gen_ai.request.base_url': 'https://acme.openai.azure.com/openai/' }, 'azure'],
+    ['', 'azure:gpt-5', {}, 'azure'],
+    ['', 'mistral:7b', {}, null],
   ].map(([named, model, more, provider]) => [
     `${named} ${model} ${json(more)}`,
     plain(named, model, more),
@@ -347,6 +350,13 @@ const GUESSES = [
   ['Gemini CLI', plain('', 'gemini-2.5-pro'), doubt('no_cache_counts', 'no_thinking_count'), scope('gemini-cli')],
   ['GoClaw', plain('openai', 'gpt-5', { 'goclaw.span_type': 'llm_call' }), doubt('no_cache_counts')],
   ['Semantic Kernel', plain('openai', 'gpt-5'), doubt('no_cache_counts'), scope('semantic_kernel.utils.telemetry')],
+  [
+    'Semantic Kernel for .NET',
+    plain('openai', 'gpt-5'),
+    doubt('no_cache_counts'),
+    scope('Microsoft.SemanticKernel.Diagnostics'),
+  ],
+  ['Quarkus', plain('open_ai', 'gpt-5', LONG), doubt('no_cache_counts'), scope('io.quarkus.opentelemetry')],
   [
     'Agno on Gemini',
     plain('', 'gemini-2.5-pro'),
@@ -387,6 +397,10 @@ const NAMES_AND_KINDS = [
     GOOGLE_VERTEX_AI_ANTHROPIC: 'gcp.vertex_ai',
     OTHER: 'anthropic',
     google_anthropic_vertex: 'gcp.vertex_ai',
+    'langgenius/vertex_ai/vertex_ai': 'gcp.vertex_ai',
+    ChatBedrockConverse: 'aws.bedrock',
+    'anthropic-chat': 'anthropic',
+    autogen: 'anthropic',
   }).map(([spelling, provider]) => [spelling, plain(spelling, SONNET), { provider }]),
   [
     "Anthropic's client on Bedrock, in a region",
@@ -454,6 +468,40 @@ const NAMES_AND_KINDS = [
     { 'llm.model': 'gpt-4o', ...under('llm.usage', { prompt_tokens: 1000, completion_tokens: 100 }) },
     { total_cost: 0.0035 },
   ],
+  ...[
+    ['llm.model', 'llm.vendor', 'llm.prompt_tokens', 'llm.completion_tokens'],
+    ['llm.model', 'llm.provider', 'llm.tokens.input', 'llm.tokens.output'],
+    ['ai.model_id', 'ai.provider', 'usage.input_tokens', 'usage.output_tokens'],
+  ].map(([model, provider, input, output]) => [
+    `a call with ${input}`,
+    { [model]: 'gpt-4o', [provider]: 'azure', [input]: 1000, [output]: 100, 'llm.max_tokens': 500 },
+    { provider: 'azure', total_cost: 0.0035 },
+  ]),
+  // 1000 × $0.30 + 150 × $2.50
+  ...[
+    ["Gemini's own names", usage({ prompt_token_count: 1000, candidates_token_count: 100, total_token_count: 1150 })],
+    ['AG2 on Gemini', { 'ag2.span.type': 'llm', ...COUNTS, ...usage({ thinking_tokens: 50 }) }],
+  ].map(([name, counts]) => [name, call('google', 'gemini-2.5-flash', counts), { total_cost: 0.000675 }]),
+  [
+    "Braintrust's metrics",
+    under('braintrust', {
+      metadata: json({ provider: 'openai', model: 'gpt-5', service_tier: 'flex' }),
+      metrics: json({ prompt_tokens: 1000, prompt_cached_tokens: 800, completion_tokens: 100, tokens: 1100 }),
+    }),
+    tier('flex', 0.000675, { span_type: 'llm_call' }),
+  ],
+  [
+    "Bifrost's choice of a key",
+    { 'gen_ai.request.model': 'gpt-4o' },
+    { span_type: 'other' },
+    { name: 'key.selection' },
+  ],
+  ...[
+    { 'gen_ai.span.kind': 'TOOL', 'tool.name': 'find' },
+    { 'lmnr.span.type': 'TOOL' },
+    { 'agentops.span.kind': 'tool' },
+    { 'mcp.tool.name': 'find' },
+  ].map((kind) => [json(kind), kind, { span_type: 'tool_call', tool_name: 'find' }, { name: 'find' }]),
   [
     "VoltAgent's run",
     {
@@ -473,6 +521,35 @@ const NAMES_AND_KINDS = [
     }),
     { provider: 'anthropic', total_cost: 0.00465 },
     scope('shop'),
+  ],
+  [
+    'AG2 on Anthropic',
+    plain('anthropic', SONNET, { 'ag2.span.type': 'llm', ...usage({ cache_read_input_tokens: 500 }) }),
+    { total_cost: 0.00465 },
+  ],
+  [
+    "LlamaIndex's events",
+    {},
+    { span_type: 'llm_call', total_cost: 0.00465 },
+    {
+      ...scope('llamaindex.opentelemetry.tracer'),
+      events: [
+        event('LLMChatStartEvent', { 'model_dict.model': SONNET }),
+        event(
+          'LLMChatEndEvent',
+          under('response.raw.usage', { input_tokens: 1000, output_tokens: 100, cache_read_input_tokens: 500 }),
+        ),
+      ],
+    },
+  ],
+  [
+    "Monocle's entities",
+    { 'span.type': 'inference', 'entity.1.type': 'inference.anthropic', 'entity.2.name': SONNET },
+    { total_cost: 0.00465 },
+    {
+      ...scope('monocle_apptrace'),
+      events: [event('metadata', { prompt_tokens: 1000, completion_tokens: 100, cache_read_input_tokens: 500 })],
+    },
   ],
   [
     'TanStack AI on Anthropic',

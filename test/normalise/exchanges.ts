@@ -27,6 +27,15 @@ const langChain = (type, content) => ({ lc: 1, type: 'constructor', id: ['messag
 
 /** A name, the attributes, and the span's other fields. */
 export const EXCHANGES = [
+  [
+    'Braintrust',
+    under('braintrust', {
+      metadata: json({ model: 'gpt-4o' }),
+      input_json: json(MESSAGES),
+      output_json: json([{ index: 0, message: REPLY }]),
+    }),
+    {},
+  ],
   ['GenAI', chat(STANDARD), {}],
   ['GenAI in an event', chat(), { events: [event('gen_ai.client.inference.operation.details', STANDARD)] }],
   [
@@ -262,6 +271,14 @@ export const ECHOES = [
     'a Vercel embedding',
     under('ai', { operationId: 'ai.embedMany', values: [json(QUESTION)], embeddings: [json(VECTOR)] }),
     {},
+  ],
+  [
+    "a short query in LlamaIndex's event",
+    {},
+    {
+      scope: 'llamaindex.opentelemetry.tracer',
+      events: [event('RetrievalStartEvent', { str_or_query_bundle: 'planted' })],
+    },
   ],
   ['a vector store', {}, { events: [event('db.query.embeddings', { 'db.query.embeddings.vector': VECTOR })] }],
 ];

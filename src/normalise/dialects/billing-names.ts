@@ -14,7 +14,13 @@ export const billingNames: Dialect = {
   requestedTier: [...tiers('request'), 'param.service_tier', 'gcp.gen_ai.operation.config.service_tier'],
   speed: ['anthropic.usage.speed', 'anthropic.response.speed', 'gen_ai.usage.speed', 'anthropic.request.speed'],
   region: under('anthropic', 'usage.inference_geo', 'response.inference_geo', 'request.inference_geo'),
-  host: ['server.address', 'gen_ai.openai.api_base', 'gen_ai.endpoint', 'url.full', 'http.url', 'net.peer.name'],
+  host: [
+    'server.address',
+    ...under('gen_ai', 'openai.api_base', 'request.base_url', 'endpoint'),
+    'url.full',
+    'http.url',
+    'net.peer.name',
+  ],
   parameters: ['llm.invocation_parameters', 'langfuse.observation.model.parameters', 'gen_ai.request.parameters'],
   reply: [
     ...under('gen_ai', 'usage', 'response.usage', 'response.body', 'response', 'completion', 'output.messages'),

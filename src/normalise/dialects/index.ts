@@ -1,8 +1,10 @@
 import type { Dialect } from '../dialect.js';
+import { ag2 } from './ag2.js';
 import { agentFramework } from './agent-framework.js';
 import { anthropicClient } from './anthropic-client.js';
 import { billingNames, unitNames } from './billing-names.js';
 import { botocore } from './botocore.js';
+import { braintrust } from './braintrust.js';
 import { claudeCode } from './claude-code.js';
 import { codex } from './codex.js';
 import { firstToken } from './first-token.js';
@@ -18,9 +20,11 @@ import { langfuse } from './langfuse.js';
 import { langSmith } from './langsmith.js';
 import { liteLlm } from './litellm.js';
 import { liveKit } from './livekit.js';
+import { llamaIndex } from './llama-index.js';
 import { mastra } from './mastra.js';
 import { mirascope } from './mirascope.js';
 import { mlflow } from './mlflow.js';
+import { monocle } from './monocle.js';
 import { nearNames } from './near-names.js';
 import { openInference } from './open-inference.js';
 import { openLit } from './openlit.js';
@@ -29,6 +33,7 @@ import { openRouter } from './openrouter.js';
 import { pipecat } from './pipecat.js';
 import { plainNames } from './plain-names.js';
 import { pydanticAi } from './pydantic-ai.js';
+import { spanKinds } from './span-kinds.js';
 import { spanledger } from './spanledger.js';
 import { springAi } from './spring-ai.js';
 import { strands } from './strands.js';
@@ -63,6 +68,9 @@ const LISTED: Dialect[] = [
   voltAgent,
   tanStack,
   agentFramework,
+  ag2,
+  llamaIndex,
+  monocle,
   pydanticAi,
   openLlmetry,
   openLit,
@@ -70,6 +78,8 @@ const LISTED: Dialect[] = [
   anthropicClient,
   vectorStores,
   genAi,
+  braintrust,
+  spanKinds,
   genAiContent,
   billingNames,
   unitNames,

@@ -6,7 +6,7 @@ import { asText } from '../span-view.js';
 
 /** Under another's name, such as `memory.usage.cached`, it must say that it counts tokens. */
 const COUNT =
-  /^(?:(?:gen_ai|llm|[a-z_]+(?=\..*[tT]oken))\.(?:response\.)?usage|llm\.token_count|gen_ai\.response(?=\.\w+_tokens$))\./;
+  /^(?:(?:gen_ai|llm)\.(?:response\.)?usage|llm\.token_count|(?=.*[tT]oken)(?:(?:[a-z_]+\.(?:response\.)?)?usage|(?:gen_ai|llm|ai)(?:\.response)?))\./;
 /** A limit, or a sum over more than the call. */
 const OF_MORE =
   /^\w*(quota|limit|budget|session|conversation|thread|context|user|tenant|team|org|account|total|cumulative|daily|monthly)\w*\.usage\./;
@@ -14,23 +14,25 @@ const OF_MORE =
 const OF_PLUMBING = /^(db|messaging|net|network|process|thread|code|system|aws|cassandra|redis|kafka)\./;
 /** Any other word, such as `audio` or `cost`, makes it a count of something else. */
 const COUNT_WORDS =
-  /^(_(input|prompt|output|completion|tokens?|count|details|cached?|content|read|hit|write|creation|ephemeral|1h|reasoning|thinking|thoughts))+_$/;
+  /^(_(input|prompt|output|completion|candidates|tokens?|count|details|cached?|content|read|hit|write|creation|ephemeral|1h|reasoning|thinking|thoughts))+_$|^_(total_token(s|_count)|tokens_total)_$/;
 
 /** The first that matches decides. */
 const COUNTS: [RegExp, Field][] = [
+  [/_total_/, 'totalTokens'],
   [/_1h_/, 'cacheWrite1hTokens'],
   [/_cached?_(write|creation)_/, 'cacheWriteTokens'],
   [/_cached?_/, 'cacheReadTokens'],
   [/_(reasoning|thinking|thoughts)_/, 'thinkingTokens'],
-  [/^_(input|prompt)_token(s|_count)_$/, 'inputTokens'],
-  [/^_(output|completion)_token(s|_count)_$/, 'outputTokens'],
+  [/^_((input|prompt)_token(s|_count)|tokens_(input|prompt))_$/, 'inputTokens'],
+  [/^_((output|completion|candidates)_token(s|_count)|tokens_(output|completion))_$/, 'outputTokens'],
 ];
 
 const BAG = String.raw`(?:metadata|association\.properties|context)\.`;
 const OTHERS: [RegExp, Field][] = [
   [/^(gen_ai|llm|ai|openai|anthropic|litellm)\.(.+\.)?response\.service_?tier$/i, 'serviceTier'],
   [/^((gen_ai|llm|ai|openai|anthropic|litellm)\.(.+\.)?)?service_?tier$/i, 'requestedTier'],
-  [/^(gen_ai|llm)\.((request|response)\.)?model(_?(name|id))?$/i, 'requestModel'],
+  [/^(gen_ai|llm|ai)\.((request|response)\.)?model(_?(name|id))?$/i, 'requestModel'],
+  [/^(gen_ai|llm|ai)\.(provider|vendor)$/, 'provider'],
   [new RegExp(`(?:^|${BAG})user_?id$`, 'i'), 'userId'],
   // Outside such a bag, a thread is the operating system's.
   [new RegExp(`(?:^|${BAG})(?:session|conversation)_?id$|(?<!context\\.)(?<=${BAG})thread_?id$`, 'i'), 'sessionKey'],
@@ -62,7 +64,8 @@ export function nearNames(others: Dialect[]): Dialect {
     ({ span }) => {
       // Without a model, a count may be of anything, and without a count, a model may be only a setting.
       if (field.endsWith('Tokens') && span.model === null) return undefined;
-      if (field === 'requestModel' && find(span, 'inputTokens') === undefined) return undefined;
+      if ((field === 'requestModel' || field === 'provider') && find(span, 'inputTokens') === undefined)
+        return undefined;
       const found = find(span, field);
       return field !== 'requestedTier' || PROVIDERS_TIER.test(asText(found) ?? '') ? found : undefined;
     };

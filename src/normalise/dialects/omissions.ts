@@ -20,9 +20,9 @@ export function mayLackCache({ provider, usage }: Span): boolean {
 
 /** Those that have no dialect of their own, by the name of their scope. */
 const OMISSIONS: [scope: RegExp, caveat: Caveat, applies: (span: Span) => boolean][] = [
-  [/^semantic_kernel\./, 'no_cache_counts', ({ usage }) => usage.cacheRead === null],
+  [/^(semantic_kernel|Microsoft\.SemanticKernel)\./, 'no_cache_counts', ({ usage }) => usage.cacheRead === null],
   [
-    /^(@(traceloop|opentelemetry)\/instrumentation-openai|@traceloop\/instrumentation-langchain|openinference\.instrumentation\.openai_agents)$/,
+    /^(@(traceloop|opentelemetry)\/instrumentation-openai|@traceloop\/instrumentation-langchain|openinference\.instrumentation\.openai_agents|io\.quarkus\.opentelemetry)$/,
     'no_cache_counts',
     ({ usage }) => lacksCache(usage),
   ],

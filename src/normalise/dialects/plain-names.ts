@@ -34,6 +34,7 @@ export const plainNames: Dialect = {
     'user_id',
     'gen_ai.user.id',
     'gen_ai.request.user',
+    'gen_ai.user',
     'microsoft.user.id',
   ),
   sessionKey: onSpanOrResource(
