@@ -20,6 +20,10 @@ const common = {
   embedding_tokens: Count,
   embedding_cost: Dollars,
   unpriced_embedding_count: Count,
+};
+
+// Keys are the CSV's columns, which programs may take by position, so new ones go last.
+const doubts = {
   uncertain_call_count: counted('Calls and embeddings whose cost has a caveat'),
   unmetered_call_count: counted('Model calls that reported no usage'),
 };
@@ -36,7 +40,13 @@ const figures = {
 const Reported = nullable(Count, { description: 'As last reported by the end of the hour or day' });
 const agentCounts = { memory_docs: Reported, memory_chunks: Reported, kg_entities: Reported, kg_relations: Reported };
 
-export const UsagePoint = Type.Object({ bucket_time: Time, ...figures, unique_users: Users, ...agentCounts });
+export const UsagePoint = Type.Object({
+  bucket_time: Time,
+  ...figures,
+  unique_users: Users,
+  ...agentCounts,
+  ...doubts,
+});
 export type UsagePoint = Static<typeof UsagePoint>;
 
 export const UsageTimeseries = Type.Object(
@@ -49,6 +59,7 @@ export const UsageRow = Type.Object({
   key: nullable(Type.String(), { description: 'Null for unknown. Several are joined by commas' }),
   keys: Type.Record(Type.String(), MaybeText, { description: 'By the names in group_by' }),
   ...figures,
+  ...doubts,
   score_mean: Type.Optional(nullable(Type.Number(), { description: 'Of the score that was asked for' })),
   score_count: Type.Optional(Count),
 });
@@ -73,6 +84,7 @@ export const UsageTotals = Type.Object({
   tool_calls: Count,
   unique_users: Users,
   ...common,
+  ...doubts,
 });
 export type UsageTotals = Static<typeof UsageTotals>;
 
@@ -97,6 +109,7 @@ export const UsageSnapshot = Type.Object({
   ...figures,
   unique_users: Users,
   ...agentCounts,
+  ...doubts,
 });
 
 export const UsageSnapshots = Type.Object(

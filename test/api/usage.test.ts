@@ -209,6 +209,20 @@ test.each([
   expect(Object.fromEntries(header.map((key, index) => [key, line[index]]))).toEqual(Object.fromEntries(expected));
 });
 
+test.each([
+  ['timeseries', 18],
+  ['snapshots', 22],
+])('the CSV of %s keeps its released columns in their places', async (route, place) => {
+  const response = await fetch(`${daemon.url}/v1/usage/${route}?${new URLSearchParams(MONDAY)}&format=csv`);
+  const [header] = (await response.text()).split('\r\n');
+  expect(
+    header
+      .split(',')
+      .slice(place, place + 5)
+      .join(),
+  ).toBe('unique_users,memory_docs,memory_chunks,kg_entities,kg_relations');
+});
+
 test('a call that reported no usage is marked in every sum, until another record of it has the counts', async () => {
   const range = day('2025-04-07');
   const traceId = newTraceId();
