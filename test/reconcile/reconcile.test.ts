@@ -5,8 +5,8 @@ import { openLedger } from '../../src/cli/reconcile/read-ledger.js';
 import { compareDays, reportOf } from '../../src/cli/reconcile/report.js';
 import { runCli } from '../support/cli.js';
 import { daemonForTest, useDaemon } from '../support/daemon.js';
-import { chat } from '../support/otlp.js';
-import { embedding, sendRuns } from '../support/usage.js';
+import { chat, request } from '../support/otlp.js';
+import { agentRun, embedding, sendRuns } from '../support/usage.js';
 import {
   anthropicBucket,
   anthropicCost,
@@ -53,6 +53,17 @@ async function reconcile(...contents) {
 const openAi = (day, ...results) => page(openAiBucket(day, results));
 const anthropic = (day, ...results) => page(anthropicBucket(day, results));
 const gptCost = (dollars, more?) => openAiCost(`${GPT}, input`, dollars, more);
+
+test("the demo's calls hide no missing ones, while those of all real services add up", async () => {
+  const at = '2026-02-02T12:00:00Z';
+  for (const service of ['shop', 'desk', 'spanledger-demo']) {
+    const resource = { 'service.name': service };
+    await daemon.export(request(agentRun({ at, steps: [chat()] }), { resource }));
+  }
+  await daemon.settled();
+  const { rows } = await reconcile(openAi('2026-02-02', gptCost(0.0105)));
+  expect(rows).toMatchObject([{ ledger_cost: 0.007, ledger_call_count: 2, difference: 0.0035 }]);
+});
 
 test('an alias is compared as its target, on the bill of its provider', async () => {
   const aliases = { Prod: 'gpt-4o', 'openai/smart': 'anthropic/claude-sonnet-4-5', hosted: 'azure/gpt-4o' };

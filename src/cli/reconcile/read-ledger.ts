@@ -1,5 +1,6 @@
 import type { DaemonStatus } from '../../api/status.js';
 import type { UsageBreakdown, UsageRow } from '../../api/usage-json.js';
+import { DEMO_SERVICE } from '../../model/demo.js';
 import { usdToPico } from '../../model/money.js';
 import { billerOf } from '../../model/providers.js';
 import { canonicalKey } from '../../pricing/configured-prices.js';
@@ -49,8 +50,14 @@ export async function openLedger(read: Read): Promise<(dayMs: number) => Promise
   return async (dayMs) => {
     const [from, to] = [dayMs, dayMs + DAY_MS].map((ms) => new Date(ms).toISOString());
     async function linesBy(by: string, measure: LedgerLine['measure'], figuresOf: typeof ofCalls) {
-      const { rows } = await read<UsageBreakdown>('/v1/usage/breakdown', { from, to, group_by: `provider,${by}` });
-      return rows.map((row) => ({
+      const { rows } = await read<UsageBreakdown>('/v1/usage/breakdown', {
+        from,
+        to,
+        group_by: `provider,${by},service`,
+      });
+      // Nobody billed the demo's calls, and they would hide as many missing ones.
+      const real = rows.filter(({ keys }) => keys.service !== DEMO_SERVICE);
+      return real.map((row) => ({
         ...nameOf(row.keys.provider ?? null, row.keys[by] ?? null),
         measure,
         figures: figuresOf(row),
