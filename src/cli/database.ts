@@ -27,12 +27,13 @@ export const migrateCommand = withSettingsOption(new Command('migrate'))
 
 export const databaseUrlCommand = withSettingsOption(new Command('database-url'))
   .description('print the URL of the running embedded Postgres, password included, for psql and other tools')
-  .action(async (_options, command: Command) => {
+  .option('--json', 'print the result as JSON')
+  .action(async (options: { json?: boolean }, command: Command) => {
     const settings = settingsOf(command);
     if (settings.database.url)
       throw new OperatorError('These settings use no embedded Postgres: the URL is in database.url.');
     const { runningEmbeddedUrl } = await import('../embedded/server.js');
     const url = await runningEmbeddedUrl(settings.data_dir);
     if (!url) throw new OperatorError(`No daemon is running on ${settings.data_dir}. Start one with: spanledger serve`);
-    console.log(url);
+    console.log(options.json ? JSON.stringify({ url }) : url);
   });

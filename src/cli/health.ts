@@ -30,7 +30,8 @@ async function probe({ host, port, tls }: Settings['http'], path: string): Promi
 export const healthCommand = withSettingsOption(new Command('health'))
   .description('ask the daemon that runs here with these settings whether it is ready, as a health check')
   .option('--live', 'ask only whether it is alive, whatever its database does')
-  .action(async (options: { live?: boolean }, command: Command) => {
+  .option('--json', 'print the result as JSON')
+  .action(async (options: { live?: boolean; json?: boolean }, command: Command) => {
     const { http } = settingsOf(command);
     const [path, state] = options.live ? ['/healthz', 'alive'] : ['/readyz', 'ready'];
     if (http.port === 0)
@@ -39,5 +40,6 @@ export const healthCommand = withSettingsOption(new Command('health'))
       const reason = cause.name === 'AbortError' ? `no answer in ${TIMEOUT_MS / 1000} s` : messageOf(cause);
       throw new OperatorError(`The daemon on port ${http.port} is not ${state}: ${reason}`, { cause });
     });
-    console.log(`The daemon is ${http.tls.client_ca_file ? 'listening' : state}.`);
+    const seen = http.tls.client_ca_file ? 'listening' : state;
+    console.log(options.json ? JSON.stringify({ state: seen }) : `The daemon is ${seen}.`);
   });

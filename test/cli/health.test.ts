@@ -29,7 +29,7 @@ test('a daemon without its database is alive, and not ready', async () => {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
   const { port } = server.address();
-  expect(await health({ port }, '--live')).toMatchObject({ code: 0 });
+  expect(await health({ port }, '--live', '--json')).toMatchObject({ code: 0, stdout: '{"state":"alive"}\n' });
   expect(await health({ port })).toMatchObject({ code: 1, stderr: expect.stringMatching(/not ready.*no database/) });
 });
 

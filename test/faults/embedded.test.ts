@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { endServer, serverNameOf, serverProcesses } from '../../src/embedded/processes.js';
 import { runningEmbeddedUrl } from '../../src/embedded/server.js';
 import { exporterAt, startBackend } from '../export/backend.js';
-import { temporaryFolder } from '../support/cli.js';
+import { runCli, temporaryFolder } from '../support/cli.js';
 import { closedPort } from '../support/ports.js';
 import { expectCountedOnce, expectDelivered, kill, serveWith, startTraffic } from './traffic.js';
 
@@ -55,6 +55,7 @@ test("a copy of a stopped daemon's folder restores traces, usage and what waited
 
   const backend = await startBackend('grpc', { port });
   const daemon = await serveWith({ data_dir: restored, exporters });
-  await expectCountedOnce(traffic, daemon, await runningEmbeddedUrl(restored));
+  const { stdout } = await runCli(['database-url', '--json'], { env: { SPANLEDGER_DATA_DIR: restored } });
+  await expectCountedOnce(traffic, daemon, JSON.parse(stdout).url);
   await expectDelivered(traffic, backend);
 });
