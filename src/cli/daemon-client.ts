@@ -90,7 +90,10 @@ export function createDaemonClient(options: DaemonOptions, retry: RetryOptions =
     if (code === 'ECONNREFUSED' || CUT_CONNECTION_CODES.includes(code)) {
       return { reason: `did not answer (${detail})`, afterMs: 0 };
     }
-    throw new OperatorError(`Cannot talk to ${url} (${detail}). Check that --url is the daemon's HTTP address.`);
+    const advice = /SELF_SIGNED|^UNABLE_TO_(VERIFY_LEAF|GET_ISSUER)/.test(code)
+      ? "Set NODE_EXTRA_CA_CERTS to the file of its certificate's authority"
+      : "Check that --url is the daemon's HTTP address";
+    throw new OperatorError(`Cannot talk to ${url} (${detail}). ${advice}.`);
   }
 
   /** Retries while the daemon is busy or restarting, so the request must be safe to repeat. */

@@ -1,5 +1,8 @@
+import { once } from 'node:events';
+import { createServer } from 'node:https';
 import { gzipSync } from 'node:zlib';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { issue } from '../support/certificates.js';
 import { runCli, temporaryFile } from '../support/cli.js';
 import { useDaemon } from '../support/daemon.js';
 import { chat, newTraceId, request, span, toProtobuf } from '../support/otlp.js';
@@ -91,4 +94,12 @@ test('without a daemon, one sentence says how to start one', async () => {
     `No daemon is running at ${url}: start one with "spanledger serve", or name another with --url.\n`,
   );
   expect(code).toBe(1);
+});
+
+test('a certificate from an unknown authority gets the way to trust it', async () => {
+  const server = createServer(issue('server', issue('authority')));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const result = await run(['--url', `https://127.0.0.1:${server.address().port}`], lines(requestsOf(newTraceId())));
+  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('Set NODE_EXTRA_CA_CERTS') });
 });
