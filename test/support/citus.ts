@@ -1,5 +1,5 @@
 // Citus keeps its extension and its list of workers in each database, and CREATE DATABASE reaches one node only.
-import { newDatabaseName, query, queryEach, sealTemplate, urlOfDatabase } from './sql.js';
+import { newDatabaseName, query, queryEach, seal, urlOfDatabase } from './sql.js';
 
 /**
  * Where the database has Citus, makes a template on every node, whose copies form a cluster of the same nodes.
@@ -25,7 +25,7 @@ export async function prepareCluster(serverUrl) {
     const add = groupid === 0 ? 'citus_set_coordinator_host' : 'citus_add_node';
     await query(templateUrls[0], `SELECT ${add}($1, $2)`, [nodename, nodeport]);
   }
-  await sealTemplate(nodeUrls, template);
+  await seal(nodeUrls, template);
   return { nodeUrls, template };
 }
 

@@ -6,7 +6,7 @@ import { startEmbeddedPostgres } from '../../src/embedded/server.js';
 import { createLogger } from '../../src/runtime/logger.js';
 import { migrate } from '../../src/store/migrate.js';
 import { prepareCluster } from './citus.js';
-import { dropEverywhere, newDatabaseName, query, sealTemplate, urlOfDatabase } from './sql.js';
+import { dropEverywhere, newDatabaseName, query, seal, urlOfDatabase } from './sql.js';
 
 /** Copying a database costs less than migrating one. */
 async function prepareTemplate(serverUrl) {
@@ -14,7 +14,7 @@ async function prepareTemplate(serverUrl) {
   await query(serverUrl, `CREATE DATABASE ${template}`);
   const pool = new pg.Pool({ connectionString: urlOfDatabase(serverUrl, template) }).on('error', () => {});
   await migrate(pool).finally(() => pool.end());
-  await sealTemplate([serverUrl], template);
+  await seal([serverUrl], template);
   return template;
 }
 

@@ -18,7 +18,7 @@ export const urlOfDatabase = (serverUrl, name) => Object.assign(new URL(serverUr
 export const queryEach = (urls, sql, values?) => Promise.all(urls.map((url) => query(url, sql, values)));
 
 /** A database cannot be copied while anything is connected to it, such as PgBouncer or Citus's background process. */
-export async function sealTemplate(serverUrls, name) {
+export async function seal(serverUrls, name) {
   await queryEach(serverUrls, `ALTER DATABASE ${name} ALLOW_CONNECTIONS false`);
   await queryEach(serverUrls, 'SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = $1', [
     name,
@@ -27,8 +27,13 @@ export async function sealTemplate(serverUrls, name) {
 
 const IN_USE = '55006';
 
-/** Citus's background process may connect while the database is being dropped, which then needs a second go. */
+/** Citus's background process may connect while the database is being dropped, and is then shut out. */
 export function dropEverywhere(serverUrls, name) {
-  const drop = () => queryEach(serverUrls, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`);
-  return drop().catch((error) => (error.code === IN_USE ? drop() : Promise.reject(error)));
+  const drop = (url) => query(url, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`);
+  const dropSealed = (url) => seal([url], name).then(() => drop(url));
+  return Promise.all(
+    serverUrls.map((url) =>
+      drop(url).catch((error) => (error.code === IN_USE ? dropSealed(url) : Promise.reject(error))),
+    ),
+  );
 }
