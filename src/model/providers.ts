@@ -38,7 +38,7 @@ const BILLERS: Record<string, Biller> = {
     spellings: [
       ...['azure.ai.openai', 'azure.ai.inference', 'az.ai.openai', 'az.ai.inference'],
       ...['azure.ai.foundry', 'azure.ai.agents', 'azure-openai', 'azure_openai', 'azure_ai', 'azure_text'],
-      ...['az.ai.agents', 'microsoft.foundry'],
+      ...['az.ai.agents', 'microsoft.foundry', 'azure_foundry'],
     ],
     host: /\.((openai|cognitiveservices|(services|models|inference)\.ai)\.azure\.com|azure-api\.net)$/,
   },
@@ -56,7 +56,7 @@ const BILLERS: Record<string, Biller> = {
     spellings: [
       ...['vertex', 'vertexai', 'vertex_ai', 'vertex_ai_beta', 'google-vertex', 'google.vertex', 'google_vertexai'],
       ...['anthropic_vertex', 'google_anthropic_vertex', 'google-cloud'],
-      ...['google_vertex_ai_gemini', 'google_vertex_ai_anthropic'],
+      ...['google-vertex-ai', 'google_vertex_ai_gemini', 'google_vertex_ai_anthropic'],
     ],
     host: /^(?:aiplatform|(?:aiplatform\.)?(?<region>[a-z0-9-]+?)(?:-aiplatform|\.rep))\.googleapis\.com$/,
   },
@@ -65,7 +65,7 @@ const BILLERS: Record<string, Biller> = {
   cohere: { spellings: ['cohere_chat'], host: /^api\.cohere\.(ai|com)$/ },
   groq: { host: /^api\.groq\.com$/ },
   deepseek: { host: /^api\.deepseek\.com$/, models: /^deepseek-(chat|reasoner)$/ },
-  perplexity: { spellings: ['pplx'], host: /^api\.perplexity\.ai$/, models: /^sonar(-|$)/ },
+  perplexity: { spellings: ['pplx', 'perplexity-ai'], host: /^api\.perplexity\.ai$/, models: /^sonar(-|$)/ },
   cerebras: { host: /^api\.cerebras\.ai$/ },
   together: { spellings: ['together_ai', 'together-ai', 'togetherai'], host: /^api\.together\.(xyz|ai)$/ },
   fireworks: { spellings: ['fireworks_ai', 'fireworks-ai'], host: /^api\.fireworks\.ai$/ },

@@ -27,6 +27,8 @@ export const FIELDS = [
   'toolCallId',
   ...IDENTITIES.map(({ field }) => field),
   ...TOKENS.map(({ kind }) => `${kind}Tokens` as const),
+  /** With the one-hour writes, it stands in for a count of all writes. */
+  'cacheWrite5mTokens',
   'totalTokens',
   /** Of a model call: the time to its first token. */
   'ttftMs',

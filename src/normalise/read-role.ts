@@ -17,7 +17,7 @@ const ROLES: [RegExp, Role][] = [
   ],
   [/(^|_)a?(count_?tokens|compute_tokens|tokens?_count(er|ing)?|tokeni[sz]e)$/, 'unbilled'],
   [
-    /(^|_)a?((fetch|get|retrieve|poll|cancel|delete)_(responses?|batch)|(responses?|batch(es)?)_(retrieve|get|poll|cancel|delete))$/,
+    /(^|_)a?((fetch|get|retrieve|poll|cancel|delete)_(responses?|batch)|(responses?|batch(es)?|videos?)_(retrieve|get|poll|cancel|delete))$/,
     'unbilled',
   ],
   [/(^|_)(prepare_chat(_with_tools)?|validate_chat_with_tools_response|key_selection)$/, 'preparation'],
@@ -50,7 +50,13 @@ function roleOf(view: SpanView): Role | null {
   return view.span.usage.output ? null : roleIn(view.span.name);
 }
 
-const REPLIES = ['output.value', 'gen_ai.completion', 'langfuse.observation.output', 'mlflow.spanOutputs'];
+const REPLIES = [
+  'output.value',
+  'gen_ai.completion',
+  'gen_ai.completion_json',
+  'langfuse.observation.output',
+  'mlflow.spanOutputs',
+];
 
 /** The id in a provider's or LangChain's reply. A structured answer may have an `id` too, but no usage beside it. */
 function idInReply(view: SpanView): string | undefined {

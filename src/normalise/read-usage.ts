@@ -60,7 +60,8 @@ export function readUsage(view: SpanView, { sources, dialects }: Reading): Usage
   const cacheRead = firstOf(sources.cacheReadTokens, view, asCount);
   const cacheWrite1h = firstOf(sources.cacheWrite1hTokens, view, asCount);
   const sentWrite = firstOf(sources.cacheWriteTokens, view, asCount);
-  const cacheWrite = cacheWrite1h ? Math.max(sentWrite ?? 0, cacheWrite1h) : sentWrite;
+  const timedWrite = addTokens(firstOf(sources.cacheWrite5mTokens, view, asCount) ?? 0, cacheWrite1h ?? 0);
+  const cacheWrite = timedWrite > (sentWrite ?? 0) ? timedWrite : sentWrite;
   const thinking = firstOf(sources.thinkingTokens, view, asCount);
   const sent: SentCounts = {
     view,

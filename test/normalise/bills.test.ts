@@ -49,7 +49,9 @@ test('a reply of any shape is read without costing the span its counts', async (
 test.each([
   [{ 'microsoft.session.id': 's1', 'gen_ai.request.user': 'u1' }],
   [{ 'openinference.span.kind': 'CHAIN', metadata: json({ user_id: 'u1', thread_id: 's1' }) }],
-  [{ 'gen_ai.user': 'u1', 'session.id': 's1' }],
+  ...['gen_ai.user', 'bifrost.user.id', 'portkey.metadata._user', 'vercel.ai_gateway.user.id'].map((key) => [
+    { [key]: 'u1', 'session.id': 's1' },
+  ]),
   [{ 'mastra.metadata.userId': 'u1', 'mastra.metadata.sessionId': 's1' }],
   [{ 'ai.settings.context.userId': 'u1', 'ai.settings.context.sessionId': 's1' }],
   [{ 'lmnr.association.properties.user_id': 'u1', 'lmnr.association.properties.session_id': 's1' }],
@@ -77,7 +79,7 @@ test.each([
   expect(spans[0].service_tier).toBeNull();
 });
 
-test("a voice agent's turns and set-up, and a moderation, are no model calls", async () => {
+test("a voice agent's turns and set-up, a moderation and polling for a video are no model calls", async () => {
   const named = ['user_turn', 'eou_detection', 'tts_stream_adapter'].map((id) => ({
     id,
     attributes: { 'gen_ai.request.model': 'nova-3' },
@@ -86,8 +88,25 @@ test("a voice agent's turns and set-up, and a moderation, are no model calls", a
     id,
     attributes: call('openai', 'gpt-4o', { 'gen_ai.operation.name': id }),
   }));
-  const { trace } = await sendTrace(daemon, [...named, ...operations], { scope: 'livekit-agents' });
-  expect(trace).toMatchObject({ span_count: 7, llm_call_count: 1 });
+  const poll = { id: 'poll', name: 'video.retrieve sora-2', attributes: call('openai', 'sora-2') };
+  const { trace } = await sendTrace(daemon, [...named, ...operations, poll], { scope: 'livekit-agents' });
+  expect(trace).toMatchObject({ span_count: 8, llm_call_count: 1 });
+});
+
+test.each([
+  [
+    { 'vercel.ai_gateway.generation.id': 'gen_1' },
+    { 'ai.response.providerMetadata': json({ gateway: { generationId: 'gen_1' } }), 'ai.response.id': 'aitxt-1' },
+  ],
+  [{ 'gen_ai.completion_json': json({ id: 'msg_1', usage: {} }) }, { 'gen_ai.response.id': 'msg_1' }],
+  [{ 'gen_ai.request.id': 'chatcmpl-1', 'gen_ai.latency.time_in_queue': 0.1 }, { 'gen_ai.response.id': 'chatcmpl-1' }],
+])("a server's %j and its client's %j are one call", async (...records) => {
+  const counts = usage({ input_tokens: 1000, output_tokens: 100 });
+  const spans = records.map((more, id) => ({
+    id: `c${id}`,
+    attributes: call('openai', 'gpt-4o', { ...counts, ...more }),
+  }));
+  expect((await sendTrace(daemon, spans)).trace).toMatchObject({ llm_call_count: 1, total_cost: 0.0035 });
 });
 
 test("AG2's records of usage add only what no call has", async () => {

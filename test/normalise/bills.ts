@@ -558,12 +558,139 @@ const NAMES_AND_KINDS = [
   ],
 ];
 
-/** The catalogue has tiers from October 2026. */
-export const BILLS = [...TIERS, ...UNITS, ...BEYOND_THE_COUNTS, ...BILLERS, ...GUESSES, ...NAMES_AND_KINDS].map(
-  ([name, attributes, expected, fields]) => [
-    name,
-    attributes,
-    { cost_caveats: [], ...expected },
-    { at: '2026-11-10T12:00:00Z', ...fields },
+// 100 × $3 + 600 × $3.75 + 300 × $6 + 100 × $15
+const WRITES_BY_LIFETIME = [
+  ...[
+    'gen_ai.usage.cache_creation.ephemeral_#_input_tokens',
+    'anthropic.usage.cache_creation.ephemeral_#_input_tokens',
+    'gen_ai.usage.prompt_token_details.cached_write_tokens_#',
+  ].map((key) => [key, plain('anthropic', SONNET, { [key.replace('#', '5m')]: 600, [key.replace('#', '1h')]: 300 })]),
+  [
+    "Braintrust's names",
+    plain('anthropic', SONNET, {
+      'braintrust.metrics': json({ prompt_cache_creation_5m_tokens: 600, prompt_cache_creation_1h_tokens: 300 }),
+    }),
   ],
-);
+].map(([name, attributes]) => [
+  `cache writes as ${name}`,
+  attributes,
+  { cache_creation_tokens: 900, total_cost: 0.00585 },
+]);
+
+const logfire = (more) =>
+  plain('openai', 'gpt-5', usage({ raw: json({ prompt_tokens: 1000, completion_tokens: 100, ...more }) }));
+const drained = (more) => plain('openai', 'openai/gpt-5', under('vercel.ai_gateway', more));
+const cloudflare = (provider, model, more) => plain('', model, { 'gen_ai.model.provider': provider, ...more });
+
+const GATEWAYS_AND_FRAMEWORKS = [
+  ["Logfire's raw usage", logfire({ prompt_tokens_details: { cached_tokens: 800 } }), { total_cost: 0.00135 }],
+  ["the charge of Logfire's gateway", logfire({ logfire_ai_gateway: { cost: '0.003' } }), charged('openai', 0.003)],
+  ["the cache of Logfire's gateway", logfire({ logfire_ai_gateway: { cost: '0' } }), { uncounted_reason: 'unbilled' }],
+  [
+    "the trace of Vercel's gateway",
+    drained({ 'credential.type': 'system', 'cost.total': '0.003' }),
+    charged('vercel', 0.003),
+  ],
+  [
+    "the same with the user's own key",
+    drained({ 'credential.type': 'byok', 'cost.total': '0', 'cost.market': '0.002', service_tier: 'flex' }),
+    tier('flex', 0.001125, { provider: 'openai' }),
+  ],
+  [
+    "an attempt of Vercel's gateway",
+    { 'gen_ai.request.model': 'openai/gpt-5', 'vercel.ai_gateway.attempt.number': 1 },
+    { span_type: 'other' },
+  ],
+  ["Cloudflare's name for Vertex", cloudflare('google-vertex-ai', 'gemini-2.5-pro'), { provider: 'gcp.vertex_ai' }],
+  [
+    "the reply at Cloudflare's gateway",
+    cloudflare('anthropic', SONNET, {
+      'gen_ai.completion_json': json(claude({ cache_read_input_tokens: 500 })),
+    }),
+    { total_cost: 0.00465 },
+  ],
+  [
+    "OpenAI's own tools, as OpenLIT lists them",
+    plain('openai', 'gpt-5', { 'openai.response.built_in_tools': 'web_search, file_search, web_search' }),
+    { units: { web_searches: 2, storage_searches: 1 }, total_cost: 0.02475 },
+    scope('openlit.instrumentation.openai'),
+  ],
+  [
+    "OpenLIT's fine-tuning job",
+    call('openai', 'gpt-4o', { 'gen_ai.operation.name': 'fine_tuning' }),
+    { span_type: 'other' },
+    scope('openlit.instrumentation.openai'),
+  ],
+  [
+    'OpenLIT on Vertex',
+    plain('vertex_ai', 'gemini-2.5-pro'),
+    doubt('no_thinking_count'),
+    scope('openlit.instrumentation.vertexai'),
+  ],
+  [
+    "Vertex's client, named as Google",
+    plain('Google', 'gemini-2.5-pro'),
+    { provider: 'gcp.vertex_ai' },
+    scope('opentelemetry.instrumentation.vertexai'),
+  ],
+  ...Object.entries({ VertexAI: 'gcp.vertex_ai', AzureFoundry: 'azure' }).map(([name, provider]) => [
+    `Agno's Claude on ${name}`,
+    inference(SONNET, 'Done.', { 'llm.provider': name, 'llm.token_count.prompt_details.cache_read': 500 }),
+    { provider, input_tokens: 1500 },
+    scope('openinference.instrumentation.agno'),
+  ]),
+  [
+    "OpenRouter's charge through Agno",
+    inference('openai/gpt-4o', 'Done.', { 'llm.provider': 'OpenRouter', 'llm.cost.total': 0.004 }),
+    charged('openrouter', 0.004),
+  ],
+  [
+    "MLflow's one-hour writes",
+    plain('aws.bedrock', `global.anthropic.${SONNET}`, {
+      'mlflow.chat.tokenUsage': json({ cache_creation_input_tokens: 900, cache_creation_input_tokens_above_1hr: 300 }),
+    }),
+    { total_cost: 0.00585 },
+  ],
+  [
+    "MLflow's copy of the tier asked for",
+    plain('openai', 'gpt-5', { 'mlflow.spanType': '"CHAT_MODEL"', service_tier: '"flex"' }),
+    tier('flex', 0.001125),
+  ],
+  [
+    "Haystack's embedder",
+    under('haystack.component', {
+      type: 'OpenAITextEmbedder',
+      output: json({ meta: { model: 'text-embedding-3-small', usage: { prompt_tokens: 1000 } } }),
+    }),
+    { span_type: 'embedding', total_cost: 0.00002 },
+  ],
+  [
+    "Haystack's tool",
+    { 'haystack.tool.name': 'find' },
+    { span_type: 'tool_call', tool_name: 'find' },
+    { name: 'haystack.agent.step.tool' },
+  ],
+  [
+    "vLLM's request",
+    { ...COUNTS, 'gen_ai.latency.time_in_queue': 0.01 },
+    { span_type: 'llm_call', total_cost: null },
+    { name: 'llm_request' },
+  ],
+];
+
+/** The catalogue has tiers from October 2026. */
+export const BILLS = [
+  ...WRITES_BY_LIFETIME,
+  ...GATEWAYS_AND_FRAMEWORKS,
+  ...TIERS,
+  ...UNITS,
+  ...BEYOND_THE_COUNTS,
+  ...BILLERS,
+  ...GUESSES,
+  ...NAMES_AND_KINDS,
+].map(([name, attributes, expected, fields]) => [
+  name,
+  attributes,
+  { cost_caveats: [], ...expected },
+  { at: '2026-11-10T12:00:00Z', ...fields },
+]);

@@ -256,6 +256,14 @@ export const ECHOES = [
     }),
     {},
   ],
+  [
+    "a raw stream at Cloudflare's gateway",
+    {
+      'gen_ai.request.model': 'gpt-5',
+      'gen_ai.completion_json': `event: response.created\ndata: ${json({ response: { instructions: 'planted' } })}`,
+    },
+    {},
+  ],
   ['a template', { 'openinference.span.kind': 'PROMPT', 'output.value': SYSTEM }, {}],
   ['a retriever', { 'langsmith.span.kind': 'retriever', 'gen_ai.completion': 'planted document' }, {}],
   [

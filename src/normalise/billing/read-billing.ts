@@ -17,11 +17,19 @@ type Facts = Partial<Record<keyof Billing, unknown>>;
 /** OpenTelemetry's threshold for sampling. Zero keeps every trace. */
 const SAMPLED = /(?:^|,)\s*ot=(?:[^,]*;)?th:0*[1-9a-f]/;
 
+const CHARGES = ['gen_ai.usage.cost', 'llm.cost.total'];
+
 const BILLED_WORK = /transcri|speech|audio|\b(stt|tts|ocr)\b/i;
 
 function asKnownHost(found: unknown): ReturnType<typeof billerAt> | undefined {
   const known = billerAt(asText(found) ?? '');
   return known.provider ? known : undefined;
+}
+
+/** LangChain and Logfire's gateway replay a reply from their own caches with the old counts, and a cost of zero. */
+function cacheOf({ json, cost }: UsageBlock): string | undefined {
+  if (cost === 0 && json.logfire_ai_gateway) return 'gateway';
+  return json.total_cost === 0 && json.input_tokens && json.input_cost === undefined ? 'langchain' : undefined;
 }
 
 /** The blocks of the reply that are this call's, whose counts it takes. */
@@ -34,11 +42,11 @@ function takeUsage({ span }: SpanView, reply: Reply): UsageBlock[] {
   const charged = reply.cost || blocks.find((block) => block.cost)?.cost;
   if (charged) [span.reportedCost, span.reportedCostTrusted] = [usdToPico(charged), true];
   if (blocks.some(({ json }) => pick(json, 'is_byok') !== undefined)) span.provider = 'openrouter';
-  // LangChain replays a reply from its own cache with the old counts, and marks it so.
-  if (blocks.some(({ json }) => json.total_cost === 0 && json.input_tokens && json.input_cost === undefined)) {
+  const cache = blocks.map(cacheOf).find(Boolean);
+  if (cache) {
     span.uncounted = 'unbilled';
     // The reply is withheld, so a reprice and an export need another sign.
-    span.attributes.set('langchain.cache_hit', true);
+    span.attributes.set(`${cache}.cache_hit`, true);
   }
   return blocks;
 }
@@ -107,8 +115,8 @@ export function readBilling(view: SpanView, reading: Reading): void {
 
   const host = span.model === null ? undefined : firstOf(sources.host, view, asKnownHost);
   span.provider = host?.provider ?? billerOf(span.provider, span.model, span.requestModel);
-  // Every reply of OpenRouter's has its charge. Only OpenLIT writes an estimate under the same name.
-  if (span.provider === 'openrouter' && view.get('gen_ai.usage.cost') && !dialects.includes(openLit))
+  // Every reply of OpenRouter's has its charge. Only OpenLIT writes an estimate under these names.
+  if (span.provider === 'openrouter' && CHARGES.some((key) => view.get(key)) && !dialects.includes(openLit))
     span.reportedCostTrusted = true;
   const facts: Facts = {};
   let tier = firstOf(sources.serviceTier, view, asTier) ?? asTier(reply?.tier);

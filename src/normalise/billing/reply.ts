@@ -26,7 +26,7 @@ const DEEPEST = 8;
 const WORTH_READING = /[tT]oken|[tT]ier["'=]|"cost"|_call"|rounding|"seconds"|pages_processed/;
 
 /** The provider's own tools that have a fee, as items of its output. */
-const TOOL_UNITS = new Map([
+export const TOOL_UNITS = new Map([
   ['web_search', 'web_searches'],
   ['file_search', 'storage_searches'],
   ['code_interpreter', 'code_executions'],

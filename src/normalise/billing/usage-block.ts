@@ -106,7 +106,7 @@ function furtherSteps(json: JsonObject): (Advisor & { isAdvisor: boolean })[] {
 }
 
 function costOf(json: JsonObject): number | undefined {
-  const charged = asAmount(pick(json, 'cost.total_cost', 'cost'));
+  const charged = asAmount(pick(json, 'cost.total_cost', 'cost', 'logfire_ai_gateway.cost'));
   // With the user's own key, OpenRouter charges a fee and the upstream bills the call.
   const upstream = pick(json, 'is_byok') === true && asAmount(pick(json, 'cost_details.upstream_inference_cost'));
   return upstream ? (charged ?? 0) + upstream : charged;

@@ -64,8 +64,8 @@ function toolResult(sent: Sent, verbose: boolean): string {
   return jsonText(Object.fromEntries(Object.entries(json).filter(([key]) => !CALL_KEYS.test(key))));
 }
 
-/** JSON that was cut short, or an object as Python prints it. Either may hold anything. */
-const UNREADABLE = /^[\s[]*(\{\s*["']|[\w.]+\(\s*\w+=|\w+=["'[])/;
+/** JSON that was cut short, an object as Python prints it, or a raw stream of events. Each may hold anything. */
+const UNREADABLE = /^[\s[]*((event: \S+\s+)?data: ?\{|\{\s*["']|[\w.]+\(\s*\w+=|\w+=["'[])/;
 /** Keys that show JSON of an unknown shape to be more than a model's structured answer. */
 const NOT_AN_ANSWER =
   /"(\w*(prompt|message|instruction|argument|tool|thinking|reasoning_)\w*|args|input|system|role|function)\\*"\s*:/i;

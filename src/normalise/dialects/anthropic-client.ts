@@ -15,6 +15,7 @@ export const anthropicClient: Dialect = {
   finishReason: ['anthropic.message.stop_reason'],
   inputTokens: withCompaction('input_tokens'),
   outputTokens: withCompaction('output_tokens'),
+  cacheWrite5mTokens: ['anthropic.usage.cache_creation.ephemeral_5m_input_tokens'],
   cacheWrite1hTokens: ['anthropic.usage.cache_creation.ephemeral_1h_input_tokens'],
   content: ['anthropic.tool_result.content'],
 };

@@ -23,7 +23,8 @@ export const billingNames: Dialect = {
   ],
   parameters: ['llm.invocation_parameters', 'langfuse.observation.model.parameters', 'gen_ai.request.parameters'],
   reply: [
-    ...under('gen_ai', 'usage', 'response.usage', 'response.body', 'response', 'completion', 'output.messages'),
+    ...under('gen_ai', 'usage', 'usage.raw', 'response.usage', 'response.body', 'response'),
+    ...under('gen_ai', 'completion', 'completion_json', 'output.messages'),
     ...['output.value', 'traceloop.entity.output', 'llm.usage', 'usage', 'response', 'response_data', 'output'],
   ],
 };

@@ -16,6 +16,8 @@ export const braintrust: Dialect = {
   totalTokens: metric('tokens'),
   cacheReadTokens: metric('prompt_cached_tokens'),
   cacheWriteTokens: metric('prompt_cache_creation_tokens'),
+  cacheWrite5mTokens: metric('prompt_cache_creation_5m_tokens'),
+  cacheWrite1hTokens: metric('prompt_cache_creation_1h_tokens'),
   thinkingTokens: metric('completion_reasoning_tokens'),
   parameters: [METADATA],
   input: ['braintrust.input_json'],

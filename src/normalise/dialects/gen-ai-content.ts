@@ -28,7 +28,7 @@ export const genAiContent: Dialect = {
   systemInstructions: onSpanOrEvent('gen_ai.system_instructions'),
   input: [
     ...onSpanOrEvent('gen_ai.input.messages'),
-    ...under('gen_ai', 'tool.call.arguments', 'tool.input', 'retrieval.query.text'),
+    ...under('gen_ai', 'tool.call.arguments', 'tool.input', 'retrieval.query.text', 'prompt_json'),
     ...onSpanOrEvent('gen_ai.prompt'),
     (view) =>
       (view.get('gen_ai.prompt.0.role') || view.get('gen_ai.prompt.0.content')) && view.unflatten('gen_ai.prompt'),
@@ -38,7 +38,7 @@ export const genAiContent: Dialect = {
   output: [
     (view) => (view.span.type === 'tool_call' ? view.get('gen_ai.tool.call.result') : undefined),
     ...onSpanOrEvent('gen_ai.output.messages'),
-    ...under('gen_ai', 'tool.call.result', 'tool.output', 'response.text'),
+    ...under('gen_ai', 'tool.call.result', 'tool.output', 'response.text', 'completion_json'),
     ...onSpanOrEvent('gen_ai.completion'),
     flattened('gen_ai.completion'),
     onEvent('message', 'gen_ai.choice'),
@@ -46,7 +46,7 @@ export const genAiContent: Dialect = {
     'output.value',
   ],
   content: [
-    /^gen_ai\.(input\.messages|output\.messages|system_instructions|completion|content)(\.|$)/,
+    /^gen_ai\.(input\.messages|output\.messages|system_instructions|completion|(prompt|completion)_json|content)(\.|$)/,
     /^gen_ai\.prompt(?!\.(name|version|id)$)(\.|$)/,
     /^gen_ai\.tool\.(call\.)?(arguments|args|input|output|result|parameters|definitions|description|json_schema)(\.|$)/,
     /^gen_ai\.request\.(messages|prompt|input|instructions|system|tools|available_tools|structured_output_schema)(\.|$)/,

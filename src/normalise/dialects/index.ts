@@ -40,6 +40,9 @@ import { strands } from './strands.js';
 import { tanStack } from './tanstack.js';
 import { vectorStores } from './vector-stores.js';
 import { vercelAi } from './vercel-ai.js';
+import { vercelGateway } from './vercel-gateway.js';
+import { vertex } from './vertex.js';
+import { vllm } from './vllm.js';
 import { voltAgent } from './voltagent.js';
 
 /** The more particular first: many emitters also write the standard attributes, less exactly. */
@@ -47,9 +50,11 @@ const LISTED: Dialect[] = [
   spanledger,
   goClaw,
   openRouter,
+  vertex,
   langfuse,
   openInference,
   vercelAi,
+  vercelGateway,
   langSmith,
   mlflow,
   liteLlm,
@@ -76,6 +81,7 @@ const LISTED: Dialect[] = [
   openLit,
   springAi,
   anthropicClient,
+  vllm,
   vectorStores,
   genAi,
   braintrust,

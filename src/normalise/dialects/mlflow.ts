@@ -29,6 +29,8 @@ export const mlflow: Dialect = {
   totalTokens: tokens('total_tokens'),
   cacheReadTokens: tokens('cache_read_input_tokens'),
   cacheWriteTokens: tokens('cache_creation_input_tokens'),
+  cacheWrite1hTokens: tokens('cache_creation_input_tokens_above_1hr'),
+  requestedTier: decoded('service_tier'),
   reply: ['mlflow.spanOutputs'],
   // Its Anthropic counts left the cache out until April 2026.
   caveats: (span) => [mayLackCache(span) && 'ambiguous_input'],

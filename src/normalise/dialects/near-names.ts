@@ -14,11 +14,12 @@ const OF_MORE =
 const OF_PLUMBING = /^(db|messaging|net|network|process|thread|code|system|aws|cassandra|redis|kafka)\./;
 /** Any other word, such as `audio` or `cost`, makes it a count of something else. */
 const COUNT_WORDS =
-  /^(_(input|prompt|output|completion|candidates|tokens?|count|details|cached?|content|read|hit|write|creation|ephemeral|1h|reasoning|thinking|thoughts))+_$|^_(total_token(s|_count)|tokens_total)_$/;
+  /^(_(input|prompt|output|completion|candidates|tokens?|count|details|cached?|content|read|hit|write|creation|ephemeral|5m|1h|reasoning|thinking|thoughts))+_$|^_(total_token(s|_count)|tokens_total)_$/;
 
 /** The first that matches decides. */
 const COUNTS: [RegExp, Field][] = [
   [/_total_/, 'totalTokens'],
+  [/_5m_/, 'cacheWrite5mTokens'],
   [/_1h_/, 'cacheWrite1hTokens'],
   [/_cached?_(write|creation)_/, 'cacheWriteTokens'],
   [/_cached?_/, 'cacheReadTokens'],
@@ -32,7 +33,7 @@ const OTHERS: [RegExp, Field][] = [
   [/^(gen_ai|llm|ai|openai|anthropic|litellm)\.(.+\.)?response\.service_?tier$/i, 'serviceTier'],
   [/^((gen_ai|llm|ai|openai|anthropic|litellm)\.(.+\.)?)?service_?tier$/i, 'requestedTier'],
   [/^(gen_ai|llm|ai)\.((request|response)\.)?model(_?(name|id))?$/i, 'requestModel'],
-  [/^(gen_ai|llm|ai)\.(provider|vendor)$/, 'provider'],
+  [/^(gen_ai|llm|ai)\.(model\.)?(provider|vendor)$/, 'provider'],
   [new RegExp(`(?:^|${BAG})user_?id$`, 'i'), 'userId'],
   // Outside such a bag, a thread is the operating system's.
   [new RegExp(`(?:^|${BAG})(?:session|conversation)_?id$|(?<!context\\.)(?<=${BAG})thread_?id$`, 'i'), 'sessionKey'],

@@ -32,7 +32,7 @@ const OMISSIONS: [scope: RegExp, caveat: Caveat, applies: (span: Span) => boolea
     ({ usage, model }) => lacksCache(usage) && /gemini/.test(model ?? ''),
   ],
   [
-    /instrumentation[.-](agno|google.generativeai)$/,
+    /instrumentation[.-](agno|google.generativeai)$|^openlit\.instrumentation\.vertexai$/,
     'no_thinking_count',
     // A total would have shown the thoughts as a gap.
     ({ usage, model, attributes }) =>

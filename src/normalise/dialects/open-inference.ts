@@ -14,7 +14,8 @@ function inputExcludesCache(sent: SentCounts): boolean | undefined {
   if (view.count('llm.token_count.prompt') === undefined) return undefined;
   const library = /openinference.instrumentation.(.+)/.exec(scope.name)?.[1];
   // Agno passes each provider's counts on.
-  if (library === 'agno') return /anthropic|aws|bedrock/.test(provider);
+  if (library === 'agno')
+    return /anthropic|aws|bedrock/.test(provider) || (/vertex|azure/.test(provider) && model.includes('claude'));
   const isPython = scope.name.startsWith('openinference.');
   // In Python it has added the cache in since 0.1.13.
   if (library === 'claude_agent_sdk') return !isPython || scope.version.localeCompare('0.1.13', 'en', NUMERIC) < 0;

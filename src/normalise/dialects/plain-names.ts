@@ -36,6 +36,8 @@ export const plainNames: Dialect = {
     'gen_ai.request.user',
     'gen_ai.user',
     'microsoft.user.id',
+    'bifrost.user.id',
+    'portkey.metadata._user',
   ),
   sessionKey: onSpanOrResource(
     'session.id',

@@ -79,7 +79,8 @@ export const vercelAi: Dialect = {
   provider: [namedProvider],
   model: ['ai.response.model'],
   requestModel: ['ai.model.id'],
-  responseId: ['ai.response.id'],
+  // Through Vercel's gateway, the SDK makes up an id, and the gateway's own trace has this one.
+  responseId: [ofProvider('gateway', 'generationId'), 'ai.response.id'],
   finishReason: ['ai.response.finishReason', 'ai.finishReason'],
   toolName: ['ai.toolCall.name'],
   toolCallId: ['ai.toolCall.id'],
