@@ -4,9 +4,7 @@ import { ERASED } from '../../model/subject.js';
 import type { Client } from '../database.js';
 import { lock } from '../locks.js';
 import { ENTRY, MEASURES, STORED_NAMES } from '../usage/usage-columns.js';
-import { foldJournal } from '../usage/usage-journal.js';
-
-const ENTRIES_PER_FOLD = 50_000;
+import { foldWholeJournal } from '../usage/usage-journal.js';
 
 /** A user's id, and the one that takes their usage: none if that is empty. With null the usage goes. */
 export type UserMove = [from: string, to: string | null];
@@ -27,7 +25,7 @@ export async function moveUsers(client: Client, org: string, moves: UserMove[]):
     [org, from, to],
   );
   // Their rows now sum to nothing, and the fold deletes such rows.
-  while ((await foldJournal(client, ENTRIES_PER_FOLD)) === ENTRIES_PER_FOLD);
+  await foldWholeJournal(client);
   await client.query(
     'DELETE FROM usage_user_numbers WHERE org = $1 AND user_hash IN (SELECT hashtextextended(id, 0) FROM unnest($2::text[]) id)',
     [org, from],

@@ -7,9 +7,8 @@ import { foldLatency, moveLatencyLabels } from '../latency/latency-journal.js';
 import { lock } from '../locks.js';
 import { restoreShare, type StoredShare, storeShare } from '../traces/trace-documents.js';
 import { ENTRY, MEASURES, STORED_NAMES } from './usage-columns.js';
-import { foldJournal } from './usage-journal.js';
+import { ENTRIES_PER_FOLD, foldWholeJournal } from './usage-journal.js';
 
-const ENTRIES_PER_FOLD = 50_000;
 /** Their place in a `Timing`. */
 const TIMING_LABELS = 6;
 
@@ -45,9 +44,9 @@ export async function moveLabels(
     [org, userIds, changed, renamed(changed)],
   );
   // The old rows now sum to nothing, as do those of traces that were relabelled before, and the fold deletes such rows.
-  while ((await foldJournal(client, ENTRIES_PER_FOLD)) === ENTRIES_PER_FOLD);
+  await foldWholeJournal(client);
   // Latency knows no users, so it keeps a set that another's usage still has.
-  const staying = new Set(userIds ? await setsOf(null) : []);
+  const staying = new Set(userIds && changed.length > 0 ? await setsOf(null) : []);
   const gone = changed.filter((labels) => !staying.has(labels));
   await moveLatencyLabels(client, org, gone, renamed(gone));
   while ((await foldLatency(client, ENTRIES_PER_FOLD)) === ENTRIES_PER_FOLD);

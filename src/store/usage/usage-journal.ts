@@ -123,3 +123,10 @@ export async function foldJournal(client: Client, limit: number): Promise<number
   }
   return rows[0]?.folded ?? 0;
 }
+
+export const ENTRIES_PER_FOLD = 50_000;
+
+/** The caller holds the `usage` lock. */
+export async function foldWholeJournal(client: Client): Promise<void> {
+  while ((await foldJournal(client, ENTRIES_PER_FOLD)) === ENTRIES_PER_FOLD);
+}
