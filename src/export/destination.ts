@@ -6,7 +6,7 @@ import type { Settings } from '../config/settings.js';
 import type { Content } from '../model/encoded-span.js';
 import { messageOf } from '../model/errors.js';
 import { type Environment, proxyFor } from '../runtime/proxy.js';
-import { readNamedFile, resolveHeaders } from './headers.js';
+import { readCredentialFile, resolveHeaders } from './headers.js';
 
 type Exporter = Settings['exporters'][number];
 export type SignalName = Exporter['signals'][number];
@@ -41,7 +41,7 @@ function parseEndpoint({ endpoint, protocol, insecure }: Exporter, path: string)
 
 function readTls({ tls }: Exporter, url: URL, path: string): Destination['tls'] {
   const read = (key: keyof typeof tls) =>
-    tls[key] ? Buffer.from(readNamedFile(tls[key], `${path}.tls.${key}`)) : undefined;
+    tls[key] ? Buffer.from(readCredentialFile(`${path}.tls.${key}`, tls[key])) : undefined;
   const files = { ca: read('ca_file'), cert: read('cert_file'), key: read('key_file') };
   if (!files.cert !== !files.key) throw wrongSettings(`${path}.tls needs both cert_file and key_file, or neither`);
   if (!files.ca && !files.cert) return files;

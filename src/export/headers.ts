@@ -10,7 +10,7 @@ const REFERENCE = /\$(\$?)\{(?:(env|file):)?([^}]*)\}/g;
 const NAME = /^[0-9a-z_.-]+$/;
 const VALUE = /^[ -~]*$/;
 
-export function readNamedFile(path: string, setting: string): string {
+export function readCredentialFile(setting: string, path: string): string {
   try {
     return decodeText(readFileSync(path.replace(/^~(?=\/)/, homedir)));
   } catch (error) {
@@ -22,7 +22,7 @@ function expand(value: string, setting: string, env: Environment): string {
   return value.replace(REFERENCE, (whole, escaped: string, kind: string | undefined, name: string) => {
     if (escaped) return whole.slice(1);
     const isFile = kind === 'file';
-    const found = (isFile ? readNamedFile(name, setting) : env[name])?.trim();
+    const found = (isFile ? readCredentialFile(setting, name) : env[name])?.trim();
     if (found) return found;
     const problem = isFile ? `file ${name}, which is empty` : `variable ${name}, which is not set`;
     throw wrongSettings(`${setting} names the ${problem}`);
